@@ -1,0 +1,28 @@
+// Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), and the files that /apidocs serves.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import asc from 'assemblyscript/asc';
+
+const packageFolder = (name) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
+
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, [join(packageFolder('typescript'), 'bin/tsc')], { stdio: 'inherit' });
+chmodSync('dist/src/cli/main.js', 0o755);
+
+for (const source of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.as.ts'))) {
+  const { error, stderr } = await asc.main([
+    join('src', source),
+    ...['--outFile', join('dist/src', source.replace(/\.as\.ts$/, '.wasm'))],
+    ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
+    ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+  ]);
+  if (error) throw new Error(`${source} does not compile:\n${stderr}`);
+}
+
+// Copied, not depended on: swagger-ui-dist pulls in a package that reports each install.
+mkdirSync('dist/apidocs');
+for (const name of ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE']) {
+  copyFileSync(join(packageFolder('swagger-ui-dist'), name), join('dist/apidocs', name));
+}

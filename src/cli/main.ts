@@ -1,0 +1,32 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { Fault } from '../fault.js';
+import { VERSION } from '../package.js';
+
+/** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {};
+
+function exitCode(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof Fault) {
+    process.stderr.write(`crosstab: ${error.message}\n`);
+    return error.code === 'usage' ? 2 : 1;
+  }
+  process.stderr.write(`crosstab: unexpected failure: ${error instanceof Error ? error.stack : error}\n`);
+  return 1;
+}
+
+// A reader such as `head` may close the pipe early, which is no failure of ours.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+const program = new Command('crosstab')
+  .description('Serve associations in a de-identified patient table over TRAPI and the ICEES API.')
+  .version(VERSION)
+  .exitOverride();
+const called = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
+try {
+  for (const name of called) (await COMMANDS[name]()).register(program);
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitCode(error);
+}

@@ -1,0 +1,125 @@
+import { Fault, quote } from './fault.js';
+
+export type Environment = Record<string, string | undefined>;
+
+const MEGABYTE = 1024 * 1024;
+
+/** Each limit's variable and default. docs/settings.md says what they bound. */
+const LIMITS = {
+  messageBytes: ['MAX_MESSAGE_BYTES', 100 * MEGABYTE],
+  bodyBytes: ['MAX_BODY_BYTES', MEGABYTE],
+  jsonDepth: ['MAX_JSON_DEPTH', 64],
+  jsonValues: ['MAX_JSON_VALUES', 8_000_000],
+  ids: ['MAX_IDS', 1_000_000],
+  queryNodes: ['MAX_QUERY_NODES', 20],
+  queryEdges: ['MAX_QUERY_EDGES', 40],
+  results: ['MAX_RESULTS', 100_000],
+  tables: ['MAX_TABLES', 100_000],
+  scannedGigabytes: ['MAX_SCANNED_GIGABYTES', 200],
+  joinSteps: ['MAX_JOIN_STEPS', 2_000_000],
+  cells: ['MAX_CELLS', 100_000],
+  strata: ['MAX_STRATA', 1000],
+  running: ['MAX_RUNNING_REQUESTS', 16],
+  waiting: ['MAX_WAITING_REQUESTS', 512],
+  queuedJobs: ['MAX_QUEUED_JOBS', 1000],
+  requestsPerMinute: ['RATE_LIMIT_PER_MINUTE', 20_000],
+  lineBytes: ['MAX_LINE_BYTES', 4 * MEGABYTE],
+  columns: ['MAX_COLUMNS', 20_000],
+  levels: ['MAX_LEVELS', 1000],
+} as const;
+
+export type Limits = Record<keyof typeof LIMITS, number>;
+
+/** How a refusal tells the reader which setting bounds it. */
+export function limitName(limit: keyof Limits): string {
+  return LIMITS[limit][0];
+}
+
+export interface Settings {
+  databaseUrl?: string;
+  dataDir: string;
+  port: number;
+  infores: string;
+  title: string;
+  instanceName?: string;
+  /** The address at which clients reach the service, with no trailing slash. */
+  serverUrl?: string;
+  serverMaturity: string;
+  serverLocation?: string;
+  teams: string[];
+  apiKey?: string;
+  apiKeyName: string;
+  logPath?: string;
+  logLevel: string;
+  /** A number of proxies, or their addresses. */
+  trustProxy: number | string[];
+  nodeNormalizerUrl?: string;
+  nameResolverUrl?: string;
+  serviceTimeoutSeconds: number;
+  callbackAllowHosts: string[];
+  jobTtlSeconds: number;
+  jobLeaseSeconds: number;
+  refreshSeconds: number;
+  drainSeconds: number;
+  limits: Limits;
+}
+
+/** Reads and checks every setting. An empty variable counts as unset. */
+export function readSettings(environment: Environment = process.env): Settings {
+  const text = (name: string): string | undefined => environment[name]?.trim() || undefined;
+  const list = (name: string): string[] => (text(name) ?? '').split(/\s*,\s*/).filter(Boolean);
+  const checked = (name: string, holds: (value: string) => boolean, wanted: string): string | undefined => {
+    const value = text(name);
+    if (value === undefined || holds(value)) return value;
+    throw new Fault('usage', `${name} is ${quote(value)}; set it to ${wanted}`);
+  };
+  const whole = (name: string, fallback: number, least = 1, most = Number.MAX_SAFE_INTEGER): number => {
+    const fits = (value: string): boolean => /^\d+$/.test(value) && +value >= least && +value <= most;
+    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
+    return Number(checked(name, fits, `a whole number, ${range}`) ?? fallback);
+  };
+  const oneOf = (name: string, choices: string[]): string | undefined =>
+    checked(name, (value) => choices.includes(value), `one of ${choices.join(', ')}`);
+  const url = (name: string): string | undefined =>
+    checked(name, (value) => /^https?:\/\//.test(value) && URL.canParse(value), 'an http(s) URL')?.replace(/\/+$/, '');
+
+  const databaseUrl = text('DATABASE_URL');
+  if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
+    // The value may hold a password, so it is not repeated.
+    throw new Fault('usage', 'DATABASE_URL is not a Postgres URL; set it to postgres://user:password@host/database');
+  }
+  const host = checked('OPENAPI_HOST', (value) => URL.canParse(`http://${value}`), 'a host, such as kp.example.org');
+  const scheme = oneOf('OPENAPI_SCHEME', ['http', 'https']) ?? 'http';
+  const proxies = text('TRUST_PROXY') ?? '0';
+  const limits = Object.entries(LIMITS).map(([key, [name, fallback]]) => [key, whole(name, fallback)]);
+
+  return {
+    databaseUrl,
+    dataDir: text('CROSSTAB_DATA_DIR') ?? '.crosstab',
+    port: whole('ICEES_API_HOST_PORT', 8080, 0, 65535),
+    infores:
+      checked('ICEES_INFORES_CURIE', (value) => /^infores:[\w.-]+$/.test(value), 'a CURIE such as infores:crosstab') ??
+      'infores:crosstab',
+    title: text('OPENAPI_TITLE') ?? 'Crosstab',
+    instanceName: text('ICEES_API_INSTANCE_NAME'),
+    serverUrl: url('OPENAPI_SERVER_URL') ?? (host && `${scheme}://${host}`),
+    serverMaturity:
+      oneOf('OPENAPI_SERVER_MATURITY', ['development', 'staging', 'testing', 'production']) ?? 'development',
+    serverLocation: text('OPENAPI_SERVER_LOCATION'),
+    teams: list('TRANSLATOR_TEAM'),
+    apiKey: text('API_KEY'),
+    apiKeyName: checked('API_KEY_NAME', (value) => /^[\w.-]+$/.test(value), 'a name such as api_key') ?? 'api_key',
+    logPath: text('ICEES_API_LOG_PATH'),
+    logLevel: oneOf('LOG_LEVEL', ['debug', 'info', 'warn', 'error', 'silent']) ?? 'info',
+    trustProxy: /^\d+$/.test(proxies) ? Number(proxies) : list('TRUST_PROXY'),
+    nodeNormalizerUrl: url('NODE_NORMALIZER_URL'),
+    nameResolverUrl: url('NAME_RESOLVER_URL'),
+    serviceTimeoutSeconds: whole('SERVICE_TIMEOUT_SECONDS', 30),
+    callbackAllowHosts: list('CALLBACK_ALLOW_HOSTS').map((name) => name.toLowerCase()),
+    jobTtlSeconds: whole('JOB_TTL_SECONDS', 86_400),
+    jobLeaseSeconds: whole('JOB_LEASE_SECONDS', 10),
+    refreshSeconds: whole('REFRESH_SECONDS', 2),
+    drainSeconds: whole('DRAIN_SECONDS', 25),
+    limits: Object.fromEntries(limits) as Limits,
+  };
+}
