@@ -1,0 +1,14 @@
+import { currentCurie } from './retired.js';
+
+export function isCurie(text: string): boolean {
+  return /^[A-Za-z_][\w.-]*:\S+$/.test(text);
+}
+
+export function prefixOf(curie: string): string {
+  return curie.slice(0, Math.max(0, curie.indexOf(':')));
+}
+
+/** What two spellings of one identifier share. Like the Node Normalizer, it ignores case and outer spaces. */
+export function curieKey(curie: string): string {
+  return currentCurie(curie.trim()).toUpperCase();
+}
