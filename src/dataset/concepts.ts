@@ -1,0 +1,124 @@
+import { curieKey, prefixOf } from '../biolink/curie.js';
+import { isCategory, isConcreteCategory, lineage, NAMED_THING, preferredPrefixes } from '../biolink/model.js';
+import type { Feature, TableName } from './feature.js';
+import type { Normalization, NormalizedConcept } from './version.js';
+
+/** A node that we can answer about, and the features of one table that measure it. */
+export interface Concept {
+  id: string;
+  label: string;
+  categories: string[];
+  synonyms: string[];
+  features: Feature[];
+}
+
+export interface ConceptIndex {
+  /** What an open node ranges over. */
+  all: Concept[];
+  /** By preferred id, synonym, or an id from a loose list, which then is the concept's id. */
+  find(curie: string): Concept | undefined;
+}
+
+/** Categories that describe the same kind of thing: an exposure is named by its chemical, an allele by its gene. */
+const KINDS = [
+  ['DiseaseOrPhenotypicFeature'],
+  ['ChemicalEntity', 'ExposureEvent', 'Protein'],
+  ['GeneOrGeneProduct', 'SequenceVariant', 'GenomicEntity'],
+].map((names) => names.map((name) => `biolink:${name}`));
+
+/** Whether a normalized concept is of a kind that the feature's categories rule out. */
+export function contradicts(feature: Feature, concept: NormalizedConcept): boolean {
+  const declared = feature.categories.filter(isCategory);
+  const found = mostSpecific(concept.categories);
+  if (declared.length === 0 || found.length === 0) return false;
+  const isOfKind = (category: string, kind: string[]): boolean => kind.some((root) => lineage(category).has(root));
+  const agree = (a: string, b: string): boolean =>
+    lineage(a).has(b) || lineage(b).has(a) || KINDS.some((kind) => isOfKind(a, kind) && isOfKind(b, kind));
+  return !declared.some((a) => found.some((b) => agree(a, b)));
+}
+
+function mostSpecific(categories: string[]): string[] {
+  const known = categories.filter(isConcreteCategory);
+  return known.filter((category) => !known.some((other) => other !== category && lineage(other).has(category)));
+}
+
+/** The first id with the prefix that Biolink likes best for the feature's category. */
+function leadingIdentifier(feature: Feature, identifiers: string[]): string {
+  const prefixes = feature.categories.flatMap((category) => preferredPrefixes(category));
+  for (const prefix of prefixes) {
+    const found = identifiers.find((identifier) => prefixOf(identifier).toUpperCase() === prefix.toUpperCase());
+    if (found) return found;
+  }
+  return identifiers[0];
+}
+
+function addFeature(concept: Concept, feature: Feature, categories: string[] = []): Concept {
+  if (!concept.features.includes(feature)) concept.features.push(feature);
+  const known = [...concept.categories, ...categories, ...feature.categories].filter(isCategory);
+  const merged = [...new Set(known)].filter((category) => category !== NAMED_THING);
+  concept.categories = merged.some(isConcreteCategory) ? merged : [...merged, NAMED_THING];
+  return concept;
+}
+
+export function indexConcepts(table: TableName, features: Feature[], normalization: Normalization): ConceptIndex {
+  const all: Concept[] = [];
+  const byId = new Map<string, Concept>();
+  const bySynonym = new Map<string, Concept>();
+  const byLooseId = new Map<string, Concept>();
+  const blank = (id: string, label: string): Concept => ({ id, label, categories: [], synonyms: [], features: [] });
+  const known = (curie: string): Concept | undefined => byId.get(curieKey(curie)) ?? bySynonym.get(curieKey(curie));
+
+  const measure = (feature: Feature, found: NormalizedConcept): void => {
+    let concept = byId.get(curieKey(found.id));
+    if (!concept) {
+      concept = blank(found.id, found.label ?? feature.label ?? feature.name);
+      byId.set(curieKey(found.id), concept);
+      all.push(concept);
+    }
+    addFeature(concept, feature, mostSpecific(found.categories));
+    concept.synonyms = [...new Set([...concept.synonyms, ...found.synonyms])].filter((id) => id !== concept.id);
+    for (const synonym of found.synonyms) {
+      if (!bySynonym.has(curieKey(synonym))) bySynonym.set(curieKey(synonym), concept);
+    }
+  };
+
+  const matches = new Map(
+    normalization.nameMatches.filter((match) => match.table === table).map((match) => [match.feature, match]),
+  );
+  const unplaced = new Map<Feature, string[]>();
+  for (const feature of features) {
+    let placed = feature.id !== undefined;
+    if (feature.id) {
+      const found = normalization.concepts.get(feature.id) ?? { id: feature.id, categories: [], synonyms: [] };
+      measure(feature, { ...found, synonyms: [...found.synonyms, feature.id, ...feature.equivalentIdentifiers] });
+    }
+    const loose: string[] = [];
+    for (const identifier of [...feature.identifiers, ...(matches.get(feature.name)?.identifiers ?? [])]) {
+      const found = normalization.concepts.get(identifier);
+      if (!found) loose.push(identifier);
+      else if (!contradicts(feature, found)) {
+        measure(feature, { ...found, synonyms: [...found.synonyms, identifier] });
+        placed = true;
+      }
+    }
+    for (const identifier of loose) {
+      const concept = byLooseId.get(curieKey(identifier)) ?? blank(identifier, feature.label ?? feature.name);
+      byLooseId.set(curieKey(identifier), addFeature(concept, feature));
+    }
+    if (!placed && loose.length > 0) unplaced.set(feature, loose);
+  }
+
+  const standIns = new Map<string, Concept>();
+  for (const [feature, loose] of unplaced) {
+    const id = leadingIdentifier(feature, loose);
+    let concept = known(id) ?? standIns.get(curieKey(id));
+    if (!concept) {
+      concept = blank(id, feature.label ?? feature.name);
+      standIns.set(curieKey(id), concept);
+      all.push(concept);
+    }
+    addFeature(concept, feature);
+  }
+
+  return { all, find: (curie) => known(curie) ?? byLooseId.get(curieKey(curie)) };
+}

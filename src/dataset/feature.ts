@@ -1,0 +1,31 @@
+export type Level = string | number;
+
+export const TABLE_NAMES = ['patient', 'visit'] as const;
+export type TableName = (typeof TABLE_NAMES)[number];
+
+export interface Binning {
+  method: 'cut' | 'qcut' | 'edges';
+  /** One more than there are levels. JSON has no infinity, so an open end is ±Number.MAX_VALUE, as in ICEES. */
+  edges: number[];
+  closed: 'left' | 'right';
+}
+
+/** A loaded column. It is stored as JSON in this shape, so a key may be added but never changed. */
+export interface Feature {
+  name: string;
+  type: 'string' | 'integer' | 'number';
+  /** In their natural order. A row holds a code: 0 for missing, else the level's position plus one. */
+  levels: Level[];
+  ordered: boolean;
+  categories: string[];
+  id?: string;
+  label?: string;
+  equivalentIdentifiers: string[];
+  /** Ids that stand for the feature without being synonyms of each other. */
+  identifiers: string[];
+  /** Names for the Name Resolver to turn into more such ids. */
+  nameLookup: { term: string; limit: number }[];
+  description?: string;
+  unit?: string;
+  binning?: Binning;
+}
