@@ -1,0 +1,23 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { root } from './needs.js';
+
+/** Starts the built command. `finished` gives its exit code and all that it printed. */
+export function spawnCrosstab(args, { env = {}, cwd = root, input = '', nodeFlags = [] } = {}) {
+  const child = spawn(process.execPath, [...nodeFlags, join(root, 'dist/src/cli/main.js'), ...args], {
+    cwd,
+    env: { PATH: process.env.PATH, ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr']) {
+    child[stream].setEncoding('utf8').on('data', (text) => {
+      output[stream] += text;
+    });
+  }
+  child.stdin.on('error', () => {}).end(input);
+  return { child, output, finished: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+/** Runs the built command to its end. */
+export const crosstab = (args, options) => spawnCrosstab(args, options).finished;

@@ -1,0 +1,15 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { postgresPrograms, startPostgres } from './postgres.js';
+
+export default async function setup(project) {
+  const scratch = mkdtempSync(join(tmpdir(), 'crosstab-tests-'));
+  const postgres = postgresPrograms && (await startPostgres());
+  project.provide('scratch', scratch);
+  project.provide('postgresUrl', postgres?.url);
+  return () => {
+    postgres?.remove();
+    rmSync(scratch, { recursive: true, force: true });
+  };
+}
