@@ -1,0 +1,42 @@
+import type { Feature, Level, TableName } from './feature.js';
+
+/** `cut` and `qcut` find their edges in the data, as pandas does. Given edges may start or end at ±Infinity. */
+export type BinSpec =
+  { method: 'cut' | 'qcut'; count: number; labels?: Level[] } | { method: 'edges'; edges: number[]; labels?: Level[] };
+
+/** What a feature file declares for one feature. With no `enum`, range or bins, the data gives the levels. */
+export interface FeatureSpec
+  extends Pick<
+    Feature,
+    | 'name'
+    | 'categories'
+    | 'id'
+    | 'label'
+    | 'equivalentIdentifiers'
+    | 'identifiers'
+    | 'nameLookup'
+    | 'description'
+    | 'unit'
+  > {
+  /** Left out, it follows from the levels. */
+  type?: Feature['type'];
+  /** In the order in which the file lists them. */
+  enum?: Level[];
+  minimum?: number;
+  maximum?: number;
+  ordered?: boolean;
+  /** Whether a value outside `enum` becomes a new level. */
+  open?: boolean;
+  bins?: BinSpec;
+  /** The column's name in the data, where it is not the feature's. */
+  source?: string;
+  /** A value in the data, and what to read in its place; null is missing. */
+  valueMappings?: Map<string, Level | null>;
+}
+
+export type Dictionary = Map<TableName, Map<string, FeatureSpec>>;
+
+/** A feature of which only the name is known. */
+export function bareSpec(name: string): FeatureSpec {
+  return { name, categories: [], equivalentIdentifiers: [], identifiers: [], nameLookup: [] };
+}
