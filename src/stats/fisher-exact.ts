@@ -1,0 +1,50 @@
+import gammaln from '@stdlib/math-base-special-gammaln';
+import type { Counts } from './table.js';
+
+/** Tables whose chance is within this factor of the observed one's count as equally extreme, as in R. */
+const TIE = 1e-7;
+
+/** Fisher's two-sided exact p for a 2 x 2 table: the summed chance of every table no likelier than it. */
+export function fisherExact([[a, b], [c, d]]: Counts): number {
+  const [row, column, total] = [a + b, a + c, a + b + c + d];
+  const rest = total - row - column;
+  const [least, most] = [Math.max(0, -rest), Math.min(row, column)];
+  const logWeight = (x: number): number =>
+    -(gammaln(x + 1) + gammaln(row - x + 1) + gammaln(column - x + 1) + gammaln(rest + x + 1));
+  const observed = logWeight(a);
+  const mode = Math.floor(((row + 1) * (column + 1)) / (total + 2));
+  if (logWeight(mode) - observed <= TIE) return 1;
+
+  const logScale =
+    gammaln(row + 1) +
+    gammaln(total - row + 1) +
+    gammaln(column + 1) +
+    gammaln(total - column + 1) -
+    gammaln(total + 1);
+  /** The chance of x and all beyond it, over the chance of x. Terms only fall, so the sum can stop early. */
+  const tail = (start: number, step: 1 | -1): number => {
+    let sum = 1;
+    for (let x = start, term = 1; term > sum * 1e-14; x += step) {
+      term *=
+        step === 1
+          ? ((row - x) * (column - x)) / ((x + 1) * (rest + x + 1))
+          : (x * (rest + x)) / ((row - x + 1) * (column - x + 1));
+      sum += term;
+    }
+    return sum;
+  };
+
+  const away = a > mode ? 1 : -1;
+  let sum = tail(a, away);
+  // Bisect the other side of the mode for the first table that is as unlikely as the observed one.
+  let [likelier, asExtreme] = [mode, away === 1 ? least : most];
+  if (logWeight(asExtreme) - observed <= TIE) {
+    while (Math.abs(asExtreme - likelier) > 1) {
+      const middle = Math.floor((likelier + asExtreme) / 2);
+      if (logWeight(middle) - observed <= TIE) asExtreme = middle;
+      else likelier = middle;
+    }
+    sum += Math.exp(logWeight(asExtreme) - observed) * tail(asExtreme, away === 1 ? -1 : 1);
+  }
+  return Math.min(1, Math.exp(logScale + observed + Math.log(sum)));
+}

@@ -1,0 +1,39 @@
+import type { Counts } from './table.js';
+
+export interface OddsRatio {
+  ratio: number;
+  log: number;
+  /** The 95% interval of the log. */
+  interval: [number, number];
+}
+
+const Z_95 = 1.959963984540054;
+
+function withInterval(ratio: number, varianceOfLog: number): OddsRatio {
+  const log = Math.log(ratio);
+  const reach = Z_95 * Math.sqrt(varianceOfLog);
+  return { ratio, log, interval: [log - reach, log + reach] };
+}
+
+/** The sample odds ratio with Wald's interval. A zero cell leaves it undefined. */
+export function sampleOddsRatio([[a, b], [c, d]]: Counts): OddsRatio | undefined {
+  if (a * b * c * d === 0) return undefined;
+  return withInterval((a * d) / (b * c), 1 / a + 1 / b + 1 / c + 1 / d);
+}
+
+/** The Mantel-Haenszel common odds ratio, with the interval of Robins, Breslow and Greenland (1986). */
+export function commonOddsRatio(strata: readonly Counts[]): OddsRatio | undefined {
+  let [sumR, sumS, sumPR, sumMixed, sumQS] = [0, 0, 0, 0, 0];
+  for (const [[a, b], [c, d]] of strata) {
+    const total = a + b + c + d;
+    if (total === 0) continue;
+    const [r, s, p, q] = [(a * d) / total, (b * c) / total, (a + d) / total, (b + c) / total];
+    sumR += r;
+    sumS += s;
+    sumPR += p * r;
+    sumMixed += p * s + q * r;
+    sumQS += q * s;
+  }
+  if (sumR === 0 || sumS === 0) return undefined;
+  return withInterval(sumR / sumS, (sumPR / sumR ** 2 + sumMixed / (sumR * sumS) + sumQS / sumS ** 2) / 2);
+}
