@@ -1,0 +1,53 @@
+import { filterRows, type RowSet, someRow } from './row-set.js';
+
+/** Whose rows are whose. */
+export class Patients {
+  readonly mostRowsOfOne: number;
+
+  constructor(
+    private readonly ofRow: Uint32Array,
+    private readonly patientCount: number,
+  ) {
+    const rows = new Uint32Array(patientCount);
+    let most = 0;
+    for (let row = 0; row < this.ofRow.length; row++) most = Math.max(most, ++rows[this.ofRow[row]]);
+    this.mostRowsOfOne = most;
+  }
+
+  /** A test that holds for the first row of each patient that it is asked about. */
+  private firstSight(): (row: number) => boolean {
+    const seen = new Uint8Array(this.patientCount);
+    return (row) => {
+      const patient = this.ofRow[row];
+      if (seen[patient]) return false;
+      seen[patient] = 1;
+      return true;
+    };
+  }
+
+  /** Whether the rows belong to more than a few patients. It stops as soon as it knows. */
+  exceed(rows: RowSet, few: number): boolean {
+    const seen = new Set<number>();
+    return someRow(rows, (row) => seen.add(this.ofRow[row]).size > few);
+  }
+
+  haveRepeats(rows: RowSet): boolean {
+    if (this.mostRowsOfOne === 1) return false;
+    const isFirst = this.firstSight();
+    return someRow(rows, (row) => !isFirst(row));
+  }
+
+  /** Each patient's last row, which is of their latest year. */
+  latest(rows: RowSet): RowSet {
+    return this.mostRowsOfOne === 1 ? rows : filterRows(rows, this.firstSight());
+  }
+
+  /** The rows of `within` whose patient has a row in `rows`. */
+  follow(rows: RowSet, within: RowSet): RowSet {
+    const isMember = new Uint8Array(this.patientCount);
+    someRow(rows, (row) => {
+      isMember[this.ofRow[row]] = 1;
+    });
+    return filterRows(within, (row) => isMember[this.ofRow[row]] === 1);
+  }
+}

@@ -1,0 +1,60 @@
+/** The kernel takes eight words at a step, so every bitmap starts and ends on a multiple of this. */
+export const WORD_ALIGNMENT = 8;
+
+/** Some of a table's rows, one bit each. It spans only the words that can hold any: one year of ten is a tenth. */
+export interface RowSet {
+  readonly firstWord: number;
+  readonly words: Int32Array;
+}
+
+export function alignedWords(rows: number): number {
+  return Math.ceil(rows / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;
+}
+
+/** The rows from `first` up to, but without, `end`. */
+export function rowRun(first: number, end: number): RowSet {
+  const firstWord = Math.floor(first / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;
+  const words = new Int32Array(alignedWords(end) - firstWord);
+  if (end > first) {
+    const [head, tail] = [(first >>> 5) - firstWord, ((end - 1) >>> 5) - firstWord];
+    words.fill(-1, head, tail + 1);
+    words[head] &= -1 << (first & 31);
+    words[tail] &= -1 >>> (31 - ((end - 1) & 31));
+  }
+  return { firstWord, words };
+}
+
+/** The rows of a set that are not in a subset of it. */
+export function without(rows: RowSet, subset: RowSet): RowSet {
+  const words = rows.words.slice();
+  for (let at = 0; at < words.length; at++) words[at] &= ~subset.words[at];
+  return { firstWord: rows.firstWord, words };
+}
+
+export function isEmpty({ words }: RowSet): boolean {
+  for (let at = 0; at < words.length; at++) if (words[at] !== 0) return false;
+  return true;
+}
+
+/** Visits the rows in order, until `visit` returns true. Says whether it did. */
+export function someRow({ firstWord, words }: RowSet, visit: (row: number) => unknown): boolean {
+  for (let at = 0; at < words.length; at++) {
+    for (let word = words[at]; word !== 0; word &= word - 1) {
+      if (visit((firstWord + at) * 32 + 31 - Math.clz32(word & -word)) === true) return true;
+    }
+  }
+  return false;
+}
+
+/** The rows that pass a test, which is asked of the last row first. */
+export function filterRows({ firstWord, words }: RowSet, keep: (row: number) => boolean): RowSet {
+  const kept = new Int32Array(words.length);
+  for (let at = words.length - 1; at >= 0; at--) {
+    for (let word = words[at]; word !== 0; ) {
+      const bit = 31 - Math.clz32(word);
+      word ^= 1 << bit;
+      if (keep((firstWord + at) * 32 + bit)) kept[at] |= 1 << bit;
+    }
+  }
+  return { firstWord, words: kept };
+}
