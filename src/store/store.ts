@@ -80,12 +80,15 @@ function isOutage(error: unknown): boolean {
   );
 }
 
-/** Waits for a short piece of store work, and turns a server that is down or silent into a prompt fault. */
-export async function promptly<Result>(work: PromiseLike<Result>): Promise<Result> {
+/** Waits for store work, and turns a server that is down or silent into a prompt fault. */
+export async function promptly<Result>(
+  work: PromiseLike<Result>,
+  timeoutMs: number = SHORT_QUERY_TIMEOUT_MS,
+): Promise<Result> {
   const down = (): Fault => new Fault('store_down', 'the database is not reachable; try again shortly');
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(down()), SHORT_QUERY_TIMEOUT_MS);
+    timer = setTimeout(() => reject(down()), timeoutMs);
   });
   try {
     return await Promise.race([work, silence]);

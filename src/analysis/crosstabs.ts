@@ -1,0 +1,86 @@
+import type { RowSet } from '../engine/row-set.js';
+import type { Mask, Tally } from '../engine/table-index.js';
+import type { Released } from './disclosure.js';
+import type { Population } from './population.js';
+import type { Side } from './side.js';
+
+/** Whether a table is about more than a small group, a small group, or no rows at all. */
+export type Standing = 'large' | 'small' | 'empty';
+
+/** Some sets of rows counted against every level of some features: true counts, which leave only through `release`. */
+export class Crosstabs {
+  private constructor(
+    private readonly population: Population,
+    private readonly masks: readonly Mask[],
+    private readonly tally: Tally,
+    private readonly firstTargets: Map<string, number>,
+  ) {}
+
+  static async count(population: Population, masks: readonly Mask[], sides: readonly Side[]): Promise<Crosstabs> {
+    const { index } = population.source;
+    const firstTargets = new Map<string, number>();
+    const targets: number[] = [];
+    for (const { feature } of sides) {
+      if (firstTargets.has(feature.name)) continue;
+      firstTargets.set(feature.name, targets.length);
+      const first = index.firstBitmap(feature);
+      for (let level = 0; level < feature.levels.length; level++) targets.push(first + level);
+    }
+    return new Crosstabs(population, masks, await index.tally(masks, targets, population.work.pause), firstTargets);
+  }
+
+  /** The released table of the masks from `firstMask` up to `endMask` (rows) by a side's bins (columns). */
+  release(side: Side, firstMask: number, endMask: number): Released[][] {
+    const { population, masks, tally } = this;
+    const first = this.firstTargets.get(side.feature.name) as number;
+    const width = side.bins.length;
+    const counts: number[] = [];
+    const keys: number[] = [];
+    for (let mask = firstMask; mask < endMask; mask++) {
+      for (const levels of side.bins) {
+        let count = 0;
+        let key = 0;
+        for (const level of levels) {
+          count += tally.counts[(first + level) * masks.length + mask];
+          key ^= tally.keys[(first + level) * masks.length + mask];
+        }
+        counts.push(count);
+        keys.push(key);
+      }
+    }
+    const isLarge = (cell: number): boolean =>
+      population.isLargeGroup(counts[cell], () =>
+        population.source.index.withLevels(
+          masks[firstMask + Math.floor(cell / width)](),
+          side.feature,
+          side.bins[cell % width],
+        ),
+      );
+    const released = population.source.disclosure.release({ counts, keys, isLarge });
+    const table: Released[][] = [];
+    for (let row = 0; row < endMask - firstMask; row++) table.push(released.slice(row * width, (row + 1) * width));
+    return table;
+  }
+
+  /**
+   * Whether the rows of some disjoint masks that have a value of the side's feature may be answered about. Missing
+   * values are a filter like any other: they can leave a small group of a large cohort. `union` is all the masks' rows.
+   */
+  standing(side: Side, firstMask: number, endMask: number, union: Mask): Standing {
+    const { population, masks, tally } = this;
+    const { feature } = side;
+    const first = this.firstTargets.get(feature.name) as number;
+    let total = 0;
+    for (let target = first; target < first + feature.levels.length; target++) {
+      for (let mask = firstMask; mask < endMask; mask++) total += tally.counts[target * masks.length + mask];
+    }
+    // Under protection the released cells decide: telling none from a few, or 10 from 11, would be a leak.
+    if (population.source.disclosure.rule === 'protected') {
+      const isShown = this.release(side, firstMask, endMask).some((row) => row.some((count) => count !== null));
+      return isShown ? 'large' : 'small';
+    }
+    if (total === 0) return 'empty';
+    const rows = (): RowSet => population.source.index.withLevels(union(), feature, [...feature.levels.keys()]);
+    return population.isLargeGroup(total, rows) ? 'large' : 'small';
+  }
+}

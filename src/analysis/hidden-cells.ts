@@ -1,0 +1,79 @@
+import { type Counts, isTwoByTwo, margins } from '../stats/table.js';
+import type { Test } from '../stats/table-test.js';
+import { linearTrend, meanRank } from '../stats/trend.js';
+import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
+
+export const SIGNIFICANT = 0.05;
+
+/** The share of the shown counts that may be left out of a test; and of one that claims an association unchecked. */
+const MOST_LOST = 1 / 3;
+const MOST_LOST_UNCHECKED = 0.05;
+
+type ReleasedTable = readonly (readonly Released[])[];
+
+/** A table with its hidden cells as zeros. */
+export function shownCounts(table: ReleasedTable): number[][] {
+  return table.map((row) => row.map((count) => count ?? 0));
+}
+
+/** The table with whole rows and columns emptied until no hidden cell is left, and the shown counts that this costs. */
+function completePart(table: ReleasedTable): { counts: Counts; lost: number } {
+  const counts = shownCounts(table);
+  for (let lost = 0; ; ) {
+    const { rows, columns } = margins(counts);
+    const hiddenInRows = rows.map(() => 0);
+    const hiddenInColumns = columns.map(() => 0);
+    table.forEach((cells, row) => {
+      cells.forEach((count, column) => {
+        if (count !== null || rows[row] === 0 || columns[column] === 0) return;
+        hiddenInRows[row]++;
+        hiddenInColumns[column]++;
+      });
+    });
+    const costs = [...rows, ...columns].map((sum, line) => {
+      const hidden = line < rows.length ? hiddenInRows[line] : hiddenInColumns[line - rows.length];
+      return hidden === 0 ? Infinity : sum / hidden;
+    });
+    const line = costs.indexOf(Math.min(...costs));
+    if (costs[line] === Infinity) return { counts, lost };
+    lost += line < rows.length ? rows[line] : columns[line - rows.length];
+    if (line < rows.length) counts[line].fill(0);
+    else for (const cells of counts) cells[line - rows.length] = 0;
+  }
+}
+
+/** The table with each hidden cell as full, or as empty, as best works against a trend of the given sign. */
+function filledAgainst(table: ReleasedTable, sign: number): Counts {
+  const { rows, columns, total } = margins(table.map((row) => row.map((count) => count ?? 1)));
+  const [rowMean, columnMean] = [meanRank(rows, total), meanRank(columns, total)];
+  return table.map((cells, row) =>
+    cells.map(
+      (count, column) => count ?? ((row - rowMean) * (column - columnMean) * sign < 0 ? SMALL_GROUP + MOST_NOISE : 0),
+    ),
+  );
+}
+
+/**
+ * Tests released tables (one, or one for each stratum). Hidden cells are not missing at random: they are the small
+ * ones, so taking them as zero or just leaving them out can make an association. Only rows and columns with none
+ * are tested, and a trend must also hold whatever the hidden cells contain.
+ */
+export function testReleased<Result extends Test>(
+  strata: readonly ReleasedTable[],
+  isOrdered: boolean,
+  test: (strata: readonly Counts[]) => Result | undefined,
+): Result | undefined {
+  if (!strata.some((table) => table.some((row) => row.includes(null)))) return test(strata as Counts[]);
+  const parts = strata.map(completePart);
+  const result = test(parts.map(({ counts }) => counts));
+  if (!result) return undefined;
+  const lost = parts.reduce((sum, part) => sum + part.lost, 0);
+  const lostShare = lost / (lost + result.total);
+  if (lostShare > MOST_LOST) return undefined;
+  if ((isOrdered || isTwoByTwo(strata[0])) && result.trendP < SIGNIFICANT) {
+    const sign = Math.sign(result.trendR);
+    const worst = linearTrend(strata.map((table) => filledAgainst(table, sign)));
+    return Math.sign(worst.r) === sign && worst.p < SIGNIFICANT ? result : undefined;
+  }
+  return result.pValue >= SIGNIFICANT || lostShare <= MOST_LOST_UNCHECKED ? result : undefined;
+}

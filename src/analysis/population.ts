@@ -1,0 +1,134 @@
+import { type Cohort, describeConditions, type QualifiedFeature } from '../dataset/cohort.js';
+import type { Feature } from '../dataset/feature.js';
+import { qualifiedLevels } from '../dataset/qualifier.js';
+import type { RowSet } from '../engine/row-set.js';
+import { Fault, listSome } from '../fault.js';
+import type { DataTable, Source } from './dataset.js';
+import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
+import type { Work } from './work.js';
+
+export type Unit = 'row' | 'patient';
+
+/** Whom a question is about. */
+export interface Scope {
+  cohort?: Omit<Cohort, 'table'>;
+  /** The year whose rows are counted. Default: the cohort's, else all. */
+  year?: number;
+  /** Take the cohort's patients from all years, instead of testing its qualifiers in `year`. */
+  followPatients?: boolean;
+  /** `patient` keeps only each patient's latest row. */
+  unit?: Unit;
+}
+
+/**
+ * The rows that a question is about, known to be those of more than a small group. Every count starts from one, and
+ * `select` is the only way to get one, so no route can go round the rule.
+ */
+export class Population {
+  /** Whether some patient has more than one of the rows. */
+  readonly hasRepeats: boolean;
+
+  private constructor(
+    readonly table: DataTable,
+    readonly scope: Scope,
+    readonly work: Work,
+    /** For this folder alone. */
+    readonly source: Source,
+    readonly rows: RowSet,
+  ) {
+    const isOneEach = scope.unit === 'patient' || (table.shape.name === 'patient' && scope.year !== undefined);
+    this.hasRepeats = !isOneEach && source.index.patients.haveRepeats(rows);
+  }
+
+  static async select(table: DataTable, asked: Scope, work: Work): Promise<Population> {
+    const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
+    const source = await table.source();
+    const { index } = source;
+    const cohortYear = scope.cohort?.year ?? (scope.followPatients ? undefined : scope.year);
+    let rows = index.rowsOfYear(cohortYear);
+    for (const condition of scope.cohort?.conditions ?? []) {
+      await work.pause();
+      const feature = table.feature(condition.feature);
+      const levels = conditionLevels(feature, condition);
+      rows =
+        condition.year === undefined || (condition.year === cohortYear && table.shape.name === 'patient')
+          ? index.withLevels(rows, feature, levels)
+          : index.patients.follow(index.withLevels(index.rowsOfYear(condition.year), feature, levels), rows);
+    }
+    if (cohortYear !== scope.year) rows = index.patients.follow(rows, index.rowsOfYear(scope.year));
+    if (scope.unit === 'patient') rows = index.patients.latest(rows);
+
+    const population = new Population(table, scope, work, source, rows);
+    // Close to the floor, a protected cohort stands or falls by its released size.
+    const isLarge =
+      index.patients.exceed(rows, SMALL_GROUP + MOST_NOISE) ||
+      (index.patients.exceed(rows, SMALL_GROUP) && (await population.patientCount()) !== null);
+    if (isLarge) return population;
+    const years = [cohortYear, scope.year, ...(scope.cohort?.conditions ?? []).map(({ year }) => year)];
+    const absent = years.find((year) => year !== undefined && !table.years.includes(year));
+    throw new Fault(
+      'small_cohort',
+      absent === undefined
+        ? `the cohort is too small to answer about (the floor is more than ${SMALL_GROUP} patients); widen it or its year`
+        : `the ${table.shape.name} table has no rows for ${absent}; its years are: ${listSome(table.years, 30) || 'none'}`,
+    );
+  }
+
+  /** Whether `count` of the rows belong to more than a small group. The rows are only built when it is in doubt. */
+  isLargeGroup(count: number, rows: () => RowSet): boolean {
+    const { patients } = this.source.index;
+    if (count <= SMALL_GROUP) return false;
+    return !this.hasRepeats || count > SMALL_GROUP * patients.mostRowsOfOne || patients.exceed(rows(), SMALL_GROUP);
+  }
+
+  /** The released number of some of the rows. */
+  async countOf(rows: RowSet): Promise<Released> {
+    const { index, disclosure } = this.source;
+    const { counts, keys } = await index.tally([() => rows], [index.everyRow], this.work.pause);
+    const isLarge = (): boolean => this.isLargeGroup(counts[0], () => rows);
+    return disclosure.release({ counts: [counts[0]], keys: [keys[0]], isLarge })[0];
+  }
+
+  rowCount(): Promise<Released> {
+    return this.countOf(this.rows);
+  }
+
+  patientCount(): Promise<Released> {
+    return this.countOf(this.hasRepeats ? this.source.index.patients.latest(this.rows) : this.rows);
+  }
+
+  /** A cohort's size: distinct patients, or visits on the visit table. */
+  size(): Promise<Released> {
+    return this.table.shape.name === 'visit' ? this.rowCount() : this.patientCount();
+  }
+
+  /** The dataset, version, table, year and cohort, in words. */
+  describe(): string {
+    const { dataset, shape } = this.table;
+    const { cohort, year, unit } = this.scope;
+    const conditions = describeConditions(cohort?.conditions ?? []).sort();
+    const chosenIn = cohort?.year === undefined || cohort.year === year ? '' : ` as of ${cohort.year}`;
+    return [
+      `${dataset.name}${dataset.profile.synthetic ? ' (synthetic)' : ''} version ${dataset.version}`,
+      `${shape.name} table`,
+      year === undefined ? 'all years' : `year ${year}`,
+      (conditions.join(' and ') || `all ${shape.name}s`) + chosenIn,
+      ...(unit === 'patient' ? ["each patient's latest row"] : []),
+      ...(dataset.profile.disclosure === 'protected' ? ['protected counts'] : []),
+    ].join(', ');
+  }
+
+  /** What a reader should know when one patient is counted several times. */
+  repeatWarning(): string | undefined {
+    if (!this.hasRepeats) return undefined;
+    const [cause, remedy] =
+      this.table.shape.name === 'visit' ? ['Visits count', ''] : ['Pooled years count', 'give a year, or '];
+    return `${cause} one patient many times, which overstates significance; ${remedy}set unit to "patient".`;
+  }
+}
+
+function conditionLevels(feature: Feature, { qualifiers }: QualifiedFeature): number[] {
+  return qualifiers
+    .map((qualifier) => qualifiedLevels(feature, qualifier))
+    .reduce((kept, levels) => kept.filter((level) => levels.includes(level)));
+}

@@ -1,0 +1,79 @@
+import type { QualifiedFeature } from '../dataset/cohort.js';
+import type { Feature, Level } from '../dataset/feature.js';
+import { describeQualifier, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
+import { Fault } from '../fault.js';
+import type { DataTable } from './dataset.js';
+
+/** One side of a table: a feature, with its levels put into bins. */
+export interface Side {
+  feature: Feature;
+  /** The positions of the levels in each bin. */
+  bins: number[][];
+  labels: Level[];
+  /** The qualifier of each bin, unless the bins are simply the levels. */
+  qualifiers?: Qualifier[];
+  /** Whether the bins have a rising order, which a direction needs. */
+  ordered: boolean;
+  /** The year in which the feature is read, when it is not the population's. */
+  year?: number;
+}
+
+const wholeSides = new WeakMap<Feature, Side>();
+
+/** A bin for each level. */
+export function levelSide(feature: Feature): Side {
+  let side = wholeSides.get(feature);
+  if (!side) {
+    side = {
+      feature,
+      bins: feature.levels.map((_, level) => [level]),
+      labels: feature.levels,
+      ordered: feature.ordered,
+    };
+    wholeSides.set(feature, side);
+  }
+  return side;
+}
+
+/** A bin for each qualifier. */
+export function qualifiedSide(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Side {
+  const feature = table.feature(name);
+  const bins = qualifiers.map((qualifier) => qualifiedLevels(feature, qualifier));
+  const ordered = feature.ordered && bins.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
+  return { feature, bins, labels: qualifiers.map((bin) => describeQualifier(name, bin)), qualifiers, ordered, year };
+}
+
+const OPPOSITES = { '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' } as const;
+
+/** Two bins: the rows that satisfy a qualifier, then the rest. */
+export function splitSide(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Side {
+  if (qualifiers.length !== 1) {
+    throw new Fault(
+      'bad_request',
+      `${name} has ${qualifiers.length} qualifiers; give one, or use the route ending in 2`,
+    );
+  }
+  const [qualifier] = qualifiers;
+  const feature = table.feature(name);
+  const inside = new Set(qualifiedLevels(feature, qualifier));
+  const opposite: Qualifier =
+    'value' in qualifier
+      ? { operator: OPPOSITES[qualifier.operator], value: qualifier.value }
+      : { operator: 'in', values: feature.levels.filter((_, level) => !inside.has(level)) };
+  return qualifiedSide(table, { feature: name, qualifiers: [qualifier, opposite], year });
+}
+
+/** The levels that are in no bin, and those that are in several. */
+export function coverage({ feature, bins }: Side): { gaps: Level[]; overlaps: Level[] } {
+  const uses = feature.levels.map(() => 0);
+  for (const level of bins.flat()) uses[level]++;
+  return {
+    gaps: feature.levels.filter((_, level) => uses[level] === 0),
+    overlaps: feature.levels.filter((_, level) => uses[level] > 1),
+  };
+}
+
+/** One bin that holds every level: the rows that have a value. */
+export function presenceSide(feature: Feature): Side {
+  return { feature, bins: [[...feature.levels.keys()]], labels: ['any'], ordered: false };
+}

@@ -1,0 +1,45 @@
+import type { Feature } from '../dataset/feature.js';
+import { isEmpty, type RowSet } from '../engine/row-set.js';
+import { Fault } from '../fault.js';
+import { limitName } from '../settings.js';
+import type { DataTable } from './dataset.js';
+import type { Population } from './population.js';
+
+/** The features to adjust for: those asked, else the dataset's default where the table has them. */
+export function adjusters(table: DataTable, asked?: readonly string[] | null): Feature[] {
+  const names = asked ?? table.dataset.profile.adjustFor.filter((name) => table.hasFeature(name));
+  // In the table's order, so that the order in which they were asked cannot change a last digit.
+  return [...new Set(names)].map((name) => table.feature(name)).sort((a, b) => table.position(a) - table.position(b));
+}
+
+/** How many combinations of levels the features have. */
+export function combinations(features: readonly Feature[]): number {
+  return features.reduce((product, feature) => product * feature.levels.length, 1);
+}
+
+export function checkStrata(population: Population, features: readonly Feature[]): void {
+  const most = population.work.limits.strata;
+  if (combinations(features) <= most) return;
+  const made = `adjusting for ${features.map(({ name }) => name).join(', ')} makes ${combinations(features)} strata`;
+  const limit = `the limit is ${most} (${limitName('strata')})`;
+  throw new Fault('too_much_work', `${made}, and ${limit}; adjust for fewer features, or ones with fewer levels`);
+}
+
+/** Each combination of the features' levels that has rows, in order, with those rows. */
+export async function* occupiedStrata(
+  population: Population,
+  features: readonly Feature[],
+  rows: RowSet = population.rows,
+  levels: number[] = [],
+): AsyncGenerator<{ levels: number[]; rows: RowSet }> {
+  const feature = features[levels.length];
+  if (!feature) {
+    yield { levels, rows };
+    return;
+  }
+  for (const level of feature.levels.keys()) {
+    await population.work.pause();
+    const narrowed = population.source.index.withLevels(rows, feature, [level]);
+    if (!isEmpty(narrowed)) yield* occupiedStrata(population, features, narrowed, [...levels, level]);
+  }
+}

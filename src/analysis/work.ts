@@ -1,0 +1,68 @@
+import { Fault } from '../fault.js';
+import { type Limits, limitName } from '../settings.js';
+
+/** How long a request may hold the thread before it lets others in. */
+const SLICE_MS = 4;
+
+const paused: { work: Work; resume: () => void }[] = [];
+
+/** One request goes on at each turn of the event loop: the one that has had least, so that small ones finish first. */
+function resumeNext(): void {
+  let next = 0;
+  for (let at = 1; at < paused.length; at++) if (paused[at].work.spentMs < paused[next].work.spentMs) next = at;
+  paused.splice(next, 1)[0].resume();
+  if (paused.length > 0) setImmediate(resumeNext);
+}
+
+/** One request's share of the process: its limits, its turns on the thread, and its end when the client has gone. */
+export class Work {
+  spentMs = 0;
+  private sliceStart = performance.now();
+  private deadline = Infinity;
+  private tables = 0;
+  private bytes = 0;
+
+  constructor(
+    readonly limits: Limits,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  /** Gives up once this many seconds have passed. */
+  limitTime(seconds: number): void {
+    this.deadline = performance.now() + seconds * 1000;
+  }
+
+  /** Await it in every long loop. It returns nothing while the request's turn lasts, which costs next to nothing. */
+  readonly pause = (): Promise<void> | undefined => {
+    const now = performance.now();
+    if (this.signal?.aborted) throw new Fault('cancelled', 'the request was cancelled');
+    if (now > this.deadline) {
+      throw new Fault('timeout', 'the answer takes longer than parameters.timeout; allow more time, or ask for less');
+    }
+    if (now - this.sliceStart < SLICE_MS) return undefined;
+    this.spentMs += now - this.sliceStart;
+    return new Promise<void>((resolve) => {
+      const resume = (): void => {
+        this.sliceStart = performance.now();
+        resolve();
+      };
+      if (paused.push({ work: this, resume }) === 1) setImmediate(resumeNext);
+    });
+  };
+
+  /** Books counting before it starts, so that too much of it is refused at once. */
+  book(tables: number, bytes: number): void {
+    this.tables += tables;
+    this.bytes += bytes;
+    const remedy = 'pin a node to ids, or narrow its categories, the year or adjust_for';
+    if (this.tables > this.limits.tables) {
+      const limit = `${this.limits.tables} (${limitName('tables')})`;
+      throw new Fault('too_much_work', `this needs ${this.tables} tables, and one query may have ${limit}; ${remedy}`);
+    }
+    if (this.bytes > this.limits.scannedGigabytes * 1e9) {
+      const limit = `${this.limits.scannedGigabytes} (${limitName('scannedGigabytes')})`;
+      const needed = Math.ceil(this.bytes / 1e9);
+      throw new Fault('too_much_work', `this scans ${needed} GB of index, and one query may scan ${limit}; ${remedy}`);
+    }
+  }
+}

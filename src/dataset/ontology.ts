@@ -1,0 +1,46 @@
+import { curieKey } from '../biolink/curie.js';
+import type { Concept, ConceptIndex } from './concepts.js';
+import type { SubclassEdge } from './version.js';
+
+/** A dataset's subclass edges, joined to its concepts by id or synonym. */
+export class Ontology {
+  private readonly children = new Map<string, string[]>();
+  private readonly labels = new Map<string, string>();
+
+  constructor(
+    edges: readonly SubclassEdge[],
+    private readonly concepts: ConceptIndex,
+  ) {
+    for (const { child, parent, childLabel, parentLabel } of edges) {
+      const siblings = this.children.get(this.key(parent)) ?? [];
+      siblings.push(child);
+      this.children.set(this.key(parent), siblings);
+      if (childLabel) this.labels.set(this.key(child), childLabel);
+      if (parentLabel) this.labels.set(this.key(parent), parentLabel);
+    }
+  }
+
+  private key(curie: string): string {
+    return curieKey(this.concepts.find(curie)?.id ?? curie);
+  }
+
+  label(curie: string): string | undefined {
+    return this.labels.get(this.key(curie));
+  }
+
+  /** The concepts below an id, at any depth. A cycle in the file does no harm. */
+  descendants(curie: string): Concept[] {
+    if (this.children.size === 0) return [];
+    const reached = new Set([this.key(curie)]);
+    const found: Concept[] = [];
+    for (const parent of reached) {
+      for (const child of this.children.get(parent) ?? []) {
+        if (reached.has(this.key(child))) continue;
+        reached.add(this.key(child));
+        const concept = this.concepts.find(child);
+        if (concept) found.push(concept);
+      }
+    }
+    return found;
+  }
+}
