@@ -4,7 +4,10 @@ import { Fault } from '../fault.js';
 import { VERSION } from '../package.js';
 
 /** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
-const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {};
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  load: () => import('./load.js'),
+  datasets: () => import('./datasets.js'),
+};
 
 function exitCode(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

@@ -1,0 +1,59 @@
+import { type Command, Option } from 'commander';
+import { TABLE_NAMES } from '../dataset/feature.js';
+import { type LoadRequest, type LoadSummary, loadDataset } from '../ingest/load.js';
+import { plural } from '../ingest/problems.js';
+import { readSettings } from '../settings.js';
+import { note, withStore, writeResult } from './session.js';
+
+const RULES = {
+  exact: 'exact (true counts, and no answer about 10 or fewer patients)',
+  protected: 'protected (perturbed counts, and no answer about a small group)',
+};
+
+function describe(summary: LoadSummary): string {
+  const { name, version } = summary;
+  const title = summary.synthetic ? `${name} (synthetic)` : name;
+  const lines = [
+    version === undefined
+      ? `Checked ${title}: it would load. Nothing was written.`
+      : `Loaded ${title} as version ${version}.`,
+  ];
+  for (const { name: table, rows, patients, features, years } of summary.tables) {
+    const period =
+      years.length > 1 ? `${years.length} years from ${years[0]} to ${years.at(-1)}` : (years[0] ?? 'no years');
+    lines.push(
+      `  ${table}: ${plural(rows, 'row')}, ${plural(patients, 'patient')}, ${plural(features, 'feature')}, ${period}`,
+    );
+  }
+  if (summary.subclasses > 0) lines.push(`  ${plural(summary.subclasses, 'subclass link')}`);
+  if (summary.cohorts > 0) lines.push(`  ${plural(summary.cohorts, 'cohort')}, with ids kept`);
+  return `${lines.join('\n')}\nDisclosure rule: ${RULES[summary.disclosure]}.\n`;
+}
+
+export function register(program: Command): void {
+  program
+    .command('load')
+    .description('check a dataset and store it as a new version')
+    .argument('[paths...]', 'a dataset.yaml, the folder that holds one, or data files (CSV, TSV or .xlsx)')
+    .option('--name <name>', "the dataset's name")
+    .option('--check', 'check everything, and write nothing')
+    .option('--features <file>', 'the feature file; without one, every column is a feature')
+    .option('--identifiers <file>', "ICEES's identifiers.yml or mappings file")
+    .option('--value-sets <file>', "ICEES's value-set file")
+    .option('--bins <file>', "ICEES's bins.json")
+    .option('--sources <file>', "ICEES's data_sources.json")
+    .addOption(new Option('--table <table>', 'the table that the files hold (default: patient)').choices(TABLE_NAMES))
+    .option('--id <column>', 'the id column (default: PatientId or VisitId)')
+    .option('--no-id', 'there is no id column, and each row is another patient')
+    .option('--patient-id <column>', "the column of a visit's patient (default: PatientId)")
+    .option('--year <column>', 'the year column (default: year)')
+    .option('--from <database>', 'take rows and cohorts from a SQLite file or a postgres:// URL')
+    .option('--from-table <name>', 'the table to read there, if not patient and visit')
+    .action(async (paths: string[], options: Omit<LoadRequest, 'paths'>) => {
+      const request = { ...options, paths };
+      const summary = request.check
+        ? await loadDataset(request, { settings: readSettings(), report: note })
+        : await withStore((database, settings) => loadDataset(request, { database, settings, report: note }));
+      await writeResult(describe(summary));
+    });
+}
