@@ -4,27 +4,28 @@ BaseQueryGraph:
   type: object
   required: [nodes]
   properties:
-    nodes: { type: object, additionalProperties: { $ref: '#/components/schemas/QNode' } }
+    nodes: { type: object, additionalProperties: { $ref: "#/components/schemas/QNode" } }
 QueryGraph:
   description: A pattern of nodes and edges to match.
   type: object
-  allOf: [{ $ref: '#/components/schemas/BaseQueryGraph' }]
+  allOf: [{ $ref: "#/components/schemas/BaseQueryGraph" }]
   required: [edges]
   properties:
-    edges: { type: object, additionalProperties: { $ref: '#/components/schemas/QEdge' } }
+    edges: { type: object, additionalProperties: { $ref: "#/components/schemas/QEdge" } }
 QNode:
   description: A place in the pattern, pinned by ids or left open.
   type: object
   properties:
-    ids: { type: array, nullable: true, minItems: 1, items: { $ref: '#/components/schemas/CURIE' } }
-    categories: { type: array, nullable: true, minItems: 1, items: { $ref: '#/components/schemas/BiolinkEntity' } }
+    ids: { type: array, nullable: true, minItems: 1, items: { $ref: "#/components/schemas/CURIE" } }
+    categories: { type: array, nullable: true, minItems: 1, items: { $ref: "#/components/schemas/BiolinkEntity" } }
     set_interpretation:
       description: Whether ids are asked about one by one (BATCH, the default) or as a set.
       type: string
       nullable: true
       enum: [BATCH, ALL, MANY, null]
-    member_ids: { description: The members of a set., type: array, nullable: true, items: { $ref: '#/components/schemas/CURIE' } }
-    constraints: &constraints { type: array, items: { $ref: '#/components/schemas/AttributeConstraint' } }
+    member_ids:
+      { description: The members of a set., type: array, nullable: true, items: { $ref: "#/components/schemas/CURIE" } }
+    constraints: &constraints { type: array, items: { $ref: "#/components/schemas/AttributeConstraint" } }
 QEdge:
   description: A link in the pattern, between the keys of two query nodes.
   type: object
@@ -32,19 +33,19 @@ QEdge:
   properties:
     subject: { type: string }
     object: { type: string }
-    predicates: { type: array, nullable: true, minItems: 1, items: { $ref: '#/components/schemas/BiolinkPredicate' } }
+    predicates: { type: array, nullable: true, minItems: 1, items: { $ref: "#/components/schemas/BiolinkPredicate" } }
     knowledge_type: { description: lookup (the default) or inferred., type: string, nullable: true }
     attribute_constraints: *constraints
-    qualifier_constraints: { type: array, items: { $ref: '#/components/schemas/QualifierConstraint' } }
+    qualifier_constraints: { type: array, items: { $ref: "#/components/schemas/QualifierConstraint" } }
 AttributeConstraint:
   description: A test that an attribute has to pass.
   type: object
   additionalProperties: false
   required: [id, name, operator, value]
   properties:
-    id: { $ref: '#/components/schemas/CURIE' }
+    id: { $ref: "#/components/schemas/CURIE" }
     name: { type: string }
-    operator: { type: string, enum: ['==', '>', '<', matches, '==='] }
+    operator: { type: string, enum: ["==", ">", "<", matches, "==="] }
     value: { description: What the attribute is compared with. }
     not: { description: True reverses the test., type: boolean }
     unit_id: { description: The id of the value's unit. }
@@ -55,4 +56,4 @@ QualifierConstraint:
   additionalProperties: false
   required: [qualifier_set]
   properties:
-    qualifier_set: { type: array, items: { $ref: '#/components/schemas/Qualifier' } }
+    qualifier_set: { type: array, items: { $ref: "#/components/schemas/Qualifier" } }
