@@ -15,6 +15,7 @@ export interface ConfigWarning {
     | 'impossible_range'
     | 'repeated_level'
     | 'wrong_type'
+    | 'left_out'
     | 'unknown_feature';
   /** `features.yaml:12`. */
   place: string;
@@ -24,9 +25,12 @@ export interface ConfigWarning {
   message: string;
 }
 
+/** A key that leads nowhere, so that a derived value is not read in its origin's spelling. */
+const DERIVED = -1;
+
 /** A value in a config file, which knows its place and can be read as what it should be. */
 export class Entry {
-  private constructor(
+  protected constructor(
     readonly file: YamlFile,
     readonly keys: Keys,
     readonly value: unknown,
@@ -49,6 +53,11 @@ export class Entry {
     return new Entry(this.file, [...this.keys, key], has ? (this.value as JsonRecord)[key] : undefined);
   }
 
+  /** A value worked out from this one, which a message places here. */
+  derive(value: string | number): Entry {
+    return new Entry(this.file, [...this.keys, DERIVED], value);
+  }
+
   fault(reason: string): Fault {
     return new Fault('bad_data', `${this.place}: ${reason}`);
   }
@@ -62,7 +71,7 @@ export class Entry {
   /** A map's entries; none if it is absent. */
   entries(wanted: string): [string, Entry][] {
     if (this.isAbsent) return [];
-    return isRecord(this.value) ? Object.keys(this.value).map((key) => [key, this.get(key)]) : this.refuse(wanted);
+    return isRecord(this.value) ? this.file.keysOf(this.value).map((key) => [key, this.get(key)]) : this.refuse(wanted);
   }
 
   /** A list's items. One value stands for a list of it. */

@@ -20,6 +20,8 @@ export interface YamlFile {
   place(keys: Keys): string;
   /** A scalar as it was typed: `007` and `True`, where the value is 7 and true. */
   spelling(keys: Keys): string | undefined;
+  /** A map's keys as the file orders them. `Object.keys` puts whole numbers first. */
+  keysOf(map: JsonRecord): string[];
 }
 
 interface Entry {
@@ -133,7 +135,9 @@ export function parseYaml(text: string, path: string, options: { repeatedKeys?: 
   };
   const line = (keys: Keys): number => lineAt(trail(keys).at(-1)?.offset ?? 0);
   const place = (keys: Keys): string => `${path}:${line(keys)}`;
-  return { path, value, document, repeats, line, place, spelling: (keys) => trail(keys)[keys.length - 1]?.spelling };
+  const spelling = (keys: Keys): string | undefined => trail(keys)[keys.length - 1]?.spelling;
+  const keysOf = (map: JsonRecord): string[] => [...(entries.get(map)?.keys() ?? Object.keys(map))];
+  return { path, value, document, repeats, line, place, spelling, keysOf };
 }
 
 export function readYaml(path: string, options: { repeatedKeys?: 'last' } = {}): YamlFile {
