@@ -8,6 +8,8 @@ export interface Binning {
   /** One more than there are levels. JSON has no infinity, so an open end is ±Number.MAX_VALUE, as in ICEES. */
   edges: number[];
   closed: 'left' | 'right';
+  /** How many bins were asked for, where tied values left fewer. */
+  count?: number;
 }
 
 /** A loaded column. It is stored as JSON in this shape, so a key may be added but never changed. */

@@ -65,6 +65,7 @@ export function binCoding(spec: FeatureSpec, bins: BinSpec, most: number): Codin
         const merged = `tied values leave ${made} of the ${binCount} bins`;
         if (bins.labels) throw new Fault('bad_data', `${spec.name}: ${merged}; remove the labels, or give edges`);
         warn('ties', merged);
+        binning.count = binCount;
       }
       const recode = new Uint16Array(values.length).map((_, draft) => binOf(binning, values[draft]));
       return { ...outcome(made), binning, recode };
