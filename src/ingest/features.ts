@@ -4,6 +4,8 @@ import { didYouMean, listSome, quote } from '../fault.js';
 import { isRecord } from '../json.js';
 import { type ConfigWarning, Entry } from './config.js';
 import { readCategories, readIdentifiers, readLevels, readSpec, type Warn } from './feature-spec.js';
+import { linkmlFeatures } from './linkml.js';
+import { isLinkml } from './linkml-schema.js';
 import { plural } from './problems.js';
 import { tidy } from './scanner.js';
 import { readYaml, type YamlFile } from './yaml.js';
@@ -20,7 +22,7 @@ export interface Supplements {
   valueSets?: string;
 }
 
-interface Declaration {
+export interface Declaration {
   tables: readonly TableName[];
   name: string;
   entry: Entry;
@@ -28,7 +30,7 @@ interface Declaration {
 }
 
 /** The features of a file that has a section for each table, or that is one list for both, as ICEES's mappings are. */
-function declarations(file: YamlFile, warnings: ConfigWarning[]): Declaration[] {
+export function declarations(file: YamlFile, warnings: ConfigWarning[]): Declaration[] {
   for (const { keys, line, firstLine } of file.repeats) {
     const message = `${quote(keys.at(-1))} is already given on line ${firstLine}; the later one is used`;
     warnings.push({ kind: 'repeated_key', place: `${file.path}:${line}`, message });
@@ -42,6 +44,7 @@ function declarations(file: YamlFile, warnings: ConfigWarning[]): Declaration[] 
     const warn: Warn = (kind, at, message) => warnings.push({ kind, place: at.place, table, feature: name, message });
     return { tables: table ? [table] : TABLE_NAMES, name, entry, warn };
   };
+  if (isLinkml(file)) return linkmlFeatures(file, warnings).map(([table, pair]) => declare(table, pair));
   const tableOf = (key: string): TableName | undefined => TABLE_NAMES.find((name) => name === key.toLowerCase());
   const holdsFeatures = ({ value }: Entry): boolean =>
     isRecord(value) && Object.values(value).some((inner) => isRecord(inner) && ('type' in inner || 'enum' in inner));
