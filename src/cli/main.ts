@@ -5,7 +5,10 @@ import { VERSION } from '../package.js';
 
 /** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  init: () => import('./init.js'),
   load: () => import('./load.js'),
+  qc: () => import('./qc.js'),
+  schema: () => import('./schema.js'),
   datasets: () => import('./datasets.js'),
 };
 

@@ -38,7 +38,7 @@ export interface ReadContext {
 const ID_NAMES = new Set([...USUAL_KEYS.patient, ...USUAL_KEYS.visit, 'index'].map((name) => name.toLowerCase()));
 
 /** Headers that are neither a key, nor unnamed like the row numbers of R and pandas. */
-function dataColumns(table: Table, keys: KeyColumns): number[] {
+export function dataColumns(table: Table, keys: KeyColumns): number[] {
   const isData = (name: string): boolean =>
     name !== '' && !/^Unnamed: \d+$/.test(name) && !ID_NAMES.has(name.toLowerCase());
   return [...table.header.keys()].filter((at) => isData(table.header[at]) && !Object.values(keys).includes(at));
