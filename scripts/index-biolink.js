@@ -9,6 +9,13 @@ if (schemas.length === 0) throw new Error('Give the path of biolink-model.yaml, 
 const className = (name) => name.replace(/(?:^|[ _,]+)(.)/g, (_, letter) => letter.toUpperCase());
 const slotName = (name) => name.replaceAll(',', '').replaceAll(' ', '_');
 const section = (key) => schemas.flatMap((schema) => Object.entries(schema[key] ?? {}));
+const enumNames = new Set(section('enums').map(([name]) => name));
+
+/** The prefixes of the ids that a term takes or is mapped to. The model imports most of them without listing them. */
+function prefixesUsed([, term]) {
+  const mapped = Object.entries(term).flatMap(([key, curies]) => (key.endsWith('mappings') ? (curies ?? []) : []));
+  return [...(term.id_prefixes ?? []), ...mapped.flatMap((curie) => /^[\w.-]+(?=:(?!\/))/.exec(curie) ?? [])];
+}
 
 function terms(key, rename) {
   const entries = section(key).map(([name, term]) => [
@@ -21,6 +28,7 @@ function terms(key, rename) {
       deprecated: (term.deprecated && term.deprecated !== 'false') || undefined,
       canonical: term.annotations?.canonical_predicate || undefined,
       symmetric: term.symmetric || undefined,
+      enum: enumNames.has(term.range) ? term.range : undefined,
       prefixes: term.id_prefixes && [...new Set(term.id_prefixes)],
     },
   ]);
@@ -29,7 +37,13 @@ function terms(key, rename) {
 
 const model = {
   version: schemas[0].version,
-  prefixes: [...new Set(section('prefixes').map(([prefix]) => prefix))],
+  prefixes: [
+    ...new Set([
+      ...section('prefixes').map(([prefix]) => prefix),
+      ...schemas.flatMap((schema) => schema.emit_prefixes ?? []),
+      ...[...section('classes'), ...section('slots')].flatMap(prefixesUsed),
+    ]),
+  ],
   classes: terms('classes', className),
   slots: terms('slots', slotName),
   enums: Object.fromEntries(

@@ -9,6 +9,8 @@ export interface Term {
   deprecated?: true;
   canonical?: true;
   symmetric?: true;
+  /** The enumeration that a slot's values come from. */
+  enum?: string;
   prefixes?: string[];
 }
 
