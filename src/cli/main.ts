@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   qc: () => import('./qc.js'),
   schema: () => import('./schema.js'),
   datasets: () => import('./datasets.js'),
+  validate: () => import('./validate.js'),
 };
 
 function exitCode(error: unknown): number {

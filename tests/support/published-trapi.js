@@ -26,7 +26,7 @@ function load(version) {
   const ajv = addFormats(new Ajv({ strict: false, allErrors: true, validateSchema: false }));
   for (const name of ['workflow-1.3.5.json', 'workflow-operation-1.3.5.json']) ajv.addSchema(JSON.parse(read(name)));
   ajv.addSchema({ components: { schemas } }, 'trapi');
-  return { ajv, names: Object.keys(schemas) };
+  return { ajv, schemas: components.schemas };
 }
 
 function published(version) {
@@ -34,7 +34,7 @@ function published(version) {
   return loaded.get(version);
 }
 
-export const publishedNames = (version) => published(version).names;
+export const publishedSchemas = (version) => published(version).schemas;
 
 /** What the published schema of a TRAPI version ('1.5') finds wrong with a value, as lines; none if it conforms. */
 export function publishedErrors(version, schemaName, value) {
