@@ -1,0 +1,95 @@
+import type { Population } from '../analysis/population.js';
+import type { Feature } from '../dataset/feature.js';
+import { contentId } from './content-id.js';
+import type { Relation, Study } from './relations.js';
+import { type StudyContext, type StudyMeasures, studyAttributes, studyMeasures } from './study-attributes.js';
+import type { Attribute, Edge, RetrievalSource } from './types.js';
+
+export const KNOWLEDGE_LEVEL = 'statistical_association';
+export const AGENT_TYPE = 'data_analysis_pipeline';
+export const STUDIES = 'biolink:has_supporting_studies';
+export const CORRECTED_P = 'biolink:adjusted_p_value';
+
+type EdgeMeasure = [id: string, value: (relation: Relation) => unknown, originalName?: string];
+
+const BEFORE_STUDIES: EdgeMeasure[] = [
+  ['biolink:knowledge_level', () => KNOWLEDGE_LEVEL],
+  ['biolink:agent_type', () => AGENT_TYPE],
+  ['biolink:total_sample_size', ({ studies }) => studies[0].test.total, 'total_sample_size'],
+  ['biolink:log_odds_ratio', ({ studies }) => studies[0].test.oddsRatio?.log, 'log_odds_ratio'],
+];
+// ARAGORN's ranker reads the last attribute that looks like a p-value, and ARAX's the one named pValue.
+const AFTER_STUDIES: EdgeMeasure[] = [
+  [CORRECTED_P, ({ correctedP }) => correctedP],
+  ['biolink:p_value', ({ studies }) => studies[0].test.pValue, 'pValue'],
+];
+
+export const EDGE_MEASURES: readonly EdgeMeasure[] = [...BEFORE_STUDIES, ...AFTER_STUDIES];
+
+export function primarySource(infores: string): RetrievalSource[] {
+  return [{ resource_id: infores, resource_role: 'primary_knowledge_source' }];
+}
+
+function addAttributes(attributes: Attribute[], measures: EdgeMeasure[], relation: Relation): void {
+  for (const [attribute_type_id, measure, original_attribute_name] of measures) {
+    const value = measure(relation);
+    if (value === undefined) continue;
+    attributes.push(
+      original_attribute_name ? { attribute_type_id, value, original_attribute_name } : { attribute_type_id, value },
+    );
+  }
+}
+
+/** Turns the relations of one population into edges. */
+export class EdgeWriter {
+  private readonly context: StudyContext;
+  private readonly measures: StudyMeasures;
+  private readonly scopeId: string;
+
+  constructor(
+    private readonly population: Population,
+    adjustFor: Feature[],
+    private readonly infores: string,
+    private readonly isVerbose: boolean,
+  ) {
+    this.context = { cohort: population.describe(), adjustedFor: adjustFor.map(({ name }) => name) };
+    this.measures = studyMeasures(adjustFor.length > 0, isVerbose);
+    this.scopeId = contentId(infores, this.context).slice(0, 16);
+  }
+
+  /** The same for a pair of features in a cohort of a version, whichever of them is the subject. */
+  private studyId({ a, b }: Study): string {
+    const [first, second] = [this.population.table.position(a.feature), this.population.table.position(b.feature)];
+    const split = a.qualifiers ?? b.qualifiers;
+    const bins = split ? `-${contentId(split, a.year ?? b.year).slice(0, 8)}` : '';
+    return `crosstab:study-${this.scopeId}-${Math.min(first, second)}-${Math.max(first, second)}${bins}`;
+  }
+
+  /** How to read an attribute of a relation's edge without writing it: a top-level one, else the lead study's. */
+  reader(id: string): ((relation: Relation) => unknown) | undefined {
+    if (id === STUDIES) return ({ studies }) => studies.map((study) => this.studyId(study));
+    const measure = this.measures.get(id);
+    const nested = measure && (({ studies }: Relation): unknown => measure(studies[0], this.context));
+    return EDGE_MEASURES.find(([known]) => known === id)?.[1] ?? nested;
+  }
+
+  /** The edge and its id. An overlay gives the caller's own ids for the two ends. */
+  write(relation: Relation, subject = relation.subject.id, object = relation.object.id): [id: string, edge: Edge] {
+    const { predicate, studies, correctedP } = relation;
+    const attributes: Attribute[] = [];
+    // All else on the edge follows from these.
+    const content: unknown[] = [subject, predicate, object, correctedP, this.isVerbose];
+    addAttributes(attributes, BEFORE_STUDIES, relation);
+    for (const study of studies) {
+      const value = this.studyId(study);
+      attributes.push({
+        attribute_type_id: STUDIES,
+        value,
+        attributes: studyAttributes(study, this.measures, this.context),
+      });
+      content.push(value, study.counts);
+    }
+    addAttributes(attributes, AFTER_STUDIES, relation);
+    return [contentId(content), { subject, predicate, object, sources: primarySource(this.infores), attributes }];
+  }
+}

@@ -1,0 +1,81 @@
+import type { Catalogue } from '../analysis/catalogue.js';
+import type { DataTable } from '../analysis/dataset.js';
+import { describeRule } from '../analysis/disclosure.js';
+import { Population, type Scope } from '../analysis/population.js';
+import { adjusters, checkStrata } from '../analysis/strata.js';
+import type { Work } from '../analysis/work.js';
+import { readFeatures, readYear } from '../dataset/cohort.js';
+import { Fault, quote } from '../fault.js';
+import type { Correction } from '../stats/correction.js';
+import { cohortOf } from '../store/cohorts.js';
+import { EdgeWriter } from './edges.js';
+import type { Log } from './log.js';
+import { readPattern } from './pattern.js';
+import { Relations } from './relations.js';
+import type { QueryOptions } from './types.js';
+
+/** What answering needs from the process. */
+export interface Service {
+  catalogue: Catalogue;
+  infores: string;
+  work: Work;
+}
+
+/** A request's options, resolved against one version of one dataset. */
+export interface Inquiry extends Service {
+  options: QueryOptions;
+  log: Log;
+  table: DataTable;
+  relations: Relations;
+  edges: EdgeWriter;
+  maximumPValue: number;
+  correction?: Correction;
+  /** Whether an open node may bind an id. */
+  admits(id: string): boolean;
+}
+
+async function readScope(options: QueryOptions, catalogue: Catalogue): Promise<{ table: DataTable; scope: Scope }> {
+  const dataset = await catalogue.dataset(options.dataset, options.dataset_version);
+  const scope: Scope = { year: readYear(options.year, 'query_options.year'), unit: options.unit };
+  if (options.cohort_id === undefined) {
+    const conditions = readFeatures(options.cohort_features ?? {}, 'query_options.cohort_features');
+    return { table: dataset.table(options.table), scope: { ...scope, cohort: { conditions } } };
+  }
+  if (Object.keys(options.cohort_features ?? {}).length > 0) {
+    throw new Fault('bad_request', 'query_options has both cohort_id and cohort_features; give one');
+  }
+  const cohort = cohortOf(await catalogue.cohort(dataset.version.name, options.cohort_id));
+  if (dataset.table(options.table ?? cohort.table).shape.name !== cohort.table) {
+    const remedy = `leave query_options.table out, or set it to ${cohort.table}`;
+    throw new Fault('bad_request', `${quote(options.cohort_id)} is a cohort of the ${cohort.table} table; ${remedy}`);
+  }
+  return { table: dataset.table(cohort.table), scope: { ...scope, cohort } };
+}
+
+export async function openInquiry(options: QueryOptions, service: Service, log: Log): Promise<Inquiry> {
+  const { table, scope } = await readScope(options, service.catalogue);
+  const { profile } = table.dataset;
+  const adjustFor = adjusters(table, options.adjust_for);
+  const admits = options.regex === undefined ? () => true : readPattern(options.regex, 'query_options.regex');
+  const population = await Population.select(table, scope, service.work);
+  checkStrata(population, adjustFor);
+
+  log.info('Cohort', `Counted in ${population.describe()}. Disclosure rule ${describeRule(profile.disclosure)}.`);
+  const repeats = population.repeatWarning();
+  if (repeats) log.warn('RepeatedPatients', repeats);
+  if (adjustFor.length > 0) {
+    const names = adjustFor.map(({ name }) => name).join(', ');
+    log.info('Adjusted', `Adjusted for ${names}. A feature that is adjusted for is itself left out of the answer.`);
+  }
+  return {
+    ...service,
+    options,
+    log,
+    table,
+    relations: new Relations(population, adjustFor),
+    edges: new EdgeWriter(population, adjustFor, service.infores, options.verbose ?? false),
+    maximumPValue: options.maximum_p_value ?? profile.maximumPValue ?? 1,
+    correction: options.correction as Correction | undefined,
+    admits,
+  };
+}

@@ -1,0 +1,101 @@
+import type { DataTable } from '../analysis/dataset.js';
+import { prefixOf } from '../biolink/curie.js';
+import { isConcreteCategory } from '../biolink/model.js';
+import type { Concept } from '../dataset/concepts.js';
+import { dictionary } from '../json.js';
+import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
+import { openInquiry, type Service } from './inquiry.js';
+import { Log } from './log.js';
+import { lookup } from './plan/lookup.js';
+import { canRelate, PREDICATES } from './relations.js';
+import { studyMeasures } from './study-attributes.js';
+import type { QueryOptions, TrapiVersion } from './types.js';
+
+function conceptsByCategory(table: DataTable): Map<string, Concept[]> {
+  const categories = [...new Set(table.concepts.all.flatMap((concept) => concept.categories))].filter(
+    isConcreteCategory,
+  );
+  return new Map(
+    categories
+      .sort()
+      .map((category) => [category, table.concepts.all.filter((concept) => concept.categories.includes(category))]),
+  );
+}
+
+/** Those of preferred ids come first: a reasoner rewrites its ids to the first listed prefix that it can. */
+function idPrefixes(concepts: Concept[]): string[] {
+  const others = concepts.flatMap(({ synonyms, features }) => [
+    ...synonyms,
+    ...features.flatMap(({ identifiers }) => identifiers),
+  ]);
+  return [...new Set([...concepts.map(({ id }) => id), ...others].map(prefixOf))].filter(Boolean);
+}
+
+function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
+  const isProperty = (id: string): boolean => version === '2.0' && /knowledge_level|agent_type/.test(id);
+  const names = new Map(EDGE_MEASURES.map(([id, , original]) => [id, original]));
+  const nested = studyMeasures(table.dataset.profile.adjustFor.length > 0, false).keys();
+  return [...new Set([...names.keys(), STUDIES, ...nested])]
+    .filter((id) => !isProperty(id))
+    .map((id) => ({
+      attribute_type_id: id,
+      ...(names.get(id) && { original_attribute_names: [names.get(id)] }),
+      // A corrected p-value exists only when a correction is asked.
+      ...(id !== CORRECTED_P && {
+        constraint_use: true,
+        constraint_name: id.replace(/^\w+:/, '').replaceAll('_', ' '),
+      }),
+    }));
+}
+
+/** Every concrete predicate between every two categories: some clients match a meta edge only exactly. */
+export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): object {
+  const groups = [...conceptsByCategory(table)];
+  const attributes = metaAttributes(table, version);
+  const isOrdered = ({ features }: Concept): boolean => features.some(({ ordered }) => ordered);
+  const relate = (from: Concept[], to: Concept[]): boolean => from.some((a) => to.some((b) => canRelate(a, b)));
+  const edges = groups.flatMap(([subject, from]) =>
+    groups.flatMap(([object, to]) =>
+      PREDICATES.filter((predicate) =>
+        predicate === 'biolink:correlated_with'
+          ? relate(from, to)
+          : relate(from.filter(isOrdered), to.filter(isOrdered)),
+      ).map((predicate) => ({ subject, predicate, object, knowledge_types: ['lookup'], attributes })),
+    ),
+  );
+  return {
+    nodes: dictionary(groups.map(([category, concepts]) => [category, { id_prefixes: idPrefixes(concepts) }])),
+    edges,
+  };
+}
+
+/** A real edge for as many meta edges as one concept of each category gives, as Translator's test harness reads them. */
+export async function testTriples(options: QueryOptions, service: Service): Promise<object> {
+  const inquiry = await openInquiry(options, service, new Log());
+  const triples = new Map<string, object>();
+  for (const [category, [concept]] of conceptsByCategory(inquiry.table)) {
+    const graph = {
+      nodes: { from: { ids: [concept.id] }, to: {} },
+      edges: { edge: { subject: 'from', object: 'to' } },
+    };
+    const { nodes, edges } = (await lookup(inquiry, graph, false)).knowledge_graph;
+    for (const { subject, predicate, object } of Object.values(edges).filter((edge) => edge.subject === concept.id)) {
+      const object_category = nodes[object].categories.find(isConcreteCategory);
+      const key = `${category} ${predicate} ${object_category}`;
+      if (triples.has(key)) continue;
+      triples.set(key, {
+        subject_category: category,
+        object_category,
+        predicate,
+        subject_id: subject,
+        object_id: object,
+      });
+    }
+  }
+  return {
+    version: '3.0',
+    source_type: 'primary',
+    infores: service.infores.replace('infores:', ''),
+    edges: [...triples.values()],
+  };
+}

@@ -1,0 +1,106 @@
+import { Fault, quote } from '../../fault.js';
+import { limitName } from '../../settings.js';
+import type { Inquiry } from '../inquiry.js';
+import { correctFamily, isWithin, type Relation, strongerFirst, type Term } from '../relations.js';
+import type { Candidate } from './candidates.js';
+import type { Link } from './join.js';
+import type { PlannedEdge, PlannedNode } from './plan.js';
+
+export interface RelationLink extends Link<Candidate> {
+  relation: Relation;
+}
+
+function byTerm(candidates: readonly Candidate[]): Map<Term, Candidate[]> {
+  const groups = new Map<Term, Candidate[]>();
+  for (const candidate of candidates) {
+    const group = groups.get(candidate.term);
+    if (group) group.push(candidate);
+    else groups.set(candidate.term, [candidate]);
+  }
+  return groups;
+}
+
+/** Every way to bind one query edge to some of its ends' candidates, strongest first. */
+async function linkEdge(
+  inquiry: Inquiry,
+  edge: PlannedEdge,
+  left: Map<PlannedNode, Candidate[]>,
+): Promise<RelationLink[]> {
+  const { relations, correction, work } = inquiry;
+  const [subjects, objects] = [left.get(edge.subject) ?? [], left.get(edge.object) ?? []];
+  if (subjects.length * objects.length > work.limits.joinSteps) {
+    const pairs = `edge ${quote(edge.key)} has ${subjects.length * objects.length} pairs of concepts`;
+    const limit = `the limit is ${work.limits.joinSteps} (${limitName('joinSteps')})`;
+    throw new Fault('too_much_work', `${pairs}, and ${limit}; ask for fewer ids or narrower categories`);
+  }
+  const [subjectTerms, objectTerms] = [byTerm(subjects), byTerm(objects)];
+  const [from, to] = [[...subjectTerms.keys()], [...objectTerms.keys()]];
+  // The kernel is quickest with few anchors, and a cohort's side can only be an anchor.
+  const isSubjectAnchor = from[0]?.side !== undefined || (to[0]?.side === undefined && from.length <= to.length);
+  await relations.measure((isSubjectAnchor ? from : to).map((term) => [term, isSubjectAnchor ? to : from]));
+
+  // A family is the tests of one asked concept. Where both ends are asked it is the one pair, so that what else is
+  // in a batch never matters; where neither is, it is the subject's.
+  const isObjectAsked = to[0]?.side !== undefined || (!edge.object.isOpen && edge.subject.isOpen);
+  const links: RelationLink[] = [];
+  for (const asked of isObjectAsked ? to : from) {
+    await work.pause();
+    const family = (isObjectAsked ? from : to)
+      .map((other) => (isObjectAsked ? relations.relation(other, asked) : relations.relation(asked, other)))
+      .filter((relation) => relation !== undefined);
+    const areBothAsked = !edge.subject.isOpen && !edge.object.isOpen;
+    if (correction)
+      for (const members of areBothAsked ? family.map((one) => [one]) : [family]) correctFamily(members, correction);
+    for (const relation of family) {
+      if (!isWithin(relation, inquiry.maximumPValue) || !edge.accepts(relation)) continue;
+      for (const subject of subjectTerms.get(relation.subject) ?? []) {
+        for (const object of objectTerms.get(relation.object) ?? []) {
+          // A reasoner puts the asked ancestor in its child's place, and would then have it paired with itself.
+          const isCircular = (subject.ancestor ?? subject.id) === (object.ancestor ?? object.id);
+          if (!isCircular) links.push({ subject, object, relation, score: relation.score });
+        }
+      }
+    }
+  }
+  return links.sort((a, b) => b.score - a.score || strongerFirst(a.relation.studies[0], b.relation.studies[0]));
+}
+
+/**
+ * Computes each query edge once, the one with the fewest pairs first. What an edge rules out is not counted for the
+ * next, unless that would shrink a family of tests or the answer may leave edges out.
+ */
+export async function linkEdges(inquiry: Inquiry, edges: PlannedEdge[]): Promise<Map<PlannedEdge, RelationLink[]>> {
+  const isPartial = inquiry.options.partial ?? false;
+  const left = new Map(
+    edges.flatMap(({ subject, object }) => [subject, object]).map((node) => [node, node.candidates]),
+  );
+  const pairs = (edge: PlannedEdge): number =>
+    (left.get(edge.subject)?.length ?? 0) * (left.get(edge.object)?.length ?? 0);
+  const linked = new Map<PlannedEdge, RelationLink[]>(edges.map((edge) => [edge, []]));
+  const waiting = edges.filter(({ isAnswerable }) => isAnswerable);
+  if (waiting.length < edges.length && !isPartial) return linked;
+  let total = 0;
+  while (waiting.length > 0) {
+    const edge = waiting.sort((a, b) => pairs(a) - pairs(b)).shift() as PlannedEdge;
+    const links = await linkEdge(inquiry, edge, left);
+    linked.set(edge, links);
+    total += links.length;
+    if (total > inquiry.work.limits.joinSteps) {
+      const limit = `${inquiry.work.limits.joinSteps} (${limitName('joinSteps')})`;
+      throw new Fault(
+        'too_much_work',
+        `the query's edges have more matches than ${limit}; pin a node, or set maximum_p_value`,
+      );
+    }
+    if (links.length === 0 && !isPartial) break;
+    if (isPartial || inquiry.correction || waiting.length === 0) continue;
+    for (const end of ['subject', 'object'] as const) {
+      const bound = new Set(links.map((link) => link[end]));
+      left.set(
+        edge[end],
+        edge[end].candidates.filter((candidate) => bound.has(candidate)),
+      );
+    }
+  }
+  return linked;
+}

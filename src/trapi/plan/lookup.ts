@@ -1,0 +1,94 @@
+import { Fault, quote } from '../../fault.js';
+import { limitName } from '../../settings.js';
+import type { Inquiry } from '../inquiry.js';
+import type { QueryGraph } from '../types.js';
+import { type Candidate, isCohortNode } from './candidates.js';
+import { type Joined, type JoinGraph, join } from './join.js';
+import { linkEdges, type RelationLink } from './links.js';
+import { answerablePart } from './partial.js';
+import { type Plan, planGraph } from './plan.js';
+import { groupMatches, ResultWriter } from './results.js';
+
+const DEFAULT_MAX_RESULTS = 10_000;
+
+export function maxResults({ options, work }: Inquiry): number {
+  return Math.min(options.max_results ?? DEFAULT_MAX_RESULTS, work.limits.results);
+}
+
+/** Says so when a join did not give everything. */
+export function logShortfall(inquiry: Inquiry, joined: Pick<Joined<unknown, unknown>, 'hasMore' | 'isCutShort'>): void {
+  const { log, work } = inquiry;
+  const most = maxResults(inquiry);
+  if (joined.isCutShort) {
+    const limit = `${work.limits.joinSteps} steps (${limitName('joinSteps')})`;
+    log.warn(
+      'SearchCutShort',
+      `The search stopped after ${limit}, so results may be missing; pin a node or set maximum_p_value.`,
+    );
+  } else if (joined.hasMore) {
+    const bound = most === work.limits.results ? limitName('results') : 'max_results';
+    log.warn('ResultsTruncated', `There are more results than ${bound} (${most}); the strongest are kept.`);
+  }
+}
+
+/** Between two open nodes, A to B and B to A are one finding. The first stays. */
+function withoutMirrors(links: readonly RelationLink[]): RelationLink[] {
+  const seen = new Map<string, Set<string>>();
+  return links.filter(({ subject, object }) => {
+    if (seen.get(object.id)?.has(subject.id)) return false;
+    seen.set(subject.id, (seen.get(subject.id) ?? new Set<string>()).add(object.id));
+    return true;
+  });
+}
+
+async function linkedGraph(inquiry: Inquiry, plan: Plan): Promise<JoinGraph<Candidate, RelationLink>> {
+  const linked = await linkEdges(inquiry, plan.edges);
+  const isOpenHop =
+    plan.edges.length === 1 && plan.nodes.every(({ isOpen, grouping }) => isOpen && grouping === 'BATCH');
+  const edges = [...linked].map(([{ key, subject, object }, links]) => ({
+    key,
+    subject: subject.key,
+    object: object.key,
+    links: isOpenHop ? withoutMirrors(links) : links,
+  }));
+  if (!inquiry.options.partial) return { nodes: plan.nodes, edges };
+  const part = await answerablePart({ nodes: plan.nodes, edges }, inquiry.work);
+  const left = edges.filter((edge) => !part.edges.includes(edge)).map(({ key }) => quote(key));
+  if (left.length > 0)
+    inquiry.log.warn('PartialAnswer', `The answer is partial: it leaves out the edges ${left.join(', ')}.`);
+  return part;
+}
+
+/** Answers a query graph of any shape: plan, count each edge, join, write. */
+export async function lookup(inquiry: Inquiry, graph: QueryGraph, entails: boolean): Promise<ResultWriter['message']> {
+  const { options, relations, work, log } = inquiry;
+  const cohortNodes = Object.values(graph.nodes).filter(isCohortNode).length;
+  if (cohortNodes > 1) throw new Fault('bad_request', `query_graph has ${cohortNodes} cohort nodes; give one`);
+  if (cohortNodes === 0 && options.feature !== undefined) {
+    const remedy = 'add a node of the category biolink:PopulationOfIndividualOrganisms, or leave the option out';
+    throw new Fault('bad_request', `query_options.feature splits a cohort node, and there is none; ${remedy}`);
+  }
+  const plan = await planGraph(inquiry, graph, entails);
+  const part = await linkedGraph(inquiry, plan);
+  const nodes = plan.nodes.filter((node) => part.nodes.includes(node));
+  const edges = plan.edges.filter(({ key }) => part.edges.some((edge) => edge.key === key));
+
+  // A set's result is only right when all its matches are there, so max_results cuts results and not matches.
+  const most = maxResults(inquiry);
+  const hasSets = nodes.some(({ grouping }) => grouping !== 'BATCH');
+  const needsAll = nodes.some(({ grouping }) => grouping === 'ALL' || grouping === 'MANY');
+  const mostMatches = needsAll ? work.limits.results : hasSets ? Math.max(most, DEFAULT_MAX_RESULTS) : most;
+  const joined = await join(part, mostMatches, work);
+  const groups = groupMatches(nodes, joined.matches);
+  if (hasSets && joined.hasMore)
+    log.warn('SetsTruncated', `The sets are made from the strongest ${mostMatches} matches only.`);
+  logShortfall(inquiry, { ...joined, hasMore: hasSets ? groups.length > most : joined.hasMore });
+
+  const writer = new ResultWriter(inquiry, nodes, edges);
+  for (const group of groups.slice(0, most)) await writer.add(group);
+  if (relations.untested > 0) {
+    const causes = 'too few patients, no variation, or too much hidden';
+    log.info('Untested', `${relations.untested} pairs of features give no test here (${causes}), and so no edge.`);
+  }
+  return writer.message;
+}

@@ -1,0 +1,105 @@
+import type { Side } from '../analysis/side.js';
+import { isYesNo } from '../dataset/levels.js';
+import type { Study } from './relations.js';
+import type { Attribute } from './types.js';
+
+/** What is the same for every study of an answer. */
+export interface StudyContext {
+  cohort: string;
+  adjustedFor: string[];
+}
+
+type Measures = Record<string, (study: Study, context: StudyContext) => unknown>;
+
+function binning({ feature, qualifiers }: Side): object | undefined {
+  return feature.binning && !qualifiers
+    ? { ...feature.binning, ...(feature.unit && { unit: feature.unit }) }
+    : undefined;
+}
+
+function shares(study: Study, whole: (row: number, column: number) => number): (number | null)[][] {
+  return study.counts.map((cells, row) =>
+    cells.map((count, column) => (count === null || whole(row, column) === 0 ? null : count / whole(row, column))),
+  );
+}
+
+/** One of COHD's measures of co-occurrence, which only a pair of yes/no features has. */
+function coOccurrence(measure: (both: number, subject: number, object: number, total: number) => number) {
+  return ({ a, b, counts, margins }: Study): number | undefined => {
+    if (![a, b].every((side) => (side.qualifiers ? side.bins.length === 2 : isYesNo(side.labels)))) return undefined;
+    const value = measure(counts[1][1] as number, margins.rows[1], margins.columns[1], margins.total);
+    return Number.isFinite(value) ? value : undefined;
+  };
+}
+
+/** A study's attributes, in the order in which they are written. One with no value is left out. */
+const MEASURES: Measures = {
+  'biolink:subject_feature_name': ({ a }) => a.feature.name,
+  'biolink:object_feature_name': ({ b }) => b.feature.name,
+  'biolink:study_cohort': (_, { cohort }) => cohort,
+  'biolink:chi_squared_statistic': ({ crude }) => crude.statistic,
+  'biolink:chi_squared_dof': ({ crude }) => crude.dof,
+  'biolink:chi_squared_p': ({ crude }) => crude.chiSquaredP,
+  'biolink:total_sample_size': ({ crude }) => crude.total,
+  'biolink:fisher_exact_p': ({ crude }) => crude.fisherP,
+  'biolink:fisher_exact_odds_ratio': ({ crude }) => crude.oddsRatio?.ratio,
+  'biolink:log_odds_ratio': ({ crude }) => crude.oddsRatio?.log,
+  'biolink:log_odds_ratio_95_ci': ({ crude }) => crude.oddsRatio?.interval,
+  'crosstab:contingency_table': ({ a, b, counts }) => ({
+    subject_bins: a.labels.map(String),
+    object_bins: b.labels.map(String),
+    counts,
+  }),
+  'crosstab:binning': ({ a, b }) => {
+    const [subject, object] = [binning(a), binning(b)];
+    return subject || object ? { ...(subject && { subject }), ...(object && { object }) } : undefined;
+  },
+  'crosstab:neg_log10_p': ({ crude }) => crude.negLog10P,
+  'crosstab:cramers_v': ({ crude }) => crude.cramersV,
+  'crosstab:trend_r': ({ a, b, crude }) => (a.ordered && b.ordered ? crude.trendR : undefined),
+  'crosstab:min_expected': ({ crude }) => crude.minExpected,
+};
+
+const ADJUSTED_MEASURES: Measures = {
+  'crosstab:adjusted_for': (_, { adjustedFor }) => adjustedFor,
+  'crosstab:strata': ({ adjusted }) => adjusted?.strata,
+  'crosstab:cmh_statistic': ({ test }) => test.statistic,
+  'crosstab:cmh_dof': ({ test }) => test.dof,
+  'crosstab:cmh_p': ({ test }) => test.pValue,
+  'crosstab:cmh_neg_log10_p': ({ test }) => test.negLog10P,
+  'crosstab:mh_odds_ratio': ({ test }) => test.oddsRatio?.ratio,
+  'crosstab:mh_log_odds_ratio': ({ test }) => test.oddsRatio?.log,
+  'crosstab:mh_log_odds_ratio_95_ci': ({ test }) => test.oddsRatio?.interval,
+  'crosstab:adjusted_cramers_v': ({ test }) => test.cramersV,
+  'crosstab:adjusted_trend_r': ({ a, b, test }) => (a.ordered && b.ordered ? test.trendR : undefined),
+};
+
+const VERBOSE_MEASURES: Measures = {
+  'crosstab:row_percentages': (study) => shares(study, (row) => study.margins.rows[row]),
+  'crosstab:column_percentages': (study) => shares(study, (_, column) => study.margins.columns[column]),
+  'crosstab:total_percentages': (study) => shares(study, () => study.margins.total),
+  'biolink:concept_pair_count': coOccurrence((both) => both),
+  'biolink:concept_count_subject': coOccurrence((_, subject) => subject),
+  'biolink:concept_count_object': coOccurrence((_, __, object) => object),
+  'biolink:expected_count': coOccurrence((_, subject, object, total) => (subject * object) / total),
+  'biolink:ln_ratio': coOccurrence((both, subject, object, total) => Math.log((both * total) / (subject * object))),
+  'biolink:relative_frequency_subject': coOccurrence((both, subject) => both / subject),
+  'biolink:relative_frequency_object': coOccurrence((both, _, object) => both / object),
+};
+
+export type StudyMeasures = Map<string, Measures[string]>;
+
+export function studyMeasures(isAdjusted: boolean, isVerbose: boolean): StudyMeasures {
+  return new Map(
+    Object.entries({ ...MEASURES, ...(isAdjusted && ADJUSTED_MEASURES), ...(isVerbose && VERBOSE_MEASURES) }),
+  );
+}
+
+export function studyAttributes(study: Study, measures: StudyMeasures, context: StudyContext): Attribute[] {
+  const attributes: Attribute[] = [];
+  measures.forEach((measure, attribute_type_id) => {
+    const value = measure(study, context);
+    if (value !== undefined) attributes.push({ attribute_type_id, value });
+  });
+  return attributes;
+}
