@@ -5,6 +5,8 @@ import { VERSION } from '../package.js';
 
 /** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  query: () => import('./query.js'),
+  export: () => import('./export.js'),
   init: () => import('./init.js'),
   load: () => import('./load.js'),
   qc: () => import('./qc.js'),
