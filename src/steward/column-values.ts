@@ -7,10 +7,10 @@ import { type ColumnTally, isSentinel } from './tally.js';
 const ALWAYS_MISSING = new Set(MISSING_TOKENS.map(foldedKey));
 /** Texts that are an answer in no column. */
 const NO_VALUE =
-  /^(-{2,}|n\.a\.?|n\/d|<na>|\\n|nat|nil|missing|\(?blank\)?|#(null!|value!|div\/0!|ref!|num!|name\?)|not (available|recorded))$/i;
+  /^(-{2,}|n\.a\.?|n\/d|<na>|\\n|missing|\(?blank\)?|#(null!|value!|div\/0!|ref!|num!|name\?)|not (available|recorded))$/i;
 /** Texts that may be an answer among words, but among numbers say that there is none. */
 const NO_NUMBER =
-  /^([-–—*x]|\.[a-z]|nd|nk|dk|unk|unknown|refused|declined|pending|qns|don['’]?t know|not (done|measured|asked|applicable|known))$/i;
+  /^([-–—*x]|\.[a-z]|-?inf(inity)?|nk|dk|unk|unknown|refused|declined|pending|qns|don['’]?t know|not (done|measured|asked|applicable|known))$/i;
 
 /** A column's values, less those that mean no value. */
 export interface ColumnValues {
@@ -38,8 +38,8 @@ function sentinels(numbers: readonly number[]): number[] {
   const [least, most] = [others.reduce((a, b) => Math.min(a, b)), others.reduce((a, b) => Math.max(a, b))];
   const isFar = (code: number): boolean => {
     if (code > 0) return code > 3 * Math.max(most, 1);
-    // -1 beside 0 and 1 may be a point on a scale.
-    return least >= 0 ? !numbers.some((near) => near > code && near < 0 && near > -2) && code < -1 : code < 10 * least;
+    // Small negative numbers may be points on a scale.
+    return least >= 0 ? code <= -7 && !numbers.includes(-6) : code < 10 * least;
   };
   return numbers.filter((number) => isSentinel(number) && isFar(number));
 }

@@ -1,8 +1,11 @@
 import type { Level } from '../dataset/feature.js';
 import { levelFinder, levelSpan, naturalOrder, type Span } from '../dataset/levels.js';
+import { plural } from '../ingest/problems.js';
+import { foldedKey } from '../ingest/values.js';
 import { type ColumnValues, sum } from './column-values.js';
 import { binLabels, quartileEdges } from './draft-bins.js';
-import { unfitness } from './unfit.js';
+import type { TableSize } from './survey.js';
+import { isScore, RARE, unfitness } from './unfit.js';
 import { yamlList, yamlScalar } from './yaml-text.js';
 
 /** A feature as lines of a feature file, or why its column is left out. */
@@ -11,6 +14,15 @@ export type Draft = { name: string; lines: string[] } | { name: string; reason: 
 /** More different numbers than this are a measurement. */
 const MOST_NUMERIC_LEVELS = 12;
 const yesOrNo = levelFinder([0, 1]);
+const YES_NO = [
+  [0, 1],
+  ['No', 'Yes'],
+  ['False', 'True'],
+  ['N', 'Y'],
+];
+
+/** Starts a comment on a guess that could change a count or disclose something. */
+export const CHECK = 'Check:';
 
 /** Words that rank. A column of three or more words of one scale takes its order. */
 const SCALES = [
@@ -38,45 +50,46 @@ function scaleOrder(levels: readonly Level[]): Level[] | undefined {
 
 function mappingLines(pairs: [Level, Level | null][], remark: string): string[] {
   const entries = pairs.map(([from, to]) => `${yamlScalar(from)}: ${to === null ? 'null' : yamlScalar(to)}`);
-  return pairs.length === 0 ? [] : [`value_mappings: {${entries.join(', ')}} # ${remark}`];
+  return pairs.length === 0 ? [] : [`value_mappings: {${entries.join(', ')}} # ${CHECK} ${remark}`];
 }
 
-function levelLines({ counts, words, isWhole, blanks }: ColumnValues): string[] {
-  const met = [...counts.keys()];
-  const mappings = mappingLines(
-    blanks.map((blank) => [blank, null]),
-    'taken to mean no value: check this',
-  );
-  // `yes`, `TRUE` and `1` are one answer, and an answer that nobody has given yet is still a level.
-  if (met.every((level) => yesOrNo(level) >= 0)) {
-    const pairs = [
-      [0, 1],
-      ['No', 'Yes'],
-      ['False', 'True'],
-      ['N', 'Y'],
-    ];
-    const pair =
-      pairs.find((levels) => levels.some((level) => `${level}`.toLowerCase() === `${met[0]}`.toLowerCase())) ??
-      pairs[0];
-    const spelled = pair.map(
-      (level) => met.find((seen) => `${seen}`.toLowerCase() === `${level}`.toLowerCase()) ?? level,
-    );
-    return [`type: ${pair === pairs[0] ? 'integer' : 'string'}`, `enum: ${yamlList(spelled)}`, ...mappings];
-  }
+/** Both answers, even if nobody has given one of them yet, spelt as in the data where they occur there. */
+function yesNoLevels(met: readonly Level[]): Level[] {
+  const seen = (level: Level): Level | undefined => met.find((other) => foldedKey(other) === foldedKey(level));
+  const pair = YES_NO.find((levels) => levels.some((level) => seen(level) !== undefined)) ?? YES_NO[0];
+  return pair.map((level) => seen(level) ?? level);
+}
+
+/** Levels in the order that they have, if any, and the `ordered` line for an order that is in doubt. */
+function arranged(met: readonly Level[]): { levels: Level[]; order?: string } {
   const natural = naturalOrder(met);
-  const scaled = natural ? undefined : scaleOrder(met);
-  const byText = (levels: Level[]): Level[] =>
-    levels.toSorted((a, b) => String(a).localeCompare(String(b), 'en', { numeric: true }));
-  const ranges = naturalOrder(met.filter(levelSpan)) ?? [];
-  const levels = natural ?? scaled ?? [...ranges, ...byText(met.filter((level) => !levelSpan(level)))];
-  const type = words.length > 0 ? 'string' : isWhole ? 'integer' : 'number';
-  const order = [];
-  if (scaled) order.push('ordered: true # guessed from the words: check this');
-  else if (levels.length > 2 && !natural)
-    order.push('ordered: false # if the levels rank, list them from least to most and say true');
-  else if (levels.length > 2 && type === 'integer')
-    order.push('ordered: true # say false if the numbers are only codes');
-  return [`type: ${type}`, `enum: ${yamlList(levels)}`, ...order, ...mappings];
+  if (natural) {
+    const mayBeCodes = natural.length > 1 && natural.every(Number.isInteger);
+    return { levels: natural, order: mayBeCodes ? 'true # say false if the numbers are only codes' : undefined };
+  }
+  const scaled = scaleOrder(met);
+  if (scaled) return { levels: scaled, order: `true # ${CHECK} the order is guessed from the words` };
+  const { compare } = new Intl.Collator('en', { numeric: true });
+  const words = met.filter((level) => !levelSpan(level)).sort((a, b) => compare(String(a), String(b)));
+  const order = met.length > 2 ? 'false # if the levels rank, list them from least to most and say true' : undefined;
+  return { levels: [...(naturalOrder(met.filter(levelSpan)) ?? []), ...words], order };
+}
+
+function levelLines({ counts, words, blanks }: ColumnValues): string[] {
+  const met = [...counts.keys()];
+  const isYesNo = met.every((level) => yesOrNo(level) >= 0);
+  const { levels, order } = isYesNo ? { levels: yesNoLevels(met), order: undefined } : arranged(met);
+  const isText = levels.some((level) => typeof level === 'string');
+  const rare = isYesNo ? [] : words.filter((word) => !levelSpan(word) && (counts.get(word) as number) <= RARE);
+  const doubt = `${plural(rare.length, 'level')} in ${RARE} rows or fewer could be mistyped, or single someone out`;
+  const nulls = blanks.map((blank): [Level, null] => [blank, null]);
+  return [
+    `type: ${isText ? 'string' : levels.every(Number.isInteger) ? 'integer' : 'number'}`,
+    ...(rare.length > 0 ? [`# ${CHECK} ${doubt}`] : []),
+    `enum: ${yamlList(levels)}`,
+    ...(order ? [`ordered: ${order}`] : []),
+    ...mappingLines(nulls, 'taken to mean no value'),
+  ];
 }
 
 /** A result past an assay's limit, such as `<0.5`. */
@@ -100,7 +113,7 @@ function binLines({ counts, numbers, words, isWhole, blanks }: ColumnValues): st
     ...blanks.map((blank): [Level, null] => [blank, null]),
     ...limits.map(({ word, bound }): [Level, Level] => [word, bound]),
   ];
-  const mappings = mappingLines(pairs, 'null is no value, and a result past a limit is read as the limit: check this');
+  const mappings = mappingLines(pairs, 'null is no value, and a result past a limit is read as the limit');
   if (edges.length === 0)
     return limits.length > 0 ? undefined : ['type: number', 'bins: {method: qcut, count: 4}', ...mappings];
   const labels = binLabels(edges, isWhole && edges.every(Number.isInteger));
@@ -113,20 +126,20 @@ function binLines({ counts, numbers, words, isWhole, blanks }: ColumnValues): st
   ];
 }
 
-function isMeasurement({ numbers, words, isWhole }: ColumnValues): boolean {
+function isMeasurement(values: ColumnValues): boolean {
+  const { numbers, words } = values;
   if (numbers.size <= 2 || !words.every(limitOf)) return false;
   if (numbers.size > MOST_NUMERIC_LEVELS) return true;
   // In a small table a measurement has few values too, but they seldom recur.
-  const isScore = isWhole && [...numbers.keys()].every((number) => Math.abs(number) <= MOST_NUMERIC_LEVELS);
-  return !isScore && sum(numbers.values()) < 2 * numbers.size;
+  return !isScore(values) && sum(numbers.values()) < 2 * numbers.size;
 }
 
-export function draftFeature(values: ColumnValues, people: number): Draft {
+export function draftFeature(values: ColumnValues, size: TableSize): Draft {
   const { name } = values;
   if (/\p{Cc}/u.test(name) || name === '<<' || name.length > 500)
     return { name, reason: 'has a name that cannot be served; rename it' };
   const measured = isMeasurement(values);
-  const reason = unfitness(values, people, measured);
+  const reason = unfitness(values, size, measured);
   if (reason) return { name, reason };
   const lines = measured ? binLines(values) : levelLines(values);
   return lines ? { name, lines } : { name, reason: 'is mostly past the limits of measurement; give it bins by hand' };

@@ -9,7 +9,7 @@ import { manifestOf } from '../ingest/request.js';
 import { foldedKey } from '../ingest/values.js';
 import type { Settings } from '../settings.js';
 import { columnValues } from './column-values.js';
-import { type Draft, draftFeature } from './draft-feature.js';
+import { CHECK, type Draft, draftFeature } from './draft-feature.js';
 import { FEATURES_FILE, featuresText, MANIFEST_FILE, manifestText } from './draft-text.js';
 import { saveFiles } from './save.js';
 import { surveyFiles } from './survey.js';
@@ -62,7 +62,7 @@ export async function initDataset(request: InitRequest, { settings, report }: In
     if (survey.repeated.has(tally.name))
       return { name: tally.name, reason: 'names several columns; rename all but one' };
     const values = columnValues(tally);
-    const draft = draftFeature(values, survey.people);
+    const draft = draftFeature(values, survey);
     if ('lines' in draft) for (const token of values.missing) missing.set(foldedKey(token), token);
     return draft;
   });
@@ -81,6 +81,11 @@ export async function initDataset(request: InitRequest, { settings, report }: In
     report(`took ${quote(survey.keyHeaders.patient)} for the patient's id`);
   }
   for (const draft of omitted) report(`left out ${printable(draft.name)}: it ${draft.reason}`);
+  const doubtful = kept.filter(({ lines }) => lines.some((line) => line.includes(`# ${CHECK}`)));
+  if (doubtful.length > 0) {
+    report(`see the comments marked "${CHECK}" on ${listSome(doubtful.map((draft) => printable(draft.name)))}`);
+  }
+  if (missing.size > 0) report(`took ${listSome([...missing.values()].map(quote))} to mean no value`);
   if (kept.length === 0)
     throw new Fault('bad_data', `${listSome(files)}: no column can be a feature; check the header`);
 

@@ -13,7 +13,12 @@ const PERSON_IDS = [
 ];
 const ROW_IDS = /^(id|(record|study)[ _.-]?id)$/i;
 
-export interface Survey {
+export interface TableSize {
+  rows: number;
+  people: number;
+}
+
+export interface Survey extends TableSize {
   /** As the manifest has to name them. `id: false` where no column was found. */
   keys: KeyNames;
   /** The headers of the first file's key columns. */
@@ -21,8 +26,6 @@ export interface Survey {
   columns: ColumnTally[];
   /** Names that two columns of one file share. */
   repeated: Set<string>;
-  rows: number;
-  people: number;
 }
 
 function guessKeys(header: readonly string[], table: TableName, given: KeyNames): KeyNames {

@@ -1,15 +1,20 @@
+import type { Level } from '../dataset/feature.js';
 import { isYesNo, levelSpan, naturalOrder } from '../dataset/levels.js';
 import { looksLikeDate } from '../ingest/values.js';
 import { type ColumnValues, sum } from './column-values.js';
+import type { TableSize } from './survey.js';
 
 export const IDENTIFIER = 'looks like an identifier';
 const DATE = 'looks like dates';
 const FREE_TEXT = 'looks like free text';
 
+const HIGHEST_SCORE = 12;
 const MOST_LEVELS = 100;
 const LONGEST_LEVEL = 120;
-/** A column that is named like an id, as a site's is, is kept if its values are this few and this common. */
-const GROUPS = { most: 20, leastRows: 11 };
+/** A column that is named like an id, as a site's is, is kept if its values are this few, and none is rare. */
+const MOST_GROUPS = 20;
+/** A value in no more rows than this is rare. */
+export const RARE = 10;
 
 const PERSONAL_NAME =
   /\b(mrn|ssn|nhs ?(no|number)|e ?mail|(tele)?phone|fax|address|street|zip( ?code)?|post(al)? ?code|geoid|tract|latitude|longitude|lat|lon|lng|initials|(first|last|middle|full|given|family|maiden|sur|fore|patient|subject|participant) ?name)\b|^name$/;
@@ -31,6 +36,17 @@ export function nameWords(name: string): string {
   return parted.replace(/[\s_]+|(?<!\d)\.|\.(?!\d)/g, ' ').trim();
 }
 
+/** A spreadsheet's dates, shown as days since 1900: here from 1982 to 2036. Amounts in that range are rounder. */
+function isDayCount({ counts }: ColumnValues): boolean {
+  const isDay = (level: Level): boolean => Number.isInteger(level) && +level > 30_000 && +level < 50_000;
+  return [...counts.keys()].every(isDay) && [...counts.keys()].some((level) => +level % 10 !== 0);
+}
+
+/** Small whole numbers, as of a count or a scale, which tell nobody apart. */
+export function isScore({ numbers, isWhole }: ColumnValues): boolean {
+  return isWhole && [...numbers.keys()].every((number) => Math.abs(number) <= HIGHEST_SCORE);
+}
+
 /** Whole numbers that never recur between people, and that run on or are all of one length. */
 function isSerial({ counts, numbers, filled, isWhole }: ColumnValues, people: number): boolean {
   const values = [...counts.keys()].filter((level) => typeof level === 'number');
@@ -46,7 +62,11 @@ function isSerial({ counts, numbers, filled, isWhole }: ColumnValues, people: nu
  * Why a column should not be served, if it should not. Levels are shown to everyone, so a doubt goes against the
  * column, and no reason quotes a value.
  */
-export function unfitness(values: ColumnValues, people: number, isMeasurement: boolean): string | undefined {
+export function unfitness(
+  values: ColumnValues,
+  { rows, people }: TableSize,
+  isMeasurement: boolean,
+): string | undefined {
   const { counts, words, filled } = values;
   const levels = [...counts.keys()];
   if (filled === 0) return 'has no values';
@@ -57,8 +77,8 @@ export function unfitness(values: ColumnValues, people: number, isMeasurement: b
   if (datesInWords && words.some((word) => !dates.includes(word) && levelSpan(word))) {
     return 'mixes ranges with dates, which a spreadsheet makes of ranges; format the column as text and export it again';
   }
-  if (datesInWords || dates.length * 2 > levels.length) return DATE;
-  const isGrouping = levels.length <= GROUPS.most && [...counts.values()].every((cells) => cells >= GROUPS.leastRows);
+  if (datesInWords || dates.length * 2 > levels.length || isDayCount(values)) return DATE;
+  const isGrouping = levels.length <= MOST_GROUPS && [...counts.values()].every((cells) => cells > RARE);
   if (PERSONAL_NAME.test(name) || words.some((word) => PERSONAL_VALUE.test(word))) return IDENTIFIER;
   if (!isGrouping) {
     // `AgeAtIndexDate` is no date; a date as a number counts days or seconds, and is large.
@@ -70,16 +90,18 @@ export function unfitness(values: ColumnValues, people: number, isMeasurement: b
   if (isMeasurement)
     return values.hasLeadingZeros || /\bcode\b/.test(name) ? 'looks like codes, not quantities' : undefined;
   if (words.some((word) => word.length > LONGEST_LEVEL || /\p{Cc}/u.test(word))) return FREE_TEXT;
-  if (values.numbers.size > GROUPS.most && values.numbers.size > 4 * words.length) {
+  if (values.numbers.size > MOST_GROUPS && values.numbers.size > 4 * words.length) {
     return 'mixes numbers and words; recode the words with value_mappings, and give it bins';
   }
 
   // A value that fills no more rows than one person has is most likely one person's.
-  const rowsEach = Math.ceil(filled / Math.min(people, filled));
+  const rowsEach = Math.ceil(rows / people);
   const lone = sum([...counts.values()].filter((cells) => cells <= rowsEach));
   const isProse = sum(words.map((word) => word.split(' ').length)) > 2.5 * words.length;
-  const isLone = lone * 2 > filled && !naturalOrder(levels) && (levels.length > 2 || filled < people);
-  if (isLone) return isProse ? FREE_TEXT : IDENTIFIER;
+  if (lone * 2 > filled && (levels.length > 2 || filled < rows)) {
+    if (!naturalOrder(levels)) return isProse ? FREE_TEXT : IDENTIFIER;
+    if (!isScore(values)) return "has so few values that each is one person's";
+  }
   if (levels.length > MOST_LEVELS) return `has over ${MOST_LEVELS} levels; group them with value_mappings`;
   // Typed remarks hide behind a common "none".
   const loneWords = words.filter((word) => (counts.get(word) as number) <= rowsEach && !levelSpan(word));
