@@ -2,7 +2,6 @@ import type { Block } from './table.js';
 
 /** A slot holds a cell's first word, its length plus one (0 marks a free slot), its meaning and its place in `tails`. */
 const SLOT = 4;
-const MASKS = Int32Array.of(0, 0xff, 0xffff, 0xffffff, -1);
 const MIX = 0x9e3779b1 | 0;
 const LONGEST_KEPT = 256;
 
@@ -20,6 +19,9 @@ export class Spellings {
   private tails: Int32Array = new Int32Array(16);
   private tailsUsed = 0;
   private size = 0;
+  /** Where the search for the last unknown cell ended, and that cell's hash. */
+  private freeSlot = 0;
+  private lastHash = 0;
 
   constructor(
     private readonly interpret: (text: string, line: number) => number,
@@ -28,40 +30,59 @@ export class Spellings {
 
   /** Writes the meaning of each of a column's cells to `meanings`; a bad cell's is 0. */
   read(block: Block, column: number, meanings: Int32Array): void {
-    const { bounds, words, rows, stride } = block;
-    let { slots, tails } = this;
-    let shift = Math.clz32(slots.length / SLOT) + 1;
-    for (let row = 0, at = column; row < rows; row++, at += stride) {
-      const start = bounds[at] + 1;
-      const length = bounds[at + 1] - start;
-      const head = words.getInt32(start, true) & MASKS[Math.min(length, 4)];
-      let hash = Math.imul(head, MIX);
-      for (let next = 4; next < length; next += 4)
-        hash = Math.imul(hash ^ (hash >>> 15) ^ wordAt(words, start, next, length), MIX);
-      for (let slot = (hash >>> shift) * SLOT; ; slot = (slot + SLOT) & (slots.length - 1)) {
-        if (slots[slot] === head && slots[slot + 1] === length + 1) {
-          let next = 4;
-          for (let tail = slots[slot + 3]; next < length && tails[tail++] === wordAt(words, start, next, length); )
-            next += 4;
-          if (next < length) continue;
-          meanings[row] = slots[slot + 2];
-          break;
-        }
-        if (slots[slot + 1] !== 0) continue;
-        const meaning = this.interpret(block.text(row, column), block.lines[row]);
-        meanings[row] = meaning === BAD ? 0 : meaning;
-        if (meaning === BAD || this.size >= this.mostKept || length > LONGEST_KEPT) break;
-        slots[slot] = head;
-        slots[slot + 1] = length + 1;
-        slots[slot + 2] = meaning;
-        slots[slot + 3] = this.keepTail(words, start, length);
-        this.hashes[slot / SLOT] = hash;
-        this.grow();
-        ({ slots, tails } = this);
-        shift = Math.clz32(slots.length / SLOT) + 1;
-        break;
-      }
+    for (let row = 0; row < block.rows; row++) {
+      row = this.readKnown(block, column, meanings, row);
+      if (row < block.rows) meanings[row] = this.learn(block, column, row);
     }
+  }
+
+  /** Goes on until it meets a cell that is not known, and returns that row. It calls nothing, so it compiles tight. */
+  private readKnown(block: Block, column: number, meanings: Int32Array, from: number): number {
+    const { bounds, words, rows, stride } = block;
+    const { slots, tails } = this;
+    const last = slots.length - 1;
+    const shift = Math.clz32(this.hashes.length) + 1;
+    for (let row = from, at = from * stride + column; row < rows; row++, at += stride) {
+      const start = (bounds[at] + 1) | 0;
+      const length = (bounds[at + 1] - start) | 0;
+      const head = wordAt(words, start, length);
+      let hash = Math.imul(head, MIX);
+      for (let next = 4; next < length; next += 4) {
+        hash = Math.imul(hash ^ (hash >>> 15) ^ wordAt(words, start + next, length - next), MIX);
+      }
+      let slot = (hash >>> shift) << 2;
+      for (; ; slot = (slot + SLOT) & last) {
+        if (slots[slot] === head && slots[slot + 1] === length + 1) {
+          if (length <= 4) break;
+          let next = 4;
+          let tail = slots[slot + 3];
+          while (next < length && tails[tail++] === wordAt(words, start + next, length - next)) next += 4;
+          if (next >= length) break;
+        } else if (slots[slot + 1] === 0) {
+          this.freeSlot = slot;
+          this.lastHash = hash;
+          return row;
+        }
+      }
+      meanings[row] = slots[slot + 2];
+    }
+    return rows;
+  }
+
+  private learn(block: Block, column: number, row: number): number {
+    const meaning = this.interpret(block.text(row, column), block.lines[row]);
+    if (meaning === BAD) return 0;
+    const start = block.bounds[row * block.stride + column] + 1;
+    const length = block.bounds[row * block.stride + column + 1] - start;
+    if (this.size >= this.mostKept || length > LONGEST_KEPT) return meaning;
+    const { slots, freeSlot } = this;
+    slots[freeSlot] = wordAt(block.words, start, length);
+    slots[freeSlot + 1] = length + 1;
+    slots[freeSlot + 2] = meaning;
+    slots[freeSlot + 3] = this.keepTail(block.words, start, length);
+    this.hashes[freeSlot / SLOT] = this.lastHash;
+    this.grow();
+    return meaning;
   }
 
   private keepTail(words: DataView, start: number, length: number): number {
@@ -71,7 +92,7 @@ export class Spellings {
       longer.set(this.tails);
       this.tails = longer;
     }
-    for (let next = 4; next < length; next += 4) this.tails[this.tailsUsed++] = wordAt(words, start, next, length);
+    for (let next = 4; next < length; next += 4) this.tails[this.tailsUsed++] = wordAt(words, start + next, length - next);
     return first;
   }
 
@@ -92,6 +113,6 @@ export class Spellings {
   }
 }
 
-function wordAt(words: DataView, start: number, offset: number, length: number): number {
-  return words.getInt32(start + offset, true) & MASKS[Math.min(length - offset, 4)];
-}
+/** Up to four bytes, masked by arithmetic: a branch on the length would often be mispredicted. */
+const wordAt = (words: DataView, start: number, length: number): number =>
+  words.getInt32(start, true) & ~((-1 << (length << 3)) & ((length - 4) >> 31));
