@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { constants, deflate, inflate } from 'node:zlib';
+import { constants, deflate, deflateSync, inflate, inflateSync } from 'node:zlib';
 import { type Codes, type PlaneChunk, packPlanes, planeCount, type RowIdentities } from '../dataset/planes.js';
 import type { TableShape } from '../dataset/version.js';
 import { Fault } from '../fault.js';
@@ -10,12 +10,18 @@ const CHUNK_ROWS = 1 << 20;
 const BATCH_BYTES = 4 << 20;
 const BATCH_FEATURES = 500;
 
-// Planes are long runs or noise, so run-length coding does as well as full deflate in a fraction of the time.
-const compress = (words: Uint32Array | Uint8Array): Promise<Buffer> =>
-  promisify(deflate)(words, { level: 1, strategy: constants.Z_RLE, chunkSize: 1 << 18 });
+/** Below this size, handing a chunk to another thread costs more than the work. */
+const SMALL_BYTES = 1 << 14;
+
+async function compress(words: Uint32Array | Uint8Array): Promise<Buffer> {
+  // Planes are long runs or noise, so run-length coding does as well as full deflate in a fraction of the time.
+  const options = { level: 1, strategy: constants.Z_RLE, chunkSize: words.byteLength + 1024 };
+  return words.byteLength < SMALL_BYTES ? deflateSync(words, options) : promisify(deflate)(words, options);
+}
 
 async function expand(data: Uint8Array, bytes: number): Promise<Uint8Array> {
-  const inflated = await promisify(inflate)(data, { chunkSize: Math.max(bytes + 1, constants.Z_MIN_CHUNK) });
+  const options = { chunkSize: Math.max(bytes + 1, constants.Z_MIN_CHUNK) };
+  const inflated = bytes < SMALL_BYTES ? inflateSync(data, options) : await promisify(inflate)(data, options);
   return inflated.byteOffset % 4 === 0 ? inflated : new Uint8Array(inflated);
 }
 
