@@ -27,9 +27,9 @@ export function binCoding(spec: FeatureSpec, bins: BinSpec, most: number): Codin
     return {
       size: binCount,
       code(text, cell) {
-        if (findLabel(text) >= 0 && !readNumber(text)) return findLabel(text) + 1;
         const value = measure(text, cell);
-        if (typeof value === 'string') return value;
+        // A table that is already binned holds the labels.
+        if (typeof value === 'string') return (!readNumber(text) && findLabel(text) + 1) || value;
         return binOf(binning, value) || `${quote(text)} is outside ${span}; widen the edges (.inf is no end)`;
       },
       finish: () => ({ ...outcome(binCount), binning }),
@@ -47,13 +47,12 @@ export function binCoding(spec: FeatureSpec, bins: BinSpec, most: number): Codin
       return typeof value === 'string' ? value : values.push(value) - 1;
     },
     finish(drafts, warn) {
-      const present = drafts().filter(Boolean);
-      if (present.length === 0) return { ...outcome(0), levels: [] };
-      const binning = fitBins(
-        bins.method,
-        bins.count,
-        new Float64Array(present).map((draft) => values[draft]),
-      );
+      const column = drafts();
+      const present = new Float64Array(column.length);
+      let found = 0;
+      for (let row = 0; row < column.length; row++) if (column[row] > 0) present[found++] = values[column[row]];
+      if (found === 0) return { ...outcome(0), levels: [] };
+      const binning = fitBins(bins.method, bins.count, present.subarray(0, found));
       if (!binning.edges.every(Number.isFinite)) {
         throw new Fault(
           'bad_data',

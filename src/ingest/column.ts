@@ -27,6 +27,7 @@ export type BlockReader = (block: Block, first: number, scratch: Int32Array) => 
 
 /** One feature's values, gathered from any number of files. */
 export class Column {
+  hasValue = false;
   private readonly drafts = new Series();
   private readonly coding: Coding;
   private readonly clean: (text: string) => string | null;
@@ -56,6 +57,7 @@ export class Column {
     const spellings = new Spellings((text, at) => {
       line = at;
       const value = this.clean(text);
+      this.hasValue ||= value !== null;
       let code: number | string;
       try {
         code = value === null ? 0 : this.coding.code(value, cell);

@@ -95,7 +95,7 @@ export class Entry {
 
   number(wanted = 'a number', holds: (number: number) => boolean = Number.isFinite): number | undefined {
     if (this.isAbsent) return undefined;
-    const infinite = /^([-+]?)\.?inf(inity)?$/i.exec(String(this.value));
+    const infinite = /^([-+]?)\.?inf(inity)?$/i.exec(this.text(wanted) ?? '');
     const number = infinite ? Number(`${infinite[1]}Infinity`) : parseNumber(this.value);
     return number !== undefined && holds(number) ? number : this.refuse(wanted);
   }

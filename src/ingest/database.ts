@@ -1,4 +1,7 @@
-import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { QueryArrayResult } from 'pg';
 import { Fault } from '../fault.js';
 import { readingFault } from './text.js';
 
@@ -28,7 +31,8 @@ async function openPostgres(url: string): Promise<SourceDatabase> {
   const failure = (error: Error & { code?: string }): never => {
     throw new Fault('bad_data', `cannot read ${place} (${error.message || error.code}); check --from and the server`);
   };
-  const query = (text: string) => client.query<unknown[]>({ text, rowMode: 'array' }).catch(failure);
+  const query = (text: string): Promise<QueryArrayResult> =>
+    client.query<unknown[]>({ text, rowMode: 'array' }).catch(failure);
   await client.connect().catch(failure);
   const found = new Map<string, string>();
   try {
@@ -48,7 +52,7 @@ async function openPostgres(url: string): Promise<SourceDatabase> {
   async function* batches(table: string): AsyncGenerator<unknown[][]> {
     const cursor = `rows_${cursors++}`;
     await query(`declare ${cursor} no scroll cursor for select * from ${found.get(table)}`);
-    const fetch = () => query(`fetch ${BATCH_ROWS} from ${cursor}`);
+    const fetch = (): Promise<QueryArrayResult> => query(`fetch ${BATCH_ROWS} from ${cursor}`);
     let batch = await fetch();
     yield [batch.fields.map(({ name }) => name)];
     const flags = [...batch.fields.keys()].filter((at) => batch.fields[at].dataTypeID === pg.types.builtins.BOOL);
@@ -83,13 +87,32 @@ function checkSqliteFile(path: string): void {
   }
 }
 
+/**
+ * The reader locks a file by making a folder beside it, which fails on a read-only volume and outlives a kill. So it
+ * is given a link in a folder of our own.
+ */
+function linkAside(path: string): { link: string; remove(): void } {
+  let folder: string | undefined;
+  const remove = (): void => void (folder && rmSync(folder, { recursive: true, force: true }));
+  try {
+    folder = mkdtempSync(join(tmpdir(), 'crosstab-'));
+    symlinkSync(resolve(path), join(folder, 'source.db'));
+    return { link: join(folder, 'source.db'), remove };
+  } catch {
+    return { link: path, remove };
+  }
+}
+
 async function openSqlite(path: string): Promise<SourceDatabase> {
   checkSqliteFile(path);
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const failure = (error: unknown): Fault =>
     new Fault('bad_data', `cannot read ${path} (${(error as Error).message}); load a copy made by sqlite3's .backup`);
+  const { link, remove } = linkAside(path);
   try {
-    const database = new sqlite.Database(path, { readOnly: true });
+    const database = new sqlite.Database(link, { readOnly: true });
+    // Without shared memory, this is the only way to open a file in write-ahead mode.
+    database.exec('pragma locking_mode = exclusive');
     const tables = database.all("select name from sqlite_master where type in ('table', 'view') order by name");
     async function* batches(table: string): AsyncGenerator<unknown[][]> {
       let statement: ReturnType<typeof database.prepare> | undefined;
@@ -110,13 +133,13 @@ async function openSqlite(path: string): Promise<SourceDatabase> {
         statement?.finalize();
       }
     }
-    return {
-      place: path,
-      tables: tables.map(({ name }) => String(name)),
-      batches,
-      close: async () => database.close(),
+    const close = async (): Promise<void> => {
+      database.close();
+      remove();
     };
+    return { place: path, tables: tables.map(({ name }) => String(name)), batches, close };
   } catch (error) {
+    remove();
     throw failure(error);
   }
 }

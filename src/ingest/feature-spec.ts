@@ -3,7 +3,7 @@ import { BIOLINK_VERSION, categoryNames, isCategory } from '../biolink/model.js'
 import { currentCurie, currentTerm } from '../biolink/retired.js';
 import { type BinSpec, bareSpec, type FeatureSpec } from '../dataset/dictionary.js';
 import type { Level } from '../dataset/feature.js';
-import { levelSpan, valueKey } from '../dataset/levels.js';
+import { levelSpan, naturalOrder, valueKey } from '../dataset/levels.js';
 import { didYouMean, quote } from '../fault.js';
 import { isRecord } from '../json.js';
 import type { ConfigWarning, Entry } from './config.js';
@@ -19,10 +19,8 @@ const KEYS = [
 function warnOfUnknown(entry: Entry, known: string[], warn: Warn): void {
   for (const [key, value] of entry.entries(`a map with keys such as ${known.slice(0, 3).join(', ')}`)) {
     if (known.includes(key)) continue;
-    // A feature indented one step too far, or a key in capitals, would otherwise be dropped with its meaning.
     if (known.includes(key.toLowerCase())) throw value.fault(`write ${quote(key)} in lower case`);
-    const isLookup =
-      known === KEYS && (key === 'limit' || (didYouMean(key, ['search_term']).includes('?') && key.includes('_')));
+    const isLookup = known === KEYS && /^(limit$|search_)/.test(key);
     const hint = isLookup ? '; search_term and limit belong under name_lookup' : didYouMean(key, known);
     warn('unknown_key', value, `the unknown key ${quote(key)} is ignored${hint}`);
   }
@@ -77,6 +75,10 @@ function readBins(entry: Entry, warn: Warn): BinSpec | undefined {
   const labels = readLevels(entry.get('labels'), warn);
   const labelled = (count: number): { labels?: Level[] } => {
     if (labels && labels.length !== count) entry.get('labels').refuse(`${count} different labels, one for each bin`);
+    // Levels follow the bins, and an effect's direction follows the levels.
+    if (labels && naturalOrder(labels)?.some((label, at) => label !== labels[at])) {
+      entry.get('labels').refuse('labels that rise as the bins do (no before yes), or words such as low and high');
+    }
     return labels ? { labels } : {};
   };
   if (entry.get(method === 'edges' ? 'count' : 'edges').value !== undefined) entry.refuse(wanted);

@@ -83,7 +83,10 @@ export function readDictionary(path: string | undefined, supplements: Supplement
   const { dictionary, warnings }: DictionaryReading =
     path === undefined ? { dictionary: new Map(), warnings: [] } : readFeatureFile(path);
 
-  const supplement = (file: string | undefined, read: (entry: Entry, warn: Warn) => (spec: FeatureSpec) => void) => {
+  const supplement = (
+    file: string | undefined,
+    read: (entry: Entry, warn: Warn) => (spec: FeatureSpec) => void,
+  ): void => {
     if (file === undefined) return;
     const unknown = new Set<string>();
     for (const { tables, name, entry, warn } of declarations(readYaml(file, { repeatedKeys: 'last' }), warnings)) {

@@ -74,7 +74,7 @@ export function findKeys(table: Header, name: TableName, given: KeyNames): KeyCo
   const reason = 'no column says whose visit each row is, and small groups are counted in patients';
   throw headerFault(
     table,
-    `${reason}; add a PatientId column, or name it with --patient-id (patient_id in a manifest)`,
+    `${reason}; add a PatientId column, or name it with --patient-id (patient_id in a manifest); --table patient leaves visits out`,
   );
 }
 

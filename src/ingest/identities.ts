@@ -11,6 +11,9 @@ import { MISSING_TOKENS } from './values.js';
 
 type Verdict = (text: string) => number | string;
 
+/** A file's first row in the table, and the header of its id column. */
+type FileStart = { file: string; first: number; column: string };
+
 const MOST_IDS = 1 << 24;
 
 /** Numbers ids from 1 as they are met. */
@@ -46,7 +49,7 @@ export class Identities {
   private readonly visits = new Series();
   private readonly years = new Series();
   private readonly lines = new Series();
-  private readonly files: { file: string; first: number; column: string }[] = [];
+  private readonly files: FileStart[] = [];
 
   constructor(private readonly table: TableName) {}
 
@@ -98,7 +101,7 @@ export class Identities {
     const rows = patients.length;
     const visits = this.visits.copyTo(new Uint32Array(rows));
     const lines = this.lines.copyTo(new Uint32Array(rows));
-    const fileOf = (row: number) => this.files.findLast(({ first }) => first <= row) ?? this.files[0];
+    const fileOf = (row: number): FileStart => this.files.findLast(({ first }) => first <= row) ?? this.files[0];
     const shift = Math.clz32(rows) - 1;
     // A hash table of rows, each plus one.
     const seen = new Uint32Array(2 ** (32 - shift));

@@ -4,6 +4,7 @@ import { readNumber } from './numbers.js';
 import { cellText, Scanner } from './scanner.js';
 
 export const SAMPLE_ROWS = 100;
+const MOST_REMARKS = 5000;
 
 /** How a delimited file is laid out, judged from its start. */
 export interface Layout {
@@ -30,10 +31,22 @@ export interface LayoutHints {
 interface Row {
   cells: string[];
   width: number;
+  bytes: number;
   isQuoted: boolean;
   isFlawed: boolean;
   line: number;
   next: { offset: number; line: number };
+}
+
+/** The start of a file as one delimiter splits it. */
+interface Reading {
+  delimiter: string;
+  head?: Row;
+  body: Row[];
+  /** Compared from the left; the greater is the likelier. */
+  merit: number[];
+  isSplit: boolean;
+  stoppedAt: number;
 }
 
 const isComment = (row: Row): boolean => row.cells[0].startsWith('#');
@@ -46,7 +59,7 @@ function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColum
   const bounds = new Int32Array(Math.min(mostColumns, start.length) + 3);
   const rows: Row[] = [];
   scanner.feed(start, isWhole);
-  for (let wanted = SAMPLE_ROWS; wanted > 0; ) {
+  for (let wanted = SAMPLE_ROWS; wanted > 0 && rows.length < MOST_REMARKS; ) {
     const { at, line, bytes } = scanner;
     const width = scanner.scan(bounds, 0);
     if (width === 0) break;
@@ -54,7 +67,15 @@ function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColum
     const length = Math.min(width, bounds.length - 1);
     const cells = Array.from({ length }, (_, cell) => cellText(bytes, bounds[cell] + 1, bounds[cell + 1]));
     const next = { offset: scanner.at, line: scanner.line };
-    const row = { cells, width, line, next, isQuoted: bytes[at] === 34, isFlawed: scanner.flaw !== undefined };
+    const row = {
+      cells,
+      width,
+      bytes: scanner.rowBytes,
+      line,
+      next,
+      isQuoted: bytes[at] === 34,
+      isFlawed: scanner.flaw !== undefined,
+    };
     rows.push(row);
     if (!isComment(row)) wanted--;
   }
@@ -106,7 +127,7 @@ export function lineTooLong(place: string, limits: Limits): Fault {
 }
 
 export function findLayout(start: Buffer, isWhole: boolean, place: string, limits: Limits, hints: LayoutHints): Layout {
-  const read = (delimiter: string) => {
+  const read = (delimiter: string): Reading => {
     const scanner = new Scanner(delimiter.charCodeAt(0), hints.firstLine);
     const rows = sampleRows(start, isWhole, scanner, limits.columns);
     const { at, expected } = findHeader(rows, hints);
@@ -125,6 +146,7 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
   if (!head && !isWhole) throw lineTooLong(`${place}:${stoppedAt}`, limits);
   if (!head) throw new Fault('bad_data', `${place}: the file is empty; give a table with a header row`);
   const headerPlace = `${place}:${head.line}`;
+  if (head.bytes > limits.lineBytes) throw lineTooLong(headerPlace, limits);
   if (head.width > limits.columns) {
     const reason = `${head.width} columns are more than the ${limits.columns} allowed`;
     throw new Fault('too_large', `${headerPlace}: ${reason}; remove some, or raise ${limitName('columns')}`);

@@ -1,6 +1,6 @@
 import type { FeatureSpec } from '../dataset/dictionary.js';
 import type { Feature, Level } from '../dataset/feature.js';
-import { levelFinder, levelSpan, naturalOrder, parseNumber, spanHolds, valueKey } from '../dataset/levels.js';
+import { isYesNo, levelFinder, levelSpan, naturalOrder, parseNumber, spanHolds, valueKey } from '../dataset/levels.js';
 import { Fault, listSome, quote } from '../fault.js';
 import { type Coding, count, type Outcome, tooManyLevels, typedLevels } from './coding.js';
 import {
@@ -69,6 +69,7 @@ export function levelCoding(spec: FeatureSpec, most: number): Coding {
     },
     code(text, cell) {
       const listed = findDeclared(text);
+      // `1.000` may be a thousand, which only the file's other numbers can tell.
       if (listed >= 0 && !/^[-+]?\d+\.\d{3}$/.test(text)) return listed + 1;
       // Free text is not evidence of the file's decimal mark.
       const isText = spec.type === 'string' && !isNumeric && !spans.some(Boolean);
@@ -94,17 +95,20 @@ export function levelCoding(spec: FeatureSpec, most: number): Coding {
   };
 }
 
+/** In a column of nothing but yes and no, `yes`, `TRUE` and `1` are one answer. */
+function mergeYesNo(levels: Level[]): Level[] {
+  const answers = levels.map(yesOrNo);
+  const isOnePair = levels.length < 2 || (new Set(answers).size === levels.length && isYesNo(levels));
+  return isOnePair || answers.includes(-1) ? levels : answers;
+}
+
 /** Puts levels in their order and type. Those after the first `declared` came from the data. */
 function arrange(spec: FeatureSpec, drafts: Level[], declared: number, warn: CellContext['warn']): Outcome {
   const found = drafts.slice(declared);
   const date = found.find((level) => looksLikeDate(String(level)));
   const range = drafts.find((level) => /^\d+ ?[-–] ?\d+$|^\d+\+$/.test(String(level)));
   if (date && range) throw new Fault('bad_data', `${spec.name}: ${dateDamage(String(date), '3-17')}`);
-  // With nothing declared, `yes`, `TRUE` and `1` in one column are still one answer.
-  const isYesNo = declared === 0 && found.every((level) => yesOrNo(level) >= 0);
-  const merged = isYesNo
-    ? found.map((level) => found.find((other) => yesOrNo(other) === yesOrNo(level)) as Level)
-    : drafts;
+  const merged = declared === 0 ? mergeYesNo(drafts) : drafts;
   const byText = [...new Set(merged.slice(declared))].sort((a, b) =>
     String(a).localeCompare(String(b), 'en', { numeric: true }),
   );

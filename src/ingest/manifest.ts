@@ -60,9 +60,9 @@ export function readSuppliedBins(path: string): SuppliedBins {
   const root = Entry.root(readYaml(path, { repeatedKeys: 'last' }));
   const wanted = 'years, then tables, then features, then edges';
   for (const [, year] of root.entries(wanted)) for (const [, table] of year.entries(wanted)) table.entries(wanted);
-  const finite = (key: string, value: unknown): unknown => {
+  const finite = (_: string, value: unknown): unknown => {
     // Python writes an open end as Infinity, which JSON cannot hold.
-    const [, sign] = (/^\d+$/.test(key) && /^(-?)Infinity$/.exec(String(value))) || [];
+    const [, sign] = (typeof value === 'string' && /^(-?)Infinity$/.exec(value)) || [];
     return sign === undefined ? value : Number.MAX_VALUE * (sign ? -1 : 1);
   };
   return JSON.parse(JSON.stringify(root.value ?? root.refuse(wanted), finite));

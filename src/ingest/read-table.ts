@@ -4,12 +4,12 @@ import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import type { Limits } from '../settings.js';
 import type { NewTable } from '../store/save-version.js';
 import { Column, type FileContext } from './column.js';
+import { finishTable } from './finish-table.js';
 import { findFeatures, findKeys, type KeyColumns, type KeyNames, USUAL_KEYS } from './header.js';
 import { Identities } from './identities.js';
 import { Notation } from './numbers.js';
 import { type Problems, plural } from './problems.js';
 import type { Table } from './table.js';
-import { looksLikeDate } from './values.js';
 
 /** A file or a database table that holds some of a table's rows. */
 export interface Part {
@@ -137,45 +137,10 @@ export async function readTable(plan: TablePlan, context: ReadContext): Promise<
     }
   }
   const whose = identities.finish(rows, problems);
+  const isKey = ({ name }: FeatureSpec): boolean =>
+    /^year$/i.test(name) || ID_NAMES.has(name.toLowerCase()) || keyNames.includes(name);
+  const declared = [...specs.values()].filter((spec) => columns.has(spec) || !isKey(spec));
 
   // Levels and bins are settled only once every table has proved sound.
-  return () => {
-    const places = listSome(files.map(({ place }) => place));
-    if (rows === 0) throw new Fault('bad_data', `${places}: there are no rows under the header; check the export`);
-    const names = (list: FeatureSpec[]): string =>
-      `${plural(list.length, 'feature')} (${listSome(list.map(({ name }) => name))})`;
-    const isKey = ({ name }: FeatureSpec): boolean =>
-      /^year$/i.test(name) || ID_NAMES.has(name.toLowerCase()) || keyNames.includes(name);
-    const absent = [...specs.values()].filter((spec) => !columns.has(spec) && !isKey(spec));
-    if (absent.length > 0 && !plan.takesAll) warn(`${plan.name}: left out ${names(absent)} with no column in the data`);
-    for (const { place, read } of files) {
-      const lacking = [...columns.keys()].filter((spec) => !read.has(spec));
-      if (lacking.length > 0) warn(`${place} has no column for ${names(lacking)}, which its rows will be missing`);
-    }
-    const finished = [...specs.values()].flatMap((spec) => columns.get(spec)?.finish(rows) ?? []);
-    const empty = finished.filter(({ feature }) => feature.levels.length === 0);
-    if (empty.length > 0) warn(`${plan.name}: left out ${names(empty.map(({ feature }) => feature))} with no value`);
-    // Levels are served, and nobody has declared these fit for that.
-    const telling = finished.filter(
-      ({ feature: { name, levels } }) =>
-        plan.takesAll &&
-        !specs.get(name)?.enum &&
-        ((levels.length > 10 && levels.length * 2 > whose.patientIds.length) ||
-          levels.some((level) => looksLikeDate(String(level)))),
-    );
-    if (telling.length > 0) {
-      const list = names(telling.map(({ feature }) => feature));
-      warn(
-        `${plan.name}: left out ${list} whose values could single people out; declare or bin them with \`crosstab init\``,
-      );
-    }
-    const kept = finished.filter((column) => column.feature.levels.length > 0 && !telling.includes(column));
-    if (kept.length === 0) {
-      throw new Fault(
-        'bad_data',
-        `${places}: no column holds a feature of the ${plan.name} table; check the header and --table`,
-      );
-    }
-    return { name: plan.name, features: kept.map(({ feature }) => feature), ...whose, codes: (at) => kept[at].codes() };
-  };
+  return () => finishTable({ name: plan.name, takesAll: plan.takesAll, specs: declared, columns, files, whose }, warn);
 }

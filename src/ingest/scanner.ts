@@ -33,7 +33,8 @@ export class Scanner {
   /** Where the next row starts, and its line. */
   at = 0;
   line: number;
-  /** What is wrong with the quotes of the row just scanned. */
+  /** The length of the row just scanned, less its line end, and what is wrong with its quotes. */
+  rowBytes = 0;
   flaw: string | undefined;
   private end = 0;
   private isLast = false;
@@ -87,12 +88,13 @@ export class Scanner {
       this.line = line;
       return 0;
     }
+    this.rowBytes = at - 1 - this.at;
     this.at = Math.min(end, byte === CR && bytes[at] === LF ? at + 1 : at);
     this.line++;
     return slot - base;
   }
 
-  /** Whether the row that started at `start` and has just been scanned holds nothing. */
+  /** Whether the row just scanned holds nothing from `start` on. */
   isBlank(start: number): boolean {
     for (let at = start; at < this.at; at++) {
       const byte = this.bytes[at];

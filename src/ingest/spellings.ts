@@ -92,7 +92,8 @@ export class Spellings {
       longer.set(this.tails);
       this.tails = longer;
     }
-    for (let next = 4; next < length; next += 4) this.tails[this.tailsUsed++] = wordAt(words, start + next, length - next);
+    for (let next = 4; next < length; next += 4)
+      this.tails[this.tailsUsed++] = wordAt(words, start + next, length - next);
     return first;
   }
 

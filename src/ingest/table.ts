@@ -3,11 +3,12 @@ import type { Limits } from '../settings.js';
 import { type Chunks, fileChunks, peek } from './bytes.js';
 import { findLayout, type Layout, type LayoutHints, lineTooLong, SAMPLE_ROWS } from './layout.js';
 import { cellText, Scanner } from './scanner.js';
-import { startsWith } from './text.js';
+import { refuseOtherCodePage, startsWith } from './text.js';
 
 /** Few enough cells that a block stays in the processor's cache while its columns are read one by one. */
 const BLOCK_CELLS = 50_000;
 const FEWEST_BLOCK_ROWS = 64;
+const HASH = 35;
 
 /** Rows whose cells are still bytes. It is overwritten by the next block. */
 export class Block {
@@ -58,23 +59,29 @@ function hasLines(start: Buffer, wanted: number): boolean {
   });
 }
 
-async function* scanBlocks(chunks: Chunks, layout: Layout, place: string, limits: Limits, onFlaw: RowFlaw) {
+async function* scanBlocks(
+  chunks: Chunks,
+  layout: Layout,
+  place: string,
+  limits: Limits,
+  onFlaw: RowFlaw,
+): AsyncGenerator<Block> {
   const width = layout.header.length;
   const scanner = new Scanner(layout.delimiter.charCodeAt(0), layout.line);
   const block = new Block(width + 1);
+  // An id may start with # too, so a line is a remark only if it cannot be a row.
   const isRemark = (start: number, cells: number): boolean =>
-    scanner.bytes[start] === 35 &&
-    (cells === 1 || /^#(#| .*[a-z]{2})/i.test(block.text(block.rows, 0)) || !/[^,;|\s]/.test(rest(block.rows)));
-  const rest = (row: number): string =>
-    scanner.bytes.toString('latin1', block.bounds[row * block.stride + 1], scanner.at);
+    scanner.bytes[start] === HASH &&
+    /^#(?!\w*\d)/.test(block.text(block.rows, 0)) &&
+    (cells !== width || (width > 1 && scanner.isBlank(block.bounds[block.rows * block.stride + 1])));
   const fill = (): boolean => {
     for (block.rows = 0; block.rows < block.lines.length; ) {
       const { at, line } = scanner;
       const cells = scanner.scan(block.bounds, block.rows * block.stride);
       if (cells === 0) break;
-      if (scanner.at - at > limits.lineBytes) checkLength(scanner.bytes.subarray(at, scanner.at), line);
+      if (scanner.rowBytes > limits.lineBytes) throw lineTooLong(`${place}:${line}`, limits);
       if (scanner.flaw) onFlaw(line, `${scanner.flaw}; put the cell in quotes, and double each quote inside it`);
-      else if (scanner.isBlank(at) || (width > 1 && isRemark(at, cells))) continue;
+      else if (scanner.isBlank(at) || isRemark(at, cells)) continue;
       else if (cells === width) block.lines[block.rows++] = line;
       else {
         const remedy = cells > width ? 'put quotes around a value that holds the delimiter' : 'complete or remove it';
@@ -83,16 +90,13 @@ async function* scanBlocks(chunks: Chunks, layout: Layout, place: string, limits
     }
     return block.rows > 0;
   };
-  const checkLength = (row: Buffer, line: number): void => {
-    const lineEnd = row.subarray(-2).filter((byte) => byte === 10 || byte === 13).length;
-    if (row.length - lineEnd > limits.lineBytes) throw lineTooLong(`${place}:${line}`, limits);
-  };
   function* take(chunk: Buffer, isLast: boolean): Generator<Block> {
     scanner.feed(chunk, isLast);
     block.bytes = scanner.bytes;
     block.words = new DataView(scanner.bytes.buffer, scanner.bytes.byteOffset);
     while (fill()) yield block;
-    checkLength(scanner.bytes.subarray(scanner.at, scanner.at + scanner.pending), scanner.line);
+    // One byte more may be the CR of a line that is just short enough.
+    if (scanner.pending > limits.lineBytes + 1) throw lineTooLong(`${place}:${scanner.line}`, limits);
   }
   let skip = layout.offset;
   for await (const chunk of chunks) {
@@ -113,6 +117,7 @@ export async function openDelimited(source: Chunks, place: string, limits: Limit
     const [other] = OTHER_FORMATS.find(([, mark]) => start.toString('latin1', 0, mark.length) === mark) ?? [];
     if (other) throw new Fault('bad_data', `${place}: this is ${other}`);
     if (start.includes(0)) throw new Fault('bad_data', `${place}: this is not a text file; export it as CSV`);
+    refuseOtherCodePage(start, place);
     const mark = startsWith(start, [0xef, 0xbb, 0xbf]) ? 3 : 0;
     layout = findLayout(start.subarray(mark), isWhole, place, limits, hints);
     layout.offset += mark;

@@ -32,10 +32,28 @@ export function wideEncoding(start: Uint8Array): string | undefined {
   return odd === 0 && even > sample.length / 4 ? 'utf-16be' : undefined;
 }
 
-/** UTF-8 where the bytes are that, else Windows-1252, in which any bytes are text. */
+const NON_ASCII = /[\x80-\xff]+/g;
+
+/** UTF-8 where the bytes are that, else Windows-1252; a file that two editors have saved may hold both. */
 export function decodeNarrow(bytes: Buffer): string {
-  // Not TextDecoder: several releases of Node read Windows-1252 as Latin-1, which loses dashes and quotes.
-  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, 'windows-1252');
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes.toString('latin1').replace(NON_ASCII, (characters) => {
+    const run = Buffer.from(characters, 'latin1');
+    // Not TextDecoder: several releases of Node read Windows-1252 as Latin-1, which loses dashes and quotes.
+    return isUtf8(run) ? run.toString() : iconv.decode(run, 'windows-1252');
+  });
+}
+
+/** Any bytes pass for Windows-1252, but its languages do not put four accented letters in a row. */
+export function refuseOtherCodePage(bytes: Buffer, place: string): void {
+  if (isUtf8(bytes)) return;
+  const text = bytes.toString('latin1');
+  for (const { 0: run, index } of text.matchAll(/[\x80-\xff]{4,}/g)) {
+    // A run at the very end may be a character that was cut in two.
+    if (index + run.length === text.length || isUtf8(Buffer.from(run, 'latin1'))) continue;
+    const line = text.slice(0, index).split(/\r\n?|\n/).length;
+    throw new Fault('bad_data', `${place}:${line}: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8`);
+  }
 }
 
 /** The fault for a failure of the file system or of gzip; any other error is handed back. */
@@ -61,13 +79,9 @@ export function decodeText(bytes: Uint8Array, place: string): string {
   if (plain.length > LARGEST_TEXT_BYTES) throw readingFault({ code: 'ERR_BUFFER_TOO_LARGE' }, place);
   const encoding = wideEncoding(plain);
   if (startsWith(plain, [0xef, 0xbb, 0xbf])) plain = plain.subarray(3);
-  // Line by line where need be, so that one line typed in another editor does not garble the others.
-  const text = encoding
-    ? iconv.decode(plain, encoding)
-    : isUtf8(plain)
-      ? plain.toString()
-      : plain.toString('latin1').replace(/[^\r\n]+/g, (line) => decodeNarrow(Buffer.from(line, 'latin1')));
+  const text = encoding ? iconv.decode(plain, encoding) : decodeNarrow(plain);
   if (text.includes('\0')) throw new Fault('bad_data', `${place}: this is not a text file; save it as UTF-8 text`);
+  if (!encoding) refuseOtherCodePage(plain, place);
   return text.replace(/^\uFEFF+/, '');
 }
 

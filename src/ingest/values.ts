@@ -1,7 +1,8 @@
 import type { FeatureSpec } from '../dataset/dictionary.js';
 import type { Level } from '../dataset/feature.js';
-import { valueKey } from '../dataset/levels.js';
+import { parseNumber, valueKey } from '../dataset/levels.js';
 import { quote } from '../fault.js';
+import { readNumber } from './numbers.js';
 
 export const MISSING_TOKENS: readonly string[] = ['NA', 'N/A', '#N/A', 'NaN', 'NULL', '?', '.'];
 
@@ -37,23 +38,21 @@ export const foldedKey = (value: unknown): string => valueKey(value).toLowerCase
 
 /** Returns the function that applies a feature's `value_mappings` to a cell, and gives null for a missing value. */
 export function valueCleaner(spec: FeatureSpec, missing: readonly string[]): (text: string) => string | null {
-  const lookup = <Value>(entries: (readonly [unknown, Value])[]): ((text: string) => Value | undefined)[] =>
-    [valueKey, foldedKey].map((key) => {
-      const map = new Map(entries.map(([given, value]) => [key(given), value]));
-      return (text) => (map.size === 0 ? undefined : map.get(key(text)));
-    });
   const listed = [...(spec.enum ?? []), ...(spec.bins?.labels ?? [])];
   // Of two entries for one value the later wins: a mapping over a level, a level over a missing token.
-  const [exact, folded] = lookup<string | null | true>([
+  const entries: (readonly [given: Level, meaning: string | null | true])[] = [
     ...[...MISSING_TOKENS, ...missing, ''].map((token) => [token, null] as const),
     ...listed.map((level) => [level, true] as const),
     ...[...(spec.valueMappings ?? [])].map(([from, to]) => [from, to === null ? null : String(to)] as const),
-  ]);
+  ];
+  const exact = new Map(entries.map(([given, meaning]) => [parseNumber(given) ?? given, meaning]));
+  const folded = new Map(entries.map(([given, meaning]) => [foldedKey(given), meaning]));
+  const hasNumbers = [...exact.keys()].some((key) => typeof key === 'number');
   return (text) => {
-    // `-9,0` is the token `-9` too.
-    const key = /^-?\d+,0{1,2}$/.test(text) ? text.replace(',', '.') : text;
-    const found = exact(key);
-    const meaning = found === undefined ? folded(key) : found;
+    const number = hasNumbers ? readNumber(text) : undefined;
+    // `1,000` is left for the rest of the file to settle.
+    const key = number && !(number.isDoubtful && number.mark === ',') ? number.value : text;
+    const meaning = exact.has(key) ? exact.get(key) : folded.get(text.toLowerCase());
     return meaning === undefined || meaning === true ? text : meaning;
   };
 }

@@ -1,0 +1,57 @@
+import type { FeatureSpec } from '../dataset/dictionary.js';
+import type { Feature, TableName } from '../dataset/feature.js';
+import { Fault, listSome } from '../fault.js';
+import type { NewTable } from '../store/save-version.js';
+import type { Column } from './column.js';
+import { plural } from './problems.js';
+import { looksLikeDate } from './values.js';
+
+/** A table whose rows have all been read. */
+export interface TableReading {
+  name: TableName;
+  takesAll: boolean;
+  specs: FeatureSpec[];
+  columns: Map<FeatureSpec, Column>;
+  files: { place: string; read: Map<FeatureSpec, number> }[];
+  whose: Pick<NewTable, 'patients' | 'patientIds' | 'years'>;
+}
+
+/** Levels are served, so a column that nobody declared is kept only if they do not name people or days. */
+function couldSingleOut({ levels }: Feature, patients: number): boolean {
+  return (levels.length > 10 && levels.length * 2 > patients) || levels.some((level) => looksLikeDate(String(level)));
+}
+
+/** Settles each feature's levels, and says which features the table lacks. */
+export function finishTable(reading: TableReading, warn: (message: string) => void): NewTable {
+  const { name, takesAll, specs, columns, files, whose } = reading;
+  const rows = whose.patients.length;
+  const places = listSome(files.map(({ place }) => place));
+  if (rows === 0) throw new Fault('bad_data', `${places}: there are no rows under the header; check the export`);
+  const warnOf = (features: readonly { name: string }[], message: (list: string) => string): void => {
+    const names = features.map((feature) => feature.name);
+    if (names.length > 0) warn(message(`${plural(names.length, 'feature')} (${listSome(names)})`));
+  };
+
+  const absent = takesAll ? [] : specs.filter((spec) => !columns.has(spec));
+  warnOf(absent, (list) => `${name}: left out ${list} with no column in the data`);
+  for (const { place, read } of files) {
+    const lacking = [...columns.keys()].filter((spec) => !read.has(spec));
+    warnOf(lacking, (list) => `${place} has no column for ${list}, which its rows will be missing`);
+  }
+  const empty = specs.filter((spec) => columns.get(spec)?.hasValue === false);
+  warnOf(empty, (list) => `${name}: no row has a value for ${list}`);
+
+  const telling: Feature[] = [];
+  const kept = specs.flatMap((spec) => {
+    const column = columns.get(spec)?.finish(rows);
+    if (!column || column.feature.levels.length === 0) return [];
+    if (!takesAll || spec.enum || !couldSingleOut(column.feature, whose.patientIds.length)) return [column];
+    telling.push(column.feature);
+    return [];
+  });
+  warnOf(telling, (list) => `${name}: left out ${list} whose values could single people out; see \`crosstab init\``);
+  if (kept.length === 0) {
+    throw new Fault('bad_data', `${places}: no column holds a ${name} feature; check the header and --table`);
+  }
+  return { name, features: kept.map(({ feature }) => feature), ...whose, codes: (at) => kept[at].codes() };
+}
