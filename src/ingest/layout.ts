@@ -98,7 +98,9 @@ function findHeader(
   const [width] = usualWidth(rows.filter((row) => row.width > 1));
   const counts = rows.map((row) => {
     const count = new Set(names(row).filter(isExpected)).size;
-    return (isComment(row) && row.width !== width) || (count === 1 && filled(row) * 2 <= width) ? 0 : count;
+    // One name could be a title's word or a cell's value.
+    const isChance = count === 1 && (filled(row) * 2 <= width || looksLikeData(row));
+    return isChance || (isComment(row) && row.width !== width) ? 0 : count;
   });
   const expected = counts.reduce((most, count) => Math.max(most, count), 0);
   if (expected > 0) return { at: counts.indexOf(expected), expected };
@@ -108,14 +110,17 @@ function findHeader(
 }
 
 /** Squares the header with rows that all have one cell more, or that lack its trailing delimiters. */
-function fitHeader(head: Row, body: readonly Row[]): Pick<Layout, 'header' | 'hasRowNames'> {
+function fitHeader(head: Row, body: readonly Row[], delimiter: string): Pick<Layout, 'header' | 'hasRowNames'> {
   const header = names(head);
   const [width] = usualWidth(body);
   while (header.length > width && header.at(-1) === '') header.pop();
   const rows = body.filter((row) => !isComment(row));
   if (width === header.length + 1 && rows.every((row) => row.width >= width)) {
     if (rows.every((row) => row.cells[width - 1] === '')) return { header: [...header, ''], hasRowNames: false };
-    const areNames = rows.every((row, at) => (head.isQuoted && row.isQuoted) || row.cells[0] === `${at + 1}`);
+    // Among commas, a column of decimal commas also adds a cell to every row, and ids may well count from 1.
+    const areNames = rows.every((row, at) =>
+      head.isQuoted && row.isQuoted ? true : delimiter !== ',' && row.cells[0] === `${at + 1}`,
+    );
     if (areNames) return { header: ['', ...header], hasRowNames: true };
   }
   return { header, hasRowNames: false };
@@ -133,12 +138,12 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
     const { at, expected } = findHeader(rows, hints);
     const [width, agreeing] = usualWidth(rows.slice(at));
     const head: Row | undefined = rows[at];
-    const isSplit = head !== undefined && head.width > 1;
+    const isSplit = head !== undefined && head.width > 1 && (delimiter !== ' ' || rows.slice(0, at).every(isComment));
     const merit = isSplit ? [1, expected, agreeing, width] : [0, expected, 0, 0];
     return { delimiter, head, body: rows.slice(at + 1), merit, isSplit, stoppedAt: scanner.line };
   };
   const readings = (hints.delimiter ? [hints.delimiter] : [',', '\t', ';', '|']).map(read);
-  // Spaces also part the words of any sentence, so they count only when nothing else does.
+  // Spaces also part the words of any sentence, so they count only when nothing else does, and from the first row on.
   if (!hints.delimiter && !readings.some(({ isSplit }) => isSplit)) readings.push(read(' '));
   const [{ delimiter, head, body, stoppedAt }] = readings.sort(
     (a, b) => b.merit.map((merit, at) => merit - a.merit[at]).find(Boolean) ?? 0,
@@ -152,5 +157,5 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
     throw new Fault('too_large', `${headerPlace}: ${reason}; remove some, or raise ${limitName('columns')}`);
   }
   if (head.isFlawed) throw new Fault('bad_data', `${headerPlace}: the header's quotes do not pair up; fix them`);
-  return { delimiter, ...fitHeader(head, body), headerLine: head.line, ...head.next };
+  return { delimiter, ...fitHeader(head, body, delimiter), headerLine: head.line, ...head.next };
 }

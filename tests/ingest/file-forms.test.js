@@ -122,6 +122,14 @@ describe('a table as people save it', () => {
     expect((await load(files(CLEAN.replace(/^([ab]),/gm, '#$1,')))).values).toEqual(VALUES);
   });
 
+  it('takes no row of data for the header', async () => {
+    const read = async (text) => (await load({ 'p.csv': text }, { id: false })).values;
+    expect(await read('Race\nAfrican American\nNative Hawaiian\n')).toEqual({
+      Race: ['African American', 'Native Hawaiian'],
+    });
+    expect(await read('Age,Unit\n3,year\n5,month\n')).toEqual({ Age: [3, 5], Unit: ['year', 'month'] });
+  });
+
   it('tells features apart that differ only in letter case', async () => {
     const features = 'patient: {Race: {}, RACE: {}}';
     expect((await load(files('PatientId,RACE\n1,x\n', features))).values).toEqual({ RACE: ['x'] });
@@ -165,6 +173,7 @@ describe('what is ambiguous or wrong', () => {
     [CLEAN.replace(',18.4', ''), /p.csv:2: the row has 5 cells but the header has 6/],
     [CLEAN.replaceAll('"', ''), /p.csv:3: the row has 7 cells .* put quotes around/],
     [write([HEADER, ...ROWS.map((row) => [...row, 7])]), /p.csv:2: the row has 7 cells but the header has 6/],
+    ['PatientId,BMI\n1,20,5\n2,31,5\n', /p.csv:2: the row has 3 cells but the header has 2/],
     [CLEAN.replace('NC"', 'NC'), /p.csv:3: a quote is never closed/],
     [CLEAN.replace('NC"', 'NC"x'), /p.csv:3: text follows a closing quote/],
     [CLEAN.replace('3-17', '17-Mar'), /p.csv:2, Age: "17-Mar" looks like a range such as 3-17 that a spreadsheet/],
