@@ -1,0 +1,108 @@
+import type { Catalogue } from '../analysis/catalogue.js';
+import type { Dataset, DataTable } from '../analysis/dataset.js';
+import { describeRule, type Released, SMALL_GROUP } from '../analysis/disclosure.js';
+import { Population } from '../analysis/population.js';
+import type { Work } from '../analysis/work.js';
+import type { Concept } from '../dataset/concepts.js';
+import type { Feature } from '../dataset/feature.js';
+import { Fault } from '../fault.js';
+import type { JsonRecord } from '../json.js';
+import { provenance, type Reply, sheetReply, termsOf } from './reply.js';
+
+function conceptsByFeature(table: DataTable): Map<Feature, Concept[]> {
+  const found = new Map(table.shape.features.map((feature) => [feature, [] as Concept[]]));
+  for (const concept of table.concepts.all) for (const feature of concept.features) found.get(feature)?.push(concept);
+  return found;
+}
+
+/** Every id under which a feature is answered. */
+export function featureIdentifiers(table: DataTable, name: string): Reply {
+  const feature = table.feature(name);
+  const concepts = conceptsByFeature(table).get(feature) ?? [];
+  const loose = feature.identifiers.filter((id) => table.concepts.find(id)?.features.includes(feature));
+  const identifiers = [...new Set([...loose, ...concepts.flatMap(({ id, synonyms }) => [id, ...synonyms])])];
+  return sheetReply({ identifiers }, { columns: ['identifier'], rows: identifiers.map((id) => [id]) });
+}
+
+/** A protected size needs its index, which is not worth loading for a version that is only being listed. */
+async function sizes(table: DataTable, isServed: boolean, work: Work): Promise<{ rows: Released; patients: Released }> {
+  const { rowCount, patientCount } = table.shape;
+  const hidden = { rows: null, patients: null };
+  if (table.dataset.profile.disclosure === 'exact')
+    return patientCount > SMALL_GROUP ? { rows: rowCount, patients: patientCount } : hidden;
+  if (!isServed) return hidden;
+  try {
+    const everyone = await Population.select(table, {}, work);
+    return { rows: await everyone.rowCount(), patients: await everyone.patientCount() };
+  } catch (error) {
+    if (error instanceof Fault && error.code === 'small_cohort') return hidden;
+    throw error;
+  }
+}
+
+async function describeVersion(dataset: Dataset, isServed: boolean, work: Work): Promise<JsonRecord> {
+  const { profile, version, loadedAt } = dataset.version;
+  const tables = [];
+  for (const table of dataset.tables) {
+    const { name, features } = table.shape;
+    tables.push({
+      name,
+      ...(await sizes(table, isServed, work)),
+      years: table.years,
+      features: features.length,
+      concepts: table.concepts.all.length,
+    });
+  }
+  return {
+    version,
+    loaded_at: loadedAt,
+    description: profile.description ?? null,
+    synthetic: profile.synthetic,
+    disclosure: profile.disclosure,
+    disclosure_rule: describeRule(profile.disclosure),
+    maximum_p_value: profile.maximumPValue ?? 1,
+    adjust_for: profile.adjustFor,
+    sources: profile.sources,
+    terms: termsOf(dataset.version),
+    tables,
+  };
+}
+
+/** Each dataset as its served version describes it, with all its versions. */
+export async function listDatasets(catalogue: Catalogue, work: Work): Promise<JsonRecord> {
+  const { entries } = catalogue;
+  const datasets = [];
+  for (const { name, isDefault, version: served } of entries.filter(({ isServed }) => isServed)) {
+    const versions = [];
+    for (const { version, isServed } of entries.filter((entry) => entry.name === name)) {
+      versions.push(await describeVersion(await catalogue.dataset(name, version), isServed, work));
+    }
+    datasets.push({ name, default: isDefault, ...versions.find(({ version }) => version === served), versions });
+  }
+  return { datasets };
+}
+
+export function listFeatures(dataset: Dataset, tableName?: string): JsonRecord {
+  const features = (tableName === undefined ? dataset.tables : [dataset.table(tableName)]).flatMap((table) =>
+    [...conceptsByFeature(table)].map(([feature, concepts]) => ({
+      table: table.shape.name,
+      name: feature.name,
+      label: feature.label,
+      description: feature.description,
+      type: feature.type,
+      levels: feature.levels,
+      ordered: feature.ordered,
+      unit: feature.unit,
+      bins: feature.binning,
+      categories: feature.categories,
+      concepts: concepts.map(({ id, label, categories, synonyms }) => ({
+        id,
+        label,
+        categories,
+        equivalent_identifiers: synonyms,
+      })),
+      identifiers: feature.identifiers,
+    })),
+  );
+  return { dataset: provenance(dataset.version), features };
+}

@@ -1,0 +1,95 @@
+import type { Released } from '../analysis/disclosure.js';
+import { distributions, jointDistribution } from '../analysis/distribution.js';
+import { Population } from '../analysis/population.js';
+import type { Level } from '../dataset/feature.js';
+import { describeQualifier } from '../dataset/qualifier.js';
+import { Fault, quote } from '../fault.js';
+import { dictionary } from '../json.js';
+import { cohortOf } from '../store/cohorts.js';
+import { requireLarge } from './associations.js';
+import { cohortRecord, echoedYear, type Question } from './question.js';
+import type { Reply, Sheet } from './reply.js';
+import { countCell, share } from './text.js';
+
+const equalTo = (value: Level): { operator: '='; value: Level } => ({ operator: '=', value });
+
+async function populationOf(question: Question, id: string): Promise<Population> {
+  const cohort = cohortOf(await cohortRecord(question, id));
+  return Population.select(question.table, { cohort, year: question.year }, question.work);
+}
+
+/** Every feature's counts in a cohort. As in ICEES, percentages are of all its rows and empty levels are left out. */
+export async function cohortProfile(question: Question, id: string): Promise<Reply> {
+  const population = await populationOf(question, id);
+  const profiles = (await distributions(population)).map(({ feature, counts, missing }) => {
+    const total = [...counts, missing].reduce((sum: number, count) => sum + (count ?? 0), 0);
+    const entry = (frequency: Released): { frequency: Released; percentage: number | null } => ({
+      frequency,
+      percentage: share(frequency, total),
+    });
+    const shown = [...counts.keys()].filter((level) => counts[level] !== 0);
+    return {
+      feature: {
+        feature_name: feature.name,
+        feature_qualifiers: shown.map((level) => equalTo(feature.levels[level])),
+        year: echoedYear(question, population.scope.year),
+      },
+      feature_matrix: shown.map((level) => entry(counts[level])),
+      missing: entry(missing),
+    };
+  });
+  const lines = ({ feature, feature_matrix, missing }: (typeof profiles)[0]): [string, typeof missing][] => [
+    ...feature.feature_qualifiers.map((bin, at): [string, typeof missing] => [
+      describeQualifier(feature.feature_name, bin),
+      feature_matrix[at],
+    ]),
+    [`${feature.feature_name} is missing`, missing],
+  ];
+  return {
+    value: profiles,
+    about: population.describe(),
+    grids: () =>
+      profiles.map((one) => ({
+        columns: ['feature', 'count'],
+        rows: lines(one).map(([bin, entry]) => [bin, countCell(entry)]),
+      })),
+    tidy: () => ({
+      columns: ['feature', 'bin', 'frequency', 'percentage'],
+      rows: profiles.flatMap((one) =>
+        lines(one).map(([bin, entry]) => [one.feature.feature_name, bin, entry.frequency, entry.percentage]),
+      ),
+    }),
+  };
+}
+
+export async function multivariateTable(question: Question, id: string, names: string[]): Promise<Reply> {
+  const repeated = names.find((name, at) => name === 'frequency' || names.indexOf(name) < at);
+  if (repeated !== undefined)
+    throw new Fault('bad_request', `${quote(repeated)} would be a key of each row twice; leave it out`);
+  const features = names.map((name) => question.table.feature(name));
+  const population = await populationOf(question, id);
+  const { standing, counts } = await jointDistribution(population, features);
+  requireLarge(standing);
+  const cells = features.reduce<Level[][]>(
+    (made, { levels }) => made.flatMap((cell) => levels.map((level) => [...cell, level])),
+    [[]],
+  );
+  const sheet = (): Sheet => ({
+    columns: [...names, 'frequency'],
+    rows: cells.map((cell, at) => [
+      ...cell.map((level, side) => describeQualifier(names[side], equalTo(level))),
+      counts[at],
+    ]),
+  });
+  const value = [];
+  for (const [at, cell] of cells.entries()) {
+    if (at % 256 === 0) await question.work.pause();
+    value.push(
+      dictionary<unknown>([
+        ...cell.map((level, side) => [names[side], equalTo(level)] as const),
+        ['frequency', counts[at]],
+      ]),
+    );
+  }
+  return { value, about: population.describe(), grids: () => [sheet()], tidy: sheet };
+}

@@ -1,0 +1,30 @@
+import type { Catalogue } from '../analysis/catalogue.js';
+import type { DataTable } from '../analysis/dataset.js';
+import type { Work } from '../analysis/work.js';
+import { Fault, quote } from '../fault.js';
+import type { CohortRecord } from '../store/cohorts.js';
+
+/** What the path and query string of an ICEES route ask about. */
+export interface Question {
+  catalogue: Catalogue;
+  work: Work;
+  table: DataTable;
+  year?: number;
+  /** A year in the path is ICEES's older form, whose clients read older keys. */
+  isYearInPath: boolean;
+}
+
+export async function cohortRecord({ catalogue, table }: Question, id: string): Promise<CohortRecord> {
+  const record = await catalogue.cohort(table.dataset.name, id);
+  if (record.table === table.shape.name) return record;
+  throw new Fault(
+    'unknown_cohort',
+    `${quote(id)} is a cohort of the ${record.table} table; ask under /${record.table}`,
+  );
+}
+
+/** ICEES echoes a year from the query string as text, and any other as a number. */
+export function echoedYear(question: Question, year: number | undefined): string | number | null {
+  if (year === undefined) return null;
+  return year === question.year && !question.isYearInPath ? String(year) : year;
+}
