@@ -112,7 +112,7 @@ const STATEMENTS = [
     request bytea not null,
     response bytea,
     status text not null default 'Queued',
-    logs jsonb not null,
+    logs json not null,
     claims integer not null default 0,
     deliveries integer not null default 0,
     due_at timestamptz default now(),
