@@ -5,6 +5,7 @@ import { VERSION } from '../package.js';
 
 /** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
 const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  serve: () => import('./serve.js'),
   query: () => import('./query.js'),
   export: () => import('./export.js'),
   init: () => import('./init.js'),
@@ -26,7 +27,9 @@ function exitCode(error: unknown): number {
 }
 
 // A reader such as `head` may close the pipe early, which is no failure of ours.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? process.exitCode : 1),
+);
 
 const program = new Command('crosstab')
   .description('Serve associations in a de-identified patient table over TRAPI and the ICEES API.')

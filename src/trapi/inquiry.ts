@@ -1,5 +1,5 @@
 import type { Catalogue } from '../analysis/catalogue.js';
-import type { DataTable } from '../analysis/dataset.js';
+import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
 import { Population, type Scope } from '../analysis/population.js';
 import { adjusters, checkStrata } from '../analysis/strata.js';
@@ -19,6 +19,8 @@ export interface Service {
   catalogue: Catalogue;
   infores: string;
   work: Work;
+  /** Told which version of which dataset a request turns out to be about. */
+  onDataset?(dataset: Dataset): void;
 }
 
 /** A request's options, resolved against one version of one dataset. */
@@ -34,8 +36,12 @@ export interface Inquiry extends Service {
   admits(id: string): boolean;
 }
 
-async function readScope(options: QueryOptions, catalogue: Catalogue): Promise<{ table: DataTable; scope: Scope }> {
+async function readScope(
+  options: QueryOptions,
+  { catalogue, onDataset }: Service,
+): Promise<{ table: DataTable; scope: Scope }> {
   const dataset = await catalogue.dataset(options.dataset, options.dataset_version);
+  onDataset?.(dataset);
   const scope: Scope = { year: readYear(options.year, 'query_options.year'), unit: options.unit };
   if (options.cohort_id === undefined) {
     const conditions = readFeatures(options.cohort_features ?? {}, 'query_options.cohort_features');
@@ -53,7 +59,7 @@ async function readScope(options: QueryOptions, catalogue: Catalogue): Promise<{
 }
 
 export async function openInquiry(options: QueryOptions, service: Service, log: Log): Promise<Inquiry> {
-  const { table, scope } = await readScope(options, service.catalogue);
+  const { table, scope } = await readScope(options, service);
   const { profile } = table.dataset;
   const adjustFor = adjusters(table, options.adjust_for);
   const admits = options.regex === undefined ? () => true : readPattern(options.regex, 'query_options.regex');

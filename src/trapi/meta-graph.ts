@@ -2,14 +2,20 @@ import type { DataTable } from '../analysis/dataset.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
-import { dictionary } from '../json.js';
+import { dictionary, mapValues } from '../json.js';
 import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
 import { openInquiry, type Service } from './inquiry.js';
 import { Log } from './log.js';
+import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
 import { canRelate, PREDICATES } from './relations.js';
 import { studyMeasures } from './study-attributes.js';
 import type { QueryOptions, TrapiVersion } from './types.js';
+
+interface MetaGraph {
+  nodes: Record<string, { id_prefixes: string[] }>;
+  edges: { subject: string; predicate: string; object: string }[];
+}
 
 function conceptsByCategory(table: DataTable): Map<string, Concept[]> {
   const categories = [...new Set(table.concepts.all.flatMap((concept) => concept.categories))].filter(
@@ -49,7 +55,7 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
 }
 
 /** Every concrete predicate between every two categories: some clients match a meta edge only exactly. */
-export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): object {
+export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): MetaGraph {
   const groups = [...conceptsByCategory(table)];
   const attributes = metaAttributes(table, version);
   const isOrdered = ({ features }: Concept): boolean => features.some(({ ordered }) => ordered);
@@ -67,6 +73,20 @@ export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): obj
     nodes: dictionary(groups.map(([category, concepts]) => [category, { id_prefixes: idPrefixes(concepts) }])),
     edges,
   };
+}
+
+/** ICEES's form of the meta graph: subject category, then object category, then predicates. Cohorts are in it too. */
+export function graphSchema(table: DataTable): Record<string, Record<string, string[]>> {
+  const { nodes, edges } = metaKnowledgeGraph(table, '1.5');
+  const schema = { [POPULATION]: mapValues(nodes, (): string[] => [...PREDICATES]) } as Record<
+    string,
+    Record<string, string[]>
+  >;
+  for (const { subject, predicate, object } of edges) {
+    schema[subject] ??= {};
+    schema[subject][object] = [...(schema[subject][object] ?? []), predicate];
+  }
+  return schema;
 }
 
 /** A real edge for as many meta edges as one concept of each category gives, as Translator's test harness reads them. */

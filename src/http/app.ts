@@ -1,0 +1,181 @@
+import { constants } from 'node:zlib';
+import compression from 'compression';
+import cors from 'cors';
+import express, {
+  type ErrorRequestHandler,
+  type Express,
+  type Request,
+  type RequestHandler,
+  type Response,
+} from 'express';
+import { rateLimit } from 'express-rate-limit';
+import helmet from 'helmet';
+import type { Logger } from 'pino';
+import { Work } from '../analysis/work.js';
+import { Fault } from '../fault.js';
+import { dictionary } from '../json.js';
+import { limitName, type Settings } from '../settings.js';
+import { Admission } from './admission.js';
+import { checkApiKey } from './api-key.js';
+import { parseBody, readBody } from './body.js';
+import { type Backend, json, type Output } from './call.js';
+import { openApiDocument, YEAR_IN_PATH } from './document.js';
+import { renderFailure } from './errors.js';
+import { ICEES_HANDLERS } from './icees-routes.js';
+import { auditOf, type Metrics, observe } from './observability.js';
+import { pages } from './pages.js';
+import { createRouter, type Route, type Strings } from './router.js';
+import { send } from './send.js';
+import { TRAPI_HANDLERS } from './trapi-routes.js';
+
+export interface Host {
+  settings: Settings;
+  logger: Logger;
+  metrics: Metrics;
+  /** The open store, or a `Fault` that says why requests cannot be answered yet. */
+  backend(): Backend;
+  /** Throws if no new request should be sent here. */
+  checkReadiness(): void;
+}
+
+const HANDLERS = { ...TRAPI_HANDLERS, ...ICEES_HANDLERS };
+
+function baseUrl(request: Request, { serverUrl }: Settings): string {
+  const own = `${request.protocol}://${request.host}`;
+  return serverUrl ?? (/^https?:\/\/[\w.:[\]-]+$/.test(own) ? own : 'http://localhost');
+}
+
+/** Routes that the process answers by itself: at once, whatever the load and the store. */
+function ownAnswer(host: Host, route: Route, request: Request): Output | Promise<Output> | undefined {
+  switch (route.operationId) {
+    case 'showHealth':
+      return json({ status: 'alive' });
+    case 'showReadiness':
+      host.checkReadiness();
+      return json({ status: 'ready' });
+    case 'showMetrics':
+      return host.metrics.registry.metrics().then((text) => ({ type: 'text/plain; version=0.0.4', pieces: [text] }));
+    case 'showDocument':
+      return json(openApiDocument(route.section, host.settings, baseUrl(request, host.settings)));
+    default:
+      return undefined;
+  }
+}
+
+function limitRate({ limits }: Settings): RequestHandler {
+  const most = `${limits.requestsPerMinute} requests a minute (${limitName('requestsPerMinute')})`;
+  return rateLimit({
+    windowMs: 60_000,
+    limit: limits.requestsPerMinute,
+    standardHeaders: true,
+    legacyHeaders: false,
+    validate: false,
+    skip: (request) => ['/health', '/ready', '/metrics'].includes(request.path),
+    handler: (_, __, next) => next(new Fault('rate_limited', `one client may send ${most}; wait as Retry-After says`)),
+  });
+}
+
+export async function createApp(host: Host): Promise<Express> {
+  const { settings, logger, metrics } = host;
+  const { limits } = settings;
+  const findRoute = await createRouter();
+  const admission = new Admission(limits);
+  metrics.watch('requests_running', 'Requests at work.', () => admission.running);
+  metrics.watch('requests_waiting', 'Requests waiting for a turn.', () => admission.waiting);
+
+  const route: RequestHandler = (request, response, next) => {
+    const found = findRoute(request.method, request.path);
+    response.locals.route = found;
+    Object.assign(auditOf(response), {
+      operation: found.operationId,
+      trapi: found.isTrapi ? found.section.version : undefined,
+    });
+    next();
+  };
+
+  const serve = async (request: Request, response: Response): Promise<void> => {
+    const route: Route = response.locals.route;
+    const end = new AbortController();
+    response.on('close', () => end.abort(null));
+    const own = await ownAnswer(host, route, request);
+    if (own) return send(response, own, end.signal);
+
+    const given = request.query as Strings;
+    if (!route.isOpen) checkApiKey(settings, request.headers, given);
+    const backend = host.backend();
+    const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
+    let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
+    const leave = await admission.enter(end.signal);
+    try {
+      const work = new Work(limits, end.signal);
+      const body = bytes && parseBody(bytes, limits);
+      bytes = undefined;
+      const output = await HANDLERS[route.operationId.replace(YEAR_IN_PATH, '')]({
+        ...backend,
+        ...route.check(given, body),
+        route,
+        body,
+        settings,
+        infores: settings.infores,
+        work,
+        baseUrl: baseUrl(request, settings),
+        accepts: (types) => request.accepts(types),
+        audit: auditOf(response),
+      });
+      work.limitTime(Infinity);
+      await send(response, output, end.signal, work.pause);
+    } finally {
+      leave();
+    }
+  };
+
+  const fail: ErrorRequestHandler = (thrown, request, response, _next) => {
+    const audit = auditOf(response);
+    // Express's own refusals, such as a path that it cannot decode.
+    const isMalformed = !(thrown instanceof Fault) && thrown?.status >= 400 && thrown.status < 500;
+    const error = isMalformed ? new Fault('unsupported', 'the path or a header is malformed') : thrown;
+    if (error instanceof Fault) audit.outcome = error.code;
+    else if (!response.destroyed) logger.error({ request_id: audit.request_id, stack: error?.stack }, 'request failed');
+    const route: Route | undefined = response.locals.route;
+    const reasoner = (request.query as Strings).reasoner?.toLowerCase();
+    renderFailure(response, error, route?.isTrapi || (route?.body === 'message' && reasoner === 'true'));
+  };
+
+  const app = express();
+  try {
+    app.set('trust proxy', settings.trustProxy);
+  } catch (error) {
+    throw new Fault(
+      'usage',
+      `TRUST_PROXY has an ${(error as Error).message}; give a number of proxies, or their addresses`,
+    );
+  }
+  return (
+    app
+      .set('etag', false)
+      .set('query parser', (text: string | null) => dictionary(new URLSearchParams(text ?? '')))
+      .use(observe(logger, metrics))
+      .use(
+        helmet({
+          // TLS ends at the proxy, if anywhere, and the answers are for pages on other sites too.
+          contentSecurityPolicy: {
+            directives: { upgradeInsecureRequests: null, fontSrc: ["'self'"], styleSrc: ["'self'", "'unsafe-inline'"] },
+          },
+          crossOriginResourcePolicy: { policy: 'cross-origin' },
+          strictTransportSecurity: { includeSubDomains: false },
+        }),
+      )
+      .use(cors({ exposedHeaders: ['X-Request-Id', 'Retry-After', 'Link'], maxAge: 600 }))
+      // The quickest levels: an answer is made in milliseconds, and stronger ones would take longer than that.
+      .use(
+        compression({
+          level: 1,
+          chunkSize: 1 << 16,
+          brotli: { chunkSize: 1 << 16, params: { [constants.BROTLI_PARAM_QUALITY]: 1 } },
+        }),
+      )
+      .use(pages())
+      .use(route, limitRate(settings), serve)
+      .use(fail)
+  );
+}

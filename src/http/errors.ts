@@ -1,0 +1,52 @@
+import type { Response } from 'express';
+import { Fault, type FaultCode } from '../fault.js';
+
+const STATUSES: Record<FaultCode, number> = {
+  usage: 422,
+  bad_data: 422,
+  bad_request: 422,
+  unknown_feature: 422,
+  unknown_cohort: 422,
+  invalid_value: 422,
+  small_cohort: 422,
+  no_rows: 422,
+  too_much_work: 422,
+  unsupported: 400,
+  unknown_table: 400,
+  in_use: 400,
+  forbidden: 403,
+  unknown_dataset: 404,
+  not_found: 404,
+  wrong_method: 405,
+  timeout: 409,
+  too_large: 413,
+  rate_limited: 429,
+  cancelled: 499,
+  busy: 503,
+  store_locked: 503,
+  store_down: 503,
+};
+
+const RETRY_AFTER_SECONDS = 2;
+
+/**
+ * The one place where a failure becomes an answer. TRAPI's is a JSON string, and a 400 for any fault in the request;
+ * ICEES's is a `detail`. The text of an error that is no `Fault` is never served.
+ */
+export function renderFailure(response: Response, error: unknown, isTrapi: boolean): void {
+  if (response.headersSent) {
+    // Cut off, so that half an answer cannot be taken for a whole one.
+    response.destroy();
+    return;
+  }
+  const id = response.getHeader('X-Request-Id');
+  const sentence =
+    error instanceof Fault ? error.message : `the service failed; its log has the cause, under the request id ${id}`;
+  const status = error instanceof Fault ? STATUSES[error.code] : 500;
+  const isOfRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
+  if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
+  response
+    .status(isTrapi && isOfRequest ? 400 : status)
+    .type('application/json')
+    .json(isTrapi ? sentence : { detail: sentence });
+}

@@ -1,0 +1,85 @@
+import type { Dataset } from '../analysis/dataset.js';
+import { readYear } from '../dataset/cohort.js';
+import { Fault } from '../fault.js';
+import { type AssociationBody, associateAll, associateTwo } from '../icees/associations.js';
+import { binsReply } from '../icees/bins.js';
+import { cohortDictionary, defineCohort, giveName, lookUpName, showCohort } from '../icees/cohorts.js';
+import { featureIdentifiers, listDatasets, listFeatures } from '../icees/dictionary.js';
+import { cohortProfile, multivariateTable } from '../icees/profile.js';
+import type { Question } from '../icees/question.js';
+import { asJson, outcomeOf, type Reply, termsOf } from '../icees/reply.js';
+import { asCsv, asTabular } from '../icees/text.js';
+import { askedDataset, type Call, type Handler, json, type Output } from './call.js';
+
+function render(
+  call: Call,
+  dataset: Dataset,
+  reply: Reply,
+  toJson: () => unknown = () => asJson(dataset.version, reply),
+): Output {
+  const type = call.accepts(['application/json', 'text/tabular', 'text/csv']);
+  const { name, version } = dataset.version;
+  // A tidy table has no place for the terms, so every form points to them.
+  const headers = {
+    Vary: 'Accept',
+    Link: `</tos?dataset=${encodeURIComponent(name)}&dataset_version=${version}>; rel="terms-of-service"`,
+  };
+  if (type === 'text/tabular') return { type, headers, pieces: asTabular(dataset.version, reply) };
+  if (type === 'text/csv') return { type, headers, pieces: asCsv(dataset.version, reply) };
+  return { ...json(toJson()), headers };
+}
+
+/** The reply, or ICEES's sentence for one of the four outcomes that it answers with a 200. */
+export async function orOutcome<Result>(call: Call, attempt: () => Promise<Result>): Promise<Result | Reply> {
+  try {
+    return await attempt();
+  } catch (error) {
+    const outcome = error instanceof Fault && outcomeOf(error);
+    if (!outcome) throw error;
+    call.audit.outcome = (error as Fault).code;
+    return outcome;
+  }
+}
+
+function icees(ask: (question: Question, id: string, call: Call) => Reply | Promise<Reply>): Handler {
+  return async (call) => {
+    const { params, query, catalogue, work } = call;
+    const dataset = await askedDataset(call);
+    const id = params.cohort_id as string;
+    const reply = await orOutcome(call, async () => {
+      const table = dataset.table(params.table ?? (await catalogue.cohort(dataset.version.name, id)).table);
+      const year = readYear(params.year ?? query.year, 'year');
+      return ask({ catalogue, work, table, year, isYearInPath: params.year !== undefined }, id, call);
+    });
+    return render(call, dataset, reply);
+  };
+}
+
+export const ICEES_HANDLERS: Record<string, Handler> = {
+  defineCohort: icees((question, _, { body, query }) => defineCohort(question, body, { save: query.save !== 'false' })),
+  putCohort: icees((question, id, { body }) => defineCohort(question, body, { id })),
+  listCohorts: icees(cohortDictionary),
+  showCohort: icees(showCohort),
+  profileCohort: icees(cohortProfile),
+  associateTwo: icees((question, id, { body }) => associateTwo(question, id, body as AssociationBody, 'split')),
+  associateTwoBinned: icees((question, id, { body }) => associateTwo(question, id, body as AssociationBody, 'binned')),
+  associateAll: icees((question, id, { body }) => associateAll(question, id, body as AssociationBody, 'split')),
+  associateAllBinned: icees((question, id, { body }) => associateAll(question, id, body as AssociationBody, 'binned')),
+  tabulateMany: icees((question, id, { body }) => multivariateTable(question, id, body as string[])),
+  listIdentifiers: icees(({ table }, _, { params }) => featureIdentifiers(table, params.feature as string)),
+  lookUpName: icees((question, _, { params }) => lookUpName(question, params.name as string)),
+  nameCohort: icees((question, _, { params, body }) =>
+    giveName(question, params.name as string, (body as { cohort_id: string }).cohort_id),
+  ),
+
+  async showBins(call) {
+    const dataset = await askedDataset(call);
+    const { value, binning, ...sheets } = binsReply(dataset, call.query);
+    // This one route spells its key with an underscore.
+    const toJson = (): unknown => ({ ...asJson(dataset.version, { value: undefined }), return_value: value, binning });
+    return render(call, dataset, { value, ...sheets }, toJson);
+  },
+  listDatasets: async ({ catalogue, work }) => json(await listDatasets(catalogue, work)),
+  listFeatures: async (call) => json(listFeatures(await askedDataset(call, call.params.name), call.query.table)),
+  showTerms: async (call) => ({ type: 'text/plain', pieces: [`${termsOf((await askedDataset(call)).version)}\n`] }),
+};

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
+import type { Request, RequestHandler, Response } from 'express';
+import { destination, type Logger, multistream, pino, stdTimeFunctions } from 'pino';
+import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { Fault } from '../fault.js';
+import type { JsonRecord } from '../json.js';
+import type { Settings } from '../settings.js';
+
+/** JSON lines on standard output, and in a file too where ICEES_API_LOG_PATH names one or its folder. */
+export function createLogger({ logLevel, logPath, instanceName }: Settings): Logger {
+  const streams = [destination(1)];
+  try {
+    if (logPath)
+      streams.push(
+        destination({ dest: logPath.endsWith('.log') ? logPath : join(logPath, 'crosstab.log'), mkdir: true }),
+      );
+  } catch (error) {
+    const reason = (error as NodeJS.ErrnoException).code;
+    throw new Fault(
+      'usage',
+      `cannot write a log in ${logPath} (${reason}); set ICEES_API_LOG_PATH to a writable folder`,
+    );
+  }
+  const options = {
+    level: logLevel,
+    base: { instance: instanceName },
+    timestamp: stdTimeFunctions.isoTime,
+    formatters: { level: (level: string) => ({ level }) },
+  };
+  return pino(options, multistream(streams.map((stream) => ({ stream, level: 'debug' }))));
+}
+
+export class Metrics {
+  readonly registry = new Registry();
+  readonly requests = new Histogram({
+    name: 'crosstab_request_duration_seconds',
+    help: 'Requests by operation and status, and how long they took.',
+    labelNames: ['operation', 'status'],
+    buckets: [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30],
+    registers: [this.registry],
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry });
+  }
+
+  /** A gauge that is read at each scrape: one value, or one for each dataset. */
+  watch(name: string, help: string, read: () => number | [dataset: string, value: number][]): void {
+    new Gauge({
+      name: `crosstab_${name}`,
+      help,
+      labelNames: ['dataset'],
+      registers: [this.registry],
+      collect() {
+        const found = read();
+        this.reset();
+        if (typeof found === 'number') this.set(found);
+        else for (const [dataset, value] of found) this.set({ dataset }, value);
+      },
+    });
+  }
+}
+
+/** What handlers add to a request's audit line. */
+export function auditOf(response: Response): JsonRecord {
+  return response.locals.audit;
+}
+
+const PROBES = ['showHealth', 'showReadiness', 'showMetrics'];
+const CLIENT_GONE = 499;
+
+/** Gives each request an id, and at its end a line and a measurement. The URL is never logged: it may hold the key. */
+export function observe(logger: Logger, metrics: Metrics): RequestHandler {
+  return (request: Request, response: Response, next) => {
+    const started = performance.now();
+    const given = request.get('X-Request-Id');
+    const id = given && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID();
+    const audit: JsonRecord = { request_id: id, client: request.ip, method: request.method, operation: 'other' };
+    response.locals.audit = audit;
+    response.setHeader('X-Request-Id', id);
+    response.on('close', () => {
+      const ms = performance.now() - started;
+      const status = response.writableFinished ? response.statusCode : CLIENT_GONE;
+      metrics.requests.observe({ operation: audit.operation as string, status }, ms / 1000);
+      const level = PROBES.includes(audit.operation as string) ? 'debug' : 'info';
+      logger[level]({ ...audit, status, ms: Math.round(ms * 10) / 10 }, 'request');
+    });
+    next();
+  };
+}
