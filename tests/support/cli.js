@@ -21,3 +21,24 @@ export function spawnCrosstab(args, { env = {}, cwd = root, input = '', nodeFlag
 
 /** Runs the built command to its end. */
 export const crosstab = (args, options) => spawnCrosstab(args, options).finished;
+
+/** Resolves to the URL that a starting server announces, or rejects with what it printed before it ended. */
+export function announcedUrl({ child, output, finished }) {
+  return new Promise((resolve, reject) => {
+    child.stderr.on('data', () => {
+      const found = /(?: at )(http:\/\/[\w.:]+)[\s,]/.exec(output.stderr);
+      if (found) resolve(found[1]);
+    });
+    finished.then(({ code, stderr }) => reject(new Error(`serve ended with ${code}: ${stderr}`)));
+  });
+}
+
+/** `crosstab serve` in a process of its own, once it is ready. `stop` takes a signal, and gives the exit. */
+export async function serveProcess(args = [], options = {}) {
+  const started = spawnCrosstab(['serve', '--port', '0', ...args], options);
+  const stop = (signal = 'SIGTERM') => {
+    started.child.kill(signal);
+    return started.finished;
+  };
+  return { ...started, url: await announcedUrl(started), stop };
+}
