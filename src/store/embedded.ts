@@ -34,7 +34,12 @@ export async function connectEmbedded(
     }
     const pglite = await PGlite.create(data);
     const client = ClientPGlite as unknown as typeof Knex.Client;
-    const database = knex({ client, connection: (() => ({ pglite })) as Knex.ConnectionConfigProvider, log });
+    const database = knex({
+      client,
+      connection: (() => ({ pglite })) as Knex.ConnectionConfigProvider,
+      compileSqlOnError: false,
+      log,
+    });
     const close = async (): Promise<void> => {
       await database.destroy();
       if (!pglite.closed) await pglite.close();

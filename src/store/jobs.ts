@@ -32,7 +32,7 @@ export async function insertJob(
 }
 
 export async function countUnanswered(database: Database): Promise<number> {
-  const [{ count }] = await database('job').whereNotNull('due_at').whereNull('response').count();
+  const [{ count }] = await database('job').whereNull('response').where('expires_at', '>', database.fn.now()).count();
   return Number(count);
 }
 

@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import knex, { type Knex } from 'knex';
 import { MIGRATIONS } from '../../migrations/index.js';
 import { Fault } from '../fault.js';
@@ -7,24 +8,43 @@ export type Database = Knex;
 
 export interface Store {
   database: Database;
+  /** Cuts every connection to a server. New ones are made as they are needed. */
+  disconnect?(): void;
   close(): Promise<void>;
 }
 
 const CONNECT_TIMEOUT_MS = 2000;
 const SHORT_QUERY_TIMEOUT_MS = 4000;
+const TICK_MS = 250;
+const KEEP_ALIVE_MS = 10_000;
 // Knex would print failed SQL with its values; failures reach the caller as errors anyway.
 const SILENT: Knex.Logger = { warn() {}, error() {}, deprecate() {}, debug() {} };
 
 function connectServer(connectionString: string): Store {
+  const sockets = new Set<Socket>();
+  const stream = (): Socket => {
+    const socket: Socket = new Socket().on('close', () => sockets.delete(socket));
+    sockets.add(socket);
+    return socket;
+  };
+  const disconnect = (): void => {
+    for (const socket of sockets) socket.destroy();
+  };
   const database = knex({
     client: 'pg',
-    connection: { connectionString, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true },
+    connection: {
+      connectionString,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
+      stream,
+    },
     pool: { min: 0, max: 8 },
     acquireConnectionTimeout: 2 * CONNECT_TIMEOUT_MS,
     compileSqlOnError: false,
     log: SILENT,
   });
-  return { database, close: () => database.destroy() };
+  return { database, disconnect, close: () => database.destroy() };
 }
 
 /** Opens the Postgres at `databaseUrl`, or else the embedded one, and brings its tables up to date. */
@@ -88,14 +108,16 @@ export async function promptly<Result>(
   const down = (): Fault => new Fault('store_down', 'the database is not reachable; try again shortly');
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(down()), timeoutMs);
+    // Counted in ticks, so that the seconds for which a large message holds the thread are not blamed on the server.
+    let ticks = timeoutMs / TICK_MS;
+    timer = setInterval(() => --ticks <= 0 && reject(down()), TICK_MS);
   });
   try {
     return await Promise.race([work, silence]);
   } catch (error) {
     throw !(error instanceof Fault) && isOutage(error) ? down() : error;
   } finally {
-    clearTimeout(timer);
+    clearInterval(timer);
   }
 }
 
