@@ -26,7 +26,8 @@ function isPublic(address: string): boolean {
 const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 
 function isAllowed(url: URL, allowHosts: readonly string[]): boolean {
-  return [hostOf(url), url.hostname, url.host].some((name) => allowHosts.includes(name));
+  const port = url.port || (url.protocol === 'https:' ? 443 : 80);
+  return [hostOf(url), url.hostname, `${url.hostname}:${port}`].some((name) => allowHosts.includes(name));
 }
 
 /** Refuses what can be told from the URL alone. A name is judged later, by the address that it then resolves to. */

@@ -11,6 +11,7 @@ import { type Database, openStore, type Store } from '../store/store.js';
 import { requestValidator } from '../trapi/read/schema.js';
 import { createApp } from './app.js';
 import type { Backend } from './call.js';
+import { drainable } from './drain.js';
 import { createLogger, Metrics } from './observability.js';
 
 export interface ServerOptions {
@@ -31,6 +32,8 @@ export interface Server {
 /** Longer than the 60 s for which proxies keep an idle connection, so that it is never we who close one in use. */
 const KEEP_ALIVE_MS = 65_000;
 const CONNECTION_BACKLOG = 2048;
+/** After DRAIN_SECONDS, the time to give jobs back and close the store. */
+const CLOSING_MS = 3000;
 
 /** Keeps a catalogue up to date until told to stop, and reports each change in whether the store answers. */
 async function watchStore(
@@ -49,6 +52,7 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
   const logger = createLogger(settings);
   const metrics = new Metrics();
   const stopping = new AbortController();
+  const overdue = new AbortController();
   let backend: Backend | undefined;
   const opened = (): Backend => {
     if (!backend) throw new Fault('busy', 'the service is starting; try again shortly');
@@ -64,6 +68,7 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
     { keepAliveTimeout: KEEP_ALIVE_MS },
     await createApp({ settings, logger, metrics, backend: opened, checkReadiness }),
   );
+  const drain = drainable(server);
   requestValidator('QueryRequest');
   try {
     await once(server.listen({ port, host, backlog: CONNECTION_BACKLOG }), 'listening');
@@ -77,6 +82,8 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
     const now = error === undefined ? undefined : (error as Error).message;
     if (now !== trouble) logger[now ? 'error' : 'info']({ reason: now }, now ? 'store failing' : 'store recovered');
     trouble = now;
+    // After a failover the old connections may never answer, nor close; whatever waits on them fails now.
+    if (error instanceof Fault && error.code === 'store_down') store?.disconnect?.();
   };
   let store: Store | undefined;
   let catalogue: Catalogue;
@@ -94,26 +101,26 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
   }
   const jobs = new JobRunner(catalogue, settings, logger);
   backend = { catalogue, jobs };
+  metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => jobs.running);
   metrics.watch('store_up', 'Whether the last look at the store succeeded.', () => (trouble ? 0 : 1));
   metrics.watch('dataset_version', 'The served version of each dataset.', () =>
     catalogue.entries.filter(({ isServed }) => isServed).map(({ name, version }) => [name, version]),
   );
   const background = Promise.all([
     watchStore(catalogue, settings.refreshSeconds, stopping.signal, report),
-    jobs.run(stopping.signal),
+    jobs.run(stopping.signal, overdue.signal),
   ]);
 
   const stop = async (): Promise<void> => {
     stopping.abort();
-    server.prependListener('request', (_, response) => response.setHeader('Connection', 'close'));
-    const idle = setInterval(() => server.closeIdleConnections(), 50);
-    const deadline = setTimeout(() => server.closeAllConnections(), settings.drainSeconds * 1000);
-    await once(server.close(), 'close');
-    clearInterval(idle);
-    clearTimeout(deadline);
-    await background;
-    await catalogue.close();
-    await store.close();
+    const drainMs = settings.drainSeconds * 1000;
+    setTimeout(() => overdue.abort(), drainMs).unref();
+    const closed = Promise.all([drain(overdue.signal), background]).then(async () => {
+      await catalogue.close();
+      await store.close();
+    });
+    // A silent database, or a large version that is being indexed, must not outlast the time allowed.
+    await Promise.race([closed, sleep(drainMs + CLOSING_MS, undefined, { ref: false })]);
   };
   const { address, family, port: bound } = server.address() as AddressInfo;
   const name = ['0.0.0.0', '::'].includes(address) ? '127.0.0.1' : family === 'IPv6' ? `[${address}]` : address;

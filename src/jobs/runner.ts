@@ -6,9 +6,11 @@ import { promisify } from 'node:util';
 import { createGzip, gunzip } from 'node:zlib';
 import type { Logger } from 'pino';
 import type { Catalogue } from '../analysis/catalogue.js';
+import type { Dataset } from '../analysis/dataset.js';
 import { Work } from '../analysis/work.js';
 import { CallbackRefusal, checkCallback, postCallback } from '../clients/callback.js';
 import { Fault, quote } from '../fault.js';
+import type { JsonRecord } from '../json.js';
 import { batches, jsonPieces } from '../json-pieces.js';
 import { limitName, type Settings } from '../settings.js';
 import {
@@ -25,7 +27,7 @@ import { promptly } from '../store/store.js';
 import { type Asking, answer, prepare } from '../trapi/answer.js';
 import type { Service } from '../trapi/inquiry.js';
 import { logEntry } from '../trapi/log.js';
-import type { TrapiVersion } from '../trapi/types.js';
+import type { Query, TrapiVersion } from '../trapi/types.js';
 import { writeResponse } from '../trapi/write/write-response.js';
 
 const POLL_MS = 1000;
@@ -36,6 +38,8 @@ const JOBS_AT_ONCE = 4;
 const BACK_OFF = [1, 4, 16, 64, 256];
 /** A job that has been taken this often and never finished may be what kills its takers. */
 const MOST_CLAIMS = 5;
+/** The time allowed to move a query or an answer, which may be large, to or from the store. */
+const TRANSFER_MS = 120_000;
 
 const DESCRIPTIONS: Record<Job['status'], string> = {
   Queued: 'The query is waiting for its turn.',
@@ -47,16 +51,24 @@ const DESCRIPTIONS: Record<Job['status'], string> = {
 const pack = (value: unknown): Promise<Buffer> =>
   buffer(Readable.from(batches(jsonPieces(value))).pipe(createGzip({ level: 1 })));
 const unpack = (bytes: Uint8Array): Promise<Buffer> => promisify(gunzip)(bytes);
+/** Gzip ends with the length of what it holds. */
+const unpackedLength = (bytes: Uint8Array): number => Buffer.from(bytes.subarray(-4)).readUInt32LE();
 
 /** Asynchronous queries. They live in the store, so any replica may take one, and none is lost with its taker. */
 export class JobRunner {
   private nudge = new AbortController();
+  /** Each job in hand, and whether its query is a large message. */
+  private readonly inHand = new Map<Promise<void>, boolean>();
 
   constructor(
     private readonly catalogue: Catalogue,
     private readonly settings: Settings,
     private readonly logger: Logger,
   ) {}
+
+  get running(): number {
+    return this.inHand.size;
+  }
 
   /** Checks and stores a query. Once this has returned its id, it will be answered. */
   async submit(body: unknown, service: Service, asking: Asking<TrapiVersion>): Promise<string> {
@@ -78,44 +90,51 @@ export class JobRunner {
       request: await pack({ body, options: asking.options }),
       logs: [logEntry('INFO', 'Accepted', 'The query is accepted.')],
     };
-    await promptly(insertJob(database, job, this.settings.jobTtlSeconds));
+    await promptly(insertJob(database, job, this.settings.jobTtlSeconds), TRANSFER_MS);
     this.nudge.abort();
     return job.id;
   }
 
   async status(id: string, responseUrl: string): Promise<object> {
-    const { status, logs } = await this.find(id, findJob, 'there is no such job, or it has expired');
+    const { status, logs } = await this.find(id);
     const isDone = status === 'Completed' || status === 'Failed';
     return { status, description: DESCRIPTIONS[status], logs, response_url: isDone ? responseUrl : undefined };
   }
 
   async response(id: string): Promise<Buffer> {
-    return unpack(await this.find(id, findJobResponse, 'it has no answer yet, is unknown, or has expired'));
+    await this.find(id);
+    const packed = await promptly(findJobResponse(this.catalogue.database, id), TRANSFER_MS);
+    if (packed) return unpack(packed);
+    throw new Fault('not_found', `job ${quote(id)} has no answer yet; /asyncquery_status says when it has`);
   }
 
-  private async find<Found>(
-    id: string,
-    read: (database: Catalogue['database'], id: string) => Promise<Found | undefined>,
-    reason: string,
-  ): Promise<Found> {
-    const found = /^[\da-f-]{36}$/.test(id) ? await promptly(read(this.catalogue.database, id)) : undefined;
-    if (found === undefined) throw new Fault('not_found', `job ${quote(id)}: ${reason}`);
-    return found;
+  private async find(id: string): Promise<Pick<Job, 'status' | 'logs'>> {
+    const job = /^[\da-f-]{36}$/.test(id) && (await promptly(findJob(this.catalogue.database, id)));
+    if (job) return job;
+    throw new Fault('not_found', `job ${quote(id)} is unknown, or has expired; send the query again`);
   }
 
-  /** Takes jobs until told to stop. What is in hand then is given back for another replica, or the next start. */
-  async run(stopped: AbortSignal): Promise<void> {
+  /**
+   * Takes jobs until `stopped`, then finishes those in hand. What is left of them when they are `overdue` is given
+   * back for another replica, or the next start.
+   */
+  async run(stopped: AbortSignal, overdue: AbortSignal): Promise<void> {
     const { database } = this.catalogue;
-    const inHand = new Set<Promise<void>>();
+    const { inHand } = this;
+    const { jobLeaseSeconds, jobTtlSeconds, limits } = this.settings;
+    const sweepMs = Math.min(SWEEP_MS, jobTtlSeconds * 1000);
     stopped.addEventListener('abort', () => this.nudge.abort());
     for (let swept = 0; !stopped.aborted; ) {
       this.nudge = new AbortController();
       try {
-        if (Date.now() - swept > SWEEP_MS) await promptly(deleteExpiredJobs(database)).then(() => (swept = Date.now()));
-        const job = inHand.size < JOBS_AT_ONCE && (await promptly(claimJob(database, this.settings.jobLeaseSeconds)));
+        if (Date.now() - swept > sweepMs) await promptly(deleteExpiredJobs(database)).then(() => (swept = Date.now()));
+        // Nothing is taken beside a large message, so that the memory which jobs need has a bound.
+        const hasRoom = inHand.size < JOBS_AT_ONCE && ![...inHand.values()].includes(true);
+        const job = hasRoom && (await promptly(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
         if (job) {
-          const held = this.hold(job, stopped).finally(() => inHand.delete(held) && this.nudge.abort());
-          inHand.add(held);
+          const isLarge = unpackedLength(job.response ?? job.request) > limits.messageBytes / JOBS_AT_ONCE;
+          const held = this.hold(job, overdue).finally(() => inHand.delete(held) && this.nudge.abort());
+          inHand.set(held, isLarge);
           continue;
         }
       } catch (error) {
@@ -124,11 +143,11 @@ export class JobRunner {
       }
       await sleep(POLL_MS, undefined, { signal: this.nudge.signal }).catch(() => {});
     }
-    await Promise.all(inHand);
+    await Promise.all(inHand.keys());
   }
 
   /** Keeps a claim alive while the job is answered and delivered, and stops if it is lost. */
-  private async hold(job: Job, stopped: AbortSignal): Promise<void> {
+  private async hold(job: Job, overdue: AbortSignal): Promise<void> {
     const { jobLeaseSeconds: lease } = this.settings;
     const lost = new AbortController();
     const giveUp = (): void => lost.abort();
@@ -136,14 +155,15 @@ export class JobRunner {
     let last: Promise<unknown> = Promise.resolve();
     const update = (changes: Parameters<typeof updateJob>[2]): Promise<void> => {
       const done = last.then(
-        async () => void ((await promptly(updateJob(this.catalogue.database, job, changes))) || giveUp()),
+        async () => void ((await promptly(updateJob(this.catalogue.database, job, changes), TRANSFER_MS)) || giveUp()),
       );
       last = done.catch(() => {});
       return done;
     };
     const heartbeat = setInterval(() => update({ dueIn: lease }).catch(() => {}), (lease * 1000) / 3);
-    stopped.addEventListener('abort', giveUp);
+    overdue.addEventListener('abort', giveUp);
     try {
+      overdue.throwIfAborted();
       if (!job.response) {
         Object.assign(job, await this.answerJob(job, lost.signal));
         await update({
@@ -153,7 +173,6 @@ export class JobRunner {
           request: Buffer.alloc(0),
           dueIn: lease,
         });
-        this.logger.info({ job_id: job.id, outcome: job.status }, 'job');
       }
       lost.signal.throwIfAborted();
       const outcome = await this.deliver(job, lost.signal);
@@ -161,28 +180,34 @@ export class JobRunner {
       await update(outcome);
     } catch (error) {
       clearInterval(heartbeat);
-      if (!(error instanceof Fault) && !lost.signal.aborted)
+      if (!(error instanceof Fault) && !lost.signal.aborted && !overdue.aborted)
         this.logger.error({ job_id: job.id, stack: (error as Error).stack }, 'job failed');
-      await update({ dueIn: stopped.aborted ? 0 : lease }).catch(() => {});
+      await update({ dueIn: overdue.aborted ? 0 : lease }).catch(() => {});
     } finally {
-      stopped.removeEventListener('abort', giveUp);
+      overdue.removeEventListener('abort', giveUp);
     }
   }
 
   private async answerJob(job: Job, signal: AbortSignal): Promise<Pick<Job, 'status' | 'response' | 'logs'>> {
     const { infores, limits } = this.settings;
     const version = job.trapi_version as TrapiVersion;
+    const audit: JsonRecord = { job_id: job.id, trapi: version };
+    const onDataset = ({ version: { name, version } }: Dataset): void =>
+      void Object.assign(audit, { dataset: name, dataset_version: version });
+    let parameters: Query['parameters'];
     try {
       if (job.claims > MOST_CLAIMS)
         throw new Fault('too_much_work', `the query was started ${MOST_CLAIMS} times and never finished; ask for less`);
       const { body, options } = JSON.parse((await unpack(job.request)).toString());
+      parameters = version === '2.0' ? body.parameters : undefined;
       // The job may have been accepted by a replica that has already seen a newer version.
       await this.catalogue.refresh({ preload: true }).catch(() => {});
       const response = await answer(
         body,
-        { catalogue: this.catalogue, infores, work: new Work(limits, signal) },
+        { catalogue: this.catalogue, infores, work: new Work(limits, signal), onDataset },
         { version, options },
       );
+      this.logger.info({ ...audit, outcome: response.status }, 'job');
       return {
         status: 'Completed',
         response: await pack(response),
@@ -193,8 +218,12 @@ export class JobRunner {
       if (!(error instanceof Fault)) this.logger.error({ job_id: job.id, stack: (error as Error).stack }, 'job failed');
       const description =
         error instanceof Fault ? error.message : 'the service failed; its log has the cause, under the job id';
+      this.logger.info({ ...audit, outcome: error instanceof Fault ? error.code : 'failed' }, 'job');
       const entry = logEntry('ERROR', 'Failed', description);
-      const response = writeResponse({ message: {}, status: 'Failed', description, logs: [entry] }, version);
+      const response = writeResponse(
+        { message: {}, status: 'Failed', description, logs: [entry], parameters },
+        version,
+      );
       return { status: 'Failed', response: await pack(response), logs: [...job.logs, entry] };
     }
   }
@@ -217,6 +246,7 @@ export class JobRunner {
     } catch (error) {
       signal.throwIfAborted();
       const dueIn = error instanceof CallbackRefusal ? null : (BACK_OFF[job.deliveries] ?? null);
+      this.logger.warn({ job_id: job.id, reason: (error as Error).message, retry_seconds: dueIn }, 'callback failed');
       const next = dueIn === null ? 'fetch the answer from response_url' : `trying again in ${dueIn} s`;
       return {
         deliveries,
