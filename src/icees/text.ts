@@ -1,3 +1,4 @@
+import { csvLine } from '../csv.js';
 import type { DatasetVersion } from '../dataset/version.js';
 import { type Cell, footnotes, type Reply, type Sheet, termsOf } from './reply.js';
 
@@ -44,20 +45,13 @@ export function* asTabular(dataset: DatasetVersion, reply: Reply): Generator<str
   for (const line of footnotes(dataset, reply)) yield `${printable(line)}\n`;
 }
 
-/** Text that a spreadsheet would run as a formula gets an apostrophe in front. */
-function csvCell(cell: Cell): string {
-  if (typeof cell !== 'string') return String(cell ?? '');
-  const text = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 /** One table. Its last column says where each row came from, since a file outlives the request that made it. */
 export function* asCsv(dataset: DatasetVersion, reply: Reply): Generator<string> {
   const { columns, rows } = reply.tidy();
   const source =
     reply.about ?? `${dataset.name}${dataset.profile.synthetic ? ' (synthetic)' : ''} version ${dataset.version}`;
-  yield `${[...columns, 'source'].map(csvCell).join(',')}\r\n`;
-  for (const row of rows) yield `${[...row, source].map(csvCell).join(',')}\r\n`;
+  yield csvLine([...columns, 'source']);
+  for (const row of rows) yield csvLine([...row, source]);
 }
 
 export function percent(share: number | null): string {
