@@ -16,7 +16,12 @@ export interface TableReading {
   whose: Pick<NewTable, 'patients' | 'patientIds' | 'years'>;
 }
 
-/** Levels are served, so a column that nobody declared is kept only if they do not name people or days. */
+/** Whether the steward has said what the levels are, or that the data may say. */
+function hasVouchedLevels({ enum: listed, bins, minimum, maximum, open }: FeatureSpec): boolean {
+  return Boolean(listed ?? bins ?? open) || (minimum !== undefined && maximum !== undefined);
+}
+
+/** Levels are served, so those that come from the data alone must not name people or days. */
 function couldSingleOut({ levels }: Feature, patients: number): boolean {
   return (levels.length > 10 && levels.length * 2 > patients) || levels.some((level) => looksLikeDate(String(level)));
 }
@@ -45,11 +50,12 @@ export function finishTable(reading: TableReading, warn: (message: string) => vo
   const kept = specs.flatMap((spec) => {
     const column = columns.get(spec)?.finish(rows);
     if (!column || column.feature.levels.length === 0) return [];
-    if (!takesAll || spec.enum || !couldSingleOut(column.feature, whose.patientIds.length)) return [column];
+    if (hasVouchedLevels(spec) || !couldSingleOut(column.feature, whose.patientIds.length)) return [column];
     telling.push(column.feature);
     return [];
   });
-  warnOf(telling, (list) => `${name}: left out ${list} whose values could single people out; see \`crosstab init\``);
+  const remedy = takesAll ? 'see `crosstab init`' : 'to serve one, give it an enum, bins or open: true';
+  warnOf(telling, (list) => `${name}: left out ${list} whose values could single people out; ${remedy}`);
   if (kept.length === 0) {
     throw new Fault('bad_data', `${places}: no column holds a ${name} feature; check the header and --table`);
   }

@@ -24,7 +24,9 @@ export function featuresText(table: TableName, drafts: readonly Draft[]): string
     'reason' in draft ? [`#   ${printable(draft.name)} ${draft.reason}`] : [],
   );
   const notes =
-    omitted.length > 0 ? ['#', '# Left out. To load such a column all the same, declare it below.', ...omitted] : [];
+    omitted.length > 0
+      ? ['#', '# Left out. To load such a column all the same, declare it below with its enum or bins.', ...omitted]
+      : [];
   return `${[FEATURES_PREFACE, ...notes, '', `${table}:`, ...kept].join('\n')}\n`;
 }
 

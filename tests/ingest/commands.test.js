@@ -97,7 +97,7 @@ describe("the loader's limits", () => {
   };
 
   it.each(LIMITS)('%s takes its edge and refuses one more, under a memory cap', async (name, make, usual, message) => {
-    const files = (size) => ({ 'p.csv': make(size), 'features.yaml': 'patient: {X: {}, F0: {}}' });
+    const files = (size) => ({ 'p.csv': make(size), 'features.yaml': 'patient: {X: {open: true}, F0: {}}' });
     expect((await load(files(50), {}, { [name]: '50' })).rowCount).toBeGreaterThan(0);
     expect(await refusal(files(51), {}, { [name]: '50' })).toMatch(message);
     const { code, stderr } = await capped(make(usual + 1));

@@ -86,7 +86,7 @@ describe('values', () => {
       }));
       const { values } = await load({
         'p.csv': `PatientId,year,N,W\n${rows.map((row) => Object.values(row).join()).join('\n')}`,
-        'features.yaml': 'patient: {N: {type: integer}, W: {type: string}, Again: {source: W}}',
+        'features.yaml': 'patient: {N: {type: integer, open: true}, W: {open: true}, Again: {source: W, open: true}}',
       });
       rows.sort((a, b) => a.year - b.year);
       expect(values.N ?? [null]).toEqual(rows.map((row) => row.number));
