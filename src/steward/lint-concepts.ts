@@ -29,7 +29,7 @@ const folded = (label: string): string => label.toLowerCase().replace(/\s+/g, ' 
 
 /** One finding for each prefix, where it first occurs: a file may hold thousands of ids with the same fault. */
 function lintPrefixes(mentions: readonly Mention[], supplied: ReadonlySet<string>): Finding[] {
-  const known = [...model.prefixes, ...Object.values(model.classes).flatMap(({ prefixes = [] }) => prefixes)];
+  const known = [...new Set(Object.values(model.classes).flatMap(({ prefixes = [] }) => prefixes))];
   const uses = new Map<string, Mention[]>();
   for (const mention of mentions) {
     const prefix = prefixOf(idOf(mention));
@@ -41,10 +41,16 @@ function lintPrefixes(mentions: readonly Mention[], supplied: ReadonlySet<string
     const spelling = known.find((candidate) => candidate.toUpperCase() === current.toUpperCase());
     if (!spelling && supplied.has(prefix.toUpperCase())) return [];
     const subject = `the prefix of ${idOf(first)}${others.length > 0 ? ` and ${others.length} more` : ''}`;
-    const message = spelling
-      ? `${subject} is written ${spelling} in Biolink ${BIOLINK_VERSION}`
-      : `${subject} is unknown to Biolink ${BIOLINK_VERSION}${didYouMean(prefix, known)}`;
-    return [{ severity: spelling ? 'warning' : 'error', place: first.entry.place, feature: first.feature, message }];
+    const finding = (severity: Finding['severity'], fault: string): Finding[] => [
+      { severity, place: first.entry.place, feature: first.feature, message: `${subject} ${fault}` },
+    ];
+    if (spelling) return finding('warning', `is written ${spelling} in Biolink ${BIOLINK_VERSION}`);
+    // Biolink maps its own terms to many vocabularies that it does not take ids from, such as SNOMED beside SNOMEDCT.
+    const longer = known.filter((candidate) => prefix.length > 3 && candidate.startsWith(prefix.toUpperCase()));
+    const unlisted = `belongs to no category of Biolink ${BIOLINK_VERSION}`;
+    if (longer.length > 0) return finding('error', `${unlisted}; write ${longer.join(' or ')}`);
+    if (model.prefixes.includes(prefix)) return finding('warning', `${unlisted}, so reasoners may not match it`);
+    return finding('error', `is unknown to Biolink ${BIOLINK_VERSION}${didYouMean(prefix, known)}`);
   });
 }
 

@@ -43,6 +43,8 @@ describe('linting a feature file', () => {
   it.each([
     [`${asthma}, lable: asthma`, 'error', 'the unknown key "lable" is ignored; did you mean "label"?'],
     ['id: MONDO:0004979, categories: [biolink:Desease]', 'error', 'no such category; did you mean "biolink:Disease"?'],
+    ['identifiers: [SNOMED:195967001]', 'error', 'belongs to no category of Biolink 4.4.4; write SNOMEDCT'],
+    ['identifiers: [STATO:0000039]', 'warning', 'so reasoners may not match it'],
     ['identifiers: [MONDOO:1, MONDOO:2]', 'error', 'the prefix of MONDOO:1 and 1 more is unknown'],
     ['identifiers: [PUBCHEM:5865]', 'warning', 'is written PUBCHEM.COMPOUND'],
     ['identifiers: [HP:1], categories: [biolink:ChemicalSubstance]', 'warning', 'is read as biolink:ChemicalEntity'],
