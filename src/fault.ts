@@ -22,6 +22,7 @@ export type FaultCode =
   | 'busy'
   | 'timeout'
   | 'cancelled'
+  | 'service_down'
   | 'store_locked'
   | 'store_down';
 

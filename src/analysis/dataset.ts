@@ -25,7 +25,7 @@ export class DataTable {
   ) {
     this.positions = new Map(shape.features.map((feature, position) => [feature.name, position]));
     this.concepts = indexConcepts(shape.name, shape.features, dataset.normalization);
-    this.ontology = new Ontology(dataset.subclasses, this.concepts);
+    this.ontology = new Ontology(dataset.subclasses, this.concepts, dataset.normalization);
   }
 
   hasFeature(name: string): boolean {

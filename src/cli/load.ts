@@ -26,6 +26,7 @@ function describe(summary: LoadSummary): string {
     );
   }
   if (summary.subclasses > 0) lines.push(`  ${plural(summary.subclasses, 'subclass link')}`);
+  for (const line of summary.identifiers) lines.push(`  ${line}`);
   if (summary.cohorts > 0) lines.push(`  ${plural(summary.cohorts, 'cohort')}, with ids kept`);
   return `${lines.join('\n')}\nDisclosure rule: ${RULES[summary.disclosure]}.\n`;
 }

@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   export: () => import('./export.js'),
   init: () => import('./init.js'),
   load: () => import('./load.js'),
+  normalize: () => import('./normalize.js'),
   qc: () => import('./qc.js'),
   schema: () => import('./schema.js'),
   datasets: () => import('./datasets.js'),

@@ -26,12 +26,19 @@ const KINDS = [
   ['GeneOrGeneProduct', 'SequenceVariant', 'GenomicEntity'],
 ].map((names) => names.map((name) => `biolink:${name}`));
 
+const isOfKind = (category: string, kind: string[]): boolean => kind.some((root) => lineage(category).has(root));
+
+/** A feature's categories and the others of their kinds: what a search for its concept may find. */
+export function agreeingCategories({ categories }: Feature): string[] {
+  const kinds = KINDS.filter((kind) => categories.some((category) => isOfKind(category, kind)));
+  return [...new Set([...categories, ...kinds.flat()])];
+}
+
 /** Whether a normalized concept is of a kind that the feature's categories rule out. */
 export function contradicts(feature: Feature, concept: NormalizedConcept): boolean {
   const declared = feature.categories.filter(isCategory);
   const found = mostSpecific(concept.categories);
   if (declared.length === 0 || found.length === 0) return false;
-  const isOfKind = (category: string, kind: string[]): boolean => kind.some((root) => lineage(category).has(root));
   const agree = (a: string, b: string): boolean =>
     lineage(a).has(b) || lineage(b).has(a) || KINDS.some((kind) => isOfKind(a, kind) && isOfKind(b, kind));
   return !declared.some((a) => found.some((b) => agree(a, b)));
@@ -40,6 +47,19 @@ export function contradicts(feature: Feature, concept: NormalizedConcept): boole
 function mostSpecific(categories: string[]): string[] {
   const known = categories.filter(isConcreteCategory);
   return known.filter((category) => !known.some((other) => other !== category && lineage(other).has(category)));
+}
+
+/** What the Node Normalizer made of a feature's id, or else of the first of its synonyms that it knows. */
+export function declaredConcept(feature: Feature, { concepts }: Normalization): NormalizedConcept | undefined {
+  if (feature.id === undefined) return undefined;
+  return [feature.id, ...feature.equivalentIdentifiers].map((id) => concepts.get(id)).find(Boolean);
+}
+
+/** A feature's loose list, with the ids that its names found. */
+export function looseIdentifiers(table: TableName, feature: Feature, { nameMatches }: Normalization): string[] {
+  if (feature.nameLookup.length === 0) return feature.identifiers;
+  const match = nameMatches.find((other) => other.table === table && other.feature === feature.name);
+  return [...feature.identifiers, ...(match?.identifiers ?? [])];
 }
 
 /** The first id with the prefix that Biolink likes best for the feature's category. */
@@ -82,18 +102,16 @@ export function indexConcepts(table: TableName, features: Feature[], normalizati
     }
   };
 
-  const matches = new Map(
-    normalization.nameMatches.filter((match) => match.table === table).map((match) => [match.feature, match]),
-  );
   const unplaced = new Map<Feature, string[]>();
   for (const feature of features) {
     let placed = feature.id !== undefined;
     if (feature.id) {
-      const found = normalization.concepts.get(feature.id) ?? { id: feature.id, categories: [], synonyms: [] };
+      const own = declaredConcept(feature, normalization);
+      const found = own && !contradicts(feature, own) ? own : { id: feature.id, categories: [], synonyms: [] };
       measure(feature, { ...found, synonyms: [...found.synonyms, feature.id, ...feature.equivalentIdentifiers] });
     }
     const loose: string[] = [];
-    for (const identifier of [...feature.identifiers, ...(matches.get(feature.name)?.identifiers ?? [])]) {
+    for (const identifier of looseIdentifiers(table, feature, normalization)) {
       const found = normalization.concepts.get(identifier);
       if (!found) loose.push(identifier);
       else if (!contradicts(feature, found)) {

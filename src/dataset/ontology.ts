@@ -1,16 +1,23 @@
 import { curieKey } from '../biolink/curie.js';
 import type { Concept, ConceptIndex } from './concepts.js';
-import type { SubclassEdge } from './version.js';
+import type { Normalization, SubclassEdge } from './version.js';
 
 /** A dataset's subclass edges, joined to its concepts by id or synonym. */
 export class Ontology {
   private readonly children = new Map<string, string[]>();
   private readonly labels = new Map<string, string>();
+  /** By synonym. An ancestor that no feature measures may be asked under another id than its file gives it. */
+  private readonly preferredIds = new Map<string, string>();
 
   constructor(
     edges: readonly SubclassEdge[],
     private readonly concepts: ConceptIndex,
+    normalization: Normalization,
   ) {
+    for (const [asked, { id, synonyms }] of edges.length > 0 ? normalization.concepts : []) {
+      const isNew = !this.preferredIds.has(curieKey(id));
+      for (const curie of isNew ? [asked, id, ...synonyms] : [asked]) this.preferredIds.set(curieKey(curie), id);
+    }
     for (const { child, parent, childLabel, parentLabel } of edges) {
       const siblings = this.children.get(this.key(parent)) ?? [];
       siblings.push(child);
@@ -21,7 +28,7 @@ export class Ontology {
   }
 
   private key(curie: string): string {
-    return curieKey(this.concepts.find(curie)?.id ?? curie);
+    return curieKey(this.concepts.find(curie)?.id ?? this.preferredIds.get(curieKey(curie)) ?? curie);
   }
 
   label(curie: string): string | undefined {

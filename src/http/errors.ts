@@ -24,6 +24,7 @@ const STATUSES: Record<FaultCode, number> = {
   cancelled: 499,
   busy: 503,
   store_locked: 503,
+  service_down: 502,
   store_down: 503,
 };
 

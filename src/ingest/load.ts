@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { TableName } from '../dataset/feature.js';
 import type { DisclosureRule } from '../dataset/version.js';
-import { didYouMean, Fault, quote } from '../fault.js';
+import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import type { Limits, Settings } from '../settings.js';
 import { type NewTable, type NewVersion, saveVersion } from '../store/save-version.js';
 import type { Database } from '../store/store.js';
@@ -10,6 +10,8 @@ import { openSourceDatabase } from './database.js';
 import { databaseParts, readCohorts } from './deployment.js';
 import { readDictionary } from './features.js';
 import { type Manifest, readSuppliedBins } from './manifest.js';
+import { normalizeVersion } from './normalize.js';
+import { reportNormalization } from './normalize-report.js';
 import { Problems, plural } from './problems.js';
 import { type Part, readTable } from './read-table.js';
 import { type LoadRequest, manifestOf } from './request.js';
@@ -33,6 +35,8 @@ export interface LoadSummary {
   tables: { name: TableName; rows: number; patients: number; features: number; years: number[] }[];
   subclasses: number;
   cohorts: number;
+  /** What the Name Resolver and the Node Normalizer did, a line for each that answered. */
+  identifiers: string[];
   disclosure: DisclosureRule;
   synthetic: boolean;
 }
@@ -118,7 +122,29 @@ function checkAdjustment({ profile, tables }: NewVersion): void {
   throw new Fault('bad_data', `adjust_for names ${quote(unknown)}, which is not a loaded feature${remedy}`);
 }
 
-function summarize(draft: NewVersion, version?: number): LoadSummary {
+/** Adds what the services know to a draft. A service that is down costs the load nothing but that. */
+async function normalize(draft: NewVersion, { settings, report }: LoadContext): Promise<string[]> {
+  const warn = (message: string): void => report(`warning: ${message}`);
+  const run = await normalizeVersion(draft, settings);
+  draft.normalization = run.normalization;
+  for (const { message } of run.failures) {
+    warn(`${message}, so the load goes on with the declared ids; run \`crosstab normalize ${draft.name}\` later`);
+  }
+  const { totals, warnings } = reportNormalization(draft, run);
+  for (const warning of warnings.slice(0, WARNINGS_OF_A_KIND)) warn(warning);
+  const more = warnings.length - WARNINGS_OF_A_KIND;
+  if (more > 0) warn(`and ${more} more about identifiers, which \`crosstab normalize ${draft.name}\` lists`);
+  const nameOnly = draft.tables
+    .flatMap(({ features }) => features)
+    .filter(({ id, identifiers, nameLookup }) => !id && identifiers.length === 0 && nameLookup.length > 0);
+  if (!settings.nameResolverUrl && nameOnly.length > 0) {
+    const names = listSome([...new Set(nameOnly.map(({ name }) => name))], 5);
+    warn(`name_lookup needs NAME_RESOLVER_URL, so no TRAPI answer will hold ${names}`);
+  }
+  return totals;
+}
+
+function summarize(draft: NewVersion, version?: number, identifiers: string[] = []): LoadSummary {
   const tables = draft.tables.map(({ name, patients, patientIds, features, years = new Uint16Array(0) }) => {
     const isPresent: boolean[] = [];
     for (let row = 0; row < years.length; row++) isPresent[years[row]] = true;
@@ -127,7 +153,7 @@ function summarize(draft: NewVersion, version?: number): LoadSummary {
   });
   const { disclosure, synthetic } = draft.profile;
   const extras = { subclasses: draft.subclasses.length, cohorts: draft.cohorts?.length ?? 0 };
-  return { name: draft.name, version, tables, ...extras, disclosure, synthetic };
+  return { name: draft.name, version, tables, ...extras, identifiers, disclosure, synthetic };
 }
 
 /** Reads and checks a dataset and then, unless this is a check, stores it as a new version: whole or not at all. */
@@ -144,5 +170,6 @@ export async function loadDataset(request: LoadRequest, context: LoadContext): P
   checkAdjustment(draft);
   if (request.check) return summarize(draft);
   if (!context.database) throw new TypeError('a load that is not a check needs a database');
-  return summarize(draft, await saveVersion(context.database, draft));
+  const identifiers = await normalize(draft, context);
+  return summarize(draft, await saveVersion(context.database, draft), identifiers);
 }

@@ -12,6 +12,7 @@ import { columnValues } from './column-values.js';
 import { CHECK, type Draft, draftFeature } from './draft-feature.js';
 import { FEATURES_FILE, featuresText, MANIFEST_FILE, manifestText } from './draft-text.js';
 import { saveFiles } from './save.js';
+import { suggestConcepts } from './suggest.js';
 import { surveyFiles } from './survey.js';
 import { IDENTIFIER } from './unfit.js';
 import { printable } from './yaml-text.js';
@@ -88,6 +89,8 @@ export async function initDataset(request: InitRequest, { settings, report }: In
   if (missing.size > 0) report(`took ${listSome([...missing.values()].map(quote))} to mean no value`);
   if (kept.length === 0)
     throw new Fault('bad_data', `${listSome(files)}: no column can be a feature; check the header`);
+
+  await suggestConcepts(kept, settings, report);
 
   const paths = files.map((file) => pathFrom(output, file));
   saveFiles(

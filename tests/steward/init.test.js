@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { readSettings } from '../../src/settings.js';
 import { initDataset } from '../../src/steward/init.js';
+import { FAULTS, replayServices } from '../clients/replay.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';
@@ -177,6 +178,35 @@ describe("a draft's keys", () => {
   it('says so when the rows would be refused', async () => {
     const files = { 'p.csv': csv({ PatientId: [1, 2], Sex: ['F', 'M'] }, 4) };
     await expect(init(files)).rejects.toThrow(/a load would be refused: 2 problems.*already has a row/s);
+  });
+});
+
+describeWith('shared', "a draft's suggestions", () => {
+  const files = { 'p.csv': csv({ PatientId, DiabetesDx: [0, 1], hair_colour: ['red', 'grey'], Email: ['a@b.org'] }) };
+
+  it('send only the names of kept columns, and take effect once uncommented', async () => {
+    const replay = await replayServices();
+    const { output, notes, text, features } = await init(files, {}, replay.env);
+    expect(replay.calls.map(({ query }) => query.get('string')).sort()).toEqual(['Diabetes', 'hair colour']);
+    expect(notes).toContain('suggested concepts for 1 of 2 features, in comments marked "Suggestion"');
+    expect(text.match(/# Suggestion/g)).toHaveLength(3);
+    expect(features.patient.DiabetesDx).toEqual({ type: 'integer', enum: [0, 1] });
+
+    const path = join(output, 'features.yaml');
+    const second = /# id: .*MONDO:0005015.*\n.*\n.*/;
+    writeFileSync(
+      path,
+      readFileSync(path, 'utf8').replace(second, (lines) => lines.replaceAll('# ', '')),
+    );
+    const { table } = await store.load({ paths: [output] });
+    const concept = { id: 'MONDO:0005015', label: 'diabetes mellitus', categories: ['biolink:Disease'] };
+    expect(table.features[0]).toMatchObject(concept);
+  });
+
+  it('are left out, with a warning, when the service fails', async () => {
+    const { notes, text } = await init(files, {}, (await replayServices(() => FAULTS.status(404))).env);
+    expect(notes.at(-1)).toMatch(/^warning: the Name Resolver .* 404, so the draft suggests no concepts$/);
+    expect(text).not.toContain('Suggestion');
   });
 });
 
