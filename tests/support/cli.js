@@ -3,12 +3,9 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { root } from './needs.js';
 
-/** Starts the built command. `finished` gives its exit code and all that it printed. */
-export function spawnCrosstab(args, { env = {}, cwd = root, input = '', nodeFlags = [] } = {}) {
-  const child = spawn(process.execPath, [...nodeFlags, join(root, 'dist/src/cli/main.js'), ...args], {
-    cwd,
-    env: { PATH: process.env.PATH, ...env },
-  });
+/** Starts a program. `finished` gives its exit code and all that it printed. */
+export function spawnProgram(program, args, { input = '', ...options } = {}) {
+  const child = spawn(program, args, options);
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => {
@@ -17,6 +14,12 @@ export function spawnCrosstab(args, { env = {}, cwd = root, input = '', nodeFlag
   }
   child.stdin.on('error', () => {}).end(input);
   return { child, output, finished: once(child, 'close').then(([code]) => ({ code, ...output })) };
+}
+
+/** Starts the built command. */
+export function spawnCrosstab(args, { env = {}, cwd = root, input, nodeFlags = [] } = {}) {
+  const command = [...nodeFlags, join(root, 'dist/src/cli/main.js'), ...args];
+  return spawnProgram(process.execPath, command, { cwd, input, env: { PATH: process.env.PATH, ...env } });
 }
 
 /** Runs the built command to its end. */

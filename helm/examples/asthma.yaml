@@ -1,0 +1,56 @@
+# A public instance: replicas over Postgres behind an ingress, scaled by load and watched by Prometheus.
+image:
+  repository: registry.example.org/crosstab
+
+database:
+  existingSecret: asthma-database
+
+load:
+  enabled: true
+  volume:
+    persistentVolumeClaim: { claimName: asthma-data, readOnly: true }
+  args: [--name, asthma]
+
+settings:
+  ICEES_API_INSTANCE_NAME: asthma
+  ICEES_INFORES_CURIE: infores:crosstab-asthma
+  OPENAPI_TITLE: Crosstab, asthma cohort
+  OPENAPI_SERVER_MATURITY: production
+  MAX_MESSAGE_BYTES: 104857600
+
+ingress:
+  enabled: true
+  className: nginx
+  host: asthma.example.org
+  tlsSecret: asthma-tls
+  annotations:
+    # As large as MAX_MESSAGE_BYTES, and long enough for a reasoner's batch.
+    nginx.ingress.kubernetes.io/proxy-body-size: 100m
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "300"
+
+autoscaling:
+  enabled: true
+
+podDisruptionBudget:
+  enabled: true
+
+serviceMonitor:
+  enabled: true
+  labels: { release: prometheus }
+
+networkPolicy:
+  enabled: true
+  from:
+    - namespaceSelector:
+        matchLabels: { kubernetes.io/metadata.name: ingress-nginx }
+    - namespaceSelector:
+        matchLabels: { kubernetes.io/metadata.name: monitoring }
+  egress:
+    enabled: true
+    rules:
+      - to:
+          - namespaceSelector:
+              matchLabels: { kubernetes.io/metadata.name: postgres }
+        ports: [{ port: 5432 }]
+      # The callbacks of asynchronous queries.
+      - ports: [{ port: 443 }]
