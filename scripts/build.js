@@ -1,9 +1,10 @@
-// Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), and the files that /apidocs serves.
+// Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), the explorer, and /apidocs's files.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
+import { buildWeb } from './build-web.js';
 
 const packageFolder = (name) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
 
@@ -20,6 +21,8 @@ for (const source of readdirSync('src', { recursive: true }).filter((name) => na
   ]);
   if (error) throw new Error(`${source} does not compile:\n${stderr}`);
 }
+
+await buildWeb();
 
 // Copied, not depended on: swagger-ui-dist pulls in a package that reports each install.
 mkdirSync('dist/apidocs');

@@ -1,0 +1,12 @@
+export const listed = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
+
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+
+/** The service words its refusals as clauses. */
+export const asSentence = (clause: string): string =>
+  clause.replace(/^[a-z]+(?= )/, (word) => word[0].toUpperCase() + word.slice(1)).replace(/[^.?]$/, '$&.');
+
+/** `biolink:SmallMolecule` is "Small molecule". */
+export const categoryName = (category: string): string =>
+  category.replace(/^biolink:/, '').replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
