@@ -27,8 +27,13 @@ export const YEAR_IN_PATH = 'InYear';
 
 /** ICEES's older form of each cohort route, with the year in the path. */
 function withYearInPath(paths: Paths): Paths {
-  const moveYear = (parameter: JsonRecord): JsonRecord =>
-    parameter.$ref === '#/components/parameters/year' ? { $ref: '#/components/parameters/yearInPath' } : parameter;
+  const moveYear = (parameter: JsonRecord): JsonRecord => {
+    // With a year it is another definition, which needs another id.
+    if (parameter.example === 'COHORT:women') return { ...parameter, example: 'COHORT:women-2010' };
+    return parameter.$ref === '#/components/parameters/year'
+      ? { $ref: '#/components/parameters/yearInPath' }
+      : parameter;
+  };
   const older = Object.entries(paths)
     .filter(([path]) => path.startsWith('/{table}/cohort'))
     .map(([path, methods]) => [

@@ -1,13 +1,14 @@
 import { Fault } from '../fault.js';
-import { dictionary } from '../json.js';
+import { dictionary, isRecord, type JsonRecord } from '../json.js';
+import { echoedGraph, sentGraph } from './echo.js';
 import { openInquiry, type Service } from './inquiry.js';
 import { Log } from './log.js';
 import { workingCopy } from './message.js';
 import { isCohortNode } from './plan/candidates.js';
 import { UnsupportedConstraints } from './plan/plan.js';
 import { type Request, readRequest } from './read/read-query.js';
-import type { Message, QueryOptions, Response, TrapiVersion, WorkflowStep } from './types.js';
-import { checkedSteps, keepsWhatWasSent, runWorkflow } from './workflow/workflow.js';
+import type { Message, QueryGraph, QueryOptions, Response, TrapiVersion, WorkflowStep } from './types.js';
+import { checkedSteps, isOverlayAlone, keepsWhatWasSent, runWorkflow } from './workflow/workflow.js';
 import { type ResponseOf, writeResponse } from './write/write-response.js';
 
 export interface Asking<Version extends TrapiVersion> {
@@ -23,6 +24,12 @@ export interface Asking<Version extends TrapiVersion> {
 /** No answer is quicker than this, so a shorter time-out cannot be met. */
 const LEAST_TIMEOUT_SECONDS = 0.005;
 
+/** An overlay does not read the query graph, so any, even a Pathfinder's, goes back as it came. 2.0 must convert it. */
+function passedGraph(body: unknown, { version, workflow }: Asking<TrapiVersion>): JsonRecord | undefined {
+  const isPassed = version !== '2.0' && isRecord(body) && isOverlayAlone(workflow ?? body.workflow);
+  return isPassed ? sentGraph(body) : undefined;
+}
+
 /** Reads a request and checks all that can be checked without the data. */
 export function prepare(
   body: unknown,
@@ -30,7 +37,9 @@ export function prepare(
   asking: Asking<TrapiVersion>,
   log = new Log(),
 ): { request: Request; steps: WorkflowStep[] } {
-  const request = readRequest(body, service.work.limits, log);
+  const sent = body as { message: JsonRecord };
+  const asked = passedGraph(body, asking) ? { ...sent, message: { ...sent.message, query_graph: undefined } } : body;
+  const request = readRequest(asked, service.work.limits, log);
   const timeout = asking.version === '2.0' ? (request.parameters?.timeout ?? -1) : -1;
   if (timeout >= 0 && timeout < LEAST_TIMEOUT_SECONDS) {
     throw new Fault(
@@ -75,6 +84,7 @@ export async function answer<Version extends TrapiVersion>(
     message = isKept ? workingCopy(request.message) : { query_graph: request.message.query_graph, ...nothing };
   }
 
+  if (message.query_graph) message = { ...message, query_graph: echoedGraph(message.query_graph, sentGraph(body)) };
   const { query_options, workflow, parameters, log_level } = request;
   const response: Response = {
     ...(isKept && { ...request, query_options: Object.keys(query_options).length > 0 ? query_options : undefined }),
@@ -85,7 +95,9 @@ export async function answer<Version extends TrapiVersion>(
     ...(workflow?.length && !asking.workflow && { workflow: isKept ? workflow : steps.map(echoedStep) }),
     ...(asking.version === '2.0' && parameters && { parameters }),
   };
-  return writeResponse(response, asking.version, { infores: service.infores, sent: request.message });
+  const written = writeResponse(response, asking.version, { infores: service.infores, sent: request.message });
+  const query_graph = passedGraph(body, asking) as QueryGraph | undefined;
+  return query_graph ? { ...written, message: { ...written.message, query_graph } } : written;
 }
 
 /** The workflow schema allows no null. */

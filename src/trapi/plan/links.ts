@@ -62,7 +62,14 @@ async function linkEdge(
       }
     }
   }
-  return links.sort((a, b) => b.score - a.score || strongerFirst(a.relation.studies[0], b.relation.studies[0]));
+  // Ties go by id, so that what else is in a batch never changes an order.
+  const byId = (a: string, b: string): number => (a < b ? -1 : +(a > b));
+  return links.sort(
+    (a, b) =>
+      strongerFirst(a.relation.studies[0], b.relation.studies[0]) ||
+      byId(a.subject.id, b.subject.id) ||
+      byId(a.object.id, b.object.id),
+  );
 }
 
 /**

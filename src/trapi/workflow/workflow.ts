@@ -43,7 +43,7 @@ const fill: Operation = async (message, { allowlist, denylist, qedge_keys }, run
   const { inquiry, graph } = run;
   if (allowlist?.includes(inquiry.infores) === false || denylist?.includes(inquiry.infores)) {
     inquiry.log.warn('NotAllowed', `fill adds nothing, since its parameters rule out ${inquiry.infores}.`);
-    return message;
+    return { ...message, results: message.results ?? [] };
   }
   const edges = Object.entries(graph.edges).filter(([key]) => !qedge_keys?.length || qedge_keys.includes(key));
   const isWhole = edges.length === Object.keys(graph.edges).length;
@@ -105,6 +105,11 @@ export function checkedSteps({ workflow, message }: Request): WorkflowStep[] {
     );
   }
   return steps;
+}
+
+/** Whether a workflow, not yet checked, only overlays. */
+export function isOverlayAlone(steps: unknown): boolean {
+  return Array.isArray(steps) && steps.length > 0 && steps.every((step) => step?.id === 'overlay_connect_knodes');
 }
 
 /** Whether the steps build on what was sent, which then comes back, rather than replace it. */
