@@ -34,8 +34,10 @@ export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
   }
 }
 
+export const BATCH_LENGTH = 1 << 20;
+
 /** Pieces joined until they are worth a write of their own. A short text comes as one batch. */
-export function* batches(pieces: Iterable<string>, characters = 1 << 20): Generator<string> {
+export function* batches(pieces: Iterable<string>, characters = BATCH_LENGTH): Generator<string> {
   let batch = '';
   for (const piece of pieces) {
     batch += piece;

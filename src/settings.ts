@@ -3,6 +3,7 @@ import { Fault, quote } from './fault.js';
 export type Environment = Record<string, string | undefined>;
 
 const MEGABYTE = 1024 * 1024;
+const DAY_SECONDS = 86_400;
 
 /** Each limit's variable and default. docs/settings.md says what they bound. */
 const LIMITS = {
@@ -44,6 +45,7 @@ export interface Settings {
   instanceName?: string;
   /** The address at which clients reach the service, with no trailing slash. */
   serverUrl?: string;
+  serverScheme?: string;
   serverMaturity: string;
   serverLocation?: string;
   teams: string[];
@@ -61,6 +63,7 @@ export interface Settings {
   jobLeaseSeconds: number;
   refreshSeconds: number;
   drainSeconds: number;
+  stallSeconds: number;
   limits: Limits;
 }
 
@@ -78,6 +81,8 @@ export function readSettings(environment: Environment = process.env): Settings {
     const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
     return Number(checked(name, fits, `a whole number, ${range}`) ?? fallback);
   };
+  // Bounded, since a timer that is set too far ahead fires at once.
+  const seconds = (name: string, fallback: number): number => whole(name, fallback, 1, DAY_SECONDS);
   const oneOf = (name: string, choices: string[]): string | undefined =>
     checked(name, (value) => choices.includes(value), `one of ${choices.join(', ')}`);
   const url = (name: string): string | undefined =>
@@ -88,8 +93,12 @@ export function readSettings(environment: Environment = process.env): Settings {
     // The value may hold a password, so it is not repeated.
     throw new Fault('usage', 'DATABASE_URL is not a Postgres URL; set it to postgres://user:password@host/database');
   }
-  const host = checked('OPENAPI_HOST', (value) => URL.canParse(`http://${value}`), 'a host, such as kp.example.org');
-  const scheme = oneOf('OPENAPI_SCHEME', ['http', 'https']) ?? 'http';
+  const host = checked(
+    'OPENAPI_HOST',
+    (value) => !value.includes('://') && URL.canParse(`http://${value}`),
+    'a host, such as kp.example.org',
+  );
+  const scheme = oneOf('OPENAPI_SCHEME', ['http', 'https']);
   const proxies = text('TRUST_PROXY') ?? '0';
   const limits = Object.entries(LIMITS).map(([key, [name, fallback]]) => [key, whole(name, fallback)]);
 
@@ -102,7 +111,8 @@ export function readSettings(environment: Environment = process.env): Settings {
       'infores:crosstab',
     title: text('OPENAPI_TITLE') ?? 'Crosstab',
     instanceName: text('ICEES_API_INSTANCE_NAME'),
-    serverUrl: url('OPENAPI_SERVER_URL') ?? (host && `${scheme}://${host}`),
+    serverUrl: url('OPENAPI_SERVER_URL') ?? (host && `${scheme ?? 'http'}://${host}`),
+    serverScheme: scheme,
     serverMaturity:
       oneOf('OPENAPI_SERVER_MATURITY', ['development', 'staging', 'testing', 'production']) ?? 'development',
     serverLocation: text('OPENAPI_SERVER_LOCATION'),
@@ -114,12 +124,13 @@ export function readSettings(environment: Environment = process.env): Settings {
     trustProxy: /^\d+$/.test(proxies) ? Number(proxies) : list('TRUST_PROXY'),
     nodeNormalizerUrl: url('NODE_NORMALIZER_URL'),
     nameResolverUrl: url('NAME_RESOLVER_URL'),
-    serviceTimeoutSeconds: whole('SERVICE_TIMEOUT_SECONDS', 30),
+    serviceTimeoutSeconds: seconds('SERVICE_TIMEOUT_SECONDS', 30),
     callbackAllowHosts: list('CALLBACK_ALLOW_HOSTS').map((name) => name.toLowerCase()),
-    jobTtlSeconds: whole('JOB_TTL_SECONDS', 86_400),
-    jobLeaseSeconds: whole('JOB_LEASE_SECONDS', 10),
-    refreshSeconds: whole('REFRESH_SECONDS', 2),
-    drainSeconds: whole('DRAIN_SECONDS', 25),
+    jobTtlSeconds: whole('JOB_TTL_SECONDS', DAY_SECONDS, 1, 365 * DAY_SECONDS),
+    jobLeaseSeconds: seconds('JOB_LEASE_SECONDS', 10),
+    refreshSeconds: seconds('REFRESH_SECONDS', 2),
+    drainSeconds: seconds('DRAIN_SECONDS', 25),
+    stallSeconds: seconds('STALL_SECONDS', 30),
     limits: Object.fromEntries(limits) as Limits,
   };
 }

@@ -44,15 +44,18 @@ export class Admission {
   /** Gives the function that books a request's body as it arrives. The bytes are freed when the request ends. */
   holder(ended: AbortSignal): (bytes: number) => void {
     let own = 0;
-    ended.addEventListener('abort', () => {
+    const free = (): void => {
       this.heldBytes -= own;
       own = 0;
-    });
+    };
+    ended.addEventListener('abort', free);
     return (bytes) => {
       if (ended.aborted) return;
       own += bytes;
       this.heldBytes += bytes;
       if (own > this.limits.bodyBytes && this.heldBytes > MESSAGES_HELD * this.limits.messageBytes) {
+        // At once, or the others that are arriving would be refused on its account too.
+        free();
         throw new Fault('busy', 'other large messages are being worked on; try again shortly');
       }
     };

@@ -40,8 +40,8 @@ export interface Host {
 
 const HANDLERS = { ...TRAPI_HANDLERS, ...ICEES_HANDLERS };
 
-function baseUrl(request: Request, { serverUrl }: Settings): string {
-  const own = `${request.protocol}://${request.host}`;
+function baseUrl(request: Request, { serverUrl, serverScheme }: Settings): string {
+  const own = `${serverScheme ?? request.protocol}://${request.host}`;
   return serverUrl ?? (/^https?:\/\/[\w.:[\]-]+$/.test(own) ? own : 'http://localhost');
 }
 
@@ -104,7 +104,10 @@ export async function createApp(host: Host): Promise<Express> {
     if (!route.isOpen) checkApiKey(settings, request.headers, given);
     const backend = host.backend();
     const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
+    // A client that stalls while it sends or reads would otherwise keep its memory, or its turn, for ever.
+    response.setTimeout(settings.stallSeconds * 1000);
     let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
+    response.setTimeout(0);
     const leave = await admission.enter(end.signal);
     try {
       const work = new Work(limits, end.signal);
@@ -123,6 +126,7 @@ export async function createApp(host: Host): Promise<Express> {
         audit: auditOf(response),
       });
       work.limitTime(Infinity);
+      response.setTimeout(settings.stallSeconds * 1000);
       await send(response, output, end.signal, work.pause);
     } finally {
       leave();

@@ -32,7 +32,7 @@ export interface Call extends Backend {
 
 export interface Output {
   type: string;
-  pieces: Iterable<string>;
+  pieces: Iterable<string> | Buffer;
   headers?: Record<string, string>;
 }
 

@@ -1,5 +1,5 @@
 import type { Response } from 'express';
-import { Fault, type FaultCode } from '../fault.js';
+import { Fault, type FaultCode, quote } from '../fault.js';
 
 const STATUSES: Record<FaultCode, number> = {
   usage: 422,
@@ -30,6 +30,16 @@ const STATUSES: Record<FaultCode, number> = {
 
 const RETRY_AFTER_SECONDS = 2;
 
+export class WrongMethod extends Fault {
+  constructor(
+    path: string,
+    method: string,
+    readonly allowed: string[],
+  ) {
+    super('wrong_method', `${quote(path)} does not take ${method}; use ${allowed.join(' or ')}`);
+  }
+}
+
 /**
  * The one place where a failure becomes an answer. TRAPI's is a JSON string, and a 400 for any fault in the request;
  * ICEES's is a `detail`. The text of an error that is no `Fault` is never served.
@@ -45,6 +55,7 @@ export function renderFailure(response: Response, error: unknown, isTrapi: boole
     error instanceof Fault ? error.message : `the service failed; its log has the cause, under the request id ${id}`;
   const status = error instanceof Fault ? STATUSES[error.code] : 500;
   const isOfRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
+  if (error instanceof WrongMethod) response.setHeader('Allow', error.allowed.join(', '));
   if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
   response
     .status(isTrapi && isOfRequest ? 400 : status)

@@ -7,13 +7,20 @@ import { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
 import type { Settings } from '../settings.js';
 
+/** How much of the log waits in memory while it cannot be written. */
+const UNWRITTEN_BYTES = 16 << 20;
+
 /** JSON lines on standard output, and in a file too where ICEES_API_LOG_PATH names one or its folder. */
 export function createLogger({ logLevel, logPath, instanceName }: Settings): Logger {
-  const streams = [destination(1)];
+  const streams = [destination({ dest: 1, maxLength: UNWRITTEN_BYTES })];
   try {
     if (logPath)
       streams.push(
-        destination({ dest: logPath.endsWith('.log') ? logPath : join(logPath, 'crosstab.log'), mkdir: true }),
+        destination({
+          dest: logPath.endsWith('.log') ? logPath : join(logPath, 'crosstab.log'),
+          mkdir: true, sync: true,
+          maxLength: UNWRITTEN_BYTES,
+        }),
       );
   } catch (error) {
     const reason = (error as NodeJS.ErrnoException).code;
@@ -22,6 +29,8 @@ export function createLogger({ logLevel, logPath, instanceName }: Settings): Log
       `cannot write a log in ${logPath} (${reason}); set ICEES_API_LOG_PATH to a writable folder`,
     );
   }
+  // A full disk loses log lines; it must not end the service.
+  for (const stream of streams) stream.on('error', () => {});
   const options = {
     level: logLevel,
     base: { instance: instanceName },

@@ -3,6 +3,7 @@ import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
 import { schemaFault } from '../openapi.js';
 import { componentsOf, pathsOf, SECTIONS, type Section } from './document.js';
+import { WrongMethod } from './errors.js';
 
 export type Strings = Record<string, string | undefined>;
 
@@ -109,8 +110,7 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     const operation = match(method);
     if (operation) return toRoute(section, api, operation, method, path);
     const allowed = ['GET', 'POST', 'PUT'].filter(match);
-    if (allowed.length > 0)
-      throw new Fault('wrong_method', `${quote(fullPath)} does not take ${method}; use ${allowed.join(' or ')}`);
+    if (allowed.length > 0) throw new WrongMethod(fullPath, method, allowed);
     throw new Fault('not_found', `there is no route ${quote(fullPath)}; /apidocs lists them`);
   };
 }

@@ -1,10 +1,12 @@
 import { once } from 'node:events';
 import type { Response } from 'express';
-import { batches } from '../json-pieces.js';
+import { BATCH_LENGTH, batches } from '../json-pieces.js';
 import type { Output } from './call.js';
 
-/** A client that reads nothing for this long would otherwise keep its turn for ever. */
-const STALL_MS = 30_000;
+function* chunksOf({ pieces }: Output): Generator<Buffer> {
+  if (!Buffer.isBuffer(pieces)) for (const batch of batches(pieces)) yield Buffer.from(batch);
+  else for (let at = 0; at < pieces.length; at += BATCH_LENGTH) yield pieces.subarray(at, at + BATCH_LENGTH);
+}
 
 /** Writes an answer as it is made, letting other requests in between pieces. */
 export async function send(
@@ -17,13 +19,10 @@ export async function send(
   for (const [name, value] of Object.entries(output.headers ?? {})) response.append(name, value);
   // The last batch is kept for `end`, so that a short answer goes out in one write, with its length.
   let held: Buffer | undefined;
-  for (const batch of batches(output.pieces)) {
-    if (held && !response.write(held)) {
-      const stall = setTimeout(() => response.destroy(), STALL_MS);
-      await once(response, 'drain', { signal: ended }).finally(() => clearTimeout(stall));
-    }
+  for (const chunk of chunksOf(output)) {
+    if (held && !response.write(held)) await once(response, 'drain', { signal: ended });
     if (held) await pause();
-    held = Buffer.from(batch);
+    held = chunk;
   }
   response.end(held);
 }

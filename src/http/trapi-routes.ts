@@ -86,6 +86,6 @@ export const TRAPI_HANDLERS: Record<string, Handler> = {
   },
   showJobAnswer: async ({ jobs, params }) => ({
     type: 'application/json',
-    pieces: [String(await jobs.response(params.job_id as string))],
+    pieces: await jobs.response(params.job_id as string),
   }),
 };
