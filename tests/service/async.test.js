@@ -4,7 +4,7 @@ import { describeWith } from '../support/needs.js';
 import { publishedErrors } from '../support/published-trapi.js';
 import { expectValidTrapi, useService } from '../support/service.js';
 import { embeddedStore, postgresStore } from '../support/stores.js';
-import { eventually, jobLogs, metric, processForTest, serviceForTest, startCallback } from './peers.js';
+import { eventually, jobLogs, metric, processForTest, serviceForTest, startCallback, storeWith } from './peers.js';
 import { bulkyQuery, COUNTS, countsOf, QUERY, writeStudy } from './study.js';
 
 const LOOPBACK = { CALLBACK_ALLOW_HOSTS: '127.0.0.1' };
@@ -168,8 +168,7 @@ describe('a job', () => {
 
 function survivesKill(emptyStore) {
   it('answers after a restart the jobs that it had accepted, begun or not, when it was killed', async () => {
-    const env = { ...(await emptyStore()), ...LOOPBACK, JOB_LEASE_SECONDS: '1' };
-    expect((await crosstab(['load', writeStudy()], { env })).code).toBe(0);
+    const env = { ...(await storeWith(writeStudy(), await emptyStore())), ...LOOPBACK, JOB_LEASE_SECONDS: '1' };
     let isKilled = false;
     const callback = await startCallback((response) => isKilled && response.end());
     const first = await processForTest(env);

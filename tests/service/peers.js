@@ -3,11 +3,24 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, vi } from 'vitest';
+import { loadDataset } from '../../src/ingest/load.js';
+import { readSettings } from '../../src/settings.js';
+import { openStore } from '../../src/store/store.js';
 import { serveProcess } from '../support/cli.js';
 import { clientOf, startService } from '../support/service.js';
+import { emptyStore } from '../support/stores.js';
 
 /** Tries some assertions until they hold, and gives what they return. */
 export const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 40 });
+
+/** Loads a dataset into a store, by default an empty one, and gives the store's environment. */
+export async function storeWith(path, store) {
+  const environment = store ?? (await emptyStore());
+  const settings = readSettings(environment);
+  const { database, close } = await openStore(settings);
+  await loadDataset({ paths: [path] }, { database, settings, report() {} }).finally(close);
+  return environment;
+}
 
 /** A server in this process, for one test. */
 export async function serviceForTest(datasets, env) {
