@@ -21,7 +21,7 @@ interface QcOptions {
   update_b?: string;
   table?: string[];
   similarity_threshold: number;
-  ignore_suffix: string;
+  ignore_suffix?: string[];
   number_entries: number;
   apply?: Side;
   ontology?: string[];
@@ -90,7 +90,7 @@ async function compareFiles(paths: Record<Side, string>, options: QcOptions): Pr
   const compare = (table: string): ReturnType<typeof compareNames> =>
     compareNames(
       { a: files.a.names(table), b: files.b.names(table) },
-      { threshold: options.similarity_threshold, ignoreSuffix: options.ignore_suffix },
+      { threshold: options.similarity_threshold, ignoreSuffixes: options.ignore_suffix ?? [] },
     );
   const found = tables.map(compare);
   const listings = tables.map((table, at) => formatMismatches(table, paths, found[at], most));
@@ -148,7 +148,7 @@ export function register(program: Command): void {
     .addOption(typeOption('b'))
     .addOption(new Option('--table <tables...>', 'the tables to look at (default: all)').choices(TABLE_NAMES))
     .option('--similarity_threshold <ratio>', 'the least Levenshtein ratio of a match', fraction, 0.5)
-    .option('--ignore_suffix <suffix>', 'take names that differ by this ending as the same', '')
+    .option('--ignore_suffix <suffixes...>', 'take names that differ by one of these endings as the same')
     .option('--number_entries <count>', 'how many entries to list and act on, -1 for all', entryCount, -1)
     .option('--update_a <file>', 'where to write a with its names changed')
     .option('--update_b <file>', 'where to write b with its names changed')

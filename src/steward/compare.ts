@@ -19,21 +19,22 @@ export interface Mismatch {
 
 export interface CompareOptions {
   threshold: number;
-  /** Names that differ only by this ending are the same. */
-  ignoreSuffix: string;
+  /** Names that differ only by one of these endings are the same. */
+  ignoreSuffixes: readonly string[];
 }
 
-function lacking(names: readonly string[], others: readonly string[], suffix: string): Set<string> {
-  const known = new Set(others.flatMap((name) => [name, name + suffix]));
+function lacking(names: readonly string[], others: readonly string[], suffixes: readonly string[]): Set<string> {
+  const endings = (name: string): string[] => [name, ...suffixes.map((suffix) => name + suffix)];
+  const known = new Set(others.flatMap(endings));
   const exact = new Set(others);
-  return new Set(names.filter((name) => !known.has(name) && !exact.has(name + suffix)));
+  return new Set(names.filter((name) => !known.has(name) && !endings(name).some((longer) => exact.has(longer))));
 }
 
 /** The names that one list has and the other lacks, likeliest misspellings first. */
 export function compareNames(names: Record<Side, readonly string[]>, options: CompareOptions): Mismatch[] {
   const alone = {
-    a: lacking(names.a, names.b, options.ignoreSuffix),
-    b: lacking(names.b, names.a, options.ignoreSuffix),
+    a: lacking(names.a, names.b, options.ignoreSuffixes),
+    b: lacking(names.b, names.a, options.ignoreSuffixes),
   };
   const found = new Map<string, Mismatch>();
   for (const side of SIDES) {

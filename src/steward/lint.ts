@@ -4,6 +4,7 @@ import { didYouMean, Fault, quote } from '../fault.js';
 import type { ConfigWarning, Entry } from '../ingest/config.js';
 import { readCategories, readIdentifiers, readLevels, readSpec } from '../ingest/feature-spec.js';
 import { type Declaration, declarations } from '../ingest/features.js';
+import { readSources, readSuppliedBins } from '../ingest/manifest.js';
 import { readYaml, type YamlFile } from '../ingest/yaml.js';
 import { isRecord } from '../json.js';
 import { manifestAt } from './codebook.js';
@@ -23,6 +24,7 @@ export interface LintOptions {
 const MAY_BE_MEANT: readonly ConfigWarning['kind'][] = ['repeated_level', 'unknown_feature', 'left_out'];
 
 const read = (path: string): YamlFile => readYaml(path, { repeatedKeys: 'last' });
+const isSourceList = (value: unknown): boolean => Array.isArray(value) && value.some((item) => item?.url);
 const keysOf = ({ tables, name }: Declaration): string[] => tables.map((table) => `${table} ${name}`);
 
 /** Gathers what the loader's own readers say of config files, and goes on past the faults that would stop a load. */
@@ -124,6 +126,12 @@ function inspectFile(file: YamlFile, type: FileType | undefined, inspection: Ins
     for (const finding of lintMapping(file)) inspection.findings.push(finding);
     return;
   }
+  const keys = isRecord(file.value) ? Object.keys(file.value) : [];
+  if (!type && (isSourceList(file.value) || (keys.length > 0 && keys.every((key) => /^\d{4}$/.test(key))))) {
+    // ICEES's sources and bins name no concepts or levels, so reading them is all the check there is.
+    (keys.length > 0 ? readSuppliedBins : readSources)(file.path);
+    return;
+  }
   const declared = inspection.declared(file);
   const lists = declared.map(({ entry }) => entry.value).filter(Array.isArray);
   const items = lists.flat();
@@ -139,6 +147,12 @@ function inspectFile(file: YamlFile, type: FileType | undefined, inspection: Ins
 
 /** Lints a dataset's config files, or one such file. The rows are for `load --check`. */
 export function lint(path: string, options: LintOptions = {}): Finding[] {
+  if (/\.(csv|tsv|txt|xlsx)(\.gz)?$/i.test(path)) {
+    throw new Fault(
+      'usage',
+      `${path} holds rows, which qc does not read; use \`crosstab load --check\` or \`crosstab init\``,
+    );
+  }
   const terms = readOntologies(options.ontologies ?? []);
   const inspection = new Inspection(options.tables);
   const manifest = options.type ? undefined : manifestAt(path);

@@ -73,7 +73,7 @@ describe('the Levenshtein ratio', () => {
 });
 
 describe('comparing names', () => {
-  const compare = (a, b, more) => compareNames({ a, b }, { threshold: 0.5, ignoreSuffix: '', ...more });
+  const compare = (a, b, more) => compareNames({ a, b }, { threshold: 0.5, ignoreSuffixes: [], ...more });
 
   it("keeps a name that has no near match on its own file's side", () => {
     expect(compare(['Sex', 'Qq'], ['Sex', 'Ww'])).toEqual([
@@ -90,8 +90,8 @@ describe('comparing names', () => {
     ]);
   });
 
-  it('ignores the suffix on either side', () => {
-    expect(compare(['AVisit', 'B'], ['A', 'BVisit'], { ignoreSuffix: 'Visit' })).toEqual([]);
+  it('ignores the suffixes on either side', () => {
+    expect(compare(['AVisit', 'B', 'C'], ['A', 'BVisit', 'CRx'], { ignoreSuffixes: ['Visit', 'Rx'] })).toEqual([]);
   });
 });
 
@@ -138,7 +138,7 @@ describe('a file of names', () => {
 describe('crosstab qc --a --b', () => {
   it("lists the differences under ICEES's flags", async () => {
     const types = ['--a_type', 'features', '--b_type', 'identifiers', '--table', 'patient', 'visit'];
-    const { code, stdout } = await qc([...types, '--ignore_suffix', 'Visit', '--number_entries', '-1']);
+    const { code, stdout } = await qc([...types, '--ignore_suffix', 'Table', 'Visit', '--number_entries', '-1']);
     expect(code).toBe(0);
     expect(stdout).toBe(`patient: a is a.yaml, b is b.yml
 a           b            ratio
@@ -202,7 +202,7 @@ describeWith('shared', "ICEES's own files", () => {
     const names = (file) => readNameFile(shared('fixtures/icees-config', file)).names('patient');
     const a = names('all_features_version_10.1_no_visit_variant_asthma.yml');
     const b = names('icees_features_FHIR_mappings_asthma.yaml');
-    const found = compareNames({ a, b }, { threshold: 0.5, ignoreSuffix: 'Rx' });
+    const found = compareNames({ a, b }, { threshold: 0.5, ignoreSuffixes: ['Rx'] });
     const pair = { a: 'MedroxyprogesteroneRx', b: 'Medroxyprogresterone', ratio: 38 / 41, onlyIn: 'both' };
     expect(found).toContainEqual(pair);
     expect(found.filter((entry) => entry.a === 'AlbuterolRx' || entry.b === 'FHIR')).toEqual([]);

@@ -114,6 +114,12 @@ describe('linting other files', () => {
     ]);
   });
 
+  it("does not take ICEES's bins or sources, or a table, for a feature file", () => {
+    expect(report({ b: '{"2010": {"patient": {"Ozone": [1, 2]}}}' })).toEqual(['0 errors, 0 warnings']);
+    expect(() => report({ s: '[{"name": "Clinic", "url": "clinic"}]' })).toThrow('an http(s) URL');
+    expect(() => report({ 'p.csv': 'PatientId,Sex\n1,F' })).toThrow('holds rows, which qc does not read');
+  });
+
   it('refuses an ontology that is not OBO', () => {
     const path = join(scratchFolder({ f: 'patient: {A: {}}' }), 'f');
     expect(() => lint(path, { ontologies: [path] })).toThrow('there is no [Term] stanza');
