@@ -60,6 +60,7 @@ function checkShape(text: string, place: string, limits: Pick<Limits, 'jsonDepth
 function syntaxRemedy(text: string, offset: number): string {
   const [before, rest] = [text.slice(Math.max(0, offset - 200), offset), text.slice(offset, offset + 20)];
   if (rest === '') return 'it ends early, so it may have been cut off';
+  if (rest.startsWith('```')) return 'remove the Markdown fence';
   if (/^[“”‘’']/.test(rest)) return 'use plain double quotes';
   if (/^(\/\/|\/\*|#)/.test(rest)) return 'JSON has no comments, so remove it';
   if (/^[\]}]/.test(rest) && /,\s*$/.test(before)) return 'remove the comma before it';

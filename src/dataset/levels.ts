@@ -36,9 +36,11 @@ export function parseNumber(value: unknown): number | undefined {
   return Number.isFinite(Number(value)) ? Number(value) : undefined;
 }
 
-/** One text for `1`, `"1"` and `1.0`. */
+/** One text for `1`, `"1"` and `1.0`, and for an accent however it is composed. */
 export function valueKey(value: unknown): string {
-  return String(parseNumber(value) ?? value).trim();
+  return String(parseNumber(value) ?? value)
+    .trim()
+    .normalize();
 }
 
 /** Reads `4`, `>9`, `70+`, `3-17` and `(0.5, 2]`. */

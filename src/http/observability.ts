@@ -18,7 +18,8 @@ export function createLogger({ logLevel, logPath, instanceName }: Settings): Log
       streams.push(
         destination({
           dest: logPath.endsWith('.log') ? logPath : join(logPath, 'crosstab.log'),
-          mkdir: true, sync: true,
+          mkdir: true,
+          sync: true,
           maxLength: UNWRITTEN_BYTES,
         }),
       );

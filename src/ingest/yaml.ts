@@ -49,6 +49,8 @@ export function parseYaml(text: string, path: string, options: { repeatedKeys?: 
   const source = text.replace(/\r(?!\n)/g, '\n').replace(/[\u00A0\u202F]/g, ' ');
   const documents = parseAllDocuments(source, { lineCounter, uniqueKeys: false, prettyErrors: false, schema: 'core' });
   const [error] = documents.flatMap((document) => document.errors);
+  const fence = error ? source.search(/^```/m) : -1;
+  if (fence >= 0) throw fault(fence, 'this is a Markdown fence, not YAML; remove the line');
   if (error) throw fault(error.pos[0], `not valid YAML (${error.message}); ${HINTS[error.code] ?? 'fix that line'}`);
   const [document, second] = documents.filter(({ contents }) => !isScalar(contents) || contents.value !== null);
   if (second) throw fault(second.range[0], 'a second YAML document starts here; remove the "---" line');
