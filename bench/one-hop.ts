@@ -1,0 +1,53 @@
+import { deepStrictEqual, ok } from 'node:assert';
+import { path, pinned, type Replica, tablesIn } from './product.js';
+import { ms, progress, type Report } from './report.js';
+import { countInPostgres, type DuckDb } from './rivals.js';
+import type { Column, Table } from './table.js';
+import { quantile, timed } from './timing.js';
+
+/** Whole turns of the kinds of feature, so that each kind has its share of the timed anchors. */
+const [WARM_UP, TIMED, TIMED_IN_DUCKDB] = [48, 96, 16];
+
+export const others = ({ columns }: Table, anchor: Column): Column[] => columns.filter((one) => one !== anchor);
+export const timedAnchors = ({ columns }: Table): Column[] => columns.slice(WARM_UP, WARM_UP + TIMED);
+
+/**
+ * The median time of one id to all other concepts, under each set of options. They take turns, so that a drift in the
+ * machine's speed falls on all alike. No request is sent twice.
+ */
+export async function timeOneHops(replica: Replica, table: Table, optionSets: object[]): Promise<number[]> {
+  const times = optionSets.map((): number[] => []);
+  for (const anchor of table.columns.slice(0, WARM_UP + TIMED)) {
+    for (const [at, options] of optionSets.entries()) {
+      const [time, answer] = await timed(() => replica.ask('/query', path([pinned(anchor), {}], options)));
+      // A quick answer only counts if it is a full one. Adjustment and protection leave a few pairs out.
+      ok(answer.toString('latin1').split('"analyses"').length > 0.9 * table.columns.length);
+      times[at].push(time);
+    }
+  }
+  return times.map((all) => quantile(all.slice(WARM_UP), 0.5));
+}
+
+/** Sets a one-hop's time beside the rivals', and checks that all three count alike. */
+export async function compareOneHop(
+  report: Report,
+  work: { title: string; ours: number; leastRatio: number },
+  { replica, table, duckDb, postgresUrl }: { replica: Replica; table: Table; duckDb: DuckDb; postgresUrl: string },
+): Promise<void> {
+  const anchors = timedAnchors(table).slice(0, TIMED_IN_DUCKDB);
+  const ours = async (anchor: Column): Promise<number[][][]> =>
+    tablesIn(await replica.ask('/query', path([pinned(anchor), {}])));
+  for (const [name, time] of Object.entries(await duckDb.chooseMethod(anchors[0], others(table, anchors[0])))) {
+    progress(`  DuckDB by ${name}: ${ms(time)}`);
+  }
+  const times: number[] = [];
+  for (const anchor of anchors) {
+    const [time, tables] = await timed(() => duckDb.count(anchor, others(table, anchor)));
+    deepStrictEqual(await ours(anchor), tables);
+    times.push(time);
+  }
+  report.faster(work.title, work.ours, 'DuckDB', quantile(times, 0.5), work.leastRatio);
+  const [time, tables] = await countInPostgres(postgresUrl, table, anchors[0], others(table, anchors[0]));
+  deepStrictEqual(await ours(anchors[0]), tables);
+  report.faster('The same', work.ours, 'Postgres', time);
+}
