@@ -9,7 +9,7 @@ import { DatasetPanel } from './dataset-panel.js';
 import { Finder } from './finder.js';
 import { about, type Place, PlaceContext, useAddress } from './place.js';
 import { Results } from './results.js';
-import { Loading, Refused, State } from './states.js';
+import { Loading, Refused } from './states.js';
 import { useRequest } from './use-request.js';
 
 function Frame({ search, children }: { search?: ComponentChildren; children: ComponentChildren }): JSX.Element {
@@ -28,14 +28,6 @@ function Frame({ search, children }: { search?: ComponentChildren; children: Com
   );
 }
 
-function Alone({ children }: { children: ComponentChildren }): JSX.Element {
-  return (
-    <Frame>
-      <main class="alone">{children}</main>
-    </Frame>
-  );
-}
-
 function Explorer(props: { datasets: Dataset[]; source: Source; asked: View; open(view: View): void }): JSX.Element {
   const { datasets, source, asked, open } = props;
   const view = pinnedView(asked, source);
@@ -49,7 +41,7 @@ function Explorer(props: { datasets: Dataset[]; source: Source; asked: View; ope
   const search = (
     <Finder
       label="Search features and concepts"
-      placeholder="Search by name or CURIE"
+      placeholder="Search name or CURIE"
       entries={entries}
       onPick={({ kind, key }) => place.go(about(kind, key))}
     />
@@ -83,34 +75,26 @@ function isOf(view: View, { dataset, version, table }: Source): boolean {
 
 export function App(): JSX.Element {
   const [view, open] = useAddress();
-  const last = useRef<{ datasets: Dataset[]; source?: Source }>(undefined);
+  const last = useRef<{ datasets: Dataset[]; source: Source }>(undefined);
   // Spelling out the defaults changes the address but not the source, and must not close the page to fetch it again.
-  const kept = last.current?.source && isOf(view, last.current.source) ? last.current : undefined;
+  const kept = last.current && isOf(view, last.current.source) ? last.current : undefined;
   const { value, refusal, isLoading } = useRequest(
     JSON.stringify([view.dataset, view.version, view.table]),
     async (signal) => {
       if (kept) return kept;
       const datasets = await fetchDatasets(signal);
-      return { datasets, source: datasets.length > 0 ? await fetchSource(datasets, view, signal) : undefined };
+      return { datasets, source: await fetchSource(datasets, view, signal) };
     },
   );
   last.current = isLoading ? kept : value;
-  if (last.current?.source) {
+  if (last.current) {
     return <Explorer datasets={last.current.datasets} source={last.current.source} asked={view} open={open} />;
   }
   return (
-    <Alone>
-      {isLoading ? (
-        <Loading>Opening the dataset…</Loading>
-      ) : refusal ? (
-        <Refused refusal={refusal} />
-      ) : (
-        <State title="No dataset yet">
-          <p>
-            Load one with <code>crosstab load</code>, or start the service with <code>--demo</code>.
-          </p>
-        </State>
-      )}
-    </Alone>
+    <Frame>
+      <main class="alone">
+        {refusal && !isLoading ? <Refused refusal={refusal} /> : <Loading>Opening the dataset…</Loading>}
+      </main>
+    </Frame>
   );
 }

@@ -23,6 +23,7 @@ const ORDER_NAMES: Record<SortKey, string> = {
   n: 'N',
   or: 'crude odds ratio',
   adjusted: 'adjusted odds ratio',
+  trend: 'trend',
   v: 'Cramér’s V',
   'crude-p': 'crude p-value',
   p: 'p-value',
@@ -59,7 +60,7 @@ function OddsRatios({ answer: { question }, associations, order }: Props): JSX.E
   const contrast = contrastOf(all[0].a);
   const which = shown.length < all.length ? `The first ${shown.length} of ${formatCount(all.length)}` : 'In order';
   return (
-    <section class="card" aria-label="Forest plot">
+    <section class="card plotted" aria-label="Forest plot">
       <header>
         <div>
           <h2>
@@ -67,8 +68,8 @@ function OddsRatios({ answer: { question }, associations, order }: Props): JSX.E
           </h2>
           <p class="quiet">
             {which} by {ORDER_NAMES[order.key]},{' '}
-            {adjustFor.length > 0 ? `crude and adjusted for ${listed(adjustFor)}` : 'unadjusted'}. Each compares those
-            who have it with those who do not{shown.some(({ b }) => contrastOf(b)) && ', or the two levels named'}.
+            {adjustFor.length > 0 ? `crude and adjusted for ${listed(adjustFor)}` : 'unadjusted'}. Each row compares
+            those with and without it{shown.some(({ b }) => contrastOf(b)) && ', or the two levels named'}.
           </p>
         </div>
         {more}
@@ -80,11 +81,13 @@ function OddsRatios({ answer: { question }, associations, order }: Props): JSX.E
 
 function Methods({ answer: { question, api, remarks }, associations }: Props): JSX.Element {
   const { adjustFor, correction, category } = question;
-  const family = `every test${category ? ' in this category' : ''}, before the p-value filter`;
+  const family = `every test${category && api === 'TRAPI' ? ' in this category' : ''}, before the p-value filter`;
   const lines = [
     'N counts the rows that have both values. p is Pearson’s chi-square, and intervals are Wald’s.',
     associations.some(({ counts }) => hasSparseCell(counts)) &&
       '† An expected count is under 5: a 2 × 2 table’s crude p is then Fisher’s exact, and other p-values are rough.',
+    associations.some(({ counts }) => counts.flat().includes(null)) &&
+      'Where a table has a hidden cell, its row or column is left out of the test.',
     adjustFor.length > 0 &&
       'Adjusted figures are Mantel–Haenszel’s, over the rows that also have every adjusting feature.',
     correction
@@ -130,7 +133,7 @@ export function AssociationList(props: Props): JSX.Element {
   const { answer, associations, order } = props;
   const { question, api, remarks } = answer;
   const [shown, more] = useFirst(associations, FIRST_LISTED, 'List');
-  const isFiltered = question.maximumP < 1 || question.category !== undefined;
+  const isFiltered = question.maximumP < 1 || (api === 'TRAPI' && question.category !== undefined);
   return (
     <>
       {associations.length === 0 ? (
@@ -146,7 +149,10 @@ export function AssociationList(props: Props): JSX.Element {
           <section class="card" aria-label="Associations">
             <header>
               <div>
-                <h2>{counted(associations.length, api === 'TRAPI' ? 'concept' : 'feature')} compared</h2>
+                <h2>
+                  {counted(associations.length, 'comparison')}
+                  {isFiltered && ' within the filters'}
+                </h2>
                 <p class="quiet">Sort by any column. A name opens its contingency table.</p>
               </div>
               {more}

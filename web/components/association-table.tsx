@@ -20,14 +20,17 @@ function Shape({ association: { a, b, direction } }: { association: Association 
   );
 }
 
-function columnsOf({ adjustFor, correction }: Question, hasV: boolean): Column[] {
+function columnsOf({ adjustFor, correction }: Question, associations: Association[]): Column[] {
+  const hasV = associations.some(({ test }) => test?.cramersV !== undefined);
+  const hasOdds = associations.some(({ crude }) => crude?.oddsRatio);
   const isAdjusted = adjustFor.length > 0;
   const cited = (one: Association) =>
     one.test?.oddsRatio ? <Odds of={one.test.oddsRatio} /> : <Shape association={one} />;
   const columns: (Column | false)[] = [
     ['n', 'N', ({ test }) => test && formatCount(test.total)],
-    isAdjusted && ['or', 'Crude OR (95% CI)', ({ crude }) => <Odds of={crude?.oddsRatio} />],
-    isAdjusted ? ['adjusted', 'Adjusted OR (95% CI)', cited] : ['or', 'Odds ratio (95% CI)', cited],
+    hasOdds && isAdjusted && ['or', 'Crude OR (95% CI)', ({ crude }) => <Odds of={crude?.oddsRatio} />],
+    hasOdds && (isAdjusted ? ['adjusted', 'Adjusted OR (95% CI)', cited] : ['or', 'Odds ratio (95% CI)', cited]),
+    !hasOdds && ['trend', 'Size and trend', cited],
     hasV && [
       'v',
       isAdjusted ? 'Adjusted V' : 'Cramér’s V',
@@ -65,10 +68,7 @@ export function AssociationTable(props: {
 }): JSX.Element {
   const { question, associations, order } = props;
   const { go } = usePlace();
-  const columns = columnsOf(
-    question,
-    associations.some(({ test }) => test?.cramersV !== undefined),
-  );
+  const columns = columnsOf(question, associations);
   return (
     <Scroller label="Table of associations">
       <table class="listing">

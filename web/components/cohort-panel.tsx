@@ -83,22 +83,24 @@ export function CohortPanel(): JSX.Element {
     <section class="panel" aria-label="Cohort" ref={panel}>
       <h2 class="eyebrow">Cohort</h2>
       <Size />
-      {(years.length > 0 || view.year) && (
-        <Choice
-          label="Year"
-          value={view.year}
-          options={[['', 'All years'], ...years.map((year): [string, string] => [`${year}`, `${year}`])]}
-          onChoose={(year) => go({ year })}
-        />
-      )}
-      <div class="field">
-        <span>Restrict to</span>
-        <FeatureFinder
-          label="Restrict the cohort by a feature"
-          placeholder="Add a feature"
-          except={view.cohort.map(([name]) => name)}
-          onPick={(name) => go({ cohort: [...view.cohort, [name, []]] })}
-        />
+      <div class="criteria">
+        {(years.length > 0 || view.year) && (
+          <Choice
+            label="Year"
+            value={view.year}
+            options={[['', 'All years'], ...years.map((year): [string, string] => [`${year}`, `${year}`])]}
+            onChoose={(year) => go({ year })}
+          />
+        )}
+        <div class="field">
+          <span>Restrict to</span>
+          <FeatureFinder
+            label="Restrict the cohort by a feature"
+            placeholder="Add a feature"
+            except={view.cohort.map(([name]) => name)}
+            onPick={(name) => go({ cohort: [...view.cohort, [name, []]] })}
+          />
+        </div>
       </div>
       {view.cohort.map(([name, picked]) => (
         <Condition key={name} name={name} picked={picked} onRemove={() => remove(name)} />

@@ -121,7 +121,7 @@ export function Contingency({ down, across, counts }: { down: Feature; across: F
         Percentages are of the row.{' '}
         {expected
           ? 'The signed number and the shade are the Pearson residual, (observed − expected) / √expected, where “expected” is what unrelated features would give.'
-          : 'A hidden cell is too small to show, and is not zero by that. Totals and percentages that depend on one are left out, and so is the shading.'}
+          : 'A hidden cell has too few patients to show; do not read it as zero. Totals and percentages that depend on one are left out, and so is the shading.'}
       </p>
     </>
   );

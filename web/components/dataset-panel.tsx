@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Dataset, DatasetVersion, Table } from '../model/source.js';
+import type { Dataset, Table } from '../model/source.js';
 import { readView, type View } from '../model/view.js';
 import { asSentence, counted } from '../text/words.js';
 import { Choice } from './choice.js';
@@ -17,21 +17,6 @@ function describeSize({ rows, patients, name }: Table): string {
 function describeYears(years: number[]): string {
   const isRun = years.length > 2 && years.every((year, at) => year === years[0] + at);
   return isRun ? `${years[0]}–${years.at(-1)}` : years.join(', ') || 'Not recorded';
-}
-
-/** A manifest may give any text as an address, and only a web address is safe to link. */
-function SourceName({ name, url }: DatasetVersion['sources'][0]): JSX.Element {
-  return (
-    <dd>
-      {/^https?:\/\//i.test(url ?? '') ? (
-        <a href={url} rel="noreferrer">
-          {name}
-        </a>
-      ) : (
-        name
-      )}
-    </dd>
-  );
 }
 
 export function DatasetPanel({ datasets }: { datasets: Dataset[] }): JSX.Element {
@@ -61,11 +46,11 @@ export function DatasetPanel({ datasets }: { datasets: Dataset[] }): JSX.Element
           {counted(features.size, 'feature')}, {counted(concepts.size, 'concept')}
         </dd>
         {version.sources.length > 0 && <dt>Source</dt>}
-        {version.sources.map((one) => (
-          <SourceName key={one.name} {...one} />
+        {version.sources.map(({ name, url }) => (
+          <dd key={name}>{url ? <a href={url}>{name}</a> : name}</dd>
         ))}
         <dt>Disclosure</dt>
-        <dd>{asSentence(version.disclosure_rule.replace(/^./, (letter) => letter.toUpperCase()))}</dd>
+        <dd>{asSentence(version.disclosure_rule)}</dd>
       </dl>
       <div class="fields">
         {datasets.length > 1 && (

@@ -21,7 +21,9 @@ export function Finder({ label, placeholder, entries, onPick }: Props): JSX.Elem
   const [active, setActive] = useState(0);
   const found = isOpen ? search(entries, text) : [];
   const shown = found.slice(0, MOST_SHOWN);
-  useLayoutEffect(() => document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: 'nearest' }), [active]);
+  useLayoutEffect(() => {
+    document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: 'nearest' });
+  }, [active]);
 
   const show = (typed: string, open: boolean): void => {
     setText(typed);

@@ -1,4 +1,4 @@
-import { dot, gridX, plot, ruleX, ruleY } from '@observablehq/plot';
+import { axisX, dot, frame, gridX, plot, ruleX, ruleY } from '@observablehq/plot';
 import type { OddsRatio } from '../model/association.js';
 
 export interface Estimate extends OddsRatio {
@@ -33,6 +33,8 @@ export function forestPlot(estimates: Estimate[], rows: number, width: number, h
     estimates.reduce((most, { high }) => Math.max(most, high), 1.25) * 1.08,
   ];
   const ticks = ticksOf(domain, width);
+  // Given as text, since a log axis leaves some ticks of a format blank.
+  const text = (tick: number): string => tick.toLocaleString('en-US', { maximumSignificantDigits: 2 });
   const colour = ({ series }: Estimate): string => `var(--${series})`;
   return plot({
     width,
@@ -44,20 +46,19 @@ export function forestPlot(estimates: Estimate[], rows: number, width: number, h
     ariaLabel: 'Forest plot of the odds ratios listed beside it',
     style: { font: 'inherit', fontSize: '12px', overflow: 'visible' },
     color: { type: 'identity' },
-    x: {
-      type: 'log',
-      domain,
-      ticks,
-      tickFormat: (tick: number) => tick.toLocaleString('en-US', { maximumSignificantDigits: 2 }),
-      tickSize: 4,
-      line: true,
-      label: 'Odds ratio (log scale)',
-      labelAnchor: 'center',
-      labelArrow: false,
-      labelOffset: AXIS_HEIGHT - 4,
-    },
+    x: { type: 'log', domain },
     y: { domain: [rows, 0], axis: null },
     marks: [
+      axisX(ticks, { anchor: 'top', text, tickSize: 0, tickPadding: 6, label: null, className: 'upper-axis' }),
+      axisX(ticks, {
+        text,
+        tickSize: 4,
+        label: 'Odds ratio (log scale)',
+        labelAnchor: 'center',
+        labelArrow: false,
+        labelOffset: AXIS_HEIGHT - 4,
+      }),
+      frame({ anchor: 'bottom' }),
       gridX(ticks, { strokeOpacity: 0.12 }),
       ruleX([1], { strokeDasharray: '3 3' }),
       ruleY(estimates, { y: 'position', x1: 'low', x2: 'high', stroke: colour, strokeWidth: 1.5 }),

@@ -72,12 +72,12 @@ function Definition({ feature, pairedAs }: { feature: Feature; pairedAs(name: st
     ...concepts.slice(0, 3).map(({ id }) => id),
     description,
     unit && `Unit: ${unit}`,
-    describeBinning(feature),
   ];
   return (
     <>
       <dt>{titleOf(feature)}</dt>
       <dd>{facts.filter(Boolean).join(' · ') || `${feature.levels.length} levels`}</dd>
+      {feature.bins && <dd>{describeBinning(feature)}</dd>}
       {siblings.map((one) => (
         <dd key={one.name}>
           Also measured by <a href={pairedAs(one.name) as string}>{one.name}</a>

@@ -11,6 +11,7 @@ const KEYS = {
   n: ({ test }) => test?.total,
   or: ({ crude }) => crude?.oddsRatio?.ratio,
   adjusted: ({ adjusted }) => adjusted?.oddsRatio?.ratio,
+  trend: ({ test }) => test && (test.trendR ?? 0),
   v: ({ test }) => test?.cramersV,
   'crude-p': ({ crude }) => logOf(crude?.p),
   p: ({ test }) => logOf(test?.p),
@@ -34,7 +35,7 @@ export function readOrder(sort: string | undefined, associations: Association[])
 
 /** The `sort` that a press on a column asks for: the most telling end first, then the other. */
 export function nextSort(key: SortKey, order: Order): string {
-  const isFalling = key === order.key ? !order.isFalling : ['n', 'or', 'adjusted', 'v'].includes(key);
+  const isFalling = key === order.key ? !order.isFalling : ['n', 'or', 'adjusted', 'trend', 'v'].includes(key);
   return isFalling ? `-${key}` : key;
 }
 

@@ -1,7 +1,8 @@
 import type { Association, Test } from '../model/association.js';
+import { hasSparseCell, transposed } from '../model/cells.js';
 import { type Feature, titleOf } from '../model/source.js';
 import { isPresence, levelNames } from './levels.js';
-import { formatFixed, formatInterval, formatRatio } from './numbers.js';
+import { formatFixed, formatInterval, formatPercent, formatRatio } from './numbers.js';
 import { listed } from './words.js';
 
 const SIGNIFICANT = 0.05;
@@ -46,7 +47,21 @@ function trend(outcome: Feature, group: Feature, direction: number): string {
   return `${change} ${rising(group)}`;
 }
 
-function finding({ test, direction }: Association, outcome: Feature, group: Feature): string {
+/** The least and the most common that the upper of two levels is, where every group is large enough to say. */
+function spread({ a, counts, adjusted }: Association, outcome: Feature, group: Feature): string | undefined {
+  if (adjusted || outcome.levels.length !== 2 || counts.flat().includes(null) || hasSparseCell(counts))
+    return undefined;
+  const names = levelNames(group);
+  const shares = ((a === group ? counts : transposed(counts)) as number[][])
+    .map(([lower, upper], at) => ({ share: upper / (lower + upper), name: names[at].name }))
+    .filter(({ share }) => !Number.isNaN(share))
+    .sort((first, second) => first.share - second.share)
+    .map(({ share, name }) => `${formatPercent(share)} (${name})`);
+  return `the share with ${upperLevel(outcome)} varies by ${titleOf(group)} from ${shares[0]} to ${shares.at(-1)}`;
+}
+
+function finding(association: Association, outcome: Feature, group: Feature): string {
+  const { test, direction } = association;
   const pair = `${titleOf(outcome)} and ${titleOf(group)}`;
   if (!test) return `${pair} cannot be tested, because one does not vary or too few patients can be shown`;
   const { oddsRatio, cramersV } = test;
@@ -65,7 +80,8 @@ function finding({ test, direction }: Association, outcome: Feature, group: Feat
   const size = cramersV === undefined ? '' : `, a ${degree} association (Cramér’s V ${formatFixed(cramersV, 2)})`;
   if (direction) return trend(outcome, group, direction) + size;
   const shape = direction === 0 && outcome.ordered && group.ordered ? ' with no steady trend' : '';
-  return `${titleOf(outcome)} differs between the levels of ${titleOf(group)}${shape}${size}`;
+  const difference = `${titleOf(outcome)} differs between the levels of ${titleOf(group)}`;
+  return (spread(association, outcome, group) ?? difference) + shape + size;
 }
 
 /** One sentence on the direction and strength of a pair's association. It says what goes with what, never why. */

@@ -5,7 +5,7 @@ export const counted = (count: number, noun: string): string =>
 
 /** The service words its refusals as clauses. */
 export const asSentence = (clause: string): string =>
-  clause.replace(/^[a-z]+(?= )/, (word) => word[0].toUpperCase() + word.slice(1)).replace(/[^.?]$/, '$&.');
+  clause.replace(/^[a-z]+(?=[ :])/, (word) => word[0].toUpperCase() + word.slice(1)).replace(/[^.?]$/, '$&.');
 
 /** `biolink:SmallMolecule` is "Small molecule". */
 export const categoryName = (category: string): string =>
