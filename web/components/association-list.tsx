@@ -58,6 +58,9 @@ function OddsRatios({ answer: { question }, associations, order }: Props): JSX.E
     );
   }
   const contrast = contrastOf(all[0].a);
+  const unplotted = associations.filter(
+    ({ a, b, test }) => a.levels.length * b.levels.length === 4 && !test?.oddsRatio,
+  ).length;
   const which = shown.length < all.length ? `The first ${shown.length} of ${formatCount(all.length)}` : 'In order';
   return (
     <section class="card plotted" aria-label="Forest plot">
@@ -75,6 +78,11 @@ function OddsRatios({ answer: { question }, associations, order }: Props): JSX.E
         {more}
       </header>
       <Forest associations={shown} isAdjusted={adjustFor.length > 0} />
+      {unplotted > 0 && (
+        <p class="methods">
+          An empty cell leaves {counted(unplotted, 'more comparison')} with no odds ratio to plot; see the table below.
+        </p>
+      )}
     </section>
   );
 }

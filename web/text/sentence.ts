@@ -14,7 +14,7 @@ function strength({ oddsRatio, cramersV }: Test): string | undefined {
     return ratio < 1.5 ? 'weak' : ratio < 3 ? 'moderate' : 'strong';
   }
   if (cramersV === undefined) return undefined;
-  return cramersV < 0.1 ? 'very weak' : cramersV < 0.3 ? 'weak' : cramersV < 0.5 ? 'moderate' : 'strong';
+  return cramersV < 0.3 ? 'weak' : cramersV < 0.5 ? 'moderate' : 'strong';
 }
 
 /** The upper of two levels, as a thing that one has. */
@@ -77,7 +77,7 @@ function finding(association: Association, outcome: Feature, group: Feature): st
     const sign = oddsRatio.ratio > 1 ? 'positive' : 'inverse';
     return `${odds} in those ${groups(group)} (${interval}), a ${degree} ${sign} association`;
   }
-  const size = cramersV === undefined ? '' : `, a ${degree} association (Cramér’s V ${formatFixed(cramersV, 2)})`;
+  const size = cramersV === undefined ? '' : `, a ${degree} association by Cramér’s V (${formatFixed(cramersV, 2)})`;
   if (direction) return trend(outcome, group, direction) + size;
   const shape = direction === 0 && outcome.ordered && group.ordered ? ' with no steady trend' : '';
   const difference = `${titleOf(outcome)} differs between the levels of ${titleOf(group)}`;
