@@ -27,6 +27,12 @@ function remember<Key, Value>(map: Map<Key, Promise<Value>>, key: Key, make: () 
 
 const revisionKey = (entry: VersionEntry): string => `${entry.id} ${entry.conceptRevision}`;
 
+/** Once a dataset is served protected, an exact version of it would give away all that the protection hides. */
+function isWithheld({ name, disclosure }: VersionEntry, entries: readonly VersionEntry[]): boolean {
+  const isGuarded = (other: VersionEntry): boolean => other.isServed && other.disclosure === 'protected';
+  return disclosure === 'exact' && entries.some((other) => other.name === name && isGuarded(other));
+}
+
 /** This process's view of the store: which versions exist, and the indexes of those in use. */
 export class Catalogue {
   private known: VersionEntry[] = [];
@@ -39,7 +45,7 @@ export class Catalogue {
   constructor(readonly database: Database) {}
 
   get entries(): readonly VersionEntry[] {
-    return this.known;
+    return this.known.filter((entry) => !isWithheld(entry, this.known));
   }
 
   /**
@@ -70,7 +76,10 @@ export class Catalogue {
 
   /** The default dataset and its served version, unless others are named. */
   async dataset(name?: string, version?: number): Promise<Dataset> {
-    return this.open(pickVersion(this.known, name, version));
+    const entry = pickVersion(this.known, name, version);
+    if (!isWithheld(entry, this.known)) return this.open(entry);
+    const reason = `has exact counts, and is withheld while ${entry.name} is served protected`;
+    throw new Fault('unknown_dataset', `version ${entry.version} ${reason}; leave dataset_version out`);
   }
 
   /** A stored cohort. Its definition never changes, so one that has been read still answers while the store is down. */

@@ -1,4 +1,4 @@
-import type { DatasetVersion } from '../dataset/version.js';
+import type { DatasetVersion, DisclosureRule } from '../dataset/version.js';
 import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import { readNormalization } from './normalization.js';
 import type { Database } from './store.js';
@@ -12,6 +12,7 @@ export interface VersionEntry {
   /** Whether its dataset answers when none is named. */
   isDefault: boolean;
   conceptRevision: number;
+  disclosure: DisclosureRule;
 }
 
 /** Every version of every dataset, by name and then oldest first. */
@@ -20,7 +21,7 @@ export function listVersions(database: Database): Promise<VersionEntry[]> {
     .join('dataset', 'dataset.name', 'dataset_version.dataset')
     .orderBy(['name', 'version'])
     .select('id', 'name', 'version', 'is_default as isDefault', 'concept_revision as conceptRevision')
-    .select(database.raw('version = served_version as "isServed"'));
+    .select(database.raw(`version = served_version as "isServed", profile ->> 'disclosure' as disclosure`));
 }
 
 /** The version that a name and number pick; the default dataset and its served version where they are left out. */

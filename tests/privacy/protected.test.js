@@ -233,6 +233,19 @@ describe('the guard against recovering a small count', () => {
       disclosure: 'protected',
     });
   });
+
+  it('withholds the exact versions of a dataset that has been reloaded as protected', async () => {
+    await service.load(study('turned', 'exact'));
+    await service.load(study('turned', 'protected'));
+    const { status, body } = await service.post(
+      '/query',
+      oneHop('MONDO:3', {}, { dataset: 'turned', dataset_version: 1 }),
+    );
+    expect([status, body]).toEqual([400, expect.stringContaining('withheld')]);
+    expect((await service.post('/patient/cohort?dataset=turned&dataset_version=1', {})).status).toBe(404);
+    const { versions } = (await service.get('/datasets')).body.datasets.find(({ name }) => name === 'turned');
+    expect(versions.map(({ version }) => version)).toEqual([2]);
+  });
 });
 
 describeWith('postgres', 'the secret', () => {
