@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { Fault } from '../fault.js';
 import { VERSION } from '../package.js';
@@ -31,6 +32,13 @@ function exitCode(error: unknown): number {
 process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   process.exit(error.code === 'EPIPE' ? process.exitCode : 1),
 );
+
+// A container's first process is not ended by a signal that it does not handle, so a stop would wait for the kill.
+for (const signal of process.pid === 1 ? (['SIGTERM', 'SIGINT'] as const) : []) {
+  process.on(signal, () => {
+    if (process.listenerCount(signal) === 1) process.exit(128 + constants.signals[signal]);
+  });
+}
 
 const program = new Command('crosstab')
   .description('Serve associations in a de-identified patient table over TRAPI and the ICEES API.')
