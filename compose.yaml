@@ -1,5 +1,4 @@
 # Crosstab over Postgres, at http://127.0.0.1:8080. Set POSTGRES_PASSWORD in the shell or in .env.
-name: crosstab
 
 x-crosstab: &crosstab
   build: .

@@ -82,7 +82,7 @@ ingress:
   # The Secret with the host's certificate. With none, the host is served over plain HTTP.
   tlsSecret: ""
 
-# The embedded store alone takes about 1 GiB.
+# A first start on the embedded store takes about 1 GiB. With a database, less can be requested.
 resources:
   requests: { cpu: 500m, memory: 1536Mi }
   limits: { cpu: "2", memory: 3Gi }

@@ -28,6 +28,9 @@ ingress:
     nginx.ingress.kubernetes.io/proxy-body-size: 100m
     nginx.ingress.kubernetes.io/proxy-read-timeout: "300"
 
+resources:
+  requests: { memory: 512Mi }
+
 autoscaling:
   enabled: true
 

@@ -79,7 +79,7 @@ describeWith('clone', 'the package, installed outside the checkout', () => {
       const client = clientOf(await announcedUrl(server));
       const edges = boundEdges(await client.query(QUERY));
       expect(edges).toMatchObject([{ predicate: 'biolink:positively_correlated_with', object: SALBUTAMOL }]);
-      for (const path of ['/apidocs/swagger-ui-bundle.js', '/openapi.json', '/v2.0/openapi.json']) {
+      for (const path of ['/', '/apidocs/swagger-ui-bundle.js', '/openapi.json', '/v2.0/openapi.json']) {
         expect((await client.get(path)).status, path).toBe(200);
       }
       server.child.kill('SIGTERM');
