@@ -38,73 +38,58 @@ const filesIn = (folder) =>
     .filter((name) => !name.startsWith('node_modules') && statSync(join(folder, name)).isFile())
     .sort();
 
+/** Serves the demo from a project's installation, and asks its library the same of that store. */
+async function expectAnswers(cwd) {
+  const env = { PATH: process.env.PATH, ...(await emptyStore()) };
+  const command = join(cwd, 'node_modules/.bin/crosstab');
+  const server = spawnProgram(command, ['serve', '--demo', '--port', '0'], { cwd, env });
+  onTestFinished(() => void server.child.kill('SIGKILL'));
+  const client = clientOf(await announcedUrl(server));
+  const edges = boundEdges(await client.query(QUERY));
+  expect(edges).toMatchObject([{ predicate: 'biolink:positively_correlated_with', object: SALBUTAMOL }]);
+  for (const path of ['/', '/apidocs/swagger-ui-bundle.js', '/openapi.json', '/v2.0/openapi.json']) {
+    expect((await client.get(path)).status, path).toBe(200);
+  }
+  server.child.kill('SIGTERM');
+  expect((await server.finished).code).toBe(0);
+
+  const input = `import { openCrosstab } from 'crosstab-kp';
+        const crosstab = await openCrosstab();
+        console.log(JSON.stringify(await crosstab.query(${JSON.stringify(QUERY)})));
+        await crosstab.close();`;
+  const script = await spawnProgram(process.execPath, ['--input-type=module'], { cwd, env, input }).finished;
+  expect(script.code, script.stderr).toBe(0);
+  expect(boundEdges(JSON.parse(script.stdout))).toEqual(edges);
+}
+
 describeWith('clone', 'the package, installed outside the checkout', () => {
   const projects = {};
   let folder;
+  let installingFromGit;
 
   beforeAll(async () => {
     // Not under the run's scratch folder, which only its owner may enter.
     folder = mkdtempSync(join(tmpdir(), 'crosstab-installed-'));
     chmodSync(folder, 0o755);
-    [projects.tarball, projects.git] = await Promise.all([installTarball(folder), installFromGit(folder)]);
+    // The slowest step, since npm installs the build's tools again, so it goes on while the tarball is tested.
+    installingFromGit = installFromGit(folder);
+    installingFromGit.catch(() => {});
+    projects.tarball = await installTarball(folder);
     execFileSync('chmod', ['-R', 'a=rX', projects.tarball]);
   }, INSTALL_MS);
 
-  afterAll(() => {
+  afterAll(async () => {
+    await Promise.allSettled([installingFromGit]);
     execFileSync('chmod', ['-R', 'u+w', folder]);
     rmSync(folder, { recursive: true, force: true });
-  });
-
-  it('holds all of the build, the API and the docs, and nothing else', async () => {
-    const shipped = (await sourceFiles()).filter((name) => /^(docs|openapi)\/|^(LICENSE|README.md)$/.test(name));
-    const built = filesIn(join(root, 'dist')).map((name) => `dist/${name}`);
-    const files = filesIn(packageIn(projects.git));
-    expect(files).toEqual([...shipped, ...built, 'package.json'].sort());
-    expect(files.filter((name) => /\.(map|tsbuildinfo|test\.js)$|(?<!\.d)\.ts$/.test(name))).toEqual([]);
-    expect(filesIn(packageIn(projects.tarball))).toEqual(files);
-  });
+  }, INSTALL_MS);
 
   it("keeps a checkout's data and secrets from a Docker build", async () => {
     const kept = ['.env', '.crosstab/postgres/PG_VERSION', 'dataset/patient.csv', 'patient.csv', '.git/config'];
     expect(await dockerContext([...kept, 'src/index.ts'])).toEqual(['src/index.ts']);
   });
 
-  describe.each(['tarball', 'git'])('from %s', (origin) => {
-    it('serves the demo, and its library then answers the same from that store', async () => {
-      const cwd = projects[origin];
-      const env = { PATH: process.env.PATH, ...(await emptyStore()) };
-      const command = join(cwd, 'node_modules/.bin/crosstab');
-      const server = spawnProgram(command, ['serve', '--demo', '--port', '0'], { cwd, env });
-      onTestFinished(() => void server.child.kill('SIGKILL'));
-      const client = clientOf(await announcedUrl(server));
-      const edges = boundEdges(await client.query(QUERY));
-      expect(edges).toMatchObject([{ predicate: 'biolink:positively_correlated_with', object: SALBUTAMOL }]);
-      for (const path of ['/', '/apidocs/swagger-ui-bundle.js', '/openapi.json', '/v2.0/openapi.json']) {
-        expect((await client.get(path)).status, path).toBe(200);
-      }
-      server.child.kill('SIGTERM');
-      expect((await server.finished).code).toBe(0);
-
-      const input = `import { openCrosstab } from 'crosstab-kp';
-        const crosstab = await openCrosstab();
-        console.log(JSON.stringify(await crosstab.query(${JSON.stringify(QUERY)})));
-        await crosstab.close();`;
-      const script = await spawnProgram(process.execPath, ['--input-type=module'], { cwd, env, input }).finished;
-      expect(script.code, script.stderr).toBe(0);
-      expect(boundEdges(JSON.parse(script.stdout))).toEqual(edges);
-    });
-  });
-
-  it('has types that check with no other package installed', async () => {
-    const source = `import { Fault, openCrosstab, type Response, validate } from 'crosstab-kp';
-      const crosstab = await openCrosstab({ dataDir: 'store' });
-      const response: Response = await crosstab.query({});
-      export const findings: { level: string }[] = validate(response);
-      export const codeOf = (fault: Fault): string => fault.code;
-      // @ts-expect-error
-      await crosstab.query({}, { version: '7' });`;
-    expect(await typeErrors(projects.git, source, { module: 'NodeNext' })).toEqual([]);
-  });
+  it('serves the demo and answers as a library, from the tarball', () => expectAnswers(projects.tarball));
 
   /** A rendered release on a free port, and how to start its server's containers. */
   async function deploy(volumes, ...values) {
@@ -214,6 +199,36 @@ describeWith('clone', 'the package, installed outside the checkout', () => {
       const client = clientOf(await announcedUrl(run(services.crosstab)));
       expect(await check()).toBe(0);
       expect(leadOf(boundEdges(await client.query(QUERY))[0]).contingency_table.counts).toEqual(COUNTS);
+    });
+  });
+
+  describe('from a git URL', () => {
+    beforeAll(async () => {
+      projects.git = await installingFromGit;
+    }, INSTALL_MS);
+
+    it('serves the demo and answers as a library', () => expectAnswers(projects.git));
+
+    it('holds the build less its benchmark, the API and the docs, and nothing else', async () => {
+      const shipped = (await sourceFiles()).filter((name) => /^(docs|openapi)\/|^(LICENSE|README.md)$/.test(name));
+      const built = filesIn(join(root, 'dist'))
+        .filter((name) => !name.startsWith('bench/'))
+        .map((name) => `dist/${name}`);
+      const files = filesIn(packageIn(projects.git));
+      expect(files).toEqual([...shipped, ...built, 'package.json'].sort());
+      expect(files.filter((name) => /\.(map|tsbuildinfo|test\.js)$|(?<!\.d)\.ts$/.test(name))).toEqual([]);
+      expect(filesIn(packageIn(projects.tarball))).toEqual(files);
+    });
+
+    it('has types that check with no other package installed', async () => {
+      const source = `import { Fault, openCrosstab, type Response, validate } from 'crosstab-kp';
+      const crosstab = await openCrosstab({ dataDir: 'store' });
+      const response: Response = await crosstab.query({});
+      export const findings: { level: string }[] = validate(response);
+      export const codeOf = (fault: Fault): string => fault.code;
+      // @ts-expect-error
+      await crosstab.query({}, { version: '7' });`;
+      expect(await typeErrors(projects.git, source, { module: 'NodeNext' })).toEqual([]);
     });
   });
 });
