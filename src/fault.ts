@@ -61,7 +61,7 @@ export function didYouMean(given: string, names: Iterable<string>): string {
   let least = Math.max(2, wanted.length * 0.6) + 0.5;
   for (const name of names) {
     const edits = distance(wanted, name.toLowerCase());
-    if (edits < least) [nearest, least] = [name, edits];
+    if (edits < least && edits <= Math.max(wanted.length, name.length) / 2) [nearest, least] = [name, edits];
   }
   return nearest === undefined ? '' : `; did you mean ${quote(nearest)}?`;
 }

@@ -55,6 +55,11 @@ describe('a constraint', () => {
     expectKept(await service.query(oneHop(ASTHMA, {}, { ...YEAR, regex: '^HP:' })), ({ id }) => id.startsWith('HP:'));
   });
 
+  it('says why nothing is left', async () => {
+    const response = await service.query(oneHop(ASTHMA, 'MONDO:0008171', { maximum_p_value: 0.001 }));
+    expect(logOf(response, 'AllFiltered')).toContain('1 pairs are over maximum_p_value (0.001)');
+  });
+
   it('finishes a pattern on which backtracking never would', async () => {
     const listed = [constraint('biolink:study_cohort', 'matches', '^(.*)*(.*)*(.*)*!$')];
     const response = await service.query(oneHop(ASTHMA, {}, YEAR, { attribute_constraints: listed }));

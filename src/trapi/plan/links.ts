@@ -43,6 +43,7 @@ async function linkEdge(
   // in a batch never matters; where neither is, it is the subject's.
   const isObjectAsked = to[0]?.side !== undefined || (!edge.object.isOpen && edge.subject.isOpen);
   const links: RelationLink[] = [];
+  const leftOut = { weak: 0, unfit: 0 };
   for (const asked of isObjectAsked ? to : from) {
     await work.pause();
     const family = (isObjectAsked ? from : to)
@@ -52,7 +53,11 @@ async function linkEdge(
     if (correction)
       for (const members of areBothAsked ? family.map((one) => [one]) : [family]) correctFamily(members, correction);
     for (const relation of family) {
-      if (!isWithin(relation, inquiry.maximumPValue) || !edge.accepts(relation)) continue;
+      const isWeak = !isWithin(relation, inquiry.maximumPValue);
+      if (isWeak || !edge.accepts(relation)) {
+        leftOut[isWeak ? 'weak' : 'unfit']++;
+        continue;
+      }
       for (const subject of subjectTerms.get(relation.subject) ?? []) {
         for (const object of objectTerms.get(relation.object) ?? []) {
           // A reasoner puts the asked ancestor in its child's place, and would then have it paired with itself.
@@ -61,6 +66,11 @@ async function linkEdge(
         }
       }
     }
+  }
+  if (links.length === 0 && leftOut.weak + leftOut.unfit > 0) {
+    const weak = `${leftOut.weak} pairs are over maximum_p_value (${inquiry.maximumPValue})`;
+    const unfit = `${leftOut.unfit} fail its predicates or constraints`;
+    inquiry.log.info('AllFiltered', `Edge ${quote(edge.key)} has no match: ${weak}, and ${unfit}.`);
   }
   // Ties go by id, so that what else is in a batch never changes an order.
   const byId = (a: string, b: string): number => (a < b ? -1 : +(a > b));
