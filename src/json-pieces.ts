@@ -1,7 +1,7 @@
 import type { JsonRecord } from './json.js';
 
 /** Lists and dictionaries longer than this are written this many entries at a time. */
-const ENTRIES_AT_ONCE = 256;
+const ENTRIES_AT_ONCE = 16;
 /** Deep enough to reach a wrapped TRAPI message's edges. */
 const DEEPEST_SPLIT = 4;
 

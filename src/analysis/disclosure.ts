@@ -59,7 +59,7 @@ export function protectedBy(secret: Buffer): Disclosure {
 /** One sentence on a rule, for answers to carry. */
 export function describeRule(rule: DisclosureRule): string {
   return rule === 'exact'
-    ? `exact: counts are exact, and no answer is about ${SMALL_GROUP} or fewer patients`
+    ? `exact: counts are exact, and no answer describes a group of ${SMALL_GROUP} or fewer patients`
     : `protected: each count is within ${MOST_NOISE} of the truth, a cell of ${SMALL_GROUP} or fewer patients is null, ` +
         'and totals and statistics come from the numbers shown';
 }
