@@ -100,7 +100,10 @@ export async function answer<Version extends TrapiVersion>(
   return query_graph ? { ...written, message: { ...written.message, query_graph } } : written;
 }
 
-/** The workflow schema allows no null. */
+/** The workflow schema allows no null, and no other key. */
 function echoedStep(step: WorkflowStep): WorkflowStep {
-  return Object.fromEntries(Object.entries(step).filter(([, value]) => value !== null)) as unknown as WorkflowStep;
+  const keys = ['id', 'parameters', 'runner_parameters'];
+  return Object.fromEntries(
+    Object.entries(step).filter(([key, value]) => keys.includes(key) && value !== null),
+  ) as unknown as WorkflowStep;
 }
