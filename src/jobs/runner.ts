@@ -52,7 +52,8 @@ const pack = (value: unknown): Promise<Buffer> =>
   buffer(Readable.from(batches(jsonPieces(value))).pipe(createGzip({ level: 1 })));
 const unpack = (bytes: Uint8Array): Promise<Buffer> => promisify(gunzip)(bytes);
 /** Gzip ends with the length of what it holds. */
-const unpackedLength = (bytes: Uint8Array): number => Buffer.from(bytes.subarray(-4)).readUInt32LE();
+const messageBytes = ({ request, response }: Job): number =>
+  Buffer.from((response ?? request).subarray(-4)).readUInt32LE();
 
 /** Asynchronous queries. They live in the store, so any replica may take one, and none is lost with its taker. */
 export class JobRunner {
@@ -132,7 +133,7 @@ export class JobRunner {
         const hasRoom = inHand.size < JOBS_AT_ONCE && ![...inHand.values()].includes(true);
         const job = hasRoom && (await promptly(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
         if (job) {
-          const isLarge = unpackedLength(job.response ?? job.request) > limits.messageBytes / JOBS_AT_ONCE;
+          const isLarge = messageBytes(job) > limits.messageBytes / JOBS_AT_ONCE;
           const held = this.hold(job, overdue).finally(() => inHand.delete(held) && this.nudge.abort());
           inHand.set(held, isLarge);
           continue;
@@ -148,7 +149,9 @@ export class JobRunner {
 
   /** Keeps a claim alive while the job is answered and delivered, and stops if it is lost. */
   private async hold(job: Job, overdue: AbortSignal): Promise<void> {
-    const { jobLeaseSeconds: lease } = this.settings;
+    const { jobLeaseSeconds } = this.settings;
+    // No heartbeat is sent while a message is parsed, so a large one gets a second more for each megabyte.
+    const lease = jobLeaseSeconds + Math.floor(messageBytes(job) / 2 ** 20);
     const lost = new AbortController();
     const giveUp = (): void => lost.abort();
     // One after another, so that a late heartbeat cannot undo the change that follows it.
@@ -160,10 +163,11 @@ export class JobRunner {
       last = done.catch(() => {});
       return done;
     };
-    const heartbeat = setInterval(() => update({ dueIn: lease }).catch(() => {}), (lease * 1000) / 3);
+    const heartbeat = setInterval(() => update({ dueIn: lease }).catch(() => {}), (jobLeaseSeconds * 1000) / 3);
     overdue.addEventListener('abort', giveUp);
     try {
       overdue.throwIfAborted();
+      if (lease > jobLeaseSeconds) await update({ dueIn: lease });
       if (!job.response) {
         Object.assign(job, await this.answerJob(job, lost.signal));
         await update({
