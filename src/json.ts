@@ -31,23 +31,31 @@ function lineAndColumn(text: string, offset: number): string {
   return `line ${before.split('\n').length}, column ${offset - before.lastIndexOf('\n')}`;
 }
 
-const [QUOTE, BACKSLASH, COMMA] = ['"', '\\', ','].map((mark) => mark.charCodeAt(0));
+type JsonLimits = Pick<Limits, 'jsonDepth' | 'jsonValues' | 'jsonKeys'>;
+
+const [QUOTE, BACKSLASH, COMMA, COLON] = ['"', '\\', ',', ':'].map((mark) => mark.charCodeAt(0));
 /** `[` and `{` differ in one bit, as do `]` and `}`. */
 const [OPEN, CLOSE, CURLY] = [0x5b, 0x5d, 0x20];
 
 /** Refuses, before it is parsed, a text that would take far more stack or memory than its length suggests. */
-function checkShape(text: string, place: string, limits: Pick<Limits, 'jsonDepth' | 'jsonValues'>): void {
+function checkShape(text: string, place: string, limits: JsonLimits): void {
+  /** Of the object that is open at each depth. */
+  const keys: number[] = [0];
   for (let at = 0, depth = 0, values = 0; at < text.length; at++) {
     const mark = text.charCodeAt(at);
     if (mark === QUOTE) {
       for (at++; at < text.length && text.charCodeAt(at) !== QUOTE; at++) if (text.charCodeAt(at) === BACKSLASH) at++;
     } else if ((mark & ~CURLY) === CLOSE) {
-      depth--;
+      if (depth > 0) depth--;
+    } else if (mark === COLON && ++keys[depth] > limits.jsonKeys) {
+      const limit = `${limits.jsonKeys} keys (${limitName('jsonKeys')})`;
+      throw new Fault('too_large', `${place} has an object of more than ${limit}; send it in parts`);
     } else if (mark === COMMA || (mark & ~CURLY) === OPEN) {
       if (mark !== COMMA && ++depth > limits.jsonDepth) {
         const limit = `${limits.jsonDepth} levels (${limitName('jsonDepth')})`;
         throw new Fault('too_large', `${place} nests deeper than ${limit} at ${lineAndColumn(text, at)}; flatten it`);
       }
+      if (mark !== COMMA) keys[depth] = 0;
       if (++values > limits.jsonValues) {
         const limit = `${limits.jsonValues} values (${limitName('jsonValues')})`;
         throw new Fault('too_large', `${place} holds more than ${limit}; send it in parts`);
@@ -91,7 +99,7 @@ function errorOffset(text: string, error: Error): number {
 }
 
 /** The one reader of users' JSON. */
-export function parseJson(text: string, place: string, limits?: Pick<Limits, 'jsonDepth' | 'jsonValues'>): unknown {
+export function parseJson(text: string, place: string, limits?: JsonLimits): unknown {
   if (limits) checkShape(text, place, limits);
   try {
     return JSON.parse(text);

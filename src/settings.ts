@@ -11,6 +11,7 @@ const LIMITS = {
   bodyBytes: ['MAX_BODY_BYTES', MEGABYTE],
   jsonDepth: ['MAX_JSON_DEPTH', 64],
   jsonValues: ['MAX_JSON_VALUES', 8_000_000],
+  jsonKeys: ['MAX_JSON_KEYS', 1_000_000],
   ids: ['MAX_IDS', 1_000_000],
   queryNodes: ['MAX_QUERY_NODES', 20],
   queryEdges: ['MAX_QUERY_EDGES', 40],

@@ -28,7 +28,13 @@ describe('a process with a heap of 128 MB', () => {
   let server;
   let service;
   beforeAll(async () => {
-    const limits = { MAX_MESSAGE_BYTES: MESSAGE_BYTES, MAX_JSON_VALUES: 300_000, MAX_IDS: 100_000, MAX_RESULTS: 10 };
+    const limits = {
+      MAX_MESSAGE_BYTES: MESSAGE_BYTES,
+      MAX_JSON_VALUES: 300_000,
+      MAX_JSON_KEYS: 50_000,
+      MAX_IDS: 100_000,
+      MAX_RESULTS: 10,
+    };
     const work = { MAX_TABLES: 200, MAX_JOIN_STEPS: 1000, MAX_CELLS: 66, MAX_STRATA: 12 };
     const env = { ...demo.environment, ...limits, ...work };
     server = await serveProcess([], { env, nodeFlags: ['--max-old-space-size=128'] });
@@ -65,12 +71,15 @@ describe('a process with a heap of 128 MB', () => {
     expectRefusal(await service.post('/query', body, { 'Content-Encoding': 'gzip' }), 413, 'MAX_MESSAGE_BYTES');
   });
 
-  it('bounds the depth of JSON and the number of its values', async () => {
+  it('bounds the depth of JSON and the number of its values and keys', async () => {
     const nested = (depth) =>
       `${JSON.stringify(QUERY).slice(0, -1)},"x":${'['.repeat(depth - 1)}${']'.repeat(depth - 1)}}`;
     await expectEdge('MAX_JSON_DEPTH', 64, 413, (depth) => service.post('/query', nested(depth)));
     expectRefusal(await service.post('/query', nested(MEGABYTE)), 413, 'MAX_JSON_DEPTH');
     await expectEdge('MAX_JSON_VALUES', 300_000, 413, (count) => service.post('/validate', Array(count).fill(0)));
+    await expectEdge('MAX_JSON_KEYS', 50_000, 413, (count) =>
+      service.post('/query', { ...QUERY, x: keyed('k', count, () => ({ a: ':' })) }),
+    );
     expectRefusal(await service.post('/query', Array(2 * MEGABYTE).fill({})), 413, 'MAX_JSON_VALUES');
   });
 
