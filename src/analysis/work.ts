@@ -4,6 +4,9 @@ import { type Limits, limitName } from '../settings.js';
 /** How long a request may hold the thread before it lets others in. */
 const SLICE_MS = 4;
 
+/** A request that has worked for less than this cannot have built much. */
+const LIGHT_MS = 50;
+
 const paused: { work: Work; resume: () => void }[] = [];
 
 /** One request goes on at each turn of the event loop: the one that has had least, so that small ones finish first. */
@@ -21,11 +24,21 @@ export class Work {
   private deadline = Infinity;
   private tables = 0;
   private bytes = 0;
+  private isShed = false;
 
   constructor(
     readonly limits: Limits,
     private readonly signal?: AbortSignal,
   ) {}
+
+  /** Frees memory: the half of the long requests that have worked longest give up. Says how many they are. */
+  static shedLongest(): number {
+    const long = [...new Set(paused.map(({ work }) => work))].filter(({ spentMs }) => spentMs > LIGHT_MS);
+    const shed = long.sort((a, b) => b.spentMs - a.spentMs).slice(0, Math.ceil(long.length / 2));
+    // With nothing spent, they are the next to go on.
+    for (const work of shed) [work.isShed, work.spentMs] = [true, 0];
+    return shed.length;
+  }
 
   /** Gives up once this many seconds have passed. */
   limitTime(seconds: number): void {
@@ -36,6 +49,7 @@ export class Work {
   readonly pause = (): Promise<void> | undefined => {
     const now = performance.now();
     if (this.signal?.aborted) throw new Fault('cancelled', 'the request was cancelled');
+    if (this.isShed) throw new Fault('busy', 'the service is short of memory; try again shortly, or ask for less');
     if (now > this.deadline) {
       throw new Fault('timeout', 'the answer takes longer than parameters.timeout; allow more time, or ask for less');
     }

@@ -12,6 +12,7 @@ import { requestValidator } from '../trapi/read/schema.js';
 import { createApp } from './app.js';
 import type { Backend } from './call.js';
 import { drainable } from './drain.js';
+import { guardHeap } from './heap.js';
 import { createLogger, Metrics } from './observability.js';
 
 export interface ServerOptions {
@@ -101,6 +102,7 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
   }
   const jobs = new JobRunner(catalogue, settings, logger);
   backend = { catalogue, jobs };
+  guardHeap(logger, overdue.signal);
   metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => jobs.running);
   metrics.watch('store_up', 'Whether the last look at the store succeeded.', () => (trouble ? 0 : 1));
   metrics.watch('dataset_version', 'The served version of each dataset.', () =>

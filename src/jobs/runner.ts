@@ -218,7 +218,7 @@ export class JobRunner {
         logs: [...job.logs, logEntry('INFO', 'Completed', 'The query is answered.')],
       };
     } catch (error) {
-      if (error instanceof Fault && (error.code === 'store_down' || error.code === 'cancelled')) throw error;
+      if (error instanceof Fault && ['store_down', 'cancelled', 'busy'].includes(error.code)) throw error;
       if (!(error instanceof Fault)) this.logger.error({ job_id: job.id, stack: (error as Error).stack }, 'job failed');
       const description =
         error instanceof Fault ? error.message : 'the service failed; its log has the cause, under the job id';

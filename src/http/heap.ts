@@ -1,0 +1,24 @@
+import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
+import { getHeapStatistics } from 'node:v8';
+import type { Logger } from 'pino';
+import { Work } from '../analysis/work.js';
+
+/** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
+const FULL_SHARE = 0.65;
+
+/**
+ * Refuses the longest queries when the heap is nearly full, since V8 would end the process. The limits bound each
+ * query, but not what many of them hold together.
+ */
+export function guardHeap(logger: Logger, ended: AbortSignal): void {
+  const observer = new PerformanceObserver((list) => {
+    // Only after a full collection is what is in use mostly alive.
+    const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
+    if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
+    const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
+    const refused = used > FULL_SHARE * limit ? Work.shedLongest() : 0;
+    if (refused > 0) logger.warn({ refused, heap_bytes: used, heap_limit_bytes: limit }, 'short of memory');
+  });
+  observer.observe({ entryTypes: ['gc'] });
+  ended.addEventListener('abort', () => observer.disconnect());
+}
