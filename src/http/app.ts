@@ -142,6 +142,7 @@ export async function createApp(host: Host): Promise<Express> {
     else if (!response.destroyed) logger.error({ request_id: audit.request_id, stack: error?.stack }, 'request failed');
     const route: Route | undefined = response.locals.route;
     const reasoner = (request.query as Strings).reasoner?.toLowerCase();
+    response.setTimeout(settings.stallSeconds * 1000);
     renderFailure(response, error, route?.isTrapi || (route?.body === 'message' && reasoner === 'true'));
   };
 

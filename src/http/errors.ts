@@ -1,3 +1,4 @@
+import { finished } from 'node:stream';
 import type { Response } from 'express';
 import { Fault, type FaultCode, quote } from '../fault.js';
 
@@ -57,8 +58,13 @@ export function renderFailure(response: Response, error: unknown, isTrapi: boole
   const isOfRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
   if (error instanceof WrongMethod) response.setHeader('Allow', error.allowed.join(', '));
   if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
-  response
-    .status(isTrapi && isOfRequest ? 400 : status)
-    .type('application/json')
-    .json(isTrapi ? sentence : { detail: sentence });
+  const body = Buffer.from(JSON.stringify(isTrapi ? sentence : { detail: sentence }));
+  response.status(isTrapi && isOfRequest ? 400 : status).type('application/json');
+  if (response.shouldKeepAlive || response.req.complete) {
+    response.end(body);
+    return;
+  }
+  // To close on a client that is still sending would reset the connection, and it would not see why.
+  response.setHeader('Content-Length', body.length).write(body);
+  finished(response.req.resume(), () => response.end());
 }
