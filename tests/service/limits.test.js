@@ -1,10 +1,11 @@
+import { once } from 'node:events';
 import { json } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { serveProcess } from '../support/cli.js';
 import { clientOf, startService } from '../support/service.js';
 import { ASTHMA, logOf, oneHop, SALBUTAMOL } from '../support/trapi.js';
-import { eventually, metric, metricReaches, openPost, serviceForTest } from './peers.js';
+import { eventually, metric, metricReaches, openPost, processForTest, serviceForTest } from './peers.js';
 import { bulkyQuery, COUNTS, countsOf, QUERY, writeStudy } from './study.js';
 
 const MEGABYTE = 1 << 20;
@@ -64,6 +65,13 @@ describe('a process with a heap of 128 MB', () => {
         .answered;
       return { status: response.statusCode, body: await json(response) };
     });
+  });
+
+  it('gets its refusal to a client that sends everything before it reads, and then closes', async () => {
+    const request = openPost(`${service.url}/patient/cohort`, { Connection: 'close' });
+    await once(request.end(padded({}, 32 * MEGABYTE)), 'finish');
+    const response = await request.answered;
+    expectRefusal({ status: response.statusCode, body: await json(response) }, 413, 'MAX_BODY_BYTES');
   });
 
   it('refuses a small body that would expand to a gigabyte', async () => {
@@ -133,6 +141,22 @@ describe('a process with a heap of 128 MB', () => {
     const rest = begun.filter((request) => request !== refused).map((request) => request.end(' ').answered);
     expect((await Promise.all(rest)).map(({ statusCode }) => statusCode)).toEqual([200, 200]);
   });
+});
+
+it('refuses queries that together would fill the heap, and lives', async () => {
+  const server = await processForTest(demo.environment, { nodeFlags: ['--max-old-space-size=256'] });
+  const edges = keyed('e', 3, (at) => ({ subject: `n${at}`, object: `n${at + 1}` }));
+  const paths = {
+    message: { query_graph: { nodes: keyed('n', 4, () => ({})), edges } },
+    query_options: { max_results: 100_000 },
+  };
+  const requests = numbered(6, () => openPost(`${server.url}/query`).end(JSON.stringify(paths)));
+  const died = server.finished.then(({ stderr }) => expect.fail(stderr));
+  const refusal = await Promise.race([died, ...requests.map(({ answered }) => answered)]);
+  expect([refusal.statusCode, await json(refusal)]).toEqual([503, expect.stringContaining('short of memory')]);
+  for (const request of requests) request.destroy();
+  await metricReaches(server, 'requests_running', 0);
+  await server.query(QUERY);
 });
 
 describe('turns', () => {
