@@ -26,6 +26,7 @@ import { auditOf, type Metrics, observe } from './observability.js';
 import { pages } from './pages.js';
 import { createRouter, type Route, type Strings } from './router.js';
 import { send } from './send.js';
+import { watchForStall } from './stall.js';
 import { TRAPI_HANDLERS } from './trapi-routes.js';
 
 export interface Host {
@@ -104,10 +105,9 @@ export async function createApp(host: Host): Promise<Express> {
     if (!route.isOpen) checkApiKey(settings, request.headers, given);
     const backend = host.backend();
     const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
-    // A client that stalls while it sends or reads would otherwise keep its memory, or its turn, for ever.
-    response.setTimeout(settings.stallSeconds * 1000);
+    const received = watchForStall(response, settings.stallSeconds);
     let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
-    response.setTimeout(0);
+    received();
     const leave = await admission.enter(end.signal);
     try {
       const work = new Work(limits, end.signal);
@@ -126,7 +126,7 @@ export async function createApp(host: Host): Promise<Express> {
         audit: auditOf(response),
       });
       work.limitTime(Infinity);
-      response.setTimeout(settings.stallSeconds * 1000);
+      watchForStall(response, settings.stallSeconds);
       await send(response, output, end.signal, work.pause);
     } finally {
       leave();
@@ -142,7 +142,7 @@ export async function createApp(host: Host): Promise<Express> {
     else if (!response.destroyed) logger.error({ request_id: audit.request_id, stack: error?.stack }, 'request failed');
     const route: Route | undefined = response.locals.route;
     const reasoner = (request.query as Strings).reasoner?.toLowerCase();
-    response.setTimeout(settings.stallSeconds * 1000);
+    watchForStall(response, settings.stallSeconds);
     renderFailure(response, error, route?.isTrapi || (route?.body === 'message' && reasoner === 'true'));
   };
 
