@@ -132,8 +132,8 @@ describe('a process with a heap of 128 MB', () => {
   });
 
   it('turns large messages away while two are held, and still answers small ones', async () => {
-    const body = padded(QUERY, MESSAGE_BYTES);
-    const begun = numbered(3, () => openPost(`${service.url}/query`, { 'Content-Length': MESSAGE_BYTES }));
+    const body = padded(QUERY, MESSAGE_BYTES - MEGABYTE);
+    const begun = numbered(3, () => openPost(`${service.url}/query`, { 'Content-Length': body.length }));
     for (const request of begun) request.write(body.slice(0, -1));
     const [refused, response] = await Promise.race(begun.map(async (request) => [request, await request.answered]));
     expect([response.statusCode, response.headers['retry-after']]).toEqual([503, '2']);
@@ -141,6 +141,13 @@ describe('a process with a heap of 128 MB', () => {
     const rest = begun.filter((request) => request !== refused).map((request) => request.end(' ').answered);
     expect((await Promise.all(rest)).map(({ statusCode }) => statusCode)).toEqual([200, 200]);
   });
+});
+
+it('bounds how much of the index a query reads', async () => {
+  const service = await serviceForTest([], { ...demo.environment, MAX_SCANNED_GIGABYTES: '1' });
+  const adjusted = (subject) => service.post('/query', oneHop(subject, {}, { adjust_for: ['AgeStudyStart', 'Race'] }));
+  expect((await adjusted(ASTHMA)).status).toBe(200);
+  expectRefusal(await adjusted({}), 400, 'MAX_SCANNED_GIGABYTES');
 });
 
 it('refuses queries that together would fill the heap, and lives', async () => {
