@@ -112,8 +112,7 @@ describe('a job', () => {
     const job = () => service.database('job').where({ id });
     await jobLogs(service, id, 'CallbackFailed');
     // Skips the five minutes of waits between.
-    await job().update({ deliveries: 5 });
-    await eventually(async () => expect((await job().first()).due_at).toBe(null));
+    await eventually(async () => expect(await job().update({ deliveries: 5 }, 'due_at')).toEqual([{ due_at: null }]));
     const { logs } = (await service.get(`/asyncquery_status/${id}`)).body;
     expect(logs.at(-1).message).toBe('The callback answered 500; fetch the answer from response_url.');
   });

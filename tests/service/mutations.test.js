@@ -138,10 +138,11 @@ async function richQueries() {
   ];
 }
 
-/** An answer repeats the client's query graph, unknown terms and all, and an overlay repeats its whole message. */
+/** An answer repeats the client's query graph, unknown terms and all, and without a lookup its whole message. */
 function expectValidAnswer(response, sent) {
   const version = response.schema_version.slice(0, 3);
-  if (/overlay/.test(JSON.stringify(sent?.workflow))) return expect(response.message).toBeTypeOf('object');
+  if (sent?.message?.knowledge_graph && sent.workflow?.length && sent.workflow.every(({ id }) => id !== 'lookup'))
+    return expect(response.message).toBeTypeOf('object');
   const isOurs = ({ level, code, path }) =>
     level === 'error' && (code === 'schema' || !path.startsWith('$.message.query_graph'));
   expect(validate(response, { version }).filter(isOurs)).toEqual([]);
