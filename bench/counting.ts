@@ -21,7 +21,9 @@ export async function compareCounting(report: Report, table: Table, databaseUrl:
   const sides = data.shape.features.map(levelSide);
   const count = ({ name }: Column): Promise<Crosstabs> => {
     const { feature, bins } = levelSide(data.feature(name));
-    const masks = bins.map((levels) => () => population.source.index.withLevels(population.rows, feature, levels));
+    const masks = bins.map(
+      (levels) => (room?: Int32Array) => population.source.index.withLevels(population.rows, feature, levels, room),
+    );
     return Crosstabs.count(population, masks, sides);
   };
   const anchors = timedAnchors(table);

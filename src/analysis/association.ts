@@ -1,6 +1,5 @@
 import type { Feature } from '../dataset/feature.js';
-import type { RowSet } from '../engine/row-set.js';
-import type { Mask } from '../engine/table-index.js';
+import type { Mask, RowSet } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { limitName } from '../settings.js';
 import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
@@ -64,10 +63,13 @@ export function bookComparisons(population: Population, comparisons: Comparison[
 }
 
 /** Gives the rows, among some, that are in one of the anchor's bins. */
-function binReader(population: Population, { feature, year }: Side): (rows: RowSet, levels: number[]) => RowSet {
+function binReader(
+  population: Population,
+  { feature, year }: Side,
+): (rows: RowSet, levels: number[], room?: Int32Array) => RowSet {
   const { index } = population.source;
   if (year === undefined || year === population.scope.year) {
-    return (rows, levels) => index.withLevels(rows, feature, levels);
+    return (rows, levels, room) => index.withLevels(rows, feature, levels, room);
   }
   if (population.table.shape.name === 'visit') {
     const reason = 'a patient has many visits in a year, so no one value to read';
@@ -89,18 +91,18 @@ export async function associate(
   const inBin = binReader(population, anchor);
   const height = anchor.bins.length;
   const [anyLevel] = presenceSide(anchor.feature).bins;
-  const present: Mask = () => inBin(population.rows, anyLevel);
+  const present: Mask = (room) => inBin(population.rows, anyLevel, room);
 
   // The masks are the anchor's bins; then all its levels, if its bins may not be that; then its bins in each stratum.
-  const masks: Mask[] = anchor.bins.map((levels) => () => inBin(population.rows, levels));
+  const masks: Mask[] = anchor.bins.map((levels) => (room) => inBin(population.rows, levels, room));
   if (anchor.qualifiers) masks.push(present);
   const [firstOfWhole, firstOfStrata] = [anchor.qualifiers ? height : 0, masks.length];
-  const within = (rows: RowSet, levels: number[][]): RowSet =>
-    adjustFor.reduce((kept, feature, at) => index.withLevels(kept, feature, levels[at]), rows);
+  const within = (rows: RowSet, levels: number[][], room?: Int32Array): RowSet =>
+    adjustFor.reduce((kept, feature, at) => index.withLevels(kept, feature, levels[at], room), rows);
   if (adjustFor.length > 0) {
     for await (const { levels } of occupiedStrata(population, adjustFor)) {
       const stratum = levels.map((level) => [level]);
-      masks.push(...anchor.bins.map((bin) => () => inBin(within(population.rows, stratum), bin)));
+      for (const bin of anchor.bins) masks.push((room) => inBin(within(population.rows, stratum, room), bin, room));
     }
   }
   const stratified: Mask = () =>

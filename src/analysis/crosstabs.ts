@@ -1,5 +1,5 @@
-import type { RowSet } from '../engine/row-set.js';
-import type { Mask, Tally } from '../engine/table-index.js';
+import type { Mask, RowSet } from '../engine/row-set.js';
+import type { Tally } from '../engine/table-index.js';
 import type { Released } from './disclosure.js';
 import type { Population } from './population.js';
 import type { Side } from './side.js';
@@ -26,7 +26,12 @@ export class Crosstabs {
       const first = index.firstBitmap(feature);
       for (let level = 0; level < feature.levels.length; level++) targets.push(first + level);
     }
-    return new Crosstabs(population, masks, await index.tally(masks, targets, population.work.pause), firstTargets);
+    return new Crosstabs(
+      population,
+      masks,
+      await index.tally(population.rows, masks, targets, population.work.pause),
+      firstTargets,
+    );
   }
 
   /** The released table of the masks from `firstMask` up to `endMask` (rows) by a side's bins (columns). */

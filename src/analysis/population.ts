@@ -84,7 +84,7 @@ export class Population {
   /** The released number of some of the rows. */
   async countOf(rows: RowSet): Promise<Released> {
     const { index, disclosure } = this.source;
-    const { counts, keys } = await index.tally([() => rows], [index.everyRow], this.work.pause);
+    const { counts, keys } = await index.tally(rows, [() => rows], [index.everyRow], this.work.pause);
     const isLarge = (): boolean => this.isLargeGroup(counts[0], () => rows);
     return disclosure.release({ counts: [counts[0]], keys: [keys[0]], isLarge })[0];
   }

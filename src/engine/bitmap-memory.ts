@@ -4,7 +4,7 @@ import { packPlanes, wordCount } from '../dataset/planes.js';
 import { Fault } from '../fault.js';
 import { packagePath } from '../package.js';
 import { JOB, type Kernel, startKernel } from './kernel.js';
-import { alignedWords, type RowSet } from './row-set.js';
+import { alignedWords, type Mask, type RowSet } from './row-set.js';
 
 /** The most masks, and the most targets, in one run of the kernel. */
 export const MOST_MASKS = 24;
@@ -25,7 +25,7 @@ export class BitmapMemory {
   private readonly memory: WebAssembly.Memory;
   /** Byte addresses. */
   private readonly at: Record<'targets' | 'counts' | 'keys' | 'masks' | 'keyPlanes' | 'bitmaps', number>;
-  private placedMasks: readonly RowSet[] = [];
+  private readonly placed = new Map<number, Mask>();
 
   constructor(rows: number, bitmapCount: number, recordKeys?: Uint8Array) {
     this.bitmapWords = alignedWords(rows);
@@ -79,19 +79,25 @@ export class BitmapMemory {
     return this.words(this.at.bitmaps + number * this.bitmapWords * 4, this.bitmapWords);
   }
 
-  /**
-   * Counts each mask against each target bitmap, at `target * masks.length + mask`. The masks all span the same
-   * words. The answer is only good until the next call.
-   */
-  count(masks: readonly RowSet[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
+  /** Builds a mask, a part of `within`, in a slot. Gives the quickest way to build it again, should another take the slot. */
+  place(slot: number, mask: Mask, within: RowSet): Mask {
+    if (this.placed.get(slot) === mask) return mask;
+    const room = this.words(this.at.masks + (slot * this.bitmapWords + within.firstWord) * 4, within.words.length);
+    // Emptied first, in case the building fails halfway.
+    this.placed.delete(slot);
+    const rows = mask(room);
+    if (rows.words !== room) room.set(rows.words);
+    const again = rows.words === room ? mask : (): RowSet => rows;
+    this.placed.set(slot, again);
+    return again;
+  }
+
+  /** Counts each mask against each target bitmap, at `target * masks.length + mask`. It holds until the next call. */
+  count(within: RowSet, masks: readonly Mask[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
     const { job, kernel, at } = this;
     const stride = this.bitmapWords * 4;
-    const [fromByte, bytes] = [masks[0].firstWord * 4, masks[0].words.length * 4];
-    masks.forEach((mask, slot) => {
-      if (this.placedMasks[slot] === mask) return;
-      this.words(at.masks + slot * stride + fromByte, mask.words.length).set(mask.words);
-    });
-    this.placedMasks = masks;
+    const [fromByte, bytes] = [within.firstWord * 4, within.words.length * 4];
+    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
     this.words(at.targets, targets.length).set(targets.map((target) => at.bitmaps + target * stride));
     const counts = this.words(at.counts, targets.length * masks.length).fill(0);
     const keys = this.words(at.keys, counts.length).fill(0);

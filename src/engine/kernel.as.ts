@@ -21,35 +21,59 @@ const COUNTS: usize = JOB + 36;
 const KEY_PLANES: usize = JOB + 40;
 const KEYS: usize = JOB + 44;
 
-function countOne(target: usize, end: usize, mask: usize, out: usize): void {
-  let sum: u64 = 0;
-  for (; target < end; target += 32, mask += 32) {
-    sum += popcnt(load<u64>(target) & load<u64>(mask)) + popcnt(load<u64>(target, 8) & load<u64>(mask, 8));
-    sum += popcnt(load<u64>(target, 16) & load<u64>(mask, 16)) + popcnt(load<u64>(target, 24) & load<u64>(mask, 24));
-  }
-  atomic.add<u32>(out, <u32>sum);
+function bitCount(bits: v128): u32 {
+  return <u32>(popcnt(i64x2.extract_lane(bits, 0)) + popcnt(i64x2.extract_lane(bits, 1)));
 }
 
-/** Two masks at once, so that each word of the target is loaded half as often. */
-function countTwo(target: usize, end: usize, first: usize, second: usize, out: usize): void {
-  let firstSum: u64 = 0;
-  let secondSum: u64 = 0;
-  for (; target < end; target += 32, first += 32, second += 32) {
-    const a = load<u64>(target);
-    const b = load<u64>(target, 8);
-    firstSum += popcnt(a & load<u64>(first)) + popcnt(b & load<u64>(first, 8));
-    secondSum += popcnt(a & load<u64>(second)) + popcnt(b & load<u64>(second, 8));
-    const c = load<u64>(target, 16);
-    const d = load<u64>(target, 24);
-    firstSum += popcnt(c & load<u64>(first, 16)) + popcnt(d & load<u64>(first, 24));
-    secondSum += popcnt(c & load<u64>(second, 16)) + popcnt(d & load<u64>(second, 24));
+function shared(target: usize, mask: usize, offset: usize): v128 {
+  return v128.and(v128.load(target + offset), v128.load(mask + offset));
+}
+
+/** The low and the high bit of a + b + c, at each of 128 places. */
+function low(a: v128, b: v128, c: v128): v128 {
+  return v128.xor(v128.xor(a, b), c);
+}
+function high(a: v128, b: v128, c: v128): v128 {
+  return v128.or(v128.and(a, b), v128.and(v128.xor(a, b), c));
+}
+
+/** Harley and Seal's count: vectors are added as binary numbers, and only the carry out of every eight is counted. */
+function count(target: usize, end: usize, mask: usize): u32 {
+  let ones = i64x2.splat(0);
+  let twos = ones;
+  let fours = ones;
+  let eights: u32 = 0;
+  for (; target < end; target += 128, mask += 128) {
+    let a = shared(target, mask, 0);
+    let b = shared(target, mask, 16);
+    let two = high(a, b, ones);
+    ones = low(a, b, ones);
+    a = shared(target, mask, 32);
+    b = shared(target, mask, 48);
+    let nextTwo = high(a, b, ones);
+    ones = low(a, b, ones);
+    const four = high(two, nextTwo, twos);
+    twos = low(two, nextTwo, twos);
+
+    a = shared(target, mask, 64);
+    b = shared(target, mask, 80);
+    two = high(a, b, ones);
+    ones = low(a, b, ones);
+    a = shared(target, mask, 96);
+    b = shared(target, mask, 112);
+    nextTwo = high(a, b, ones);
+    ones = low(a, b, ones);
+    const nextFour = high(two, nextTwo, twos);
+    twos = low(two, nextTwo, twos);
+
+    eights += bitCount(high(four, nextFour, fours));
+    fours = low(four, nextFour, fours);
   }
-  atomic.add<u32>(out, <u32>firstSum);
-  atomic.add<u32>(out + 4, <u32>secondSum);
+  return 8 * eights + 4 * bitCount(fours) + 2 * bitCount(twos) + bitCount(ones);
 }
 
 function parity(bits: v128): u32 {
-  return <u32>popcnt(i64x2.extract_lane(bits, 0) ^ i64x2.extract_lane(bits, 1)) & 1;
+  return bitCount(bits) & 1;
 }
 
 /** The XOR of the record keys of a cell's rows. Each 16 bytes of rows has its eight key planes side by side. */
@@ -73,9 +97,9 @@ function foldKeys(target: usize, end: usize, mask: usize, planes: usize, out: us
     k6 = v128.xor(k6, v128.and(cell, v128.load(planes, 96)));
     k7 = v128.xor(k7, v128.and(cell, v128.load(planes, 112)));
   }
-  const low = parity(k0) | (parity(k1) << 1) | (parity(k2) << 2) | (parity(k3) << 3);
-  const high = parity(k4) | (parity(k5) << 1) | (parity(k6) << 2) | (parity(k7) << 3);
-  atomic.xor<u32>(out, low | (high << 4));
+  const first = parity(k0) | (parity(k1) << 1) | (parity(k2) << 2) | (parity(k3) << 3);
+  const last = parity(k4) | (parity(k5) << 1) | (parity(k6) << 2) | (parity(k7) << 3);
+  atomic.xor<u32>(out, first | (last << 4));
 }
 
 function serve(ticket: u32): void {
@@ -90,16 +114,11 @@ function serve(ticket: u32): void {
   const first = (ticket % groups) * GROUP_TARGETS;
   for (let at = first; at < min(first + GROUP_TARGETS, targetCount); at++) {
     const target = load<u32>(load<u32>(TARGETS) + at * 4) + from;
-    const counts = load<u32>(COUNTS) + at * maskCount * 4;
-    let mask: u32 = 0;
-    for (; mask + 1 < maskCount; mask += 2) {
-      countTwo(target, target + bytes, masks + mask * stride, masks + (mask + 1) * stride, counts + mask * 4);
-    }
-    if (mask < maskCount) countOne(target, target + bytes, masks + mask * stride, counts + mask * 4);
-    if (keyPlanes === 0) continue;
-    const keys = load<u32>(KEYS) + at * maskCount * 4;
-    for (mask = 0; mask < maskCount; mask++) {
-      foldKeys(target, target + bytes, masks + mask * stride, keyPlanes + from * 8, keys + mask * 4);
+    for (let slot: u32 = 0; slot < maskCount; slot++) {
+      const mask = masks + slot * stride;
+      const cell = (at * maskCount + slot) * 4;
+      atomic.add<u32>(load<u32>(COUNTS) + cell, count(target, target + bytes, mask));
+      if (keyPlanes !== 0) foldKeys(target, target + bytes, mask, keyPlanes + from * 8, load<u32>(KEYS) + cell);
     }
   }
 }

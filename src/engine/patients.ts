@@ -3,6 +3,8 @@ import { filterRows, type RowSet, someRow } from './row-set.js';
 /** Whose rows are whose. */
 export class Patients {
   readonly mostRowsOfOne: number;
+  /** Most questions are about all the rows of a table, which are one set that lives as long as it does. */
+  private readonly repeats = new WeakMap<RowSet, boolean>();
 
   constructor(
     private readonly ofRow: Uint32Array,
@@ -33,8 +35,14 @@ export class Patients {
 
   haveRepeats(rows: RowSet): boolean {
     if (this.mostRowsOfOne === 1) return false;
-    const isFirst = this.firstSight();
-    return someRow(rows, (row) => !isFirst(row));
+    if (!this.repeats.has(rows)) {
+      const isFirst = this.firstSight();
+      this.repeats.set(
+        rows,
+        someRow(rows, (row) => !isFirst(row)),
+      );
+    }
+    return this.repeats.get(rows) as boolean;
   }
 
   /** Each patient's last row, which is of their latest year. */

@@ -1,11 +1,17 @@
-/** The kernel takes eight words at a step, so every bitmap starts and ends on a multiple of this. */
-export const WORD_ALIGNMENT = 8;
+/** The kernel takes this many words at a step, so every bitmap starts and ends on a multiple of it. */
+export const WORD_ALIGNMENT = 32;
 
 /** Some of a table's rows, one bit each. It spans only the words that can hold any: one year of ten is a tenth. */
 export interface RowSet {
   readonly firstWord: number;
   readonly words: Int32Array;
 }
+
+/**
+ * Rows that are built when needed, so that a thousand strata are never in memory at once. They may be built in `room`,
+ * which spares an allocation that would take longer than the building.
+ */
+export type Mask = (room?: Int32Array) => RowSet;
 
 export function alignedWords(rows: number): number {
   return Math.ceil(rows / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;

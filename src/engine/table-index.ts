@@ -3,16 +3,13 @@ import { type PlaneChunk, planeCount, type RowIdentities, wordCount } from '../d
 import type { TableShape } from '../dataset/version.js';
 import { BitmapMemory, MOST_MASKS, MOST_TARGETS } from './bitmap-memory.js';
 import { Patients } from './patients.js';
-import { type RowSet, rowRun } from './row-set.js';
+import { type Mask, type RowSet, rowRun } from './row-set.js';
 
 /** For each target and mask, at `target * masks + mask`: how many rows they share, and the XOR of those rows' keys. */
 export interface Tally {
   counts: Int32Array;
   keys: Int32Array;
 }
-
-/** Rows that are built when needed, so that a thousand strata are never in memory at once. */
-export type Mask = () => RowSet;
 
 /** How many pairs of words one run of the kernel may take, so that it holds up other requests for about 2 ms. */
 const WORDS_AT_ONCE = 24_000_000;
@@ -25,6 +22,8 @@ export class TableIndex {
   private readonly memory: BitmapMemory;
   private readonly firstBitmaps = new Map<string, number>();
   private readonly wordsAtOnce: number;
+  private readonly years = new Map<number | null | undefined, RowSet>();
+  private readonly union: Int32Array;
 
   constructor(
     private readonly shape: TableShape,
@@ -39,6 +38,13 @@ export class TableIndex {
     this.memory.bitmap(this.everyRow).fill(-1);
     this.patients = new Patients(identities.patients, shape.patientCount);
     this.wordsAtOnce = identities.recordKeys ? WORDS_AT_ONCE / 3 : WORDS_AT_ONCE;
+    this.union = new Int32Array(this.memory.bitmapWords);
+    let end = 0;
+    for (const { year, rows } of shape.years) {
+      this.years.set(year, rowRun(end, end + rows));
+      end += rows;
+    }
+    this.years.set(undefined, rowRun(0, shape.rowCount));
   }
 
   /** A feature's levels have consecutive bitmaps from this one on. */
@@ -62,38 +68,44 @@ export class TableIndex {
 
   /** The rows of a year, or of all years. */
   rowsOfYear(year?: number): RowSet {
-    if (year === undefined) return rowRun(0, this.shape.rowCount);
-    let first = 0;
-    for (const run of this.shape.years) {
-      if (run.year === year) return rowRun(first, first + run.rows);
-      first += run.rows;
-    }
-    return rowRun(0, 0);
+    return this.years.get(year) ?? rowRun(0, 0);
   }
 
-  /** Those of the rows that have one of the levels. */
-  withLevels(rows: RowSet, feature: Feature, levels: readonly number[]): RowSet {
-    const words = new Int32Array(rows.words.length);
-    for (const level of levels) {
-      addShared(words, rows.words, this.memory.bitmap(this.firstBitmap(feature) + level).subarray(rows.firstWord));
-    }
-    return { firstWord: rows.firstWord, words };
+  /** Those of the rows that have one of the levels. `room` may be the rows' own words. */
+  withLevels(
+    rows: RowSet,
+    feature: Feature,
+    levels: readonly number[],
+    room: Int32Array = new Int32Array(rows.words.length),
+  ): RowSet {
+    const { firstWord, words } = rows;
+    const bitmapOf = (level: number): Int32Array =>
+      this.memory.bitmap(this.firstBitmap(feature) + level).subarray(firstWord);
+    const union = levels.length === 1 ? bitmapOf(levels[0]) : this.union.subarray(0, words.length).fill(0);
+    if (levels.length > 1) for (const level of levels) addAll(union, bitmapOf(level));
+    keepShared(room, words, union);
+    return { firstWord, words: room };
   }
 
-  /** Counts masks that span the same words against bitmaps. `pause` is awaited between runs of the kernel. */
-  async tally(masks: readonly Mask[], targets: readonly number[], pause: () => unknown): Promise<Tally> {
+  /** Counts masks, each a part of `within`, against bitmaps. `pause` is awaited between runs of the kernel. */
+  async tally(
+    within: RowSet,
+    masks: readonly Mask[],
+    targets: readonly number[],
+    pause: () => unknown,
+  ): Promise<Tally> {
     const counts = new Int32Array(masks.length * targets.length);
     const keys = new Int32Array(counts.length);
     for (let firstMask = 0; firstMask < masks.length; firstMask += MOST_MASKS) {
-      const batch: RowSet[] = [];
+      const batch: Mask[] = [];
       for (const mask of masks.slice(firstMask, firstMask + MOST_MASKS)) {
         await pause();
-        batch.push(mask());
+        batch.push(this.memory.place(batch.length, mask, within));
       }
-      const step = Math.min(MOST_TARGETS, Math.ceil(this.wordsAtOnce / (batch.length * batch[0].words.length)));
+      const step = Math.min(MOST_TARGETS, Math.ceil(this.wordsAtOnce / (batch.length * within.words.length)));
       for (let firstTarget = 0; firstTarget < targets.length; firstTarget += step) {
         await pause();
-        const part = this.memory.count(batch, targets.slice(firstTarget, firstTarget + step));
+        const part = this.memory.count(within, batch, targets.slice(firstTarget, firstTarget + step));
         for (let from = 0, target = firstTarget; from < part.counts.length; target++) {
           for (let mask = 0; mask < batch.length; mask++, from++) {
             counts[target * masks.length + firstMask + mask] = part.counts[from];
@@ -114,6 +126,10 @@ function keepWhere(words: Int32Array, plane: Int32Array, flip: number): void {
   for (let at = 0; at < words.length; at++) words[at] &= plane[at] ^ flip;
 }
 
-function addShared(words: Int32Array, first: Int32Array, second: Int32Array): void {
-  for (let at = 0; at < words.length; at++) words[at] |= first[at] & second[at];
+function addAll(words: Int32Array, more: Int32Array): void {
+  for (let at = 0; at < words.length; at++) words[at] |= more[at];
+}
+
+function keepShared(words: Int32Array, first: Int32Array, second: Int32Array): void {
+  for (let at = 0; at < words.length; at++) words[at] = first[at] & second[at];
 }
