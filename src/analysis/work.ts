@@ -9,18 +9,25 @@ const LIGHT_MS = 50;
 
 const paused: { work: Work; resume: () => void }[] = [];
 
-/** One request goes on at each turn of the event loop: the one that has had least, so that small ones finish first. */
+let turns = 0;
+
+/**
+ * One request goes on at each turn of the event loop. In turn it is the one that has had least, so that small ones
+ * finish first, and the oldest, so that a stream of smaller ones cannot starve it.
+ */
 function resumeNext(): void {
+  const by = turns++ % 2 === 0 ? 'spentMs' : 'startMs';
   let next = 0;
-  for (let at = 1; at < paused.length; at++) if (paused[at].work.spentMs < paused[next].work.spentMs) next = at;
+  for (let at = 1; at < paused.length; at++) if (paused[at].work[by] < paused[next].work[by]) next = at;
   paused.splice(next, 1)[0].resume();
   if (paused.length > 0) setImmediate(resumeNext);
 }
 
 /** One request's share of the process: its limits, its turns on the thread, and its end when the client has gone. */
 export class Work {
+  readonly startMs = performance.now();
   spentMs = 0;
-  private sliceStart = performance.now();
+  private sliceStart = this.startMs;
   private deadline = Infinity;
   private tables = 0;
   private bytes = 0;

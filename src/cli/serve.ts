@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { Fault } from '../fault.js';
 import { type Server, startServer } from '../http/server.js';
@@ -54,6 +55,8 @@ export function register(program: Command): void {
       const settings = readSettings();
       const port = flags.port ?? settings.port;
       if (port > 65_535) throw new Fault('usage', `--port is ${port}; give a number from 0 to 65535`);
+      // Left alone on a large machine, V8 lets the garbage of answers grow to several times what is in use.
+      setFlagsFromString('--heap-growing-percent=50');
       const prepare = flags.demo ? (database: Database) => seedIfEmpty(database, settings) : undefined;
       const server = await startServer(settings, { host: flags.host, port, prepare });
       // Kept listening: npm passes on a Ctrl-C that the terminal has already sent, and the second must not kill.

@@ -5,7 +5,8 @@ import type { TableShape } from '../dataset/version.js';
 import { Fault } from '../fault.js';
 import type { Database } from './store.js';
 
-const CHUNK_ROWS = 1 << 20;
+/** Small enough that a chunk, even as hexadecimal text, is short-lived memory that is used again. */
+const CHUNK_ROWS = 1 << 17;
 /** Roughly how many bytes of planes travel in one statement. */
 const BATCH_BYTES = 4 << 20;
 const BATCH_FEATURES = 500;
