@@ -10,7 +10,14 @@ import type { Report } from './report.js';
 import { type Column, indexBytes, type Table } from './table.js';
 import { medianTime } from './timing.js';
 
-/** The counting alone, in this process, beside `memchr` over as many bytes as the index has. */
+function sumWords({ buffer }: Buffer): number {
+  const words = new Int32Array(buffer);
+  let sum = 0;
+  for (let at = 0; at < words.length; at++) sum = (sum + words[at]) | 0;
+  return sum;
+}
+
+/** The counting alone, in this process, beside one pass over as many bytes as the index has: plain, and native. */
 export async function compareCounting(report: Report, table: Table, databaseUrl: string): Promise<void> {
   const settings = readSettings({ DATABASE_URL: databaseUrl });
   const store = await openStore(settings);
@@ -28,9 +35,12 @@ export async function compareCounting(report: Report, table: Table, databaseUrl:
   };
   const anchors = timedAnchors(table);
   await medianTime(anchors, count);
+  const ours = await medianTime(anchors, count);
   const bytes = Buffer.alloc(indexBytes(table), 1);
-  const pass = await medianTime(anchors, () => bytes.indexOf(0));
-  report.within('The counting step', await medianTime(anchors, count), 'a pass over the index', pass, 2);
+  const passes = { 'a plain loop over the index': sumWords, '`memchr` over it': (all: Buffer) => all.indexOf(0) };
+  for (const [name, pass] of Object.entries(passes)) {
+    report.within('The counting step', ours, name, await medianTime(anchors.slice(0, 32), () => pass(bytes)), 2);
+  }
   await catalogue.close();
   await store.close();
 }
