@@ -17,6 +17,7 @@ const STATEMENTS = [
     version integer not null,
     loaded_at timestamptz not null default now(),
     profile json not null,
+    disclosure text not null,
     concept_revision integer not null default 0,
     unique (dataset, version)
   )`,

@@ -101,7 +101,7 @@ export function saveVersion(database: Database, draft: NewVersion): Promise<numb
       await transaction('dataset').where({ name }).update({ is_default: true });
     }
     const [{ id }] = await transaction('dataset_version')
-      .insert({ dataset: name, version, profile: JSON.stringify(draft.profile) })
+      .insert({ dataset: name, version, profile: JSON.stringify(draft.profile), disclosure: draft.profile.disclosure })
       .returning('id');
 
     const secret = draft.profile.disclosure === 'protected' ? await perturbationSecret(transaction) : undefined;

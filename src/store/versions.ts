@@ -20,8 +20,8 @@ export function listVersions(database: Database): Promise<VersionEntry[]> {
   return database('dataset_version')
     .join('dataset', 'dataset.name', 'dataset_version.dataset')
     .orderBy(['name', 'version'])
-    .select('id', 'name', 'version', 'is_default as isDefault', 'concept_revision as conceptRevision')
-    .select(database.raw(`version = served_version as "isServed", profile ->> 'disclosure' as disclosure`));
+    .select('id', 'name', 'version', 'disclosure', 'is_default as isDefault', 'concept_revision as conceptRevision')
+    .select(database.raw('version = served_version as "isServed"'));
 }
 
 /** The version that a name and number pick; the default dataset and its served version where they are left out. */
