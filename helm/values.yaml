@@ -85,7 +85,7 @@ ingress:
 # A first start on the embedded store takes about 1 GiB. With a database, less can be requested.
 resources:
   requests: { cpu: 500m, memory: 1536Mi }
-  limits: { cpu: "2", memory: 3Gi }
+  limits: { cpu: "2", memory: 4Gi }
 
 # Scratch space, for the demo's files and for a load's copy of a SQLite database.
 tmpSizeLimit: 2Gi
