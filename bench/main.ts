@@ -86,9 +86,9 @@ const [longMs, longBytes] = await oneHopAlone(long);
   await measureCrowd(report, replica, table);
   const allowed = 1.5 * indexBytes(table) + 250e6;
   report.within("A replica's peak memory, one-hops", longBytes, '1.5 x index + 250 MB =', allowed, 1, megabytes);
-  report.within('The same, through all of the above', await replica.stop(), '', allowed, 1, megabytes);
+  report.within('The same, through all of the above', await replica.stop(), 'the same', allowed, 1, megabytes);
   report.within('Loading the CSV', long.loadMs, 'DuckDB', duckDb.importMs, 1.5);
-  report.within("The load's peak memory", long.loadBytes, '', 1e9, 1, megabytes);
+  report.within("The load's peak memory", long.loadBytes, 'the bound of', 1e9, 1, megabytes);
   report.within("A replica's start", replica.startMs, 'the load', long.loadMs, 0.2);
 
   await runCommand(postgresUrl, 'load', join(table.folder, 'protected.yaml'));

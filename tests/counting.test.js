@@ -21,7 +21,7 @@ function randomTable(rowCount, levelCounts, missing, seed) {
         `F${at}`,
         random() < missing ? undefined : Math.floor(random() * levels),
       ]);
-      rows.push({ PatientId: `p${patient}`, year, ...Object.fromEntries(cells) });
+      rows.push({ PatientId: patient, year, ...Object.fromEntries(cells) });
     }
   }
   const declare = (levels, at) => [
@@ -47,13 +47,12 @@ function satisfies(value, { operator, value: bound, values, value_a, value_b }) 
 
 /** The rows of a cohort, found row by row. */
 function naiveCohort(rows, conditions, year, unit) {
-  const rowOf = new Map(rows.map((row) => [`${row.PatientId} ${row.year}`, row]));
-  const holds = (row) => (condition) =>
-    satisfies(
-      rowOf.get(`${row.PatientId} ${condition.year ?? row.year}`)?.[condition.feature_name],
-      condition.feature_qualifier,
-    );
-  const kept = rows.filter((row) => (year === undefined || row.year === year) && conditions.every(holds(row)));
+  const tests = conditions.map(({ feature_name, feature_qualifier, year: own }) => {
+    const holds = (row) => satisfies(row[feature_name], feature_qualifier);
+    const members = own && patientsIn(rows.filter((row) => row.year === own && holds(row)));
+    return own ? (row) => members.has(row.PatientId) : holds;
+  });
+  const kept = rows.filter((row) => (year === undefined || row.year === year) && tests.every((test) => test(row)));
   if (unit !== 'patient') return kept;
   return [...new Map(kept.toSorted((a, b) => a.year - b.year).map((row) => [row.PatientId, row])).values()];
 }
@@ -125,17 +124,17 @@ describe('the engine agrees with a count made row by row', () => {
   });
 
   it('on an index that is counted in blocks, by several threads, with more levels than a byte holds', async () => {
-    const levelCounts = [3, 2, 5, 300];
-    const table = randomTable(270_001, levelCounts, 0.03, 99);
+    const levelCounts = [3, 300, 5];
+    const table = randomTable(2 ** 20 + 2001, levelCounts, 0.03, 99);
     const dataset = await load(table);
     const before = compared;
     const scopes = [
       [[]],
-      [[], 2011],
+      [[], 2012],
       [[{ feature_name: 'F2', feature_qualifier: { operator: '>', value: 1 }, year: 2010 }], undefined, 'patient'],
     ];
     await Promise.all(scopes.map((scope) => expectOneHop(dataset, table, levelCounts, scope)));
-    expect(compared - before).toBe(9);
+    expect(compared - before).toBe(6);
   });
 
   it('on the ICEES routes, with cohorts that follow their patients and features in years of their own', async () => {

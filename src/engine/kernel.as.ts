@@ -5,8 +5,9 @@
 // thread that holds a ticket, and the host changes them only when every ticket is done, so no lock is needed.
 
 export const JOB: u32 = 1024;
-export const BLOCK_BYTES: u32 = 32768;
-export const GROUP_TARGETS: u32 = 16;
+// Long enough for the processor to read ahead well, and short enough for a few masks to stay in its cache.
+export const BLOCK_BYTES: u32 = 131072;
+export const GROUP_TARGETS: u32 = 4;
 
 const TICKETS_LEFT: usize = JOB;
 const TICKETS_OPEN: usize = JOB + 4;

@@ -73,7 +73,9 @@ export function useService(datasets, env) {
 export function writeDataset(manifest, tables, files = {}) {
   const cell = (value) => `"${String(value ?? '').replaceAll('"', '""')}"`;
   const csv = (rows) => {
-    const columns = [...new Set(rows.flatMap(Object.keys))];
+    const names = new Set();
+    for (const row of rows) for (const name in row) names.add(name);
+    const columns = [...names];
     return [columns, ...rows.map((row) => columns.map((name) => row[name]))]
       .map((line) => `${line.map(cell)}\n`)
       .join('');
