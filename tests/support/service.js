@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect } from 'vitest';
 import { stringify } from 'yaml';
+import { Random } from '../../seeds/random.js';
 import { startServer } from '../../src/http/server.js';
 import { loadDataset } from '../../src/ingest/load.js';
 import { readSettings } from '../../src/settings.js';
@@ -95,11 +96,6 @@ export function writeDataset(manifest, tables, files = {}) {
 
 /** A seeded source of numbers from 0 to 1. */
 export function randomNumbers(seed) {
-  let state = seed;
-  return () => {
-    state = (state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
-    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-    return ((mixed ^ (mixed >>> 15)) >>> 0) / 2 ** 32;
-  };
+  const random = new Random(seed);
+  return () => random.uniform();
 }
