@@ -89,6 +89,7 @@ export async function associate(
 ): Promise<Association[]> {
   const { index, disclosure } = population.source;
   const inBin = binReader(population, anchor);
+  const { mostHidden } = population;
   const height = anchor.bins.length;
   const [anyLevel] = presenceSide(anchor.feature).bins;
   const present: Mask = (room) => inBin(population.rows, anyLevel, room);
@@ -132,7 +133,9 @@ export async function associate(
     const isOrdered = anchor.ordered && target.ordered;
     // A row in two bins would be counted twice, and no test allows for that.
     const isTestable = standing === 'large' && !overlaps(anchor) && !overlaps(target);
-    const crude = isTestable ? testReleased([upright(counts)], isOrdered, ([table]) => testTable(table)) : undefined;
+    const crude = isTestable
+      ? testReleased([upright(counts)], isOrdered, mostHidden, ([table]) => testTable(table))
+      : undefined;
     let adjusted: StratifiedTest | undefined;
     if (crude && adjustFor.length > 0) {
       const strata: Released[][][] = [];
@@ -140,7 +143,7 @@ export async function associate(
         strata.push(upright(crosstabs.release(target, first, first + height)));
       }
       const isLarge = crosstabs.standing(target, firstOfStrata, masks.length, stratified) === 'large';
-      adjusted = isLarge ? testReleased(strata, isOrdered, testStrata) : undefined;
+      adjusted = isLarge ? testReleased(strata, isOrdered, mostHidden, testStrata) : undefined;
     }
     const test = adjustFor.length > 0 ? adjusted : crude;
     const direction = test && isOrdered && test.trendP < SIGNIFICANT ? (Math.sign(test.trendR) as -1 | 0 | 1) : 0;

@@ -1,7 +1,7 @@
 import { type Counts, isTwoByTwo, margins } from '../stats/table.js';
 import type { Test } from '../stats/table-test.js';
 import { linearTrend, meanRank } from '../stats/trend.js';
-import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
+import type { Released } from './disclosure.js';
 
 export const SIGNIFICANT = 0.05;
 
@@ -43,24 +43,23 @@ function completePart(table: ReleasedTable): { counts: Counts; lost: number } {
 }
 
 /** The table with each hidden cell as full, or as empty, as best works against a trend of the given sign. */
-function filledAgainst(table: ReleasedTable, sign: number): Counts {
+function filledAgainst(table: ReleasedTable, sign: number, mostHidden: number): Counts {
   const { rows, columns, total } = margins(table.map((row) => row.map((count) => count ?? 1)));
   const [rowMean, columnMean] = [meanRank(rows, total), meanRank(columns, total)];
   return table.map((cells, row) =>
-    cells.map(
-      (count, column) => count ?? ((row - rowMean) * (column - columnMean) * sign < 0 ? SMALL_GROUP + MOST_NOISE : 0),
-    ),
+    cells.map((count, column) => count ?? ((row - rowMean) * (column - columnMean) * sign < 0 ? mostHidden : 0)),
   );
 }
 
 /**
  * Tests released tables (one, or one for each stratum). Hidden cells are not missing at random: they are the small
  * ones, so taking them as zero or just leaving them out can make an association. Only rows and columns with none
- * are tested, and a trend must also hold whatever the hidden cells contain.
+ * are tested, and a trend must also hold whatever the hidden cells contain, up to `mostHidden` rows each.
  */
 export function testReleased<Result extends Test>(
   strata: readonly ReleasedTable[],
   isOrdered: boolean,
+  mostHidden: number,
   test: (strata: readonly Counts[]) => Result | undefined,
 ): Result | undefined {
   if (!strata.some((table) => table.some((row) => row.includes(null)))) return test(strata as Counts[]);
@@ -72,7 +71,7 @@ export function testReleased<Result extends Test>(
   if (lostShare > MOST_LOST) return undefined;
   if ((isOrdered || isTwoByTwo(strata[0])) && result.trendP < SIGNIFICANT) {
     const sign = Math.sign(result.trendR);
-    const worst = linearTrend(strata.map((table) => filledAgainst(table, sign)));
+    const worst = linearTrend(strata.map((table) => filledAgainst(table, sign, mostHidden)));
     return Math.sign(worst.r) === sign && worst.p < SIGNIFICANT ? result : undefined;
   }
   return result.pValue >= SIGNIFICANT || lostShare <= MOST_LOST_UNCHECKED ? result : undefined;

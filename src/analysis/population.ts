@@ -27,6 +27,8 @@ export interface Scope {
 export class Population {
   /** Whether some patient has more than one of the rows. */
   readonly hasRepeats: boolean;
+  /** Whether one could have. Unlike `hasRepeats`, this tells nothing of who is in the cohort. */
+  private readonly mayRepeat: boolean;
 
   private constructor(
     readonly table: DataTable,
@@ -37,7 +39,8 @@ export class Population {
     readonly rows: RowSet,
   ) {
     const isOneEach = scope.unit === 'patient' || (table.shape.name === 'patient' && scope.year !== undefined);
-    this.hasRepeats = !isOneEach && source.index.patients.haveRepeats(rows);
+    this.mayRepeat = !isOneEach && source.index.patients.mostRowsOfOne > 1;
+    this.hasRepeats = this.mayRepeat && source.index.patients.haveRepeats(rows);
   }
 
   static async select(table: DataTable, asked: Scope, work: Work): Promise<Population> {
@@ -79,6 +82,12 @@ export class Population {
     const { patients } = this.source.index;
     if (count <= SMALL_GROUP) return false;
     return !this.hasRepeats || count > SMALL_GROUP * patients.mostRowsOfOne || patients.exceed(rows(), SMALL_GROUP);
+  }
+
+  /** The most rows that a hidden cell can hold. One patient's most is rounded up, so that no test gives it away. */
+  get mostHidden(): number {
+    if (!this.mayRepeat) return SMALL_GROUP + MOST_NOISE;
+    return SMALL_GROUP * 2 ** Math.ceil(Math.log2(this.source.index.patients.mostRowsOfOne));
   }
 
   /** The released number of some of the rows. */

@@ -1,0 +1,43 @@
+import { describe, expect, it } from 'vitest';
+import { useService, writeDataset } from '../support/service.js';
+import { boundEdges, oneHop } from '../support/trapi.js';
+
+const concept = (id, levels) => ({ enum: levels, id, categories: ['biolink:Disease'] });
+const repeat = (times, make) => Array.from({ length: times }, (_, at) => make(at));
+
+/** A row for each patient that a table of `Dose` by `Ill` counts, with the other values that they share. */
+const rowsOf = (counts, others = {}) =>
+  counts.flatMap((cells, Dose) => cells.flatMap((count, Ill) => repeat(count, () => ({ Dose, Ill, ...others }))));
+const numbered = (rows) => rows.map((row, PatientId) => ({ PatientId, ...row }));
+
+describe('a hidden cell of a few patients with many visits', () => {
+  // Illness rises with the dose, but for ten patients at the top dose who are well at each of their 200 visits.
+  const once = numbered(
+    rowsOf([
+      [400, 100],
+      [250, 250],
+      [0, 100],
+    ]),
+  );
+  const frequent = repeat(2000, (at) => ({ PatientId: `frequent${at % 10}`, Dose: 2, Ill: 0 }));
+  const visit = {
+    rows: [...once, ...frequent].map((row, VisitId) => ({ VisitId, ...row })),
+    features: { Dose: concept('MONDO:1', [0, 1, 2]), Ill: concept('MONDO:2', [0, 1]) },
+  };
+  const service = useService(() =>
+    ['exact', 'protected'].map((name) => writeDataset({ name, disclosure: name }, { visit })),
+  );
+  const predicates = async (options) =>
+    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', options))).map(({ predicate }) => predicate);
+
+  it('does not turn a trend round', async () => {
+    expect(await predicates({ dataset: 'exact' })).toEqual(['biolink:negatively_correlated_with']);
+    expect(await predicates({ dataset: 'protected' })).toEqual([]);
+  });
+
+  it('leaves the trend alone where each patient counts once', async () => {
+    for (const dataset of ['exact', 'protected']) {
+      expect(await predicates({ dataset, unit: 'patient' })).toEqual(['biolink:positively_correlated_with']);
+    }
+  });
+});
