@@ -106,6 +106,11 @@ export async function associate(
       for (const bin of anchor.bins) masks.push((room) => inBin(within(population.rows, stratum, room), bin, room));
     }
   }
+  // Under protection an empty stratum must weigh on a test as one of a few patients does, or the test tells them apart.
+  const leastStrata =
+    disclosure.rule === 'protected'
+      ? adjustFor.reduce((product, feature) => product * population.levelsAllowed(feature), 1)
+      : 0;
   const stratified: Mask = () =>
     within(
       inBin(population.rows, anchor.bins.flat()),
@@ -142,6 +147,7 @@ export async function associate(
       for (let first = firstOfStrata; first < masks.length; first += height) {
         strata.push(upright(crosstabs.release(target, first, first + height)));
       }
+      while (strata.length < leastStrata) strata.push(upright(counts.map((cells) => cells.map(() => null))));
       const isLarge = crosstabs.standing(target, firstOfStrata, masks.length, stratified) === 'large';
       adjusted = isLarge ? testReleased(strata, isOrdered, mostHidden, testStrata) : undefined;
     }

@@ -1,6 +1,6 @@
-import { type Cohort, describeConditions, type QualifiedFeature } from '../dataset/cohort.js';
+import { type Cohort, describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
-import { qualifiedLevels } from '../dataset/qualifier.js';
+import { type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import type { RowSet } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import type { DataTable, Source } from './dataset.js';
@@ -47,12 +47,12 @@ export class Population {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
     const source = await table.source();
     const { index } = source;
-    const cohortYear = scope.cohort?.year ?? (scope.followPatients ? undefined : scope.year);
+    const cohortYear = chosenYear(scope);
     let rows = index.rowsOfYear(cohortYear);
     for (const condition of scope.cohort?.conditions ?? []) {
       await work.pause();
       const feature = table.feature(condition.feature);
-      const levels = conditionLevels(feature, condition);
+      const levels = conditionLevels(feature, condition.qualifiers);
       rows =
         condition.year === undefined || (condition.year === cohortYear && table.shape.name === 'patient')
           ? index.withLevels(rows, feature, levels)
@@ -82,6 +82,16 @@ export class Population {
     const { patients } = this.source.index;
     if (count <= SMALL_GROUP) return false;
     return !this.hasRepeats || count > SMALL_GROUP * patients.mostRowsOfOne || patients.exceed(rows(), SMALL_GROUP);
+  }
+
+  /** How many of a feature's levels the rows may have, going by the cohort's definition alone. */
+  levelsAllowed(feature: Feature): number {
+    const { cohort, year } = this.scope;
+    const isOfTheseRows = chosenYear(this.scope) === year;
+    const qualifiers = (isOfTheseRows ? (cohort?.conditions ?? []) : [])
+      .filter((condition) => condition.feature === feature.name && condition.year === undefined)
+      .flatMap((condition) => condition.qualifiers);
+    return (qualifiers.length > 0 ? conditionLevels(feature, qualifiers) : feature.levels).length;
   }
 
   /** The most rows that a hidden cell can hold. One patient's most is rounded up, so that no test gives it away. */
@@ -136,7 +146,12 @@ export class Population {
   }
 }
 
-function conditionLevels(feature: Feature, { qualifiers }: QualifiedFeature): number[] {
+/** The year in which the cohort's qualifiers are tested. */
+function chosenYear({ cohort, year, followPatients }: Scope): number | undefined {
+  return cohort?.year ?? (followPatients ? undefined : year);
+}
+
+function conditionLevels(feature: Feature, qualifiers: Qualifier[]): number[] {
   return qualifiers
     .map((qualifier) => qualifiedLevels(feature, qualifier))
     .reduce((kept, levels) => kept.filter((level) => levels.includes(level)));

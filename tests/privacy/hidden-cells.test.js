@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { useService, writeDataset } from '../support/service.js';
-import { boundEdges, oneHop } from '../support/trapi.js';
+import { boundEdges, is, oneHop } from '../support/trapi.js';
 
 const concept = (id, levels) => ({ enum: levels, id, categories: ['biolink:Disease'] });
 const repeat = (times, make) => Array.from({ length: times }, (_, at) => make(at));
@@ -39,5 +39,34 @@ describe('a hidden cell of a few patients with many visits', () => {
     for (const dataset of ['exact', 'protected']) {
       expect(await predicates({ dataset, unit: 'patient' })).toEqual(['biolink:positively_correlated_with']);
     }
+  });
+});
+
+describe('strata that are wholly hidden', () => {
+  // One site has a modest association. Each of the other twenty has one patient, who is `Extra`.
+  const main = [
+    [130, 70],
+    [70, 130],
+  ];
+  const rows = numbered([
+    ...rowsOf(main, { Site: 0, Extra: 0 }),
+    ...repeat(20, (at) => ({ Dose: 0, Ill: 0, Site: at + 1, Extra: 1 })),
+  ]);
+  const features = {
+    Dose: concept('MONDO:1', [0, 1]),
+    Ill: concept('MONDO:2', [0, 1]),
+    Site: { type: 'integer', minimum: 0, maximum: 20 },
+    Extra: { enum: [0, 1] },
+  };
+  const service = useService(() => [writeDataset({ disclosure: 'protected' }, { patient: { rows, features } })]);
+  const edgeCount = async (cohort_features) =>
+    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { cohort_features, adjust_for: ['Site'] }))).length;
+
+  it('give the same answer whether they hold one patient or none', async () => {
+    expect([await edgeCount({}), await edgeCount({ Extra: is(0) })]).toEqual([0, 0]);
+  });
+
+  it("do not count against a trend where the cohort's own definition rules them out", async () => {
+    expect(await edgeCount({ Site: is(0) })).toBe(1);
   });
 });
