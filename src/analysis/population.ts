@@ -139,7 +139,8 @@ export class Population {
 
   /** What a reader should know when one patient is counted several times. */
   repeatWarning(): string | undefined {
-    if (!this.hasRepeats) return undefined;
+    // One patient is enough to make `hasRepeats` true, so a protected answer must not show it.
+    if (!(this.source.disclosure.rule === 'protected' ? this.mayRepeat : this.hasRepeats)) return undefined;
     const [cause, remedy] =
       this.table.shape.name === 'visit' ? ['Visits count', ''] : ['Pooled years count', 'give a year, or '];
     return `${cause} one patient many times, which overstates significance; ${remedy}set unit to "patient".`;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { useService, writeDataset } from '../support/service.js';
-import { boundEdges, is, oneHop } from '../support/trapi.js';
+import { boundEdges, is, logOf, oneHop } from '../support/trapi.js';
 
 const concept = (id, levels) => ({ enum: levels, id, categories: ['biolink:Disease'] });
 const repeat = (times, make) => Array.from({ length: times }, (_, at) => make(at));
@@ -68,5 +68,26 @@ describe('strata that are wholly hidden', () => {
 
   it("do not count against a trend where the cohort's own definition rules them out", async () => {
     expect(await edgeCount({ Site: is(0) })).toBe(1);
+  });
+});
+
+describe('the warning of repeated patients', () => {
+  // Only one patient, who is in group 1, has a second year.
+  const once = numbered(repeat(200, (at) => ({ year: 2010, Dose: at % 2, Ill: +(at % 3 === 0), Group: +(at < 100) })));
+  const features = { Dose: concept('MONDO:1', [0, 1]), Ill: concept('MONDO:2', [0, 1]), Group: { enum: [0, 1] } };
+  const patient = { rows: [...once, { ...once[0], year: 2011 }], features };
+  const service = useService(() =>
+    ['exact', 'protected'].map((name) => writeDataset({ name, disclosure: name }, { patient })),
+  );
+  async function warned(options) {
+    const ask = (group) => oneHop('MONDO:1', 'MONDO:2', { ...options, cohort_features: { Group: is(group) } });
+    const responses = [await service.query(ask(0)), await service.query(ask(1))];
+    return responses.map((response) => logOf(response, 'RepeatedPatients') !== undefined);
+  }
+
+  it('does not tell which protected cohort the one repeated patient is in', async () => {
+    expect(await warned({ dataset: 'exact' })).toEqual([false, true]);
+    expect(await warned({ dataset: 'protected' })).toEqual([true, true]);
+    expect(await warned({ dataset: 'protected', year: 2010 })).toEqual([false, false]);
   });
 });
