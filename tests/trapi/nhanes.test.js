@@ -145,6 +145,16 @@ describeWith('shared', 'TRAPI on NHANES', () => {
     expect(batch.filter(({ subject }) => subject === ASTHMA)).toEqual(alone);
   });
 
+  it('corrects a pinned concept against a cohort as one test, at either end and in any batch', async () => {
+    const options = { correction: { method: 'bonferroni' }, feature: { Sex: is('Male') } };
+    const ends = [[ASTHMA, SALBUTAMOL], 'biolink:PopulationOfIndividualOrganisms'];
+    for (const [subject, object] of [ends, ends.toReversed()]) {
+      const found = boundEdges(await service.query(oneHop(subject, object, options))).map(attributesOf);
+      expect(found).toHaveLength(2);
+      for (const { adjusted_p_value, p_value } of found) expect(adjusted_p_value).toBe(p_value);
+    }
+  });
+
   it("adds ICEES's percentages and COHD's measures when verbose", async () => {
     const study = leadOf(boundEdges((await service.post('/query?verbose=True', oneHop(ASTHMA, SALBUTAMOL))).body)[0]);
     expect(study).toMatchObject({ concept_pair_count: 1034, concept_count_subject: 5683, concept_count_object: 1318 });

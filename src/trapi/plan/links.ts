@@ -41,15 +41,18 @@ async function linkEdge(
 
   // A family is the tests of one asked concept. Where both ends are asked it is the one pair, so that what else is
   // in a batch never matters; where neither is, it is the subject's.
-  const isObjectAsked = to[0]?.side !== undefined || (!edge.object.isOpen && edge.subject.isOpen);
+  // A cohort is asked even where its node has no id.
+  const isSubjectAsked = !edge.subject.isOpen || from[0]?.side !== undefined;
+  const isObjectAsked = !edge.object.isOpen || to[0]?.side !== undefined;
+  const isByObject = isObjectAsked && !isSubjectAsked;
   const links: RelationLink[] = [];
   const leftOut = { weak: 0, unfit: 0 };
-  for (const asked of isObjectAsked ? to : from) {
+  for (const asked of isByObject ? to : from) {
     await work.pause();
-    const family = (isObjectAsked ? from : to)
-      .map((other) => (isObjectAsked ? relations.relation(other, asked) : relations.relation(asked, other)))
+    const family = (isByObject ? from : to)
+      .map((other) => (isByObject ? relations.relation(other, asked) : relations.relation(asked, other)))
       .filter((relation) => relation !== undefined);
-    const areBothAsked = !edge.subject.isOpen && !edge.object.isOpen;
+    const areBothAsked = isSubjectAsked && isObjectAsked;
     if (correction)
       for (const members of areBothAsked ? family.map((one) => [one]) : [family]) correctFamily(members, correction);
     for (const relation of family) {
