@@ -1,11 +1,12 @@
 import { Fault } from '../fault.js';
 import { dictionary } from '../json.js';
 import { limitName } from '../settings.js';
+import { CORRECTED_P, STUDIES } from './edges.js';
 import { addAuxiliaryGraph } from './entailment.js';
 import type { Inquiry } from './inquiry.js';
-import { analysesOf, boundIds, strings, type WorkingMessage, workingCopy } from './message.js';
+import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from './message.js';
 import { correctFamily, isWithin, type Relation, type Term } from './relations.js';
-import type { Analysis, Message, Result } from './types.js';
+import type { Analysis, Edge, Message, Result } from './types.js';
 
 /** For each of the caller's node ids, the later ones that it is paired with. */
 type Pairs = Map<string, Set<string>>;
@@ -72,6 +73,25 @@ async function relatePairs(
   return found;
 }
 
+function findingKey(ends: string[], study: unknown, isCorrected: boolean): string {
+  return JSON.stringify([ends.sort(), study, isCorrected]);
+}
+
+/**
+ * The ids of the edges that are there already, by what they find. A lookup may have given a pair's edge the other way
+ * round, or corrected in another family, and reasoners would fold a second one into it.
+ */
+function standingFindings(edges: Record<string, Edge>, terms: Map<string, Term>): Map<string, string> {
+  const found = new Map<string, string>();
+  for (const [id, edge] of Object.entries(edges)) {
+    if (!terms.has(edge?.subject) || !terms.has(edge.object)) continue;
+    const [study, corrected] = [STUDIES, CORRECTED_P].map((name) => attributeValue(edge, name));
+    if (typeof study === 'string')
+      found.set(findingKey([edge.subject, edge.object], study, corrected !== undefined), id);
+  }
+  return found;
+}
+
 /** The result with an analysis of ours, which holds the graph. The caller's own analyses stay as they are. */
 function withSupport(result: Result, graph: string, infores: string): Result {
   const analyses = analysesOf(result);
@@ -99,7 +119,8 @@ export async function overlay(inquiry: Inquiry, sent: Message): Promise<WorkingM
   const related = await relatePairs(inquiry, terms, pairs);
 
   const edgeIds = new Map<string, Map<string, string>>();
-  const ownEdges = new Set(Object.values(edges).map((edge) => `${edge?.subject} ${edge?.object}`));
+  const standing = standingFindings(edges, terms);
+  const studiesOf = inquiry.edges.reader(STUDIES) as (relation: Relation) => unknown;
   let added = 0;
   for (const [subject, objects] of pairs) {
     const made = new Map<string, string>();
@@ -109,12 +130,11 @@ export async function overlay(inquiry: Inquiry, sent: Message): Promise<WorkingM
       if (paused) await paused;
       const relation = related.get(terms.get(subject) as Term)?.get(terms.get(object) as Term);
       if (!relation || !isWithin(relation, inquiry.maximumPValue)) continue;
-      // A lookup may have given this very edge the other way round.
-      const mirror =
-        ownEdges.has(`${object} ${subject}`) && inquiry.relations.relation(relation.object, relation.subject);
-      const [mirrorId] = mirror ? inquiry.edges.write(mirror, object, subject) : [];
-      const [id, edge] =
-        mirrorId && mirrorId in edges ? [mirrorId, edges[mirrorId]] : inquiry.edges.write(relation, subject, object);
+      const isCorrected = relation.correctedP !== undefined;
+      const given = (studiesOf(relation) as string[])
+        .map((study) => standing.get(findingKey([subject, object], study, isCorrected)))
+        .find((id) => id !== undefined);
+      const [id, edge] = given === undefined ? inquiry.edges.write(relation, subject, object) : [given, edges[given]];
       if (!(id in edges)) added++;
       edges[id] ??= edge;
       made.set(object, id);

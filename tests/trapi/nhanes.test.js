@@ -155,6 +155,16 @@ describeWith('shared', 'TRAPI on NHANES', () => {
     }
   });
 
+  it('overlays no second edge on a pair that a corrected lookup has given', async () => {
+    const options = { correction: { method: 'bonferroni' }, max_results: 5 };
+    const workflow = [{ id: 'lookup' }, { id: 'overlay_connect_knodes' }];
+    for (const request of [oneHop(ASTHMA, 'biolink:Disease', options), oneHop('biolink:Disease', ASTHMA, options)]) {
+      const [alone, overlaid] = [await service.query(request), await service.query({ ...request, workflow })];
+      expect(alone.message.results).toHaveLength(5);
+      expect(overlaid.message.knowledge_graph.edges).toEqual(alone.message.knowledge_graph.edges);
+    }
+  });
+
   it("adds ICEES's percentages and COHD's measures when verbose", async () => {
     const study = leadOf(boundEdges((await service.post('/query?verbose=True', oneHop(ASTHMA, SALBUTAMOL))).body)[0]);
     expect(study).toMatchObject({ concept_pair_count: 1034, concept_count_subject: 5683, concept_count_object: 1318 });
