@@ -48,8 +48,9 @@ export function* asTabular(dataset: DatasetVersion, reply: Reply): Generator<str
 /** One table. Its last column says where each row came from, since a file outlives the request that made it. */
 export function* asCsv(dataset: DatasetVersion, reply: Reply): Generator<string> {
   const { columns, rows } = reply.tidy();
-  const source =
-    reply.about ?? `${dataset.name}${dataset.profile.synthetic ? ' (synthetic)' : ''} version ${dataset.version}`;
+  const { name, version, profile } = dataset;
+  const rule = profile.disclosure === 'protected' ? ', protected counts' : '';
+  const source = reply.about ?? `${name}${profile.synthetic ? ' (synthetic)' : ''} version ${version}${rule}`;
   yield csvLine([...columns, 'source']);
   for (const row of rows) yield csvLine([...row, source]);
 }

@@ -141,6 +141,13 @@ describe('the guard against recovering a small count', () => {
     return [await count('exact'), await count('protected')];
   }
 
+  it("says in a CSV of a cohort's size that it is protected", async () => {
+    const csvOf = async (dataset) =>
+      (await service.post(`/patient/cohort?dataset=${dataset}`, {}, { accept: 'text/csv' })).body;
+    expect(await csvOf('protected')).toContain('protected counts');
+    expect(await csvOf('exact')).not.toContain('protected');
+  });
+
   it('gives margins and percentages of the shown cells only', async () => {
     const attempt = async (dataset, group) => {
       const table = await tableIn(dataset, { Group: is(group) }, { Rare: is(1) }, { B: is(1) });
