@@ -55,7 +55,7 @@ export function register(program: Command): void {
   datasets
     .command('default')
     .description('choose the dataset that answers when none is named')
-    .argument('<name>')
+    .argument('<name>', 'the dataset')
     .action((name: string) =>
       run(async (database) => {
         await setDefault(database, name);
@@ -65,7 +65,7 @@ export function register(program: Command): void {
   datasets
     .command('rollback')
     .description('serve the version before the one now served, or any other that is kept')
-    .argument('<name>')
+    .argument('<name>', 'the dataset')
     .argument('[version]', 'the version to serve', wholeNumber)
     .action((name: string, version?: number) =>
       run(async (database) => `${name} now serves version ${await rollBack(database, name, version)}.`),
@@ -73,7 +73,7 @@ export function register(program: Command): void {
   datasets
     .command('delete')
     .description('delete a version that is not served, or a whole dataset')
-    .argument('<name>')
+    .argument('<name>', 'the dataset')
     .argument('[version]', 'the version to delete', wholeNumber)
     .option('--all', 'every version')
     .action((name: string, version: number | undefined, { all = false }: { all?: boolean }) => {

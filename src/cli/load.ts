@@ -3,6 +3,7 @@ import { TABLE_NAMES } from '../dataset/feature.js';
 import { type LoadRequest, type LoadSummary, loadDataset } from '../ingest/load.js';
 import { plural } from '../ingest/problems.js';
 import { readSettings } from '../settings.js';
+import { listVersions, pickVersion } from '../store/versions.js';
 import { note, withStore, writeResult } from './session.js';
 
 const RULES = {
@@ -10,7 +11,7 @@ const RULES = {
   protected: 'protected (perturbed counts, and no answer about a small group)',
 };
 
-function describe(summary: LoadSummary): string {
+function describe(summary: LoadSummary, defaultName = summary.name): string {
   const { name, version } = summary;
   const title = summary.synthetic ? `${name} (synthetic)` : name;
   const lines = [
@@ -28,7 +29,17 @@ function describe(summary: LoadSummary): string {
   if (summary.subclasses > 0) lines.push(`  ${plural(summary.subclasses, 'subclass link')}`);
   for (const line of summary.identifiers) lines.push(`  ${line}`);
   if (summary.cohorts > 0) lines.push(`  ${plural(summary.cohorts, 'cohort')}, with ids kept`);
-  return `${lines.join('\n')}\nDisclosure rule: ${RULES[summary.disclosure]}.\n`;
+  lines.push(`Disclosure rule: ${RULES[summary.disclosure]}.`);
+  if (!summary.hasConcepts) {
+    lines.push('No feature has a concept, so TRAPI answers will be empty; give each an id in a feature file.');
+  }
+  if (defaultName !== name) {
+    const command = `crosstab datasets default ${name.includes(' ') ? `'${name}'` : name}`;
+    lines.push(
+      `The default is still ${defaultName}; ask with ?dataset=${encodeURIComponent(name)}, or run: ${command}`,
+    );
+  }
+  return `${lines.join('\n')}\n`;
 }
 
 export function register(program: Command): void {
@@ -52,9 +63,12 @@ export function register(program: Command): void {
     .option('--from-table <name>', 'the table to read there, if not patient and visit')
     .action(async (paths: string[], options: Omit<LoadRequest, 'paths'>) => {
       const request = { ...options, paths };
-      const summary = request.check
-        ? await loadDataset(request, { settings: readSettings(), report: note })
-        : await withStore((database, settings) => loadDataset(request, { database, settings, report: note }));
-      await writeResult(describe(summary));
+      const text = request.check
+        ? describe(await loadDataset(request, { settings: readSettings(), report: note }))
+        : await withStore(async (database, settings) => {
+            const summary = await loadDataset(request, { database, settings, report: note });
+            return describe(summary, pickVersion(await listVersions(database)).name);
+          });
+      await writeResult(text);
     });
 }

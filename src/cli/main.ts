@@ -18,6 +18,11 @@ const COMMANDS: Record<string, () => Promise<{ register(program: Command): void 
   validate: () => import('./validate.js'),
 };
 
+const GUIDE = `
+To try it:      crosstab serve --demo
+For your data:  crosstab init, then load, then serve
+The store is the Postgres at DATABASE_URL, or else an embedded one in .crosstab.`;
+
 function exitCode(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   if (error instanceof Fault) {
@@ -43,6 +48,8 @@ for (const signal of process.pid === 1 ? (['SIGTERM', 'SIGINT'] as const) : []) 
 const program = new Command('crosstab')
   .description('Serve associations in a de-identified patient table over TRAPI and the ICEES API.')
   .version(VERSION)
+  .showHelpAfterError('(Add --help for the usage.)')
+  .addHelpText('after', GUIDE)
   .exitOverride();
 const called = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
 try {

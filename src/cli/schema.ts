@@ -55,7 +55,7 @@ export function register(program: Command): void {
     .description("write a dataset's dictionary as LinkML, JSON Schema, TypeScript or Markdown")
     .argument(
       '[source]',
-      "a manifest, its folder, a feature file, or a stored dataset's name (default: the served one)",
+      "a manifest, its folder, a feature file, or a stored dataset's name (default: the default dataset)",
     )
     .addOption(new Option('--format <format>', 'what to write').choices(Object.keys(FORMATS)).default('linkml'))
     .option('--dataset <name>', 'a stored dataset, even if a folder has its name')

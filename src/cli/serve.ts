@@ -47,7 +47,7 @@ async function announce(server: Server, settings: Settings): Promise<void> {
 export function register(program: Command): void {
   program
     .command('serve')
-    .description('migrate the store and serve it')
+    .description('serve the datasets that have been loaded')
     .option('--port <port>', 'default: ICEES_API_HOST_PORT, else 8080; 0 takes a free one', wholeNumber)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--demo', 'first load the synthetic demo, if the store is empty')

@@ -67,6 +67,10 @@ function specsOf(dictionary: Dictionary, table: TableName): Map<string, FeatureS
 
 function readFeatureFile(path: string): DictionaryReading {
   const file = readYaml(path, { repeatedKeys: 'last' });
+  const root = Entry.root(file);
+  if (!root.get('tables').isAbsent && typeof root.get('features').value === 'string') {
+    throw root.fault('this is a manifest, not a feature file; load it alone, or give the feature file that it names');
+  }
   const reading: DictionaryReading = { dictionary: new Map(), warnings: [] };
   for (const { tables, name, entry, warn } of declarations(file, reading.warnings)) {
     const spec = readSpec(name, entry, warn);

@@ -35,6 +35,8 @@ export interface LoadSummary {
   tables: { name: TableName; rows: number; patients: number; features: number; years: number[] }[];
   subclasses: number;
   cohorts: number;
+  /** Whether any feature says what it measures, by an id or a name to look up. */
+  hasConcepts: boolean;
   /** What the Name Resolver and the Node Normalizer did, a line for each that answered. */
   identifiers: string[];
   disclosure: DisclosureRule;
@@ -153,7 +155,10 @@ function summarize(draft: NewVersion, version?: number, identifiers: string[] = 
   });
   const { disclosure, synthetic } = draft.profile;
   const extras = { subclasses: draft.subclasses.length, cohorts: draft.cohorts?.length ?? 0 };
-  return { name: draft.name, version, tables, ...extras, identifiers, disclosure, synthetic };
+  const hasConcepts = draft.tables.some(({ features }) =>
+    features.some(({ id, identifiers, nameLookup }) => id || identifiers.length > 0 || nameLookup.length > 0),
+  );
+  return { name: draft.name, version, tables, ...extras, hasConcepts, identifiers, disclosure, synthetic };
 }
 
 /** Reads and checks a dataset and then, unless this is a check, stores it as a new version: whole or not at all. */

@@ -74,6 +74,11 @@ export function emptyManifest(): Manifest {
 
 export function readManifest(path: string): Manifest {
   const root = Entry.root(readYaml(path));
+  const stray = TABLE_NAMES.find((name) => !root.get(name).isAbsent);
+  if (stray) {
+    const remedy = 'put it under tables, or if this is a feature file, give it after --features';
+    throw root.get(stray).fault(`${quote(stray)} is no key of a manifest; ${remedy}`);
+  }
   if (knownEntries(root, KEYS).length === 0) root.refuse('name, tables and features');
   const pathIn = (entry: Entry): string | undefined => {
     const given = entry.text('a path')?.replaceAll('\\', '/');

@@ -26,7 +26,8 @@ describe('crosstab load and crosstab datasets', () => {
       stderr: '',
       stdout:
         'Loaded study as version 1.\n  patient: 2 rows, 2 patients, 1 feature, no years\n' +
-        'Disclosure rule: exact (true counts, and no answer about 10 or fewer patients).\n',
+        'Disclosure rule: exact (true counts, and no answer about 10 or fewer patients).\n' +
+        'No feature has a concept, so TRAPI answers will be empty; give each an id in a feature file.\n',
     });
     expect(await run('load bad.csv --features features.yaml --name study')).toMatchObject({
       code: 1,
@@ -38,6 +39,31 @@ describe('crosstab load and crosstab datasets', () => {
     expect((await run('datasets')).stdout).toMatch(/study +1 +served, default .* 2 rows, 1 feature\nstudy +2 +kept /);
     expect((await run('datasets delete study')).code).toBe(2);
     expect((await run('datasets delete study --all')).stdout).toBe('Deleted study.\n');
+  });
+
+  it('says so when a new dataset is not the default', async () => {
+    const options = { cwd: scratchFolder(oneColumn('{id: "MONDO:0004979"}', ['0', '1'])), env: await emptyStore() };
+    const advice = async (name) => {
+      const { stdout } = await crosstab(['load', 'p.csv', '--features', 'features.yaml', '--name', name], options);
+      return stdout.trimEnd().split('\n').slice(3).join();
+    };
+    expect(await advice('first')).toBe('');
+    expect(await advice('a b')).toBe(
+      "The default is still first; ask with ?dataset=a%20b, or run: crosstab datasets default 'a b'",
+    );
+  });
+
+  it.each([
+    ['load features.yaml --check', 'if this is a feature file, give it after --features'],
+    ['load p.csv --features dataset.yaml --check', 'this is a manifest, not a feature file'],
+    ['load p.csv --features p.csv --check', 'p.csv holds rows'],
+    ['schema p.csv', 'p.csv holds rows'],
+  ])('tells which file is which in `%s`, and quotes no row', async (line, message) => {
+    const manifest = 'tables: {patient: {files: [p.csv]}}\nfeatures: features.yaml\n';
+    const cwd = scratchFolder({ ...oneColumn('{}', ['private']), 'dataset.yaml': manifest });
+    const { stderr } = await crosstab(line.split(' '), { cwd });
+    expect(stderr).toContain(message);
+    expect(stderr).not.toContain('private');
   });
 
   it('opens no store for a check', async () => {
