@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import type { Response } from 'express';
 import { BATCH_LENGTH } from '../json-pieces.js';
 import type { Output } from './call.js';
@@ -48,10 +48,13 @@ export async function send(
 ): Promise<void> {
   response.type(`${output.type}; charset=utf-8`);
   for (const [name, value] of Object.entries(output.headers ?? {})) response.append(name, value);
+  // Compression hands drain listeners to a stream of its own and never takes one off, so it is given only one.
+  const drains = new EventEmitter();
+  response.on('drain', () => drains.emit('drain'));
   // The last batch is kept for `end`, so that a short answer goes out in one write, with its length.
   let held: Buffer | undefined;
   for (const chunk of chunksOf(output, lender(response))) {
-    if (held && !response.write(held)) await once(response, 'drain', { signal: ended });
+    if (held && !response.write(held)) await once(drains, 'drain', { signal: ended });
     if (held) await pause();
     held = chunk;
   }

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeWith, shared } from '../support/needs.js';
 import { expectValidTrapi, useService } from '../support/service.js';
 import { ASTHMA, boundEdges, leadOf, logOf, SALBUTAMOL } from '../support/trapi.js';
@@ -149,7 +149,9 @@ describeWith('shared', 'what others have published', () => {
     expect([response.message.query_graph, edgeCount(response) > edgeCount({ message })]).toEqual([query_graph, true]);
   });
 
-  it('overlays a message of 50 MB', async () => {
+  it('overlays a message of 50 MB, and sends it compressed with no warning from Node', async () => {
+    const warn = vi.spyOn(process, 'emitWarning');
+    onTestFinished(() => warn.mockRestore());
     const sent = published('messages', 'asthma-chemicals');
     const { edges } = sent.message.knowledge_graph;
     const own = Object.values(edges);
@@ -159,5 +161,6 @@ describeWith('shared', 'what others have published', () => {
     const response = await overlay(sent);
     expect(edgeCount(response)).toBe(edgeCount(sent) + gained);
     expect(response.message.knowledge_graph.edges[`copy${copies - 1}`]).toEqual(edges[`copy${copies - 1}`]);
+    expect(warn.mock.calls.map(String).filter((text) => text.includes('drain'))).toEqual([]);
   });
 });
