@@ -111,6 +111,10 @@ export async function associateTwo(
   const population = await Population.select(question.table, scope, question.work);
   const dated = sides.map((side, at) => ({ ...side, year: years[at] }));
   const adjustFor = adjustersBesides(question, body, dated, year, logs);
+  if (adjustFor.length > 0 && years[0] !== years[1]) {
+    const when = year === undefined ? 'the year of each row' : year;
+    logs.push(`The features of adjust_for are read in ${when}, as ${sides[target].feature.name} is.`);
+  }
   const [found] = await compare(population, { anchor: dated[anchor], targets: [dated[target]] }, adjustFor, logs);
   requireLarge(found.standing);
   const matrix = {

@@ -242,6 +242,29 @@ describe('binned associations', () => {
   });
 });
 
+describe('adjusting across two years', () => {
+  // Z varies in 2010, where one patient in four lacks it, and is known for everyone in 2012.
+  const rows = Array.from({ length: 80 }, (_, PatientId) => [
+    { PatientId, year: 2010, A: PatientId % 2, Z: PatientId < 20 ? '' : +(PatientId < 50) },
+    { PatientId, year: 2012, B: +(PatientId % 3 === 0), Z: 0 },
+  ]).flat();
+  const panel = useService(() => [
+    writeDataset({}, { patient: { rows, features: { A: yesOrNo, B: yesOrNo, Z: yesOrNo } } }),
+  ]);
+
+  it("reads the adjusting features in feature_b's year, and says so", async () => {
+    const { cohort_id } = await panel.value('/patient/cohort', {});
+    const [early, late] = [{ A: { ...is(1), year: 2010 } }, { B: { ...is(1), year: 2012 } }];
+    const ask = async (feature_a, feature_b) => {
+      const path = `/patient/cohort/${cohort_id}/feature_association`;
+      const { body } = await panel.post(path, { feature_a, feature_b, adjust_for: ['Z'] });
+      return [body['return value'].cmh_total, body.logs];
+    };
+    expect(await ask(early, late)).toEqual([80, [expect.stringContaining('read in 2012')]]);
+    expect(await ask(late, early)).toEqual([60, [expect.stringContaining('read in 2010')]]);
+  });
+});
+
 describe('text answers', () => {
   it('give one tidy table in which no cell is a formula', async () => {
     const path = `/patient/cohort/${await cohort({ Group: is('wald') })}/feature_association`;
