@@ -53,15 +53,12 @@ export class Crosstabs {
         keys.push(key);
       }
     }
-    const isLarge = (cell: number): boolean =>
-      population.isLargeGroup(counts[cell], () =>
-        population.source.index.withLevels(
-          masks[firstMask + Math.floor(cell / width)](),
-          side.feature,
-          side.bins[cell % width],
-        ),
-      );
-    const released = population.source.disclosure.release({ counts, keys, isLarge });
+    const { index, disclosure } = population.source;
+    const rowsOf = (cell: number): RowSet =>
+      index.withLevels(masks[firstMask + Math.floor(cell / width)](), side.feature, side.bins[cell % width]);
+    const exceeds = (cell: number, floor: number): boolean =>
+      population.isLargeGroup(counts[cell], () => rowsOf(cell), floor);
+    const released = disclosure.release({ counts, keys, weight: population.weight, exceeds });
     const table: Released[][] = [];
     for (let row = 0; row < endMask - firstMask; row++) table.push(released.slice(row * width, (row + 1) * width));
     return table;

@@ -12,8 +12,10 @@ export interface Cells {
   counts: number[];
   /** The XOR of the record keys of each cell's rows. */
   keys: number[];
-  /** Whether a cell's rows belong to more than SMALL_GROUP patients. */
-  isLarge(cell: number): boolean;
+  /** How many rows one patient stands for. */
+  weight: number;
+  /** Whether a cell's rows belong to more than so many patients. */
+  exceeds(cell: number, patients: number): boolean;
 }
 
 export interface Disclosure {
@@ -40,17 +42,22 @@ function noise(byte: number): number {
 export function protectedBy(secret: Buffer): Disclosure {
   // AES on single blocks serves as the secret function, and takes a whole table in one call.
   const cipher: Cipher = createCipheriv('aes-256-ecb', secret, null).setAutoPadding(false);
-  const release = ({ counts, keys, isLarge }: Cells): Released[] => {
+  const release = ({ counts, keys, weight, exceeds }: Cells): Released[] => {
     const blocks = Buffer.alloc(counts.length * BLOCK_BYTES);
     counts.forEach((count, cell) => {
       blocks.writeUInt32LE(count, cell * BLOCK_BYTES);
       blocks[cell * BLOCK_BYTES + 4] = keys[cell];
+      blocks.writeUInt32LE(weight - 1, cell * BLOCK_BYTES + 8);
     });
     const random = cipher.update(blocks);
+    const half = Math.floor(weight / 2);
     return counts.map((count, cell) => {
-      const shown = count + noise(random[cell * BLOCK_BYTES]);
-      // Hiding by the noisy count too blurs the edge: a cell that appears is not known to have gone from 10 to 11.
-      return shown > SMALL_GROUP && isLarge(cell) ? shown : null;
+      // The noise is in patients, or seven rows each would divide out. The spread keeps the remainder from showing.
+      const patients = noise(random[cell * BLOCK_BYTES]);
+      const spread = (random.readUInt32LE(cell * BLOCK_BYTES + 4) % (2 * half + 1)) - half;
+      const shown = count + patients * weight + spread;
+      // The floor moves with the noise, so a cell that appears is not known to have gone from 10 to 11.
+      return shown > SMALL_GROUP && exceeds(cell, SMALL_GROUP + Math.max(0, -patients)) ? shown : null;
     });
   };
   return { rule: 'protected', release };
@@ -60,6 +67,6 @@ export function protectedBy(secret: Buffer): Disclosure {
 export function describeRule(rule: DisclosureRule): string {
   return rule === 'exact'
     ? `exact: counts are exact, and no answer describes a group of ${SMALL_GROUP} or fewer patients`
-    : `protected: each count is within ${MOST_NOISE} of the truth, a cell of ${SMALL_GROUP} or fewer patients is null, ` +
+    : `protected: each count is off by up to about ${MOST_NOISE} patients, a cell of ${SMALL_GROUP} or fewer patients is null, ` +
         'and totals and statistics come from the numbers shown';
 }

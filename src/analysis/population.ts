@@ -78,10 +78,17 @@ export class Population {
   }
 
   /** Whether `count` of the rows belong to more than a small group. The rows are only built when it is in doubt. */
-  isLargeGroup(count: number, rows: () => RowSet): boolean {
+  isLargeGroup(count: number, rows: () => RowSet, floor: number = SMALL_GROUP): boolean {
     const { patients } = this.source.index;
-    if (count <= SMALL_GROUP) return false;
-    return !this.hasRepeats || count > SMALL_GROUP * patients.mostRowsOfOne || patients.exceed(rows(), SMALL_GROUP);
+    if (count <= floor) return false;
+    return !this.hasRepeats || count > floor * patients.mostRowsOfOne || patients.exceed(rows(), floor);
+  }
+
+  /** How many rows one patient stands for: at most one a year, or the mean number of visits, which have no bound. */
+  get weight(): number {
+    const { name, rowCount, patientCount } = this.table.shape;
+    if (!this.mayRepeat) return 1;
+    return name === 'visit' ? Math.ceil(rowCount / patientCount) : this.source.index.patients.mostRowsOfOne;
   }
 
   /** How many of a feature's levels the rows may have, going by the cohort's definition alone. */
@@ -97,15 +104,15 @@ export class Population {
   /** The most rows that a hidden cell can hold. One patient's most is rounded up, so that no test gives it away. */
   get mostHidden(): number {
     if (!this.mayRepeat) return SMALL_GROUP + MOST_NOISE;
-    return SMALL_GROUP * 2 ** Math.ceil(Math.log2(this.source.index.patients.mostRowsOfOne));
+    return (SMALL_GROUP + MOST_NOISE) * 2 ** Math.ceil(Math.log2(this.source.index.patients.mostRowsOfOne));
   }
 
   /** The released number of some of the rows. */
-  async countOf(rows: RowSet): Promise<Released> {
+  async countOf(rows: RowSet, weight: number = this.weight): Promise<Released> {
     const { index, disclosure } = this.source;
     const { counts, keys } = await index.tally(rows, [() => rows], [index.everyRow], this.work.pause);
-    const isLarge = (): boolean => this.isLargeGroup(counts[0], () => rows);
-    return disclosure.release({ counts: [counts[0]], keys: [keys[0]], isLarge })[0];
+    const exceeds = (_: number, floor: number): boolean => this.isLargeGroup(counts[0], () => rows, floor);
+    return disclosure.release({ counts: [counts[0]], keys: [keys[0]], weight, exceeds })[0];
   }
 
   rowCount(): Promise<Released> {
@@ -113,7 +120,7 @@ export class Population {
   }
 
   patientCount(): Promise<Released> {
-    return this.countOf(this.hasRepeats ? this.source.index.patients.latest(this.rows) : this.rows);
+    return this.countOf(this.hasRepeats ? this.source.index.patients.latest(this.rows) : this.rows, 1);
   }
 
   /** A cohort's size: distinct patients, or visits on the visit table. */
