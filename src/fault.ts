@@ -60,7 +60,9 @@ export function didYouMean(given: string, names: Iterable<string>): string {
   let nearest: string | undefined;
   let least = Math.max(2, wanted.length * 0.6) + 0.5;
   for (const name of names) {
-    const edits = distance(wanted, name.toLowerCase());
+    // "Age" is nearer in meaning to "AgeStudyStart" than to "Race".
+    const isStart = wanted.length > 2 && name.toLowerCase().startsWith(wanted);
+    const edits = isStart ? 1 - wanted.length / name.length : distance(wanted, name.toLowerCase());
     if (edits < least && edits <= Math.max(wanted.length, name.length) / 2) [nearest, least] = [name, edits];
   }
   return nearest === undefined ? '' : `; did you mean ${quote(nearest)}?`;

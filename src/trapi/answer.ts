@@ -74,7 +74,8 @@ export async function answer<Version extends TrapiVersion>(
   try {
     const inquiry = await openInquiry(optionsOf(request, asking.options), service, log);
     message = await runWorkflow(inquiry, request.message, steps, asking.version === '2.0');
-    description = `${message.results?.length ?? 0} results from ${inquiry.relations.population.describe()}`;
+    const count = message.results?.length ?? 0;
+    description = `${count} ${count === 1 ? 'result' : 'results'} from ${inquiry.relations.population.describe()}`;
   } catch (error) {
     const isSmall = error instanceof Fault && error.code === 'small_cohort' && !asking.failsOnSmallCohort;
     if (!isSmall && !(error instanceof UnsupportedConstraints)) throw error;
