@@ -44,6 +44,14 @@ async function announce(server: Server, settings: Settings): Promise<void> {
   note(`Explore it at ${url}/, read the API at ${url}/apidocs, or try:\n${await firstQuery(server, settings)}`);
 }
 
+/** `npm start` runs us through a shell, which dies of a SIGTERM without passing it on. We would keep the store's lock. */
+function endWithNpmStart(): void {
+  const { npm_lifecycle_event: script, npm_package_name: owner } = process.env;
+  if (script !== 'start' || owner !== 'crosstab-kp') return;
+  const shell = process.ppid;
+  setInterval(() => process.ppid !== shell && process.kill(process.pid, 'SIGTERM'), 250).unref();
+}
+
 export function register(program: Command): void {
   program
     .command('serve')
@@ -57,6 +65,7 @@ export function register(program: Command): void {
       if (port > 65_535) throw new Fault('usage', `--port is ${port}; give a number from 0 to 65535`);
       // Left alone on a large machine, V8 lets the garbage of answers grow to several times what is in use.
       setFlagsFromString('--heap-growing-percent=50');
+      endWithNpmStart();
       const prepare = flags.demo ? (database: Database) => seedIfEmpty(database, settings) : undefined;
       const server = await startServer(settings, { host: flags.host, port, prepare });
       // Kept listening: npm passes on a Ctrl-C that the terminal has already sent, and the second must not kill.

@@ -1,6 +1,9 @@
 import { once } from 'node:events';
 import { json } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
+import { announcedUrl, spawnProgram } from '../support/cli.js';
+import { root } from '../support/needs.js';
+import { emptyStore } from '../support/stores.js';
 import { eventually, jobLogs, openPost, processForTest, serviceForTest, startCallback, storeWith } from './peers.js';
 import { bulkyQuery, COUNTS, countsOf, QUERY, writeStudy } from './study.js';
 
@@ -52,4 +55,13 @@ describe('on SIGTERM', () => {
     expect((await server.stop('SIGTERM')).code).toBe(0);
     await jobLogs(await serviceForTest([], env), job_id, 'Delivered');
   });
+});
+
+it('ends when the `npm start` that began it is told to', async () => {
+  const env = { ...process.env, ...(await emptyStore()), LOG_LEVEL: 'info' };
+  const started = spawnProgram('npm', ['start', '--', '--port', '0'], { cwd: root, env });
+  await announcedUrl(started);
+  started.child.kill();
+  // The pipes close only when the server, which shares them, has ended.
+  expect((await started.finished).stdout).toContain('"msg":"stopping"');
 });
