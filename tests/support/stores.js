@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
 import { inject } from 'vitest';
@@ -30,6 +30,9 @@ export async function postgresStore(serverUrl = inject('postgresUrl')) {
 }
 
 /** An empty store of the quicker kind: a Postgres server where there is one, else embedded. */
-export function emptyStore() {
-  return inject('postgresUrl') ? postgresStore() : Promise.resolve(embeddedStore());
+export async function emptyStore() {
+  if (inject('postgresUrl')) return postgresStore();
+  const environment = embeddedStore();
+  cpSync(join(inject('scratch'), 'empty-store'), environment.CROSSTAB_DATA_DIR, { recursive: true });
+  return environment;
 }
