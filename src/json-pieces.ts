@@ -1,6 +1,6 @@
 import type { JsonRecord } from './json.js';
 
-/** Lists and dictionaries longer than this are written this many entries at a time. */
+/** A list is written this many entries at a time. */
 const ENTRIES_AT_ONCE = 16;
 /** Deep enough to reach a wrapped TRAPI message's edges. */
 const DEEPEST_SPLIT = 4;
@@ -37,11 +37,11 @@ export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
 export const BATCH_LENGTH = 1 << 20;
 
 /** Pieces joined until they are worth a write of their own. A short text comes as one batch. */
-export function* batches(pieces: Iterable<string>, characters = BATCH_LENGTH): Generator<string> {
+export function* batches(pieces: Iterable<string>): Generator<string> {
   let batch = '';
   for (const piece of pieces) {
     batch += piece;
-    if (batch.length < characters) continue;
+    if (batch.length < BATCH_LENGTH) continue;
     yield batch;
     batch = '';
   }

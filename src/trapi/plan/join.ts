@@ -1,4 +1,5 @@
 import type { Work } from '../../analysis/work.js';
+import { groupBy } from './group-by.js';
 
 export interface Bindable {
   id: string;
@@ -55,19 +56,6 @@ interface Step<Value extends Bindable> {
   choices(values: (Value | undefined)[]): readonly Link<Value>[];
 }
 
-function groupLinks<Value extends Bindable>(
-  links: readonly Link<Value>[],
-  end: 'subject' | 'object',
-): Map<Value, Link<Value>[]> {
-  const groups = new Map<Value, Link<Value>[]>();
-  for (const link of links) {
-    const group = groups.get(link[end]);
-    if (group) group.push(link);
-    else groups.set(link[end], [link]);
-  }
-  return groups;
-}
-
 /** Most selective first: edges with more ends already bound, and among those the one with the fewest links. */
 function orderSteps<Value extends Bindable>({ nodes, edges }: JoinGraph<Value, Link<Value>>): Step<Value>[] {
   const position = (key: string): number => nodes.findIndex((node) => node.key === key);
@@ -87,12 +75,15 @@ function orderSteps<Value extends Bindable>({ nodes, edges }: JoinGraph<Value, L
     let choices: Step<Value>['choices'] = () => links;
     if (bound.has(step.subject) && bound.has(step.object)) {
       const pairs = new Map(
-        [...groupLinks(links, 'subject')].map(([value, group]) => [value, groupLinks(group, 'object')]),
+        [...groupBy(links, ({ subject }) => subject)].map(([value, group]) => [
+          value,
+          groupBy(group, ({ object }) => object),
+        ]),
       );
       choices = (values) => pairs.get(values[step.subject] as Value)?.get(values[step.object] as Value) ?? [];
     } else if (bound.has(step.subject) || bound.has(step.object)) {
       const end = bound.has(step.subject) ? 'subject' : 'object';
-      const groups = groupLinks(links, end);
+      const groups = groupBy(links, (link) => link[end]);
       choices = (values) => groups.get(values[step[end]] as Value) ?? [];
     }
     steps.push({ ...step, choices });

@@ -1,23 +1,14 @@
 import { Fault, quote } from '../../fault.js';
 import { limitName } from '../../settings.js';
 import type { Inquiry } from '../inquiry.js';
-import { correctFamily, isWithin, type Relation, strongerFirst, type Term } from '../relations.js';
+import { correctFamily, isWithin, type Relation, strongerFirst } from '../relations.js';
 import type { Candidate } from './candidates.js';
+import { groupBy } from './group-by.js';
 import type { Link } from './join.js';
 import type { PlannedEdge, PlannedNode } from './plan.js';
 
 export interface RelationLink extends Link<Candidate> {
   relation: Relation;
-}
-
-function byTerm(candidates: readonly Candidate[]): Map<Term, Candidate[]> {
-  const groups = new Map<Term, Candidate[]>();
-  for (const candidate of candidates) {
-    const group = groups.get(candidate.term);
-    if (group) group.push(candidate);
-    else groups.set(candidate.term, [candidate]);
-  }
-  return groups;
 }
 
 /** Every way to bind one query edge to some of its ends' candidates, strongest first. */
@@ -33,7 +24,7 @@ async function linkEdge(
     const limit = `the limit is ${work.limits.joinSteps} (${limitName('joinSteps')})`;
     throw new Fault('too_much_work', `${pairs}, and ${limit}; ask for fewer ids or narrower categories`);
   }
-  const [subjectTerms, objectTerms] = [byTerm(subjects), byTerm(objects)];
+  const [subjectTerms, objectTerms] = [subjects, objects].map((end) => groupBy(end, ({ term }) => term));
   const [from, to] = [[...subjectTerms.keys()], [...objectTerms.keys()]];
   // The kernel is quickest with few anchors, and a cohort's side can only be an anchor.
   const isSubjectAnchor = from[0]?.side !== undefined || (to[0]?.side === undefined && from.length <= to.length);

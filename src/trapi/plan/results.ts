@@ -4,6 +4,7 @@ import type { Inquiry } from '../inquiry.js';
 import { PREDICATES, type Relation } from '../relations.js';
 import type { Binding, KnowledgeGraph, Message, Result } from '../types.js';
 import { askedIds, type Candidate } from './candidates.js';
+import { groupBy } from './group-by.js';
 import type { Match } from './join.js';
 import type { RelationLink } from './links.js';
 import type { PlannedEdge, PlannedNode } from './plan.js';
@@ -24,15 +25,9 @@ export interface Group {
 export function groupMatches(nodes: readonly PlannedNode[], matches: FoundMatch[]): Group[] {
   if (nodes.every(({ grouping }) => grouping === 'BATCH'))
     return matches.map((match) => ({ matches: [match], score: match.score }));
-  const gathered = new Map<string, FoundMatch[]>();
-  for (const match of matches) {
-    const key = JSON.stringify(
-      match.values.map(({ id, asked }, at) => (nodes[at].grouping === 'BATCH' ? [id, asked] : 0)),
-    );
-    const group = gathered.get(key);
-    if (group) group.push(match);
-    else gathered.set(key, [match]);
-  }
+  const gathered = groupBy(matches, ({ values }) =>
+    JSON.stringify(values.map(({ id, asked }, at) => (nodes[at].grouping === 'BATCH' ? [id, asked] : 0))),
+  );
   const sizes = nodes.map(({ node }) => new Set(askedIds(node)).size);
   const groups = [...gathered.values()].flatMap((members) => {
     let { score } = members[0];
