@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { TABLE_NAMES } from '../dataset/feature.js';
 import { readSettings } from '../settings.js';
-import { type InitRequest, initDataset } from '../steward/init.js';
+import { type InitRequest, initDataset } from '../steward/init/init.js';
 import { note, writeResult } from './session.js';
 
 export function register(program: Command): void {

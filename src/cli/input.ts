@@ -1,5 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { decodeText, readText } from '../ingest/text.js';
+import { decodeText, readText } from '../ingest/formats/text.js';
 import { parseJson } from '../json.js';
 import { readSettings } from '../settings.js';
 

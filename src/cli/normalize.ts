@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { Fault } from '../fault.js';
-import { normalizeVersion } from '../ingest/normalize.js';
-import { reportNormalization } from '../ingest/normalize-report.js';
+import { normalizeVersion } from '../ingest/normalization/normalize.js';
+import { reportNormalization } from '../ingest/normalization/report.js';
 import { readSettings } from '../settings.js';
 import { writeNormalization } from '../store/normalization.js';
 import { listVersions, pickVersion, readVersion } from '../store/versions.js';

@@ -4,11 +4,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TABLE_NAMES } from '../dataset/feature.js';
 import { parseNumber } from '../dataset/levels.js';
 import { Fault } from '../fault.js';
-import { compareNames, formatMismatches, otherSide, SIDES, type Side } from '../steward/compare.js';
-import { formatFindings } from '../steward/finding.js';
-import { lint } from '../steward/lint.js';
-import { FILE_TYPES, type FileType, type NameFile, readNameFile } from '../steward/name-file.js';
-import { askSteward, preferSide, reconcile } from '../steward/reconcile.js';
+import { compareNames, formatMismatches, otherSide, SIDES, type Side } from '../steward/qc/compare.js';
+import { lint } from '../steward/qc/lint.js';
+import { formatFindings } from '../steward/qc/lint-issue.js';
+import { FILE_TYPES, type FileType, type NameFile, readNameFile } from '../steward/qc/name-file.js';
+import { askSteward, preferSide, reconcile } from '../steward/qc/reconcile.js';
 import { saveFiles } from '../steward/save.js';
 import { note, writeResult } from './session.js';
 

@@ -3,11 +3,11 @@ import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { TABLE_NAMES, type TableName } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
-import { type Codebook, declaredCodebook, storedCodebook } from '../steward/codebook.js';
-import { toJsonSchema } from '../steward/to-json-schema.js';
-import { toLinkml } from '../steward/to-linkml.js';
-import { toMarkdown } from '../steward/to-markdown.js';
-import { toTypeScript } from '../steward/to-typescript.js';
+import { type Codebook, declaredCodebook, storedCodebook } from '../steward/schema/codebook.js';
+import { toJsonSchema } from '../steward/schema/to-json-schema.js';
+import { toLinkml } from '../steward/schema/to-linkml.js';
+import { toMarkdown } from '../steward/schema/to-markdown.js';
+import { toTypeScript } from '../steward/schema/to-typescript.js';
 import { listVersions, pickVersion, readVersion } from '../store/versions.js';
 import { note, wholeNumber, withStore, writeResult } from './session.js';
 

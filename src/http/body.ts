@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable, Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { Fault, quote } from '../fault.js';
-import { decodeText, isGzip } from '../ingest/text.js';
+import { decodeText, isGzip } from '../ingest/formats/text.js';
 import { parseJson } from '../json.js';
 import { type Limits, limitName } from '../settings.js';
 

@@ -5,18 +5,18 @@ import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import type { Limits, Settings } from '../settings.js';
 import { type NewTable, type NewVersion, saveVersion } from '../store/save-version.js';
 import type { Database } from '../store/store.js';
-import type { ConfigWarning } from './config.js';
-import { openSourceDatabase } from './database.js';
-import { databaseParts, readCohorts } from './deployment.js';
-import { readDictionary } from './features.js';
-import { type Manifest, readSuppliedBins } from './manifest.js';
-import { normalizeVersion } from './normalize.js';
-import { reportNormalization } from './normalize-report.js';
+import type { ConfigWarning } from './config/entry.js';
+import { readDictionary } from './config/features.js';
+import { type Manifest, readSuppliedBins } from './config/manifest.js';
+import { openTable } from './formats/table.js';
+import { normalizeVersion } from './normalization/normalize.js';
+import { reportNormalization } from './normalization/report.js';
+import { readSubclasses } from './ontology/subclasses.js';
 import { Problems, plural } from './problems.js';
-import { type Part, readTable } from './read-table.js';
 import { type LoadRequest, manifestOf } from './request.js';
-import { readSubclasses } from './subclasses.js';
-import { openTable } from './table.js';
+import { openSourceDatabase } from './sources/database.js';
+import { databaseParts, readCohorts } from './sources/icees-deployment.js';
+import { type Part, readTable } from './table/read-table.js';
 
 export type { LoadRequest };
 

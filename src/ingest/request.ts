@@ -2,8 +2,8 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { TableName } from '../dataset/feature.js';
 import { Fault, quote } from '../fault.js';
-import type { KeyNames } from './header.js';
-import { emptyManifest, type Manifest, readManifest, readSources } from './manifest.js';
+import { emptyManifest, type Manifest, readManifest, readSources } from './config/manifest.js';
+import type { KeyNames } from './table/header.js';
 
 /** What `crosstab load` was given. An option overrides the manifest. */
 export interface LoadRequest extends KeyNames {

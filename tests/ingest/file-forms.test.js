@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { openDelimited } from '../../src/ingest/table.js';
+import { openDelimited } from '../../src/ingest/formats/table.js';
 import { readSettings } from '../../src/settings.js';
 import { oneColumn, useLoader, workbook } from './loading.js';
 

@@ -4,7 +4,7 @@ import sqlite from 'node-sqlite3-wasm';
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { readDictionary } from '../../src/ingest/features.js';
+import { readDictionary } from '../../src/ingest/config/features.js';
 import { findCohort, findNamedCohort, registerCohort } from '../../src/store/cohorts.js';
 import { describeWith, shared } from '../support/needs.js';
 import { postgresStore, scratchFolder } from '../support/stores.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseYaml } from '../../src/ingest/yaml.js';
+import { parseYaml } from '../../src/ingest/config/yaml.js';
 import { oneColumn, useLoader } from './loading.js';
 
 const { load, refusal } = useLoader();

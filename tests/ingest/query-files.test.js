@@ -3,7 +3,7 @@ import iconv from 'iconv-lite';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { readJsonInput } from '../../src/cli/input.js';
 import { openCrosstab } from '../../src/index.js';
-import { readYaml } from '../../src/ingest/yaml.js';
+import { readYaml } from '../../src/ingest/config/yaml.js';
 import { crosstab } from '../support/cli.js';
 import { writeDataset } from '../support/service.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { readSettings } from '../../src/settings.js';
-import { initDataset } from '../../src/steward/init.js';
+import { initDataset } from '../../src/steward/init/init.js';
 import { FAULTS, replayServices } from '../clients/replay.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { formatFindings } from '../../src/steward/finding.js';
-import { lint } from '../../src/steward/lint.js';
+import { lint } from '../../src/steward/qc/lint.js';
+import { formatFindings } from '../../src/steward/qc/lint-issue.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';

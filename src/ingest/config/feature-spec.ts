@@ -1,0 +1,151 @@
+import { isCurie } from '../../biolink/curie.js';
+import { BIOLINK_VERSION, categoryNames, isCategory } from '../../biolink/model.js';
+import { currentCurie, currentTerm } from '../../biolink/retired.js';
+import { type BinSpec, bareSpec, type FeatureSpec } from '../../dataset/dictionary.js';
+import type { Level } from '../../dataset/feature.js';
+import { levelSpan, naturalOrder, valueKey } from '../../dataset/levels.js';
+import { didYouMean, quote } from '../../fault.js';
+import { isRecord } from '../../json.js';
+import { tidy } from '../formats/scanner.js';
+import type { ConfigWarning, Entry } from './entry.js';
+
+export type Warn = (kind: ConfigWarning['kind'], entry: Entry, message: string) => void;
+
+const KEYS = [
+  ...['type', 'enum', 'minimum', 'maximum', 'categories', 'name_lookup', 'id', 'label', 'equivalent_identifiers'],
+  ...['identifiers', 'ordered', 'bins', 'open', 'source', 'value_mappings', 'unit', 'description'],
+];
+
+function warnOfUnknown(entry: Entry, known: string[], warn: Warn): void {
+  for (const [key, value] of entry.entries(`a map with keys such as ${known.slice(0, 3).join(', ')}`)) {
+    if (known.includes(key)) continue;
+    if (known.includes(key.toLowerCase())) throw value.fault(`write ${quote(key)} in lower case`);
+    const isLookup = known === KEYS && /^(limit$|search_)/.test(key);
+    const hint = isLookup ? '; search_term and limit belong under name_lookup' : didYouMean(key, known);
+    warn('unknown_key', value, `the unknown key ${quote(key)} is ignored${hint}`);
+  }
+}
+
+export function readLevels(entry: Entry, warn: Warn): Level[] | undefined {
+  if (typeof entry.value === 'string' && entry.value.includes(',')) entry.refuse('a list, in [square brackets]');
+  const levels = new Map<string, Level>();
+  for (const item of entry.items()) {
+    const level = item.level();
+    if (level === '' || (item.value === null && /^(null|~)$/.test(String(level)))) continue;
+    const same = levels.get(valueKey(level));
+    if (same === undefined) levels.set(valueKey(level), level);
+    else warn('repeated_level', item, `the level ${quote(level)} is the same as ${quote(same)}, and is kept once`);
+  }
+  return levels.size > 0 ? [...levels.values()] : undefined;
+}
+
+export function readIdentifiers(entry: Entry, warn: Warn): string[] {
+  const ids = entry.items().flatMap((item) => {
+    // `- MONDO: 0004979`, with a space, is a map to YAML.
+    const id = isRecord(item.value) ? JSON.stringify(item.value) : item.text('an identifier');
+    if (id && isCurie(id)) return [currentCurie(id)];
+    if (id) warn('bad_identifier', item, `${quote(id)} is ignored: it is not a CURIE such as MONDO:0004979`);
+    return [];
+  });
+  return [...new Set(ids)];
+}
+
+export function readCategories(entry: Entry, warn: Warn): string[] {
+  const categories = entry.items().flatMap((item) => {
+    const given = item.text('a category such as biolink:Disease') ?? '';
+    const category = currentTerm(`biolink:${given.replace(/^biolink:/i, '')}`);
+    if (isCategory(category)) return [category];
+    const hint = didYouMean(category, categoryNames());
+    warn(
+      'unknown_category',
+      item,
+      `${quote(given)} is ignored: Biolink ${BIOLINK_VERSION} has no such category${hint}`,
+    );
+    return [];
+  });
+  return [...new Set(categories)];
+}
+
+function readBins(entry: Entry, warn: Warn): BinSpec | undefined {
+  if (entry.isAbsent) return undefined;
+  const wanted = '{method: cut or qcut, count} or {edges, labels}';
+  if (!isRecord(entry.value)) entry.refuse(wanted);
+  warnOfUnknown(entry, ['method', 'count', 'edges', 'labels'], warn);
+  const method = entry.get('method').oneOf(['cut', 'qcut', 'edges']) ?? 'edges';
+  const labels = readLevels(entry.get('labels'), warn);
+  const labelled = (count: number): { labels?: Level[] } => {
+    if (labels && labels.length !== count) entry.get('labels').refuse(`${count} different labels, one for each bin`);
+    // Levels follow the bins, and an effect's direction follows the levels.
+    if (labels && naturalOrder(labels)?.some((label, at) => label !== labels[at])) {
+      entry.get('labels').refuse('labels that rise as the bins do (no before yes), or words such as low and high');
+    }
+    return labels ? { labels } : {};
+  };
+  if (entry.get(method === 'edges' ? 'count' : 'edges').value !== undefined) entry.refuse(wanted);
+  if (method !== 'edges') {
+    const given = entry.get('count');
+    const count = given.number('a whole number', (number) => Number.isInteger(number) && number > 0);
+    return { method, count: count ?? given.refuse('the number of bins'), ...labelled(count as number) };
+  }
+  const items = entry.get('edges').items();
+  const edges = items.map((item) => item.number('numbers', (edge) => !Number.isNaN(edge)) ?? item.refuse('numbers'));
+  if (edges.length < 2 || edges.some((edge, at) => at > 0 && edge <= edges[at - 1])) {
+    entry.get('edges').refuse('two or more rising numbers; .inf and -.inf are open ends');
+  }
+  return { method, edges, ...labelled(edges.length - 1) };
+}
+
+function readNameLookup(entry: Entry, warn: Warn): FeatureSpec['nameLookup'] {
+  return entry.items().flatMap((item) => {
+    if (typeof item.value === 'string') return [{ term: item.value, limit: 1 }];
+    warnOfUnknown(item, ['search_term', 'limit'], warn);
+    const term = item.get('search_term').text();
+    const limit = item.get('limit').number('a whole number', (number) => Number.isInteger(number) && number > 0);
+    return term ? [{ term, limit: limit ?? 1 }] : [];
+  });
+}
+
+function readMappings(entry: Entry): FeatureSpec['valueMappings'] {
+  const pairs = entry.entries('a map from values in the data to levels');
+  return pairs.length === 0
+    ? undefined
+    : new Map(pairs.map(([from, to]) => [tidy(from), to.isAbsent ? null : to.level()]));
+}
+
+/** Reads what a feature file says of one feature. Keys that it leaves out are left out of the spec. */
+export function readSpec(name: string, entry: Entry, warn: Warn): FeatureSpec {
+  warnOfUnknown(entry, KEYS, warn);
+  const isNumber = (number: number): boolean => !Number.isNaN(number);
+  const [minimum, maximum] = ['minimum', 'maximum'].map((key) => entry.get(key).number('a number', isNumber));
+  const isImpossible = minimum !== undefined && maximum !== undefined && minimum > maximum;
+  if (isImpossible) {
+    const reason = `the minimum, ${minimum}, is above the maximum, ${maximum}; the data will give the levels`;
+    warn('impossible_range', entry.get('minimum'), reason);
+  }
+  if (entry.get('id').items().length > 1) entry.get('id').refuse('one CURIE, and the rest as equivalent_identifiers');
+  const source = entry.get('source').text();
+  const spec: FeatureSpec = {
+    name,
+    type: entry.get('type').oneOf(['string', 'integer', 'number']),
+    enum: readLevels(entry.get('enum'), warn),
+    ...(isImpossible ? {} : { minimum, maximum }),
+    ordered: entry.get('ordered').flag(),
+    open: entry.get('open').flag(),
+    bins: readBins(entry.get('bins'), warn),
+    source: source ? tidy(source) : undefined,
+    valueMappings: readMappings(entry.get('value_mappings')),
+    unit: entry.get('unit').text(),
+    description: entry.get('description').text(),
+    categories: readCategories(entry.get('categories'), warn),
+    id: readIdentifiers(entry.get('id'), warn)[0],
+    label: entry.get('label').text(),
+    equivalentIdentifiers: readIdentifiers(entry.get('equivalent_identifiers'), warn),
+    identifiers: readIdentifiers(entry.get('identifiers'), warn),
+    nameLookup: readNameLookup(entry.get('name_lookup'), warn),
+  };
+  if (spec.type && spec.type !== 'string' && spec.enum?.every((level) => !levelSpan(level))) {
+    warn('wrong_type', entry.get('type'), `the type is ${spec.type} but the levels are words, so it is read as string`);
+    spec.type = 'string';
+  }
+  return { ...bareSpec(name), ...Object.fromEntries(Object.entries(spec).filter(([, value]) => value !== undefined)) };
+}

@@ -1,0 +1,167 @@
+import { existsSync } from 'node:fs';
+import { isCurie } from '../../biolink/curie.js';
+import { didYouMean, Fault, quote } from '../../fault.js';
+import type { ConfigWarning, Entry } from '../../ingest/config/entry.js';
+import { readCategories, readIdentifiers, readLevels, readSpec } from '../../ingest/config/feature-spec.js';
+import { type Declaration, declarations } from '../../ingest/config/features.js';
+import { readSources, readSuppliedBins } from '../../ingest/config/manifest.js';
+import { readYaml, type YamlFile } from '../../ingest/config/yaml.js';
+import { isRecord } from '../../json.js';
+import { manifestAt } from '../schema/codebook.js';
+import { lintConcepts, type Mention, readOntologies } from './lint-concepts.js';
+import { lintFeature } from './lint-feature.js';
+import type { Finding } from './lint-issue.js';
+import { lintMapping } from './lint-mapping.js';
+import type { FileType } from './name-file.js';
+
+export interface LintOptions {
+  /** Left out, it is told from the content. */
+  type?: FileType;
+  tables?: readonly string[];
+  ontologies?: readonly string[];
+}
+
+const MAY_BE_MEANT: readonly ConfigWarning['kind'][] = ['repeated_level', 'unknown_feature', 'left_out'];
+
+const read = (path: string): YamlFile => readYaml(path, { repeatedKeys: 'last' });
+const isSourceList = (value: unknown): boolean => Array.isArray(value) && value.some((item) => item?.url);
+const keysOf = ({ tables, name }: Declaration): string[] => tables.map((table) => `${table} ${name}`);
+
+/** Gathers what the loader's own readers say of config files, and goes on past the faults that would stop a load. */
+class Inspection {
+  readonly findings: Finding[] = [];
+  readonly mentions: Mention[] = [];
+  readonly warnings: ConfigWarning[] = [];
+  private readonly withLooseIds = new Set<string>();
+
+  constructor(private readonly tables?: readonly string[]) {}
+
+  isWanted(table: string | undefined): boolean {
+    return table === undefined || (this.tables?.includes(table) ?? true);
+  }
+
+  declared(file: YamlFile): Declaration[] {
+    return declarations(file, this.warnings).filter(({ tables }) => tables.some((table) => this.isWanted(table)));
+  }
+
+  private each(declared: readonly Declaration[], inspect: (declaration: Declaration) => void): void {
+    for (const declaration of declared) {
+      try {
+        inspect(declaration);
+      } catch (error) {
+        if (!(error instanceof Fault)) throw error;
+        const [, place = declaration.entry.place, message = error.message] =
+          /^(.*?:\d+): (.*)/s.exec(error.message) ?? [];
+        this.findings.push({ severity: 'error', place, feature: declaration.name, message });
+      }
+    }
+  }
+
+  private mention(feature: string, ids: Entry, label?: Entry): void {
+    for (const entry of ids.items()) this.mentions.push({ feature, entry, label });
+  }
+
+  identifiers(declared: readonly Declaration[]): void {
+    this.each(declared, (declaration) => {
+      const { name, entry, warn } = declaration;
+      const ids = isRecord(entry.value) ? entry.get('identifiers') : entry;
+      readCategories(entry.get('categories'), warn);
+      if (readIdentifiers(ids, warn).length > 0) for (const key of keysOf(declaration)) this.withLooseIds.add(key);
+      this.mention(name, ids);
+    });
+  }
+
+  valueSets(declared: readonly Declaration[]): void {
+    this.each(declared, ({ entry, warn }) => readLevels(entry, warn));
+  }
+
+  features(declared: readonly Declaration[]): void {
+    this.each(declared, (declaration) => {
+      const { name, entry, warn } = declaration;
+      const hasLooseIds = keysOf(declaration).some((key) => this.withLooseIds.has(key));
+      this.findings.push(...lintFeature(readSpec(name, entry, warn), entry, hasLooseIds));
+      this.mention(name, entry.get('id'), entry.get('label'));
+      for (const key of ['equivalent_identifiers', 'identifiers']) this.mention(name, entry.get(key));
+    });
+  }
+
+  warn({ name, entry }: Declaration, message: string): void {
+    this.findings.push({ severity: 'warning', place: entry.place, feature: name, message });
+  }
+}
+
+function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, inspection: Inspection): void {
+  const file = read(manifest.path);
+  const refuse = (key: string, message: string): void =>
+    void inspection.findings.push({ severity: 'error', place: file.place([key]), message });
+  const { features, identifiers, valueSets, bins, subclasses } = manifest;
+  const named = Object.entries({ features, identifiers, value_sets: valueSets, bins, subclasses });
+  for (const [key, path] of [
+    ...named,
+    ...manifest.tables.flatMap(({ files }) => files.map((path) => ['tables', path])),
+  ]) {
+    if (path !== undefined && !existsSync(path)) refuse(key as string, `there is no file ${path}; check the path`);
+  }
+  const [declared, loose, listed] = [features, identifiers, valueSets].map((path) =>
+    path !== undefined && existsSync(path) ? inspection.declared(read(path)) : [],
+  );
+  inspection.identifiers(loose);
+  inspection.valueSets(listed);
+  inspection.features(declared);
+  if (declared.length === 0) return;
+  const [keys, names] = [new Set(declared.flatMap(keysOf)), new Set(declared.map(({ name }) => name))];
+  for (const extra of [...loose, ...listed].filter((other) => !keysOf(other).some((key) => keys.has(key)))) {
+    inspection.warn(extra, `is ignored, since ${features} does not declare it`);
+  }
+  for (const { name } of manifest.tables.filter((table) => inspection.isWanted(table.name))) {
+    if (!declared.some(({ tables }) => tables.includes(name))) refuse('tables', `${features} has no ${name} features`);
+  }
+  for (const name of manifest.profile.adjustFor.filter((feature) => !names.has(feature))) {
+    refuse('adjust_for', `adjust_for names ${quote(name)}, which is not a feature${didYouMean(name, names)}`);
+  }
+}
+
+function inspectFile(file: YamlFile, type: FileType | undefined, inspection: Inspection): void {
+  if (type === 'mapping' || (!type && isRecord(file.value) && 'FHIR' in file.value)) {
+    for (const finding of lintMapping(file)) inspection.findings.push(finding);
+    return;
+  }
+  const keys = isRecord(file.value) ? Object.keys(file.value) : [];
+  if (!type && (isSourceList(file.value) || (keys.length > 0 && keys.every((key) => /^\d{4}$/.test(key))))) {
+    // ICEES's sources and bins name no concepts or levels, so reading them is all the check there is.
+    (keys.length > 0 ? readSuppliedBins : readSources)(file.path);
+    return;
+  }
+  const declared = inspection.declared(file);
+  const lists = declared.map(({ entry }) => entry.value).filter(Array.isArray);
+  const items = lists.flat();
+  const holdsIds = items.filter((item) => isCurie(String(item))).length * 2 >= items.length;
+  if (type === 'features' || (!type && lists.length * 2 <= declared.length)) inspection.features(declared);
+  else if (!type && !holdsIds) inspection.valueSets(declared);
+  else {
+    inspection.identifiers(declared);
+    const bare = declared.filter(({ entry }) => entry.items().length === 0);
+    for (const declaration of bare) inspection.warn(declaration, 'has no identifier');
+  }
+}
+
+/** Lints a dataset's config files, or one such file. The rows are for `load --check`. */
+export function lint(path: string, options: LintOptions = {}): Finding[] {
+  if (/\.(csv|tsv|txt|xlsx)(\.gz)?$/i.test(path)) {
+    throw new Fault(
+      'usage',
+      `${path} holds rows, which qc does not read; use \`crosstab load --check\` or \`crosstab init\``,
+    );
+  }
+  const terms = readOntologies(options.ontologies ?? []);
+  const inspection = new Inspection(options.tables);
+  const manifest = options.type ? undefined : manifestAt(path);
+  if (manifest) inspectDataset(manifest, inspection);
+  else inspectFile(read(path), options.type, inspection);
+  const warned = inspection.warnings
+    .filter(({ table }) => inspection.isWanted(table))
+    .map(({ kind, place, feature, message }): Finding => {
+      return { severity: MAY_BE_MEANT.includes(kind) ? 'warning' : 'error', place, feature, message };
+    });
+  return [...warned, ...inspection.findings, ...lintConcepts(inspection.mentions, terms)];
+}
