@@ -1,8 +1,8 @@
+import { levelAxis } from '../src/analysis/axis.js';
 import { Catalogue } from '../src/analysis/catalogue.js';
 import { Crosstabs } from '../src/analysis/crosstabs.js';
 import { Population } from '../src/analysis/population.js';
-import { levelSide } from '../src/analysis/side.js';
-import { Work } from '../src/analysis/work.js';
+import { RequestBudget } from '../src/analysis/request-budget.js';
 import { readSettings } from '../src/settings.js';
 import { openStore } from '../src/store/store.js';
 import { timedAnchors } from './one-hop.js';
@@ -24,14 +24,14 @@ export async function compareCounting(report: Report, table: Table, databaseUrl:
   const catalogue = new Catalogue(store.database);
   await catalogue.refresh();
   const data = (await catalogue.dataset()).table();
-  const population = await Population.select(data, {}, new Work(settings.limits));
-  const sides = data.shape.features.map(levelSide);
+  const population = await Population.select(data, {}, new RequestBudget(settings.limits));
+  const axes = data.shape.features.map(levelAxis);
   const count = ({ name }: Column): Promise<Crosstabs> => {
-    const { feature, bins } = levelSide(data.feature(name));
+    const { feature, bins } = levelAxis(data.feature(name));
     const masks = bins.map(
       (levels) => (room?: Int32Array) => population.source.index.withLevels(population.rows, feature, levels, room),
     );
-    return Crosstabs.count(population, masks, sides);
+    return Crosstabs.count(population, masks, axes);
   };
   const anchors = timedAnchors(table);
   await medianTime(anchors, count);

@@ -1,5 +1,5 @@
 import { Catalogue } from './analysis/catalogue.js';
-import { Work } from './analysis/work.js';
+import { RequestBudget } from './analysis/request-budget.js';
 import { type Environment, readSettings } from './settings.js';
 import { openStore } from './store/store.js';
 import { answer } from './trapi/answer.js';
@@ -59,8 +59,12 @@ export async function openCrosstab({
       options: { version?: Version; signal?: AbortSignal } = {},
     ) {
       await catalogue.refresh();
-      const service = { catalogue, infores: settings.infores, work: new Work(settings.limits, options.signal) };
-      return detached(await answer(request, service, { version: options.version ?? ('1.5' as Version) }));
+      const provider = {
+        catalogue,
+        infores: settings.infores,
+        budget: new RequestBudget(settings.limits, options.signal),
+      };
+      return detached(await answer(request, provider, { version: options.version ?? ('1.5' as Version) }));
     },
     async load(path, { name, report = () => {} } = {}) {
       const { loadDataset } = await import('./ingest/load.js');

@@ -84,7 +84,8 @@ function errorOffset(text: string, error: Error): number {
   const LONGEST_SEARCHED = 1 << 20;
   if (/end of JSON/.test(error.message)) return text.length;
   if (text.length > LONGEST_SEARCHED) return Number.NaN;
-  let [sound, broken] = [0, text.length];
+  let sound = 0;
+  let broken = text.length;
   while (broken - sound > 1) {
     const middle = (sound + broken) >>> 1;
     try {

@@ -5,19 +5,19 @@ import { limitName } from '../settings.js';
 import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
 import { type Counts, type Margins, margins, transpose } from '../stats/table.js';
 import { type TableTest, type Test, testTable } from '../stats/table-test.js';
-import { Crosstabs, type Standing } from './crosstabs.js';
+import { type Axis, coverage, presenceAxis } from './axis.js';
+import { Crosstabs, type GroupSize } from './crosstabs.js';
 import type { Released } from './disclosure.js';
 import { SIGNIFICANT, shownCounts, testReleased } from './hidden-cells.js';
 import type { Population } from './population.js';
-import { coverage, presenceSide, type Side } from './side.js';
 import { checkStrata, combinations, occupiedStrata } from './strata.js';
 
 /** A released table of two features, and what it shows. */
 export interface Association {
-  a: Side;
-  b: Side;
+  a: Axis;
+  b: Axis;
   /** Unless this is `large`, there are no counts and no test. */
-  standing: Standing;
+  groupSize: GroupSize;
   /** `counts[i][j]` is bin i of `a` with bin j of `b`. */
   counts: Released[][];
   /** Where bins leave levels out, exact margins still count those levels' rows, as ICEES's do. */
@@ -31,8 +31,8 @@ export interface Association {
 
 /** One feature against some others. Only the anchor may have a year of its own. */
 export interface Comparison {
-  anchor: Side;
-  targets: Side[];
+  anchor: Axis;
+  targets: Axis[];
 }
 
 export function flipped(association: Association): Association {
@@ -44,28 +44,29 @@ export function flipped(association: Association): Association {
 /** Books the counting for some comparisons. It refuses at once if that, with what is booked, is too much. */
 export function bookComparisons(population: Population, comparisons: Comparison[], adjustFor: Feature[]): void {
   checkStrata(population, adjustFor);
-  const { work } = population;
+  const { budget } = population;
   const layers = adjustFor.length === 0 ? 1 : 1 + combinations(adjustFor);
-  let [tables, cells] = [0, 0];
+  let tables = 0;
+  let cells = 0;
   for (const { anchor, targets } of comparisons) {
     tables += targets.length;
     for (const target of targets) {
       cells += anchor.bins.length * target.feature.levels.length * layers;
-      if (anchor.bins.length * target.bins.length <= work.limits.cells) continue;
+      if (anchor.bins.length * target.bins.length <= budget.limits.cells) continue;
       const table = `${anchor.feature.name} by ${target.feature.name}`;
-      const limit = `${work.limits.cells} cells (${limitName('cells')})`;
+      const limit = `${budget.limits.cells} cells (${limitName('cells')})`;
       throw new Fault('too_much_work', `${table} has more than ${limit}; put the levels of one into bins`);
     }
   }
   // Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells.
   const LEAST_BYTES_A_CELL = 16_384;
-  work.book(tables, cells * Math.max(population.rows.words.byteLength, LEAST_BYTES_A_CELL));
+  budget.book(tables, cells * Math.max(population.rows.words.byteLength, LEAST_BYTES_A_CELL));
 }
 
 /** Gives the rows, among some, that are in one of the anchor's bins. */
 function binReader(
   population: Population,
-  { feature, year }: Side,
+  { feature, year }: Axis,
 ): (rows: RowSet, levels: number[], room?: Int32Array) => RowSet {
   const { index } = population.source;
   if (year === undefined || year === population.scope.year) {
@@ -91,7 +92,7 @@ export async function associate(
   const inBin = binReader(population, anchor);
   const { mostHidden } = population;
   const height = anchor.bins.length;
-  const [anyLevel] = presenceSide(anchor.feature).bins;
+  const [anyLevel] = presenceAxis(anchor.feature).bins;
   const present: Mask = (room) => inBin(population.rows, anyLevel, room);
 
   // The masks are the anchor's bins; then all its levels, if its bins may not be that; then its bins in each stratum.
@@ -117,14 +118,14 @@ export async function associate(
       adjustFor.map((feature) => [...feature.levels.keys()]),
     );
   const crosstabs = await Crosstabs.count(population, masks, targets);
-  const overlaps = (side: Side): boolean => side.qualifiers !== undefined && coverage(side).overlaps.length > 0;
+  const overlaps = (axis: Axis): boolean => axis.qualifiers !== undefined && coverage(axis).overlaps.length > 0;
 
-  const describe = (target: Side): Association => {
-    const standing = crosstabs.standing(target, firstOfWhole, firstOfStrata, present);
-    const counts = standing === 'large' ? crosstabs.release(target, 0, height) : [];
+  const describe = (target: Axis): Association => {
+    const groupSize = crosstabs.groupSize(target, firstOfWhole, firstOfStrata, present);
+    const counts = groupSize === 'large' ? crosstabs.release(target, 0, height) : [];
     let totals = margins(shownCounts(counts));
-    if (standing === 'large' && disclosure.rule === 'exact' && (anchor.qualifiers || target.qualifiers)) {
-      const whole = presenceSide(target.feature);
+    if (groupSize === 'large' && disclosure.rule === 'exact' && (anchor.qualifiers || target.qualifiers)) {
+      const whole = presenceAxis(target.feature);
       totals = {
         rows: crosstabs.release(whole, 0, height).flat() as number[],
         columns: margins(crosstabs.release(target, firstOfWhole, firstOfStrata) as Counts).columns,
@@ -137,7 +138,7 @@ export async function associate(
     const upright = (table: Released[][]): Released[][] => (isTurned ? transpose(table) : table);
     const isOrdered = anchor.ordered && target.ordered;
     // A row in two bins would be counted twice, and no test allows for that.
-    const isTestable = standing === 'large' && !overlaps(anchor) && !overlaps(target);
+    const isTestable = groupSize === 'large' && !overlaps(anchor) && !overlaps(target);
     const crude = isTestable
       ? testReleased([upright(counts)], isOrdered, mostHidden, ([table]) => testTable(table))
       : undefined;
@@ -148,18 +149,18 @@ export async function associate(
         strata.push(upright(crosstabs.release(target, first, first + height)));
       }
       while (strata.length < leastStrata) strata.push(upright(counts.map((cells) => cells.map(() => null))));
-      const isLarge = crosstabs.standing(target, firstOfStrata, masks.length, stratified) === 'large';
+      const isLarge = crosstabs.groupSize(target, firstOfStrata, masks.length, stratified) === 'large';
       adjusted = isLarge ? testReleased(strata, isOrdered, mostHidden, testStrata) : undefined;
     }
     const test = adjustFor.length > 0 ? adjusted : crude;
     const direction = test && isOrdered && test.trendP < SIGNIFICANT ? (Math.sign(test.trendR) as -1 | 0 | 1) : 0;
-    return { a: anchor, b: target, standing, counts, margins: totals, crude, adjusted, test, direction };
+    return { a: anchor, b: target, groupSize, counts, margins: totals, crude, adjusted, test, direction };
   };
 
   const associations: Association[] = [];
   for (const target of targets) {
     associations.push(describe(target));
-    const paused = population.work.pause();
+    const paused = population.budget.pause();
     if (paused) await paused;
   }
   return associations;

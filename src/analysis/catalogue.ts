@@ -4,9 +4,9 @@ import { Fault, quote } from '../fault.js';
 import { readChunks, readIdentities } from '../store/chunks.js';
 import { type CohortRecord, findCohort } from '../store/cohorts.js';
 import { perturbationSecret } from '../store/secret.js';
-import { type Database, promptly } from '../store/store.js';
+import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
-import { Dataset, type Source } from './dataset.js';
+import { Dataset, type IndexedTable } from './dataset.js';
 import { EXACT, protectedBy } from './disclosure.js';
 
 /** How many indexes of versions other than the served ones stay in memory. */
@@ -38,7 +38,7 @@ export class Catalogue {
   private known: VersionEntry[] = [];
   private readonly datasets = new Map<string, Promise<Dataset>>();
   /** By version id and table. */
-  private readonly sources = new Map<string, Promise<Source>>();
+  private readonly sources = new Map<string, Promise<IndexedTable>>();
   private readonly cohorts = new Map<string, CohortRecord>();
   private refreshing: Promise<unknown> = Promise.resolve();
 
@@ -54,7 +54,7 @@ export class Catalogue {
    */
   refresh({ preload = false } = {}): Promise<void> {
     const run = async (): Promise<void> => {
-      const entries = await promptly(listVersions(this.database));
+      const entries = await withStoreTimeout(listVersions(this.database));
       const failures: unknown[] = [];
       for (const entry of preload ? entries.filter(({ isServed }) => isServed) : []) {
         try {
@@ -85,7 +85,7 @@ export class Catalogue {
   /** A stored cohort. Its definition never changes, so one that has been read still answers while the store is down. */
   async cohort(dataset: string, id: string): Promise<CohortRecord> {
     const key = JSON.stringify([dataset, id]);
-    const record = this.cohorts.get(key) ?? (await promptly(findCohort(this.database, dataset, id)));
+    const record = this.cohorts.get(key) ?? (await withStoreTimeout(findCohort(this.database, dataset, id)));
     if (!record) {
       throw new Fault(
         'unknown_cohort',
@@ -105,17 +105,17 @@ export class Catalogue {
 
   private open(entry: VersionEntry): Promise<Dataset> {
     return remember(this.datasets, revisionKey(entry), async () => {
-      const version = await promptly(readVersion(this.database, entry.id), LONG_READ_MS);
+      const version = await withStoreTimeout(readVersion(this.database, entry.id), LONG_READ_MS);
       const isProtected = version.profile.disclosure === 'protected';
       return new Dataset(version, (shape) =>
         remember(this.sources, `${entry.id} ${shape.name}`, () =>
-          promptly(this.index(entry.id, shape, isProtected), LONG_READ_MS),
+          withStoreTimeout(this.index(entry.id, shape, isProtected), LONG_READ_MS),
         ),
       );
     });
   }
 
-  private async index(versionId: number, shape: TableShape, isProtected: boolean): Promise<Source> {
+  private async index(versionId: number, shape: TableShape, isProtected: boolean): Promise<IndexedTable> {
     const disclosure = isProtected ? protectedBy(await perturbationSecret(this.database)) : EXACT;
     const index = new TableIndex(shape, await readIdentities(this.database, versionId, shape));
     try {

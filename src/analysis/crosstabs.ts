@@ -1,11 +1,11 @@
 import type { Mask, RowSet } from '../engine/row-set.js';
 import type { Tally } from '../engine/table-index.js';
+import type { Axis } from './axis.js';
 import type { Released } from './disclosure.js';
 import type { Population } from './population.js';
-import type { Side } from './side.js';
 
 /** Whether a table is about more than a small group, a small group, or no rows at all. */
-export type Standing = 'large' | 'small' | 'empty';
+export type GroupSize = 'large' | 'small' | 'empty';
 
 /** Some sets of rows counted against every level of some features: true counts, which leave only through `release`. */
 export class Crosstabs {
@@ -16,11 +16,11 @@ export class Crosstabs {
     private readonly firstTargets: Map<string, number>,
   ) {}
 
-  static async count(population: Population, masks: readonly Mask[], sides: readonly Side[]): Promise<Crosstabs> {
+  static async count(population: Population, masks: readonly Mask[], axes: readonly Axis[]): Promise<Crosstabs> {
     const { index } = population.source;
     const firstTargets = new Map<string, number>();
     const targets: number[] = [];
-    for (const { feature } of sides) {
+    for (const { feature } of axes) {
       if (firstTargets.has(feature.name)) continue;
       firstTargets.set(feature.name, targets.length);
       const first = index.firstBitmap(feature);
@@ -29,20 +29,20 @@ export class Crosstabs {
     return new Crosstabs(
       population,
       masks,
-      await index.tally(population.rows, masks, targets, population.work.pause),
+      await index.tally(population.rows, masks, targets, population.budget.pause),
       firstTargets,
     );
   }
 
   /** The released table of the masks from `firstMask` up to `endMask` (rows) by a side's bins (columns). */
-  release(side: Side, firstMask: number, endMask: number): Released[][] {
+  release(axis: Axis, firstMask: number, endMask: number): Released[][] {
     const { population, masks, tally } = this;
-    const first = this.firstTargets.get(side.feature.name) as number;
-    const width = side.bins.length;
+    const first = this.firstTargets.get(axis.feature.name) as number;
+    const width = axis.bins.length;
     const counts: number[] = [];
     const keys: number[] = [];
     for (let mask = firstMask; mask < endMask; mask++) {
-      for (const levels of side.bins) {
+      for (const levels of axis.bins) {
         let count = 0;
         let key = 0;
         for (const level of levels) {
@@ -55,7 +55,7 @@ export class Crosstabs {
     }
     const { index, disclosure } = population.source;
     const rowsOf = (cell: number): RowSet =>
-      index.withLevels(masks[firstMask + Math.floor(cell / width)](), side.feature, side.bins[cell % width]);
+      index.withLevels(masks[firstMask + Math.floor(cell / width)](), axis.feature, axis.bins[cell % width]);
     const exceeds = (cell: number, floor: number): boolean =>
       population.isLargeGroup(counts[cell], () => rowsOf(cell), floor);
     const released = disclosure.release({ counts, keys, weight: population.weight, exceeds });
@@ -68,9 +68,9 @@ export class Crosstabs {
    * Whether the rows of some disjoint masks that have a value of the side's feature may be answered about. Missing
    * values are a filter like any other: they can leave a small group of a large cohort. `union` is all the masks' rows.
    */
-  standing(side: Side, firstMask: number, endMask: number, union: Mask): Standing {
+  groupSize(axis: Axis, firstMask: number, endMask: number, union: Mask): GroupSize {
     const { population, masks, tally } = this;
-    const { feature } = side;
+    const { feature } = axis;
     const first = this.firstTargets.get(feature.name) as number;
     let total = 0;
     for (let target = first; target < first + feature.levels.length; target++) {
@@ -78,7 +78,7 @@ export class Crosstabs {
     }
     // Under protection the released cells decide: telling none from a few, or 10 from 11, would be a leak.
     if (population.source.disclosure.rule === 'protected') {
-      const isShown = this.release(side, firstMask, endMask).some((row) => row.some((count) => count !== null));
+      const isShown = this.release(axis, firstMask, endMask).some((row) => row.some((count) => count !== null));
       return isShown ? 'large' : 'small';
     }
     if (total === 0) return 'empty';

@@ -7,7 +7,7 @@ import { didYouMean, Fault, quote } from '../fault.js';
 import type { Disclosure } from './disclosure.js';
 
 /** What counting needs. Only this folder may use it: the counts in it are true ones. */
-export interface Source {
+export interface IndexedTable {
   index: TableIndex;
   disclosure: Disclosure;
 }
@@ -21,7 +21,7 @@ export class DataTable {
   constructor(
     readonly dataset: DatasetVersion,
     readonly shape: TableShape,
-    readonly source: () => Promise<Source>,
+    readonly source: () => Promise<IndexedTable>,
   ) {
     this.positions = new Map(shape.features.map((feature, position) => [feature.name, position]));
     this.concepts = indexConcepts(shape.name, shape.features, dataset.normalization);
@@ -55,7 +55,7 @@ export class Dataset {
 
   constructor(
     readonly version: DatasetVersion,
-    source: (shape: TableShape) => Promise<Source>,
+    source: (shape: TableShape) => Promise<IndexedTable>,
   ) {
     this.tables = version.tables.map((shape) => new DataTable(version, shape, () => source(shape)));
   }

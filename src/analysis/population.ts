@@ -3,9 +3,9 @@ import type { Feature } from '../dataset/feature.js';
 import { type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import type { RowSet } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
-import type { DataTable, Source } from './dataset.js';
+import type { DataTable, IndexedTable } from './dataset.js';
 import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
-import type { Work } from './work.js';
+import type { RequestBudget } from './request-budget.js';
 
 export type Unit = 'row' | 'patient';
 
@@ -33,9 +33,9 @@ export class Population {
   private constructor(
     readonly table: DataTable,
     readonly scope: Scope,
-    readonly work: Work,
+    readonly budget: RequestBudget,
     /** For this folder alone. */
-    readonly source: Source,
+    readonly source: IndexedTable,
     readonly rows: RowSet,
   ) {
     const isOneEach = scope.unit === 'patient' || (table.shape.name === 'patient' && scope.year !== undefined);
@@ -43,14 +43,14 @@ export class Population {
     this.hasRepeats = this.mayRepeat && source.index.patients.haveRepeats(rows);
   }
 
-  static async select(table: DataTable, asked: Scope, work: Work): Promise<Population> {
+  static async select(table: DataTable, asked: Scope, budget: RequestBudget): Promise<Population> {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
     const source = await table.source();
     const { index } = source;
     const cohortYear = chosenYear(scope);
     let rows = index.rowsOfYear(cohortYear);
     for (const condition of scope.cohort?.conditions ?? []) {
-      await work.pause();
+      await budget.pause();
       const feature = table.feature(condition.feature);
       const levels = conditionLevels(feature, condition.qualifiers);
       rows =
@@ -61,7 +61,7 @@ export class Population {
     if (cohortYear !== scope.year) rows = index.patients.follow(rows, index.rowsOfYear(scope.year));
     if (scope.unit === 'patient') rows = index.patients.latest(rows);
 
-    const population = new Population(table, scope, work, source, rows);
+    const population = new Population(table, scope, budget, source, rows);
     // Close to the floor, a protected cohort stands or falls by its released size.
     const isLarge =
       index.patients.exceed(rows, SMALL_GROUP + MOST_NOISE) ||
@@ -110,7 +110,7 @@ export class Population {
   /** The released number of some of the rows. */
   async countOf(rows: RowSet, weight: number = this.weight): Promise<Released> {
     const { index, disclosure } = this.source;
-    const { counts, keys } = await index.tally(rows, [() => rows], [index.everyRow], this.work.pause);
+    const { counts, keys } = await index.tally(rows, [() => rows], [index.everyRow], this.budget.pause);
     const exceeds = (_: number, floor: number): boolean => this.isLargeGroup(counts[0], () => rows, floor);
     return disclosure.release({ counts: [counts[0]], keys: [keys[0]], weight, exceeds })[0];
   }

@@ -18,7 +18,7 @@ export function combinations(features: readonly Feature[]): number {
 }
 
 export function checkStrata(population: Population, features: readonly Feature[]): void {
-  const most = population.work.limits.strata;
+  const most = population.budget.limits.strata;
   if (combinations(features) <= most) return;
   const made = `adjusting for ${features.map(({ name }) => name).join(', ')} makes ${combinations(features)} strata`;
   const limit = `the limit is ${most} (${limitName('strata')})`;
@@ -38,7 +38,7 @@ export async function* occupiedStrata(
     return;
   }
   for (const level of feature.levels.keys()) {
-    await population.work.pause();
+    await population.budget.pause();
     const narrowed = population.source.index.withLevels(rows, feature, [level]);
     if (!isEmpty(narrowed)) yield* occupiedStrata(population, features, narrowed, [...levels, level]);
   }

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 
 /** A class or slot of the Biolink Model (CC0), as scripts/index-biolink.js records it. */
-export interface Term {
+export interface BiolinkElement {
   parent?: string;
   mixins?: string[];
   mixin?: true;
@@ -17,8 +17,8 @@ export interface Term {
 interface Model {
   version: string;
   prefixes: string[];
-  classes: Record<string, Term>;
-  slots: Record<string, Term>;
+  classes: Record<string, BiolinkElement>;
+  slots: Record<string, BiolinkElement>;
   enums: Record<string, string[]>;
 }
 
@@ -30,7 +30,7 @@ const terms = new Map(
   [...Object.entries(model.classes), ...Object.entries(model.slots)].map(([name, term]) => [`biolink:${name}`, term]),
 );
 
-export function findTerm(curie: string): Term | undefined {
+export function findTerm(curie: string): BiolinkElement | undefined {
   return terms.get(curie);
 }
 

@@ -2,14 +2,14 @@ import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Catalogue } from '../analysis/catalogue.js';
-import { Work } from '../analysis/work.js';
+import { RequestBudget } from '../analysis/request-budget.js';
 import { Fault } from '../fault.js';
 import { parseJson } from '../json.js';
-import { type Inquiry, openInquiry } from '../trapi/inquiry.js';
 import { kgxEdges, kgxNode } from '../trapi/kgx.js';
 import { Log } from '../trapi/log.js';
+import { openQueryContext, type QueryContext } from '../trapi/query-context.js';
 import { checkRequest } from '../trapi/read/schema.js';
-import type { Term } from '../trapi/relations.js';
+import type { Endpoint } from '../trapi/relations.js';
 import type { QueryOptions } from '../trapi/types.js';
 import { readJsonInput } from './input.js';
 import { note, wholeNumber, withStore, writeResult } from './session.js';
@@ -60,9 +60,9 @@ async function queryOptions(flags: Flags): Promise<QueryOptions> {
 }
 
 /** Both files are written aside and then renamed, so that a failed export never leaves half a graph. */
-async function writeKgx(inquiry: Inquiry, folder: string): Promise<number> {
+async function writeKgx(context: QueryContext, folder: string): Promise<number> {
   const paths = ['edges.jsonl', 'nodes.jsonl'].map((name) => join(folder, name));
-  const linked = new Set<Term>();
+  const linked = new Set<Endpoint>();
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
@@ -72,10 +72,10 @@ async function writeKgx(inquiry: Inquiry, folder: string): Promise<number> {
     );
   }
   try {
-    await writeResult(kgxEdges(inquiry, linked), `${paths[0]}.part`);
-    const nodes = inquiry.table.concepts.all.filter((concept) => linked.has(concept));
+    await writeResult(kgxEdges(context, linked), `${paths[0]}.part`);
+    const nodes = context.table.concepts.all.filter((concept) => linked.has(concept));
     await writeResult(
-      nodes.map((node) => `${JSON.stringify(kgxNode(node, inquiry.infores))}\n`).join(''),
+      nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`).join(''),
       `${paths[1]}.part`,
     );
     for (const path of paths) renameSync(`${path}.part`, path);
@@ -110,11 +110,11 @@ export function register(program: Command): void {
         const catalogue = new Catalogue(database);
         await catalogue.refresh();
         // The limits on one query protect a server from its clients; an export is the operator's own.
-        const work = new Work({ ...limits, tables: Infinity, scannedGigabytes: Infinity });
+        const budget = new RequestBudget({ ...limits, tables: Infinity, scannedGigabytes: Infinity });
         const log = new Log();
-        const inquiry = await openInquiry(options, { catalogue, infores, work }, log);
+        const context = await openQueryContext(options, { catalogue, infores, budget }, log);
         for (const { level, message } of log.entries()) note(level === 'WARNING' ? `warning: ${message}` : message);
-        note(`Wrote the edges among ${await writeKgx(inquiry, flags.output)} concepts to ${flags.output}.`);
+        note(`Wrote the edges among ${await writeKgx(context, flags.output)} concepts to ${flags.output}.`);
       });
     });
 }

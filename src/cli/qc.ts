@@ -4,11 +4,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TABLE_NAMES } from '../dataset/feature.js';
 import { parseNumber } from '../dataset/levels.js';
 import { Fault } from '../fault.js';
-import { compareNames, formatMismatches, otherSide, SIDES, type Side } from '../steward/qc/compare.js';
+import { COMPARED_FILES, type ComparedFile, compareNames, formatMismatches, otherFile } from '../steward/qc/compare.js';
 import { lint } from '../steward/qc/lint.js';
-import { formatFindings } from '../steward/qc/lint-issue.js';
+import { formatIssues } from '../steward/qc/lint-issue.js';
 import { FILE_TYPES, type FileType, type NameFile, readNameFile } from '../steward/qc/name-file.js';
-import { askSteward, preferSide, reconcile } from '../steward/qc/reconcile.js';
+import { askSteward, preferFile, reconcile } from '../steward/qc/reconcile.js';
 import { saveFiles } from '../steward/save.js';
 import { note, writeResult } from './session.js';
 
@@ -23,7 +23,7 @@ interface QcOptions {
   similarity_threshold: number;
   ignore_suffix?: string[];
   number_entries: number;
-  apply?: Side;
+  apply?: ComparedFile;
   ontology?: string[];
   strict?: boolean;
   output?: string;
@@ -41,17 +41,17 @@ function entryCount(value: string): number {
 }
 
 /** The sides that may be rewritten. */
-function writableSides(options: QcOptions, paths: Record<Side, string>): Side[] {
-  const writable = SIDES.filter((side) => options[`update_${side}`] !== undefined);
+function writableFiles(options: QcOptions, paths: Record<ComparedFile, string>): ComparedFile[] {
+  const writable = COMPARED_FILES.filter((side) => options[`update_${side}`] !== undefined);
   for (const side of writable) {
-    const other = otherSide(side);
+    const other = otherFile(side);
     const target = resolve(options[`update_${side}`] as string);
     if ([paths[other], options[`update_${other}`], options.output].some((path) => path && resolve(path) === target)) {
       throw new Fault('usage', `--update_${side} would overwrite another of these files; give it a path of its own`);
     }
   }
-  if (options.apply && !writable.includes(otherSide(options.apply))) {
-    const other = otherSide(options.apply);
+  if (options.apply && !writable.includes(otherFile(options.apply))) {
+    const other = otherFile(options.apply);
     throw new Fault('usage', `--apply ${options.apply} renames in file ${other}; add --update_${other} FILE`);
   }
   return writable;
@@ -82,8 +82,8 @@ function openDialogue(): { ask(question: string): Promise<string | undefined>; c
 }
 
 /** Whether the files agree once the renaming is done. */
-async function compareFiles(paths: Record<Side, string>, options: QcOptions): Promise<boolean> {
-  const writable = writableSides(options, paths);
+async function compareFiles(paths: Record<ComparedFile, string>, options: QcOptions): Promise<boolean> {
+  const writable = writableFiles(options, paths);
   const files = { a: readNameFile(paths.a, options.a_type), b: readNameFile(paths.b, options.b_type) };
   const tables = options.table ?? sharedTables([files.a, files.b]);
   const most = options.number_entries < 0 ? Infinity : options.number_entries;
@@ -98,7 +98,7 @@ async function compareFiles(paths: Record<Side, string>, options: QcOptions): Pr
   if (writable.length === 0) return found.flat().length === 0;
 
   const dialogue = options.apply ? undefined : openDialogue();
-  const decide = dialogue ? askSteward(writable, dialogue.ask) : preferSide(options.apply as Side, note);
+  const decide = dialogue ? askSteward(writable, dialogue.ask) : preferFile(options.apply as ComparedFile, note);
   try {
     for (const table of tables) {
       // Compared again, since a name that tables share may have been changed for the table before.
@@ -130,12 +130,12 @@ async function qc(path: string | undefined, options: QcOptions): Promise<void> {
   }
   const type = options.a_type ?? options.b_type;
   const findings = lint(given[0], { type, tables: options.table, ontologies: options.ontology });
-  await writeResult(formatFindings(findings), options.output);
+  await writeResult(formatIssues(findings), options.output);
   if (findings.some(({ severity }) => options.strict || severity === 'error')) process.exitCode = 1;
 }
 
 export function register(program: Command): void {
-  const typeOption = (side: Side): Option =>
+  const typeOption = (side: ComparedFile): Option =>
     new Option(`--${side}_type <type>`, `what file ${side} is (default: told from its content)`).choices(FILE_TYPES);
   program
     .command('qc')
@@ -152,7 +152,9 @@ export function register(program: Command): void {
     .option('--number_entries <count>', 'how many entries to list and act on, -1 for all', entryCount, -1)
     .option('--update_a <file>', 'where to write a with its names changed')
     .option('--update_b <file>', 'where to write b with its names changed')
-    .addOption(new Option('--apply <side>', "use that file's name for every pair, without asking").choices(SIDES))
+    .addOption(
+      new Option('--apply <side>', "use that file's name for every pair, without asking").choices(COMPARED_FILES),
+    )
     .option('--strict', 'also exit 1 on a warning, or on a name that one file lacks')
     .option('-o, --output <file>', 'write the report to a file')
     .action(qc);

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { Fault } from '../fault.js';
-import { TRAPI_VERSIONS } from '../trapi/schemas.js';
+import { VALIDATED_VERSIONS } from '../trapi/schemas.js';
 import { SOURCE_ROLES } from '../trapi/validate/provenance.js';
 import { type Finding, type ValidateOptions, validate } from '../trapi/validate/validate.js';
 import { readJsonInput } from './input.js';
@@ -25,7 +25,7 @@ export function register(program: Command): void {
     .argument('<file>', 'the response as JSON, or - for standard input')
     .addOption(
       new Option('--trapi-version <version>', "the version to check against (default: the response's own)").choices(
-        TRAPI_VERSIONS,
+        VALIDATED_VERSIONS,
       ),
     )
     .option('--strict', 'refuse abstract and mixin predicates on edges')

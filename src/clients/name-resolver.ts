@@ -2,7 +2,7 @@ import type { NormalizedConcept } from '../dataset/version.js';
 import { isRecord } from '../json.js';
 import type { Settings } from '../settings.js';
 import { readConcept } from './concept.js';
-import { callService, type Service } from './service.js';
+import { callService, type RemoteService } from './service.js';
 
 export interface NameSearch {
   term: string;
@@ -15,7 +15,7 @@ const AT_ONCE = 4;
 /** The service refuses a higher limit. */
 const MOST_MATCHES = 1000;
 
-export function nameResolver({ nameResolverUrl: url, serviceTimeoutSeconds }: Settings): Service | undefined {
+export function nameResolver({ nameResolverUrl: url, serviceTimeoutSeconds }: Settings): RemoteService | undefined {
   if (url === undefined) return undefined;
   return { title: 'Name Resolver', setting: 'NAME_RESOLVER_URL', url, timeoutSeconds: serviceTimeoutSeconds };
 }
@@ -33,7 +33,10 @@ function readMatches(json: unknown): NormalizedConcept[] | undefined {
 }
 
 /** The matches of each search, best first. Equal searches are sent once. */
-export async function lookUpNames(service: Service, searches: readonly NameSearch[]): Promise<NormalizedConcept[][]> {
+export async function lookUpNames(
+  service: RemoteService,
+  searches: readonly NameSearch[],
+): Promise<NormalizedConcept[][]> {
   const queries = [...new Set(searches.map(queryOf))];
   const answers = new Map<string, NormalizedConcept[]>();
   const ask = async (query: string): Promise<void> => {

@@ -2,12 +2,12 @@ import type { NormalizedConcept } from '../dataset/version.js';
 import { isRecord } from '../json.js';
 import type { Settings } from '../settings.js';
 import { readConcept } from './concept.js';
-import { callService, type Service } from './service.js';
+import { callService, type RemoteService } from './service.js';
 
 /** One drug's entry can be 50 kB, and a batch has to arrive within the time-out. */
 const BATCH = 500;
 
-export function nodeNormalizer({ nodeNormalizerUrl: url, serviceTimeoutSeconds }: Settings): Service | undefined {
+export function nodeNormalizer({ nodeNormalizerUrl: url, serviceTimeoutSeconds }: Settings): RemoteService | undefined {
   if (url === undefined) return undefined;
   return { title: 'Node Normalizer', setting: 'NODE_NORMALIZER_URL', url, timeoutSeconds: serviceTimeoutSeconds };
 }
@@ -32,7 +32,7 @@ function readBatch(json: unknown, curies: readonly string[]): [string, Normalize
 
 /** The concept of each id that the Node Normalizer knows. */
 export async function normalizeIdentifiers(
-  service: Service,
+  service: RemoteService,
   identifiers: readonly string[],
 ): Promise<Map<string, NormalizedConcept>> {
   const found = new Map<string, NormalizedConcept>();

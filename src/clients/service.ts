@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Fault } from '../fault.js';
 
 /** An outside service that the operator has named. */
-export interface Service {
+export interface RemoteService {
   title: string;
   /** Messages name the setting and not its value, which may hold a password. */
   setting: string;
@@ -19,7 +19,7 @@ export interface ServiceCall<Answer> {
 }
 
 export class ServiceFailure extends Fault {
-  constructor({ title, setting }: Service, reason: string) {
+  constructor({ title, setting }: RemoteService, reason: string) {
     super('service_down', `the ${title} at ${setting} ${reason}`);
   }
 }
@@ -29,7 +29,7 @@ const LARGEST_ANSWER_BYTES = 200 * 1024 * 1024;
 
 type Attempt = { text: string } | { reason: string; mayPass: boolean; waitSeconds?: number };
 
-async function attempt(service: Service, { path, query, body }: ServiceCall<unknown>): Promise<Attempt> {
+async function attempt(service: RemoteService, { path, query, body }: ServiceCall<unknown>): Promise<Attempt> {
   // Imported late: most loads call nothing.
   const { default: axios } = await import('axios');
   const url = new URL(service.url);
@@ -69,7 +69,7 @@ function parsed(text: string): unknown {
 }
 
 /** Calls a service, and again after a failure that may pass. What goes wrong is a `ServiceFailure`. */
-export async function callService<Answer>(service: Service, call: ServiceCall<Answer>): Promise<Answer> {
+export async function callService<Answer>(service: RemoteService, call: ServiceCall<Answer>): Promise<Answer> {
   for (let tries = 1; ; tries++) {
     const outcome = await attempt(service, call);
     if ('text' in outcome) {

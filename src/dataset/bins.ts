@@ -16,7 +16,8 @@ function quantile(sorted: Float64Array, share: number): number {
 }
 
 function equalWidths(values: Float64Array, count: number): number[] {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (const value of values) {
     if (value < least) least = value;
     if (value > most) most = value;
@@ -49,7 +50,8 @@ export function binOf({ edges, closed }: Binning, value: number): number {
   const last = edges.length - 1;
   const isLeft = closed === 'left';
   if (!(value >= edges[0]) || (isLeft ? value >= edges[last] : value > edges[last])) return 0;
-  let [low, high] = [1, last];
+  let low = 1;
+  let high = last;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (isLeft ? value < edges[middle] : value <= edges[middle]) high = middle;

@@ -34,8 +34,8 @@ function levelTest(feature: Feature, qualifier: Qualifier): (position: number) =
     const number = parseNumber(value);
     const spans = number === undefined ? undefined : numericLevels(feature);
     if (number !== undefined && spans) return numberTest(feature, spans, operator, number);
-    const side = sideOf(operator, position(value));
-    return (level) => spanHolds(side, level);
+    const range = halfLine(operator, position(value));
+    return (level) => spanHolds(range, level);
   };
   switch (qualifier.operator) {
     case '=':
@@ -56,7 +56,7 @@ function levelTest(feature: Feature, qualifier: Qualifier): (position: number) =
   }
 }
 
-function sideOf(operator: Comparison, bound: number): Span {
+function halfLine(operator: Comparison, bound: number): Span {
   return operator.startsWith('<')
     ? { low: -Infinity, lowOpen: false, high: bound, highOpen: operator === '<' }
     : { low: bound, lowOpen: operator === '>', high: Infinity, highOpen: false };
@@ -80,11 +80,11 @@ function numberTest(
   operator: Comparison,
   number: number,
 ): (level: number) => boolean {
-  const side = sideOf(operator, number);
+  const range = halfLine(operator, number);
   // Rows in a level that the number cuts in two could fall on either side, and a guess would be a wrong count.
-  const cut = spans.findIndex(([least, most]) => spanHolds(side, least) !== spanHolds(side, most));
+  const cut = spans.findIndex(([least, most]) => spanHolds(range, least) !== spanHolds(range, most));
   if (cut >= 0) throw invalidValue(feature, number, `falls inside the level ${feature.levels[cut]} of ${feature.name}`);
-  return (level) => spanHolds(side, spans[level][0]);
+  return (level) => spanHolds(range, spans[level][0]);
 }
 
 function invalidValue(feature: Feature, value: Value, reason: string): Fault {

@@ -1,6 +1,6 @@
 import { filterRows, type RowSet, someRow } from './row-set.js';
 
-/** Whose rows are whose. */
+/** Maps each row to its patient. */
 export class Patients {
   readonly mostRowsOfOne: number;
   /** Most questions are about all the rows of a table, which are one set that lives as long as it does. */

@@ -11,7 +11,7 @@ import express, {
 import { rateLimit } from 'express-rate-limit';
 import helmet from 'helmet';
 import type { Logger } from 'pino';
-import { Work } from '../analysis/work.js';
+import { RequestBudget } from '../analysis/request-budget.js';
 import { Fault } from '../fault.js';
 import { dictionary } from '../json.js';
 import { limitName, type Settings } from '../settings.js';
@@ -110,7 +110,7 @@ export async function createApp(host: Host): Promise<Express> {
     received();
     const leave = await admission.enter(end.signal);
     try {
-      const work = new Work(limits, end.signal);
+      const budget = new RequestBudget(limits, end.signal);
       const body = bytes && parseBody(bytes, limits);
       bytes = undefined;
       const output = await HANDLERS[route.operationId.replace(YEAR_IN_PATH, '')]({
@@ -120,14 +120,14 @@ export async function createApp(host: Host): Promise<Express> {
         body,
         settings,
         infores: settings.infores,
-        work,
+        budget,
         baseUrl: baseUrl(request, settings),
         accepts: (types) => request.accepts(types),
         audit: auditOf(response),
       });
-      work.limitTime(Infinity);
+      budget.limitTime(Infinity);
       watchForStall(response, settings.stallSeconds);
-      await send(response, output, end.signal, work.pause);
+      await send(response, output, end.signal, budget.pause);
     } finally {
       leave();
     }

@@ -1,6 +1,6 @@
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset } from '../analysis/dataset.js';
-import type { Work } from '../analysis/work.js';
+import type { RequestBudget } from '../analysis/request-budget.js';
 import type { JobRunner } from '../jobs/runner.js';
 import type { JsonRecord } from '../json.js';
 import { jsonPieces } from '../json-pieces.js';
@@ -21,7 +21,7 @@ export interface Call extends Backend {
   body: unknown;
   settings: Settings;
   infores: string;
-  work: Work;
+  budget: RequestBudget;
   /** The address at which the client reaches the service. */
   baseUrl: string;
   /** The first of some media types that the client accepts. */

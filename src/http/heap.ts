@@ -1,7 +1,7 @@
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics } from 'node:v8';
 import type { Logger } from 'pino';
-import { Work } from '../analysis/work.js';
+import { RequestBudget } from '../analysis/request-budget.js';
 
 /** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
 const FULL_SHARE = 0.65;
@@ -24,7 +24,7 @@ export function guardHeap(logger: Logger, ended: AbortSignal): void {
     const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
     if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
     const used = getHeapStatistics().used_heap_size;
-    const refused = used > FULL_SHARE * limit ? Work.shedLongest() : 0;
+    const refused = used > FULL_SHARE * limit ? RequestBudget.shedLongest() : 0;
     if (refused > 0) logger.warn({ refused, heap_bytes: used, heap_limit_bytes: limit }, 'short of memory');
   });
   observer.observe({ entryTypes: ['gc'] });

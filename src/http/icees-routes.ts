@@ -6,8 +6,8 @@ import { binsReply } from '../icees/bins.js';
 import { cohortDictionary, defineCohort, giveName, lookUpName, showCohort } from '../icees/cohorts.js';
 import { featureIdentifiers, listDatasets, listFeatures } from '../icees/dictionary.js';
 import { cohortProfile, multivariateTable } from '../icees/profile.js';
-import type { Question } from '../icees/question.js';
 import { asJson, outcomeOf, type Reply, termsOf } from '../icees/reply.js';
+import type { IceesRequest } from '../icees/request.js';
 import { asCsv, asTabular } from '../icees/text.js';
 import { askedDataset, type Call, type Handler, json, type Output } from './call.js';
 
@@ -41,35 +41,35 @@ export async function orOutcome<Result>(call: Call, attempt: () => Promise<Resul
   }
 }
 
-function icees(ask: (question: Question, id: string, call: Call) => Reply | Promise<Reply>): Handler {
+function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | Promise<Reply>): Handler {
   return async (call) => {
-    const { params, query, catalogue, work } = call;
+    const { params, query, catalogue, budget } = call;
     const dataset = await askedDataset(call);
     const id = params.cohort_id as string;
     const reply = await orOutcome(call, async () => {
       const table = dataset.table(params.table ?? (await catalogue.cohort(dataset.version.name, id)).table);
       const year = readYear(params.year ?? query.year, 'year');
-      return ask({ catalogue, work, table, year, isYearInPath: params.year !== undefined }, id, call);
+      return ask({ catalogue, budget, table, year, isYearInPath: params.year !== undefined }, id, call);
     });
     return render(call, dataset, reply);
   };
 }
 
 export const ICEES_HANDLERS: Record<string, Handler> = {
-  defineCohort: icees((question, _, { body, query }) => defineCohort(question, body, { save: query.save !== 'false' })),
-  putCohort: icees((question, id, { body }) => defineCohort(question, body, { id })),
+  defineCohort: icees((request, _, { body, query }) => defineCohort(request, body, { save: query.save !== 'false' })),
+  putCohort: icees((request, id, { body }) => defineCohort(request, body, { id })),
   listCohorts: icees(cohortDictionary),
   showCohort: icees(showCohort),
   profileCohort: icees(cohortProfile),
-  associateTwo: icees((question, id, { body }) => associateTwo(question, id, body as AssociationBody, 'split')),
-  associateTwoBinned: icees((question, id, { body }) => associateTwo(question, id, body as AssociationBody, 'binned')),
-  associateAll: icees((question, id, { body }) => associateAll(question, id, body as AssociationBody, 'split')),
-  associateAllBinned: icees((question, id, { body }) => associateAll(question, id, body as AssociationBody, 'binned')),
-  tabulateMany: icees((question, id, { body }) => multivariateTable(question, id, body as string[])),
+  associateTwo: icees((request, id, { body }) => associateTwo(request, id, body as AssociationBody, 'split')),
+  associateTwoBinned: icees((request, id, { body }) => associateTwo(request, id, body as AssociationBody, 'binned')),
+  associateAll: icees((request, id, { body }) => associateAll(request, id, body as AssociationBody, 'split')),
+  associateAllBinned: icees((request, id, { body }) => associateAll(request, id, body as AssociationBody, 'binned')),
+  tabulateMany: icees((request, id, { body }) => multivariateTable(request, id, body as string[])),
   listIdentifiers: icees(({ table }, _, { params }) => featureIdentifiers(table, params.feature as string)),
-  lookUpName: icees((question, _, { params }) => lookUpName(question, params.name as string)),
-  nameCohort: icees((question, _, { params, body }) =>
-    giveName(question, params.name as string, (body as { cohort_id: string }).cohort_id),
+  lookUpName: icees((request, _, { params }) => lookUpName(request, params.name as string)),
+  nameCohort: icees((request, _, { params, body }) =>
+    giveName(request, params.name as string, (body as { cohort_id: string }).cohort_id),
   ),
 
   async showBins(call) {
@@ -79,7 +79,7 @@ export const ICEES_HANDLERS: Record<string, Handler> = {
     const toJson = (): unknown => ({ ...asJson(dataset.version, { value: undefined }), return_value: value, binning });
     return render(call, dataset, { value, ...sheets }, toJson);
   },
-  listDatasets: async ({ catalogue, work }) => json(await listDatasets(catalogue, work)),
+  listDatasets: async ({ catalogue, budget }) => json(await listDatasets(catalogue, budget)),
   listFeatures: async (call) => json(listFeatures(await askedDataset(call, call.params.name), call.query.table)),
   showTerms: async (call) => ({ type: 'text/plain', pieces: [`${termsOf((await askedDataset(call)).version)}\n`] }),
 };

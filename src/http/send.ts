@@ -27,7 +27,8 @@ function* chunksOf({ pieces }: Output, borrow: () => Buffer): Generator<Buffer> 
     for (let at = 0; at < pieces.length; at += BATCH_LENGTH) yield pieces.subarray(at, at + BATCH_LENGTH);
     return;
   }
-  let [buffer, end] = [borrow(), 0];
+  let buffer = borrow();
+  let end = 0;
   for (const piece of pieces) {
     if (end > 0 && end + piece.length * UNIT_BYTES > BATCH_LENGTH) {
       yield buffer.subarray(0, end);

@@ -9,7 +9,8 @@ const TICK_MS = 250;
  */
 export function watchForStall(response: ServerResponse, seconds: number): () => void {
   const { socket } = response.req;
-  let [moved, silentMs] = [0, 0];
+  let moved = 0;
+  let silentMs = 0;
   const timer = setInterval(() => {
     const now = socket.bytesRead + socket.bytesWritten - socket.writableLength;
     [moved, silentMs] = [now, now === moved ? silentMs + TICK_MS : 0];

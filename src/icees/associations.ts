@@ -1,7 +1,7 @@
 import { type Association, associate, bookComparisons, type Comparison, flipped } from '../analysis/association.js';
-import type { Standing } from '../analysis/crosstabs.js';
+import { type Axis, coverage, levelAxis, qualifiedAxis, splitAxis } from '../analysis/axis.js';
+import type { GroupSize } from '../analysis/crosstabs.js';
 import { Population, type Unit } from '../analysis/population.js';
-import { coverage, levelSide, qualifiedSide, type Side, splitSide } from '../analysis/side.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
@@ -9,8 +9,8 @@ import { Fault, listSome } from '../fault.js';
 import { type Correction, correctPValues } from '../stats/correction.js';
 import { cohortOf } from '../store/cohorts.js';
 import { type Matrix, matrixReply } from './matrix.js';
-import { cohortRecord, type Question } from './question.js';
 import type { Reply } from './reply.js';
+import { cohortRecord, type IceesRequest } from './request.js';
 
 export interface AssociationBody {
   feature?: unknown;
@@ -24,18 +24,18 @@ export interface AssociationBody {
 }
 
 /** `split` is one qualifier against the rest; `binned`, the routes ending in 2, is a bin for each qualifier. */
-export type Binning = 'split' | 'binned';
+export type AxisForm = 'split' | 'binned';
 
-function readSide(
-  question: Question,
+function readAxis(
+  request: IceesRequest,
   body: AssociationBody,
   key: 'feature' | 'feature_a' | 'feature_b',
-  binning: Binning,
+  form: AxisForm,
   logs: string[],
-): Side {
-  const side = (binning === 'split' ? splitSide : qualifiedSide)(question.table, readOneFeature(body[key], key));
-  const { gaps, overlaps } = coverage(side);
-  const { name } = side.feature;
+): Axis {
+  const axis = (form === 'split' ? splitAxis : qualifiedAxis)(request.table, readOneFeature(body[key], key));
+  const { gaps, overlaps } = coverage(axis);
+  const { name } = axis.feature;
   if (body.check_coverage_is_full && gaps.length + overlaps.length > 0) {
     const faults = [
       ...(overlaps.length > 0 ? [`overlap on ${listSome(overlaps)}`] : []),
@@ -48,28 +48,28 @@ function readSide(
   }
   if (overlaps.length > 0)
     logs.push(`The bins of ${name} overlap on ${listSome(overlaps)}, so rows are counted twice and there is no test.`);
-  return side;
+  return axis;
 }
 
 /** A feature cannot be adjusted for itself: within its own strata it does not vary. */
 function adjustersBesides(
-  question: Question,
+  request: IceesRequest,
   body: AssociationBody,
-  sides: Side[],
+  axes: Axis[],
   year: number | undefined,
   logs: string[],
 ): Feature[] {
-  return adjusters(question.table, body.adjust_for).filter((feature) => {
-    const isAsked = sides.some((side) => side.feature === feature && (side.year ?? year) === year);
+  return adjusters(request.table, body.adjust_for).filter((feature) => {
+    const isAsked = axes.some((axis) => axis.feature === feature && (axis.year ?? year) === year);
     if (isAsked) logs.push(`${feature.name} is one of the table's own features, so it is left out of adjust_for.`);
     return !isAsked;
   });
 }
 
-export function requireLarge(standing: Standing): void {
-  if (standing === 'empty')
+export function requireLarge(groupSize: GroupSize): void {
+  if (groupSize === 'empty')
     throw new Fault('no_rows', 'no row of this cohort and year has a value of every asked feature');
-  if (standing === 'small') {
+  if (groupSize === 'small') {
     throw new Fault(
       'small_cohort',
       'too few patients of this cohort have a value of every asked feature; widen it or its year',
@@ -84,67 +84,68 @@ async function compare(
   logs: string[],
 ): Promise<Association[]> {
   bookComparisons(population, [comparison], adjustFor);
-  logs.push(...[population.repeatWarning() ?? []].flat());
+  const warning = population.repeatWarning();
+  if (warning) logs.push(warning);
   return associate(population, comparison, adjustFor);
 }
 
 export async function associateTwo(
-  question: Question,
+  request: IceesRequest,
   id: string,
   body: AssociationBody,
-  binning: Binning,
+  form: AxisForm,
 ): Promise<Reply> {
   const logs: string[] = [];
-  const sides = (['feature_a', 'feature_b'] as const).map((key) => readSide(question, body, key, binning, logs));
-  const record = await cohortRecord(question, id);
-  const contextYear = question.year ?? record.year;
-  const years = sides.map((side) => side.year ?? contextYear) as Matrix['years'];
+  const axes = (['feature_a', 'feature_b'] as const).map((key) => readAxis(request, body, key, form, logs));
+  const record = await cohortRecord(request, id);
+  const contextYear = request.year ?? record.year;
+  const years = axes.map((axis) => axis.year ?? contextYear) as Matrix['years'];
   // The rows counted are of feature_b's year, or of all years if feature_a has none; the other is read by patient.
   const [anchor, target] = years[0] === undefined && years[1] !== undefined ? [1, 0] : [0, 1];
   const year = years[target];
   const scope = {
-    cohort: { ...cohortOf(record), year: record.year ?? question.year },
+    cohort: { ...cohortOf(record), year: record.year ?? request.year },
     year,
     followPatients: years[0] !== years[1],
     unit: body.unit ?? undefined,
   };
-  const population = await Population.select(question.table, scope, question.work);
-  const dated = sides.map((side, at) => ({ ...side, year: years[at] }));
-  const adjustFor = adjustersBesides(question, body, dated, year, logs);
+  const population = await Population.select(request.table, scope, request.budget);
+  const dated = axes.map((axis, at) => ({ ...axis, year: years[at] }));
+  const adjustFor = adjustersBesides(request, body, dated, year, logs);
   if (adjustFor.length > 0 && years[0] !== years[1]) {
     const when = year === undefined ? 'the year of each row' : year;
-    logs.push(`The features of adjust_for are read in ${when}, as ${sides[target].feature.name} is.`);
+    logs.push(`The features of adjust_for are read in ${when}, as ${axes[target].feature.name} is.`);
   }
   const [found] = await compare(population, { anchor: dated[anchor], targets: [dated[target]] }, adjustFor, logs);
-  requireLarge(found.standing);
+  requireLarge(found.groupSize);
   const matrix = {
     association: anchor === 0 ? found : flipped(found),
     years,
     adjustedFor: adjustFor.map(({ name }) => name),
   };
-  return { ...matrixReply(question, record.features, matrix), about: population.describe(), logs };
+  return { ...matrixReply(request, record.features, matrix), about: population.describe(), logs };
 }
 
 export async function associateAll(
-  question: Question,
+  request: IceesRequest,
   id: string,
   body: AssociationBody,
-  binning: Binning,
+  form: AxisForm,
 ): Promise<Reply> {
-  const { table, work } = question;
+  const { table, budget } = request;
   const logs: string[] = [];
-  const anchor = readSide(question, body, 'feature', binning, logs);
-  const record = await cohortRecord(question, id);
+  const anchor = readAxis(request, body, 'feature', form, logs);
+  const record = await cohortRecord(request, id);
   const population = await Population.select(
     table,
-    { cohort: cohortOf(record), year: question.year, unit: body.unit ?? undefined },
-    work,
+    { cohort: cohortOf(record), year: request.year, unit: body.unit ?? undefined },
+    budget,
   );
   const { year } = population.scope;
-  const adjustFor = adjustersBesides(question, body, [anchor], year, logs);
+  const adjustFor = adjustersBesides(request, body, [anchor], year, logs);
   const adjustedFor = adjustFor.map(({ name }) => name);
   if (adjustFor.length > 0) logs.push(`Adjusted for ${adjustedFor.join(', ')}, which are themselves left out.`);
-  const targets = table.shape.features.filter((feature) => !adjustFor.includes(feature)).map(levelSide);
+  const targets = table.shape.features.filter((feature) => !adjustFor.includes(feature)).map(levelAxis);
   const associations = await compare(population, { anchor, targets }, adjustFor, logs);
 
   const isItself = ({ b }: Association): boolean => b.feature === anchor.feature && (anchor.year ?? year) === year;
@@ -161,12 +162,12 @@ export async function associateAll(
       return { association, years: [anchor.year ?? year, year], adjustedFor, correctedP };
     });
   if (matrices.length === 0) {
-    if (!associations.some(({ standing }) => standing === 'large'))
-      requireLarge(associations.some(({ standing }) => standing === 'small') ? 'small' : 'empty');
+    if (!associations.some(({ groupSize }) => groupSize === 'large'))
+      requireLarge(associations.some(({ groupSize }) => groupSize === 'small') ? 'small' : 'empty');
     throw new Fault(
       'no_rows',
       `of ${tested.length} tables that could be tested, none has a p-value of ${most} or less. ${logs.join(' ')}`.trim(),
     );
   }
-  return { ...matrixReply(question, record.features, matrices), about: population.describe(), logs };
+  return { ...matrixReply(request, record.features, matrices), about: population.describe(), logs };
 }

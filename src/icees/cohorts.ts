@@ -10,9 +10,9 @@ import {
   nameCohort,
   registerCohort,
 } from '../store/cohorts.js';
-import { promptly } from '../store/store.js';
-import { cohortRecord, type Question } from './question.js';
+import { withStoreTimeout } from '../store/store.js';
 import { type Reply, sheetReply } from './reply.js';
+import { cohortRecord, type IceesRequest } from './request.js';
 
 const LONGEST_NAME = 200;
 
@@ -22,8 +22,12 @@ function checkName(name: string, kind: string): void {
   throw new Fault('bad_request', `${quote(name)} cannot be a cohort's ${kind}; give one with ${rule}`);
 }
 
-async function sizeOf({ table, work }: Question, record: Omit<CohortRecord, 'id'>, year?: number): Promise<number> {
-  const size = await (await Population.select(table, { cohort: cohortOf(record), year }, work)).size();
+async function sizeOf(
+  { table, budget }: IceesRequest,
+  record: Omit<CohortRecord, 'id'>,
+  year?: number,
+): Promise<number> {
+  const size = await (await Population.select(table, { cohort: cohortOf(record), year }, budget)).size();
   if (size === null) throw new Fault('small_cohort', 'the cohort is too small to answer about; widen it or its year');
   return size;
 }
@@ -32,36 +36,37 @@ const inWords = (record: CohortRecord): string => describeConditions(cohortOf(re
 
 /** Defines a cohort, under the id given or else the one that its definition has. A small one is not stored. */
 export async function defineCohort(
-  question: Question,
+  request: IceesRequest,
   features: unknown,
   { id, save = true }: { id?: string; save?: boolean },
 ): Promise<Reply> {
-  const { catalogue, table, year } = question;
+  const { catalogue, table, year } = request;
   if (id !== undefined) checkName(id, 'id');
   const definition = { table: table.shape.name, year, features };
-  const size = await sizeOf(question, definition);
+  const size = await sizeOf(request, definition);
   if (!save) return sheetReply({ size }, { columns: ['size'], rows: [[size]] });
-  if (id !== undefined) await promptly(importCohorts(catalogue.database, table.dataset.name, [{ ...definition, id }]));
-  const cohort_id = id ?? (await promptly(registerCohort(catalogue.database, table.dataset.name, definition)));
+  if (id !== undefined)
+    await withStoreTimeout(importCohorts(catalogue.database, table.dataset.name, [{ ...definition, id }]));
+  const cohort_id = id ?? (await withStoreTimeout(registerCohort(catalogue.database, table.dataset.name, definition)));
   return sheetReply({ cohort_id, size }, { columns: ['cohort_id', 'size'], rows: [[cohort_id, size]] });
 }
 
-export async function showCohort(question: Question, id: string): Promise<Reply> {
-  const record = await cohortRecord(question, id);
-  const size = await sizeOf(question, record, question.year);
+export async function showCohort(request: IceesRequest, id: string): Promise<Reply> {
+  const record = await cohortRecord(request, id);
+  const size = await sizeOf(request, record, request.year);
   const { features, year } = record;
   return sheetReply({ size, features, year }, { columns: ['size', 'features'], rows: [[size, inWords(record)]] });
 }
 
 /** Sizes are counted now, in the asked version, where a cohort may have become too small or lost a feature. */
-export async function cohortDictionary(question: Question): Promise<Reply> {
-  const { catalogue, table, year, work } = question;
-  const records = await promptly(listCohorts(catalogue.database, table.dataset.name, table.shape.name));
+export async function cohortDictionary(request: IceesRequest): Promise<Reply> {
+  const { catalogue, table, year, budget } = request;
+  const records = await withStoreTimeout(listCohorts(catalogue.database, table.dataset.name, table.shape.name));
   const entries: { record: CohortRecord; size: number | null; hint?: string }[] = [];
   for (const record of records.filter((one) => year === undefined || one.year === year)) {
-    await work.pause();
+    await budget.pause();
     try {
-      entries.push({ record, size: await sizeOf(question, record) });
+      entries.push({ record, size: await sizeOf(request, record) });
     } catch (error) {
       const isOfCohort =
         error instanceof Fault &&
@@ -94,16 +99,16 @@ function nameReply(cohort_id: string, name: string): Reply {
   return sheetReply({ cohort_id, name }, { columns: ['cohort_id', 'name'], rows: [[cohort_id, name]] });
 }
 
-export async function giveName(question: Question, name: string, id: string): Promise<Reply> {
+export async function giveName(request: IceesRequest, name: string, id: string): Promise<Reply> {
   checkName(name, 'name');
-  const record = await cohortRecord(question, id);
-  await promptly(nameCohort(question.catalogue.database, question.table.dataset.name, record, name));
+  const record = await cohortRecord(request, id);
+  await withStoreTimeout(nameCohort(request.catalogue.database, request.table.dataset.name, record, name));
   return nameReply(id, name);
 }
 
-export async function lookUpName({ catalogue, table }: Question, name: string): Promise<Reply> {
+export async function lookUpName({ catalogue, table }: IceesRequest, name: string): Promise<Reply> {
   checkName(name, 'name');
-  const id = await promptly(findNamedCohort(catalogue.database, table.dataset.name, table.shape.name, name));
+  const id = await withStoreTimeout(findNamedCohort(catalogue.database, table.dataset.name, table.shape.name, name));
   if (id === undefined)
     throw new Fault('not_found', `Input name invalid. No cohort is named ${quote(name)}; POST its id here to name it`);
   return nameReply(id, name);

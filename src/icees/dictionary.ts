@@ -2,7 +2,7 @@ import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule, type Released, SMALL_GROUP } from '../analysis/disclosure.js';
 import { Population } from '../analysis/population.js';
-import type { Work } from '../analysis/work.js';
+import type { RequestBudget } from '../analysis/request-budget.js';
 import type { Concept } from '../dataset/concepts.js';
 import type { Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
@@ -25,14 +25,18 @@ export function featureIdentifiers(table: DataTable, name: string): Reply {
 }
 
 /** A protected size needs its index, which is not worth loading for a version that is only being listed. */
-async function sizes(table: DataTable, isServed: boolean, work: Work): Promise<{ rows: Released; patients: Released }> {
+async function sizes(
+  table: DataTable,
+  isServed: boolean,
+  budget: RequestBudget,
+): Promise<{ rows: Released; patients: Released }> {
   const { rowCount, patientCount } = table.shape;
   const hidden = { rows: null, patients: null };
   if (table.dataset.profile.disclosure === 'exact')
     return patientCount > SMALL_GROUP ? { rows: rowCount, patients: patientCount } : hidden;
   if (!isServed) return hidden;
   try {
-    const everyone = await Population.select(table, {}, work);
+    const everyone = await Population.select(table, {}, budget);
     return { rows: await everyone.rowCount(), patients: await everyone.patientCount() };
   } catch (error) {
     if (error instanceof Fault && error.code === 'small_cohort') return hidden;
@@ -40,14 +44,14 @@ async function sizes(table: DataTable, isServed: boolean, work: Work): Promise<{
   }
 }
 
-async function describeVersion(dataset: Dataset, isServed: boolean, work: Work): Promise<JsonRecord> {
+async function describeVersion(dataset: Dataset, isServed: boolean, budget: RequestBudget): Promise<JsonRecord> {
   const { profile, version, loadedAt } = dataset.version;
   const tables = [];
   for (const table of dataset.tables) {
     const { name, features } = table.shape;
     tables.push({
       name,
-      ...(await sizes(table, isServed, work)),
+      ...(await sizes(table, isServed, budget)),
       years: table.years,
       features: features.length,
       concepts: table.concepts.all.length,
@@ -69,13 +73,13 @@ async function describeVersion(dataset: Dataset, isServed: boolean, work: Work):
 }
 
 /** Each dataset as its served version describes it, with all its versions. */
-export async function listDatasets(catalogue: Catalogue, work: Work): Promise<JsonRecord> {
+export async function listDatasets(catalogue: Catalogue, budget: RequestBudget): Promise<JsonRecord> {
   const { entries } = catalogue;
   const datasets = [];
   for (const { name, isDefault, version: served } of entries.filter(({ isServed }) => isServed)) {
     const versions = [];
     for (const { version, isServed } of entries.filter((entry) => entry.name === name)) {
-      versions.push(await describeVersion(await catalogue.dataset(name, version), isServed, work));
+      versions.push(await describeVersion(await catalogue.dataset(name, version), isServed, budget));
     }
     datasets.push({ name, default: isDefault, ...versions.find(({ version }) => version === served), versions });
   }

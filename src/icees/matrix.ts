@@ -1,10 +1,10 @@
 import type { Association } from '../analysis/association.js';
-import type { Side } from '../analysis/side.js';
+import type { Axis } from '../analysis/axis.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import type { JsonRecord } from '../json.js';
 import { transpose } from '../stats/table.js';
-import { echoedYear, type Question } from './question.js';
 import type { Cell, Reply, Sheet } from './reply.js';
+import { echoedYear, type IceesRequest } from './request.js';
 import { countCell, percent, share } from './text.js';
 
 /** One table of an answer. */
@@ -16,12 +16,12 @@ export interface Matrix {
   correctedP?: number | null;
 }
 
-export function qualifiersOf(side: Side): Qualifier[] {
-  return side.qualifiers ?? side.labels.map((value) => ({ operator: '=', value }));
+export function qualifiersOf(axis: Axis): Qualifier[] {
+  return axis.qualifiers ?? axis.labels.map((value) => ({ operator: '=', value }));
 }
 
-export function binNames(side: Side): string[] {
-  return qualifiersOf(side).map((qualifier) => describeQualifier(side.feature.name, qualifier));
+export function binNames(axis: Axis): string[] {
+  return qualifiersOf(axis).map((qualifier) => describeQualifier(axis.feature.name, qualifier));
 }
 
 /** ICEES puts feature_b down the side and feature_a across the top. */
@@ -70,12 +70,12 @@ function statistics({
   };
 }
 
-function matrixValue(question: Question, cohortFeatures: unknown, matrix: Matrix): JsonRecord {
+function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Matrix): JsonRecord {
   const { association, years, correctedP } = matrix;
-  const feature = (side: Side, year: number | undefined): JsonRecord => ({
-    feature_name: side.feature.name,
-    feature_qualifiers: qualifiersOf(side),
-    year: echoedYear(question, year),
+  const feature = (axis: Axis, year: number | undefined): JsonRecord => ({
+    feature_name: axis.feature.name,
+    feature_qualifiers: qualifiersOf(axis),
+    year: echoedYear(request, year),
   });
   const { test } = association;
   return {
@@ -84,7 +84,7 @@ function matrixValue(question: Question, cohortFeatures: unknown, matrix: Matrix
     feature_b: feature(association.b, years[1]),
     ...layout(association),
     ...statistics(matrix),
-    ...(question.isYearInPath && {
+    ...(request.isYearInPath && {
       p_value: test?.chiSquaredP ?? null,
       chi_squared: test?.statistic ?? null,
       p_value_corrected: correctedP,
@@ -150,9 +150,9 @@ function tidyMatrices(matrices: Matrix[]): Sheet {
 }
 
 /** An answer of one table, or of a list of them. */
-export function matrixReply(question: Question, cohortFeatures: unknown, given: Matrix | Matrix[]): Reply {
+export function matrixReply(request: IceesRequest, cohortFeatures: unknown, given: Matrix | Matrix[]): Reply {
   const matrices = [given].flat();
-  const values = matrices.map((matrix) => matrixValue(question, cohortFeatures, matrix));
+  const values = matrices.map((matrix) => matrixValue(request, cohortFeatures, matrix));
   return {
     value: Array.isArray(given) ? values : values[0],
     grids: () => matrices.flatMap(matrixGrids),

@@ -7,20 +7,20 @@ import { Fault, quote } from '../fault.js';
 import { dictionary } from '../json.js';
 import { cohortOf } from '../store/cohorts.js';
 import { requireLarge } from './associations.js';
-import { cohortRecord, echoedYear, type Question } from './question.js';
 import type { Reply, Sheet } from './reply.js';
+import { cohortRecord, echoedYear, type IceesRequest } from './request.js';
 import { countCell, share } from './text.js';
 
 const equalTo = (value: Level): { operator: '='; value: Level } => ({ operator: '=', value });
 
-async function populationOf(question: Question, id: string): Promise<Population> {
-  const cohort = cohortOf(await cohortRecord(question, id));
-  return Population.select(question.table, { cohort, year: question.year }, question.work);
+async function populationOf(request: IceesRequest, id: string): Promise<Population> {
+  const cohort = cohortOf(await cohortRecord(request, id));
+  return Population.select(request.table, { cohort, year: request.year }, request.budget);
 }
 
 /** Every feature's counts in a cohort. As in ICEES, percentages are of all its rows and empty levels are left out. */
-export async function cohortProfile(question: Question, id: string): Promise<Reply> {
-  const population = await populationOf(question, id);
+export async function cohortProfile(request: IceesRequest, id: string): Promise<Reply> {
+  const population = await populationOf(request, id);
   const profiles = (await distributions(population)).map(({ feature, counts, missing }) => {
     const total = [...counts, missing].reduce((sum: number, count) => sum + (count ?? 0), 0);
     const entry = (frequency: Released): { frequency: Released; percentage: number | null } => ({
@@ -32,7 +32,7 @@ export async function cohortProfile(question: Question, id: string): Promise<Rep
       feature: {
         feature_name: feature.name,
         feature_qualifiers: shown.map((level) => equalTo(feature.levels[level])),
-        year: echoedYear(question, population.scope.year),
+        year: echoedYear(request, population.scope.year),
       },
       feature_matrix: shown.map((level) => entry(counts[level])),
       missing: entry(missing),
@@ -62,14 +62,14 @@ export async function cohortProfile(question: Question, id: string): Promise<Rep
   };
 }
 
-export async function multivariateTable(question: Question, id: string, names: string[]): Promise<Reply> {
+export async function multivariateTable(request: IceesRequest, id: string, names: string[]): Promise<Reply> {
   const repeated = names.find((name, at) => name === 'frequency' || names.indexOf(name) < at);
   if (repeated !== undefined)
     throw new Fault('bad_request', `${quote(repeated)} would be a key of each row twice; leave it out`);
-  const features = names.map((name) => question.table.feature(name));
-  const population = await populationOf(question, id);
-  const { standing, counts } = await jointDistribution(population, features);
-  requireLarge(standing);
+  const features = names.map((name) => request.table.feature(name));
+  const population = await populationOf(request, id);
+  const { groupSize, counts } = await jointDistribution(population, features);
+  requireLarge(groupSize);
   const cells = features.reduce<Level[][]>(
     (made, { levels }) => made.flatMap((cell) => levels.map((level) => [...cell, level])),
     [[]],
@@ -77,16 +77,16 @@ export async function multivariateTable(question: Question, id: string, names: s
   const sheet = (): Sheet => ({
     columns: [...names, 'frequency'],
     rows: cells.map((cell, at) => [
-      ...cell.map((level, side) => describeQualifier(names[side], equalTo(level))),
+      ...cell.map((level, axis) => describeQualifier(names[axis], equalTo(level))),
       counts[at],
     ]),
   });
   const value = [];
   for (const [at, cell] of cells.entries()) {
-    if (at % 256 === 0) await question.work.pause();
+    if (at % 256 === 0) await request.budget.pause();
     value.push(
       dictionary<unknown>([
-        ...cell.map((level, side) => [names[side], equalTo(level)] as const),
+        ...cell.map((level, axis) => [names[axis], equalTo(level)] as const),
         ['frequency', counts[at]],
       ]),
     );

@@ -7,7 +7,7 @@ import { createGzip, gunzip } from 'node:zlib';
 import type { Logger } from 'pino';
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset } from '../analysis/dataset.js';
-import { Work } from '../analysis/work.js';
+import { RequestBudget } from '../analysis/request-budget.js';
 import { CallbackRefusal, checkCallback, postCallback } from '../clients/callback.js';
 import { Fault, quote } from '../fault.js';
 import type { JsonRecord } from '../json.js';
@@ -23,10 +23,10 @@ import {
   type Job,
   updateJob,
 } from '../store/jobs.js';
-import { promptly } from '../store/store.js';
-import { type Asking, answer, prepare } from '../trapi/answer.js';
-import type { Service } from '../trapi/inquiry.js';
+import { withStoreTimeout } from '../store/store.js';
+import { type AnswerOptions, answer, prepare } from '../trapi/answer.js';
 import { logEntry } from '../trapi/log.js';
+import type { ProviderContext } from '../trapi/query-context.js';
 import type { Query, TrapiVersion } from '../trapi/types.js';
 import { writeResponse } from '../trapi/write/write-response.js';
 
@@ -72,13 +72,13 @@ export class JobRunner {
   }
 
   /** Checks and stores a query. Once this has returned its id, it will be answered. */
-  async submit(body: unknown, service: Service, asking: Asking<TrapiVersion>): Promise<string> {
+  async submit(body: unknown, provider: ProviderContext, asking: AnswerOptions<TrapiVersion>): Promise<string> {
     const { database } = this.catalogue;
-    const { callback } = prepare(body, service, asking).request;
+    const { callback } = prepare(body, provider, asking).request;
     if (!callback)
       throw new Fault('bad_request', 'the body has no "callback"; give the http(s) URL to post the answer to');
     checkCallback(callback, this.settings.callbackAllowHosts);
-    if ((await promptly(countUnanswered(database))) >= this.settings.limits.queuedJobs) {
+    if ((await withStoreTimeout(countUnanswered(database))) >= this.settings.limits.queuedJobs) {
       throw new Fault(
         'busy',
         `${this.settings.limits.queuedJobs} jobs are waiting already (${limitName('queuedJobs')}); try again later`,
@@ -91,7 +91,7 @@ export class JobRunner {
       request: await pack({ body, options: asking.options }),
       logs: [logEntry('INFO', 'Accepted', 'The query is accepted.')],
     };
-    await promptly(insertJob(database, job, this.settings.jobTtlSeconds), TRANSFER_MS);
+    await withStoreTimeout(insertJob(database, job, this.settings.jobTtlSeconds), TRANSFER_MS);
     this.nudge.abort();
     return job.id;
   }
@@ -104,13 +104,13 @@ export class JobRunner {
 
   async response(id: string): Promise<Buffer> {
     await this.find(id);
-    const packed = await promptly(findJobResponse(this.catalogue.database, id), TRANSFER_MS);
+    const packed = await withStoreTimeout(findJobResponse(this.catalogue.database, id), TRANSFER_MS);
     if (packed) return unpack(packed);
     throw new Fault('not_found', `job ${quote(id)} has no answer yet; /asyncquery_status says when it has`);
   }
 
   private async find(id: string): Promise<Pick<Job, 'status' | 'logs'>> {
-    const job = /^[\da-f-]{36}$/.test(id) && (await promptly(findJob(this.catalogue.database, id)));
+    const job = /^[\da-f-]{36}$/.test(id) && (await withStoreTimeout(findJob(this.catalogue.database, id)));
     if (job) return job;
     throw new Fault('not_found', `job ${quote(id)} is unknown, or has expired; send the query again`);
   }
@@ -128,10 +128,11 @@ export class JobRunner {
     for (let swept = 0; !stopped.aborted; ) {
       this.nudge = new AbortController();
       try {
-        if (Date.now() - swept > sweepMs) await promptly(deleteExpiredJobs(database)).then(() => (swept = Date.now()));
+        if (Date.now() - swept > sweepMs)
+          await withStoreTimeout(deleteExpiredJobs(database)).then(() => (swept = Date.now()));
         // Nothing is taken beside a large message, so that the memory which jobs need has a bound.
         const hasRoom = inHand.size < JOBS_AT_ONCE && ![...inHand.values()].includes(true);
-        const job = hasRoom && (await promptly(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
+        const job = hasRoom && (await withStoreTimeout(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
         if (job) {
           const isLarge = messageBytes(job) > limits.messageBytes / JOBS_AT_ONCE;
           const held = this.hold(job, overdue).finally(() => inHand.delete(held) && this.nudge.abort());
@@ -158,7 +159,8 @@ export class JobRunner {
     let last: Promise<unknown> = Promise.resolve();
     const update = (changes: Parameters<typeof updateJob>[2]): Promise<void> => {
       const done = last.then(
-        async () => void ((await promptly(updateJob(this.catalogue.database, job, changes), TRANSFER_MS)) || giveUp()),
+        async () =>
+          void ((await withStoreTimeout(updateJob(this.catalogue.database, job, changes), TRANSFER_MS)) || giveUp()),
       );
       last = done.catch(() => {});
       return done;
@@ -208,7 +210,7 @@ export class JobRunner {
       await this.catalogue.refresh({ preload: true }).catch(() => {});
       const response = await answer(
         body,
-        { catalogue: this.catalogue, infores, work: new Work(limits, signal), onDataset },
+        { catalogue: this.catalogue, infores, budget: new RequestBudget(limits, signal), onDataset },
         { version, options },
       );
       this.logger.info({ ...audit, outcome: response.status }, 'job');

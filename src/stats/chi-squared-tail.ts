@@ -10,7 +10,8 @@ export interface Tail {
 /** The log of the regularized upper incomplete gamma function for x > a + 1, by Legendre's continued fraction. */
 function logUpperGamma(a: number, x: number): number {
   let b = x + 1 - a;
-  let [c, d] = [Infinity, 1 / b];
+  let c = Infinity;
+  let d = 1 / b;
   let fraction = d;
   for (let step = 1, change = 0; Math.abs(change - 1) > 1e-15 && step < 10_000; step++) {
     const numerator = -step * (step - a);

@@ -37,7 +37,8 @@ export function fisherExact([[a, b], [c, d]]: Counts): number {
   const away = a > mode ? 1 : -1;
   let sum = tail(a, away);
   // Bisect the other side of the mode for the first table that is as unlikely as the observed one.
-  let [likelier, asExtreme] = [mode, away === 1 ? least : most];
+  let likelier = mode;
+  let asExtreme = away === 1 ? least : most;
   if (logWeight(asExtreme) - observed <= TIE) {
     while (Math.abs(asExtreme - likelier) > 1) {
       const middle = Math.floor((likelier + asExtreme) / 2);

@@ -23,7 +23,11 @@ export function sampleOddsRatio([[a, b], [c, d]]: Counts): OddsRatio | undefined
 
 /** The Mantel-Haenszel common odds ratio, with the interval of Robins, Breslow and Greenland (1986). */
 export function commonOddsRatio(strata: readonly Counts[]): OddsRatio | undefined {
-  let [sumR, sumS, sumPR, sumMixed, sumQS] = [0, 0, 0, 0, 0];
+  let sumR = 0;
+  let sumS = 0;
+  let sumPR = 0;
+  let sumMixed = 0;
+  let sumQS = 0;
   for (const [[a, b], [c, d]] of strata) {
     const total = a + b + c + d;
     if (total === 0) continue;

@@ -17,7 +17,8 @@ export const MOST_STRATIFIED_DOF = 400;
 function quadraticForm(x: Float64Array, covariance: Float64Array): { value: number; rank: number } {
   const size = x.length;
   const scale = x.map((_, at) => covariance[at * size + at]);
-  let [value, rank] = [0, 0];
+  let value = 0;
+  let rank = 0;
   for (let pivot = 0; pivot < size; pivot++) {
     const variance = covariance[pivot * size + pivot];
     if (variance <= scale[pivot] * 1e-10) continue;

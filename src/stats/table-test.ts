@@ -33,7 +33,8 @@ export function testTable(counts: Counts): TableTest | undefined {
   const { rows, columns, total } = margins(counts);
   const [keptRows, keptColumns] = [occupied(rows), occupied(columns)];
   if (keptRows.length < 2 || keptColumns.length < 2) return undefined;
-  let [statistic, minExpected] = [0, Infinity];
+  let statistic = 0;
+  let minExpected = Infinity;
   for (const row of keptRows) {
     for (const column of keptColumns) {
       const expected = (rows[row] * columns[column]) / total;

@@ -21,7 +21,10 @@ function spread(totals: readonly number[], mean: number): number {
 
 /** Mantel's (1963) test of linear trend on level ranks. On one stratum it is the linear-by-linear test. */
 export function linearTrend(strata: readonly Counts[]): Trend {
-  let [product, variance, rowSquares, columnSquares] = [0, 0, 0, 0];
+  let product = 0;
+  let variance = 0;
+  let rowSquares = 0;
+  let columnSquares = 0;
   for (const counts of strata) {
     const { rows, columns, total } = margins(counts);
     if (total < 2) continue;

@@ -101,7 +101,7 @@ function isOutage(error: unknown): boolean {
 }
 
 /** Waits for store work, and turns a server that is down or silent into a prompt fault. */
-export async function promptly<Result>(
+export async function withStoreTimeout<Result>(
   work: PromiseLike<Result>,
   timeoutMs: number = SHORT_QUERY_TIMEOUT_MS,
 ): Promise<Result> {

@@ -1,17 +1,17 @@
 import { Fault } from '../fault.js';
 import { dictionary, isRecord, type JsonRecord } from '../json.js';
 import { echoedGraph, sentGraph } from './echo.js';
-import { openInquiry, type Service } from './inquiry.js';
 import { Log } from './log.js';
 import { workingCopy } from './message.js';
 import { isCohortNode } from './plan/candidates.js';
 import { UnsupportedConstraints } from './plan/plan.js';
+import { openQueryContext, type ProviderContext } from './query-context.js';
 import { type Request, readRequest } from './read/read-query.js';
 import type { Message, QueryGraph, QueryOptions, Response, TrapiVersion, WorkflowStep } from './types.js';
 import { checkedSteps, isOverlayAlone, keepsWhatWasSent, runWorkflow } from './workflow/workflow.js';
 import { type ResponseOf, writeResponse } from './write/write-response.js';
 
-export interface Asking<Version extends TrapiVersion> {
+export interface AnswerOptions<Version extends TrapiVersion> {
   version: Version;
   /** Options from outside the body, such as the URL's. The body's own win. */
   options?: QueryOptions;
@@ -25,7 +25,7 @@ export interface Asking<Version extends TrapiVersion> {
 const LEAST_TIMEOUT_SECONDS = 0.005;
 
 /** An overlay does not read the query graph, so any, even a Pathfinder's, goes back as it came. 2.0 must convert it. */
-function passedGraph(body: unknown, { version, workflow }: Asking<TrapiVersion>): JsonRecord | undefined {
+function passedGraph(body: unknown, { version, workflow }: AnswerOptions<TrapiVersion>): JsonRecord | undefined {
   const isPassed = version !== '2.0' && isRecord(body) && isOverlayAlone(workflow ?? body.workflow);
   return isPassed ? sentGraph(body) : undefined;
 }
@@ -33,13 +33,13 @@ function passedGraph(body: unknown, { version, workflow }: Asking<TrapiVersion>)
 /** Reads a request and checks all that can be checked without the data. */
 export function prepare(
   body: unknown,
-  service: Service,
-  asking: Asking<TrapiVersion>,
+  provider: ProviderContext,
+  asking: AnswerOptions<TrapiVersion>,
   log = new Log(),
 ): { request: Request; steps: WorkflowStep[] } {
   const sent = body as { message: JsonRecord };
   const asked = passedGraph(body, asking) ? { ...sent, message: { ...sent.message, query_graph: undefined } } : body;
-  const request = readRequest(asked, service.work.limits, log);
+  const request = readRequest(asked, provider.budget.limits, log);
   const timeout = asking.version === '2.0' ? (request.parameters?.timeout ?? -1) : -1;
   if (timeout >= 0 && timeout < LEAST_TIMEOUT_SECONDS) {
     throw new Fault(
@@ -47,7 +47,7 @@ export function prepare(
       `parameters.timeout is ${timeout} s, and no answer is that quick; allow a second or more`,
     );
   }
-  if (timeout >= 0) service.work.limitTime(timeout);
+  if (timeout >= 0) provider.budget.limitTime(timeout);
   return { request, steps: checkedSteps({ ...request, workflow: asking.workflow ?? request.workflow }) };
 }
 
@@ -63,19 +63,20 @@ function optionsOf({ query_options, message }: Request, outside: QueryOptions = 
 /** Answers a TRAPI request of any dialect: read it, select its population, run its steps, write the asked version. */
 export async function answer<Version extends TrapiVersion>(
   body: unknown,
-  service: Service,
-  asking: Asking<Version>,
+  provider: ProviderContext,
+  asking: AnswerOptions<Version>,
 ): Promise<ResponseOf<Version>> {
   const log = new Log();
-  const { request, steps } = prepare(body, service, asking, log);
+  const { request, steps } = prepare(body, provider, asking, log);
   const isKept = keepsWhatWasSent(steps);
-  let [status, description] = ['Success', ''];
+  let status = 'Success';
+  let description = '';
   let message: Message;
   try {
-    const inquiry = await openInquiry(optionsOf(request, asking.options), service, log);
-    message = await runWorkflow(inquiry, request.message, steps, asking.version === '2.0');
+    const context = await openQueryContext(optionsOf(request, asking.options), provider, log);
+    message = await runWorkflow(context, request.message, steps, asking.version === '2.0');
     const count = message.results?.length ?? 0;
-    description = `${count} ${count === 1 ? 'result' : 'results'} from ${inquiry.relations.population.describe()}`;
+    description = `${count} ${count === 1 ? 'result' : 'results'} from ${context.relations.population.describe()}`;
   } catch (error) {
     const isSmall = error instanceof Fault && error.code === 'small_cohort' && !asking.failsOnSmallCohort;
     if (!isSmall && !(error instanceof UnsupportedConstraints)) throw error;
@@ -96,7 +97,7 @@ export async function answer<Version extends TrapiVersion>(
     ...(workflow?.length && !asking.workflow && { workflow: isKept ? workflow : steps.map(echoedStep) }),
     ...(asking.version === '2.0' && parameters && { parameters }),
   };
-  const written = writeResponse(response, asking.version, { infores: service.infores, sent: request.message });
+  const written = writeResponse(response, asking.version, { infores: provider.infores, sent: request.message });
   const query_graph = passedGraph(body, asking) as QueryGraph | undefined;
   return query_graph ? { ...written, message: { ...written.message, query_graph } } : written;
 }

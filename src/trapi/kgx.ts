@@ -1,7 +1,7 @@
 import type { JsonRecord } from '../json.js';
 import { STUDIES } from './edges.js';
-import type { Inquiry } from './inquiry.js';
-import { correctFamily, isWithin, Relations, type Term } from './relations.js';
+import type { QueryContext } from './query-context.js';
+import { correctFamily, type Endpoint, isWithin, Relations } from './relations.js';
 import type { Attribute, Edge } from './types.js';
 
 /** Attributes as KGX's properties: named without their prefix, with each study an object of its own. */
@@ -28,7 +28,7 @@ function kgxEdge(id: string, { subject, predicate, object, sources, attributes }
   return properties(attributes ?? [], edge);
 }
 
-export function kgxNode({ id, label, categories, synonyms }: Term, infores: string): JsonRecord {
+export function kgxNode({ id, label, categories, synonyms }: Endpoint, infores: string): JsonRecord {
   return {
     id,
     name: label,
@@ -42,11 +42,11 @@ export function kgxNode({ id, label, categories, synonyms }: Term, infores: stri
  * Every pair of concepts once, as lines of KGX, a subject at a time so that memory stays flat. Each edge is the one
  * that a one-hop from its subject to an open node gives. `linked` collects the concepts that have an edge.
  */
-export async function* kgxEdges(inquiry: Inquiry, linked: Set<Term>): AsyncGenerator<string> {
-  const { table, correction, edges } = inquiry;
+export async function* kgxEdges(context: QueryContext, linked: Set<Endpoint>): AsyncGenerator<string> {
+  const { table, correction, edges } = context;
   const concepts = table.concepts.all;
   for (const [at, subject] of concepts.entries()) {
-    const relations = new Relations(inquiry.relations.population, inquiry.relations.adjustFor);
+    const relations = new Relations(context.relations.population, context.relations.adjustFor);
     const later = concepts.slice(at + 1);
     // A correction needs the subject's whole family, earlier concepts too.
     const earlier = correction ? concepts.slice(0, at) : [];
@@ -55,7 +55,7 @@ export async function* kgxEdges(inquiry: Inquiry, linked: Set<Term>): AsyncGener
       objects.flatMap((object) => relations.relation(subject, object) ?? []),
     );
     if (correction) correctFamily([...before, ...after], correction);
-    const kept = after.filter((relation) => isWithin(relation, inquiry.maximumPValue));
+    const kept = after.filter((relation) => isWithin(relation, context.maximumPValue));
     for (const { object } of kept) linked.add(subject).add(object);
     if (kept.length > 0)
       yield kept.map((relation) => `${JSON.stringify(kgxEdge(...edges.write(relation)))}\n`).join('');

@@ -4,10 +4,10 @@ import { isConcreteCategory } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
 import { dictionary, mapValues } from '../json.js';
 import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
-import { openInquiry, type Service } from './inquiry.js';
 import { Log } from './log.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
+import { openQueryContext, type ProviderContext } from './query-context.js';
 import { canRelate, PREDICATES } from './relations.js';
 import { studyMeasures } from './study-attributes.js';
 import type { QueryOptions, TrapiVersion } from './types.js';
@@ -90,15 +90,15 @@ export function graphSchema(table: DataTable): Record<string, Record<string, str
 }
 
 /** A real edge for as many meta edges as one concept of each category gives, as Translator's test harness reads them. */
-export async function testTriples(options: QueryOptions, service: Service): Promise<object> {
-  const inquiry = await openInquiry(options, service, new Log());
+export async function testTriples(options: QueryOptions, provider: ProviderContext): Promise<object> {
+  const context = await openQueryContext(options, provider, new Log());
   const triples = new Map<string, object>();
-  for (const [category, [concept]] of conceptsByCategory(inquiry.table)) {
+  for (const [category, [concept]] of conceptsByCategory(context.table)) {
     const graph = {
       nodes: { from: { ids: [concept.id] }, to: {} },
       edges: { edge: { subject: 'from', object: 'to' } },
     };
-    const { nodes, edges } = (await lookup(inquiry, graph, false)).knowledge_graph;
+    const { nodes, edges } = (await lookup(context, graph, false)).knowledge_graph;
     for (const { subject, predicate, object } of Object.values(edges).filter((edge) => edge.subject === concept.id)) {
       const object_category = nodes[object].categories.find(isConcreteCategory);
       const key = `${category} ${predicate} ${object_category}`;
@@ -115,7 +115,7 @@ export async function testTriples(options: QueryOptions, service: Service): Prom
   return {
     version: '3.0',
     source_type: 'primary',
-    infores: service.infores.replace('infores:', ''),
+    infores: provider.infores.replace('infores:', ''),
     edges: [...triples.values()],
   };
 }

@@ -1,6 +1,6 @@
 import { type Association, associate, bookComparisons, type Comparison, flipped } from '../analysis/association.js';
+import { type Axis, levelAxis } from '../analysis/axis.js';
 import type { Population } from '../analysis/population.js';
-import { levelSide, type Side } from '../analysis/side.js';
 import type { Concept } from '../dataset/concepts.js';
 import type { Feature } from '../dataset/feature.js';
 import { type Correction, correctPValues } from '../stats/correction.js';
@@ -13,8 +13,8 @@ export const PREDICATES = [
 ] as const;
 
 /** What an edge can start or end at: a concept, or a cohort, which is measured by a side of its own. */
-export interface Term extends Concept {
-  side?: Side;
+export interface Endpoint extends Concept {
+  axis?: Axis;
 }
 
 /** A pair of features that could be tested. */
@@ -25,8 +25,8 @@ export interface Study extends Association {
 
 /** All that is known of a pair of terms. */
 export interface Relation {
-  subject: Term;
-  object: Term;
+  subject: Endpoint;
+  object: Endpoint;
   /** The one that leads comes first. */
   studies: Study[];
   predicate: string;
@@ -39,13 +39,13 @@ export function strongerFirst({ test: a }: Study, { test: b }: Study): number {
 }
 
 /** Two ids for one concept, or for one feature, would only show that it agrees with itself. */
-export function canRelate(a: Term, b: Term): boolean {
+export function canRelate(a: Endpoint, b: Endpoint): boolean {
   return a.id !== b.id && !a.features.some((feature) => b.features.includes(feature));
 }
 
 /** The tables of one request. Each pair of features is counted once, however many edges ask for it. */
 export class Relations {
-  private readonly tables = new Map<Side, Map<Side, Association | undefined>>();
+  private readonly tables = new Map<Axis, Map<Axis, Association | undefined>>();
   /** How many tables gave no test. */
   untested = 0;
 
@@ -54,22 +54,22 @@ export class Relations {
     readonly adjustFor: Feature[],
   ) {}
 
-  sides(term: Term): Side[] {
-    return term.side
-      ? [term.side]
-      : term.features.filter((feature) => !this.adjustFor.includes(feature)).map(levelSide);
+  axes(endpoint: Endpoint): Axis[] {
+    return endpoint.axis
+      ? [endpoint.axis]
+      : endpoint.features.filter((feature) => !this.adjustFor.includes(feature)).map(levelAxis);
   }
 
   /** Counts what it takes to relate each anchor to its targets. Few anchors with many targets is the quick way. */
-  async measure(pairings: Iterable<[anchor: Term, targets: readonly Term[]]>): Promise<void> {
+  async measure(pairings: Iterable<[anchor: Endpoint, targets: readonly Endpoint[]]>): Promise<void> {
     const { population, adjustFor, tables } = this;
-    const comparisons = new Map<Side, Comparison>();
-    for (const [term, others] of pairings) {
-      await population.work.pause();
-      const sides = others.filter((other) => canRelate(term, other)).flatMap((other) => this.sides(other));
-      for (const anchor of this.sides(term)) {
+    const comparisons = new Map<Axis, Comparison>();
+    for (const [endpoint, others] of pairings) {
+      await population.budget.pause();
+      const axes = others.filter((other) => canRelate(endpoint, other)).flatMap((other) => this.axes(other));
+      for (const anchor of this.axes(endpoint)) {
         const known = tables.get(anchor) ?? new Map();
-        const targets = [...new Set(sides)].filter((side) => !known.has(side) && !tables.get(side)?.has(anchor));
+        const targets = [...new Set(axes)].filter((axis) => !known.has(axis) && !tables.get(axis)?.has(anchor));
         if (targets.length === 0) continue;
         bookComparisons(population, [{ anchor, targets }], adjustFor);
         for (const target of targets) known.set(target, undefined);
@@ -86,11 +86,11 @@ export class Relations {
   }
 
   /** The relation of two terms that have been measured, if any pair of their features gave a test. */
-  relation(subject: Term, object: Term): Relation | undefined {
+  relation(subject: Endpoint, object: Endpoint): Relation | undefined {
     if (!canRelate(subject, object)) return undefined;
     const studies: Study[] = [];
-    for (const a of this.sides(subject)) {
-      for (const b of this.sides(object)) {
+    for (const a of this.axes(subject)) {
+      for (const b of this.axes(object)) {
         const turned = this.tables.get(b)?.get(a);
         const study = turned ? flipped(turned) : this.tables.get(a)?.get(b);
         if (study) studies.push(study as Study);

@@ -3,8 +3,8 @@ import { parse } from 'yaml';
 import { isRecord, type JsonRecord } from '../json.js';
 import { packagePath } from '../package.js';
 
-export const TRAPI_VERSIONS = ['1.4', '1.5', '1.6', '2.0'] as const;
-export type TrapiVersion = (typeof TRAPI_VERSIONS)[number];
+export const VALIDATED_VERSIONS = ['1.4', '1.5', '1.6', '2.0'] as const;
+export type ValidatedVersion = (typeof VALIDATED_VERSIONS)[number];
 
 const PARTS = ['envelope', 'query-graph', 'knowledge-graph', 'results', 'meta'];
 const NULL_SCHEMA = '#/components/schemas/Null';
@@ -31,17 +31,17 @@ function withoutNulls(schema: unknown): unknown {
   return Object.fromEntries(kept.map(([key, value]) => [key, withoutNulls(value)]));
 }
 
-const BUILDERS: Record<TrapiVersion, () => unknown> = {
+const BUILDERS: Record<ValidatedVersion, () => unknown> = {
   '1.4': () => patched(trapiSchemas('1.5'), read('1.4')),
   '1.5': () => Object.assign({}, ...PARTS.map((part) => read(`1.5-${part}`))),
   '1.6': () => patched(trapiSchemas('1.5'), read('1.6')),
   '2.0': () => withoutNulls(patched(trapiSchemas('1.6'), read('2.0'))),
 };
 
-const built: Partial<Record<TrapiVersion, Record<string, object>>> = {};
+const built: Partial<Record<ValidatedVersion, Record<string, object>>> = {};
 
 /** The OpenAPI 3.0 component schemas of a TRAPI version. All callers get the same objects: copy before changing. */
-export function trapiSchemas(version: TrapiVersion): Record<string, object> {
+export function trapiSchemas(version: ValidatedVersion): Record<string, object> {
   // Through JSON, so that YAML aliases and the versions share no object that a dereferencer could change in place.
   built[version] ??= JSON.parse(JSON.stringify(BUILDERS[version]())) as Record<string, object>;
   return built[version];

@@ -1,4 +1,4 @@
-import type { Side } from '../analysis/side.js';
+import type { Axis } from '../analysis/axis.js';
 import { isYesNo } from '../dataset/levels.js';
 import type { Study } from './relations.js';
 import type { Attribute } from './types.js';
@@ -11,7 +11,7 @@ export interface StudyContext {
 
 type Measures = Record<string, (study: Study, context: StudyContext) => unknown>;
 
-function binning({ feature, qualifiers }: Side): object | undefined {
+function binning({ feature, qualifiers }: Axis): object | undefined {
   return feature.binning && !qualifiers
     ? { ...feature.binning, ...(feature.unit && { unit: feature.unit }) }
     : undefined;
@@ -26,7 +26,7 @@ function shares(study: Study, whole: (row: number, column: number) => number): (
 /** One of COHD's measures of co-occurrence, which only a pair of yes/no features has. */
 function coOccurrence(measure: (both: number, subject: number, object: number, total: number) => number) {
   return ({ a, b, counts, margins }: Study): number | undefined => {
-    if (![a, b].every((side) => (side.qualifiers ? side.bins.length === 2 : isYesNo(side.labels)))) return undefined;
+    if (![a, b].every((axis) => (axis.qualifiers ? axis.bins.length === 2 : isYesNo(axis.labels)))) return undefined;
     const value = measure(counts[1][1] as number, margins.rows[1], margins.columns[1], margins.total);
     return Number.isFinite(value) ? value : undefined;
   };

@@ -13,7 +13,7 @@ function shadeOf(residual = 0): string {
   return depth === 0 ? 'even' : `${residual > 0 ? 'more' : 'fewer'}-${depth}`;
 }
 
-function Level({ level: { name, detail }, scope }: { level: LevelName; scope: 'row' | 'col' }): JSX.Element {
+function LevelHeading({ level: { name, detail }, scope }: { level: LevelName; scope: 'row' | 'col' }): JSX.Element {
   return (
     <th scope={scope}>
       {name} {detail && <small>{detail}</small>}
@@ -84,7 +84,7 @@ export function Contingency({ down, across, counts }: { down: Feature; across: F
             <tr>
               <th scope="col">{withUnit(down)}</th>
               {levelNames(across).map((level) => (
-                <Level key={level.name} level={level} scope="col" />
+                <LevelHeading key={level.name} level={level} scope="col" />
               ))}
               <th scope="col">Total</th>
             </tr>
@@ -92,7 +92,7 @@ export function Contingency({ down, across, counts }: { down: Feature; across: F
           <tbody>
             {levelNames(down).map((level, row) => (
               <tr key={level.name}>
-                <Level level={level} scope="row" />
+                <LevelHeading level={level} scope="row" />
                 {across.levels.map((key, column) => (
                   <Cell
                     key={key}

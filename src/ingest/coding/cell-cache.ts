@@ -12,7 +12,7 @@ export const BAD = -1;
  * Remembers what each distinct run of bytes in a column means, so that a cell is decoded and checked once however
  * often it occurs. This is the loader's inner loop.
  */
-export class Spellings {
+export class CellCache {
   private slots: Int32Array = new Int32Array(16 * SLOT);
   private hashes: Int32Array = new Int32Array(16);
   /** The words after the first of cells longer than four bytes. */

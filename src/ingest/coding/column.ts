@@ -5,9 +5,9 @@ import { Fault } from '../../fault.js';
 import type { Block } from '../formats/table.js';
 import type { Problem, Problems } from '../problems.js';
 import { binCoding } from './bin-coding.js';
-import { BAD, Spellings } from './cell-cache.js';
+import { BAD, CellCache } from './cell-cache.js';
 import type { Coding } from './coding.js';
-import { Series } from './growable-column.js';
+import { GrowableColumn } from './growable-column.js';
 import { levelCoding } from './level-coding.js';
 import type { Notation } from './numbers.js';
 import { type CellContext, valueCleaner } from './values.js';
@@ -28,7 +28,7 @@ export type BlockReader = (block: Block, first: number, scratch: Int32Array) => 
 /** One feature's values, gathered from any number of files. */
 export class Column {
   hasValue = false;
-  private readonly drafts = new Series();
+  private readonly drafts = new GrowableColumn();
   private readonly coding: Coding;
   private readonly clean: (text: string) => string | null;
   private readonly warned = new Set<string>();
@@ -54,7 +54,7 @@ export class Column {
     let line = 0;
     const place = (): Omit<Problem, 'reason'> => ({ file, line, column });
     const cell: CellContext = { number: (text) => notation.read(text, place), warn: this.warn };
-    const spellings = new Spellings((text, at) => {
+    const cache = new CellCache((text, at) => {
       line = at;
       const value = this.clean(text);
       this.hasValue ||= value !== null;
@@ -69,7 +69,7 @@ export class Column {
       return BAD;
     });
     return (block, first, scratch) => {
-      spellings.read(block, position, scratch);
+      cache.read(block, position, scratch);
       const { size } = this.coding;
       this.drafts.put(first, scratch, size < 1 << 8 ? Uint8Array : size < 1 << 16 ? Uint16Array : Uint32Array);
     };

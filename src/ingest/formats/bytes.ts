@@ -56,7 +56,7 @@ export async function* fileChunks(path: string): Chunks {
 }
 
 /** A row of a workbook or a database as one line of CSV, so that every source is read by the same code. */
-export function csvLine(cells: readonly unknown[]): string {
+export function delimitedRow(cells: readonly unknown[]): string {
   const field = (cell: unknown): string => {
     const text = String(cell ?? '');
     return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""').replace(/[\r\n]+/g, ' ')}"` : text;

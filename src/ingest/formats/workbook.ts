@@ -2,7 +2,7 @@ import { buffer } from 'node:stream/consumers';
 import { unzipSync, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
 import { Fault, listSome, quote } from '../../fault.js';
-import { type Chunks, csvLine } from './bytes.js';
+import { type Chunks, delimitedRow } from './bytes.js';
 import { SAMPLE_ROWS } from './layout.js';
 
 const ROWS_A_CHUNK = 1000;
@@ -60,7 +60,7 @@ export async function* workbookChunks(file: Chunks, path: string, isExpected: (n
   }
   const rows = sheets[0]?.data ?? [];
   for (let first = 0; first < rows.length; first += ROWS_A_CHUNK) {
-    const lines = rows.slice(first, first + ROWS_A_CHUNK).map((row) => csvLine(row.map(cellValue)));
+    const lines = rows.slice(first, first + ROWS_A_CHUNK).map((row) => delimitedRow(row.map(cellValue)));
     yield Buffer.from(lines.join(''));
   }
 }

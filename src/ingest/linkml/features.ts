@@ -96,7 +96,7 @@ function meanings(values: PermissibleValue[], isOrdered: boolean): { own: Entry[
 function featureEntry(schema: Schema, { name, entry, properties }: Slot): Entry | string {
   if (properties.get('multivalued')?.flag()) return 'has many values in a row';
   const range = slotRange(schema, properties);
-  if (range.unfit) return range.unfit;
+  if (range.exclusionReason) return range.exclusionReason;
   const parts = new Map<string, Entry>();
   const set = (key: string, part: Entry | undefined): void => void (part && !part.isAbsent && parts.set(key, part));
   const inherited = (key: string): Entry | undefined =>

@@ -29,7 +29,7 @@ export interface Range {
   /** The schema's own types that it goes through, nearest first. They may give bounds and a unit. */
   types: Entry[];
   /** Why a slot of this range cannot be a feature. */
-  unfit?: string;
+  exclusionReason?: string;
 }
 
 function listedValues(enumeration: Entry): PermissibleValue[] {
@@ -70,10 +70,10 @@ function namedRange(schema: Schema, reference: Entry, types: Entry[] = []): Rang
   const name = reference.text("a type's or an enum's name") ?? '';
   const [enumeration, type] = [schema.enums.get(name), schema.types.get(name)];
   if (enumeration) return enumRange(schema, enumeration);
-  if (schema.classes.has(name)) return { types, unfit: `refers to the class ${name}` };
+  if (schema.classes.has(name)) return { types, exclusionReason: `refers to the class ${name}` };
   if (TYPES.has(name)) return { type: TYPES.get(name), types };
   if (name === 'boolean') return { values: ['false', 'true'].map((text) => ({ text, entry: reference })), types };
-  if (UNCOUNTABLE.includes(name)) return { types, unfit: `is a ${name}` };
+  if (UNCOUNTABLE.includes(name)) return { types, exclusionReason: `is a ${name}` };
   if (!type) {
     const known = [...TYPES.keys(), 'boolean', ...schema.enums.keys(), ...schema.types.keys()];
     const remedy = didYouMean(name, known) || '; define it, or import the file that does';
@@ -101,6 +101,6 @@ export function slotRange(schema: Schema, properties: ReadonlyMap<string, Entry>
     values: values.length > 0 ? values : undefined,
     isOpen: ranges.some((range) => range.isOpen || !range.values),
     types: [],
-    unfit: ranges.find(({ unfit }) => unfit)?.unfit,
+    exclusionReason: ranges.find(({ exclusionReason }) => exclusionReason)?.exclusionReason,
   };
 }

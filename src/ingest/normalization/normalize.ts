@@ -1,7 +1,7 @@
 import { curieKey } from '../../biolink/curie.js';
 import { lookUpNames, nameResolver } from '../../clients/name-resolver.js';
 import { nodeNormalizer, normalizeIdentifiers } from '../../clients/node-normalizer.js';
-import { type Service, ServiceFailure } from '../../clients/service.js';
+import { type RemoteService, ServiceFailure } from '../../clients/service.js';
 import { agreeingCategories } from '../../dataset/concepts.js';
 import type { Normalization, SubclassEdge, TableShape } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
@@ -24,7 +24,7 @@ export interface NormalizationRun {
   failures: ServiceFailure[];
 }
 
-async function resolveNames(service: Service, { tables }: Identified, run: NormalizationRun): Promise<void> {
+async function resolveNames(service: RemoteService, { tables }: Identified, run: NormalizationRun): Promise<void> {
   const searches = tables.flatMap(({ name: table, features }) =>
     features.flatMap((feature) =>
       feature.nameLookup.map((entry) => ({ ...entry, categories: agreeingCategories(feature), table, feature })),
@@ -61,7 +61,7 @@ function ancestorsOf(identifiers: readonly string[], subclasses: readonly Subcla
   return ancestors;
 }
 
-async function resolveIdentifiers(service: Service, version: Identified, run: NormalizationRun): Promise<void> {
+async function resolveIdentifiers(service: RemoteService, version: Identified, run: NormalizationRun): Promise<void> {
   const declared = version.tables
     .flatMap(({ features }) => features)
     .flatMap(({ id, equivalentIdentifiers, identifiers }) => [id ?? [], equivalentIdentifiers, identifiers].flat());

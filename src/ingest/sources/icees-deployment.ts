@@ -3,7 +3,7 @@ import { TABLE_NAMES, type TableName } from '../../dataset/feature.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import type { Limits } from '../../settings.js';
 import { type CohortRecord, cohortOf } from '../../store/cohorts.js';
-import { type Chunks, csvLine } from '../formats/bytes.js';
+import { type Chunks, delimitedRow } from '../formats/bytes.js';
 import { openDelimited } from '../formats/table.js';
 import type { LoadRequest } from '../request.js';
 import type { Part } from '../table/read-table.js';
@@ -39,7 +39,7 @@ export async function databaseParts(
     // ICEES makes both tables whether or not it fills them.
     if (table === undefined || !(await hasRows(source, table))) continue;
     async function* chunks(): Chunks {
-      for await (const batch of source.batches(table as string)) yield Buffer.from(batch.map(csvLine).join(''));
+      for await (const batch of source.batches(table as string)) yield Buffer.from(batch.map(delimitedRow).join(''));
     }
     const hints = { delimiter: ',', firstLine: 0, isExpected: () => false, isHeaderFirst: true };
     parts.set(name, { open: () => openDelimited(chunks(), `${source.place} (${table})`, limits, hints) });

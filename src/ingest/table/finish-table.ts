@@ -46,16 +46,16 @@ export function finishTable(reading: TableReading, warn: (message: string) => vo
   const empty = specs.filter((spec) => columns.get(spec)?.hasValue === false);
   warnOf(empty, (list) => `${name}: no row has a value for ${list}`);
 
-  const telling: Feature[] = [];
+  const identifying: Feature[] = [];
   const kept = specs.flatMap((spec) => {
     const column = columns.get(spec)?.finish(rows);
     if (!column || column.feature.levels.length === 0) return [];
     if (hasVouchedLevels(spec) || !couldSingleOut(column.feature, whose.patientIds.length)) return [column];
-    telling.push(column.feature);
+    identifying.push(column.feature);
     return [];
   });
   const remedy = takesAll ? 'see `crosstab init`' : 'to serve one, give it an enum, bins or open: true';
-  warnOf(telling, (list) => `${name}: left out ${list} whose values could single people out; ${remedy}`);
+  warnOf(identifying, (list) => `${name}: left out ${list} whose values could single people out; ${remedy}`);
   if (kept.length === 0) {
     throw new Fault('bad_data', `${places}: no column holds a ${name} feature; check the header and --table`);
   }

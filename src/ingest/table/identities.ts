@@ -2,9 +2,9 @@ import type { TableName } from '../../dataset/feature.js';
 import { parseNumber } from '../../dataset/levels.js';
 import { Fault, quote } from '../../fault.js';
 import type { NewTable } from '../../store/save-version.js';
-import { BAD, Spellings } from '../coding/cell-cache.js';
+import { BAD, CellCache } from '../coding/cell-cache.js';
 import type { BlockReader, FileContext } from '../coding/column.js';
-import { type Kind, Series } from '../coding/growable-column.js';
+import { type ArrayType, GrowableColumn } from '../coding/growable-column.js';
 import { MISSING_TOKENS } from '../coding/values.js';
 import type { Problems } from '../problems.js';
 import type { KeyColumns } from './header.js';
@@ -45,10 +45,10 @@ const yearOf: Verdict = (text) => {
 export class Identities {
   private readonly patientIds = new Map<string, number>();
   private readonly visitIds = new Map<string, number>();
-  private readonly patients = new Series();
-  private readonly visits = new Series();
-  private readonly years = new Series();
-  private readonly lines = new Series();
+  private readonly patients = new GrowableColumn();
+  private readonly visits = new GrowableColumn();
+  private readonly years = new GrowableColumn();
+  private readonly lines = new GrowableColumn();
   private readonly files: FileStart[] = [];
 
   constructor(private readonly table: TableName) {}
@@ -56,17 +56,17 @@ export class Identities {
   /** `fileYear` is the year of all the file's rows, if it has no column for that. */
   readers(context: FileContext, header: string[], keys: KeyColumns, fileYear?: number): BlockReader[] {
     const { file, problems } = context;
-    const read = (position: number, series: Series, kind: Kind, verdict: Verdict): BlockReader => {
+    const read = (position: number, target: GrowableColumn, arrayType: ArrayType, verdict: Verdict): BlockReader => {
       const interpret = (text: string, line: number): number => {
         const meaning = verdict(text);
         if (typeof meaning === 'number') return meaning;
         problems.add({ file, line, column: header[position], reason: meaning });
         return BAD;
       };
-      const spellings = new Spellings(interpret, 1 << 19);
+      const cache = new CellCache(interpret, 1 << 19);
       return (block, first, scratch) => {
-        spellings.read(block, position, scratch);
-        series.put(first, scratch, kind);
+        cache.read(block, position, scratch);
+        target.put(first, scratch, arrayType);
       };
     };
     const readers: BlockReader[] = [

@@ -29,7 +29,8 @@ export function quartileEdges(counts: ReadonlyMap<number, number>): number[] {
   const positionAt = (share: number): number => upTo.findIndex((rows) => rows >= share * total);
   const byPosition = new Map<number, number>();
   for (const quartile of values.length > 1 ? QUARTILES : []) {
-    let [low, high] = [positionAt(quartile - SLACK), positionAt(quartile + SLACK)];
+    let low = positionAt(quartile - SLACK);
+    let high = positionAt(quartile + SLACK);
     // One value fills the whole window, as a detection limit does. The edge goes just past it, or before the last.
     if (low === high) [low, high] = high + 1 < values.length ? [low, high + 1] : [low - 1, high];
     const edge = roundest(values[low], values[high]);

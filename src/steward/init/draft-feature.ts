@@ -5,7 +5,7 @@ import { plural } from '../../ingest/problems.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
 import { type ColumnValues, sum } from './column-values.js';
 import { binLabels, quartileEdges } from './draft-bins.js';
-import { isScore, RARE, unfitness } from './exclusion.js';
+import { exclusionReason, isScore, RARE } from './exclusion.js';
 import type { TableSize } from './survey.js';
 
 /** A feature as lines of a feature file, or why its column is left out. */
@@ -139,7 +139,7 @@ export function draftFeature(values: ColumnValues, size: TableSize): Draft {
   if (/\p{Cc}/u.test(name) || name === '<<' || name.length > 500)
     return { name, reason: 'has a name that cannot be served; rename it' };
   const measured = isMeasurement(values);
-  const reason = unfitness(values, size, measured);
+  const reason = exclusionReason(values, size, measured);
   if (reason) return { name, reason };
   const lines = measured ? binLines(values) : levelLines(values);
   return lines ? { name, lines } : { name, reason: 'is mostly past the limits of measurement; give it bins by hand' };

@@ -62,7 +62,7 @@ function isSerial({ counts, numbers, filled, isWhole }: ColumnValues, people: nu
  * Why a column should not be served, if it should not. Levels are shown to everyone, so a doubt goes against the
  * column, and no reason quotes a value.
  */
-export function unfitness(
+export function exclusionReason(
   values: ColumnValues,
   { rows, people }: TableSize,
   isMeasurement: boolean,

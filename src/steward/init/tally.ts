@@ -1,4 +1,4 @@
-import { Spellings } from '../../ingest/coding/cell-cache.js';
+import { CellCache } from '../../ingest/coding/cell-cache.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
 import type { Block } from '../../ingest/formats/table.js';
 
@@ -14,12 +14,12 @@ export class ColumnTally {
   private readonly numbers = new Map<number, number>();
   /** By slot. Slot 0 takes empty cells, and texts for which there is no room. */
   private readonly cells = [0];
-  private readonly spellings = new Spellings((text) => this.slot(text), MOST_VALUES);
+  private readonly cache = new CellCache((text) => this.slot(text), MOST_VALUES);
 
   constructor(readonly name: string) {}
 
   add(block: Block, position: number, scratch: Int32Array): void {
-    this.spellings.read(block, position, scratch);
+    this.cache.read(block, position, scratch);
     for (let row = 0; row < block.rows; row++) this.cells[scratch[row]]++;
   }
 

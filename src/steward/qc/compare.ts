@@ -1,10 +1,10 @@
 import { printable } from '../yaml-text.js';
 import { ratioTo } from './similarity.js';
 
-export type Side = 'a' | 'b';
-export const SIDES: readonly Side[] = ['a', 'b'];
+export type ComparedFile = 'a' | 'b';
+export const COMPARED_FILES: readonly ComparedFile[] = ['a', 'b'];
 
-export function otherSide(side: Side): Side {
+export function otherFile(side: ComparedFile): ComparedFile {
   return side === 'a' ? 'b' : 'a';
 }
 
@@ -14,7 +14,7 @@ export interface Mismatch {
   b?: string;
   ratio?: number;
   /** Whose name has no counterpart. With `both`, the two may well be one feature. */
-  onlyIn: Side | 'both';
+  onlyIn: ComparedFile | 'both';
 }
 
 export interface CompareOptions {
@@ -31,14 +31,14 @@ function lacking(names: readonly string[], others: readonly string[], suffixes: 
 }
 
 /** The names that one list has and the other lacks, likeliest misspellings first. */
-export function compareNames(names: Record<Side, readonly string[]>, options: CompareOptions): Mismatch[] {
+export function compareNames(names: Record<ComparedFile, readonly string[]>, options: CompareOptions): Mismatch[] {
   const alone = {
     a: lacking(names.a, names.b, options.ignoreSuffixes),
     b: lacking(names.b, names.a, options.ignoreSuffixes),
   };
   const found = new Map<string, Mismatch>();
-  for (const side of SIDES) {
-    const other = otherSide(side);
+  for (const side of COMPARED_FILES) {
+    const other = otherFile(side);
     // Of two that are equally near, the one with no counterpart of its own is the likelier.
     const candidates = [...alone[other], ...names[other].filter((name) => !alone[other].has(name))];
     for (const name of alone[side]) {
@@ -60,21 +60,26 @@ export function compareNames(names: Record<Side, readonly string[]>, options: Co
 }
 
 /** The first `most` mismatches as a table. */
-export function formatMismatches(table: string, paths: Record<Side, string>, found: Mismatch[], most: number): string {
+export function formatMismatches(
+  table: string,
+  paths: Record<ComparedFile, string>,
+  found: Mismatch[],
+  most: number,
+): string {
   const heading = `${table}: a is ${paths.a}, b is ${paths.b}`;
   if (found.length === 0) return `${heading}\nthe names agree\n`;
   const cells = ({ a = '', b = '', ratio, onlyIn }: Mismatch): string[] => [
     printable(a),
     printable(b),
     ratio?.toFixed(2) ?? '',
-    onlyIn === 'both' ? "each lacks the other's" : `${otherSide(onlyIn)} lacks ${onlyIn}'s`,
+    onlyIn === 'both' ? "each lacks the other's" : `${otherFile(onlyIn)} lacks ${onlyIn}'s`,
   ];
   const rows = [['a', 'b', 'ratio', ''], ...found.slice(0, most).map(cells)];
   const widths = rows[0].map((_, column) => rows.reduce((width, row) => Math.max(width, row[column].length), 0));
   const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join('  '));
   if (found.length > most) lines.push(`... and ${found.length - most} more`);
-  const [a, b] = SIDES.map(
-    (side) => new Set(found.filter(({ onlyIn }) => onlyIn !== otherSide(side)).map((entry) => entry[side])).size,
+  const [a, b] = COMPARED_FILES.map(
+    (side) => new Set(found.filter(({ onlyIn }) => onlyIn !== otherFile(side)).map((entry) => entry[side])).size,
   );
   return `${[heading, ...lines.map((line) => line.trimEnd()), `${a} only in a, ${b} only in b`].join('\n')}\n`;
 }

@@ -5,7 +5,7 @@ import { didYouMean, Fault, quote } from '../../fault.js';
 import type { Entry } from '../../ingest/config/entry.js';
 import { readText } from '../../ingest/formats/text.js';
 import { isObo, type OboTerm, parseObo } from '../../ingest/ontology/obo.js';
-import type { Finding } from './lint-issue.js';
+import type { LintIssue } from './lint-issue.js';
 
 /** An id where a file gives it. Only a feature's own concept has a label. */
 export interface Mention {
@@ -28,20 +28,20 @@ const idOf = ({ entry }: Mention): string => String(entry.value).trim();
 const folded = (label: string): string => label.toLowerCase().replace(/\s+/g, ' ').trim();
 
 /** One finding for each prefix, where it first occurs: a file may hold thousands of ids with the same fault. */
-function lintPrefixes(mentions: readonly Mention[], supplied: ReadonlySet<string>): Finding[] {
+function lintPrefixes(mentions: readonly Mention[], supplied: ReadonlySet<string>): LintIssue[] {
   const known = [...new Set(Object.values(model.classes).flatMap(({ prefixes = [] }) => prefixes))];
   const uses = new Map<string, Mention[]>();
   for (const mention of mentions) {
     const prefix = prefixOf(idOf(mention));
     uses.get(prefix)?.push(mention) ?? uses.set(prefix, [mention]);
   }
-  return [...uses].flatMap(([prefix, [first, ...others]]): Finding[] => {
+  return [...uses].flatMap(([prefix, [first, ...others]]): LintIssue[] => {
     if (known.includes(prefix)) return [];
     const current = prefixOf(currentCurie(idOf(first)));
     const spelling = known.find((candidate) => candidate.toUpperCase() === current.toUpperCase());
     if (!spelling && supplied.has(prefix.toUpperCase())) return [];
     const subject = `the prefix of ${idOf(first)}${others.length > 0 ? ` and ${others.length} more` : ''}`;
-    const finding = (severity: Finding['severity'], fault: string): Finding[] => [
+    const finding = (severity: LintIssue['severity'], fault: string): LintIssue[] => [
       { severity, place: first.entry.place, feature: first.feature, message: `${subject} ${fault}` },
     ];
     if (spelling) return finding('warning', `is written ${spelling} in Biolink ${BIOLINK_VERSION}`);
@@ -55,7 +55,7 @@ function lintPrefixes(mentions: readonly Mention[], supplied: ReadonlySet<string
 }
 
 /** Checks ids' prefixes against Biolink's, and ids and labels against the ontologies that cover them. */
-export function lintConcepts(given: readonly Mention[], terms: ReadonlyMap<string, OboTerm>): Finding[] {
+export function lintConcepts(given: readonly Mention[], terms: ReadonlyMap<string, OboTerm>): LintIssue[] {
   const mentions = given.filter((mention) => isCurie(idOf(mention)));
   const covered = new Set([...terms.keys()].map(prefixOf));
   const named = new Map(
@@ -65,7 +65,7 @@ export function lintConcepts(given: readonly Mention[], terms: ReadonlyMap<strin
   const findings = lintPrefixes(mentions, covered);
   for (const mention of mentions) {
     const [id, key] = [idOf(mention), curieKey(idOf(mention))];
-    const add = (severity: Finding['severity'], { place }: Entry, message: string): void =>
+    const add = (severity: LintIssue['severity'], { place }: Entry, message: string): void =>
       void findings.push({ severity, place, feature: mention.feature, message });
     const term = terms.get(key);
     if (term?.isObsolete) add('error', mention.entry, `${id} is obsolete in the ontology; use its replacement`);

@@ -3,12 +3,12 @@ import type { FeatureSpec } from '../../dataset/dictionary.js';
 import { levelSpan, spanHolds } from '../../dataset/levels.js';
 import { listSome, quote } from '../../fault.js';
 import type { Entry } from '../../ingest/config/entry.js';
-import type { Finding } from './lint-issue.js';
+import type { LintIssue } from './lint-issue.js';
 
 /** What is amiss in a feature that nevertheless loads. `hasLooseIds` tells of an identifiers file. */
-export function lintFeature(spec: FeatureSpec, entry: Entry, hasLooseIds: boolean): Finding[] {
-  const findings: Finding[] = [];
-  const add = (severity: Finding['severity'], { place }: Entry, message: string): void =>
+export function lintFeature(spec: FeatureSpec, entry: Entry, hasLooseIds: boolean): LintIssue[] {
+  const findings: LintIssue[] = [];
+  const add = (severity: LintIssue['severity'], { place }: Entry, message: string): void =>
     void findings.push({ severity, place, feature: spec.name, message });
   const { minimum = -Infinity, maximum = Infinity } = spec;
   const range = `the range ${minimum} to ${maximum}`;

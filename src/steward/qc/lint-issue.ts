@@ -1,7 +1,7 @@
 import { plural } from '../../ingest/problems.js';
 import { printable } from '../yaml-text.js';
 
-export interface Finding {
+export interface LintIssue {
   /** An error is surely a mistake. A warning may be meant. */
   severity: 'error' | 'warning';
   /** `features.yaml:12`. */
@@ -11,7 +11,7 @@ export interface Finding {
 }
 
 /** Errors and then warnings, each in the order of the files' lines, and a count. */
-export function formatFindings(findings: readonly Finding[]): string {
+export function formatIssues(findings: readonly LintIssue[]): string {
   const { compare } = new Intl.Collator('en', { numeric: true });
   const sorted = findings.toSorted((a, b) => compare(a.severity, b.severity) || compare(a.place, b.place));
   // A feature that stands for both tables is found twice.

@@ -2,18 +2,18 @@ import { didYouMean, quote } from '../../fault.js';
 import { Entry } from '../../ingest/config/entry.js';
 import type { YamlFile } from '../../ingest/config/yaml.js';
 import { isRecord } from '../../json.js';
-import type { Finding } from './lint-issue.js';
+import type { LintIssue } from './lint-issue.js';
 
 const SECTIONS = ['FHIR', 'GEOID', 'NearestRoad', 'NearestPoint', 'Visit'];
 
 /** Checks the shape of a FHIR-PIT mapping file. Whether its codes are the right ones is beyond a linter. */
-export function lintMapping(file: YamlFile): Finding[] {
-  const findings: Finding[] = file.repeats.map(({ keys, line, firstLine }) => ({
+export function lintMapping(file: YamlFile): LintIssue[] {
+  const findings: LintIssue[] = file.repeats.map(({ keys, line, firstLine }) => ({
     severity: 'error',
     place: `${file.path}:${line}`,
     message: `${quote(keys.at(-1))} is already given on line ${firstLine}; keep one`,
   }));
-  const add = (severity: Finding['severity'], { place }: Entry, message: string, feature?: string): void =>
+  const add = (severity: LintIssue['severity'], { place }: Entry, message: string, feature?: string): void =>
     void findings.push({ severity, place, feature, message });
   const root = Entry.root(file);
   for (const [key, section] of root.entries('a map with a FHIR section')) {

@@ -10,7 +10,7 @@ import { isRecord } from '../../json.js';
 import { manifestAt } from '../schema/codebook.js';
 import { lintConcepts, type Mention, readOntologies } from './lint-concepts.js';
 import { lintFeature } from './lint-feature.js';
-import type { Finding } from './lint-issue.js';
+import type { LintIssue } from './lint-issue.js';
 import { lintMapping } from './lint-mapping.js';
 import type { FileType } from './name-file.js';
 
@@ -29,7 +29,7 @@ const keysOf = ({ tables, name }: Declaration): string[] => tables.map((table) =
 
 /** Gathers what the loader's own readers say of config files, and goes on past the faults that would stop a load. */
 class Inspection {
-  readonly findings: Finding[] = [];
+  readonly findings: LintIssue[] = [];
   readonly mentions: Mention[] = [];
   readonly warnings: ConfigWarning[] = [];
   private readonly withLooseIds = new Set<string>();
@@ -146,7 +146,7 @@ function inspectFile(file: YamlFile, type: FileType | undefined, inspection: Ins
 }
 
 /** Lints a dataset's config files, or one such file. The rows are for `load --check`. */
-export function lint(path: string, options: LintOptions = {}): Finding[] {
+export function lint(path: string, options: LintOptions = {}): LintIssue[] {
   if (/\.(csv|tsv|txt|xlsx)(\.gz)?$/i.test(path)) {
     throw new Fault(
       'usage',
@@ -160,7 +160,7 @@ export function lint(path: string, options: LintOptions = {}): Finding[] {
   else inspectFile(read(path), options.type, inspection);
   const warned = inspection.warnings
     .filter(({ table }) => inspection.isWanted(table))
-    .map(({ kind, place, feature, message }): Finding => {
+    .map(({ kind, place, feature, message }): LintIssue => {
       return { severity: MAY_BE_MEANT.includes(kind) ? 'warning' : 'error', place, feature, message };
     });
   return [...warned, ...inspection.findings, ...lintConcepts(inspection.mentions, terms)];

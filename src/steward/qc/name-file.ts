@@ -98,7 +98,8 @@ export function readNameFile(path: string, type?: FileType): NameFile {
     text() {
       // Splicing, unlike printing the document again, leaves every other character as it was.
       const edits = [...renamed].map(([node, name]) => ({ range: node.range as number[], text: respell(node, name) }));
-      let [written, done] = ['', 0];
+      let written = '';
+      let done = 0;
       for (const { range, text } of edits.sort((x, y) => x.range[0] - y.range[0])) {
         const lineEnds = /\s*$/.exec(source.slice(range[0], range[1]))?.[0] ?? '';
         written += source.slice(done, range[0]) + text + lineEnds;

@@ -1,5 +1,5 @@
 import { quote } from '../../fault.js';
-import { type Mismatch, otherSide, SIDES, type Side } from './compare.js';
+import { COMPARED_FILES, type ComparedFile, type Mismatch, otherFile } from './compare.js';
 import type { NameFile } from './name-file.js';
 
 export type Pairing = Required<Mismatch>;
@@ -8,7 +8,7 @@ export type Pairing = Required<Mismatch>;
 export type Decision = { name: string } | 'skip' | 'stop';
 
 export interface Reconciliation {
-  files: Record<Side, NameFile>;
+  files: Record<ComparedFile, NameFile>;
   table: string;
   /** `refusal` says why a name cannot be the pair's, if it cannot. */
   decide(pair: Pairing, rivals: Pairing[], refusal: (name: string) => string | undefined): Promise<Decision>;
@@ -24,18 +24,18 @@ export async function reconcile(mismatches: readonly Mismatch[], work: Reconcili
   const held = { a: new Set(files.a.names(table)), b: new Set(files.b.names(table)) };
   const settled = { a: new Set<string>(), b: new Set<string>() };
   const pairs = mismatches.filter((mismatch): mismatch is Pairing => mismatch.onlyIn === 'both');
-  const isOpen = (pair: Pairing): boolean => SIDES.every((side) => !settled[side].has(pair[side]));
+  const isOpen = (pair: Pairing): boolean => COMPARED_FILES.every((side) => !settled[side].has(pair[side]));
   for (const pair of pairs) {
     if (!isOpen(pair)) continue;
     const rivals = pairs.filter((other) => other !== pair && (other.a === pair.a || other.b === pair.b));
     const refusal = (name: string): string | undefined => {
-      const taken = SIDES.find((side) => name !== pair[side] && held[side].has(name));
+      const taken = COMPARED_FILES.find((side) => name !== pair[side] && held[side].has(name));
       return taken && `${files[taken].path} already has ${quote(name)}`;
     };
     const decision = await work.decide(pair, rivals.filter(isOpen), refusal);
     if (decision === 'stop') return false;
     if (decision === 'skip') continue;
-    for (const side of SIDES) {
+    for (const side of COMPARED_FILES) {
       settled[side].add(pair[side]);
       if (pair[side] === decision.name) continue;
       files[side].rename(table, pair[side], decision.name);
@@ -48,23 +48,23 @@ export async function reconcile(mismatches: readonly Mismatch[], work: Reconcili
 }
 
 /** Takes one file's name for every pair, except where another pairing is as near. */
-export function preferSide(side: Side, report: (line: string) => void): Reconciliation['decide'] {
+export function preferFile(side: ComparedFile, report: (line: string) => void): Reconciliation['decide'] {
   return async (pair, rivals, refusal) => {
     const rival = rivals.find(({ ratio }) => ratio >= pair.ratio);
     const reason = rival ? `${quote(rival.a)} and ${quote(rival.b)} are as near` : refusal(pair[side]);
     if (!reason) return { name: pair[side] };
-    report(`left ${quote(pair[otherSide(side)])} as it is: ${reason}`);
+    report(`left ${quote(pair[otherFile(side)])} as it is: ${reason}`);
     return 'skip';
   };
 }
 
 /** Asks about each pair. `ask` gives undefined once there are no more answers. */
 export function askSteward(
-  writable: readonly Side[],
+  writable: readonly ComparedFile[],
   ask: (question: string) => Promise<string | undefined>,
 ): Reconciliation['decide'] {
   const choices = new Map<string, string>();
-  for (const side of SIDES) if (writable.includes(otherSide(side))) choices.set(side, `use ${side}'s name`);
+  for (const side of COMPARED_FILES) if (writable.includes(otherFile(side))) choices.set(side, `use ${side}'s name`);
   if (writable.length === 2) choices.set('c', 'give both another name');
   choices.set('s', 'skip').set('e', 'save and exit');
   const menu = `${[...choices].map(([key, meaning]) => `${key}) ${meaning}`).join('  ')}\n> `;
@@ -78,7 +78,7 @@ export function askSteward(
         lead = `${quote(choice)} is not one of ${[...choices.keys()].join(', ')}`;
         continue;
       }
-      const name = choice === 'c' ? (await ask('name: '))?.trim() : pair[choice as Side];
+      const name = choice === 'c' ? (await ask('name: '))?.trim() : pair[choice as ComparedFile];
       if (name === undefined) return 'stop';
       const reason = name === '' || name === '<<' ? `${quote(name)} cannot be a name` : refusal(name);
       if (!reason) return { name };

@@ -1,13 +1,13 @@
-import { qualifiedSide, type Side, splitSide } from '../../analysis/side.js';
+import { type Axis, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
 import { readOneFeature } from '../../dataset/cohort.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import { registerCohort } from '../../store/cohorts.js';
-import { promptly } from '../../store/store.js';
-import type { Inquiry } from '../inquiry.js';
-import type { Term } from '../relations.js';
+import { withStoreTimeout } from '../../store/store.js';
+import type { QueryContext } from '../query-context.js';
+import type { Endpoint } from '../relations.js';
 import type { QNode } from '../types.js';
 
 export const POPULATION = 'biolink:PopulationOfIndividualOrganisms';
@@ -16,14 +16,14 @@ export const POPULATION = 'biolink:PopulationOfIndividualOrganisms';
 export interface Candidate {
   /** The term's id. */
   id: string;
-  term: Term;
+  endpoint: Endpoint;
   asked?: string;
   /** For a subclass: the id of the concept that was asked, or the asked id itself if it is no concept of ours. */
   ancestor?: string;
 }
 
 /** The attributes of a node that a constraint can test. */
-export const NODE_MEASURES = new Map<string, (term: Term) => unknown>([
+export const NODE_MEASURES = new Map<string, (endpoint: Endpoint) => unknown>([
   ['biolink:id', ({ id }) => id],
   ['biolink:name', ({ label }) => label],
   ['biolink:category', ({ categories }) => categories.flatMap((category) => [...lineage(category)])],
@@ -44,8 +44,8 @@ export function isCohortNode({ ids, categories }: QNode): boolean {
   return ids ? ids.length === 1 && prefixOf(ids[0]) === 'COHORT' : (categories ?? []).includes(POPULATION);
 }
 
-function openCandidates(inquiry: Inquiry, key: string, node: QNode): Candidate[] {
-  const { table, log } = inquiry;
+function openCandidates(context: QueryContext, key: string, node: QNode): Candidate[] {
+  const { table, log } = context;
   for (const category of (node.categories ?? []).filter((name) => !isCategory(name)).slice(0, 10)) {
     log.warn(
       'UnknownCategory',
@@ -53,35 +53,42 @@ function openCandidates(inquiry: Inquiry, key: string, node: QNode): Candidate[]
     );
   }
   const wanted = node.categories && [...new Set(node.categories)].filter(isCategory);
-  const found = table.concepts.all.filter((term) => fitsCategories(term.categories, wanted) && inquiry.admits(term.id));
+  const found = table.concepts.all.filter(
+    (endpoint) => fitsCategories(endpoint.categories, wanted) && context.admits(endpoint.id),
+  );
   if (found.length === 0) {
     const asked = listSome(node.categories ?? ['any category'], 5);
     log.warn('NoConcepts', `No concept of the ${table.shape.name} table fits node ${quote(key)} (${asked}).`);
   }
-  return found.map((term) => ({ id: term.id, term }));
+  return found.map((endpoint) => ({ id: endpoint.id, endpoint }));
 }
 
-async function pinnedCandidates(inquiry: Inquiry, key: string, ids: string[], expands: boolean): Promise<Candidate[]> {
-  const { table, log, work } = inquiry;
+async function pinnedCandidates(
+  context: QueryContext,
+  key: string,
+  ids: string[],
+  expands: boolean,
+): Promise<Candidate[]> {
+  const { table, log, budget } = context;
   const found: Candidate[] = [];
   const answered = new Set<string>();
   const unknown: string[] = [];
   for (const [at, asked] of ids.entries()) {
-    if (at % 1024 === 0) await work.pause();
+    if (at % 1024 === 0) await budget.pause();
     if (answered.has(asked)) continue;
-    const term = table.concepts.find(asked);
+    const endpoint = table.concepts.find(asked);
     const descendants = expands ? table.ontology.descendants(asked) : [];
-    if (!term && descendants.length === 0) {
+    if (!endpoint && descendants.length === 0) {
       unknown.push(asked);
       continue;
     }
     answered.add(asked);
     if (currentCurie(asked) !== asked)
       log.info('RetiredTerm', `The id ${quote(asked)} is read as ${currentCurie(asked)}.`);
-    if (term) found.push({ id: term.id, term, asked });
-    const ancestor = term?.id ?? asked;
+    if (endpoint) found.push({ id: endpoint.id, endpoint, asked });
+    const ancestor = endpoint?.id ?? asked;
     for (const child of descendants) {
-      if (curieKey(child.id) !== curieKey(ancestor)) found.push({ id: child.id, term: child, asked, ancestor });
+      if (curieKey(child.id) !== curieKey(ancestor)) found.push({ id: child.id, endpoint: child, asked, ancestor });
     }
   }
   if (unknown.length > 0) {
@@ -94,49 +101,50 @@ async function pinnedCandidates(inquiry: Inquiry, key: string, ids: string[], ex
 }
 
 /** The cohort's rows without the asked feature, then those with it, so that "positively" means "more with it". */
-function cohortSide({ table, options }: Inquiry): Side {
+function cohortAxis({ table, options }: QueryContext): Axis {
   if (options.feature === undefined) {
     const example = '{"AsthmaDx": {"operator": "=", "value": 1}}';
     throw new Fault('bad_request', `a cohort node needs query_options.feature to split it by, such as ${example}`);
   }
   const asked = readOneFeature(options.feature, 'query_options.feature');
-  if (asked.qualifiers.length > 1) return qualifiedSide(table, asked);
-  const side = splitSide(table, asked);
-  const [bins, labels, qualifiers] = [side.bins.toReversed(), side.labels.toReversed(), side.qualifiers?.toReversed()];
-  return { ...side, bins, labels, qualifiers, ordered: true };
+  if (asked.qualifiers.length > 1) return qualifiedAxis(table, asked);
+  const axis = splitAxis(table, asked);
+  const [bins, labels, qualifiers] = [axis.bins.toReversed(), axis.labels.toReversed(), axis.qualifiers?.toReversed()];
+  return { ...axis, bins, labels, qualifiers, ordered: true };
 }
 
-async function cohortCandidate(inquiry: Inquiry, node: QNode): Promise<Candidate> {
-  const { table, options, relations, catalogue } = inquiry;
-  const side = cohortSide(inquiry);
-  if (relations.adjustFor.includes(side.feature)) {
+async function cohortCandidate(context: QueryContext, node: QNode): Promise<Candidate> {
+  const { table, options, relations, catalogue } = context;
+  const axis = cohortAxis(context);
+  if (relations.adjustFor.includes(axis.feature)) {
     throw new Fault(
       'bad_request',
-      `${side.feature.name} is both the feature and in adjust_for; take it out of adjust_for`,
+      `${axis.feature.name} is both the feature and in adjust_for; take it out of adjust_for`,
     );
   }
   const { population } = relations;
   const definition = { table: table.shape.name, year: population.scope.year, features: options.cohort_features ?? {} };
-  const id = options.cohort_id ?? (await promptly(registerCohort(catalogue.database, table.dataset.name, definition)));
-  const term = {
+  const id =
+    options.cohort_id ?? (await withStoreTimeout(registerCohort(catalogue.database, table.dataset.name, definition)));
+  const endpoint = {
     id,
     label: population.describe(),
     categories: [POPULATION],
     synonyms: [],
-    features: [side.feature],
-    side,
+    features: [axis.feature],
+    axis,
   };
-  return { id, term, asked: node.ids?.[0] };
+  return { id, endpoint, asked: node.ids?.[0] };
 }
 
 /** The terms that fit a query node. Where it has ids they decide, whatever its categories. */
 export async function findCandidates(
-  inquiry: Inquiry,
+  context: QueryContext,
   key: string,
   node: QNode,
   expands: boolean,
 ): Promise<Candidate[]> {
-  if (isCohortNode(node)) return [await cohortCandidate(inquiry, node)];
+  if (isCohortNode(node)) return [await cohortCandidate(context, node)];
   const ids = askedIds(node);
-  return ids ? pinnedCandidates(inquiry, key, ids, expands) : openCandidates(inquiry, key, node);
+  return ids ? pinnedCandidates(context, key, ids, expands) : openCandidates(context, key, node);
 }

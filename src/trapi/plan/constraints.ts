@@ -6,7 +6,7 @@ import { asList, isRecord } from '../../json.js';
 import { readPattern } from '../pattern.js';
 import type { AttributeConstraint } from '../types.js';
 
-/** A test of one attribute. An attribute that is absent fails it, `not` or no. */
+/** A test of one attribute. An edge without the attribute is left out, even under `not`. */
 export interface Constraint {
   id: string;
   holds(value: unknown): boolean;

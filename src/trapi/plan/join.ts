@@ -1,4 +1,4 @@
-import type { Work } from '../../analysis/work.js';
+import type { RequestBudget } from '../../analysis/request-budget.js';
 import { groupBy } from './group-by.js';
 
 export interface Bindable {
@@ -112,8 +112,8 @@ function floors(edges: readonly JoinEdge<{ score: number }>[]): number[] {
 export async function join<Value extends Bindable, EdgeLink extends Link<Value>>(
   graph: JoinGraph<Value, EdgeLink>,
   most: number,
-  work: Work,
-  mostSteps: number = work.limits.joinSteps,
+  budget: RequestBudget,
+  mostSteps: number = budget.limits.joinSteps,
 ): Promise<Joined<Value, EdgeLink>> {
   const { nodes, edges } = graph;
   if (edges.some(({ links }) => links.length === 0)) return { matches: [], hasMore: false, isCutShort: false };
@@ -121,7 +121,8 @@ export async function join<Value extends Bindable, EdgeLink extends Link<Value>>
   const values: (Value | undefined)[] = nodes.map(() => undefined);
   const links: Link<Value>[] = [];
   let found: (Match<Value, EdgeLink> & { sum: number })[] = [];
-  let [toBeat, stepsLeft] = [-Infinity, mostSteps];
+  let toBeat = -Infinity;
+  let stepsLeft = mostSteps;
   const keepStrongest = (): void => {
     found = found.sort((a, b) => b.score - a.score || b.sum - a.sum).slice(0, most + 1);
     if (found.length > most) toBeat = found[most].score;
@@ -164,7 +165,7 @@ export async function join<Value extends Bindable, EdgeLink extends Link<Value>>
 
   let ceiling = Infinity;
   for (const floor of floors(edges)) {
-    for (const _ of search(0, 1, floor, ceiling)) await work.pause();
+    for (const _ of search(0, 1, floor, ceiling)) await budget.pause();
     keepStrongest();
     if (found.length > most || stepsLeft < 0) break;
     ceiling = floor;

@@ -1,6 +1,6 @@
 import { Fault, quote } from '../../fault.js';
 import { limitName } from '../../settings.js';
-import type { Inquiry } from '../inquiry.js';
+import type { QueryContext } from '../query-context.js';
 import { correctFamily, isWithin, type Relation, strongerFirst } from '../relations.js';
 import type { Candidate } from './candidates.js';
 import { groupBy } from './group-by.js';
@@ -13,33 +13,35 @@ export interface RelationLink extends Link<Candidate> {
 
 /** Every way to bind one query edge to some of its ends' candidates, strongest first. */
 async function linkEdge(
-  inquiry: Inquiry,
+  context: QueryContext,
   edge: PlannedEdge,
   left: Map<PlannedNode, Candidate[]>,
 ): Promise<RelationLink[]> {
-  const { relations, correction, work } = inquiry;
+  const { relations, correction, budget } = context;
   const [subjects, objects] = [left.get(edge.subject) ?? [], left.get(edge.object) ?? []];
-  if (subjects.length * objects.length > work.limits.joinSteps) {
+  if (subjects.length * objects.length > budget.limits.joinSteps) {
     const pairs = `edge ${quote(edge.key)} has ${subjects.length * objects.length} pairs of concepts`;
-    const limit = `the limit is ${work.limits.joinSteps} (${limitName('joinSteps')})`;
+    const limit = `the limit is ${budget.limits.joinSteps} (${limitName('joinSteps')})`;
     throw new Fault('too_much_work', `${pairs}, and ${limit}; ask for fewer ids or narrower categories`);
   }
-  const [subjectTerms, objectTerms] = [subjects, objects].map((end) => groupBy(end, ({ term }) => term));
-  const [from, to] = [[...subjectTerms.keys()], [...objectTerms.keys()]];
+  const [subjectEndpoints, objectEndpoints] = [subjects, objects].map((end) =>
+    groupBy(end, ({ endpoint }) => endpoint),
+  );
+  const [from, to] = [[...subjectEndpoints.keys()], [...objectEndpoints.keys()]];
   // The kernel is quickest with few anchors, and a cohort's side can only be an anchor.
-  const isSubjectAnchor = from[0]?.side !== undefined || (to[0]?.side === undefined && from.length <= to.length);
-  await relations.measure((isSubjectAnchor ? from : to).map((term) => [term, isSubjectAnchor ? to : from]));
+  const isSubjectAnchor = from[0]?.axis !== undefined || (to[0]?.axis === undefined && from.length <= to.length);
+  await relations.measure((isSubjectAnchor ? from : to).map((endpoint) => [endpoint, isSubjectAnchor ? to : from]));
 
   // A family is the tests of one asked concept. Where both ends are asked it is the one pair, so that what else is
   // in a batch never matters; where neither is, it is the subject's.
   // A cohort is asked even where its node has no id.
-  const isSubjectAsked = !edge.subject.isOpen || from[0]?.side !== undefined;
-  const isObjectAsked = !edge.object.isOpen || to[0]?.side !== undefined;
+  const isSubjectAsked = !edge.subject.isOpen || from[0]?.axis !== undefined;
+  const isObjectAsked = !edge.object.isOpen || to[0]?.axis !== undefined;
   const isByObject = isObjectAsked && !isSubjectAsked;
   const links: RelationLink[] = [];
-  const leftOut = { weak: 0, unfit: 0 };
+  const leftOut = { weak: 0, rejected: 0 };
   for (const asked of isByObject ? to : from) {
-    await work.pause();
+    await budget.pause();
     const family = (isByObject ? from : to)
       .map((other) => (isByObject ? relations.relation(other, asked) : relations.relation(asked, other)))
       .filter((relation) => relation !== undefined);
@@ -47,13 +49,13 @@ async function linkEdge(
     if (correction)
       for (const members of areBothAsked ? family.map((one) => [one]) : [family]) correctFamily(members, correction);
     for (const relation of family) {
-      const isWeak = !isWithin(relation, inquiry.maximumPValue);
+      const isWeak = !isWithin(relation, context.maximumPValue);
       if (isWeak || !edge.accepts(relation)) {
-        leftOut[isWeak ? 'weak' : 'unfit']++;
+        leftOut[isWeak ? 'weak' : 'rejected']++;
         continue;
       }
-      for (const subject of subjectTerms.get(relation.subject) ?? []) {
-        for (const object of objectTerms.get(relation.object) ?? []) {
+      for (const subject of subjectEndpoints.get(relation.subject) ?? []) {
+        for (const object of objectEndpoints.get(relation.object) ?? []) {
           // A reasoner puts the asked ancestor in its child's place, and would then have it paired with itself.
           const isCircular = (subject.ancestor ?? subject.id) === (object.ancestor ?? object.id);
           if (!isCircular) links.push({ subject, object, relation, score: relation.score });
@@ -61,10 +63,10 @@ async function linkEdge(
       }
     }
   }
-  if (links.length === 0 && leftOut.weak + leftOut.unfit > 0) {
-    const weak = `${leftOut.weak} pairs are over maximum_p_value (${inquiry.maximumPValue})`;
-    const unfit = `${leftOut.unfit} fail its predicates or constraints`;
-    inquiry.log.info('AllFiltered', `Edge ${quote(edge.key)} has no match: ${weak}, and ${unfit}.`);
+  if (links.length === 0 && leftOut.weak + leftOut.rejected > 0) {
+    const weak = `${leftOut.weak} pairs are over maximum_p_value (${context.maximumPValue})`;
+    const rejected = `${leftOut.rejected} fail its predicates or constraints`;
+    context.log.info('AllFiltered', `Edge ${quote(edge.key)} has no match: ${weak}, and ${rejected}.`);
   }
   // Ties go by id, so that what else is in a batch never changes an order.
   const byId = (a: string, b: string): number => (a < b ? -1 : +(a > b));
@@ -80,8 +82,11 @@ async function linkEdge(
  * Computes each query edge once, the one with the fewest pairs first. What an edge rules out is not counted for the
  * next, unless that would shrink a family of tests or the answer may leave edges out.
  */
-export async function linkEdges(inquiry: Inquiry, edges: PlannedEdge[]): Promise<Map<PlannedEdge, RelationLink[]>> {
-  const isPartial = inquiry.options.partial ?? false;
+export async function linkEdges(
+  context: QueryContext,
+  edges: PlannedEdge[],
+): Promise<Map<PlannedEdge, RelationLink[]>> {
+  const isPartial = context.options.partial ?? false;
   const left = new Map(
     edges.flatMap(({ subject, object }) => [subject, object]).map((node) => [node, node.candidates]),
   );
@@ -93,18 +98,18 @@ export async function linkEdges(inquiry: Inquiry, edges: PlannedEdge[]): Promise
   let total = 0;
   while (waiting.length > 0) {
     const edge = waiting.sort((a, b) => pairs(a) - pairs(b)).shift() as PlannedEdge;
-    const links = await linkEdge(inquiry, edge, left);
+    const links = await linkEdge(context, edge, left);
     linked.set(edge, links);
     total += links.length;
-    if (total > inquiry.work.limits.joinSteps) {
-      const limit = `${inquiry.work.limits.joinSteps} (${limitName('joinSteps')})`;
+    if (total > context.budget.limits.joinSteps) {
+      const limit = `${context.budget.limits.joinSteps} (${limitName('joinSteps')})`;
       throw new Fault(
         'too_much_work',
         `the query's edges have more matches than ${limit}; pin a node, or set maximum_p_value`,
       );
     }
     if (links.length === 0 && !isPartial) break;
-    if (isPartial || inquiry.correction || waiting.length === 0) continue;
+    if (isPartial || context.correction || waiting.length === 0) continue;
     for (const end of ['subject', 'object'] as const) {
       const bound = new Set(links.map((link) => link[end]));
       left.set(

@@ -1,6 +1,6 @@
 import { Fault, quote } from '../../fault.js';
 import { limitName } from '../../settings.js';
-import type { Inquiry } from '../inquiry.js';
+import type { QueryContext } from '../query-context.js';
 import type { QueryGraph } from '../types.js';
 import { type Candidate, isCohortNode } from './candidates.js';
 import { type Joined, type JoinGraph, join } from './join.js';
@@ -11,22 +11,25 @@ import { groupMatches, ResultWriter } from './results.js';
 
 const DEFAULT_MAX_RESULTS = 10_000;
 
-export function maxResults({ options, work }: Inquiry): number {
-  return Math.min(options.max_results ?? DEFAULT_MAX_RESULTS, work.limits.results);
+export function maxResults({ options, budget }: QueryContext): number {
+  return Math.min(options.max_results ?? DEFAULT_MAX_RESULTS, budget.limits.results);
 }
 
 /** Says so when a join did not give everything. */
-export function logShortfall(inquiry: Inquiry, joined: Pick<Joined<unknown, unknown>, 'hasMore' | 'isCutShort'>): void {
-  const { log, work } = inquiry;
-  const most = maxResults(inquiry);
+export function logShortfall(
+  context: QueryContext,
+  joined: Pick<Joined<unknown, unknown>, 'hasMore' | 'isCutShort'>,
+): void {
+  const { log, budget } = context;
+  const most = maxResults(context);
   if (joined.isCutShort) {
-    const limit = `${work.limits.joinSteps} steps (${limitName('joinSteps')})`;
+    const limit = `${budget.limits.joinSteps} steps (${limitName('joinSteps')})`;
     log.warn(
       'SearchCutShort',
       `The search stopped after ${limit}, so results may be missing; pin a node or set maximum_p_value.`,
     );
   } else if (joined.hasMore) {
-    const bound = most === work.limits.results ? limitName('results') : 'max_results';
+    const bound = most === budget.limits.results ? limitName('results') : 'max_results';
     log.warn('ResultsTruncated', `There are more results than ${bound} (${most}); the strongest are kept.`);
   }
 }
@@ -41,8 +44,8 @@ function withoutMirrors(links: readonly RelationLink[]): RelationLink[] {
   });
 }
 
-async function linkedGraph(inquiry: Inquiry, plan: Plan): Promise<JoinGraph<Candidate, RelationLink>> {
-  const linked = await linkEdges(inquiry, plan.edges);
+async function linkedGraph(context: QueryContext, plan: Plan): Promise<JoinGraph<Candidate, RelationLink>> {
+  const linked = await linkEdges(context, plan.edges);
   const isOpenHop =
     plan.edges.length === 1 && plan.nodes.every(({ isOpen, grouping }) => isOpen && grouping === 'BATCH');
   const edges = [...linked].map(([{ key, subject, object }, links]) => ({
@@ -51,40 +54,44 @@ async function linkedGraph(inquiry: Inquiry, plan: Plan): Promise<JoinGraph<Cand
     object: object.key,
     links: isOpenHop ? withoutMirrors(links) : links,
   }));
-  if (!inquiry.options.partial) return { nodes: plan.nodes, edges };
-  const part = await answerablePart({ nodes: plan.nodes, edges }, inquiry.work);
+  if (!context.options.partial) return { nodes: plan.nodes, edges };
+  const part = await answerablePart({ nodes: plan.nodes, edges }, context.budget);
   const left = edges.filter((edge) => !part.edges.includes(edge)).map(({ key }) => quote(key));
   if (left.length > 0)
-    inquiry.log.warn('PartialAnswer', `The answer is partial: it leaves out the edges ${left.join(', ')}.`);
+    context.log.warn('PartialAnswer', `The answer is partial: it leaves out the edges ${left.join(', ')}.`);
   return part;
 }
 
 /** Answers a query graph of any shape: plan, count each edge, join, write. */
-export async function lookup(inquiry: Inquiry, graph: QueryGraph, entails: boolean): Promise<ResultWriter['message']> {
-  const { options, relations, work, log } = inquiry;
+export async function lookup(
+  context: QueryContext,
+  graph: QueryGraph,
+  entails: boolean,
+): Promise<ResultWriter['message']> {
+  const { options, relations, budget, log } = context;
   const cohortNodes = Object.values(graph.nodes).filter(isCohortNode).length;
   if (cohortNodes > 1) throw new Fault('bad_request', `query_graph has ${cohortNodes} cohort nodes; give one`);
   if (cohortNodes === 0 && options.feature !== undefined) {
     const remedy = 'add a node of the category biolink:PopulationOfIndividualOrganisms, or leave the option out';
     throw new Fault('bad_request', `query_options.feature splits a cohort node, and there is none; ${remedy}`);
   }
-  const plan = await planGraph(inquiry, graph, entails);
-  const part = await linkedGraph(inquiry, plan);
+  const plan = await planGraph(context, graph, entails);
+  const part = await linkedGraph(context, plan);
   const nodes = plan.nodes.filter((node) => part.nodes.includes(node));
   const edges = plan.edges.filter(({ key }) => part.edges.some((edge) => edge.key === key));
 
   // A set's result is only right when all its matches are there, so max_results cuts results and not matches.
-  const most = maxResults(inquiry);
+  const most = maxResults(context);
   const hasSets = nodes.some(({ grouping }) => grouping !== 'BATCH');
   const needsAll = nodes.some(({ grouping }) => grouping === 'ALL' || grouping === 'MANY');
-  const mostMatches = needsAll ? work.limits.results : hasSets ? Math.max(most, DEFAULT_MAX_RESULTS) : most;
-  const joined = await join(part, mostMatches, work);
+  const mostMatches = needsAll ? budget.limits.results : hasSets ? Math.max(most, DEFAULT_MAX_RESULTS) : most;
+  const joined = await join(part, mostMatches, budget);
   const groups = groupMatches(nodes, joined.matches);
   if (hasSets && joined.hasMore)
     log.warn('SetsTruncated', `The sets are made from the strongest ${mostMatches} matches only.`);
-  logShortfall(inquiry, { ...joined, hasMore: hasSets ? groups.length > most : joined.hasMore });
+  logShortfall(context, { ...joined, hasMore: hasSets ? groups.length > most : joined.hasMore });
 
-  const writer = new ResultWriter(inquiry, nodes, edges);
+  const writer = new ResultWriter(context, nodes, edges);
   for (const group of groups.slice(0, most)) await writer.add(group);
   if (relations.untested > 0) {
     const causes = 'too few patients, no variation, or too much hidden';

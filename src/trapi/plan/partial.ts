@@ -1,4 +1,4 @@
-import type { Work } from '../../analysis/work.js';
+import type { RequestBudget } from '../../analysis/request-budget.js';
 import { type Bindable, type JoinEdge, type JoinGraph, join, type Link } from './join.js';
 
 /** Each trial only has to find one match, and there can be many trials. */
@@ -10,7 +10,7 @@ const TRIAL_STEPS = 20_000;
  */
 export async function answerablePart<Value extends Bindable, EdgeLink extends Link<Value>>(
   graph: JoinGraph<Value, EdgeLink>,
-  work: Work,
+  budget: RequestBudget,
 ): Promise<JoinGraph<Value, EdgeLink>> {
   type Edges = JoinEdge<EdgeLink>[];
   const touches = (edges: Edges, key: string): boolean =>
@@ -32,8 +32,8 @@ export async function answerablePart<Value extends Bindable, EdgeLink extends Li
       const next = untried.findIndex(({ subject, object }) => touches(grown, subject) || touches(grown, object));
       if (next < 0) break;
       const [edge] = untried.splice(next, 1);
-      await work.pause();
-      if ((await join(partOf([...grown, edge]), 0, work, TRIAL_STEPS)).hasMore) grown.push(edge);
+      await budget.pause();
+      if ((await join(partOf([...grown, edge]), 0, budget, TRIAL_STEPS)).hasMore) grown.push(edge);
     }
     if (rank(partOf(grown)) > rank(best)) best = partOf(grown);
   }

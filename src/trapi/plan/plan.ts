@@ -2,7 +2,7 @@ import { lineage } from '../../biolink/model.js';
 import { listSome, quote } from '../../fault.js';
 import { AGENT_TYPE, CORRECTED_P, KNOWLEDGE_LEVEL } from '../edges.js';
 import { ENTAILED } from '../entailment.js';
-import type { Inquiry } from '../inquiry.js';
+import type { QueryContext } from '../query-context.js';
 import { PREDICATES, type Relation } from '../relations.js';
 import { studyMeasures } from '../study-attributes.js';
 import type { AllowDeny, QEdge, QNode, QueryGraph } from '../types.js';
@@ -77,7 +77,7 @@ function edgeObstacle(edge: QEdge, predicates: string[], infores: string): strin
   return allows(edge.constraints?.sources, infores) ? undefined : `rules out ${infores}, the source of our edges`;
 }
 
-function attributeObstacle({ edges, correction }: Inquiry, id: string): string | undefined {
+function attributeObstacle({ edges, correction }: QueryContext, id: string): string | undefined {
   if (id === CORRECTED_P && !correction) return 'it needs query_options.correction';
   if (edges.reader(id)) return undefined;
   if (studyMeasures(true, false).has(id)) return 'it needs query_options.adjust_for';
@@ -85,9 +85,12 @@ function attributeObstacle({ edges, correction }: Inquiry, id: string): string |
 }
 
 /** Reads every constraint of the graph, by node key and by edge key, or refuses those that cannot be evaluated. */
-function graphConstraints(inquiry: Inquiry, graph: QueryGraph): Record<'nodes' | 'edges', Map<string, Constraint[]>> {
+function graphConstraints(
+  context: QueryContext,
+  graph: QueryGraph,
+): Record<'nodes' | 'edges', Map<string, Constraint[]>> {
   const refused: string[] = [];
-  const onEdge = (id: string): string | undefined => attributeObstacle(inquiry, id);
+  const onEdge = (id: string): string | undefined => attributeObstacle(context, id);
   const onNode = (id: string): string | undefined => (NODE_MEASURES.has(id) ? undefined : onEdge(id));
   const nodes = Object.entries(graph.nodes).map(
     ([key, node]) => [key, readConstraints(node, node.constraints ?? [], onNode, refused)] as const,
@@ -105,8 +108,8 @@ function graphConstraints(inquiry: Inquiry, graph: QueryGraph): Record<'nodes' |
  * Finds what each node may bind and what each edge accepts; nothing is counted yet. With `entails`, a subclass is
  * answered through an entailed edge, which a query may rule out.
  */
-export async function planGraph(inquiry: Inquiry, graph: QueryGraph, entails: boolean): Promise<Plan> {
-  const constraints = graphConstraints(inquiry, graph);
+export async function planGraph(context: QueryContext, graph: QueryGraph, entails: boolean): Promise<Plan> {
+  const constraints = graphConstraints(context, graph);
   const nodes = new Map<string, PlannedNode>();
   for (const [key, node] of Object.entries(graph.nodes)) {
     const grouping = node.set_interpretation ?? (node.is_set ? 'COLLATE' : 'BATCH');
@@ -115,9 +118,9 @@ export async function planGraph(inquiry: Inquiry, graph: QueryGraph, entails: bo
       grouping !== 'ALL' && grouping !== 'MANY' && (!entails || adjacent.every((edge) => allowsKind(edge, ENTAILED)));
     const own = (constraints.nodes.get(key) ?? []).filter(({ id }) => NODE_MEASURES.has(id));
     const candidates: Candidate[] = [];
-    for (const candidate of await findCandidates(inquiry, key, node, expands)) {
-      if (own.length > 0) await inquiry.work.pause();
-      if (own.every(({ id, holds }) => holds(NODE_MEASURES.get(id)?.(candidate.term)))) candidates.push(candidate);
+    for (const candidate of await findCandidates(context, key, node, expands)) {
+      if (own.length > 0) await context.budget.pause();
+      if (own.every(({ id, holds }) => holds(NODE_MEASURES.get(id)?.(candidate.endpoint)))) candidates.push(candidate);
     }
     nodes.set(key, { key, node, isOpen: !askedIds(node), grouping, candidates });
   }
@@ -125,12 +128,12 @@ export async function planGraph(inquiry: Inquiry, graph: QueryGraph, entails: bo
   const edges = Object.entries(graph.edges).map(([key, edge]): PlannedEdge => {
     const [subject, object] = [nodes.get(edge.subject), nodes.get(edge.object)] as PlannedNode[];
     const predicates: string[] = PREDICATES.filter((predicate) => fitsPredicates(predicate, edge.predicates));
-    const obstacle = edgeObstacle(edge, predicates, inquiry.infores);
-    if (obstacle) inquiry.log.warn('EdgeNotServed', `Edge ${quote(key)} ${obstacle}.`);
+    const obstacle = edgeObstacle(edge, predicates, context.infores);
+    if (obstacle) context.log.warn('EdgeNotServed', `Edge ${quote(key)} ${obstacle}.`);
     // A statistic belongs to an edge, so a constraint on one that stands on a node holds for that node's edges.
     const inherited = [edge.subject, edge.object].flatMap((end) => constraints.nodes.get(end) ?? []);
     const tests = [...(constraints.edges.get(key) ?? []), ...inherited.filter(({ id }) => !NODE_MEASURES.has(id))].map(
-      ({ id, holds }) => ({ read: inquiry.edges.reader(id), holds }),
+      ({ id, holds }) => ({ read: context.edges.reader(id), holds }),
     );
     return {
       key,

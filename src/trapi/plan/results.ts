@@ -1,6 +1,6 @@
 import { dictionary } from '../../json.js';
 import { addEntailedEdge } from '../entailment.js';
-import type { Inquiry } from '../inquiry.js';
+import type { QueryContext } from '../query-context.js';
 import { PREDICATES, type Relation } from '../relations.js';
 import type { Binding, KnowledgeGraph, Message, Result } from '../types.js';
 import { askedIds, type Candidate } from './candidates.js';
@@ -58,14 +58,14 @@ export class ResultWriter {
   private readonly edgeIds = new Map<Relation, string>();
 
   constructor(
-    private readonly inquiry: Inquiry,
+    private readonly context: QueryContext,
     private readonly nodes: readonly PlannedNode[],
     private readonly edges: readonly PlannedEdge[],
   ) {}
 
-  private bindNode({ id, term, asked, ancestor }: Candidate): Binding {
+  private bindNode({ id, endpoint, asked, ancestor }: Candidate): Binding {
     const { nodes } = this.message.knowledge_graph;
-    nodes[id] ??= { name: term.label, categories: term.categories, attributes: [] };
+    nodes[id] ??= { name: endpoint.label, categories: endpoint.categories, attributes: [] };
     if (asked === undefined || asked === id) return { id, attributes: [] };
     if (ancestor === undefined) {
       const { attributes } = nodes[id];
@@ -74,10 +74,10 @@ export class ResultWriter {
       if (!synonyms.includes(asked)) synonyms.push(asked);
     } else if (!(asked in nodes)) {
       // Reasoners link a subclass to the asked node, and do not add that node themselves.
-      const { concepts, ontology } = this.inquiry.table;
+      const { concepts, ontology } = this.context.table;
       const parent = concepts.find(asked);
       const name = parent?.label ?? ontology.label(asked) ?? asked;
-      nodes[asked] = { name, categories: (parent ?? term).categories, attributes: [] };
+      nodes[asked] = { name, categories: (parent ?? endpoint).categories, attributes: [] };
     }
     return { id, query_id: asked, attributes: [] };
   }
@@ -85,7 +85,7 @@ export class ResultWriter {
   private bindEdge({ relation }: RelationLink): string {
     let id = this.edgeIds.get(relation);
     if (id === undefined) {
-      const [made, edge] = this.inquiry.edges.write(relation);
+      const [made, edge] = this.context.edges.write(relation);
       this.message.knowledge_graph.edges[made] = edge;
       this.edgeIds.set(relation, made);
       id = made;
@@ -96,7 +96,7 @@ export class ResultWriter {
   /** Edges from a set as a whole, each supported by its members' edges and their membership. */
   private bindSetEdges(edge: PlannedEdge, links: RelationLink[]): string[] {
     const { message } = this;
-    const { infores } = this.inquiry;
+    const { infores } = this.context;
     const bundles = new Map<
       string,
       { subject: string; object: string; predicates: Set<string>; support: Set<string> }
@@ -123,7 +123,7 @@ export class ResultWriter {
   async add({ matches, score }: Group): Promise<void> {
     // One result of a set can hold thousands of edges, so these are written first, with pauses.
     for (const { links } of matches) {
-      const paused = this.inquiry.work.pause();
+      const paused = this.context.budget.pause();
       if (paused) await paused;
       for (const link of links) this.bindEdge(link);
     }
@@ -136,7 +136,7 @@ export class ResultWriter {
       const id = setId(node);
       node_bindings[node.key] = id === undefined ? bindings : [{ id, attributes: [] }];
       if (id === undefined) return;
-      const categories = members[0].term.categories;
+      const categories = members[0].endpoint.categories;
       this.message.knowledge_graph.nodes[id] ??= { name: `set ${node.key}`, categories, attributes: [], is_set: true };
     });
     const edge_bindings = dictionary<Binding[]>();
@@ -148,7 +148,7 @@ export class ResultWriter {
           : links.map((link) => this.bindEdge(link));
       edge_bindings[edge.key] = (ids.length === 1 ? ids : [...new Set(ids)]).map((id) => ({ id, attributes: [] }));
     });
-    const analysis = { resource_id: this.inquiry.infores, edge_bindings, score, scoring_method: SCORING_METHOD };
+    const analysis = { resource_id: this.context.infores, edge_bindings, score, scoring_method: SCORING_METHOD };
     this.message.results.push({ node_bindings, analyses: this.edges.length > 0 ? [analysis] : [] });
   }
 }

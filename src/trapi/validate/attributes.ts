@@ -3,7 +3,7 @@ import { findTerm, lineage, model } from '../../biolink/model.js';
 import { isRecord } from '../../json.js';
 import { checkSupportGraphs } from './bindings.js';
 import type { Context } from './context.js';
-import type { Level } from './findings.js';
+import type { Severity } from './findings.js';
 import type { Place } from './place.js';
 import { checkDeprecation, unknownTerm } from './terms.js';
 
@@ -14,7 +14,7 @@ function isEmpty(place: Place): boolean {
   return place.value === null || place.isEmptyList || (isRecord(place.value) && !place.first());
 }
 
-function checkAttribute(attribute: Place, level: Level): void {
+function checkAttribute(attribute: Place, level: Severity): void {
   const [type, value] = [attribute.get('attribute_type_id'), attribute.get('value')];
   if (isEmpty(value)) value.report('empty_attribute', `is ${value.shown}; leave out an attribute with no value`, level);
   checkInnerAttributes(attribute);

@@ -1,4 +1,4 @@
-import type { TrapiVersion } from '../schemas.js';
+import type { ValidatedVersion } from '../schemas.js';
 import type { Place } from './place.js';
 
 export interface ValidateOptions {
@@ -15,7 +15,7 @@ export interface ValidateOptions {
 /** What every rule may need to know of the response. */
 export interface Context {
   options: ValidateOptions;
-  version: TrapiVersion;
+  version: ValidatedVersion;
   response: Place;
   queryGraph: Place;
   /** The nodes and edges of the knowledge graph. */
@@ -25,7 +25,7 @@ export interface Context {
   auxiliaryGraphs: Place;
 }
 
-export function contextOf(response: Place, version: TrapiVersion, options: ValidateOptions): Context {
+export function contextOf(response: Place, version: ValidatedVersion, options: ValidateOptions): Context {
   const message = response.get('message');
   const graph = message.get('knowledge_graph');
   return {

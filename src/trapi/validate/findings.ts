@@ -1,7 +1,7 @@
-export type Level = 'error' | 'warning';
+export type Severity = 'error' | 'warning';
 
 /** Each code's usual level. docs/validation.md says what they mean and when an error is only a warning. */
-export const LEVELS = {
+export const SEVERITIES = {
   schema: 'error',
   too_deep: 'error',
   missing_part: 'error',
@@ -52,12 +52,12 @@ export const LEVELS = {
   unasked_node: 'warning',
   unresolved_support_graph: 'error',
   unresolved_auxiliary_edge: 'error',
-} as const satisfies Record<string, Level>;
+} as const satisfies Record<string, Severity>;
 
-export type FindingCode = keyof typeof LEVELS;
+export type FindingCode = keyof typeof SEVERITIES;
 
 export interface Finding {
-  level: Level;
+  level: Severity;
   code: FindingCode;
   /** A JSON path, such as `$.message.results[0].node_bindings`. */
   path: string;
@@ -72,7 +72,7 @@ export class Findings {
   private readonly counts = { error: new Map<FindingCode, number>(), warning: new Map<FindingCode, number>() };
 
   /** `describe` is called only for a finding that is listed, so it may be slow. */
-  add(level: Level, code: FindingCode, describe: () => Pick<Finding, 'path' | 'message'>): void {
+  add(level: Severity, code: FindingCode, describe: () => Pick<Finding, 'path' | 'message'>): void {
     const count = (this.counts[level].get(code) ?? 0) + 1;
     this.counts[level].set(code, count);
     if (count <= MOST_OF_A_CODE) this.listed.push({ level, code, ...describe() });

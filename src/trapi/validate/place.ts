@@ -1,6 +1,6 @@
 import { quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
-import { type FindingCode, type Findings, LEVELS, type Level } from './findings.js';
+import { type FindingCode, type Findings, SEVERITIES, type Severity } from './findings.js';
 
 /** Without a limit, one huge key would be repeated in every finding beneath it. */
 const LONGEST_KEY = 500;
@@ -76,7 +76,7 @@ export class Place {
   }
 
   /** Pass a function when the message is slow to make. */
-  report(code: FindingCode, message: string | (() => string), level: Level = LEVELS[code]): void {
+  report(code: FindingCode, message: string | (() => string), level: Severity = SEVERITIES[code]): void {
     this.findings.add(level, code, () => ({
       path: this.path(),
       message: typeof message === 'string' ? message : message(),

@@ -1,12 +1,12 @@
 import { currentTerm } from '../../biolink/retired.js';
 import type { Context } from './context.js';
-import type { Level } from './findings.js';
+import type { Severity } from './findings.js';
 import { checkEnds } from './knowledge-graph.js';
 import type { Place } from './place.js';
 import { checkCategory, checkPredicate, checkQualifier, checkQualifiers, prefixCheck } from './terms.js';
 
 /** A question may use a retired term that the service translated. */
-function checkAskedTerms(list: Place, check: typeof checkCategory, level: Level): void {
+function checkAskedTerms(list: Place, check: typeof checkCategory, level: Severity): void {
   for (const term of list.items()) {
     const current = currentTerm(term.text ?? '');
     if (term.text === undefined || current === term.text) check(term, level);
@@ -14,7 +14,7 @@ function checkAskedTerms(list: Place, check: typeof checkCategory, level: Level)
   }
 }
 
-function checkConstraints(link: Place, level: Level): void {
+function checkConstraints(link: Place, level: Severity): void {
   for (const constraint of link.get('qualifier_constraints').items()) {
     const set = constraint.get('qualifier_set');
     if (set.isEmptyList) set.report('empty_qualifier_set', 'is empty; give a qualifier, or drop the constraint');

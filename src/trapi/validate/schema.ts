@@ -1,7 +1,7 @@
 import { Ajv, type ErrorObject, type Options, type SchemaObject, type ValidateFunction } from 'ajv';
 import formats from 'ajv-formats';
 import { isRecord, mapValues } from '../../json.js';
-import { type TrapiVersion, trapiSchemas } from '../schemas.js';
+import { trapiSchemas, type ValidatedVersion } from '../schemas.js';
 import type { Context } from './context.js';
 import type { Place } from './place.js';
 
@@ -31,7 +31,7 @@ function complaint({ keyword, params, message, schema }: ErrorObject, place: Pla
   }
 }
 
-function reportErrors(errors: readonly ErrorObject[], checked: Place, version: TrapiVersion): void {
+function reportErrors(errors: readonly ErrorObject[], checked: Place, version: ValidatedVersion): void {
   for (const [at, error] of errors.entries()) {
     if (error.keyword === 'if' || error.schemaPath.includes('/anyOf/')) continue;
     // A schema and the one that it extends both object to a wrong type.
@@ -49,7 +49,7 @@ function reportErrors(errors: readonly ErrorObject[], checked: Place, version: T
  * lists the errors of each branch of a `oneOf`. So each member of a collection is checked by a call of its own, and
  * a `oneOf` becomes the one branch that the value is meant for.
  */
-function compileLister(version: TrapiVersion): (response: Place) => void {
+function compileLister(version: ValidatedVersion): (response: Place) => void {
   const schemas: Record<string, SchemaObject> = trapiSchemas(version);
   const ajv = newAjv({ allErrors: true, verbose: true, passContext: true });
   const members: SchemaObject[] = [];
@@ -101,8 +101,8 @@ function compileLister(version: TrapiVersion): (response: Place) => void {
   return (response) => check(root, response);
 }
 
-const judges: Partial<Record<TrapiVersion, ValidateFunction>> = {};
-const listers: Partial<Record<TrapiVersion, (response: Place) => void>> = {};
+const judges: Partial<Record<ValidatedVersion, ValidateFunction>> = {};
+const listers: Partial<Record<ValidatedVersion, (response: Place) => void>> = {};
 
 export function checkSchema({ response, version }: Context): void {
   judges[version] ??= newAjv({})

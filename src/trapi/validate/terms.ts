@@ -10,7 +10,7 @@ import {
 } from '../../biolink/model.js';
 import { currentTerm } from '../../biolink/retired.js';
 import { didYouMean, listSome, quote } from '../../fault.js';
-import type { Level } from './findings.js';
+import type { Severity } from './findings.js';
 import type { Place } from './place.js';
 
 const SLOTS = Object.keys(model.slots).map((name) => `biolink:${name}`);
@@ -41,14 +41,14 @@ export function checkDeprecation(place: Place, term: string): void {
     place.report('deprecated_term', `${term} is deprecated in Biolink ${BIOLINK_VERSION}`);
 }
 
-export function checkCategory(place: Place, level?: Level): void {
+export function checkCategory(place: Place, level?: Severity): void {
   const category = place.text;
   if (category === undefined) return;
   if (isCategory(category)) checkDeprecation(place, category);
   else place.report('unknown_category', () => unknownTerm(category, 'category'), level);
 }
 
-export function checkPredicate(place: Place, level?: Level): void {
+export function checkPredicate(place: Place, level?: Severity): void {
   const predicate = place.text;
   if (predicate === undefined) return;
   if (!isPredicate(predicate)) {
@@ -63,7 +63,7 @@ export function checkPredicate(place: Place, level?: Level): void {
 }
 
 /** `type` is reported at `place`: in a TRAPI 2.0 constraint it is a key, with no place of its own. */
-export function checkQualifier(place: Place, type: string | undefined, value: Place, level?: Level): void {
+export function checkQualifier(place: Place, type: string | undefined, value: Place, level?: Severity): void {
   if (type === undefined) return;
   if (!isQualifier(type)) {
     place.report('unknown_qualifier', () => unknownTerm(type, 'qualifier'), level);
@@ -82,7 +82,7 @@ export function checkQualifier(place: Place, type: string | undefined, value: Pl
 }
 
 /** A list of `{qualifier_type_id, qualifier_value}`. */
-export function checkQualifiers(list: Place, level?: Level): void {
+export function checkQualifiers(list: Place, level?: Severity): void {
   for (const qualifier of list.items()) {
     const type = qualifier.get('qualifier_type_id');
     checkQualifier(type, type.text, qualifier.get('qualifier_value'), level);

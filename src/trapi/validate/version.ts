@@ -1,17 +1,17 @@
 import { Fault, quote } from '../../fault.js';
-import { TRAPI_VERSIONS, type TrapiVersion } from '../schemas.js';
+import { VALIDATED_VERSIONS, type ValidatedVersion } from '../schemas.js';
 import type { Place } from './place.js';
 
-const KNOWN = TRAPI_VERSIONS.join(', ');
+const KNOWN = VALIDATED_VERSIONS.join(', ');
 
 /** `1.6` for `1.6`, `v1.6` and `1.6.0-beta`. */
-function versionNamed(text: unknown): TrapiVersion | undefined {
+function versionNamed(text: unknown): ValidatedVersion | undefined {
   const minor = typeof text === 'string' ? /^v?(\d+\.\d+)(?:$|[.-])/.exec(text)?.[1] : undefined;
-  return TRAPI_VERSIONS.find((version) => version === minor);
+  return VALIDATED_VERSIONS.find((version) => version === minor);
 }
 
 /** The version that the first result, edge and query node point to, if there is one of them to go by. */
-function versionByShape(response: Place): TrapiVersion | undefined {
+function versionByShape(response: Place): ValidatedVersion | undefined {
   const message = response.get('message');
   const queryGraph = message.get('query_graph');
   const bound = message.get('results').first()?.get('node_bindings').first();
@@ -26,14 +26,14 @@ function versionByShape(response: Place): TrapiVersion | undefined {
 }
 
 /** For an answer with nothing in it, what its question needs. */
-function versionByQuestion(response: Place): TrapiVersion {
+function versionByQuestion(response: Place): ValidatedVersion {
   const queryGraph = response.get('message').get('query_graph');
   if (response.get('parameters').isGiven || queryGraph.get('edges').first()?.get('constraints').isGiven) return '2.0';
   return queryGraph.get('paths').isGiven ? '1.6' : '1.5';
 }
 
 /** The version to check against: the one asked for, else the one declared, else the one that the shape suggests. */
-export function chooseVersion(response: Place, asked?: string): TrapiVersion {
+export function chooseVersion(response: Place, asked?: string): ValidatedVersion {
   if (asked !== undefined && !versionNamed(asked)) {
     throw new Fault('usage', `there are no rules for TRAPI version ${quote(asked)}; give one of ${KNOWN}`);
   }

@@ -1,18 +1,22 @@
 import { curieKey } from '../../biolink/curie.js';
 import { findTerm } from '../../biolink/model.js';
 import { dictionary, isRecord } from '../../json.js';
-import type { Inquiry } from '../inquiry.js';
 import { attributeValue, boundIds, records, resultEdgeIds, strings, type WorkingMessage } from '../message.js';
 import { askedIds, fitsCategories } from '../plan/candidates.js';
 import { readConstraints } from '../plan/constraints.js';
 import { join, type Link } from '../plan/join.js';
 import { logShortfall, maxResults } from '../plan/lookup.js';
 import { fitsPredicates, hasQualifiers, listedConstraints, UnsupportedConstraints } from '../plan/plan.js';
+import type { QueryContext } from '../query-context.js';
 import type { Binding, QNode, QueryGraph, Result } from '../types.js';
 import { edgeScore } from './filters.js';
 
 /** The ways in which a node of the knowledge graph, which need not be ours, binds a query node. */
-async function nodeBinder(inquiry: Inquiry, message: WorkingMessage, qnode: QNode): Promise<(id: string) => Binding[]> {
+async function nodeBinder(
+  context: QueryContext,
+  message: WorkingMessage,
+  qnode: QNode,
+): Promise<(id: string) => Binding[]> {
   const { nodes } = message.knowledge_graph;
   const ids = askedIds(qnode);
   if (!ids) {
@@ -20,10 +24,10 @@ async function nodeBinder(inquiry: Inquiry, message: WorkingMessage, qnode: QNod
     return (id) =>
       id in nodes && fitsCategories(strings(nodes[id]?.categories), categories) ? [{ id, attributes: [] }] : [];
   }
-  const { concepts, ontology } = inquiry.table;
+  const { concepts, ontology } = context.table;
   const askedBy = new Map<string, string[]>();
   for (const asked of new Set(ids)) {
-    await inquiry.work.pause();
+    await context.budget.pause();
     const answers = [asked, concepts.find(asked)?.id ?? asked, ...ontology.descendants(asked).map(({ id }) => id)];
     for (const key of new Set(answers.map(curieKey))) askedBy.set(key, [...(askedBy.get(key) ?? []), asked]);
   }
@@ -36,7 +40,11 @@ async function nodeBinder(inquiry: Inquiry, message: WorkingMessage, qnode: QNod
 }
 
 /** One partial result for each way in which an edge of the knowledge graph binds a query edge. */
-export async function bindGraph(inquiry: Inquiry, message: WorkingMessage, graph: QueryGraph): Promise<WorkingMessage> {
+export async function bindGraph(
+  context: QueryContext,
+  message: WorkingMessage,
+  graph: QueryGraph,
+): Promise<WorkingMessage> {
   const results: Result[] = [];
   for (const [key, qedge] of Object.entries(graph.edges)) {
     const refused: string[] = [];
@@ -51,12 +59,12 @@ export async function bindGraph(inquiry: Inquiry, message: WorkingMessage, graph
     if (refused.length > 0) throw new UnsupportedConstraints(refused);
 
     const [asSubject, asObject] = [
-      await nodeBinder(inquiry, message, ends[0]),
-      await nodeBinder(inquiry, message, ends[1]),
+      await nodeBinder(context, message, ends[0]),
+      await nodeBinder(context, message, ends[1]),
     ];
     const predicates = qedge.predicates && [...new Set(qedge.predicates)].slice(0, 1000);
     for (const [id, edge] of Object.entries(message.knowledge_graph.edges)) {
-      await inquiry.work.pause();
+      await context.budget.pause();
       if (!isRecord(edge) || strings([edge.subject, edge.predicate, edge.object]).length < 3) continue;
       if (!fitsPredicates(edge.predicate, predicates)) continue;
       if (!constraints.every((constraint) => constraint.holds(attributeValue(edge, constraint.id)))) continue;
@@ -73,14 +81,14 @@ export async function bindGraph(inquiry: Inquiry, message: WorkingMessage, graph
                 [qedge.object, [object]],
               ]),
               analyses: [
-                { resource_id: inquiry.infores, edge_bindings: dictionary([[key, [{ id, attributes: [] }]]]) },
+                { resource_id: context.infores, edge_bindings: dictionary([[key, [{ id, attributes: [] }]]]) },
               ],
             });
           }
         }
       }
-      if (results.length > inquiry.work.limits.results) {
-        logShortfall(inquiry, { hasMore: true, isCutShort: false });
+      if (results.length > context.budget.limits.results) {
+        logShortfall(context, { hasMore: true, isCutShort: false });
         return { ...message, results };
       }
     }
@@ -94,7 +102,7 @@ interface BoundLink extends Link<Binding> {
 
 /** Joins partial results into ones that bind the whole query graph. */
 export async function completeResults(
-  inquiry: Inquiry,
+  context: QueryContext,
   message: WorkingMessage,
   graph: QueryGraph,
 ): Promise<WorkingMessage> {
@@ -110,7 +118,7 @@ export async function completeResults(
   for (const [key, { subject: from, object: to }] of Object.entries(graph.edges)) {
     const links = new Map<string, BoundLink>();
     for (const result of message.results ?? []) {
-      await inquiry.work.pause();
+      await context.budget.pause();
       for (const id of resultEdgeIds(result, [key])) {
         const edge = message.knowledge_graph.edges[id];
         const touches = (binding: Binding): boolean => binding.id === edge?.subject || binding.id === edge?.object;
@@ -134,8 +142,8 @@ export async function completeResults(
     isOpen: !askedIds(node),
     candidates: [] as Binding[],
   }));
-  const joined = await join<Binding, BoundLink>({ nodes, edges }, maxResults(inquiry), inquiry.work);
-  logShortfall(inquiry, joined);
+  const joined = await join<Binding, BoundLink>({ nodes, edges }, maxResults(context), context.budget);
+  logShortfall(context, joined);
   const keys = edges.map(({ key }) => key);
   const results = joined.matches.map((match): Result => {
     const bound = match.links.map(
@@ -143,7 +151,7 @@ export async function completeResults(
     );
     return {
       node_bindings: dictionary(nodes.map(({ key }, at) => [key, [match.values[at]]])),
-      analyses: [{ resource_id: inquiry.infores, edge_bindings: dictionary(bound) }],
+      analyses: [{ resource_id: context.infores, edge_bindings: dictionary(bound) }],
     };
   });
   return { ...message, results };

@@ -1,9 +1,9 @@
 import { Fault, listSome, quote } from '../../fault.js';
 import { dictionary } from '../../json.js';
-import type { Inquiry } from '../inquiry.js';
 import { mergeMessages, type WorkingMessage, workingCopy } from '../message.js';
 import { overlay } from '../overlay.js';
 import { lookup } from '../plan/lookup.js';
+import type { QueryContext } from '../query-context.js';
 import type { Request } from '../read/read-query.js';
 import { checkRequest, requestSchemas } from '../read/schema.js';
 import type { Message, QueryGraph, Result, WorkflowStep } from '../types.js';
@@ -20,7 +20,7 @@ import {
 } from './filters.js';
 
 interface Run {
-  inquiry: Inquiry;
+  context: QueryContext;
   graph: QueryGraph;
   /** Whether subclasses will be answered through entailed edges. */
   entails: boolean;
@@ -34,22 +34,22 @@ type Operation = (
   run: Run,
 ) => WorkingMessage | Promise<WorkingMessage>;
 
-const lookUp: Operation = async (_, __, { inquiry, graph, entails }) => ({
+const lookUp: Operation = async (_, __, { context, graph, entails }) => ({
   query_graph: graph,
-  ...(await lookup(inquiry, graph, entails)),
+  ...(await lookup(context, graph, entails)),
 });
 
 const fill: Operation = async (message, { allowlist, denylist, qedge_keys }, run) => {
-  const { inquiry, graph } = run;
-  if (allowlist?.includes(inquiry.infores) === false || denylist?.includes(inquiry.infores)) {
-    inquiry.log.warn('NotAllowed', `fill adds nothing, since its parameters rule out ${inquiry.infores}.`);
+  const { context, graph } = run;
+  if (allowlist?.includes(context.infores) === false || denylist?.includes(context.infores)) {
+    context.log.warn('NotAllowed', `fill adds nothing, since its parameters rule out ${context.infores}.`);
     return { ...message, results: message.results ?? [] };
   }
   const edges = Object.entries(graph.edges).filter(([key]) => !qedge_keys?.length || qedge_keys.includes(key));
   const isWhole = edges.length === Object.keys(graph.edges).length;
   const ends = edges.flatMap(([, { subject, object }]) => [subject, object]);
   const part = { nodes: dictionary(ends.map((key) => [key, graph.nodes[key]])), edges: dictionary(edges) };
-  const { results, ...found } = await lookup(inquiry, isWhole ? graph : part, run.entails);
+  const { results, ...found } = await lookup(context, isWhole ? graph : part, run.entails);
   run.filled = isWhole && Object.keys(message.knowledge_graph.edges).length === 0 ? results : undefined;
   return { ...mergeMessages({ ...message, results: [] }, found), results: message.results ?? [] };
 };
@@ -58,12 +58,12 @@ const OPERATIONS: Record<string, Operation> = {
   lookup: lookUp,
   lookup_and_score: lookUp,
   fill,
-  bind: (message, _, { inquiry, graph, filled }) =>
-    filled ? { ...message, results: filled } : bindGraph(inquiry, message, graph),
-  complete_results: (message, _, { inquiry, graph, filled }) =>
-    filled && message.results === filled ? message : completeResults(inquiry, message, graph),
+  bind: (message, _, { context, graph, filled }) =>
+    filled ? { ...message, results: filled } : bindGraph(context, message, graph),
+  complete_results: (message, _, { context, graph, filled }) =>
+    filled && message.results === filled ? message : completeResults(context, message, graph),
   score: scoreResults,
-  overlay_connect_knodes: (message, _, { inquiry }) => overlay(inquiry, message),
+  overlay_connect_knodes: (message, _, { context }) => overlay(context, message),
   sort_results_score: sortByScore,
   sort_results_edge_attribute: sortByEdgeAttribute,
   filter_results_top_n: keepTopResults,
@@ -118,15 +118,15 @@ export function keepsWhatWasSent(steps: WorkflowStep[]): boolean {
 }
 
 export async function runWorkflow(
-  inquiry: Inquiry,
+  context: QueryContext,
   sent: Message,
   steps: WorkflowStep[],
   entails: boolean,
 ): Promise<Message> {
-  const run: Run = { inquiry, graph: sent.query_graph as QueryGraph, entails };
+  const run: Run = { context, graph: sent.query_graph as QueryGraph, entails };
   let message = workingCopy(sent);
   for (const { id, parameters } of steps) {
-    await inquiry.work.pause();
+    await context.budget.pause();
     message = await OPERATIONS[id](message, (parameters ?? {}) as unknown as Parameters, run);
     // A filter may have taken away edges that the results of a fill bind.
     if (id.startsWith('filter_kgraph')) run.filled = undefined;

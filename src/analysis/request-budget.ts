@@ -7,7 +7,7 @@ const SLICE_MS = 4;
 /** A request that has worked for less than this cannot have built much. */
 const LIGHT_MS = 50;
 
-const paused: { work: Work; resume: () => void }[] = [];
+const paused: { budget: RequestBudget; resume: () => void }[] = [];
 
 let turns = 0;
 
@@ -18,13 +18,13 @@ let turns = 0;
 function resumeNext(): void {
   const by = turns++ % 2 === 0 ? 'spentMs' : 'startMs';
   let next = 0;
-  for (let at = 1; at < paused.length; at++) if (paused[at].work[by] < paused[next].work[by]) next = at;
+  for (let at = 1; at < paused.length; at++) if (paused[at].budget[by] < paused[next].budget[by]) next = at;
   paused.splice(next, 1)[0].resume();
   if (paused.length > 0) setImmediate(resumeNext);
 }
 
 /** One request's share of the process: its limits, its turns on the thread, and its end when the client has gone. */
-export class Work {
+export class RequestBudget {
   readonly startMs = performance.now();
   spentMs = 0;
   private sliceStart = this.startMs;
@@ -40,10 +40,10 @@ export class Work {
 
   /** Frees memory: the half of the long requests that have worked longest give up. Says how many they are. */
   static shedLongest(): number {
-    const long = [...new Set(paused.map(({ work }) => work))].filter(({ spentMs }) => spentMs > LIGHT_MS);
+    const long = [...new Set(paused.map(({ budget }) => budget))].filter(({ spentMs }) => spentMs > LIGHT_MS);
     const shed = long.sort((a, b) => b.spentMs - a.spentMs).slice(0, Math.ceil(long.length / 2));
     // With nothing spent, they are the next to go on.
-    for (const work of shed) [work.isShed, work.spentMs] = [true, 0];
+    for (const budget of shed) [budget.isShed, budget.spentMs] = [true, 0];
     return shed.length;
   }
 
@@ -67,7 +67,7 @@ export class Work {
         this.sliceStart = performance.now();
         resolve();
       };
-      if (paused.push({ work: this, resume }) === 1) setImmediate(resumeNext);
+      if (paused.push({ budget: this, resume }) === 1) setImmediate(resumeNext);
     });
   };
 

@@ -5,7 +5,7 @@ import { Fault } from '../fault.js';
 import type { DataTable } from './dataset.js';
 
 /** One side of a table: a feature, with its levels put into bins. */
-export interface Side {
+export interface Axis {
   feature: Feature;
   /** The positions of the levels in each bin. */
   bins: number[][];
@@ -18,25 +18,25 @@ export interface Side {
   year?: number;
 }
 
-const wholeSides = new WeakMap<Feature, Side>();
+const levelAxes = new WeakMap<Feature, Axis>();
 
 /** A bin for each level. */
-export function levelSide(feature: Feature): Side {
-  let side = wholeSides.get(feature);
-  if (!side) {
-    side = {
+export function levelAxis(feature: Feature): Axis {
+  let axis = levelAxes.get(feature);
+  if (!axis) {
+    axis = {
       feature,
       bins: feature.levels.map((_, level) => [level]),
       labels: feature.levels,
       ordered: feature.ordered,
     };
-    wholeSides.set(feature, side);
+    levelAxes.set(feature, axis);
   }
-  return side;
+  return axis;
 }
 
 /** A bin for each qualifier. */
-export function qualifiedSide(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Side {
+export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
   const feature = table.feature(name);
   const bins = qualifiers.map((qualifier) => qualifiedLevels(feature, qualifier));
   const ordered = feature.ordered && bins.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
@@ -46,7 +46,7 @@ export function qualifiedSide(table: DataTable, { feature: name, qualifiers, yea
 const OPPOSITES = { '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' } as const;
 
 /** Two bins: the rows that satisfy a qualifier, then the rest. */
-export function splitSide(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Side {
+export function splitAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
   if (qualifiers.length !== 1) {
     throw new Fault(
       'bad_request',
@@ -60,11 +60,11 @@ export function splitSide(table: DataTable, { feature: name, qualifiers, year }:
     'value' in qualifier
       ? { operator: OPPOSITES[qualifier.operator], value: qualifier.value }
       : { operator: 'in', values: feature.levels.filter((_, level) => !inside.has(level)) };
-  return qualifiedSide(table, { feature: name, qualifiers: [qualifier, opposite], year });
+  return qualifiedAxis(table, { feature: name, qualifiers: [qualifier, opposite], year });
 }
 
 /** The levels that are in no bin, and those that are in several. */
-export function coverage({ feature, bins }: Side): { gaps: Level[]; overlaps: Level[] } {
+export function coverage({ feature, bins }: Axis): { gaps: Level[]; overlaps: Level[] } {
   const uses = feature.levels.map(() => 0);
   for (const level of bins.flat()) uses[level]++;
   return {
@@ -74,6 +74,6 @@ export function coverage({ feature, bins }: Side): { gaps: Level[]; overlaps: Le
 }
 
 /** One bin that holds every level: the rows that have a value. */
-export function presenceSide(feature: Feature): Side {
+export function presenceAxis(feature: Feature): Axis {
   return { feature, bins: [[...feature.levels.keys()]], labels: ['any'], ordered: false };
 }

@@ -2,8 +2,8 @@ import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
 import { Population, type Scope } from '../analysis/population.js';
+import type { RequestBudget } from '../analysis/request-budget.js';
 import { adjusters, checkStrata } from '../analysis/strata.js';
-import type { Work } from '../analysis/work.js';
 import { readFeatures, readYear } from '../dataset/cohort.js';
 import { Fault, quote } from '../fault.js';
 import type { Correction } from '../stats/correction.js';
@@ -15,16 +15,16 @@ import { Relations } from './relations.js';
 import type { QueryOptions } from './types.js';
 
 /** What answering needs from the process. */
-export interface Service {
+export interface ProviderContext {
   catalogue: Catalogue;
   infores: string;
-  work: Work;
+  budget: RequestBudget;
   /** Told which version of which dataset a request turns out to be about. */
   onDataset?(dataset: Dataset): void;
 }
 
 /** A request's options, resolved against one version of one dataset. */
-export interface Inquiry extends Service {
+export interface QueryContext extends ProviderContext {
   options: QueryOptions;
   log: Log;
   table: DataTable;
@@ -38,7 +38,7 @@ export interface Inquiry extends Service {
 
 async function readScope(
   options: QueryOptions,
-  { catalogue, onDataset }: Service,
+  { catalogue, onDataset }: ProviderContext,
 ): Promise<{ table: DataTable; scope: Scope }> {
   const dataset = await catalogue.dataset(options.dataset, options.dataset_version);
   onDataset?.(dataset);
@@ -58,12 +58,16 @@ async function readScope(
   return { table: dataset.table(cohort.table), scope: { ...scope, cohort } };
 }
 
-export async function openInquiry(options: QueryOptions, service: Service, log: Log): Promise<Inquiry> {
-  const { table, scope } = await readScope(options, service);
+export async function openQueryContext(
+  options: QueryOptions,
+  provider: ProviderContext,
+  log: Log,
+): Promise<QueryContext> {
+  const { table, scope } = await readScope(options, provider);
   const { profile } = table.dataset;
   const adjustFor = adjusters(table, options.adjust_for);
   const admits = options.regex === undefined ? () => true : readPattern(options.regex, 'query_options.regex');
-  const population = await Population.select(table, scope, service.work);
+  const population = await Population.select(table, scope, provider.budget);
   checkStrata(population, adjustFor);
 
   log.info('Cohort', `Counted in ${population.describe()}. Disclosure rule ${describeRule(profile.disclosure)}.`);
@@ -74,12 +78,12 @@ export async function openInquiry(options: QueryOptions, service: Service, log: 
     log.info('Adjusted', `Adjusted for ${names}. A feature that is adjusted for is itself left out of the answer.`);
   }
   return {
-    ...service,
+    ...provider,
     options,
     log,
     table,
     relations: new Relations(population, adjustFor),
-    edges: new EdgeWriter(population, adjustFor, service.infores, options.verbose ?? false),
+    edges: new EdgeWriter(population, adjustFor, provider.infores, options.verbose ?? false),
     maximumPValue: options.maximum_p_value ?? profile.maximumPValue ?? 1,
     correction: options.correction as Correction | undefined,
     admits,

@@ -1,20 +1,20 @@
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { DataTable } from '../analysis/dataset.js';
-import type { Work } from '../analysis/work.js';
+import type { RequestBudget } from '../analysis/request-budget.js';
 import { Fault, quote } from '../fault.js';
 import type { CohortRecord } from '../store/cohorts.js';
 
 /** What the path and query string of an ICEES route ask about. */
-export interface Question {
+export interface IceesRequest {
   catalogue: Catalogue;
-  work: Work;
+  budget: RequestBudget;
   table: DataTable;
   year?: number;
   /** A year in the path is ICEES's older form, whose clients read older keys. */
   isYearInPath: boolean;
 }
 
-export async function cohortRecord({ catalogue, table }: Question, id: string): Promise<CohortRecord> {
+export async function cohortRecord({ catalogue, table }: IceesRequest, id: string): Promise<CohortRecord> {
   const record = await catalogue.cohort(table.dataset.name, id);
   if (record.table === table.shape.name) return record;
   throw new Fault(
@@ -24,7 +24,7 @@ export async function cohortRecord({ catalogue, table }: Question, id: string): 
 }
 
 /** ICEES echoes a year from the query string as text, and any other as a number. */
-export function echoedYear(question: Question, year: number | undefined): string | number | null {
+export function echoedYear(request: IceesRequest, year: number | undefined): string | number | null {
   if (year === undefined) return null;
-  return year === question.year && !question.isYearInPath ? String(year) : year;
+  return year === request.year && !request.isYearInPath ? String(year) : year;
 }
