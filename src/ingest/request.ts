@@ -2,7 +2,8 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { TableName } from '../dataset/feature.js';
 import { Fault, quote } from '../fault.js';
-import { emptyManifest, type Manifest, readManifest, readSources } from './config/manifest.js';
+import { emptyManifest, type Manifest, readManifest } from './config/manifest.js';
+import { readSources } from './config/profile.js';
 import type { KeyNames } from './table/header.js';
 
 /** What `crosstab load` was given. An option overrides the manifest. */
