@@ -1,5 +1,6 @@
 import { Fault } from '../fault.js';
 import { type Limits, limitName } from '../settings.js';
+import type { Caller } from './caller.js';
 
 /** How long a request may hold the thread before it lets others in. */
 const SLICE_MS = 4;
@@ -36,6 +37,7 @@ export class RequestBudget {
   constructor(
     readonly limits: Limits,
     private readonly signal?: AbortSignal,
+    readonly caller?: Caller,
   ) {}
 
   /** Frees memory: the half of the long requests that have worked longest give up. Says how many they are. */

@@ -1,3 +1,5 @@
+import type { EventSource } from './events.js';
+
 export type Level = string | number;
 
 export const TABLE_NAMES = ['patient', 'visit'] as const;
@@ -30,4 +32,10 @@ export interface Feature {
   description?: string;
   unit?: string;
   binning?: Binning;
+  /** Set where it is not known which level means "present". Its edges then have no sign and no odds ratio. */
+  unsigned?: boolean;
+  /** Set on a concept of event data. Its levels are 0 and 1, and such features come last in their table. */
+  events?: EventSource;
+  /** Other names by which a search finds it. */
+  synonyms?: string[];
 }

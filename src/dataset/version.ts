@@ -1,3 +1,4 @@
+import type { Correction } from '../stats/correction.js';
 import type { Feature, TableName } from './feature.js';
 
 export type DisclosureRule = 'exact' | 'protected';
@@ -12,6 +13,13 @@ export interface Profile {
   sources: { name: string; url?: string }[];
   terms?: string;
   maximumPValue?: number;
+  /** The default correction for multiple testing. */
+  correction?: Correction;
+  /** The fewest patients who must have both of two yes/no features, for their edge to be served. */
+  minimumSupport?: number;
+  maxResults?: number;
+  /** Whether it was loaded from events, whose `minimumSupport` a query may only raise. */
+  hasEvents?: boolean;
   disclosure: DisclosureRule;
   adjustFor: string[];
   suppliedBins?: SuppliedBins;

@@ -53,6 +53,8 @@ const METHODS = {
   fdr_tsbky: (sorted, alpha) => twoStage(sorted, alpha, 1 + alpha),
 } satisfies Record<string, Method>;
 
+export const CORRECTION_METHODS = Object.keys(METHODS) as (keyof typeof METHODS)[];
+
 export interface Correction {
   method: keyof typeof METHODS;
   /** Only the two-stage methods depend on it. */

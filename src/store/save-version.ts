@@ -1,4 +1,5 @@
 import { createHmac } from 'node:crypto';
+import type { PatientLists } from '../dataset/events.js';
 import type { Feature, TableName } from '../dataset/feature.js';
 import type { Codes } from '../dataset/planes.js';
 import type { Normalization, Profile, SubclassEdge, TableShape, YearRun } from '../dataset/version.js';
@@ -19,6 +20,8 @@ export interface NewTable {
   years?: Uint16Array;
   /** A feature's level codes, row by row. */
   codes(position: number): Codes;
+  /** The patients of the features that have `events`, which have no codes. */
+  lists?: PatientLists;
 }
 
 export interface NewVersion {

@@ -1,17 +1,14 @@
 // What a manifest says of how a dataset is described and answered, whatever its source.
 import type { Profile } from '../../dataset/version.js';
+import { isRecord } from '../../json.js';
+import { CORRECTION_METHODS, type Correction } from '../../stats/correction.js';
 import { Entry } from './entry.js';
-import { pathIn, textsIn } from './manifest-entries.js';
+import { knownEntries, pathIn, textsIn } from './manifest-entries.js';
 import { readYaml } from './yaml.js';
 
 export const PROFILE_KEYS = [
-  'description',
-  'sources',
-  'terms',
-  'maximum_p_value',
-  'disclosure',
-  'adjust_for',
-  'synthetic',
+  ...['description', 'sources', 'terms', 'synthetic', 'disclosure'],
+  ...['adjust_for', 'correction', 'maximum_p_value', 'minimum_support', 'max_results'],
 ];
 
 function sourcesIn(entry: Entry): Profile['sources'] {
@@ -29,18 +26,41 @@ export function readSources(path: string): Profile['sources'] {
   return sourcesIn(Entry.root(readYaml(path)));
 }
 
-export function readProfile(root: Entry, manifestPath: string): Profile {
+/** `correction: fdr_bh`, or `{ method: fdr_tsbh, alpha: 0.1 }` as in a query. */
+function readCorrection(entry: Entry, fallback?: Correction): Correction | undefined {
+  const isMap = isRecord(entry.value);
+  if (isMap) knownEntries(entry, ['method', 'alpha']);
+  const named = isMap ? entry.get('method') : entry;
+  const method = named.oneOf([...CORRECTION_METHODS, 'none']);
+  if (method === undefined) return isMap ? named.refuse('a method, such as fdr_bh') : fallback;
+  if (method === 'none') return undefined;
+  const alpha = isMap ? entry.get('alpha').number('a number between 0 and 1', (n) => n > 0 && n < 1) : undefined;
+  return { method, alpha };
+}
+
+function readCount(entry: Entry, least: number): number | undefined {
+  return entry.number(`a whole number, ${least} or more`, (n) => Number.isSafeInteger(n) && n >= least);
+}
+
+/** `defaults` stand where the manifest is silent. */
+export function readProfile(root: Entry, manifestPath: string, defaults: Partial<Profile> = {}): Profile {
   const sources = root.get('sources');
   const isSourcesFile = typeof sources.value === 'string' && /\.(json|ya?ml)$/i.test(sources.value);
   const disclosure = root.get('disclosure');
   if (disclosure.value === null) disclosure.refuse('exact or protected');
+  const adjustFor = root.get('adjust_for');
+  const maximumPValue = root.get('maximum_p_value').number('a number from 0 to 1', (p) => p >= 0 && p <= 1);
   return {
+    ...defaults,
     description: root.get('description').text(),
     synthetic: root.get('synthetic').flag() ?? false,
     sources: isSourcesFile ? readSources(pathIn(sources, manifestPath) as string) : sourcesIn(sources),
     terms: root.get('terms').text(),
-    maximumPValue: root.get('maximum_p_value').number('a number from 0 to 1', (p) => p >= 0 && p <= 1),
     disclosure: disclosure.oneOf(['exact', 'protected']) ?? 'exact',
-    adjustFor: [...new Set(textsIn(root.get('adjust_for')))],
+    adjustFor: adjustFor.isAbsent ? (defaults.adjustFor ?? []) : [...new Set(textsIn(adjustFor))],
+    correction: readCorrection(root.get('correction'), defaults.correction),
+    maximumPValue: maximumPValue ?? defaults.maximumPValue,
+    minimumSupport: readCount(root.get('minimum_support'), 0) ?? defaults.minimumSupport,
+    maxResults: readCount(root.get('max_results'), 1) ?? defaults.maxResults,
   };
 }
