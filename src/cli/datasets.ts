@@ -40,8 +40,7 @@ async function run(work: (database: Database) => Promise<string>): Promise<void>
   await writeResult(`${await withStore(work)}\n`);
 }
 
-export function register(program: Command): void {
-  const datasets = program.command('datasets').description('list datasets, set the default, roll back or delete');
+export function define(datasets: Command): void {
   datasets
     .command('list', { isDefault: true })
     .description('list every dataset and version')

@@ -85,10 +85,8 @@ async function writeKgx(context: QueryContext, folder: string): Promise<number> 
   return linked.size;
 }
 
-export function register(program: Command): void {
-  program
-    .command('export')
-    .description("write a dataset's associations as files")
+export function define(command: Command): void {
+  command
     .command('kgx')
     .description('write nodes.jsonl and edges.jsonl, with an edge for every pair of concepts')
     .option('-o, --output <folder>', 'where to write them', '.')

@@ -4,10 +4,8 @@ import { readSettings } from '../settings.js';
 import { type InitRequest, initDataset } from '../steward/init/init.js';
 import { note, writeResult } from './session.js';
 
-export function register(program: Command): void {
-  program
-    .command('init')
-    .description('draft a dataset.yaml and a features.yaml from data files')
+export function define(command: Command): void {
+  command
     .argument('<files...>', "one table's files: CSV, tab-separated or .xlsx, gzipped or not")
     .requiredOption('-o, --output <folder>', 'where to write the drafts')
     .addOption(new Option('--table <table>', 'what a row is (default: patient)').choices(TABLE_NAMES))

@@ -4,16 +4,12 @@ import { type LoadRequest, type LoadSummary, loadDataset } from '../ingest/load.
 import { plural } from '../ingest/problems.js';
 import { readSettings } from '../settings.js';
 import { listVersions, pickVersion } from '../store/versions.js';
+import { describeProfile } from './describe-profile.js';
 import { note, withStore, writeResult } from './session.js';
-
-const RULES = {
-  exact: 'exact (true counts, and no answer about 10 or fewer patients)',
-  protected: 'protected (perturbed counts, and no answer about a small group)',
-};
 
 function describe(summary: LoadSummary, defaultName = summary.name): string {
   const { name, version } = summary;
-  const title = summary.synthetic ? `${name} (synthetic)` : name;
+  const title = summary.profile.synthetic ? `${name} (synthetic)` : name;
   const lines = [
     version === undefined
       ? `Checked ${title}: it would load. Nothing was written.`
@@ -29,7 +25,7 @@ function describe(summary: LoadSummary, defaultName = summary.name): string {
   if (summary.subclasses > 0) lines.push(`  ${plural(summary.subclasses, 'subclass link')}`);
   for (const line of summary.identifiers) lines.push(`  ${line}`);
   if (summary.cohorts > 0) lines.push(`  ${plural(summary.cohorts, 'cohort')}, with ids kept`);
-  lines.push(`Disclosure rule: ${RULES[summary.disclosure]}.`);
+  lines.push(...describeProfile(summary.profile));
   if (!summary.hasConcepts) {
     lines.push('No feature has a concept, so TRAPI answers will be empty; give each an id in a feature file.');
   }
@@ -42,10 +38,8 @@ function describe(summary: LoadSummary, defaultName = summary.name): string {
   return `${lines.join('\n')}\n`;
 }
 
-export function register(program: Command): void {
-  program
-    .command('load')
-    .description('check a dataset and store it as a new version')
+export function define(command: Command): void {
+  command
     .argument('[paths...]', 'a dataset.yaml, the folder that holds one, or data files (CSV, TSV or .xlsx)')
     .option('--name <name>', "the dataset's name")
     .option('--check', 'check everything, and write nothing')

@@ -4,18 +4,24 @@ import { Command, CommanderError } from 'commander';
 import { Fault } from '../fault.js';
 import { VERSION } from '../package.js';
 
-/** Each command's file exports `register`. Only the one that is called is imported, which keeps starts quick. */
-const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
-  serve: () => import('./serve.js'),
-  query: () => import('./query.js'),
-  export: () => import('./export.js'),
-  init: () => import('./init.js'),
-  load: () => import('./load.js'),
-  normalize: () => import('./normalize.js'),
-  qc: () => import('./qc.js'),
-  schema: () => import('./schema.js'),
-  datasets: () => import('./datasets.js'),
-  validate: () => import('./validate.js'),
+/** Each has a file of its name here, which exports `define`. Only the one that is called is imported. */
+const COMMANDS: Record<string, string> = {
+  serve: 'serve the datasets that have been loaded',
+  query: 'answer one TRAPI query, with no server',
+  export: "write a dataset's associations as files",
+  init: 'draft a dataset.yaml and a features.yaml from data files',
+  load: 'check a dataset and store it as a new version',
+  map: 'draft mappings for the codes and columns that have none',
+  normalize: "resolve a stored dataset's identifiers and names again",
+  qc: 'lint a dataset or one of its files, or reconcile the feature names of two files',
+  schema: "write a dataset's dictionary as LinkML, JSON Schema, TypeScript or Markdown",
+  datasets: 'list datasets, set the default, roll back or delete',
+  keys: 'give, list or revoke named keys',
+  audit: 'list what named keys have asked',
+  backup: 'write the whole store to one file',
+  restore: 'fill an empty store from a backup',
+  validate: 'check a TRAPI response against its schema, Biolink and itself',
+  demo: 'write a synthetic dataset to try things on',
 };
 
 const GUIDE = `
@@ -51,9 +57,12 @@ const program = new Command('crosstab')
   .showHelpAfterError('(Add --help for the usage.)')
   .addHelpText('after', GUIDE)
   .exitOverride();
-const called = Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS);
+const called = process.argv[2] === 'help' ? process.argv[3] : process.argv.slice(2).find((word) => word !== '--');
 try {
-  for (const name of called) (await COMMANDS[name]()).register(program);
+  for (const [name, description] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(description);
+    if (name === called) (await import(`./${name}.js`)).define(command);
+  }
   await program.parseAsync();
 } catch (error) {
   process.exitCode = exitCode(error);

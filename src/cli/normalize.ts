@@ -30,10 +30,8 @@ async function normalize(name: string | undefined, options: { datasetVersion?: n
   await writeResult(`${lines.join('\n  ')}\n`);
 }
 
-export function register(program: Command): void {
-  program
-    .command('normalize')
-    .description("resolve a stored dataset's identifiers and names again")
+export function define(command: Command): void {
+  command
     .argument('[name]', 'the dataset (default: the default one)')
     .option('--dataset-version <number>', 'a version other than the served one', wholeNumber)
     .action(normalize);

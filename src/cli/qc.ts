@@ -134,12 +134,10 @@ async function qc(path: string | undefined, options: QcOptions): Promise<void> {
   if (findings.some(({ severity }) => options.strict || severity === 'error')) process.exitCode = 1;
 }
 
-export function register(program: Command): void {
+export function define(command: Command): void {
   const typeOption = (side: ComparedFile): Option =>
     new Option(`--${side}_type <type>`, `what file ${side} is (default: told from its content)`).choices(FILE_TYPES);
-  program
-    .command('qc')
-    .description('lint a dataset or one of its files, or reconcile the feature names of two files')
+  command
     .argument('[path]', 'a dataset, or a feature, identifiers or mapping file, to lint')
     .option('--ontology <files...>', 'OBO files to check the ids and labels against')
     .option('--a <file>', 'the first file to compare')

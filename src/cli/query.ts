@@ -4,10 +4,8 @@ import { TRAPI_VERSIONS, type TrapiVersion } from '../trapi/types.js';
 import { readJsonInput } from './input.js';
 import { note, writeResult } from './session.js';
 
-export function register(program: Command): void {
-  program
-    .command('query')
-    .description('answer one TRAPI query, with no server')
+export function define(command: Command): void {
+  command
     .argument('<file>', 'the query as JSON; - for standard input')
     .addOption(new Option('--trapi-version <version>', 'the form of the answer').choices(TRAPI_VERSIONS).default('1.5'))
     .option('-o, --output <file>', 'write the answer here instead of to standard output')

@@ -49,10 +49,8 @@ async function schema(source: string | undefined, options: SchemaOptions): Promi
   await writeResult(FORMATS[options.format]({ ...codebook, tables }), options.output);
 }
 
-export function register(program: Command): void {
-  program
-    .command('schema')
-    .description("write a dataset's dictionary as LinkML, JSON Schema, TypeScript or Markdown")
+export function define(command: Command): void {
+  command
     .argument(
       '[source]',
       "a manifest, its folder, a feature file, or a stored dataset's name (default: the default dataset)",

@@ -52,10 +52,8 @@ function endWithNpmStart(): void {
   setInterval(() => process.ppid !== shell && process.kill(process.pid, 'SIGTERM'), 250).unref();
 }
 
-export function register(program: Command): void {
-  program
-    .command('serve')
-    .description('serve the datasets that have been loaded')
+export function define(command: Command): void {
+  command
     .option('--port <port>', 'default: ICEES_API_HOST_PORT, else 8080; 0 takes a free one', wholeNumber)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--demo', 'first load the synthetic demo, if the store is empty')

@@ -18,10 +18,8 @@ function asText(findings: readonly Finding[], isValid: boolean): string {
   return `${lines.join('')}${verdict}\n`;
 }
 
-export function register(program: Command): void {
-  program
-    .command('validate')
-    .description('check a TRAPI response against its schema, Biolink and itself')
+export function define(command: Command): void {
+  command
     .argument('<file>', 'the response as JSON, or - for standard input')
     .addOption(
       new Option('--trapi-version <version>', "the version to check against (default: the response's own)").choices(

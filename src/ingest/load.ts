@@ -1,6 +1,6 @@
 import type { TableName } from '../dataset/feature.js';
-import type { DisclosureRule } from '../dataset/version.js';
-import { didYouMean, Fault, listSome, quote } from '../fault.js';
+import type { Profile } from '../dataset/version.js';
+import { listSome } from '../fault.js';
 import { type NewVersion, saveVersion } from '../store/save-version.js';
 import { readSuppliedBins } from './config/manifest.js';
 import { type LoadContext, WARNINGS_OF_A_KIND } from './context.js';
@@ -8,6 +8,7 @@ import { normalizeVersion } from './normalization/normalize.js';
 import { reportNormalization } from './normalization/report.js';
 import { readSubclasses } from './ontology/subclasses.js';
 import { type LoadRequest, manifestOf } from './request.js';
+import { reviewDraft } from './review.js';
 import { readTables } from './sources/tables.js';
 
 export type { LoadContext, LoadRequest };
@@ -23,16 +24,7 @@ export interface LoadSummary {
   hasConcepts: boolean;
   /** What the Name Resolver and the Node Normalizer did, a line for each that answered. */
   identifiers: string[];
-  disclosure: DisclosureRule;
-  synthetic: boolean;
-}
-
-function checkAdjustment({ profile, tables }: NewVersion): void {
-  const names = new Set(tables.flatMap(({ features }) => features.map(({ name }) => name)));
-  const unknown = profile.adjustFor.find((name) => !names.has(name));
-  if (unknown === undefined) return;
-  const remedy = didYouMean(unknown, names) || '; remove it, or declare it';
-  throw new Fault('bad_data', `adjust_for names ${quote(unknown)}, which is not a loaded feature${remedy}`);
+  profile: Profile;
 }
 
 /** Adds what the services know to a draft. A service that is down costs the load nothing but that. */
@@ -64,12 +56,11 @@ function summarize(draft: NewVersion, version?: number, identifiers: string[] = 
     const counts = { rows: patients.length, patients: patientIds.length, features: features.length };
     return { name, ...counts, years: Object.keys(isPresent).map(Number) };
   });
-  const { disclosure, synthetic } = draft.profile;
   const extras = { subclasses: draft.subclasses.length, cohorts: draft.cohorts?.length ?? 0 };
   const hasConcepts = draft.tables.some(({ features }) =>
     features.some(({ id, identifiers, nameLookup }) => id || identifiers.length > 0 || nameLookup.length > 0),
   );
-  return { name: draft.name, version, tables, ...extras, hasConcepts, identifiers, disclosure, synthetic };
+  return { name: draft.name, version, tables, ...extras, hasConcepts, identifiers, profile: draft.profile };
 }
 
 /** Reads and checks a dataset and then, unless this is a check, stores it as a new version: whole or not at all. */
@@ -83,7 +74,7 @@ export async function loadDataset(request: LoadRequest, context: LoadContext): P
     subclasses: subclasses === undefined ? [] : await readSubclasses(subclasses, context.settings.limits),
     ...(await readTables(request, manifest, context)),
   };
-  checkAdjustment(draft);
+  await reviewDraft(draft, context);
   if (request.check) return summarize(draft);
   if (!context.database) throw new TypeError('a load that is not a check needs a database');
   const identifiers = await normalize(draft, context);
