@@ -1,9 +1,12 @@
+import { totalmem } from 'node:os';
 import { Fault, quote } from './fault.js';
 
 export type Environment = Record<string, string | undefined>;
 
 const MEGABYTE = 1024 * 1024;
 const DAY_SECONDS = 86_400;
+/** In a container, its limit. */
+const MEMORY_BYTES = Math.min(totalmem(), process.constrainedMemory() || Infinity);
 
 /** Each limit's variable and default. docs/settings.md says what they bound. */
 const LIMITS = {
@@ -28,6 +31,8 @@ const LIMITS = {
   lineBytes: ['MAX_LINE_BYTES', 4 * MEGABYTE],
   columns: ['MAX_COLUMNS', 20_000],
   levels: ['MAX_LEVELS', 1000],
+  indexBytes: ['MAX_INDEX_BYTES', Math.floor(MEMORY_BYTES * 0.75)],
+  cohorts: ['MAX_INCIDENTAL_COHORTS', 10_000],
 } as const;
 
 export type Limits = Record<keyof typeof LIMITS, number>;
