@@ -23,6 +23,8 @@ export interface Profile {
   disclosure: DisclosureRule;
   adjustFor: string[];
   suppliedBins?: SuppliedBins;
+  /** A hash of all that the version was loaded from. It is never served. */
+  inputDigest?: string;
 }
 
 export interface SubclassEdge {
