@@ -1,6 +1,6 @@
-export function quantile(values: readonly number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
-}
+import { quantile } from 'simple-statistics';
+
+export { quantile };
 
 export async function timed<Result>(work: () => Result | Promise<Result>): Promise<[ms: number, result: Result]> {
   const start = performance.now();

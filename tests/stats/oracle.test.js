@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { correctPValues } from '../../src/stats/correction.js';
@@ -6,11 +5,9 @@ import { fisherExact } from '../../src/stats/fisher-exact.js';
 import { testStrata } from '../../src/stats/stratified-test.js';
 import { testTable } from '../../src/stats/table-test.js';
 import { expectClose } from '../support/close.js';
-import { describeWith, shared } from '../support/needs.js';
+import { oracle } from '../support/oracle.js';
 
-const oracle = (name) => JSON.parse(readFileSync(shared('oracle', `${name}.json`), 'utf8'));
-
-describeWith('shared', 'the statistics agree with the oracle', () => {
+describe('the statistics agree with the oracle', () => {
   it('on contingency tables', () => {
     for (const wanted of oracle('contingency')) {
       const test = testTable(wanted.counts);
