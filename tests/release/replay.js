@@ -1,0 +1,29 @@
+import { readFileSync } from 'node:fs';
+import { differences } from './compare.js';
+
+/** Sends a recorded request, whose body is null if it has none. */
+export function send(baseUrl, { method, path, body }, headers = {}) {
+  return fetch(baseUrl + path, {
+    method,
+    headers: { 'Content-Type': 'application/json', ...headers },
+    body: body === null ? undefined : JSON.stringify(body),
+  });
+}
+
+/**
+ * Sends a server the requests of a release's answers file, in order, and gives a line for each thing that its answers
+ * have lost or changed. A server that keeps them all gives an empty list.
+ */
+export async function replay(baseUrl, answersFile, { headers } = {}) {
+  const recordings = JSON.parse(readFileSync(answersFile, 'utf8'));
+  if (!(recordings.length > 0)) throw new Error(`${answersFile} lists no requests`);
+  const lines = [];
+  for (const [at, recording] of recordings.entries()) {
+    const response = await send(baseUrl, recording, headers);
+    const found = response.ok
+      ? differences(recording.answer, await response.json())
+      : [`answered ${response.status}: ${await response.text()}`];
+    lines.push(...found.map((line) => `request ${at + 1}, ${recording.method} ${recording.path}: ${line}`));
+  }
+  return lines;
+}
