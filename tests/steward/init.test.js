@@ -61,6 +61,19 @@ describe("a draft's levels", () => {
   });
 });
 
+describe("a draft's defaults", () => {
+  it('correct for multiple testing, and adjust for the age and sex that the table has', async () => {
+    const columns = { PatientId, age_onset: [1, 2, 3], AgeStudyStart: (row) => row % 70, gender: ['F', 'M'] };
+    const { manifest } = await init({ 'p.csv': csv(columns) });
+    expect(manifest).toMatchObject({
+      correction: 'fdr_bh',
+      maximum_p_value: 0.05,
+      adjust_for: ['AgeStudyStart', 'gender'],
+    });
+    expect((await init({ 'p.csv': csv({ PatientId, Gout: [0, 1] }) })).manifest.adjust_for).toBeUndefined();
+  });
+});
+
 describe("a draft's doubts", () => {
   it('include a rare level', async () => {
     const { text, notes } = await draftOf((row) => (row === 7 ? 'Mle' : ['Male', 'Female'][row % 2]));

@@ -55,9 +55,15 @@ export interface ManifestDraft {
   files: string[];
   survey: Survey;
   missing: string[];
+  adjustFor: string[];
 }
 
-export function manifestText({ name, table, files, survey, missing }: ManifestDraft): string {
+function adjustmentLines(adjustFor: readonly string[]): string {
+  const reason = '# Age and sex go with most diseases and drugs, so associations are best tested within their groups.';
+  return `${reason}\n${adjustFor.length > 0 ? `adjust_for: ${yamlList(adjustFor)}` : '# adjust_for: [Age, Sex]'}`;
+}
+
+export function manifestText({ name, table, files, survey, missing, adjustFor }: ManifestDraft): string {
   return `# A draft by \`crosstab init\`. Load it with \`crosstab load\` and this folder's path.
 name: ${yamlScalar(name)}
 # description: Who is in the table, and when and how they were observed
@@ -70,7 +76,17 @@ ${keyLines(table, survey)
 features: ${FEATURES_FILE}
 # Tokens that mean no value, besides an empty cell and ${MISSING_TOKENS.join(' ')}
 missing: ${yamlList(missing)}
-# exact gives exact counts, and no answer about 10 or fewer patients. protected is stricter.
+${adjustmentLines(adjustFor)}
+# An edge is served if its p-value, corrected for the number of pairs tested, is at most this.
+correction: fdr_bh
+maximum_p_value: 0.05
+# exact gives true counts, even of one patient, so it is only for people who may see the rows.
+# Before anyone else can reach the service, change it to public and list what is published (docs/privacy.md):
+#     disclosure: public
+#     publish:
+#       years: true
+#       cohorts:
+#         adults: { Age: { operator: '>=', value: 18-34 } }
 disclosure: exact
 # sources:
 #   - name: Who collected the data

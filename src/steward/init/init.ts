@@ -10,6 +10,7 @@ import type { KeyNames } from '../../ingest/table/header.js';
 import type { Settings } from '../../settings.js';
 import { saveFiles } from '../save.js';
 import { printable } from '../yaml-text.js';
+import { proposeAdjustment } from './adjustment.js';
 import { columnValues } from './column-values.js';
 import { CHECK, type Draft, draftFeature } from './draft-feature.js';
 import { FEATURES_FILE, featuresText, MANIFEST_FILE, manifestText } from './draft-text.js';
@@ -93,9 +94,11 @@ export async function initDataset(request: InitRequest, { settings, report }: In
   await suggestConcepts(kept, settings, report);
 
   const paths = files.map((file) => pathFrom(output, file));
+  const adjustFor = proposeAdjustment(kept.map((draft) => draft.name));
+  const manifest = { name, table, files: paths, survey, missing: [...missing.values()].sort(), adjustFor };
   saveFiles(
     new Map([
-      [manifestPath, manifestText({ name, table, files: paths, survey, missing: [...missing.values()].sort() })],
+      [manifestPath, manifestText(manifest)],
       [featuresPath, featuresText(table, drafts)],
     ]),
   );
