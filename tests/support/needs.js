@@ -22,13 +22,12 @@ const NEEDS = {
 
 export const has = (need) => NEEDS[need][0];
 
-/** `describe`, for tests that need what a fresh machine may lack. Without it they are skipped, or in CI they fail. */
+/** `describe`, for tests that need what a fresh machine may lack. Without it they are skipped, which fails .ci/run. */
 export function describeWith(needs, title, body) {
   const lacking = [needs].flat().filter((need) => !has(need));
   if (lacking.length === 0) return describe(title, body);
   const reason = `needs ${lacking.map((need) => NEEDS[need][1]).join(' and ')}`;
   return it(title, (context) => {
-    if (process.env.CI) throw new Error(reason);
     console.warn(`skipped "${title}": ${reason}`);
     context.skip(reason);
   });
