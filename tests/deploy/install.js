@@ -10,7 +10,8 @@ import { root } from '../support/needs.js';
 const INHERITED = /^(npm_config_(legacy_peer_deps|local_prefix)|npm_(package|lifecycle)_.*|GIT_.*|NODE_ENV)$/i;
 const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
 
-async function run(cwd, program, ...args) {
+/** Runs a program as a user would, and gives what it printed. */
+export async function run(cwd, program, ...args) {
   const { code, stdout, stderr } = await spawnProgram(program, args, { cwd, env }).finished;
   if (code !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${code}:\n${stdout}${stderr}`);
   return stdout;
@@ -34,10 +35,12 @@ function copySource(paths, folder) {
   return folder;
 }
 
-async function install(spec, project) {
+const QUIET = ['--prefer-offline', '--no-audit', '--no-fund'];
+
+export async function install(spec, project) {
   mkdirSync(project);
   writeFileSync(join(project, 'package.json'), '{ "private": true }');
-  await run(project, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);
+  await run(project, 'npm', 'install', ...QUIET, spec);
   return project;
 }
 
@@ -49,12 +52,24 @@ export async function installTarball(folder) {
   return install(join(source, printed.trim().split('\n').at(-1)), join(folder, 'from-tarball'));
 }
 
-/** A project that has installed from a git URL. The repository is new, so the checkout may be shallow or edited. */
+/** Installs globally under a prefix, and gives the prefix. */
+export async function installGlobally(spec, prefix, ...flags) {
+  mkdirSync(prefix, { recursive: true });
+  await run(prefix, 'npm', 'install', '--global', '--prefix', prefix, ...QUIET, ...flags, spec);
+  return prefix;
+}
+
+/** Commits all that a folder holds, and gives its git URL. */
+export async function commitAll(folder) {
+  const settings = ['user.name=test', 'user.email=test@example.org', 'commit.gpgsign=false'];
+  await run(folder, 'git', 'init');
+  await run(folder, 'git', 'add', '--all');
+  await run(folder, 'git', ...settings.flatMap((setting) => ['-c', setting]), 'commit', '--no-verify', '-m', 'All');
+  return `git+${pathToFileURL(folder)}`;
+}
+
+/** The prefix of a global install from a git URL. The repository is new, so the checkout may be shallow or edited. */
 export async function installFromGit(folder) {
   const source = copySource(await sourceFiles(), join(folder, 'repository'));
-  const settings = ['user.name=test', 'user.email=test@example.org', 'commit.gpgsign=false'];
-  await run(source, 'git', 'init');
-  await run(source, 'git', 'add', '--all');
-  await run(source, 'git', ...settings.flatMap((setting) => ['-c', setting]), 'commit', '--no-verify', '-m', 'All');
-  return install(`git+${pathToFileURL(source)}`, join(folder, 'from-git'));
+  return installGlobally(await commitAll(source), join(folder, 'from-git'));
 }

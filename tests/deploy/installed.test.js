@@ -39,9 +39,8 @@ const filesIn = (folder) =>
     .sort();
 
 /** Serves the demo from a project's installation, and asks its library the same of that store. */
-async function expectAnswers(cwd) {
+async function expectAnswers(cwd, command = join(cwd, 'node_modules/.bin/crosstab')) {
   const env = { PATH: process.env.PATH, ...(await emptyStore()) };
-  const command = join(cwd, 'node_modules/.bin/crosstab');
   const server = spawnProgram(command, ['serve', '--demo', '--port', '0'], { cwd, env });
   onTestFinished(() => void server.child.kill('SIGKILL'));
   const client = clientOf(await announcedUrl(server));
@@ -202,12 +201,17 @@ describeWith('clone', 'the package, installed outside the checkout', () => {
     });
   });
 
-  describe('from a git URL', () => {
+  describe('globally, from a git URL', () => {
+    let command;
+
     beforeAll(async () => {
-      projects.git = await installingFromGit;
+      const prefix = await installingFromGit;
+      command = join(prefix, 'bin/crosstab');
+      // It holds node_modules, so a program there finds the package as it would in a project.
+      projects.git = join(prefix, 'lib');
     }, INSTALL_MS);
 
-    it('serves the demo and answers as a library', () => expectAnswers(projects.git));
+    it('serves the demo and answers as a library', () => expectAnswers(projects.git, command));
 
     it('holds the build less its benchmark, the API and the docs, and nothing else', async () => {
       const shipped = (await sourceFiles()).filter((name) => /^(docs|openapi)\/|^(LICENSE|README.md)$/.test(name));
