@@ -16,7 +16,7 @@ imagePullSecrets: []
 # More than one needs a database.
 replicaCount: 1
 
-# Whether an empty store is given the synthetic demo. auto: only with no database and no load.
+# Whether the synthetic demo is served. auto: only with no database, no load and no existing claim.
 demo: auto
 
 # The Secret that holds DATABASE_URL. With none, the store is embedded in the pod.
@@ -24,7 +24,7 @@ database:
   existingSecret: ""
   key: DATABASE_URL
 
-# The Secret that holds API_KEY. With none, anyone who reaches the service may ask.
+# The Secret that holds API_KEY. With none, anyone who reaches the service may ask: use disclosure: public.
 apiKey:
   existingSecret: ""
   key: API_KEY
@@ -47,7 +47,7 @@ load:
   path: .
   # More arguments of `crosstab load`, such as [--name, asthma].
   args: []
-  # Change it to load again when only the files have changed.
+  # Change it when only the files have changed. A load of unchanged files stores nothing.
   revision: 1
   backoffLimit: 2
   activeDeadlineSeconds: 3600
@@ -55,7 +55,7 @@ load:
     requests: { cpu: 500m, memory: 1536Mi }
     limits: { cpu: "2", memory: 4Gi }
 
-# Any variable of docs/settings.md but the secrets, the port and the store's folder.
+# Any variable of docs/settings.md but the secrets, the port and the store's folder; and the OTEL_ variables.
 settings:
   DRAIN_SECONDS: 25
 
@@ -86,6 +86,10 @@ ingress:
 resources:
   requests: { cpu: 500m, memory: 1536Mi }
   limits: { cpu: "2", memory: 4Gi }
+
+# The share of a container's memory limit that Node's heap may take; indexes and the embedded store lie outside it.
+# 0 leaves the choice to Node.
+heapPercent: 50
 
 # Scratch space, for the demo's files and for a load's copy of a SQLite database.
 tmpSizeLimit: 2Gi

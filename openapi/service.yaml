@@ -146,7 +146,7 @@ components:
         name: { type: string }
         version: { type: integer }
         synthetic: { type: boolean }
-        disclosure: { type: string, enum: [exact, protected] }
+        disclosure: { type: string, enum: [exact, protected, public] }
     DatasetVersion:
       type: object
       required: [version, loaded_at, synthetic, disclosure, sources, terms, tables]
@@ -155,7 +155,7 @@ components:
         loaded_at: { type: string }
         description: { type: string, nullable: true }
         synthetic: { type: boolean }
-        disclosure: { type: string, enum: [exact, protected] }
+        disclosure: { type: string, enum: [exact, protected, public] }
         disclosure_rule: { type: string, description: The rule in words. }
         maximum_p_value: { type: number }
         adjust_for: { type: array, items: { type: string } }

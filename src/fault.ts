@@ -24,6 +24,7 @@ export type FaultCode =
   | 'cancelled'
   | 'service_down'
   | 'store_locked'
+  | 'store_read_only'
   | 'store_down';
 
 /** A failure whose message is meant for the user. Any other error is ours, and its text is never served. */

@@ -1,5 +1,5 @@
 import { totalmem } from 'node:os';
-import { Fault, quote } from './fault.js';
+import { didYouMean, Fault, quote } from './fault.js';
 
 export type Environment = Record<string, string | undefined>;
 
@@ -7,6 +7,28 @@ const MEGABYTE = 1024 * 1024;
 const DAY_SECONDS = 86_400;
 /** In a container, its limit. */
 const MEMORY_BYTES = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+
+export const DEFAULT_LOCK_TIMEOUT_SECONDS = 600;
+const MATURITIES = ['development', 'staging', 'testing', 'production'];
+/** The teams that SmartAPI's schema of `x-translator` admits. */
+const TEAMS = [
+  'Clinical Data Provider',
+  'Connections Hypothesis Provider',
+  'Expander Agent',
+  'Explanatory Agent',
+  'Exploring Agent',
+  'Exposures Provider',
+  'Genetics Provider',
+  'imProving Agent',
+  'Link Brokers',
+  'Molecular Data Provider',
+  'Multiomics Provider',
+  'Ranking Agent',
+  'Service Provider',
+  'Standards Reference Implementation Team',
+  'Text Mining Provider',
+  'Unsecret Agent',
+];
 
 /** Each limit's variable and default. docs/settings.md says what they bound. */
 const LIMITS = {
@@ -45,6 +67,7 @@ export function limitName(limit: keyof Limits): string {
 export interface Settings {
   databaseUrl?: string;
   dataDir: string;
+  lockTimeoutSeconds: number;
   port: number;
   infores: string;
   title: string;
@@ -54,6 +77,8 @@ export interface Settings {
   serverScheme?: string;
   serverMaturity: string;
   serverLocation?: string;
+  /** The service's deployments at each maturity, for SmartAPI. */
+  servers: { maturity: string; url: string }[];
   teams: string[];
   apiKey?: string;
   apiKeyName: string;
@@ -71,6 +96,24 @@ export interface Settings {
   drainSeconds: number;
   stallSeconds: number;
   limits: Limits;
+  /** The `OTEL_` variables, which src/tracing/ reads by OpenTelemetry's rules. */
+  tracingVariables: Environment;
+}
+
+const isHttpUrl = (text: string): boolean => /^https?:\/\//.test(text) && URL.canParse(text);
+const withoutEndSlash = (url: string): string => url.replace(/\/+$/, '');
+
+function readTeam(team: string): string {
+  if (TEAMS.includes(team)) return team;
+  const remedy = `set it to teams that SmartAPI knows (${TEAMS.join(', ')})${didYouMean(team, TEAMS)}`;
+  throw new Fault('usage', `TRANSLATOR_TEAM has ${quote(team)}; ${remedy}`);
+}
+
+function readServer(entry: string): Settings['servers'][number] {
+  const [maturity, url = ''] = entry.split(/\s*=\s*(.*)/);
+  if (MATURITIES.includes(maturity) && isHttpUrl(url)) return { maturity, url: withoutEndSlash(url) };
+  const remedy = `give each as maturity=URL, where the maturity is one of ${MATURITIES.join(', ')}`;
+  throw new Fault('usage', `OPENAPI_SERVERS has ${quote(entry)}; ${remedy}`);
 }
 
 /** Reads and checks every setting. An empty variable counts as unset. */
@@ -91,8 +134,10 @@ export function readSettings(environment: Environment = process.env): Settings {
   const seconds = (name: string, fallback: number): number => whole(name, fallback, 1, DAY_SECONDS);
   const oneOf = (name: string, choices: string[]): string | undefined =>
     checked(name, (value) => choices.includes(value), `one of ${choices.join(', ')}`);
-  const url = (name: string): string | undefined =>
-    checked(name, (value) => /^https?:\/\//.test(value) && URL.canParse(value), 'an http(s) URL')?.replace(/\/+$/, '');
+  const url = (name: string): string | undefined => {
+    const value = checked(name, isHttpUrl, 'an http(s) URL');
+    return value && withoutEndSlash(value);
+  };
 
   const databaseUrl = text('DATABASE_URL');
   if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
@@ -107,10 +152,12 @@ export function readSettings(environment: Environment = process.env): Settings {
   const scheme = oneOf('OPENAPI_SCHEME', ['http', 'https']);
   const proxies = text('TRUST_PROXY') ?? '0';
   const limits = Object.entries(LIMITS).map(([key, [name, fallback]]) => [key, whole(name, fallback)]);
+  const tracingNames = Object.keys(environment).filter((name) => name.startsWith('OTEL_'));
 
   return {
     databaseUrl,
     dataDir: text('CROSSTAB_DATA_DIR') ?? '.crosstab',
+    lockTimeoutSeconds: seconds('LOCK_TIMEOUT_SECONDS', DEFAULT_LOCK_TIMEOUT_SECONDS),
     port: whole('ICEES_API_HOST_PORT', 8080, 0, 65535),
     infores:
       checked('ICEES_INFORES_CURIE', (value) => /^infores:[\w.-]+$/.test(value), 'a CURIE such as infores:crosstab') ??
@@ -119,10 +166,10 @@ export function readSettings(environment: Environment = process.env): Settings {
     instanceName: text('ICEES_API_INSTANCE_NAME'),
     serverUrl: url('OPENAPI_SERVER_URL') ?? (host && `${scheme ?? 'http'}://${host}`),
     serverScheme: scheme,
-    serverMaturity:
-      oneOf('OPENAPI_SERVER_MATURITY', ['development', 'staging', 'testing', 'production']) ?? 'development',
+    serverMaturity: oneOf('OPENAPI_SERVER_MATURITY', MATURITIES) ?? 'development',
     serverLocation: text('OPENAPI_SERVER_LOCATION'),
-    teams: list('TRANSLATOR_TEAM'),
+    servers: list('OPENAPI_SERVERS').map(readServer),
+    teams: [...new Set(list('TRANSLATOR_TEAM'))].map(readTeam),
     apiKey: text('API_KEY'),
     apiKeyName: checked('API_KEY_NAME', (value) => /^[\w.-]+$/.test(value), 'a name such as api_key') ?? 'api_key',
     logPath: text('ICEES_API_LOG_PATH'),
@@ -138,5 +185,6 @@ export function readSettings(environment: Environment = process.env): Settings {
     drainSeconds: seconds('DRAIN_SECONDS', 25),
     stallSeconds: seconds('STALL_SECONDS', 30),
     limits: Object.fromEntries(limits) as Limits,
+    tracingVariables: Object.fromEntries(tracingNames.map((name) => [name, text(name)])),
   };
 }

@@ -1,17 +1,26 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { Fault } from '../fault.js';
+import { Fault, listSome } from '../fault.js';
 import { type Server, startServer } from '../http/server.js';
 import { readSettings, type Settings } from '../settings.js';
-import { type Database, exclusively } from '../store/store.js';
+import { type Database, exclusively, isWritable } from '../store/store.js';
 import { listVersions } from '../store/versions.js';
-import { note, wholeNumber } from './session.js';
+import { note, warn, wholeNumber } from './session.js';
 
-/** Under a lock, so that replicas that start together on an empty store seed it once. */
-function seedIfEmpty(database: Database, settings: Settings): Promise<void> {
-  return exclusively(database, 'demo', async (transaction) => {
-    if ((await listVersions(transaction)).length > 0) return;
-    note('The store is empty, so the synthetic demo is being loaded.');
+const DEMO = 'demo';
+
+async function hasDemo(database: Database): Promise<boolean> {
+  return (await listVersions(database)).some(({ name }) => name === DEMO);
+}
+
+/** Adds the demo to whatever the store holds. A dataset of the user's keeps the default, and the name if it has it. */
+async function addDemo(database: Database, settings: Settings): Promise<void> {
+  if (await hasDemo(database)) return;
+  if (!(await isWritable(database))) return warn('the demo cannot be loaded, since the store is read-only');
+  // Under a lock, so that replicas that start together load it once.
+  await exclusively(database, 'demo', async (transaction) => {
+    if (await hasDemo(transaction)) return;
+    note('The synthetic demo is being loaded.');
     const { seedDemo } = await import('../../seeds/demo.js');
     await seedDemo({ database: transaction, settings, report: () => {} });
   });
@@ -41,6 +50,8 @@ async function announce(server: Server, settings: Settings): Promise<void> {
   const { name, version, profile } = (await catalogue.dataset()).version;
   logger.info({ url, dataset: name, dataset_version: version }, 'ready');
   note(`Crosstab is serving ${name}${profile.synthetic ? ' (synthetic)' : ''} version ${version} at ${url}`);
+  const others = catalogue.entries.filter((entry) => entry.isServed && !entry.isDefault).map((entry) => entry.name);
+  if (others.length > 0) note(`It also serves ${listSome(others)}: add ?dataset=${others[0]} to a request.`);
   note(`Explore it at ${url}/, read the API at ${url}/apidocs, or try:\n${await firstQuery(server, settings)}`);
 }
 
@@ -54,9 +65,10 @@ function endWithNpmStart(): void {
 
 export function define(command: Command): void {
   command
-    .option('--port <port>', 'default: ICEES_API_HOST_PORT, else 8080; 0 takes a free one', wholeNumber)
+    .option('-p, --port <port>', 'default: ICEES_API_HOST_PORT, else 8080; 0 takes a free one', wholeNumber)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
-    .option('--demo', 'first load the synthetic demo, if the store is empty')
+    .option('--demo', 'serve the synthetic demo too, loading it if the store lacks it')
+    .addHelpText('after', '\nExample:\n  crosstab serve --demo -p 8080')
     .action(async (flags: { port?: number; host: string; demo?: boolean }) => {
       const settings = readSettings();
       const port = flags.port ?? settings.port;
@@ -64,8 +76,8 @@ export function define(command: Command): void {
       // Left alone on a large machine, V8 lets the garbage of answers grow to several times what is in use.
       setFlagsFromString('--heap-growing-percent=50');
       endWithNpmStart();
-      const prepare = flags.demo ? (database: Database) => seedIfEmpty(database, settings) : undefined;
-      const server = await startServer(settings, { host: flags.host, port, prepare });
+      const prepare = flags.demo ? (database: Database) => addDemo(database, settings) : undefined;
+      const server = await startServer(settings, { host: flags.host, port, prepare, warn });
       // Kept listening: npm passes on a Ctrl-C that the terminal has already sent, and the second must not kill.
       const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
       await announce(server, settings);

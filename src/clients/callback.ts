@@ -8,7 +8,13 @@ export type Resolver = (host: string) => Promise<LookupAddress[]>;
 
 const resolveByDns: Resolver = (host) => promises.lookup(host, { all: true });
 
-/** A callback that we will never post to, so there is no use in trying again. */
+/** The statuses by which a reasoner says that it has read the answer and will not take it, now or later. */
+const FINAL_STATUSES = [400, 409, 422];
+
+/** An answer that its callback has turned down, so there is no use in trying again. */
+export class CallbackRejection extends Error {}
+
+/** A callback that we will never post to. */
 export class CallbackRefusal extends Fault {
   constructor(host: string) {
     const remedy = 'give a public address, or have the operator add the host to CALLBACK_ALLOW_HOSTS';
@@ -57,18 +63,19 @@ export interface CallbackOptions {
   allowHosts: readonly string[];
   timeoutSeconds: number;
   signal?: AbortSignal;
+  headers?: Record<string, string>;
   resolve?: Resolver;
 }
 
 /** Posts JSON once. A failure's message is fit for the job's log. */
 export async function postCallback(callback: string, body: Buffer, options: CallbackOptions): Promise<void> {
-  const { allowHosts, timeoutSeconds, signal, resolve } = options;
+  const { allowHosts, timeoutSeconds, signal, headers, resolve } = options;
   const url = checkCallback(callback, allowHosts);
   const deadline = AbortSignal.timeout(timeoutSeconds * 1000);
   let status: number;
   try {
     const response = await axios.post(url.href, body, {
-      headers: { 'Content-Type': 'application/json' },
+      headers: { ...headers, 'Content-Type': 'application/json' },
       lookup: async () => [await callbackAddresses(url, allowHosts, resolve)],
       // A redirect or a proxy would connect to an address that was not judged.
       maxRedirects: 0,
@@ -86,6 +93,7 @@ export async function postCallback(callback: string, body: Buffer, options: Call
     const reason = deadline.aborted ? `no reply in ${timeoutSeconds} s` : (code ?? 'no connection');
     throw new Error(`The callback failed (${reason})`);
   }
+  if (FINAL_STATUSES.includes(status)) throw new CallbackRejection(`The callback answered ${status}, which is final`);
   if (status >= 300) {
     throw new Error(`The callback answered ${status}${status < 400 ? ', and redirects are not followed' : ''}`);
   }

@@ -14,15 +14,17 @@ import type { Logger } from 'pino';
 import { RequestBudget } from '../analysis/request-budget.js';
 import { Fault } from '../fault.js';
 import { dictionary } from '../json.js';
+import { type Credential, KeyedRequest } from '../keys/keyed-request.js';
 import { limitName, type Settings } from '../settings.js';
+import type { Tracer } from '../tracing/tracer.js';
 import { Admission } from './admission.js';
-import { checkApiKey } from './api-key.js';
 import { parseBody, readBody } from './body.js';
 import { type Backend, json, type Output } from './call.js';
+import { authenticate, offeredKeys } from './credentials.js';
 import { openApiDocument, YEAR_IN_PATH } from './document.js';
 import { renderFailure } from './errors.js';
 import { ICEES_HANDLERS } from './icees-routes.js';
-import { auditOf, type Metrics, observe } from './observability.js';
+import { auditOf, type Metrics, observe, PROBE_PATHS } from './observability.js';
 import { pages } from './pages.js';
 import { createRouter, type Route, type Strings } from './router.js';
 import { send } from './send.js';
@@ -33,6 +35,7 @@ export interface Host {
   settings: Settings;
   logger: Logger;
   metrics: Metrics;
+  tracer: Tracer;
   /** The open store, or a `Fault` that says why requests cannot be answered yet. */
   backend(): Backend;
   /** Throws if no new request should be sent here. */
@@ -40,6 +43,8 @@ export interface Host {
 }
 
 const HANDLERS = { ...TRAPI_HANDLERS, ...ICEES_HANDLERS };
+/** Asking after a job is not counted against a key's daily limit, or the last job of the day could not be fetched. */
+const UNCOUNTED = ['showJob', 'showJobAnswer'];
 
 function baseUrl(request: Request, { serverUrl, serverScheme }: Settings): string {
   const own = `${serverScheme ?? request.protocol}://${request.host}`;
@@ -63,6 +68,16 @@ function ownAnswer(host: Host, route: Route, request: Request): Output | Promise
   }
 }
 
+/** The named key of a request to a guarded route, if it has one. */
+async function credentialOf(host: Host, request: Request, response: Response): Promise<Credential | undefined> {
+  const { settings } = host;
+  const offered = offeredKeys(settings, request.headers, request.query as Strings);
+  // No cache may keep a keyed answer, or give the public's to someone who sent a key.
+  if (offered.length > 0) response.setHeader('Cache-Control', 'private, no-store');
+  response.vary(`Authorization, Cookie, ${settings.apiKeyName}`);
+  return authenticate(offered, settings, () => host.backend().catalogue.database, auditOf(response));
+}
+
 function limitRate({ limits }: Settings): RequestHandler {
   const most = `${limits.requestsPerMinute} requests a minute (${limitName('requestsPerMinute')})`;
   return rateLimit({
@@ -71,7 +86,7 @@ function limitRate({ limits }: Settings): RequestHandler {
     standardHeaders: true,
     legacyHeaders: false,
     validate: false,
-    skip: (request) => ['/health', '/ready', '/metrics'].includes(request.path),
+    skip: (request) => PROBE_PATHS.includes(request.path),
     handler: (_, __, next) => next(new Fault('rate_limited', `one client may send ${most}; wait as Retry-After says`)),
   });
 }
@@ -102,19 +117,30 @@ export async function createApp(host: Host): Promise<Express> {
     if (own) return send(response, own, end.signal);
 
     const given = request.query as Strings;
-    if (!route.isOpen) checkApiKey(settings, request.headers, given);
-    const backend = host.backend();
+    const audit = auditOf(response);
+    const credential = route.isOpen ? undefined : await credentialOf(host, request, response);
+    // A client that left while its key was looked up would never end its body.
+    if (end.signal.aborted) return;
+    const { catalogue, runner } = host.backend();
     const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
     const received = watchForStall(response, settings.stallSeconds);
     let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
     received();
     const leave = await admission.enter(end.signal);
     try {
-      const budget = new RequestBudget(limits, end.signal);
+      const keyed =
+        credential &&
+        (await KeyedRequest.begin(catalogue, credential, {
+          route: `${request.method} ${request.path}`,
+          requestId: audit.request_id as string,
+          cost: UNCOUNTED.includes(route.operationId) ? 0 : 1,
+        }));
+      const budget = new RequestBudget(limits, end.signal, keyed);
       const body = bytes && parseBody(bytes, limits);
       bytes = undefined;
       const output = await HANDLERS[route.operationId.replace(YEAR_IN_PATH, '')]({
-        ...backend,
+        catalogue: keyed?.catalogue ?? catalogue,
+        jobs: runner.queueFor({ keyed, trace: response.locals.trace }),
         ...route.check(given, body),
         route,
         body,
@@ -123,7 +149,7 @@ export async function createApp(host: Host): Promise<Express> {
         budget,
         baseUrl: baseUrl(request, settings),
         accepts: (types) => request.accepts(types),
-        audit: auditOf(response),
+        audit,
       });
       budget.limitTime(Infinity);
       watchForStall(response, settings.stallSeconds);
@@ -159,7 +185,7 @@ export async function createApp(host: Host): Promise<Express> {
     app
       .set('etag', false)
       .set('query parser', (text: string | null) => dictionary(new URLSearchParams(text ?? '')))
-      .use(observe(logger, metrics))
+      .use(observe(logger, metrics, host.tracer))
       .use(
         helmet({
           // TLS ends at the proxy, if anywhere, and the answers are for pages on other sites too.

@@ -1,6 +1,7 @@
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset } from '../analysis/dataset.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
+import type { JobQueue } from '../jobs/queue.js';
 import type { JobRunner } from '../jobs/runner.js';
 import type { JsonRecord } from '../json.js';
 import { jsonPieces } from '../json-pieces.js';
@@ -10,11 +11,14 @@ import type { Route, Strings } from './router.js';
 /** What exists once the store is open. */
 export interface Backend {
   catalogue: Catalogue;
-  jobs: JobRunner;
+  runner: JobRunner;
 }
 
 /** A request that has been routed, admitted, read and checked. */
-export interface Call extends Backend {
+export interface Call {
+  /** The datasets that this request may see. */
+  catalogue: Catalogue;
+  jobs: JobQueue;
   route: Route;
   params: Strings;
   query: Strings;

@@ -75,6 +75,17 @@ export function pathsOf({ prefix }: Section): Paths {
     : { ...paths('trapi-routes'), ...withYearInPath(paths('icees')), ...paths('service') };
 }
 
+/** This deployment comes first, since /apidocs sends its examples to the first. */
+function serversOf({ prefix }: Section, settings: Settings, baseUrl: string): JsonRecord[] {
+  const listed = settings.servers.find(({ url }) => url === baseUrl);
+  const own = listed ?? { url: baseUrl, maturity: settings.serverMaturity };
+  return [own, ...settings.servers.filter((server) => server !== own)].map(({ url, maturity }) => ({
+    url: url + prefix,
+    'x-maturity': maturity,
+    'x-location': settings.serverLocation,
+  }));
+}
+
 /** The OpenAPI document of a section, as SmartAPI wants it. `baseUrl` is the address at which clients reach us. */
 export function openApiDocument(section: Section, settings: Settings, baseUrl: string): JsonRecord {
   const { apiKey, apiKeyName, instanceName, teams, limits } = settings;
@@ -82,7 +93,8 @@ export function openApiDocument(section: Section, settings: Settings, baseUrl: s
   const url = baseUrl + section.prefix;
   const operations = Object.values(paths).flatMap((methods) => Object.values(methods));
   const tags = new Set([...operations.flatMap(({ tags }) => tags as string[]), 'translator']);
-  const places = apiKey ? ['header', 'query', 'cookie'] : [];
+  const places = ['header', 'query', 'cookie'];
+  const withKey = places.map((place) => ({ [place]: [] }));
   return {
     openapi: '3.0.3',
     info: {
@@ -109,17 +121,16 @@ export function openApiDocument(section: Section, settings: Settings, baseUrl: s
         test_data_location: { default: { url: `${url}/test_triples` } },
       },
     },
-    servers: [{ url, 'x-maturity': settings.serverMaturity, 'x-location': settings.serverLocation }],
+    servers: serversOf(section, settings, baseUrl),
     tags: [...tags].map((name) => ({ name })),
-    security: apiKey ? places.map((place) => ({ [place]: [] })) : undefined,
+    // The empty requirement says that a key is optional, as a named one is.
+    security: apiKey ? withKey : [{}, ...withKey],
     paths,
     components: {
       ...componentsOf(paths, section.version),
-      ...(apiKey && {
-        securitySchemes: Object.fromEntries(
-          places.map((place) => [place, { type: 'apiKey', in: place, name: apiKeyName }]),
-        ),
-      }),
+      securitySchemes: Object.fromEntries(
+        places.map((place) => [place, { type: 'apiKey', in: place, name: apiKeyName }]),
+      ),
     },
   };
 }

@@ -1,6 +1,7 @@
 import { finished } from 'node:stream';
 import type { Response } from 'express';
 import { Fault, type FaultCode, quote } from '../fault.js';
+import { DailyLimitReached } from '../keys/keyed-request.js';
 
 const STATUSES: Record<FaultCode, number> = {
   usage: 422,
@@ -25,6 +26,7 @@ const STATUSES: Record<FaultCode, number> = {
   cancelled: 499,
   busy: 503,
   store_locked: 503,
+  store_read_only: 503,
   service_down: 502,
   store_down: 503,
 };
@@ -57,6 +59,7 @@ export function renderFailure(response: Response, error: unknown, isTrapi: boole
   const status = error instanceof Fault ? STATUSES[error.code] : 500;
   const isOfRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
   if (error instanceof WrongMethod) response.setHeader('Allow', error.allowed.join(', '));
+  if (error instanceof DailyLimitReached) response.setHeader('Retry-After', error.retryAfterSeconds);
   if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
   const body = Buffer.from(JSON.stringify(isTrapi ? sentence : { detail: sentence }));
   response.status(isTrapi && isOfRequest ? 400 : status).type('application/json');

@@ -5,7 +5,10 @@ import { destination, type Logger, multistream, pino, stdTimeFunctions } from 'p
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
+import { withoutKeys } from '../keys/key-text.js';
 import type { Settings } from '../settings.js';
+import { readTraceContext, type Span, type Tracer, traceFields } from '../tracing/tracer.js';
+import type { Route } from './router.js';
 
 /** How much of the log waits in memory while it cannot be written. */
 const UNWRITTEN_BYTES = 16 << 20;
@@ -37,6 +40,7 @@ export function createLogger({ logLevel, logPath, instanceName }: Settings): Log
     base: { instance: instanceName },
     timestamp: stdTimeFunctions.isoTime,
     formatters: { level: (level: string) => ({ level }) },
+    hooks: { streamWrite: withoutKeys },
   };
   return pino(options, multistream(streams.map((stream) => ({ stream, level: 'debug' }))));
 }
@@ -77,24 +81,50 @@ export function auditOf(response: Response): JsonRecord {
   return response.locals.audit;
 }
 
-const PROBES = ['showHealth', 'showReadiness', 'showMetrics'];
+/** The paths that Kubernetes and Prometheus ask for all day. */
+export const PROBE_PATHS = ['/health', '/ready', '/metrics'];
 const CLIENT_GONE = 499;
 
-/** Gives each request an id, and at its end a line and a measurement. The URL is never logged: it may hold the key. */
-export function observe(logger: Logger, metrics: Metrics): RequestHandler {
+/** A span leaves the service, so it takes only these few facts of the audit line. */
+function endSpan(span: Span, response: Response, status: number): void {
+  const audit = auditOf(response);
+  const template = (response.locals.route as Route | undefined)?.template;
+  span.end({
+    name: template && `${audit.method} ${template}`,
+    isFailure: status >= 500,
+    attributes: {
+      'http.request.method': audit.method,
+      'http.route': template,
+      'http.response.status_code': status,
+      'url.scheme': response.req.protocol === 'https' ? 'https' : 'http',
+      'crosstab.request_id': withoutKeys(audit.request_id as string),
+      'crosstab.dataset': audit.dataset,
+      'crosstab.dataset_version': audit.dataset_version,
+      'crosstab.job_id': audit.job_id,
+    },
+  });
+}
+
+/** Gives each request an id, and at its end a line, a measurement and a span. None has the URL, which may hold a key. */
+export function observe(logger: Logger, metrics: Metrics, tracer: Tracer): RequestHandler {
   return (request: Request, response: Response, next) => {
     const started = performance.now();
     const given = request.get('X-Request-Id');
     const id = given && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID();
     const audit: JsonRecord = { request_id: id, client: request.ip, method: request.method, operation: 'other' };
+    const isProbe = PROBE_PATHS.includes(request.path);
+    const parent = readTraceContext(request.get('traceparent'), request.get('tracestate'));
+    const span = isProbe ? undefined : tracer.start(request.method, 'server', parent);
+    if (span?.context) Object.assign(audit, traceFields(span, parent));
     response.locals.audit = audit;
+    response.locals.trace = span?.context;
     response.setHeader('X-Request-Id', id);
     response.on('close', () => {
       const ms = performance.now() - started;
       const status = response.writableFinished ? response.statusCode : CLIENT_GONE;
       metrics.requests.observe({ operation: audit.operation as string, status }, ms / 1000);
-      const level = PROBES.includes(audit.operation as string) ? 'debug' : 'info';
-      logger[level]({ ...audit, status, ms: Math.round(ms * 10) / 10 }, 'request');
+      logger[isProbe ? 'debug' : 'info']({ ...audit, status, ms: Math.round(ms * 10) / 10 }, 'request');
+      if (span?.context) endSpan(span, response, status);
     });
     next();
   };

@@ -11,6 +11,8 @@ export type Strings = Record<string, string | undefined>;
 export interface Route {
   section: Section;
   operationId: string;
+  /** The path as the document has it, with no value of the client's in it. */
+  template: string;
   /** Whether it is served without the API key. */
   isOpen: boolean;
   /** A `message` may be large, and is checked by its handler. */
@@ -77,6 +79,7 @@ function toRoute(section: Section, api: OpenAPIBackend, operation: Operation, me
   return {
     section,
     operationId: operation.operationId as string,
+    template: section.prefix + operation.path,
     isOpen: extensions['x-open'] === true,
     body,
     isTrapi: extensions['x-trapi-errors'] === true,

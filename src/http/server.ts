@@ -8,18 +8,23 @@ import { Fault } from '../fault.js';
 import { JobRunner } from '../jobs/runner.js';
 import type { Settings } from '../settings.js';
 import { type Database, openStore, type Store } from '../store/store.js';
+import { createTracer } from '../tracing/tracer.js';
 import { requestValidator } from '../trapi/read/schema.js';
 import { createApp } from './app.js';
 import type { Backend } from './call.js';
 import { drainable } from './drain.js';
+import { exposureCheck } from './exposure.js';
 import { guardHeap } from './heap.js';
 import { createLogger, Metrics } from './observability.js';
+import { StoreWatch } from './store-watch.js';
 
 export interface ServerOptions {
   host: string;
   port: number;
   /** Runs on the migrated store before anything is served. */
   prepare?(database: Database): Promise<void>;
+  /** Hears what the operator should know, which the log has too. */
+  warn?(message: string): void;
 }
 
 export interface Server {
@@ -36,21 +41,15 @@ const CONNECTION_BACKLOG = 2048;
 /** After DRAIN_SECONDS, the time to give jobs back and close the store. */
 const CLOSING_MS = 3000;
 
-/** Keeps a catalogue up to date until told to stop, and reports each change in whether the store answers. */
-async function watchStore(
-  catalogue: Catalogue,
-  seconds: number,
-  stopped: AbortSignal,
-  report: (error?: unknown) => void,
-): Promise<void> {
-  while (await sleep(seconds * 1000, true, { signal: stopped }).catch(() => false)) {
-    await catalogue.refresh({ preload: true }).then(() => report(), report);
-  }
-}
-
 /** Listens at once, so that /health answers while the store is opened and indexed, and resolves when it is ready. */
-export async function startServer(settings: Settings, { host, port, prepare }: ServerOptions): Promise<Server> {
+export async function startServer(settings: Settings, options: ServerOptions): Promise<Server> {
+  const { host, port, prepare } = options;
   const logger = createLogger(settings);
+  const warn = (message: string): void => {
+    logger.warn(message);
+    options.warn?.(message);
+  };
+  const tracer = await createTracer(settings.tracingVariables, logger);
   const metrics = new Metrics();
   const stopping = new AbortController();
   const overdue = new AbortController();
@@ -67,7 +66,7 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
   };
   const server = createServer(
     { keepAliveTimeout: KEEP_ALIVE_MS },
-    await createApp({ settings, logger, metrics, backend: opened, checkReadiness }),
+    await createApp({ settings, logger, metrics, tracer, backend: opened, checkReadiness }),
   );
   const drain = drainable(server);
   requestValidator('QueryRequest');
@@ -78,39 +77,36 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
     throw new Fault('usage', `cannot listen on ${host} port ${port} (${reason}); choose another with --port or --host`);
   }
 
-  let trouble: string | undefined;
-  const report = (error?: unknown): void => {
-    const now = error === undefined ? undefined : (error as Error).message;
-    if (now !== trouble) logger[now ? 'error' : 'info']({ reason: now }, now ? 'store failing' : 'store recovered');
-    trouble = now;
-    // After a failover the old connections may never answer, nor close; whatever waits on them fails now.
-    if (error instanceof Fault && error.code === 'store_down') store?.disconnect?.();
-  };
   let store: Store | undefined;
   let catalogue: Catalogue;
+  let watch: StoreWatch;
   try {
-    store = await openStore(settings);
+    store = await openStore(settings, warn);
     await prepare?.(store.database);
     catalogue = new Catalogue(store.database);
-    await catalogue
-      .refresh({ preload: true })
-      .catch((error) => (catalogue.entries.length > 0 ? report(error) : Promise.reject(error)));
+    watch = new StoreWatch(store, catalogue, logger);
+    const failure = await watch.look();
+    if (failure && catalogue.entries.length === 0) throw failure;
   } catch (error) {
     server.close().closeAllConnections();
     await store?.close();
     throw error;
   }
-  const jobs = new JobRunner(catalogue, settings, logger);
-  backend = { catalogue, jobs };
+  const { address, family, port: bound } = server.address() as AddressInfo;
+  const checkExposure = exposureCheck(address, settings, catalogue, warn);
+  await checkExposure();
+  const runner = new JobRunner(catalogue, settings, logger, tracer);
+  backend = { catalogue, runner };
   guardHeap(logger, overdue.signal);
-  metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => jobs.running);
-  metrics.watch('store_up', 'Whether the last look at the store succeeded.', () => (trouble ? 0 : 1));
+  metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => runner.running);
+  metrics.watch('store_up', 'Whether the store answers, and has not turned read-only.', () => Number(watch.isUp));
+  metrics.watch('store_writable', 'Whether the store takes writes.', () => Number(watch.isWritable));
   metrics.watch('dataset_version', 'The served version of each dataset.', () =>
     catalogue.entries.filter(({ isServed }) => isServed).map(({ name, version }) => [name, version]),
   );
   const background = Promise.all([
-    watchStore(catalogue, settings.refreshSeconds, stopping.signal, report),
-    jobs.run(stopping.signal, overdue.signal),
+    watch.run(settings, stopping.signal, checkExposure),
+    runner.run(stopping.signal, overdue.signal, () => watch.isWritable === true),
   ]);
 
   const stop = async (): Promise<void> => {
@@ -120,11 +116,11 @@ export async function startServer(settings: Settings, { host, port, prepare }: S
     const closed = Promise.all([drain(overdue.signal), background]).then(async () => {
       await catalogue.close();
       await store.close();
+      await Promise.race([tracer.close(), sleep(CLOSING_MS, undefined, { ref: false })]);
     });
     // A silent database, or a large version that is being indexed, must not outlast the time allowed.
     await Promise.race([closed, sleep(drainMs + CLOSING_MS, undefined, { ref: false })]);
   };
-  const { address, family, port: bound } = server.address() as AddressInfo;
   const name = ['0.0.0.0', '::'].includes(address) ? '127.0.0.1' : family === 'IPv6' ? `[${address}]` : address;
   return { url: `http://${name}:${bound}`, logger, catalogue, stop };
 }

@@ -1,34 +1,22 @@
-import { randomUUID } from 'node:crypto';
-import { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
-import { createGzip, gunzip } from 'node:zlib';
 import type { Logger } from 'pino';
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset } from '../analysis/dataset.js';
 import { RequestBudget } from '../analysis/request-budget.js';
-import { CallbackRefusal, checkCallback, postCallback } from '../clients/callback.js';
-import { Fault, quote } from '../fault.js';
+import { CallbackRejection, postCallback } from '../clients/callback.js';
+import { Fault, type FaultCode } from '../fault.js';
 import type { JsonRecord } from '../json.js';
-import { batches, jsonPieces } from '../json-pieces.js';
-import { limitName, type Settings } from '../settings.js';
-import {
-  claimJob,
-  countUnanswered,
-  deleteExpiredJobs,
-  findJob,
-  findJobResponse,
-  insertJob,
-  type Job,
-  updateJob,
-} from '../store/jobs.js';
+import { KeyedRequest } from '../keys/keyed-request.js';
+import type { Settings } from '../settings.js';
+import { claimJob, deleteExpiredJobs, type Job, updateJob } from '../store/jobs.js';
 import { withStoreTimeout } from '../store/store.js';
-import { type AnswerOptions, answer, prepare } from '../trapi/answer.js';
+import { type Tracer, traceFields } from '../tracing/tracer.js';
+import { answer } from '../trapi/answer.js';
 import { logEntry } from '../trapi/log.js';
-import type { ProviderContext } from '../trapi/query-context.js';
 import type { Query, TrapiVersion } from '../trapi/types.js';
 import { writeResponse } from '../trapi/write/write-response.js';
+import { messageBytes, pack, TRANSFER_MS, unpack } from './packing.js';
+import { JobQueue, type Origin } from './queue.js';
 
 const POLL_MS = 1000;
 const SWEEP_MS = 60_000;
@@ -38,24 +26,12 @@ const JOBS_AT_ONCE = 4;
 const BACK_OFF = [1, 4, 16, 64, 256];
 /** A job that has been taken this often and never finished may be what kills its takers. */
 const MOST_CLAIMS = 5;
-/** The time allowed to move a query or an answer, which may be large, to or from the store. */
-const TRANSFER_MS = 120_000;
+/** Failures that say nothing about the job, which is taken again later. */
+const PASSING_FAULTS: FaultCode[] = ['store_down', 'store_read_only', 'store_locked', 'cancelled', 'busy'];
 
-const DESCRIPTIONS: Record<Job['status'], string> = {
-  Queued: 'The query is waiting for its turn.',
-  Running: 'The query is being answered.',
-  Completed: 'The answer is ready.',
-  Failed: 'The query could not be answered; the logs say why.',
-};
+const isPassing = (error: unknown): boolean => error instanceof Fault && PASSING_FAULTS.includes(error.code);
 
-const pack = (value: unknown): Promise<Buffer> =>
-  buffer(Readable.from(batches(jsonPieces(value))).pipe(createGzip({ level: 1 })));
-const unpack = (bytes: Uint8Array): Promise<Buffer> => promisify(gunzip)(bytes);
-/** Gzip ends with the length of what it holds. */
-const messageBytes = ({ request, response }: Job): number =>
-  Buffer.from((response ?? request).subarray(-4)).readUInt32LE();
-
-/** Asynchronous queries. They live in the store, so any replica may take one, and none is lost with its taker. */
+/** Runs asynchronous queries. They live in the store, so any replica may take one, and none is lost with its taker. */
 export class JobRunner {
   private nudge = new AbortController();
   /** Each job in hand, and whether its query is a large message. */
@@ -65,61 +41,22 @@ export class JobRunner {
     private readonly catalogue: Catalogue,
     private readonly settings: Settings,
     private readonly logger: Logger,
+    private readonly tracer: Tracer,
   ) {}
 
   get running(): number {
     return this.inHand.size;
   }
 
-  /** Checks and stores a query. Once this has returned its id, it will be answered. */
-  async submit(body: unknown, provider: ProviderContext, asking: AnswerOptions<TrapiVersion>): Promise<string> {
-    const { database } = this.catalogue;
-    const { callback } = prepare(body, provider, asking).request;
-    if (!callback)
-      throw new Fault('bad_request', 'the body has no "callback"; give the http(s) URL to post the answer to');
-    checkCallback(callback, this.settings.callbackAllowHosts);
-    if ((await withStoreTimeout(countUnanswered(database))) >= this.settings.limits.queuedJobs) {
-      throw new Fault(
-        'busy',
-        `${this.settings.limits.queuedJobs} jobs are waiting already (${limitName('queuedJobs')}); try again later`,
-      );
-    }
-    const job = {
-      id: randomUUID(),
-      trapi_version: asking.version,
-      callback: new URL(callback).href,
-      request: await pack({ body, options: asking.options }),
-      logs: [logEntry('INFO', 'Accepted', 'The query is accepted.')],
-    };
-    await withStoreTimeout(insertJob(database, job, this.settings.jobTtlSeconds), TRANSFER_MS);
-    this.nudge.abort();
-    return job.id;
-  }
-
-  async status(id: string, responseUrl: string): Promise<object> {
-    const { status, logs } = await this.find(id);
-    const isDone = status === 'Completed' || status === 'Failed';
-    return { status, description: DESCRIPTIONS[status], logs, response_url: isDone ? responseUrl : undefined };
-  }
-
-  async response(id: string): Promise<Buffer> {
-    await this.find(id);
-    const packed = await withStoreTimeout(findJobResponse(this.catalogue.database, id), TRANSFER_MS);
-    if (packed) return unpack(packed);
-    throw new Fault('not_found', `job ${quote(id)} has no answer yet; /asyncquery_status says when it has`);
-  }
-
-  private async find(id: string): Promise<Pick<Job, 'status' | 'logs'>> {
-    const job = /^[\da-f-]{36}$/.test(id) && (await withStoreTimeout(findJob(this.catalogue.database, id)));
-    if (job) return job;
-    throw new Fault('not_found', `job ${quote(id)} is unknown, or has expired; send the query again`);
+  queueFor(origin: Origin): JobQueue {
+    return new JobQueue(this.catalogue.database, this.settings, origin, () => this.nudge.abort());
   }
 
   /**
    * Takes jobs until `stopped`, then finishes those in hand. What is left of them when they are `overdue` is given
    * back for another replica, or the next start.
    */
-  async run(stopped: AbortSignal, overdue: AbortSignal): Promise<void> {
+  async run(stopped: AbortSignal, overdue: AbortSignal, isWritable: () => boolean): Promise<void> {
     const { database } = this.catalogue;
     const { inHand } = this;
     const { jobLeaseSeconds, jobTtlSeconds, limits } = this.settings;
@@ -128,11 +65,14 @@ export class JobRunner {
     for (let swept = 0; !stopped.aborted; ) {
       this.nudge = new AbortController();
       try {
-        if (Date.now() - swept > sweepMs)
-          await withStoreTimeout(deleteExpiredJobs(database)).then(() => (swept = Date.now()));
+        if (isWritable() && Date.now() - swept > sweepMs) {
+          await withStoreTimeout(deleteExpiredJobs(database));
+          swept = Date.now();
+        }
         // Nothing is taken beside a large message, so that the memory which jobs need has a bound.
         const hasRoom = inHand.size < JOBS_AT_ONCE && ![...inHand.values()].includes(true);
-        const job = hasRoom && (await withStoreTimeout(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
+        const job =
+          hasRoom && isWritable() && (await withStoreTimeout(claimJob(database, jobLeaseSeconds), TRANSFER_MS));
         if (job) {
           const isLarge = messageBytes(job) > limits.messageBytes / JOBS_AT_ONCE;
           const held = this.hold(job, overdue).finally(() => inHand.delete(held) && this.nudge.abort());
@@ -194,10 +134,17 @@ export class JobRunner {
     }
   }
 
+  /** The named key of a job, if it has one. It is refused if it has since expired or been revoked. */
+  private async keyOf({ key_request_id: recordId, is_confined }: Job): Promise<KeyedRequest | undefined> {
+    return recordId === null ? undefined : KeyedRequest.resume(this.catalogue, recordId, is_confined);
+  }
+
   private async answerJob(job: Job, signal: AbortSignal): Promise<Pick<Job, 'status' | 'response' | 'logs'>> {
     const { infores, limits } = this.settings;
     const version = job.trapi_version as TrapiVersion;
-    const audit: JsonRecord = { job_id: job.id, trapi: version };
+    const span = this.tracer.start('answer job', 'consumer', job.trace ?? undefined);
+    const audit: JsonRecord = { job_id: job.id, trapi: version, ...traceFields(span) };
+    let isFailure = true;
     const onDataset = ({ version: { name, version } }: Dataset): void =>
       void Object.assign(audit, { dataset: name, dataset_version: version });
     let parameters: Query['parameters'];
@@ -208,11 +155,12 @@ export class JobRunner {
       parameters = version === '2.0' ? body.parameters : undefined;
       // The job may have been accepted by a replica that has already seen a newer version.
       await this.catalogue.refresh({ preload: true }).catch(() => {});
-      const response = await answer(
-        body,
-        { catalogue: this.catalogue, infores, budget: new RequestBudget(limits, signal), onDataset },
-        { version, options },
-      );
+      const keyed = await this.keyOf(job);
+      audit.key_name = keyed?.name;
+      const catalogue = keyed?.catalogue ?? this.catalogue;
+      const budget = new RequestBudget(limits, signal, keyed);
+      const response = await answer(body, { catalogue, infores, budget, onDataset }, { version, options });
+      isFailure = false;
       this.logger.info({ ...audit, outcome: response.status }, 'job');
       return {
         status: 'Completed',
@@ -220,7 +168,7 @@ export class JobRunner {
         logs: [...job.logs, logEntry('INFO', 'Completed', 'The query is answered.')],
       };
     } catch (error) {
-      if (error instanceof Fault && ['store_down', 'cancelled', 'busy'].includes(error.code)) throw error;
+      if (isPassing(error)) throw error;
       if (!(error instanceof Fault)) this.logger.error({ job_id: job.id, stack: (error as Error).stack }, 'job failed');
       const description =
         error instanceof Fault ? error.message : 'the service failed; its log has the cause, under the job id';
@@ -231,6 +179,8 @@ export class JobRunner {
         version,
       );
       return { status: 'Failed', response: await pack(response), logs: [...job.logs, entry] };
+    } finally {
+      span.end({ attributes: { 'crosstab.job_id': job.id, 'crosstab.dataset': audit.dataset }, isFailure });
     }
   }
 
@@ -238,12 +188,18 @@ export class JobRunner {
   private async deliver(job: Job, signal: AbortSignal): Promise<Parameters<typeof updateJob>[2]> {
     const { callbackAllowHosts: allowHosts, serviceTimeoutSeconds: timeoutSeconds } = this.settings;
     const deliveries = job.deliveries + 1;
+    const span = this.tracer.start('POST callback', 'client', job.trace ?? undefined);
+    let isFailure = true;
     try {
+      // An answer does not leave for a key that has ended since it was made. Word of a failure does.
+      if (job.status === 'Completed') await this.keyOf(job);
       await postCallback(job.callback, await unpack(job.response as Uint8Array), {
         allowHosts,
         timeoutSeconds,
         signal,
+        headers: { ...span.context },
       });
+      isFailure = false;
       return {
         deliveries,
         dueIn: null,
@@ -251,14 +207,19 @@ export class JobRunner {
       };
     } catch (error) {
       signal.throwIfAborted();
-      const dueIn = error instanceof CallbackRefusal ? null : (BACK_OFF[job.deliveries] ?? null);
-      this.logger.warn({ job_id: job.id, reason: (error as Error).message, retry_seconds: dueIn }, 'callback failed');
+      if (isPassing(error)) throw error;
+      const isFinal = error instanceof Fault || error instanceof CallbackRejection;
+      const dueIn = isFinal ? null : (BACK_OFF[job.deliveries] ?? null);
+      const reason = (error as Error).message;
+      this.logger.warn({ job_id: job.id, ...traceFields(span), reason, retry_seconds: dueIn }, 'callback failed');
       const next = dueIn === null ? 'fetch the answer from response_url' : `trying again in ${dueIn} s`;
       return {
         deliveries,
         dueIn,
-        logs: [...job.logs, logEntry('WARNING', 'CallbackFailed', `${(error as Error).message}; ${next}.`)],
+        logs: [...job.logs, logEntry('WARNING', 'CallbackFailed', `${reason}; ${next}.`)],
       };
+    } finally {
+      span.end({ attributes: { 'http.request.method': 'POST', 'crosstab.job_id': job.id }, isFailure });
     }
   }
 }

@@ -1,51 +1,103 @@
-import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+// The store that needs no server: PGlite, which is Postgres in WebAssembly, on a folder.
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
 import knex, { type Knex } from 'knex';
 import ClientPGlite from 'knex-pglite';
-import { Fault } from '../fault.js';
+import { Fault, quote } from '../fault.js';
+import { syncPath, syncTree } from './disk.js';
+import { openDurably } from './durable-pglite.js';
+import { errorCode } from './failures.js';
 import { lockFolder } from './lock.js';
+import type { Store } from './store.js';
 
-/** Opens the PGlite database in a folder, making it if need be. */
-export async function connectEmbedded(
-  folder: string,
-  log: Knex.Logger,
-): Promise<{ database: Knex; close(): Promise<void> }> {
-  let unlock: () => void;
+/** The major version inside the pinned PGlite. Postgres cannot open the files of another. */
+const POSTGRES_MAJOR = '19';
+
+async function takeFolder(folder: string): Promise<() => void> {
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    unlock = await lockFolder(folder);
+    const firstMade = mkdirSync(folder, { recursive: true, mode: 0o700 });
+    // A new folder is on the disk only once the folder that lists it is.
+    for (let made = resolve(folder); firstMade && made.startsWith(resolve(firstMade)); made = dirname(made)) {
+      syncPath(dirname(made));
+    }
+    return await lockFolder(folder);
   } catch (error) {
     if (error instanceof Fault) throw error;
-    const reason = (error as NodeJS.ErrnoException).code;
-    throw new Fault(
-      'usage',
-      `cannot keep a store in ${folder} (${reason}); set CROSSTAB_DATA_DIR to a writable folder`,
-    );
+    const remedy = 'set CROSSTAB_DATA_DIR to a writable folder';
+    throw new Fault('usage', `cannot keep a store in ${folder} (${errorCode(error)}); ${remedy}`);
   }
+}
+
+/** Made aside and then renamed, so that a process killed now leaves no half-made database. */
+async function createDatabase(data: string): Promise<void> {
+  const draft = `${data}.new`;
+  rmSync(draft, { recursive: true, force: true });
+  await (await PGlite.create(draft)).close();
+  syncTree(draft);
+  renameSync(draft, data);
+  syncPath(dirname(data));
+}
+
+function unreadable(folder: string, reason: string): Fault {
+  const remedy = 'check who owns its files, or restore a backup into an empty CROSSTAB_DATA_DIR';
+  return new Fault('store_down', `the embedded store in ${folder} cannot be opened (${reason}); ${remedy}`);
+}
+
+function checkMajor(folder: string, data: string): void {
+  let major: string;
+  try {
+    major = readFileSync(join(data, 'PG_VERSION'), 'utf8').trim();
+  } catch (error) {
+    throw unreadable(folder, `postgres/PG_VERSION: ${errorCode(error)}`);
+  }
+  if (major === POSTGRES_MAJOR) return;
+  if (!/^[\d.]+$/.test(major)) throw unreadable(folder, `postgres/PG_VERSION holds ${quote(major)}`);
+  throw new Fault(
+    'store_down',
+    `the embedded store in ${folder} was made by Postgres ${major}, and this Crosstab has Postgres ${POSTGRES_MAJOR}. ` +
+      'It is left as it was; run `crosstab backup -o FILE` with the Crosstab that made it, ' +
+      'then `crosstab restore FILE` with this one and an empty CROSSTAB_DATA_DIR',
+  );
+}
+
+/** PGlite has no background processes, so nothing else frees the space of deleted rows or of the write-ahead log. */
+async function vacuumer(database: Knex): Promise<() => Promise<void>> {
+  const logPosition = async (): Promise<string> =>
+    (await database.raw('select pg_current_wal_insert_lsn()::text as position')).rows[0].position;
+  let vacuumedAt = await logPosition();
+  return async () => {
+    if ((await logPosition()) === vacuumedAt) return;
+    await database.raw('vacuum');
+    await database.raw('checkpoint');
+    vacuumedAt = await logPosition();
+  };
+}
+
+/** Opens the database in a folder, making it if need be. */
+export async function connectEmbedded(folder: string, config: Knex.Config): Promise<Store> {
+  const unlock = await takeFolder(folder);
   try {
     const data = join(folder, 'postgres');
-    if (!existsSync(data)) {
-      // Made aside and then renamed, so that a process killed now leaves no half-made database.
-      const draft = join(folder, 'postgres.new');
-      rmSync(draft, { recursive: true, force: true });
-      await (await PGlite.create(draft)).close();
-      renameSync(draft, data);
-    }
-    const pglite = await PGlite.create(data);
-    const client = ClientPGlite as unknown as typeof Knex.Client;
-    const database = knex({
-      client,
-      connection: (() => ({ pglite })) as Knex.ConnectionConfigProvider,
-      compileSqlOnError: false,
-      log,
+    if (!existsSync(data)) await createDatabase(data);
+    checkMajor(folder, data);
+    const pglite = await openDurably(data).catch((error) => {
+      throw unreadable(folder, error?.message ?? 'Postgres did not start');
     });
+    const database = knex({
+      ...config,
+      client: ClientPGlite as unknown as typeof Knex.Client,
+      connection: (() => ({ pglite })) as Knex.ConnectionConfigProvider,
+    });
+    const vacuum = await vacuumer(database);
     const close = async (): Promise<void> => {
+      // What was stored is safe whether or not this succeeds, so it must not fail the command.
+      await vacuum().catch(() => {});
       await database.destroy();
       if (!pglite.closed) await pglite.close();
       unlock();
     };
-    return { database, close };
+    return { database, vacuum, close };
   } catch (error) {
     unlock();
     throw error;

@@ -1,3 +1,4 @@
+import type { TraceContext } from '../tracing/tracer.js';
 import type { Database } from './store.js';
 
 export type JobStatus = 'Queued' | 'Running' | 'Completed' | 'Failed';
@@ -10,10 +11,18 @@ export interface Job {
   request: Uint8Array;
   response: Uint8Array | null;
   status: JobStatus;
-  logs: object[];
+  logs: { code?: string | null; message?: string | null }[];
   /** How often it has been claimed. Only the holder of the latest claim may change it. */
   claims: number;
   deliveries: number;
+  /** The audit's record of the request that brought it, if that had a named key. */
+  key_request_id: string | null;
+  is_confined: boolean;
+  trace: TraceContext | null;
+}
+
+export interface JobState extends Pick<Job, 'status' | 'logs'> {
+  keyId: number | null;
 }
 
 type Claim = Pick<Job, 'id' | 'claims'>;
@@ -25,10 +34,15 @@ const live = (database: Database, id: string) =>
 
 export async function insertJob(
   database: Database,
-  job: Pick<Job, 'id' | 'trapi_version' | 'callback' | 'request' | 'logs'>,
+  job: Omit<Job, 'response' | 'status' | 'claims' | 'deliveries'>,
   ttlSeconds: number,
 ): Promise<void> {
-  await database('job').insert({ ...job, logs: JSON.stringify(job.logs), expires_at: fromNow(database, ttlSeconds) });
+  await database('job').insert({
+    ...job,
+    logs: JSON.stringify(job.logs),
+    trace: job.trace && JSON.stringify(job.trace),
+    expires_at: fromNow(database, ttlSeconds),
+  });
 }
 
 export async function countUnanswered(database: Database): Promise<number> {
@@ -69,8 +83,9 @@ export async function updateJob(
   );
 }
 
-export function findJob(database: Database, id: string): Promise<Pick<Job, 'status' | 'logs'> | undefined> {
-  return live(database, id).first('status', 'logs');
+export function findJob(database: Database, id: string): Promise<JobState | undefined> {
+  const keyId = database('key_request').where('key_request.id', database.ref('job.key_request_id')).select('key_id');
+  return live(database, id).first('status', 'logs', keyId.as('keyId'));
 }
 
 export async function findJobResponse(database: Database, id: string): Promise<Uint8Array | undefined> {

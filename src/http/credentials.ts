@@ -1,0 +1,80 @@
+// Who is asking: the public, someone who knows API_KEY, or the holder of a named key.
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { Fault } from '../fault.js';
+import type { JsonRecord } from '../json.js';
+import { hashKey, looksLikeKey } from '../keys/key-text.js';
+import { type Credential, checkActive } from '../keys/keyed-request.js';
+import type { Settings } from '../settings.js';
+import { findKey, hasKeys } from '../store/keys.js';
+import { type Database, withStoreTimeout } from '../store/store.js';
+import type { Strings } from './router.js';
+
+// Digests are compared, since they have one length whatever was sent.
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+function cookies(header: string | undefined, name: string): string[] {
+  const values = (header ?? '')
+    .split(/;\s*/)
+    .flatMap((pair) => (pair.startsWith(`${name}=`) ? [pair.slice(name.length + 1)] : []));
+  // Browsers' scripts escape a value, Python quotes it, and curl does neither.
+  return values.flatMap((value) => [
+    value,
+    value.replace(/^"|"$/g, ''),
+    new URLSearchParams(`v=${value}`).get('v') ?? '',
+  ]);
+}
+
+/** All that a request offers as a key: as in ICEES a header, a parameter or a cookie, and also a bearer token. */
+export function offeredKeys({ apiKeyName }: Settings, headers: IncomingHttpHeaders, query: Strings): string[] {
+  const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
+  const offered = [
+    headers[apiKeyName.toLowerCase()],
+    query[apiKeyName],
+    bearer,
+    ...cookies(headers.cookie, apiKeyName),
+  ];
+  return [...new Set(offered.filter((value): value is string => typeof value === 'string' && value !== ''))];
+}
+
+function unknownKey(): Fault {
+  return new Fault(
+    'forbidden',
+    'Could not validate credentials: the key is unknown; check it, or ask the steward for one',
+  );
+}
+
+/**
+ * A service with no keys of any kind ignores what is offered, as ICEES does. Once it has named keys, an offer that is
+ * none of them may be a mistyped one, whose sender must not take the public's answer for their own.
+ */
+async function refuseIfKeysExist(database: Database): Promise<void> {
+  // What does not look like a named key cannot be one, so an outage need not stop the public's answer.
+  if (await withStoreTimeout(hasKeys(database)).catch(() => false)) throw unknownKey();
+}
+
+/** Gives the named key of a request, if it has one. Refuses a bad key, and a request that API_KEY keeps out. */
+export async function authenticate(
+  offered: string[],
+  { apiKey, apiKeyName }: Settings,
+  store: () => Database,
+  audit: JsonRecord,
+): Promise<Credential | undefined> {
+  const others = offered.filter((value) => apiKey === undefined || !timingSafeEqual(digest(value), digest(apiKey)));
+  const isKeptOut = apiKey !== undefined && others.length === offered.length;
+  const named = others.filter(looksLikeKey);
+  if (named.length > 1) throw new Fault('forbidden', 'the request has two different named keys; send one');
+  if (named.length === 1) {
+    const key = await withStoreTimeout(findKey(store(), hashKey(named[0])));
+    if (!key) throw unknownKey();
+    audit.key_name = key.name;
+    checkActive(key);
+    return { key, isConfined: isKeptOut && key.datasets !== null };
+  }
+  if (isKeptOut) {
+    const remedy = `send the API key as the header, parameter or cookie ${apiKeyName}`;
+    throw new Fault('forbidden', `Could not validate credentials; ${remedy}`);
+  }
+  if (apiKey === undefined && offered.length > 0) await refuseIfKeysExist(store());
+  return undefined;
+}

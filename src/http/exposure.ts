@@ -1,0 +1,34 @@
+import ipaddr from 'ipaddr.js';
+import type { Catalogue } from '../analysis/catalogue.js';
+import type { Settings } from '../settings.js';
+
+/**
+ * Gives the check that warns of real data which anyone on the network may ask about in any cohort. It is run again as
+ * versions are loaded, and speaks once of each.
+ */
+export function exposureCheck(
+  address: string,
+  { apiKey }: Settings,
+  catalogue: Catalogue,
+  warn: (message: string) => void,
+): () => Promise<void> {
+  const isOpen = apiKey === undefined && ipaddr.process(address).range() !== 'loopback';
+  const checked = new Set<number>();
+  return async () => {
+    if (!isOpen) return;
+    for (const { id, name, version } of catalogue.entries.filter(({ isServed }) => isServed)) {
+      if (checked.has(id)) continue;
+      // One that cannot be read now is not served either, and is checked next time.
+      const dataset = await catalogue.dataset(name, version).catch(() => undefined);
+      if (!dataset) continue;
+      checked.add(id);
+      const { synthetic, disclosure } = dataset.version.profile;
+      if (synthetic || (disclosure as string) === 'public') continue;
+      warn(
+        `${name} is real data under disclosure: ${disclosure}, and is open with no key on ${address}. ` +
+          "Anyone who reaches it can define cohorts and work out a patient's values; " +
+          'load it with disclosure: public, or set API_KEY',
+      );
+    }
+  };
+}

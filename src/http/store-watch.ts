@@ -1,0 +1,72 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import type { Catalogue } from '../analysis/catalogue.js';
+import { Fault } from '../fault.js';
+import type { Settings } from '../settings.js';
+import { isWritable, type Store, withStoreTimeout } from '../store/store.js';
+
+const VACUUM_SECONDS = 60;
+
+async function every(seconds: number, stopped: AbortSignal, work: () => Promise<void>): Promise<void> {
+  while (await sleep(seconds * 1000, true, { signal: stopped }).catch(() => false)) await work();
+}
+
+/** Keeps a server's catalogue up to date, and knows whether the store answers and takes writes. */
+export class StoreWatch {
+  /** Unknown until the first look. */
+  isWritable?: boolean;
+  private hasBeenWritable = false;
+  private trouble?: string;
+
+  constructor(
+    private readonly store: Store,
+    private readonly catalogue: Catalogue,
+    private readonly logger: Logger,
+  ) {}
+
+  /** A store that turns read-only is failing. One that was so from the start is as its operator meant it. */
+  get isUp(): boolean {
+    return this.trouble === undefined && this.isWritable === this.hasBeenWritable;
+  }
+
+  /** Looks at the store once, and logs what has changed. Gives the failure, if there is one. */
+  async look(): Promise<unknown> {
+    let failure: unknown;
+    try {
+      this.noteWritable(await withStoreTimeout(isWritable(this.store.database)));
+      await this.catalogue.refresh({ preload: true });
+    } catch (error) {
+      failure = error;
+    }
+    const reason = (failure as Error | undefined)?.message;
+    if (reason && reason !== this.trouble) this.logger.error({ reason }, 'store failing');
+    if (!reason && this.trouble) this.logger.info('store recovered');
+    this.trouble = reason;
+    // After a failover the old connections may never answer, nor close; whatever waits on them fails now.
+    if (failure instanceof Fault && failure.code === 'store_down') this.store.disconnect?.();
+    return failure;
+  }
+
+  /** Looks again and again until `stopped`, and calls `onLook` after each time. */
+  async run(settings: Settings, stopped: AbortSignal, onLook: () => Promise<void>): Promise<void> {
+    const look = async (): Promise<void> => {
+      await this.look();
+      await onLook();
+      // Connections to a primary that has been demoted stay read-only, and new ones may find its successor.
+      if (this.hasBeenWritable && !this.isWritable) this.store.retireConnections?.();
+    };
+    const vacuum = async (): Promise<void> =>
+      this.store.vacuum?.().catch((error) => this.logger.error({ reason: error.message }, 'vacuum failed'));
+    await Promise.all([
+      every(settings.refreshSeconds, stopped, look),
+      every(Math.min(VACUUM_SECONDS, settings.jobTtlSeconds), stopped, vacuum),
+    ]);
+  }
+
+  private noteWritable(isWritable: boolean): void {
+    if (!isWritable && this.isWritable !== false) this.logger.warn('store read-only');
+    if (isWritable && this.isWritable === false) this.logger.info('store writable');
+    this.isWritable = isWritable;
+    this.hasBeenWritable ||= isWritable;
+  }
+}
