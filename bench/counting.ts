@@ -1,6 +1,6 @@
 import { levelAxis } from '../src/analysis/axis.js';
 import { Catalogue } from '../src/analysis/catalogue.js';
-import { Crosstabs } from '../src/analysis/crosstabs.js';
+import { Crosstabs } from '../src/analysis/counting/crosstabs.js';
 import { Population } from '../src/analysis/population.js';
 import { RequestBudget } from '../src/analysis/request-budget.js';
 import { readSettings } from '../src/settings.js';
@@ -25,13 +25,10 @@ export async function compareCounting(report: Report, table: Table, databaseUrl:
   await catalogue.refresh();
   const data = (await catalogue.dataset()).table();
   const population = await Population.select(data, {}, new RequestBudget(settings.limits));
-  const axes = data.shape.features.map(levelAxis);
   const count = ({ name }: Column): Promise<Crosstabs> => {
     const { feature, bins } = levelAxis(data.feature(name));
-    const masks = bins.map(
-      (levels) => (room?: Int32Array) => population.source.index.withLevels(population.rows, feature, levels, room),
-    );
-    return Crosstabs.count(population, masks, axes);
+    const rows = bins.map((levels) => ({ feature, levels }));
+    return Crosstabs.count(population, rows, data.shape.features);
   };
   const anchors = timedAnchors(table);
   await medianTime(anchors, count);

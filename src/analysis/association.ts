@@ -1,16 +1,17 @@
 import type { Feature } from '../dataset/feature.js';
-import type { Mask, RowSet } from '../engine/row-set.js';
+import type { Bin } from '../engine/tally.js';
 import { Fault } from '../fault.js';
 import { limitName } from '../settings.js';
 import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
 import { type Counts, type Margins, margins, transpose } from '../stats/table.js';
 import { type TableTest, type Test, testTable } from '../stats/table-test.js';
 import { type Axis, coverage, presenceAxis } from './axis.js';
-import { Crosstabs, type GroupSize } from './crosstabs.js';
-import type { Released } from './disclosure.js';
+import { Crosstabs } from './counting/crosstabs.js';
+import { TRUE_COUNTS } from './counting/indexed-table.js';
+import type { GroupSize, Released } from './disclosure.js';
 import { SIGNIFICANT, shownCounts, testReleased } from './hidden-cells.js';
 import type { Population } from './population.js';
-import { checkStrata, combinations, occupiedStrata } from './strata.js';
+import { checkStrata, combinations } from './strata.js';
 
 /** A released table of two features, and what it shows. */
 export interface Association {
@@ -60,26 +61,19 @@ export function bookComparisons(population: Population, comparisons: Comparison[
   }
   // Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells.
   const LEAST_BYTES_A_CELL = 16_384;
-  budget.book(tables, cells * Math.max(population.rows.words.byteLength, LEAST_BYTES_A_CELL));
+  budget.book(tables, cells * Math.max(population[TRUE_COUNTS].rows.words.byteLength, LEAST_BYTES_A_CELL));
 }
 
-/** Gives the rows, among some, that are in one of the anchor's bins. */
-function binReader(
-  population: Population,
-  { feature, year }: Axis,
-): (rows: RowSet, levels: number[], room?: Int32Array) => RowSet {
-  const { index } = population.source;
-  if (year === undefined || year === population.scope.year) {
-    return (rows, levels, room) => index.withLevels(rows, feature, levels, room);
-  }
-  if (population.table.shape.name === 'visit') {
+function anchorBins(population: Population, { feature, bins, year }: Axis): Bin[] {
+  const isOwnYear = year !== undefined && year !== population.scope.year;
+  if (isOwnYear && population.table.shape.name === 'visit') {
     const reason = 'a patient has many visits in a year, so no one value to read';
     throw new Fault(
       'bad_request',
       `${feature.name} cannot have a year of its own here: ${reason}; use the patient table`,
     );
   }
-  return (rows, levels) => index.patients.follow(index.withLevels(index.rowsOfYear(year), feature, levels), rows);
+  return bins.map((levels) => ({ feature, levels, year: isOwnYear ? year : undefined }));
 }
 
 /** Counts and tests a comparison that has been booked. */
@@ -88,48 +82,33 @@ export async function associate(
   { anchor, targets }: Comparison,
   adjustFor: Feature[],
 ): Promise<Association[]> {
-  const { index, disclosure } = population.source;
-  const inBin = binReader(population, anchor);
-  const { mostHidden } = population;
-  const height = anchor.bins.length;
-  const [anyLevel] = presenceAxis(anchor.feature).bins;
-  const present: Mask = (room) => inBin(population.rows, anyLevel, room);
-
-  // The masks are the anchor's bins; then all its levels, if its bins may not be that; then its bins in each stratum.
-  const masks: Mask[] = anchor.bins.map((levels) => (room) => inBin(population.rows, levels, room));
-  if (anchor.qualifiers) masks.push(present);
-  const [firstOfWhole, firstOfStrata] = [anchor.qualifiers ? height : 0, masks.length];
-  const within = (rows: RowSet, levels: number[][], room?: Int32Array): RowSet =>
-    adjustFor.reduce((kept, feature, at) => index.withLevels(kept, feature, levels[at], room), rows);
-  if (adjustFor.length > 0) {
-    for await (const { levels } of occupiedStrata(population, adjustFor)) {
-      const stratum = levels.map((level) => [level]);
-      for (const bin of anchor.bins) masks.push((room) => inBin(within(population.rows, stratum, room), bin, room));
-    }
-  }
+  const { disclosure, mostHidden } = population[TRUE_COUNTS];
+  const features = targets.map(({ feature }) => feature);
+  const crosstabs = await Crosstabs.count(population, anchorBins(population, anchor), features, adjustFor);
+  // Where the anchor's bins leave a gap or overlap, they do not add up to all the rows that have a value.
+  const { gaps, overlaps: doubled } = coverage(anchor);
+  const anyLevel = { ...presenceAxis(anchor.feature), year: anchor.year };
+  const whole =
+    gaps.length + doubled.length === 0
+      ? crosstabs
+      : await Crosstabs.count(population, anchorBins(population, anyLevel), features);
   // Under protection an empty stratum must weigh on a test as one of a few patients does, or the test tells them apart.
   const leastStrata =
     disclosure.rule === 'protected'
       ? adjustFor.reduce((product, feature) => product * population.levelsAllowed(feature), 1)
       : 0;
-  const stratified: Mask = () =>
-    within(
-      inBin(population.rows, anchor.bins.flat()),
-      adjustFor.map((feature) => [...feature.levels.keys()]),
-    );
-  const crosstabs = await Crosstabs.count(population, masks, targets);
   const overlaps = (axis: Axis): boolean => axis.qualifiers !== undefined && coverage(axis).overlaps.length > 0;
 
   const describe = (target: Axis): Association => {
-    const groupSize = crosstabs.groupSize(target, firstOfWhole, firstOfStrata, present);
-    const counts = groupSize === 'large' ? crosstabs.release(target, 0, height) : [];
+    const groupSize = whole.groupSize(target);
+    const counts = groupSize === 'large' ? crosstabs.release(target) : [];
     let totals = margins(shownCounts(counts));
     if (groupSize === 'large' && disclosure.rule === 'exact' && (anchor.qualifiers || target.qualifiers)) {
-      const whole = presenceAxis(target.feature);
+      const anyValue = presenceAxis(target.feature);
       totals = {
-        rows: crosstabs.release(whole, 0, height).flat() as number[],
-        columns: margins(crosstabs.release(target, firstOfWhole, firstOfStrata) as Counts).columns,
-        total: margins(crosstabs.release(whole, firstOfWhole, firstOfStrata) as Counts).total,
+        rows: crosstabs.release(anyValue).flat() as number[],
+        columns: margins(whole.release(target) as Counts).columns,
+        total: margins(whole.release(anyValue) as Counts).total,
       };
     }
 
@@ -144,12 +123,9 @@ export async function associate(
       : undefined;
     let adjusted: StratifiedTest | undefined;
     if (crude && adjustFor.length > 0) {
-      const strata: Released[][][] = [];
-      for (let first = firstOfStrata; first < masks.length; first += height) {
-        strata.push(upright(crosstabs.release(target, first, first + height)));
-      }
+      const strata = crosstabs.stratumLevels.map((_, stratum) => upright(crosstabs.release(target, stratum)));
       while (strata.length < leastStrata) strata.push(upright(counts.map((cells) => cells.map(() => null))));
-      const isLarge = crosstabs.groupSize(target, firstOfStrata, masks.length, stratified) === 'large';
+      const isLarge = crosstabs.groupSize(target, 'strata') === 'large';
       adjusted = isLarge ? testReleased(strata, isOrdered, mostHidden, testStrata) : undefined;
     }
     const test = adjustFor.length > 0 ? adjusted : crude;

@@ -6,7 +6,8 @@ import { type CohortRecord, findCohort } from '../store/cohorts.js';
 import { perturbationSecret } from '../store/secret.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
-import { Dataset, type IndexedTable } from './dataset.js';
+import { type IndexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
+import { Dataset } from './dataset.js';
 import { EXACT, protectedBy } from './disclosure.js';
 
 /** How many indexes of versions other than the served ones stay in memory. */
@@ -58,7 +59,7 @@ export class Catalogue {
       const failures: unknown[] = [];
       for (const entry of preload ? entries.filter(({ isServed }) => isServed) : []) {
         try {
-          for (const table of (await this.open(entry)).tables) await table.source();
+          for (const table of (await this.open(entry)).tables) await table[TRUE_COUNTS].open();
         } catch (error) {
           // One dataset that is too large to index must not hold up the others. An outage keeps the old list.
           if (!(error instanceof Fault) || error.code !== 'too_large') throw error;

@@ -2,29 +2,31 @@ import { type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
 import { type Feature, TABLE_NAMES } from '../dataset/feature.js';
 import { Ontology } from '../dataset/ontology.js';
 import type { DatasetVersion, TableShape } from '../dataset/version.js';
-import type { TableIndex } from '../engine/table-index.js';
 import { didYouMean, Fault, quote } from '../fault.js';
-import type { Disclosure } from './disclosure.js';
+import { type IndexedTable, type TableCounts, TRUE_COUNTS } from './counting/indexed-table.js';
 
-/** What counting needs. Only this folder may use it: the counts in it are true ones. */
-export interface IndexedTable {
-  index: TableIndex;
-  disclosure: Disclosure;
-}
+/** A version less its tables, whose sizes are true counts. */
+export type VersionInfo = Omit<DatasetVersion, 'tables'>;
 
 /** A table of one version of a dataset. */
 export class DataTable {
+  readonly shape: Pick<TableShape, 'name' | 'features'>;
+  readonly years: number[];
   readonly concepts: ConceptIndex;
   readonly ontology: Ontology;
+  readonly [TRUE_COUNTS]: TableCounts;
   private readonly positions: Map<string, number>;
 
   constructor(
-    readonly dataset: DatasetVersion,
-    readonly shape: TableShape,
-    readonly source: () => Promise<IndexedTable>,
+    readonly dataset: VersionInfo,
+    counts: TableCounts,
   ) {
-    this.positions = new Map(shape.features.map((feature, position) => [feature.name, position]));
-    this.concepts = indexConcepts(shape.name, shape.features, dataset.normalization);
+    const { name, features, years } = counts.shape;
+    this[TRUE_COUNTS] = counts;
+    this.shape = { name, features };
+    this.years = years.map(({ year }) => year).filter((year) => year !== null);
+    this.positions = new Map(features.map((feature, position) => [feature.name, position]));
+    this.concepts = indexConcepts(name, features, dataset.normalization);
     this.ontology = new Ontology(dataset.subclasses, this.concepts, dataset.normalization);
   }
 
@@ -43,21 +45,16 @@ export class DataTable {
   position(feature: Feature): number {
     return this.positions.get(feature.name) as number;
   }
-
-  get years(): number[] {
-    return this.shape.years.map(({ year }) => year).filter((year) => year !== null);
-  }
 }
 
 /** One version of a dataset. A request holds one throughout, whatever is loaded meanwhile. */
 export class Dataset {
+  readonly version: VersionInfo;
   readonly tables: DataTable[];
 
-  constructor(
-    readonly version: DatasetVersion,
-    source: (shape: TableShape) => Promise<IndexedTable>,
-  ) {
-    this.tables = version.tables.map((shape) => new DataTable(version, shape, () => source(shape)));
+  constructor({ tables, ...version }: DatasetVersion, open: (shape: TableShape) => Promise<IndexedTable>) {
+    this.version = version;
+    this.tables = tables.map((shape) => new DataTable(version, { shape, open: () => open(shape) }));
   }
 
   /** The named table; by default the patient table, or the visit table where that is all there is. */

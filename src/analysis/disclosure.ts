@@ -4,6 +4,9 @@ import type { DisclosureRule } from '../dataset/version.js';
 /** No answer is about this many distinct patients or fewer. */
 export const SMALL_GROUP = 10;
 
+/** Whether a table is about more than a small group, a small group, or no rows at all. */
+export type GroupSize = 'large' | 'small' | 'empty';
+
 /** A count as it may be shown: null where it is hidden. */
 export type Released = number | null;
 

@@ -3,10 +3,13 @@ import { without } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
-import { Crosstabs, type GroupSize } from './crosstabs.js';
-import type { Released } from './disclosure.js';
-import type { Population } from './population.js';
-import { combinations, occupiedStrata } from './strata.js';
+import { Crosstabs } from './counting/crosstabs.js';
+import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
+import type { DataTable } from './dataset.js';
+import { type GroupSize, type Released, SMALL_GROUP } from './disclosure.js';
+import { Population } from './population.js';
+import type { RequestBudget } from './request-budget.js';
+import { combinations } from './strata.js';
 
 export interface Distribution {
   feature: Feature;
@@ -17,20 +20,22 @@ export interface Distribution {
 
 /** How each feature of the table is distributed in a population. */
 export async function distributions(population: Population): Promise<Distribution[]> {
-  const { rows, source, table, budget } = population;
-  const axes = table.shape.features.map(levelAxis);
-  budget.book(0, axes.reduce((levels, axis) => levels + axis.bins.length, 0) * rows.words.byteLength);
-  const crosstabs = await Crosstabs.count(population, [() => rows], axes);
-  const total = await population.rowCount();
+  const { table, budget } = population;
+  const source = population[TRUE_COUNTS];
+  const { rows, index, disclosure } = source;
+  const { features } = table.shape;
+  budget.book(0, features.reduce((sum, { levels }) => sum + levels.length, 0) * rows.words.byteLength);
+  const crosstabs = await Crosstabs.count(population, undefined, features);
+  const total = population.rowCount();
   const found: Distribution[] = [];
-  for (const axis of axes) {
-    const { feature } = axis;
+  for (const feature of features) {
     await budget.pause();
-    const isSmall = crosstabs.groupSize(axis, 0, 1, () => rows) === 'small';
-    const counts = isSmall ? feature.levels.map(() => null) : crosstabs.release(axis, 0, 1)[0];
+    const axis = levelAxis(feature);
+    const isSmall = crosstabs.groupSize(axis) === 'small';
+    const counts = isSmall ? feature.levels.map(() => null) : crosstabs.release(axis)[0];
     let missing: Released = null;
-    if (source.disclosure.rule === 'protected') {
-      missing = await population.countOf(without(rows, source.index.withLevels(rows, feature, axis.bins.flat())));
+    if (disclosure.rule !== 'exact') {
+      missing = releaseSize(source, without(rows, index.withValues(rows, [feature])));
     } else if (!isSmall) {
       missing = counts.reduce((rest: number, count) => rest - (count as number), total as number);
     }
@@ -44,7 +49,8 @@ export async function jointDistribution(
   population: Population,
   features: Feature[],
 ): Promise<{ groupSize: GroupSize; counts: Released[] }> {
-  const { rows, source, budget } = population;
+  const { budget } = population;
+  const { rows, disclosure } = population[TRUE_COUNTS];
   const cells = combinations(features);
   if (cells > budget.limits.cells) {
     const limit = `the limit is ${budget.limits.cells} (${limitName('cells')})`;
@@ -53,21 +59,36 @@ export async function jointDistribution(
   budget.book(1, 2 * cells * rows.words.byteLength);
   const leading = features.slice(0, -1);
   const last = levelAxis(features[features.length - 1]);
-  const complete = leading.reduce(
-    (kept, feature) => source.index.withLevels(kept, feature, [...feature.levels.keys()]),
-    rows,
-  );
-  const whole = await Crosstabs.count(population, [() => complete], [last]);
-  const groupSize = whole.groupSize(last, 0, 1, () => complete);
+  const crosstabs = await Crosstabs.count(population, undefined, [last.feature], leading);
+  const groupSize = crosstabs.groupSize(last, 'strata');
   if (groupSize !== 'large') return { groupSize, counts: [] };
 
-  const counts: Released[] = new Array(cells).fill(source.disclosure.rule === 'exact' ? 0 : null);
-  for await (const stratum of occupiedStrata(population, leading)) {
-    const first = stratum.levels.reduce((at, level, depth) => (at + level) * features[depth + 1].levels.length, 0);
-    const [released] = (await Crosstabs.count(population, [() => stratum.rows], [last])).release(last, 0, 1);
-    released.forEach((count, level) => {
-      counts[first + level] = count;
-    });
+  const counts: Released[] = new Array(cells).fill(disclosure.rule === 'exact' ? 0 : null);
+  for (const [stratum, levels] of crosstabs.stratumLevels.entries()) {
+    await budget.pause();
+    const first = levels.reduce((at, level, depth) => (at + level) * features[depth + 1].levels.length, 0);
+    const [released] = crosstabs.release(last, stratum);
+    for (const [level, count] of released.entries()) counts[first + level] = count;
   }
   return { groupSize, counts };
+}
+
+/** A table's size. A perturbed one needs the index, which is not worth loading for a version that is only listed. */
+export async function tableSize(
+  table: DataTable,
+  isServed: boolean,
+  budget: RequestBudget,
+): Promise<{ rows: Released; patients: Released }> {
+  const { rowCount, patientCount } = table[TRUE_COUNTS].shape;
+  const hidden = { rows: null, patients: null };
+  if (patientCount <= SMALL_GROUP) return hidden;
+  if (table.dataset.profile.disclosure === 'exact') return { rows: rowCount, patients: patientCount };
+  if (!isServed) return hidden;
+  try {
+    const everyone = await Population.select(table, {}, budget);
+    return { rows: everyone.rowCount(), patients: everyone.patientCount() };
+  } catch (error) {
+    if (error instanceof Fault && error.code === 'small_cohort') return hidden;
+    throw error;
+  }
 }

@@ -3,7 +3,8 @@ import type { Feature } from '../dataset/feature.js';
 import { type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import type { RowSet } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
-import type { DataTable, IndexedTable } from './dataset.js';
+import { type IndexedTable, type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
+import type { DataTable } from './dataset.js';
 import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
 import type { RequestBudget } from './request-budget.js';
 
@@ -25,47 +26,53 @@ export interface Scope {
  * `select` is the only way to get one, so no route can go round the rule.
  */
 export class Population {
-  /** Whether some patient has more than one of the rows. */
-  readonly hasRepeats: boolean;
-  /** Whether one could have. Unlike `hasRepeats`, this tells nothing of who is in the cohort. */
+  readonly [TRUE_COUNTS]: PopulationCounts;
+  /** Whether a patient could have several of the rows. It tells nothing of who is in the cohort. */
   private readonly mayRepeat: boolean;
 
   private constructor(
     readonly table: DataTable,
     readonly scope: Scope,
     readonly budget: RequestBudget,
-    /** For this folder alone. */
-    readonly source: IndexedTable,
-    readonly rows: RowSet,
+    indexed: IndexedTable,
+    rows: RowSet,
   ) {
-    const isOneEach = scope.unit === 'patient' || (table.shape.name === 'patient' && scope.year !== undefined);
-    this.mayRepeat = !isOneEach && source.index.patients.mostRowsOfOne > 1;
-    this.hasRepeats = this.mayRepeat && source.index.patients.haveRepeats(rows);
+    const { name, rowCount, patientCount } = table[TRUE_COUNTS].shape;
+    const { patients } = indexed.index;
+    const isOneEach = scope.unit === 'patient' || (name === 'patient' && scope.year !== undefined);
+    this.mayRepeat = !isOneEach && patients.mostRowsOfOne > 1;
+    const mostRows = this.mayRepeat ? patients.mostRowsOfOne : 1;
+    this[TRUE_COUNTS] = {
+      ...indexed,
+      rows,
+      hasRepeats: this.mayRepeat && patients.haveRepeats(rows),
+      weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : mostRows,
+      // One patient's most is rounded up, so that no test gives it away.
+      mostHidden: (SMALL_GROUP + MOST_NOISE) * 2 ** Math.ceil(Math.log2(mostRows)),
+    };
   }
 
   static async select(table: DataTable, asked: Scope, budget: RequestBudget): Promise<Population> {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
-    const source = await table.source();
-    const { index } = source;
+    const indexed = await table[TRUE_COUNTS].open();
+    const { index } = indexed;
     const cohortYear = chosenYear(scope);
     let rows = index.rowsOfYear(cohortYear);
     for (const condition of scope.cohort?.conditions ?? []) {
       await budget.pause();
       const feature = table.feature(condition.feature);
       const levels = conditionLevels(feature, condition.qualifiers);
-      rows =
-        condition.year === undefined || (condition.year === cohortYear && table.shape.name === 'patient')
-          ? index.withLevels(rows, feature, levels)
-          : index.patients.follow(index.withLevels(index.rowsOfYear(condition.year), feature, levels), rows);
+      const isOfTheseRows = condition.year === cohortYear && table.shape.name === 'patient';
+      rows = index.inBin(rows, { feature, levels, year: isOfTheseRows ? undefined : condition.year });
     }
     if (cohortYear !== scope.year) rows = index.patients.follow(rows, index.rowsOfYear(scope.year));
     if (scope.unit === 'patient') rows = index.patients.latest(rows);
 
-    const population = new Population(table, scope, budget, source, rows);
+    const population = new Population(table, scope, budget, indexed, rows);
     // Close to the floor, a protected cohort stands or falls by its released size.
     const isLarge =
       index.patients.exceed(rows, SMALL_GROUP + MOST_NOISE) ||
-      (index.patients.exceed(rows, SMALL_GROUP) && (await population.patientCount()) !== null);
+      (index.patients.exceed(rows, SMALL_GROUP) && population.patientCount() !== null);
     if (isLarge) return population;
     const years = [cohortYear, scope.year, ...(scope.cohort?.conditions ?? []).map(({ year }) => year)];
     const absent = years.find((year) => year !== undefined && !table.years.includes(year));
@@ -75,20 +82,6 @@ export class Population {
         ? `the cohort is too small to answer about (the floor is more than ${SMALL_GROUP} patients); widen it or its year`
         : `the ${table.shape.name} table has no rows for ${absent}; its years are: ${listSome(table.years, 30) || 'none'}`,
     );
-  }
-
-  /** Whether `count` of the rows belong to more than a small group. The rows are only built when it is in doubt. */
-  isLargeGroup(count: number, rows: () => RowSet, floor: number = SMALL_GROUP): boolean {
-    const { patients } = this.source.index;
-    if (count <= floor) return false;
-    return !this.hasRepeats || count > floor * patients.mostRowsOfOne || patients.exceed(rows(), floor);
-  }
-
-  /** How many rows one patient stands for: at most one a year, or the mean number of visits, which have no bound. */
-  get weight(): number {
-    const { name, rowCount, patientCount } = this.table.shape;
-    if (!this.mayRepeat) return 1;
-    return name === 'visit' ? Math.ceil(rowCount / patientCount) : this.source.index.patients.mostRowsOfOne;
   }
 
   /** How many of a feature's levels the rows may have, going by the cohort's definition alone. */
@@ -101,30 +94,18 @@ export class Population {
     return (qualifiers.length > 0 ? conditionLevels(feature, qualifiers) : feature.levels).length;
   }
 
-  /** The most rows that a hidden cell can hold. One patient's most is rounded up, so that no test gives it away. */
-  get mostHidden(): number {
-    if (!this.mayRepeat) return SMALL_GROUP + MOST_NOISE;
-    return (SMALL_GROUP + MOST_NOISE) * 2 ** Math.ceil(Math.log2(this.source.index.patients.mostRowsOfOne));
+  rowCount(): Released {
+    const counts = this[TRUE_COUNTS];
+    return releaseSize(counts, counts.rows);
   }
 
-  /** The released number of some of the rows. */
-  async countOf(rows: RowSet, weight: number = this.weight): Promise<Released> {
-    const { index, disclosure } = this.source;
-    const { counts, keys } = await index.tally(rows, [() => rows], [index.everyRow], this.budget.pause);
-    const exceeds = (_: number, floor: number): boolean => this.isLargeGroup(counts[0], () => rows, floor);
-    return disclosure.release({ counts: [counts[0]], keys: [keys[0]], weight, exceeds })[0];
-  }
-
-  rowCount(): Promise<Released> {
-    return this.countOf(this.rows);
-  }
-
-  patientCount(): Promise<Released> {
-    return this.countOf(this.hasRepeats ? this.source.index.patients.latest(this.rows) : this.rows, 1);
+  patientCount(): Released {
+    const counts = this[TRUE_COUNTS];
+    return releaseSize(counts, counts.hasRepeats ? counts.index.patients.latest(counts.rows) : counts.rows, 1);
   }
 
   /** A cohort's size: distinct patients, or visits on the visit table. */
-  size(): Promise<Released> {
+  size(): Released {
     return this.table.shape.name === 'visit' ? this.rowCount() : this.patientCount();
   }
 
@@ -147,7 +128,9 @@ export class Population {
   /** What a reader should know when one patient is counted several times. */
   repeatWarning(): string | undefined {
     // One patient is enough to make `hasRepeats` true, so a protected answer must not show it.
-    if (!(this.source.disclosure.rule === 'protected' ? this.mayRepeat : this.hasRepeats)) return undefined;
+    const { disclosure, hasRepeats } = this[TRUE_COUNTS];
+    const repeats = disclosure.rule === 'exact' ? hasRepeats : this.mayRepeat;
+    if (!repeats) return undefined;
     const [cause, remedy] =
       this.table.shape.name === 'visit' ? ['Visits count', ''] : ['Pooled years count', 'give a year, or '];
     return `${cause} one patient many times, which overstates significance; ${remedy}set unit to "patient".`;

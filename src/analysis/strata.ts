@@ -1,5 +1,4 @@
 import type { Feature } from '../dataset/feature.js';
-import { isEmpty, type RowSet } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { limitName } from '../settings.js';
 import type { DataTable } from './dataset.js';
@@ -23,23 +22,4 @@ export function checkStrata(population: Population, features: readonly Feature[]
   const made = `adjusting for ${features.map(({ name }) => name).join(', ')} makes ${combinations(features)} strata`;
   const limit = `the limit is ${most} (${limitName('strata')})`;
   throw new Fault('too_much_work', `${made}, and ${limit}; adjust for fewer features, or ones with fewer levels`);
-}
-
-/** Each combination of the features' levels that has rows, in order, with those rows. */
-export async function* occupiedStrata(
-  population: Population,
-  features: readonly Feature[],
-  rows: RowSet = population.rows,
-  levels: number[] = [],
-): AsyncGenerator<{ levels: number[]; rows: RowSet }> {
-  const feature = features[levels.length];
-  if (!feature) {
-    yield { levels, rows };
-    return;
-  }
-  for (const level of feature.levels.keys()) {
-    await population.budget.pause();
-    const narrowed = population.source.index.withLevels(rows, feature, [level]);
-    if (!isEmpty(narrowed)) yield* occupiedStrata(population, features, narrowed, [...levels, level]);
-  }
 }

@@ -1,6 +1,6 @@
 import { type Association, associate, bookComparisons, type Comparison, flipped } from '../analysis/association.js';
 import { type Axis, coverage, levelAxis, qualifiedAxis, splitAxis } from '../analysis/axis.js';
-import type { GroupSize } from '../analysis/crosstabs.js';
+import type { GroupSize } from '../analysis/disclosure.js';
 import { Population, type Unit } from '../analysis/population.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';

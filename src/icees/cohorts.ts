@@ -27,7 +27,7 @@ async function sizeOf(
   record: Omit<CohortRecord, 'id'>,
   year?: number,
 ): Promise<number> {
-  const size = await (await Population.select(table, { cohort: cohortOf(record), year }, budget)).size();
+  const size = (await Population.select(table, { cohort: cohortOf(record), year }, budget)).size();
   if (size === null) throw new Fault('small_cohort', 'the cohort is too small to answer about; widen it or its year');
   return size;
 }

@@ -1,11 +1,10 @@
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
-import { describeRule, type Released, SMALL_GROUP } from '../analysis/disclosure.js';
-import { Population } from '../analysis/population.js';
+import { describeRule } from '../analysis/disclosure.js';
+import { tableSize } from '../analysis/distribution.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
 import type { Concept } from '../dataset/concepts.js';
 import type { Feature } from '../dataset/feature.js';
-import { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
 import { provenance, type Reply, sheetReply, termsOf } from './reply.js';
 
@@ -24,26 +23,6 @@ export function featureIdentifiers(table: DataTable, name: string): Reply {
   return sheetReply({ identifiers }, { columns: ['identifier'], rows: identifiers.map((id) => [id]) });
 }
 
-/** A protected size needs its index, which is not worth loading for a version that is only being listed. */
-async function sizes(
-  table: DataTable,
-  isServed: boolean,
-  budget: RequestBudget,
-): Promise<{ rows: Released; patients: Released }> {
-  const { rowCount, patientCount } = table.shape;
-  const hidden = { rows: null, patients: null };
-  if (table.dataset.profile.disclosure === 'exact')
-    return patientCount > SMALL_GROUP ? { rows: rowCount, patients: patientCount } : hidden;
-  if (!isServed) return hidden;
-  try {
-    const everyone = await Population.select(table, {}, budget);
-    return { rows: await everyone.rowCount(), patients: await everyone.patientCount() };
-  } catch (error) {
-    if (error instanceof Fault && error.code === 'small_cohort') return hidden;
-    throw error;
-  }
-}
-
 async function describeVersion(dataset: Dataset, isServed: boolean, budget: RequestBudget): Promise<JsonRecord> {
   const { profile, version, loadedAt } = dataset.version;
   const tables = [];
@@ -51,7 +30,7 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
     const { name, features } = table.shape;
     tables.push({
       name,
-      ...(await sizes(table, isServed, budget)),
+      ...(await tableSize(table, isServed, budget)),
       years: table.years,
       features: features.length,
       concepts: table.concepts.all.length,

@@ -1,5 +1,5 @@
 import { describeRule } from '../analysis/disclosure.js';
-import type { DatasetVersion } from '../dataset/version.js';
+import type { VersionInfo } from '../analysis/dataset.js';
 import type { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
 
@@ -31,7 +31,7 @@ const DEFAULT_TERMS =
   'These are aggregate counts from de-identified records, offered for research. They show association, not cause. ' +
   'Do not try to identify any person from them, alone or with other data.';
 
-export function termsOf({ profile }: DatasetVersion): string {
+export function termsOf({ profile }: VersionInfo): string {
   const terms = profile.terms ?? DEFAULT_TERMS;
   return profile.synthetic && !/synthetic/i.test(terms) ? `These data are synthetic. ${terms}` : terms;
 }
@@ -56,13 +56,13 @@ export function outcomeOf(fault: Fault): Reply | undefined {
 }
 
 /** What every answer says of where it came from. */
-export function provenance(dataset: DatasetVersion): JsonRecord {
+export function provenance(dataset: VersionInfo): JsonRecord {
   const { name, version, profile } = dataset;
   return { name, version, synthetic: profile.synthetic, disclosure: profile.disclosure };
 }
 
 export function asJson(
-  dataset: DatasetVersion,
+  dataset: VersionInfo,
   { value, hint, logs }: Pick<Reply, 'value' | 'hint' | 'logs'>,
 ): JsonRecord {
   return {
@@ -75,7 +75,7 @@ export function asJson(
 }
 
 /** The lines that follow the tables of a text answer, where it has no keys to carry them. */
-export function footnotes(dataset: DatasetVersion, { hint, logs = [] }: Reply): string[] {
+export function footnotes(dataset: VersionInfo, { hint, logs = [] }: Reply): string[] {
   const { disclosure } = dataset.profile;
   return [
     ...(hint ? [hint] : []),

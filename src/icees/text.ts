@@ -1,5 +1,5 @@
 import { csvLine } from '../csv.js';
-import type { DatasetVersion } from '../dataset/version.js';
+import type { VersionInfo } from '../analysis/dataset.js';
 import { type Cell, footnotes, type Reply, type Sheet, termsOf } from './reply.js';
 
 /** Python's `%g`, in which ICEES prints fractions. */
@@ -39,14 +39,14 @@ function grid({ columns, rows }: Sheet): string {
   return rule('-') + print(head) + rule('=') + body.map((row) => print(row) + rule('-')).join('');
 }
 
-export function* asTabular(dataset: DatasetVersion, reply: Reply): Generator<string> {
+export function* asTabular(dataset: VersionInfo, reply: Reply): Generator<string> {
   yield `${termsOf(dataset)}\n`;
   for (const sheet of reply.grids()) yield grid(sheet);
   for (const line of footnotes(dataset, reply)) yield `${printable(line)}\n`;
 }
 
 /** One table. Its last column says where each row came from, since a file outlives the request that made it. */
-export function* asCsv(dataset: DatasetVersion, reply: Reply): Generator<string> {
+export function* asCsv(dataset: VersionInfo, reply: Reply): Generator<string> {
   const { columns, rows } = reply.tidy();
   const { name, version, profile } = dataset;
   const rule = profile.disclosure === 'protected' ? ', protected counts' : '';

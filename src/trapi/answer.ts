@@ -1,14 +1,13 @@
 import { Fault } from '../fault.js';
-import { dictionary, isRecord, type JsonRecord } from '../json.js';
-import { echoedGraph, sentGraph } from './echo.js';
 import { Log } from './log.js';
-import { workingCopy } from './message.js';
+import { passedGraph, withoutQueryGraph, withPassedGraph } from './overlay/passed-graph.js';
 import { isCohortNode } from './plan/candidates.js';
 import { UnsupportedConstraints } from './plan/plan.js';
 import { openQueryContext, type ProviderContext } from './query-context.js';
 import { type Request, readRequest } from './read/read-query.js';
-import type { Message, QueryGraph, QueryOptions, Response, TrapiVersion, WorkflowStep } from './types.js';
-import { checkedSteps, isOverlayAlone, keepsWhatWasSent, runWorkflow } from './workflow/workflow.js';
+import { composeResponse, type Outcome, type Prepared, unanswered } from './response.js';
+import type { QueryOptions, TrapiVersion, WorkflowStep } from './types.js';
+import { checkedSteps, runWorkflow } from './workflow/workflow.js';
 import { type ResponseOf, writeResponse } from './write/write-response.js';
 
 export interface AnswerOptions<Version extends TrapiVersion> {
@@ -24,22 +23,15 @@ export interface AnswerOptions<Version extends TrapiVersion> {
 /** No answer is quicker than this, so a shorter time-out cannot be met. */
 const LEAST_TIMEOUT_SECONDS = 0.005;
 
-/** An overlay does not read the query graph, so any, even a Pathfinder's, goes back as it came. 2.0 must convert it. */
-function passedGraph(body: unknown, { version, workflow }: AnswerOptions<TrapiVersion>): JsonRecord | undefined {
-  const isPassed = version !== '2.0' && isRecord(body) && isOverlayAlone(workflow ?? body.workflow);
-  return isPassed ? sentGraph(body) : undefined;
-}
-
 /** Reads a request and checks all that can be checked without the data. */
 export function prepare(
   body: unknown,
   provider: ProviderContext,
   asking: AnswerOptions<TrapiVersion>,
   log = new Log(),
-): { request: Request; steps: WorkflowStep[] } {
-  const sent = body as { message: JsonRecord };
-  const asked = passedGraph(body, asking) ? { ...sent, message: { ...sent.message, query_graph: undefined } } : body;
-  const request = readRequest(asked, provider.budget.limits, log);
+): Prepared {
+  const isPassed = passedGraph(body, asking) !== undefined;
+  const request = readRequest(isPassed ? withoutQueryGraph(body) : body, provider.budget.limits, log);
   const timeout = asking.version === '2.0' ? (request.parameters?.timeout ?? -1) : -1;
   if (timeout >= 0 && timeout < LEAST_TIMEOUT_SECONDS) {
     throw new Fault(
@@ -60,52 +52,51 @@ function optionsOf({ query_options, message }: Request, outside: QueryOptions = 
   throw new Fault('bad_request', `a node asks for ${pinned} and query_options.cohort_id for another cohort; give one`);
 }
 
-/** Answers a TRAPI request of any dialect: read it, select its population, run its steps, write the asked version. */
+/** TRAPI wants a small cohort, or a constraint that cannot be evaluated, told in an answer and not as an error. */
+function refusalOf(
+  error: unknown,
+  { failsOnSmallCohort }: AnswerOptions<TrapiVersion>,
+  log: Log,
+): Omit<Outcome, 'message'> {
+  if (error instanceof UnsupportedConstraints) {
+    log.add('ERROR', 'UnsupportedConstraint', error.message);
+    return { status: 'UnsupportedConstraint', description: error.message };
+  }
+  if (!(error instanceof Fault) || error.code !== 'small_cohort' || failsOnSmallCohort) throw error;
+  log.warn('SmallCohort', error.message);
+  return { status: 'QueryNotTraversable', description: error.message };
+}
+
+async function run(
+  { request, steps }: Prepared,
+  provider: ProviderContext,
+  asking: AnswerOptions<TrapiVersion>,
+  log: Log,
+): Promise<Outcome> {
+  try {
+    const context = await openQueryContext(optionsOf(request, asking.options), provider, log);
+    const message = await runWorkflow(context, request.message, steps, asking.version === '2.0');
+    const count = message.results?.length ?? 0;
+    const description = `${count} ${count === 1 ? 'result' : 'results'} from ${context.relations.population.describe()}`;
+    return { message, status: 'Success', description };
+  } catch (error) {
+    return { message: unanswered(request.message, steps), ...refusalOf(error, asking, log) };
+  }
+}
+
+/** Answers a TRAPI request of any dialect: read it, run its steps, put the response together, write its version. */
 export async function answer<Version extends TrapiVersion>(
   body: unknown,
   provider: ProviderContext,
   asking: AnswerOptions<Version>,
 ): Promise<ResponseOf<Version>> {
   const log = new Log();
-  const { request, steps } = prepare(body, provider, asking, log);
-  const isKept = keepsWhatWasSent(steps);
-  let status = 'Success';
-  let description = '';
-  let message: Message;
-  try {
-    const context = await openQueryContext(optionsOf(request, asking.options), provider, log);
-    message = await runWorkflow(context, request.message, steps, asking.version === '2.0');
-    const count = message.results?.length ?? 0;
-    description = `${count} ${count === 1 ? 'result' : 'results'} from ${context.relations.population.describe()}`;
-  } catch (error) {
-    const isSmall = error instanceof Fault && error.code === 'small_cohort' && !asking.failsOnSmallCohort;
-    if (!isSmall && !(error instanceof UnsupportedConstraints)) throw error;
-    [status, description] = [isSmall ? 'QueryNotTraversable' : 'UnsupportedConstraint', (error as Error).message];
-    log.add(isSmall ? 'WARNING' : 'ERROR', isSmall ? 'SmallCohort' : status, description);
-    const nothing = { knowledge_graph: { nodes: dictionary<never>(), edges: dictionary<never>() }, results: [] };
-    message = isKept ? workingCopy(request.message) : { query_graph: request.message.query_graph, ...nothing };
-  }
-
-  if (message.query_graph) message = { ...message, query_graph: echoedGraph(message.query_graph, sentGraph(body)) };
-  const { query_options, workflow, parameters, log_level } = request;
-  const response: Response = {
-    ...(isKept && { ...request, query_options: Object.keys(query_options).length > 0 ? query_options : undefined }),
-    message,
-    status,
-    description,
-    logs: [...((isKept && request.logs) || []), ...log.entries(parameters?.log_level ?? log_level ?? undefined)],
-    ...(workflow?.length && !asking.workflow && { workflow: isKept ? workflow : steps.map(echoedStep) }),
-    ...(asking.version === '2.0' && parameters && { parameters }),
-  };
-  const written = writeResponse(response, asking.version, { infores: provider.infores, sent: request.message });
-  const query_graph = passedGraph(body, asking) as QueryGraph | undefined;
-  return query_graph ? { ...written, message: { ...written.message, query_graph } } : written;
-}
-
-/** The workflow schema allows no null, and no other key. */
-function echoedStep(step: WorkflowStep): WorkflowStep {
-  const keys = ['id', 'parameters', 'runner_parameters'];
-  return Object.fromEntries(
-    Object.entries(step).filter(([key, value]) => keys.includes(key) && value !== null),
-  ) as unknown as WorkflowStep;
+  const prepared = prepare(body, provider, asking, log);
+  const outcome = await run(prepared, provider, asking, log);
+  const response = composeResponse(body, prepared, outcome, asking, log);
+  const written = writeResponse(response, asking.version, {
+    infores: provider.infores,
+    sent: prepared.request.message,
+  });
+  return withPassedGraph(written, body, asking);
 }

@@ -1,7 +1,7 @@
 import { Fault, listSome, quote } from '../../fault.js';
 import { dictionary } from '../../json.js';
 import { mergeMessages, type WorkingMessage, workingCopy } from '../message.js';
-import { overlay } from '../overlay.js';
+import { overlay } from '../overlay/overlay.js';
 import { lookup } from '../plan/lookup.js';
 import type { QueryContext } from '../query-context.js';
 import type { Request } from '../read/read-query.js';
@@ -105,11 +105,6 @@ export function checkedSteps({ workflow, message }: Request): WorkflowStep[] {
     );
   }
   return steps;
-}
-
-/** Whether a workflow, not yet checked, only overlays. */
-export function isOverlayAlone(steps: unknown): boolean {
-  return Array.isArray(steps) && steps.length > 0 && steps.every((step) => step?.id === 'overlay_connect_knodes');
 }
 
 /** Whether the steps build on what was sent, which then comes back, rather than replace it. */

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../package.js';
+import { packagePath } from '../../package.js';
 
 export interface Kernel {
   JOB: WebAssembly.Global;
@@ -29,7 +29,7 @@ let compiled: WebAssembly.Module | undefined;
 
 /** The kernel over a memory, and the fields of that memory's job. */
 export function startKernel(memory: WebAssembly.Memory): { kernel: Kernel; job: Int32Array } {
-  compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist/src/engine/kernel.wasm')));
+  compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist/src/engine/dense/kernel.wasm')));
   const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernel;
   return { kernel, job: new Int32Array(memory.buffer, kernel.JOB.value, Object.keys(JOB).length) };
 }

@@ -1,10 +1,10 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { packPlanes, wordCount } from '../dataset/planes.js';
-import { Fault } from '../fault.js';
-import { packagePath } from '../package.js';
+import { packPlanes, wordCount } from '../../dataset/planes.js';
+import { Fault } from '../../fault.js';
+import { packagePath } from '../../package.js';
 import { JOB, type Kernel, startKernel } from './kernel.js';
-import { alignedWords, type Mask, type RowSet } from './row-set.js';
+import { alignedWords, type Mask, type RowSet } from '../row-set.js';
 
 /** The most masks, and the most targets, in one run of the kernel. */
 export const MOST_MASKS = 24;
@@ -53,7 +53,7 @@ export class BitmapMemory {
     if (recordKeys) this.placeKeys(recordKeys);
     const helperCount = end < THREADED_BYTES ? 0 : Math.min(availableParallelism() - 1, MOST_HELPERS);
     for (let started = 0; started < helperCount; started++) {
-      const script = packagePath('dist/src/engine/counting-thread.js');
+      const script = packagePath('dist/src/engine/dense/counting-thread.js');
       const helper = new Worker(script, { workerData: this.memory, execArgv: [] });
       // A helper that cannot start draws no ticket, and this thread then does them all.
       helper.on('error', () => {}).unref();

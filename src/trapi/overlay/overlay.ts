@@ -1,12 +1,12 @@
-import { Fault } from '../fault.js';
-import { dictionary } from '../json.js';
-import { limitName } from '../settings.js';
-import { CORRECTED_P, STUDIES } from './edges.js';
-import { addAuxiliaryGraph } from './entailment.js';
-import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from './message.js';
-import type { QueryContext } from './query-context.js';
-import { correctFamily, type Endpoint, isWithin, type Relation } from './relations.js';
-import type { Analysis, Edge, Message, Result } from './types.js';
+import { Fault } from '../../fault.js';
+import { dictionary } from '../../json.js';
+import { limitName } from '../../settings.js';
+import { CORRECTED_P, STUDIES } from '../edges.js';
+import { addAuxiliaryGraph } from '../entailment.js';
+import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from '../message.js';
+import type { QueryContext } from '../query-context.js';
+import { correctFamily, type Endpoint, isWithin, type Relation } from '../relations.js';
+import type { Analysis, Edge, Message, Result } from '../types.js';
 
 /** For each of the caller's node ids, the later ones that it is paired with. */
 type Pairs = Map<string, Set<string>>;

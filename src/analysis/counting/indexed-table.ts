@@ -1,0 +1,48 @@
+// True counts stay inside src/analysis/. They are reached only through the symbol below, and the linter lets no
+// other folder import this one.
+import type { TableShape } from '../../dataset/version.js';
+import type { RowSet } from '../../engine/row-set.js';
+import type { TableIndex } from '../../engine/table-index.js';
+import type { Disclosure, Released } from '../disclosure.js';
+
+export const TRUE_COUNTS: unique symbol = Symbol('true counts');
+
+export interface IndexedTable {
+  index: TableIndex;
+  disclosure: Disclosure;
+}
+
+/** What a table keeps under the symbol. */
+export interface TableCounts {
+  shape: TableShape;
+  open(): Promise<IndexedTable>;
+}
+
+/** What a population keeps under the symbol. */
+export interface PopulationCounts extends IndexedTable {
+  rows: RowSet;
+  /** Whether some patient has more than one of the rows. */
+  hasRepeats: boolean;
+  /** How many rows one patient stands for: at most one a year, or the mean number of visits, which have no bound. */
+  weight: number;
+  /** The most rows that a hidden cell can hold. */
+  mostHidden: number;
+}
+
+/** Whether `count` of a population's rows belong to more than `floor` patients. The rows are built only in doubt. */
+export function exceedsFloor(
+  { index: { patients }, hasRepeats }: PopulationCounts,
+  count: number,
+  rows: () => RowSet,
+  floor: number,
+): boolean {
+  if (count <= floor) return false;
+  return !hasRepeats || count > floor * patients.mostRowsOfOne || patients.exceed(rows(), floor);
+}
+
+/** The released number of some of a population's rows. */
+export function releaseSize(counts: PopulationCounts, rows: RowSet, weight: number = counts.weight): Released {
+  const { count, key } = counts.index.measure(rows);
+  const exceeds = (_: number, floor: number): boolean => exceedsFloor(counts, count, () => rows, floor);
+  return counts.disclosure.release({ counts: [count], keys: [key], weight, exceeds })[0];
+}

@@ -1,0 +1,43 @@
+// The engine's seam: what can be asked of an index, and what comes back. How it is counted stays behind it.
+import type { Feature } from '../dataset/feature.js';
+import type { RowSet } from './row-set.js';
+
+/** Awaited between steps of the counting, so that other requests get their turn. */
+export type Pause = () => unknown;
+
+/** The rows that have one of some levels. With a year, the rows of the patients who had one in that year. */
+export interface Bin {
+  feature: Feature;
+  levels: readonly number[];
+  year?: number;
+}
+
+/** Some rows, divided by every combination of some features' levels. With no features there are no strata. */
+export interface Strata {
+  rows: RowSet;
+  features: readonly Feature[];
+  /** For each combination that has rows, its level of each feature. The last feature's changes fastest. */
+  levels: number[][];
+}
+
+/** In place of a stratum: all the rows, those in no stratum included. */
+export const POOLED = -1;
+
+export interface TallyRequest {
+  strata: Strata;
+  /** The rows of each table. Without them, a table has one row that holds all. */
+  bins?: readonly Bin[];
+  /** Each makes a table, whose columns are its levels. */
+  targets: readonly Feature[];
+}
+
+/** The true counts of one target. */
+export interface TargetTally {
+  count(stratum: number, bin: number, level: number): number;
+  /** The XOR of the record keys of the same rows. */
+  key(stratum: number, bin: number, level: number): number;
+}
+
+export interface Tally {
+  of(target: Feature): TargetTally;
+}
