@@ -1,5 +1,5 @@
-import { describeRule } from '../analysis/disclosure.js';
 import type { VersionInfo } from '../analysis/dataset.js';
+import { describeRule } from '../analysis/disclosure.js';
 import type { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
 

@@ -1,5 +1,5 @@
-import { csvLine } from '../csv.js';
 import type { VersionInfo } from '../analysis/dataset.js';
+import { csvLine } from '../csv.js';
 import { type Cell, footnotes, type Reply, type Sheet, termsOf } from './reply.js';
 
 /** Python's `%g`, in which ICEES prints fractions. */

@@ -96,7 +96,10 @@ export class Crosstabs {
     }
     if (total === 0) return 'empty';
     const rows = (): RowSet => {
-      const valued = source.index.withValues(source.rows, [axis.feature, ...(within === 'strata' ? strata.features : [])]);
+      const valued = source.index.withValues(source.rows, [
+        axis.feature,
+        ...(within === 'strata' ? strata.features : []),
+      ]);
       return bins ? source.index.inBin(valued, { ...bins[0], levels: bins.flatMap(({ levels }) => levels) }) : valued;
     };
     return exceedsFloor(source, total, rows, SMALL_GROUP) ? 'large' : 'small';

@@ -3,8 +3,8 @@ import { Worker } from 'node:worker_threads';
 import { packPlanes, wordCount } from '../../dataset/planes.js';
 import { Fault } from '../../fault.js';
 import { packagePath } from '../../package.js';
-import { JOB, type Kernel, startKernel } from './kernel.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
+import { JOB, type Kernel, startKernel } from './kernel.js';
 
 /** The most masks, and the most targets, in one run of the kernel. */
 export const MOST_MASKS = 24;
