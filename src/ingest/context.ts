@@ -10,3 +10,15 @@ export interface LoadContext {
 }
 
 export const WARNINGS_OF_A_KIND = 5;
+
+const PROGRESS_MS = 2000;
+
+/** Reports progress at most every two seconds. A line is only put together when it is due. */
+export function throttled(report: (line: string) => void): (line: () => string) => void {
+  let reported = Date.now();
+  return (line) => {
+    if (Date.now() - reported < PROGRESS_MS) return;
+    reported = Date.now();
+    report(line());
+  };
+}

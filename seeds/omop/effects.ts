@@ -1,0 +1,85 @@
+// What is planted in the synthetic OMOP folder. The generator draws from these tables, and tests expect them.
+import { type DemoConcept, madeUp, REAL } from './concepts.js';
+
+/** A share of those who have the cause get the effect at a later visit. A smaller share of the others get it too. */
+export interface PlantedEffect {
+  cause: DemoConcept;
+  effect: DemoConcept;
+  share: number;
+  shareWithoutCause: number;
+}
+
+/** Conditions that nothing causes, and the share of patients who have each. */
+export const CAUSES: [DemoConcept, number][] = [
+  [REAL.asthma, 0.09],
+  [REAL.diabetes, 0.1],
+  [REAL.atrialFibrillation, 0.06],
+  [REAL.hypertension, 0.25],
+  [REAL.hypothyroidism, 0.05],
+];
+
+export const INDICATIONS: PlantedEffect[] = [
+  { cause: REAL.asthma, effect: REAL.albuterol, share: 0.7, shareWithoutCause: 0.02 },
+  { cause: REAL.diabetes, effect: REAL.metformin, share: 0.65, shareWithoutCause: 0.01 },
+  { cause: REAL.atrialFibrillation, effect: REAL.warfarin, share: 0.6, shareWithoutCause: 0.01 },
+  { cause: REAL.hypertension, effect: REAL.lisinopril, share: 0.45, shareWithoutCause: 0.02 },
+  { cause: REAL.hypothyroidism, effect: REAL.levothyroxine, share: 0.85, shareWithoutCause: 0.005 },
+];
+
+export const SIDE_EFFECTS: PlantedEffect[] = [
+  { cause: REAL.warfarin, effect: REAL.bleeding, share: 0.25, shareWithoutCause: 0.015 },
+  { cause: REAL.lisinopril, effect: REAL.cough, share: 0.3, shareWithoutCause: 0.05 },
+];
+
+/** A concept that is mostly recorded as one of its descendants, and how often. */
+export const RECORDED_AS = new Map<DemoConcept, [DemoConcept, number]>([
+  [REAL.asthma, [REAL.childhoodAsthma, 0.3]],
+  [REAL.diabetes, [REAL.type2Diabetes, 0.9]],
+  [REAL.albuterol, [REAL.albuterolInhaler, 0.9]],
+  [REAL.warfarin, [REAL.warfarinTablet, 0.9]],
+]);
+
+const sixMadeUp = (first: number): DemoConcept[] =>
+  Array.from({ length: 6 }, (_, at) => madeUp(at % 2 === 0 ? 'Condition' : 'Drug', first + at));
+
+/** Any two of these are linked only by age. */
+export const AGE_LINKED = [REAL.osteoarthritis, REAL.osteoporosis, REAL.alzheimers, REAL.simvastatin, ...sixMadeUp(1)];
+
+/** The first age of each band, and the share of its patients who have each age-linked concept. */
+export const SHARE_BY_AGE: [age: number, share: number][] = [
+  [0, 0.005],
+  [18, 0.01],
+  [35, 0.04],
+  [50, 0.12],
+  [65, 0.3],
+  [80, 0.45],
+];
+
+/** Any two of these are linked only by the amount of care. */
+export const CARE_LINKED = [REAL.bronchitis, REAL.sprain, REAL.loratadine, REAL.doxycycline, ...sixMadeUp(11)];
+
+/** Five equal groups of patients. `rate` scales the long tail, and `share` have each care-linked concept. */
+export const CARE_GRADES = [
+  { fewestVisits: 3, mostVisits: 5, rate: 0.4, share: 0.01 },
+  { fewestVisits: 6, mostVisits: 9, rate: 0.7, share: 0.03 },
+  { fewestVisits: 10, mostVisits: 14, rate: 1, share: 0.08 },
+  { fewestVisits: 15, mostVisits: 20, rate: 1.3, share: 0.18 },
+  { fewestVisits: 21, mostVisits: 28, rate: 1.6, share: 0.4 },
+];
+
+/** Linked to nothing, and held by a known share of patients: what a benchmark asks about. */
+export const BENCHMARK_CONCEPTS: [DemoConcept, number][] = [
+  [REAL.sinusitis, 0.2],
+  [REAL.otitis, 0.05],
+  [REAL.epilepsy, 0.01],
+  [REAL.colitis, 0.001],
+];
+
+/** A test that is mostly high in those who have the cause. */
+export const LABORATORY = {
+  test: REAL.hemoglobinA1c,
+  cause: REAL.diabetes,
+  range: [4, 5.6],
+  withCause: { tested: 0.9, mean: 7.2 },
+  withoutCause: { tested: 0.25, mean: 4.9 },
+};
