@@ -2,16 +2,26 @@ import type { TableName } from '../dataset/feature.js';
 import type { Profile } from '../dataset/version.js';
 import { listSome } from '../fault.js';
 import { type NewVersion, saveVersion } from '../store/save-version.js';
-import { readSuppliedBins } from './config/manifest.js';
+import type { Database } from '../store/store.js';
+import { listVersions, pickVersion, readVersion } from '../store/versions.js';
 import { type LoadContext, WARNINGS_OF_A_KIND } from './context.js';
+import { type Draft, draftDataset } from './draft.js';
+import { inputDigest } from './input-digest.js';
+import { coverageOf, FLOOR, type KindCoverage } from './mappings/coverage.js';
 import { normalizeVersion } from './normalization/normalize.js';
 import { reportNormalization } from './normalization/report.js';
-import { readSubclasses } from './ontology/subclasses.js';
 import { type LoadRequest, manifestOf } from './request.js';
 import { reviewDraft } from './review.js';
-import { readTables } from './sources/tables.js';
 
 export type { LoadContext, LoadRequest };
+
+export interface EventSummary {
+  concepts: number;
+  /** Recorded, but of too few patients to be kept. */
+  rareConcepts: number;
+  /** For each table of the source: how many records it has, how many count, and the others by reason. */
+  records: { table: string; records: number; counted: number; leftOut: Record<string, number> }[];
+}
 
 export interface LoadSummary {
   name: string;
@@ -25,6 +35,11 @@ export interface LoadSummary {
   /** What the Name Resolver and the Node Normalizer did, a line for each that answered. */
   identifiers: string[];
   profile: Profile;
+  /** Set where `ifChanged` found nothing to do. `version` is then the served one, and nothing was counted. */
+  isUnchanged?: boolean;
+  events?: EventSummary;
+  /** Of an event dataset, or one with mappings. */
+  coverage?: KindCoverage[];
 }
 
 /** Adds what the services know to a draft. A service that is down costs the load nothing but that. */
@@ -49,7 +64,7 @@ async function normalize(draft: NewVersion, { settings, report }: LoadContext): 
   return totals;
 }
 
-function summarize(draft: NewVersion, version?: number, identifiers: string[] = []): LoadSummary {
+function summarize({ version: draft, uses, tallies }: Draft, hasMappings: boolean): LoadSummary {
   const tables = draft.tables.map(({ name, patients, patientIds, features, years = new Uint16Array(0) }) => {
     const isPresent: boolean[] = [];
     for (let row = 0; row < years.length; row++) isPresent[years[row]] = true;
@@ -57,26 +72,87 @@ function summarize(draft: NewVersion, version?: number, identifiers: string[] = 
     return { name, ...counts, years: Object.keys(isPresent).map(Number) };
   });
   const extras = { subclasses: draft.subclasses.length, cohorts: draft.cohorts?.length ?? 0 };
-  const hasConcepts = draft.tables.some(({ features }) =>
-    features.some(({ id, identifiers, nameLookup }) => id || identifiers.length > 0 || nameLookup.length > 0),
+  const features = draft.tables.flatMap((table) => table.features);
+  const hasConcepts = features.some(
+    ({ id, identifiers, nameLookup }) => id || identifiers.length > 0 || nameLookup.length > 0,
   );
-  return { name: draft.name, version, tables, ...extras, hasConcepts, identifiers, profile: draft.profile };
+  const summary: LoadSummary = {
+    name: draft.name,
+    tables,
+    ...extras,
+    hasConcepts,
+    identifiers: [],
+    profile: draft.profile,
+  };
+  const used = hasMappings || draft.profile.hasEvents ? uses() : undefined;
+  if (used) summary.coverage = coverageOf(used);
+  if (used && draft.profile.hasEvents) {
+    summary.events = {
+      concepts: features.filter((feature) => feature.events).length,
+      rareConcepts: used.filter(({ patients, isColumn }) => !isColumn && patients <= FLOOR).length,
+      records: tallies.map(({ table, records, counted, leftOut }) => ({
+        table,
+        records,
+        counted,
+        leftOut: Object.fromEntries([...leftOut].sort()),
+      })),
+    };
+  }
+  return summary;
+}
+
+/** The summary of the served version, if it was loaded from the same inputs. */
+async function unchanged(database: Database, name: string, digest: string): Promise<LoadSummary | undefined> {
+  const served = await servedProfile(database, name);
+  if (served?.profile.inputDigest !== digest) return undefined;
+  return {
+    name,
+    ...served,
+    isUnchanged: true,
+    tables: [],
+    subclasses: 0,
+    cohorts: 0,
+    hasConcepts: true,
+    identifiers: [],
+  };
+}
+
+async function servedProfile(
+  database: Database,
+  name: string,
+): Promise<{ version: number; profile: Profile } | undefined> {
+  const versions = await listVersions(database);
+  if (!versions.some((entry) => entry.name === name)) return undefined;
+  const { version, profile } = await readVersion(database, pickVersion(versions, name).id);
+  return { version, profile };
 }
 
 /** Reads and checks a dataset and then, unless this is a check, stores it as a new version: whole or not at all. */
 export async function loadDataset(request: LoadRequest, context: LoadContext): Promise<LoadSummary> {
   const manifest = manifestOf(request);
-  const { name, bins, subclasses } = manifest;
-  const draft: NewVersion = {
-    name,
-    isDemo: request.isDemo,
-    profile: { ...manifest.profile, suppliedBins: bins === undefined ? undefined : readSuppliedBins(bins) },
-    subclasses: subclasses === undefined ? [] : await readSubclasses(subclasses, context.settings.limits),
-    ...(await readTables(request, manifest, context)),
+  const read = async (): Promise<[NewVersion, LoadSummary]> => {
+    const draft = await draftDataset(request, manifest, context);
+    await reviewDraft(draft.version, context);
+    return [draft.version, summarize(draft, manifest.mappings.length > 0)];
   };
-  await reviewDraft(draft, context);
-  if (request.check) return summarize(draft);
-  if (!context.database) throw new TypeError('a load that is not a check needs a database');
-  const identifiers = await normalize(draft, context);
-  return summarize(draft, await saveVersion(context.database, draft), identifiers);
+  if (request.check) return (await read())[1];
+  const { database } = context;
+  if (!database) throw new TypeError('a load that is not a check needs a database');
+  // The inputs are hashed while they are read, and no further if that fails.
+  const hashing = new AbortController();
+  try {
+    const digest = inputDigest(request, manifest, hashing.signal);
+    if (request.ifChanged) {
+      const known = await digest;
+      const same = known === undefined ? undefined : await unchanged(database, manifest.name, known);
+      if (same) return same;
+      if (known === undefined) context.report('--if-changed can compare only plain files, so the load goes ahead');
+    }
+    const [version, summary] = await read();
+    version.profile.inputDigest = await digest;
+    const identifiers = await normalize(version, context);
+    return { ...summary, identifiers, version: await saveVersion(database, version) };
+  } finally {
+    hashing.abort();
+  }
 }

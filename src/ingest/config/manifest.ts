@@ -2,6 +2,7 @@ import { TABLE_NAMES } from '../../dataset/feature.js';
 import type { Profile, SuppliedBins } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
 import { Entry } from './entry.js';
+import { EVENT_DEFAULTS, type EventsConfig, readEventsConfig } from './events.js';
 import { knownEntries, pathIn, textsIn } from './manifest-entries.js';
 import { PROFILE_KEYS, readProfile } from './profile.js';
 import { readTableSources, type TableSource } from './table-source.js';
@@ -9,7 +10,13 @@ import { readYaml } from './yaml.js';
 
 /** A dataset.yaml, with its paths resolved. */
 export interface Manifest {
+  /** Absent where the command line stands in for one. */
+  path?: string;
+  /** The keys that it gives a value. */
+  stated: Set<string>;
   name?: string;
+  events?: EventsConfig;
+  mappings: string[];
   tables: TableSource[];
   features?: string;
   identifiers?: string;
@@ -23,6 +30,8 @@ export interface Manifest {
 const KEYS = [
   'name',
   'tables',
+  'events',
+  'mappings',
   'features',
   'identifiers',
   'value_sets',
@@ -46,7 +55,8 @@ export function readSuppliedBins(path: string): SuppliedBins {
 }
 
 export function emptyManifest(): Manifest {
-  return { tables: [], missing: [], profile: { synthetic: false, sources: [], disclosure: 'exact', adjustFor: [] } };
+  const profile: Profile = { synthetic: false, sources: [], disclosure: 'exact', adjustFor: [] };
+  return { stated: new Set(), tables: [], mappings: [], missing: [], profile };
 }
 
 export function readManifest(path: string): Manifest {
@@ -57,7 +67,16 @@ export function readManifest(path: string): Manifest {
     throw root.get(stray).fault(`${quote(stray)} is no key of a manifest; ${remedy}`);
   }
   if (knownEntries(root, KEYS).length === 0) root.refuse('name, tables and features');
+  const events = root.get('events');
+  if (events.value === null) events.refuse('omop, fhir or files');
   return {
+    path,
+    stated: new Set(KEYS.filter((key) => !root.get(key).isAbsent)),
+    events: events.isAbsent ? undefined : readEventsConfig(events, path),
+    mappings: root
+      .get('mappings')
+      .items()
+      .map((item) => pathIn(item, path) || item.refuse('a path')),
     name: root.get('name').text(),
     tables: readTableSources(root.get('tables'), path),
     features: pathIn(root.get('features'), path),
@@ -66,6 +85,6 @@ export function readManifest(path: string): Manifest {
     bins: pathIn(root.get('bins'), path),
     subclasses: pathIn(root.get('subclasses'), path),
     missing: textsIn(root.get('missing')),
-    profile: readProfile(root, path),
+    profile: readProfile(root, path, events.isAbsent ? {} : EVENT_DEFAULTS),
   };
 }

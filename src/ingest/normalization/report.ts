@@ -29,7 +29,8 @@ function reportIdentifiers({ tables }: Identified, run: NormalizationRun, report
         report.warnings.push(`${place}: ${misfit(own)}; the id stays as declared, so check it and the categories`);
       } else if (own && own.id !== feature.id) {
         report.changes.push(`${place}: ${feature.id} is now ${named(own)}`);
-      } else if (feature.id && !own && run.asked) {
+      } else if (feature.id && !own && run.asked && !feature.events) {
+        // A hospital has thousands of codes that it does not know, and the totals say how many.
         report.warnings.push(`${place}: the Node Normalizer does not know ${feature.id}, which stays as declared`);
       }
       const loose = looseIdentifiers(table, feature, normalization);

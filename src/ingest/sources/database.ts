@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import type { QueryArrayResult } from 'pg';
 import { Fault } from '../../fault.js';
 import { readingFault } from '../formats/text.js';
+import { connectReadOnly, identifier, isPostgresUrl } from './postgres.js';
 
 /** Somebody else's database, opened only to be read. */
 export interface SourceDatabase {
@@ -16,28 +17,13 @@ export interface SourceDatabase {
 }
 
 const BATCH_ROWS = 500;
-const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+/** Postgres's id of the boolean type. */
+const BOOLEAN = 16;
 
-async function openPostgres(url: string): Promise<SourceDatabase> {
-  if (!URL.canParse(url))
-    throw new Fault('usage', '--from is not a valid URL; give postgres://user:password@host/database');
-  const { host, pathname } = new URL(url);
-  const place = `postgres://${host}${pathname}`;
-  const { default: pg } = await import('pg');
-  const asText = { getTypeParser: () => (text: string) => text };
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000, types: asText as never });
-  // A lost connection also fails the query that is waiting on it.
-  client.on('error', () => {});
-  const failure = (error: Error & { code?: string }): never => {
-    throw new Fault('bad_data', `cannot read ${place} (${error.message || error.code}); check --from and the server`);
-  };
-  const query = (text: string): Promise<QueryArrayResult> =>
-    client.query<unknown[]>({ text, rowMode: 'array' }).catch(failure);
-  await client.connect().catch(failure);
+async function openPostgres(url: string, warn?: (message: string) => void): Promise<SourceDatabase> {
+  const { place, query, close } = await connectReadOnly(url, '--from', warn);
   const found = new Map<string, string>();
   try {
-    // One snapshot, so that the cohorts belong to the rows.
-    await query('begin isolation level repeatable read read only');
     const { rows } = await query(
       `select case when pg_table_is_visible(c.oid) then relname::text else nspname || '.' || relname end, c.oid::regclass
        from pg_class c join pg_namespace n on n.oid = relnamespace
@@ -45,7 +31,7 @@ async function openPostgres(url: string): Promise<SourceDatabase> {
     );
     for (const [name, quoted] of rows) found.set(String(name), String(quoted));
   } catch (error) {
-    await client.end();
+    await close();
     throw error;
   }
   let cursors = 0;
@@ -55,13 +41,13 @@ async function openPostgres(url: string): Promise<SourceDatabase> {
     const fetch = (): Promise<QueryArrayResult> => query(`fetch ${BATCH_ROWS} from ${cursor}`);
     let batch = await fetch();
     yield [batch.fields.map(({ name }) => name)];
-    const flags = [...batch.fields.keys()].filter((at) => batch.fields[at].dataTypeID === pg.types.builtins.BOOL);
+    const flags = [...batch.fields.keys()].filter((at) => batch.fields[at].dataTypeID === BOOLEAN);
     for (; batch.rows.length > 0; batch = await fetch()) {
       for (const row of batch.rows) for (const at of flags) row[at] &&= row[at] === 't';
       yield batch.rows;
     }
   }
-  return { place, tables: [...found.keys()], batches, close: () => client.end() };
+  return { place, tables: [...found.keys()], batches, close };
 }
 
 function checkSqliteFile(path: string): void {
@@ -144,8 +130,8 @@ async function openSqlite(path: string): Promise<SourceDatabase> {
   }
 }
 
-export function openSourceDatabase(from: string): Promise<SourceDatabase> {
-  if (/^postgres(ql)?(\+\w+)?:\/\//.test(from)) return openPostgres(from.replace(/^[^:]+/, 'postgres'));
+export function openSourceDatabase(from: string, warn?: (message: string) => void): Promise<SourceDatabase> {
+  if (isPostgresUrl(from)) return openPostgres(from, warn);
   if (/^(?!sqlite:)\w+:\/\//.test(from)) throw new Fault('usage', '--from takes a SQLite file or a postgres:// URL');
   return openSqlite(from.replace(/^sqlite:\/\/\//, ''));
 }

@@ -1,0 +1,164 @@
+// The `events` of a manifest: where the records are, and which of them count.
+import { existsSync } from 'node:fs';
+import { isCurie } from '../../biolink/curie.js';
+import { categoryNames, isCategory } from '../../biolink/model.js';
+import { currentTerm } from '../../biolink/retired.js';
+import type { Profile } from '../../dataset/version.js';
+import { didYouMean, Fault, quote } from '../../fault.js';
+import { isRecord } from '../../json.js';
+import { readText } from '../formats/text.js';
+import { NO_DATE, type Period, readDate } from '../sources/events/dates.js';
+import { isPostgresUrl } from '../sources/postgres.js';
+import type { Entry } from './entry.js';
+import { knownEntries, pathIn } from './manifest-entries.js';
+
+/** A folder of files, or a schema of a database. */
+export type OmopPlace = { folder: string } | { url: string; schema?: string };
+
+export interface LongTable {
+  file: string;
+  patientId: string;
+  codes: string[];
+  /** None, or one for each column of codes. */
+  labels: string[];
+  /** Without one, the codes are CURIEs. */
+  system?: string;
+  date?: string;
+  category?: string;
+}
+
+export type EventOrigin =
+  | { kind: 'omop'; cdm: OmopPlace; vocabulary?: OmopPlace }
+  | { kind: 'fhir'; folder: string }
+  | { kind: 'files'; tables: LongTable[] };
+
+export interface EventsConfig {
+  origin: EventOrigin;
+  period?: Period;
+  exclude: string[];
+  /** The files that some of `exclude` came from. */
+  excludeFiles: string[];
+}
+
+/** People who see doctors often have more of everything, so crude co-occurrence would link all to all. */
+export const EVENT_DEFAULTS = {
+  hasEvents: true,
+  adjustFor: ['Age', 'Sex', 'CareIntensity'],
+  correction: { method: 'fdr_bh' },
+  maximumPValue: 0.05,
+  minimumSupport: 11,
+  maxResults: 500,
+} satisfies Partial<Profile>;
+
+const ORIGINS = ['omop', 'fhir', 'files'];
+const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary'];
+const TABLE_KEYS = ['file', 'patient_id', 'code', 'system', 'label', 'date', 'category'];
+
+function readOmopPlace(entry: Entry, manifestPath: string, schema?: string): OmopPlace {
+  const text = entry.text('a folder or a postgres:// URL') || entry.refuse('a folder or a postgres:// URL');
+  if (isPostgresUrl(text)) return { url: text, schema };
+  // The value is not quoted, since it may hold a password.
+  if (/^\w+(:\w+)?:\/\//.test(text))
+    throw entry.fault('only Postgres can be read; give a postgres:// URL, or a folder');
+  return { folder: pathIn(entry, manifestPath) as string };
+}
+
+function readOmop(events: Entry, manifestPath: string): EventOrigin {
+  const schema = events.get('schema');
+  const cdm = readOmopPlace(events.get('omop'), manifestPath, schema.text("a schema's name"));
+  const entry = events.get('vocabulary');
+  let vocabulary = entry.isAbsent ? undefined : readOmopPlace(entry, manifestPath, schema.text());
+  if (vocabulary && 'folder' in vocabulary && 'url' in cdm && !existsSync(vocabulary.folder)) {
+    vocabulary = { url: cdm.url, schema: entry.text() };
+  }
+  if (!schema.isAbsent && ![cdm, vocabulary].some((place) => place && 'url' in place)) {
+    throw schema.fault('schema goes with a postgres:// URL; remove it');
+  }
+  return { kind: 'omop', cdm, vocabulary };
+}
+
+function readCategory(entry: Entry): string | undefined {
+  const text = entry.text('a Biolink category');
+  if (text === undefined) return undefined;
+  const category = currentTerm(text.includes(':') ? text : `biolink:${text}`);
+  if (isCategory(category)) return category;
+  const remedy = didYouMean(category, categoryNames()) || '; give one such as biolink:Disease';
+  throw entry.fault(`${quote(text)} is not a Biolink category${remedy}`);
+}
+
+function readLongTable(entry: Entry, manifestPath: string): LongTable {
+  if (!isRecord(entry.value)) entry.refuse('a map with file, patient_id and code');
+  knownEntries(entry, TABLE_KEYS);
+  const column = (item: Entry): string => item.text("a column's name") || item.refuse("a column's name");
+  const codes = entry.get('code').items().map(column);
+  const labels = entry.get('label').items().map(column);
+  if (codes.length === 0) entry.get('code').refuse('the column of the codes, or a list of them');
+  if (labels.length > 0 && labels.length !== codes.length) entry.get('label').refuse('a column for each of code');
+  return {
+    file: pathIn(entry.get('file'), manifestPath) || entry.get('file').refuse('a path'),
+    patientId: column(entry.get('patient_id')),
+    codes,
+    labels,
+    system: entry.get('system').text('a vocabulary, such as ICD10CM') || undefined,
+    date: entry.get('date').isAbsent ? undefined : column(entry.get('date')),
+    category: readCategory(entry.get('category')),
+  };
+}
+
+function readOrigin(events: Entry, manifestPath: string): EventOrigin {
+  const given = ORIGINS.filter((key) => !events.get(key).isAbsent);
+  if (given.length === 0) throw events.fault('events names no source; give omop, fhir or files');
+  if (given.length > 1) throw events.fault(`events has ${given.join(' and ')}; keep one source`);
+  if (given[0] === 'omop') return readOmop(events, manifestPath);
+  const stray = ['schema', 'vocabulary'].find((key) => !events.get(key).isAbsent);
+  if (stray) throw events.get(stray).fault(`${stray} goes with omop; remove it`);
+  if (given[0] === 'fhir') {
+    return { kind: 'fhir', folder: pathIn(events.get('fhir'), manifestPath) || events.get('fhir').refuse('a folder') };
+  }
+  const tables = events.get('files').items();
+  if (tables.length === 0) events.get('files').refuse('at least one table');
+  return { kind: 'files', tables: tables.map((table) => readLongTable(table, manifestPath)) };
+}
+
+function readPeriod(entry: Entry): Period | undefined {
+  if (entry.isAbsent) return undefined;
+  const wanted = 'a first and a last day, as in [2015-01-01, 2019-12-31]';
+  const days = entry.items().map((item) => readDate(item.text(wanted) ?? ''));
+  if (days.length !== 2 || days.includes(NO_DATE) || days[0] > days[1]) entry.refuse(wanted);
+  return { first: days[0], last: days[1] };
+}
+
+/** An id starts each line; what follows it, and a line that starts with #, is a remark. */
+function readIdFile(path: string): string[] {
+  return readText(path)
+    .split(/\r\n?|\n/)
+    .flatMap((line, at) => {
+      const id = line
+        .trim()
+        .split(/[\s,;]/)[0]
+        .replaceAll('"', '');
+      if (id === '' || id.startsWith('#') || (at === 0 && /^(id|curie)$/i.test(id))) return [];
+      if (isCurie(id)) return [id];
+      throw new Fault('bad_data', `${path}:${at + 1}: ${quote(id)} is not a CURIE; write it as in SNOMEDCT:86406008`);
+    });
+}
+
+export function readEventsConfig(events: Entry, manifestPath: string): EventsConfig {
+  knownEntries(events, KEYS);
+  const config: EventsConfig = {
+    origin: readOrigin(events, manifestPath),
+    period: readPeriod(events.get('period')),
+    exclude: [],
+    excludeFiles: [],
+  };
+  for (const item of events.get('exclude').items()) {
+    const wanted = 'CURIEs such as SNOMEDCT:86406008, or a file of them';
+    const text = item.text(wanted) || item.refuse(wanted);
+    const path = pathIn(item, manifestPath) as string;
+    if (existsSync(path)) config.excludeFiles.push(path);
+    else if (isCurie(text)) config.exclude.push(text);
+    else item.refuse(wanted);
+  }
+  config.exclude = [...config.exclude, ...config.excludeFiles.flatMap(readIdFile)];
+  return config;
+}

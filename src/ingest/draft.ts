@@ -1,0 +1,145 @@
+// Reads all that a manifest leads to, and makes of it the version that a load would store.
+import type { Profile } from '../dataset/version.js';
+import type { NewVersion } from '../store/save-version.js';
+import { EVENT_DEFAULTS, type EventsConfig } from './config/events.js';
+import { type Manifest, readSuppliedBins } from './config/manifest.js';
+import type { LoadContext } from './context.js';
+import type { ConceptUse } from './mappings/coverage.js';
+import { columnUses, mapTable, tableIds } from './mappings/map-tables.js';
+import type { Mappings } from './mappings/mappings.js';
+import { openMappings, type PendingMappings } from './mappings/read-mappings.js';
+import { type Hierarchy, honourRetiredIds, readHierarchy } from './ontology/subclasses.js';
+import { plural } from './problems.js';
+import type { LoadRequest } from './request.js';
+import { buildEventTable, openEvents, sourceIds } from './sources/events/read-events.js';
+import type { RecordTally } from './sources/events/source.js';
+import { readTables } from './sources/tables.js';
+
+export interface Draft {
+  version: NewVersion;
+  mappings: Mappings;
+  /** Every recorded code and every column, and whether a reasoner can reach it. */
+  uses(): ConceptUse[];
+  /** Of an event dataset: what became of the records. */
+  tallies: RecordTally[];
+}
+
+export interface DraftOptions {
+  /** Given the dataset's labels, says which names of a compendium are worth keeping beside the dataset's own ids. */
+  wantedNames?(labels: string[]): (name: string) => boolean;
+}
+
+/** A draft, less what is the same for every source. */
+type Reading = Omit<Draft, 'version'> & Pick<NewVersion, 'tables' | 'cohorts' | 'subclasses' | 'profile'>;
+
+interface Inputs extends DraftOptions {
+  request: LoadRequest;
+  manifest: Manifest;
+  hierarchy: Hierarchy;
+  pendingMappings: PendingMappings;
+}
+
+/** A default adjustment leaves out the patients who lack a value, which a steward should know of when they are many. */
+const MOST_UNADJUSTED_SHARE = 0.05;
+
+const namesOf = (tables: NewVersion['tables']): string[] =>
+  tables.flatMap(({ features }) => features.flatMap(({ name, label }) => [name, label ?? name]));
+
+async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> {
+  const { request, manifest, hierarchy } = inputs;
+  const { tables, cohorts } = await readTables(request, manifest, context);
+  const mappings = await inputs.pendingMappings({
+    ids: tableIds(tables),
+    isName: inputs.wantedNames?.(namesOf(tables)),
+  });
+  const mapped = tables.map((table) =>
+    manifest.mappings.length > 0 ? mapTable(table, mappings) : { table, subclasses: [] },
+  );
+  const features = mapped.flatMap(({ table }) => table.features);
+  return {
+    profile: manifest.profile,
+    tables: mapped.map(({ table }) => table),
+    cohorts,
+    subclasses: [...honourRetiredIds(hierarchy, features), ...mapped.flatMap(({ subclasses }) => subclasses)],
+    mappings,
+    uses: () => tables.flatMap((table) => columnUses(table, mappings)),
+    tallies: [],
+  };
+}
+
+/** Of the usual adjustment, the features that the dataset has. */
+function defaultAdjustment([table]: NewVersion['tables'], warn: (message: string) => void): string[] {
+  const names = table.features.map(({ name }) => name);
+  const present = EVENT_DEFAULTS.adjustFor.filter((name) => names.includes(name));
+  for (const name of present) {
+    let missing = 0;
+    for (const code of table.codes(names.indexOf(name))) if (code === 0) missing++;
+    if (missing <= MOST_UNADJUSTED_SHARE * table.patients.length) continue;
+    warn(
+      `${name} is missing for ${plural(missing, 'patient')}, whom adjusted answers leave out; fill it in, or set adjust_for`,
+    );
+  }
+  return present;
+}
+
+async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadContext): Promise<Reading> {
+  const { request, manifest, hierarchy } = inputs;
+  const warn = (message: string): void => context.report(`warning: ${message}`);
+  const given = manifest.tables.length > 0 ? (await readTables(request, manifest, context)).tables : [];
+  if (given.length === 0 && manifest.features)
+    warn(`${manifest.features} is not used, since there is no tables.patient`);
+  const plan = { config, joined: given.at(0), missing: manifest.missing, subclasses: hierarchy.edges };
+  const source = await openEvents(plan, context);
+  try {
+    const labels = [...source.concepts.values()].flatMap(({ label }) => label ?? []);
+    const ids = [...sourceIds(source), ...tableIds(given)];
+    const mappings = await inputs.pendingMappings({
+      ids,
+      isName: inputs.wantedNames?.([...labels, ...namesOf(given)]),
+    });
+    const mapped = plan.joined && mapTable(plan.joined, mappings);
+    const events = await buildEventTable(source, { ...plan, joined: mapped?.table }, mappings, warn);
+    const tables = [events.table];
+    const profile: Profile = { ...manifest.profile };
+    if (!manifest.stated.has('adjust_for')) profile.adjustFor = defaultAdjustment(tables, warn);
+    if (!manifest.stated.has('synthetic')) profile.synthetic = events.isSynthetic;
+    // The roll-up keeps only the edges above its own concepts, and a joined feature may need any of the others.
+    const hasJoinedConcepts = mapped?.table.features.some(({ id, identifiers }) => id || identifiers.length > 0);
+    const joinedEdges = mapped && hasJoinedConcepts ? [...hierarchy.edges, ...mapped.subclasses] : [];
+    return {
+      profile,
+      tables,
+      subclasses: honourRetiredIds(
+        { ...hierarchy, edges: [...events.subclasses, ...joinedEdges] },
+        events.table.features,
+      ),
+      mappings,
+      uses: () => [...events.uses, ...given.flatMap((table) => columnUses(table, mappings))],
+      tallies: events.tallies,
+    };
+  } finally {
+    await source.close?.();
+  }
+}
+
+export async function draftDataset(
+  request: LoadRequest,
+  manifest: Manifest & { name: string },
+  context: LoadContext,
+  options: DraftOptions = {},
+): Promise<Draft> {
+  const { name, bins, subclasses, events } = manifest;
+  const warn = (message: string): void => context.report(`warning: ${message}`);
+  const suppliedBins = bins === undefined ? undefined : readSuppliedBins(bins);
+  const hierarchy: Hierarchy =
+    subclasses === undefined
+      ? { edges: [], retired: new Map() }
+      : await readHierarchy(subclasses, context.settings.limits, warn);
+  const pendingMappings = await openMappings(manifest.mappings, context, hierarchy.retired);
+  const inputs = { ...options, request, manifest, hierarchy, pendingMappings };
+  const { mappings, uses, tallies, profile, ...data } = await (events
+    ? readEvents(events, inputs, context)
+    : readWide(inputs, context));
+  const version = { name, isDemo: request.isDemo, profile: { ...profile, suppliedBins }, ...data };
+  return { version, mappings, uses, tallies };
+}

@@ -1,0 +1,148 @@
+import { prefixOf } from '../../biolink/curie.js';
+import { categoriesOf, rankOf } from './preference.js';
+import type { MappingFile, Term } from './rows.js';
+import { settle } from './settle.js';
+import { COLUMN_PREFIX, codeKey } from './spelling.js';
+
+/** A concept as it is served. */
+export interface Identity {
+  id: string;
+  label?: string;
+  categories: string[];
+  equivalents: string[];
+  /** Other names. */
+  synonyms: string[];
+}
+
+function append<Value>(map: Map<string, Value[]>, key: string, value: Value): void {
+  const values = map.get(key);
+  if (values) values.push(value);
+  else map.set(key, [value]);
+}
+
+/** What a dataset's mapping files say, all together. It takes and gives ids that are spelled by `spell`. */
+export class Mappings {
+  /** All of these are by `codeKey`. The members of a set of equivalent ids share one array. */
+  private readonly cliques = new Map<string, string[]>();
+  private readonly parents = new Map<string, string[]>();
+  private readonly suggestions = new Map<string, string[]>();
+  private readonly apart = new Map<string, string[]>();
+  private readonly termsByKey = new Map<string, Term>();
+  private readonly named = new Set<string>();
+  private readonly retired = new Set<string>();
+
+  constructor(files: readonly MappingFile[] = []) {
+    const { rows, apart } = settle(files.map((file) => file.rows));
+    for (const [one, other] of apart) {
+      append(this.apart, codeKey(one), other);
+      append(this.apart, codeKey(other), one);
+    }
+    for (const { subject, relation, object } of rows) {
+      if (relation === 'exact' || relation === 'retired') this.join(subject, object);
+      if (relation === 'exact' || relation === 'broader') this.named.add(codeKey(subject)).add(codeKey(object));
+      if (relation === 'retired') this.retired.add(codeKey(subject));
+      if (relation === 'broader') append(this.parents, codeKey(subject), object);
+      if (relation === 'weak') {
+        append(this.suggestions, codeKey(subject), object);
+        append(this.suggestions, codeKey(object), subject);
+      }
+    }
+    for (const file of files) for (const term of file.terms) this.describe(term);
+  }
+
+  /** An id and those that are the same concept, in no particular order. */
+  equivalents(id: string): readonly string[] {
+    return this.cliques.get(codeKey(id)) ?? [id];
+  }
+
+  /** What all the ids of one concept share. */
+  conceptKey(id: string): string {
+    return codeKey(this.equivalents(id)[0]);
+  }
+
+  /** Whether a row that takes effect names the concept. */
+  names(id: string): boolean {
+    return this.equivalents(id).some((member) => this.named.has(codeKey(member)));
+  }
+
+  parentsOf(id: string): string[] {
+    return this.equivalents(id).flatMap((member) => this.parents.get(codeKey(member)) ?? []);
+  }
+
+  /** Cross-references and close matches. */
+  suggestionsFor(id: string): string[] {
+    return this.equivalents(id).flatMap((member) => this.suggestions.get(codeKey(member)) ?? []);
+  }
+
+  /** Whether a `Not` row stands between two concepts. */
+  areApart(one: string, other: string): boolean {
+    if (this.apart.size === 0) return false;
+    const refused = this.equivalents(one).flatMap((member) => this.apart.get(codeKey(member)) ?? []);
+    return refused.some((id) => this.conceptKey(id) === this.conceptKey(other));
+  }
+
+  isCurrent(id: string): boolean {
+    return !this.retired.has(codeKey(id)) && !this.term(id)?.isObsolete;
+  }
+
+  term(id: string): Term | undefined {
+    return this.termsByKey.get(codeKey(id));
+  }
+
+  terms(): Iterable<Term> {
+    return this.termsByKey.values();
+  }
+
+  /** How to serve an id that its source files under `categories`. */
+  identify(id: string, categories: readonly string[] = []): Identity {
+    const members = this.equivalents(id).map((member) => (codeKey(member) === codeKey(id) ? id : member));
+    const declared = members.map((member) => this.term(member)?.category).find(Boolean);
+    const category = declared ?? categories[0];
+    const isTyped = (member: string): boolean => this.term(member)?.category !== undefined;
+    // Among equals, a compendium's own choice comes first.
+    members.sort(
+      (a, b) =>
+        +this.isCurrent(b) - +this.isCurrent(a) ||
+        rankOf(a, category) - rankOf(b, category) ||
+        +isTyped(b) - +isTyped(a) ||
+        (a < b ? -1 : 1),
+    );
+    const [preferred, ...others] = members;
+    const served = members.filter((member) => prefixOf(member) !== COLUMN_PREFIX);
+    const terms = served.flatMap((member) => (this.isCurrent(member) && this.term(member)) || []);
+    const names = terms.flatMap(({ label, exactSynonyms = [] }) => [label ?? [], exactSynonyms].flat());
+    return {
+      id: preferred,
+      label: this.term(preferred)?.label,
+      categories: categoriesOf(preferred, categories, declared),
+      equivalents: others.filter((member) => served.includes(member)),
+      synonyms: [...new Set(names)],
+    };
+  }
+
+  private join(one: string, other: string): void {
+    if (this.conceptKey(one) === this.conceptKey(other) || this.areApart(one, other)) return;
+    const cliques = [one, other].map((id) => this.cliques.get(codeKey(id)) ?? [id]);
+    const [smaller, larger] = cliques.sort((a, b) => a.length - b.length);
+    this.cliques.set(codeKey(larger[0]), larger);
+    for (const member of smaller) {
+      larger.push(member);
+      this.cliques.set(codeKey(member), larger);
+    }
+  }
+
+  private describe(term: Term): void {
+    const known = this.term(term.id);
+    if (!known) {
+      this.termsByKey.set(codeKey(term.id), { ...term });
+      return;
+    }
+    // A label that gives way to a later one is still a name of the term.
+    const displaced = term.label && known.label && term.label !== known.label ? [known.label] : [];
+    known.exactSynonyms = [...(known.exactSynonyms ?? []), ...(term.exactSynonyms ?? []), ...displaced];
+    known.otherSynonyms = [...(known.otherSynonyms ?? []), ...(term.otherSynonyms ?? [])];
+    known.label = term.label ?? known.label;
+    known.category = term.category ?? known.category;
+    known.isObsolete ||= term.isObsolete;
+  }
+}

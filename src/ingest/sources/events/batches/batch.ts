@@ -1,0 +1,125 @@
+// Some rows of an event table, read a column at a time into typed arrays. CSV, Parquet and Postgres all give these.
+import { didYouMean, Fault, listSome, quote } from '../../../../fault.js';
+import { readNumber } from '../../../coding/numbers.js';
+import type { Problems } from '../../../problems.js';
+import { NO_DATE, readDate } from '../dates.js';
+import { type KeyIndex, UNKNOWN } from '../key-index.js';
+
+/** The position of an empty cell, in place of its id's. */
+export const EMPTY = -2;
+
+export interface WantedColumn {
+  name: string;
+  /** A table without it reads as if its cells were empty. */
+  isOptional?: boolean;
+}
+
+/** Holds the place of a column that a table is not read for. No header has this name. */
+export const NO_COLUMN: WantedColumn = { name: '\0', isOptional: true };
+
+/** How a column of ids is turned into positions. */
+export interface Keys {
+  index: KeyIndex;
+  /** Whether a new id is added to the index, or is `UNKNOWN`. */
+  adds: boolean;
+  /** The id that a cell stands for, or nothing for an empty one. Plain whole numbers do not pass through it. */
+  read(text: string): string | undefined;
+}
+
+const NULL = /^(|NA|N\/A|NULL|null|NaN|nan|NaT|None|\\N|\.)$/;
+
+/** Whether a cell is how R, pandas, SAS or a database writes "no value". */
+export const isNull = (text: string): boolean => NULL.test(text);
+
+/** pandas writes whole numbers as `17.0` in a column that ever had a gap. */
+const readId = (text: string): string | undefined => (isNull(text) ? undefined : text.replace(/^(\d+)\.0$/, '$1'));
+
+export const knownIds = (index: KeyIndex): Keys => ({ index, adds: false, read: readId });
+export const newIds = (index: KeyIndex): Keys => ({ index, adds: true, read: readId });
+
+/** Where each wanted column is in a header, in any letter case, or -1. */
+export function findColumns(header: readonly string[], wanted: readonly WantedColumn[], place: string): number[] {
+  const folded = header.map((name) => name.toLowerCase());
+  return wanted.map(({ name, isOptional }) => {
+    const position = header.includes(name) ? header.indexOf(name) : folded.indexOf(name.toLowerCase());
+    if (position >= 0 && header.lastIndexOf(header[position]) !== position) {
+      throw new Fault('bad_data', `${place}: two columns are named ${quote(name)}; rename or remove one`);
+    }
+    if (position >= 0 || isOptional) return position;
+    const remedy = didYouMean(name, header) || `; the columns are ${listSome(header.map(quote), 8)}`;
+    throw new Fault('bad_data', `${place}: there is no column ${quote(name)}${remedy}`);
+  });
+}
+
+/**
+ * A column is named by its position among those that were wanted. The arrays that are returned belong to the column,
+ * and are overwritten by the next batch. A bad cell is reported to `problems`, and reads as an empty one.
+ */
+export abstract class Batch {
+  rows = 0;
+  private readonly integerColumns: Int32Array[] = [];
+  private readonly numberColumns: Float64Array[] = [];
+
+  constructor(
+    readonly place: string,
+    private readonly wanted: readonly WantedColumn[],
+    private readonly problems: Problems,
+  ) {}
+
+  /** The row's line, or its number where the file has no lines. */
+  abstract line(row: number): number;
+  abstract text(row: number, column: number): string;
+  /** Each id's position, `UNKNOWN` or `EMPTY`. */
+  abstract keys(column: number, keys: Keys): Int32Array;
+  /** Days since 1970, or `NO_DATE`. */
+  abstract days(column: number): Int32Array;
+  /** NaN for an empty cell. With `areWhole`, only whole numbers will do. */
+  abstract numbers(column: number, areWhole?: boolean): Float64Array;
+
+  problem(row: number, column: number, reason: string): void {
+    this.problems.add({ file: this.place, line: this.line(row), column: this.wanted[column].name, reason });
+  }
+
+  protected integersOf(column: number): Int32Array {
+    if (!(this.integerColumns[column]?.length >= this.rows)) this.integerColumns[column] = new Int32Array(this.rows);
+    return this.integerColumns[column];
+  }
+
+  protected numbersOf(column: number): Float64Array {
+    if (!(this.numberColumns[column]?.length >= this.rows)) this.numberColumns[column] = new Float64Array(this.rows);
+    return this.numberColumns[column];
+  }
+
+  protected keyOfText(text: string, { index, adds, read }: Keys): number {
+    const id = read(text);
+    if (id === undefined) return EMPTY;
+    return adds ? index.add(id) : index.find(id);
+  }
+
+  protected keyOfNumber(id: number, { index, adds }: Keys): number {
+    const position = index.findNumber(id);
+    return position === UNKNOWN && adds ? index.addNumber(id) : position;
+  }
+
+  protected dayOfText(row: number, column: number): number {
+    const text = this.text(row, column);
+    const day = readDate(text);
+    if (day !== NO_DATE || isNull(text)) return day;
+    const isAmbiguous = /^\d\d?[-/.]\d\d?[-/.]\d\d/.test(text);
+    const reason = isAmbiguous ? 'could have its day or its month first' : 'is not a date';
+    this.problem(row, column, `${quote(text)} ${reason}; write it as in 2019-12-31`);
+    return NO_DATE;
+  }
+
+  protected numberOfText(row: number, column: number, isWhole: boolean): number {
+    const text = this.text(row, column);
+    if (isNull(text)) return Number.NaN;
+    const number = readNumber(text);
+    if (number?.isDoubtful && number.mark === ',') {
+      this.problem(row, column, `${quote(text)} could be a decimal or thousands; write it with a point, or no mark`);
+    } else if (number === undefined || (isWhole && !Number.isSafeInteger(number.value))) {
+      this.problem(row, column, `${quote(text)} is not a ${isWhole ? 'whole ' : ''}number; fix it, or leave it empty`);
+    } else return number.value;
+    return Number.NaN;
+  }
+}

@@ -1,0 +1,82 @@
+// Dates as days since 1970, read without making a string or a `Date` of each.
+import { dayNumber } from '../../../dataset/events.js';
+
+/** Earlier than any date. */
+export const NO_DATE = -(2 ** 30);
+export const DAY_MS = 86_400_000;
+
+/** The first and the last day, both included. */
+export interface Period {
+  first: number;
+  last: number;
+}
+
+const YEARS = 10_000;
+const MONTH_NAMES = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+const [SPACE, DASH, ZERO, LETTER_T] = [32, 45, 48, 84];
+const DAYS_BEFORE_1970 = 719_528;
+
+/** The first day of each month from January of the year 0. */
+const monthStarts = new Int32Array(YEARS * 12 + 1);
+monthStarts[0] = -DAYS_BEFORE_1970;
+const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+for (let month = 0; month < YEARS * 12; month++) {
+  const year = Math.floor(month / 12);
+  const hasLeapDay = month % 12 === 1 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  monthStarts[month + 1] = monthStarts[month] + MONTH_LENGTHS[month % 12] + (hasLeapDay ? 1 : 0);
+}
+
+export const LAST_DATE = monthStarts[YEARS * 12] - 1;
+
+/** `NO_DATE` if the calendar has no such day. */
+export function dayOf(year: number, month: number, day: number): number {
+  if (!(year >= 0 && year < YEARS && month >= 1 && month <= 12 && day >= 1)) return NO_DATE;
+  const at = year * 12 + month - 1;
+  const found = monthStarts[at] + day - 1;
+  return found < monthStarts[at + 1] ? found : NO_DATE;
+}
+
+/** Out of any range if the bytes are not two digits. */
+function twoDigits(bytes: Uint8Array, at: number): number {
+  const tens = bytes[at] - ZERO;
+  const ones = bytes[at + 1] - ZERO;
+  return tens >>> 0 < 10 && ones >>> 0 < 10 ? tens * 10 + ones : -YEARS;
+}
+
+/** Reads `2019-12-31`, alone or before a time. Anything else is `NO_DATE`, and is left to `readDate`. */
+export function isoDay(bytes: Uint8Array, start: number, end: number): number {
+  if (end - start < 10 || bytes[start + 4] !== DASH || bytes[start + 7] !== DASH) return NO_DATE;
+  if (end - start > 10 && bytes[start + 10] !== SPACE && bytes[start + 10] !== LETTER_T) return NO_DATE;
+  const year = twoDigits(bytes, start) * 100 + twoDigits(bytes, start + 2);
+  return dayOf(year, twoDigits(bytes, start + 5), twoDigits(bytes, start + 8));
+}
+
+/** Reads any date that can only be read one way. The day is the one written, whatever time and zone follow it. */
+export function readDate(text: string): number {
+  const yearFirst =
+    /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]|$)/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/.exec(text);
+  if (yearFirst) return dayOf(+yearFirst[1], +yearFirst[2], +yearFirst[3]);
+  // As SAS and Oracle write it.
+  const named = /^(\d\d?)[- ]?([a-z]{3})[- ]?(\d{4})(?:[ :T]|$)/i.exec(text);
+  if (named) return dayOf(+named[3], MONTH_NAMES.indexOf(named[2].toLowerCase()) + 1, +named[1]);
+  return text === 'infinity' ? LAST_DATE : NO_DATE;
+}
+
+export function dateText(day: number): string {
+  return new Date(day * DAY_MS).toISOString().slice(0, 10);
+}
+
+const STORED_1970 = dayNumber(0);
+
+/** Undoes `dayNumber`. */
+export function fromDayNumber(stored: number): number {
+  return stored - STORED_1970;
+}
+
+/** Whole years from one day to another. */
+export function yearsBetween(from: number, to: number): number {
+  const start = new Date(from * DAY_MS);
+  const end = new Date(to * DAY_MS);
+  const isBeforeAnniversary = (end.getUTCMonth() - start.getUTCMonth() || end.getUTCDate() - start.getUTCDate()) < 0;
+  return end.getUTCFullYear() - start.getUTCFullYear() - (isBeforeAnniversary ? 1 : 0);
+}

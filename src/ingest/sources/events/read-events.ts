@@ -1,0 +1,156 @@
+// Events as a source: reads OMOP, FHIR or long tables, and makes of any of them one table with a row for each patient.
+import { curieKey } from '../../../biolink/curie.js';
+import type { SubclassEdge } from '../../../dataset/version.js';
+import { Fault, listSome } from '../../../fault.js';
+import type { NewTable } from '../../../store/save-version.js';
+import type { EventsConfig } from '../../config/events.js';
+import { type LoadContext, throttled } from '../../context.js';
+import type { ConceptUse } from '../../mappings/coverage.js';
+import type { Mappings } from '../../mappings/mappings.js';
+import { isIcd, spell } from '../../mappings/spelling.js';
+import { Problems, plural } from '../../problems.js';
+import { readFhir } from '../fhir/read-fhir.js';
+import { readOmop } from '../omop/read-omop.js';
+import type { ReadContext } from './batches/files.js';
+import { countCare } from './care.js';
+import { ConceptGraph, type ConceptNode } from './concept-graph.js';
+import { UNKNOWN } from './key-index.js';
+import { LAB_RESULTS, resultId } from './laboratory.js';
+import { readLongTables } from './long-tables.js';
+import { checkJoinable, joinedColumns, type PatientColumn, sourceColumns } from './patient-features.js';
+import { PatientUnions } from './patient-unions.js';
+import { type PlacedCode, placeCodes, rollUp } from './roll-up.js';
+import { type EventSource, REASON, type RecordTally } from './source.js';
+
+export interface EventsPlan {
+  config: EventsConfig;
+  /** The table of ordinary features. */
+  joined?: NewTable;
+  missing: string[];
+  subclasses: SubclassEdge[];
+}
+
+export interface EventTable {
+  table: NewTable;
+  subclasses: SubclassEdge[];
+  uses: ConceptUse[];
+  tallies: RecordTally[];
+  isSynthetic: boolean;
+}
+
+type Warn = (message: string) => void;
+
+/** Reads the records. The caller closes the source. */
+export async function openEvents(plan: EventsPlan, { settings, report }: LoadContext): Promise<EventSource> {
+  const { origin, period } = plan.config;
+  if (plan.joined) checkJoinable(plan.joined);
+  const context: ReadContext = {
+    limits: settings.limits,
+    problems: new Problems(),
+    warn: (message) => report(`warning: ${message}`),
+    progress: throttled(report),
+  };
+  if (origin.kind === 'omop') return readOmop(origin, period, context);
+  const source =
+    origin.kind === 'fhir'
+      ? await readFhir(origin.folder, period, context)
+      : await readLongTables(
+          { ...origin, period, patientIds: plan.joined?.patientIds, missing: plan.missing },
+          context,
+        );
+  context.problems.refuse();
+  return source;
+}
+
+/** Every id of a source that mappings could have something to say about. */
+export function sourceIds({ concepts, codes }: EventSource): string[] {
+  const tests = codes.flatMap((code) => (code.result ? code.concepts : []));
+  return [...concepts.keys(), ...tests.flatMap((test) => LAB_RESULTS.map((result) => resultId(test, result)))];
+}
+
+/** An excluded record counts for nothing: not for an ancestor, from which it could be worked out again. */
+function findExcluded(ids: readonly string[], codes: PlacedCode[], graph: ConceptGraph, warn: Warn): Set<PlacedCode> {
+  const found = ids.map((id) => graph.find(spell(id)));
+  const nodes = new Set<ConceptNode | undefined>(found);
+  const unknown = ids.filter((_, at) => !found[at]);
+  if (unknown.length > 0) {
+    const remedy = 'check the id, and that a hierarchy or a mapping leads to it from the recorded codes';
+    warn(`exclude: no record is of ${listSome(unknown)}, or known to be of a descendant; ${remedy}`);
+  }
+  const isExcluded = (node: ConceptNode): boolean => graph.ancestry(node).some((above) => nodes.has(above));
+  return new Set(ids.length > 0 ? codes.filter((code) => [...code.nodes, ...code.tests].some(isExcluded)) : []);
+}
+
+function warnOfNoHierarchy({ config, subclasses }: EventsPlan, source: EventSource, warn: Warn): void {
+  const isFlat = (id: string): boolean => !isIcd(id) && /^(SNOMEDCT|RXCUI):/.test(id);
+  if (config.origin.kind === 'omop' || subclasses.length > 0 || ![...source.concepts.keys()].some(isFlat)) return;
+  const excluded = config.exclude.length > 0 ? ', exclude misses descendants' : '';
+  const lost = `no concept counts its descendants${excluded}, and drugs are not united by ingredient`;
+  warn(`SNOMED and RxNorm codes come with no hierarchy, so ${lost}; give one as subclasses`);
+}
+
+function noPatients({ tallies }: EventSource): Fault {
+  const reasons = tallies.flatMap(({ table, leftOut }) =>
+    [...leftOut].map(([reason, records]) => `${table} has ${records.toLocaleString('en-US')} ${reason}`),
+  );
+  const why = reasons.length > 0 ? ` (${listSome(reasons)})` : '';
+  return new Fault('bad_data', `no record is counted${why}, so nothing was loaded; check the export and the period`);
+}
+
+function checkNames(columns: readonly PatientColumn[], concepts: readonly string[], warn: Warn): void {
+  const names = new Set(concepts);
+  const taken = columns.find(({ feature }) => names.has(feature.name));
+  if (taken) {
+    throw new Fault('bad_data', `tables.patient has a feature ${taken.feature.name}, as the events do; rename it`);
+  }
+  const firstSpellings = new Map(concepts.toReversed().map((id) => [curieKey(id), id]));
+  const twins = concepts.filter((id) => firstSpellings.get(curieKey(id)) !== id);
+  if (twins.length === 0) return;
+  const remedy = 'a query by id finds both, so map each to an id of its own';
+  warn(`${plural(twins.length, 'code')} differ from another only by letter case (${listSome(twins, 5)}); ${remedy}`);
+}
+
+export async function buildEventTable(
+  source: EventSource,
+  plan: EventsPlan,
+  mappings: Mappings,
+  warn: Warn,
+): Promise<EventTable> {
+  warnOfNoHierarchy(plan, source, warn);
+  const graph = new ConceptGraph(source.concepts, mappings, plan.subclasses);
+  const placed = placeCodes(source.codes, graph);
+  const excluded = findExcluded(plan.config.exclude, placed, graph, warn);
+  for (const { code } of excluded) source.codes[code].tally.leaveOut(REASON.excluded, source.codes[code].records);
+  const counted = placed.filter((code) => !excluded.has(code));
+  if (counted.length === 0) throw noPatients(source);
+
+  const numbersOf = (codes: Iterable<PlacedCode>): number[] => Array.from(codes, ({ code }) => code);
+  const care = await (source.countCare?.(numbersOf(excluded)) ??
+    countCare(source.log, numbersOf(counted), source.patients.size));
+  const patients = source.patients.inOrder().filter((at) => care.hasRecord[at] === 1 || source.isObserved(at));
+  const rowOf = new Int32Array(source.patients.size).fill(UNKNOWN);
+  for (let row = 0; row < patients.length; row++) rowOf[patients[row]] = row;
+
+  const joined = plan.joined ? joinedColumns(plan.joined, source.patients, rowOf, patients.length, warn) : [];
+  // The steward's own Sex or Age stands in for the source's.
+  const joinedNames = new Set(joined.map(({ feature }) => feature.name));
+  const own = sourceColumns(source, patients, care).filter(({ feature }) => !joinedNames.has(feature.name));
+  const columns = [...own, ...joined];
+  const { features, lists, subclasses, uses } = rollUp(
+    counted,
+    graph,
+    new PatientUnions(source.log, rowOf),
+    source.log.hasDays,
+  );
+  const names = features.map(({ name }) => name);
+  checkNames(columns, names, warn);
+  const table: NewTable = {
+    name: 'patient',
+    features: [...columns.map(({ feature }) => feature), ...features],
+    patients: new Uint32Array(patients.length).map((_, row) => row),
+    patientIds: Array.from(patients, (patient) => source.patients.text(patient)),
+    codes: (position) => columns[position].codes(),
+    lists,
+  };
+  return { table, subclasses, uses, tallies: source.tallies, isSynthetic: source.isSynthetic ?? false };
+}

@@ -1,0 +1,99 @@
+// OMOP tables in a Postgres schema. Rows leave the server as CSV, so they are read by the same code as files.
+import { Fault, listSome, quote } from '../../../fault.js';
+import { openDelimited } from '../../formats/table.js';
+import { type Batch, findColumns, type WantedColumn } from '../events/batches/batch.js';
+import { delimitedBatches } from '../events/batches/delimited.js';
+import { type ReadContext, withProgress } from '../events/batches/files.js';
+import { connectReadOnly, identifier, type ReadOnlyPostgres } from '../postgres.js';
+import { type OmopTables, type RowFilter, TABLE_NAMES } from './tables.js';
+
+interface FoundTable {
+  /** Quoted, with its schema. */
+  sql: string;
+  columns: string[];
+}
+
+/** Ids have been read as whole numbers, so they are safe to write into SQL. */
+export const isAmong = (column: string, ids: readonly number[]): string =>
+  `${column}::bigint in (select unnest('{${ids.join(',')}}'::bigint[]))`;
+
+export class OmopDatabase implements OmopTables {
+  private readonly tables = new Map<string, FoundTable>();
+
+  private constructor(
+    private readonly server: ReadOnlyPostgres,
+    readonly place: string,
+    private readonly context: ReadContext,
+  ) {}
+
+  /** Without a schema, the tables are those on the role's search path. */
+  static async open(url: string, schema: string | undefined, context: ReadContext): Promise<OmopDatabase> {
+    const server = await connectReadOnly(url, 'events.omop', context.warn);
+    const database = new OmopDatabase(server, schema ? `${server.place}, schema ${schema}` : server.place, context);
+    try {
+      await server.query(`select set_config('datestyle', 'ISO', true), set_config('extra_float_digits', '1', true)`);
+      await database.findTables(schema);
+    } catch (error) {
+      await server.close();
+      throw error;
+    }
+    return database;
+  }
+
+  has(table: string): boolean {
+    return this.tables.has(table);
+  }
+
+  /** A table's name in SQL. */
+  from(table: string): string {
+    return (this.tables.get(table) as FoundTable).sql;
+  }
+
+  /** The SQL of some columns of a table, whatever their letter case; `null` for an optional one that it lacks. */
+  columns(table: string, wanted: readonly WantedColumn[]): string[] {
+    const { columns } = this.tables.get(table) as FoundTable;
+    const positions = findColumns(columns, wanted, `${this.place}, table ${table}`);
+    return positions.map((position) => (position < 0 ? 'null' : identifier(columns[position])));
+  }
+
+  batches(table: string, wanted: readonly WantedColumn[], filter?: RowFilter): AsyncGenerator<Batch> {
+    const columns = this.columns(table, wanted);
+    const list = wanted.map(({ name }, at) => `${columns[at]} as ${name}`);
+    const filtered = filter && columns[wanted.findIndex(({ name }) => name === filter.column)];
+    const where = filter && filtered ? `where ${isAmong(filtered, filter.ids)}` : '';
+    return this.select(table, `select ${list.join(', ')} from ${this.from(table)} ${where}`, wanted);
+  }
+
+  /** The rows of a query whose columns are `wanted`. `what` names it in messages. */
+  async *select(what: string, sql: string, wanted: readonly WantedColumn[]): AsyncGenerator<Batch> {
+    const { limits, problems } = this.context;
+    const hints = { delimiter: ',', isHeaderFirst: true, isExpected: () => false };
+    const table = await openDelimited(this.server.copy(sql), `${this.place}, ${what}`, limits, hints);
+    yield* withProgress(delimitedBatches(table, wanted, problems), this.context);
+  }
+
+  close(): Promise<void> {
+    return this.server.close();
+  }
+
+  private async findTables(schema: string | undefined): Promise<void> {
+    const { rows } = await this.server.query(
+      `select nspname, relname, pg_table_is_visible(c.oid), json_agg(attname order by attnum)
+       from pg_class c join pg_namespace n on n.oid = relnamespace
+       join pg_attribute on attrelid = c.oid and attnum > 0 and not attisdropped
+       where relkind in ('r', 'v', 'm', 'p', 'f') and lower(relname) = any('{${TABLE_NAMES.join(',')}}')
+       group by 1, 2, 3 order by 1, 2`,
+    );
+    const schemas = [...new Set(rows.map(([name]) => String(name)))];
+    const chosen = schemas.includes(schema ?? '') ? schema : schemas.find((name) => name === schema?.toLowerCase());
+    for (const [own, name, isVisible, columns] of rows) {
+      if (schema === undefined ? isVisible !== 't' : own !== chosen) continue;
+      const sql = `${identifier(own)}.${identifier(name)}`;
+      this.tables.set(name.toLowerCase(), { sql, columns: JSON.parse(columns) });
+    }
+    if (this.tables.size > 0) return;
+    const remedy =
+      schemas.length > 0 ? `give one of the schemas ${listSome(schemas.map(quote))}` : 'check the database';
+    throw new Fault('bad_data', `${this.place} has no OMOP table; ${remedy}`);
+  }
+}

@@ -1,0 +1,152 @@
+// OMOP's `person` and `observation_period`: who the patients are, and when their records count.
+import { quote } from '../../../fault.js';
+import { FLOOR } from '../../mappings/coverage.js';
+import { EMPTY, knownIds, newIds } from '../events/batches/batch.js';
+import { DAY_MS, dayOf, LAST_DATE, NO_DATE, type Period } from '../events/dates.js';
+import { KeyIndex } from '../events/key-index.js';
+import { ETHNICITIES, RACES, REASON, RecordTally, SEXES, type Trait } from '../events/source.js';
+import { type OmopTables, optional, required } from './tables.js';
+
+/** The standard concepts of each trait. */
+const TRAITS: { name: string; column: string; levels: Record<number, string>; isOpen?: boolean }[] = [
+  { name: 'Sex', column: 'gender_concept_id', levels: { 8507: SEXES.male, 8532: SEXES.female } },
+  {
+    name: 'Race',
+    column: 'race_concept_id',
+    levels: {
+      8515: RACES.asian,
+      8516: RACES.black,
+      8527: RACES.white,
+      8557: RACES.pacificIslander,
+      8657: RACES.nativeAmerican,
+    },
+    isOpen: true,
+  },
+  {
+    name: 'Ethnicity',
+    column: 'ethnicity_concept_id',
+    levels: { 38003563: ETHNICITIES.hispanic, 38003564: ETHNICITIES.notHispanic },
+    isOpen: true,
+  },
+];
+const NOT_KNOWN = /^(unknown|no matching concept|no information|refuse|patient (declined|refused))/i;
+
+export class People {
+  readonly index = new KeyIndex();
+  readonly births: number[] = [];
+  /** For each trait, its concept ids and each person's position among them, plus one. */
+  private readonly traitValues = TRAITS.map(() => ({ concepts: new KeyIndex(), codes: [] as number[] }));
+
+  async read(tables: OmopTables): Promise<void> {
+    const birthColumns = ['year_of_birth', 'month_of_birth', 'day_of_birth'];
+    const wanted = [...required('person_id'), ...optional(...birthColumns, ...TRAITS.map(({ column }) => column))];
+    const keys = newIds(this.index);
+    for await (const batch of tables.batches('person', wanted)) {
+      const people = batch.keys(0, keys);
+      const [years, months, days, ...traits] = wanted.slice(1).map((_, at) => batch.numbers(at + 1, true));
+      for (let row = 0; row < batch.rows; row++) {
+        if (people[row] === EMPTY) batch.problem(row, 0, 'the row has no id; give it one, or remove the row');
+        else if (people[row] < this.births.length) {
+          batch.problem(row, 0, `person ${quote(batch.text(row, 0))} already has a row; keep one for each person`);
+        } else {
+          // With only a year, age is the difference of the years, as in OHDSI's tools.
+          const birth = dayOf(years[row], months[row] || 1, days[row] || 1);
+          this.births.push(years[row] > 0 ? Math.max(birth, dayOf(years[row], 1, 1)) : NO_DATE);
+          for (let at = 0; at < traits.length; at++) {
+            const { concepts, codes } = this.traitValues[at];
+            codes.push(traits[at][row] > 0 ? concepts.addNumber(traits[at][row]) + 1 : 0);
+          }
+        }
+      }
+    }
+  }
+
+  /** The concept ids of the traits, whose names the vocabulary has. */
+  traitConcepts(): number[] {
+    return this.traitValues.flatMap(({ concepts }) => concepts.allNumbers());
+  }
+
+  /** A level's name is served, so a rare one that is not standard is "Other". */
+  traits(nameOf: (conceptId: number) => string | undefined): Trait[] {
+    return TRAITS.map(({ name, levels: standard, isOpen }, at) => {
+      const { concepts, codes } = this.traitValues[at];
+      const people = new Uint32Array(concepts.size + 1);
+      for (const code of codes) people[code]++;
+      const levels = concepts.allNumbers().map((id, position) => {
+        const level = nameOf(id) ?? `OMOP:${id}`;
+        if (standard[id] || !isOpen || NOT_KNOWN.test(level)) return standard[id];
+        return people[position + 1] <= FLOOR ? 'Other' : level;
+      });
+      return { name, levels, codes };
+    });
+  }
+}
+
+/** Each person's observation periods, as a linked list. */
+export class ObservationPeriods {
+  readonly tally = new RecordTally('observation_period');
+  /** The position of a person's period, plus one; `earlier` leads on to their others. */
+  private readonly latest: Int32Array;
+  private readonly earlier: number[] = [];
+  private readonly firsts: number[] = [];
+  private readonly lasts: number[] = [];
+  private readonly today = Math.floor(Date.now() / DAY_MS);
+
+  constructor(
+    private readonly people: KeyIndex,
+    private readonly period: Period = { first: NO_DATE, last: LAST_DATE },
+  ) {
+    this.latest = new Int32Array(people.size);
+  }
+
+  async read(tables: OmopTables): Promise<void> {
+    const wanted = required('person_id', 'observation_period_start_date', 'observation_period_end_date');
+    const keys = knownIds(this.people);
+    for await (const batch of tables.batches('observation_period', wanted)) {
+      const people = batch.keys(0, keys);
+      const firsts = batch.days(1);
+      const lasts = batch.days(2);
+      this.tally.records += batch.rows;
+      for (let row = 0; row < batch.rows; row++) {
+        this.add(people[row], firsts[row], lasts[row] === NO_DATE ? LAST_DATE : lasts[row]);
+      }
+    }
+  }
+
+  holds(person: number, day: number): boolean {
+    for (let at = this.latest[person] - 1; at >= 0; at = this.earlier[at] - 1) {
+      if (this.firsts[at] <= day && day <= this.lasts[at]) return true;
+    }
+    return false;
+  }
+
+  /** The last day of the dataset's period on which the person was observed, or `NO_DATE`. */
+  lastDay(person: number): number {
+    let last = NO_DATE;
+    for (let at = this.latest[person] - 1; at >= 0; at = this.earlier[at] - 1) {
+      if (this.overlaps(this.firsts[at], this.lasts[at])) last = Math.max(last, this.lasts[at]);
+    }
+    return Math.min(last, this.period.last);
+  }
+
+  /** A period that is still open, or that ends in 2099, ends with the last record of anyone. */
+  end(person: number, latestRecord: number): number {
+    const last = this.lastDay(person);
+    return last > this.today ? latestRecord : last;
+  }
+
+  private overlaps(first: number, last: number): boolean {
+    return first <= this.period.last && last >= this.period.first;
+  }
+
+  private add(person: number, first: number, last: number): void {
+    if (person < 0) this.tally.leaveOut(REASON.unknownPatient);
+    else if (first === NO_DATE || last < first) this.tally.leaveOut(REASON.noSpan);
+    else {
+      if (!this.overlaps(first, last)) this.tally.leaveOut(REASON.outsidePeriod);
+      this.firsts.push(first);
+      this.lasts.push(last);
+      this.latest[person] = this.earlier.push(this.latest[person]);
+    }
+  }
+}

@@ -1,0 +1,159 @@
+// The OMOP Common Data Model, 5.3 or 5.4, as a source of events.
+import { Fault, listSome } from '../../../fault.js';
+import type { EventOrigin, OmopPlace } from '../../config/events.js';
+import { plural } from '../../problems.js';
+import type { ReadContext } from '../events/batches/files.js';
+import { NO_DATE, type Period } from '../events/dates.js';
+import type { EventSource } from '../events/source.js';
+import { OmopDatabase } from './database.js';
+import { openOmopFolder } from './folder.js';
+import { ObservationPeriods, People } from './people.js';
+import { type OmopCode, OmopRecords, readRecords, type Scope } from './records.js';
+import { reduceCare, reduceRecords } from './reduction.js';
+import { type OmopTables, optional, RECORD_TABLES } from './tables.js';
+import { Vocabulary } from './vocabulary.js';
+
+/** Not the bare word: a "Synthetic Derivative" is a hospital's real records, de-identified. */
+const SYNTHETIC_SOURCE = /synthea|synpuf|synthetic (patient|health)/i;
+
+const NO_HIERARCHY = 'no concept counts its descendants, exclude misses them, and drugs are not united by ingredient';
+const VOCABULARY_REMEDY = "add it from Athena's download, or say where that is with vocabulary";
+
+function open(place: OmopPlace, context: ReadContext): OmopTables | Promise<OmopTables> {
+  return 'url' in place ? OmopDatabase.open(place.url, place.schema, context) : openOmopFolder(place.folder, context);
+}
+
+/** Refuses a source with nothing to load, and says what each other missing table costs. */
+function checkTables(cdm: OmopTables, vocabulary: OmopTables, warn: ReadContext['warn']): void {
+  if (!cdm.has('person')) {
+    throw new Fault('bad_data', `${cdm.place} has no person table, which says who the patients are; export it too`);
+  }
+  const lacking = RECORD_TABLES.filter(({ name }) => !cdm.has(name));
+  if (lacking.length === RECORD_TABLES.length) {
+    const names = lacking.map(({ name }) => name).join(', ');
+    throw new Fault('bad_data', `${cdm.place} has no table of records; export one or more of ${names}`);
+  }
+  for (const { name, holds } of lacking) warn(`${cdm.place} has no ${name} table, so the dataset has no ${holds}`);
+  if (!cdm.has('observation_period')) {
+    const lost = "records from outside a patient's time in care count too, and Age is that at the last record";
+    warn(`${cdm.place} has no observation_period table, so ${lost}`);
+  }
+  if (!vocabulary.has('concept')) {
+    const lost = 'concepts have only OMOP ids, no names and no ingredients, and no reasoner will ask for them';
+    warn(`${vocabulary.place} has no concept table, so ${lost}; ${VOCABULARY_REMEDY}`);
+  }
+  if (!vocabulary.has('concept_ancestor')) {
+    warn(`${vocabulary.place} has no concept_ancestor table, so ${NO_HIERARCHY}; ${VOCABULARY_REMEDY}`);
+  }
+}
+
+async function saysSynthetic(cdm: OmopTables): Promise<boolean> {
+  if (!cdm.has('cdm_source')) return false;
+  const wanted = optional('cdm_source_name', 'source_description');
+  const said: string[] = [];
+  for await (const batch of cdm.batches('cdm_source', wanted)) {
+    for (let row = 0; row < batch.rows; row++) said.push(`${batch.text(row, 0)} ${batch.text(row, 1)}`);
+  }
+  return said.length > 0 && said.every((text) => SYNTHETIC_SOURCE.test(text));
+}
+
+async function readVocabulary(
+  tables: OmopTables,
+  codes: readonly OmopCode[],
+  people: People,
+  warn: ReadContext['warn'],
+): Promise<Vocabulary> {
+  const recorded = [...new Set(codes.map(({ conceptId }) => conceptId))].sort((a, b) => a - b);
+  const vocabulary = new Vocabulary();
+  await vocabulary.read(tables, recorded, people.traitConcepts());
+  if (tables.has('concept_ancestor') && recorded.length > 0 && !vocabulary.hasHierarchy) {
+    warn(
+      `${tables.place}: concept_ancestor has none of the recorded concepts, so ${NO_HIERARCHY}; ${VOCABULARY_REMEDY}`,
+    );
+  }
+  const unnamed = recorded.filter((id) => !vocabulary.has(id));
+  if (tables.has('concept') && unnamed.length > 0) {
+    const lacks = `concept lacks ${plural(unnamed.length, 'recorded concept')} (${listSome(unnamed, 5)})`;
+    warn(
+      `${tables.place}: ${lacks}, which will have only OMOP ids; give the vocabulary that the records were coded with`,
+    );
+  }
+  return vocabulary;
+}
+
+async function readSource(
+  cdm: OmopTables,
+  vocabularyTables: OmopTables,
+  period: Period | undefined,
+  context: ReadContext,
+): Promise<EventSource> {
+  checkTables(cdm, vocabularyTables, context.warn);
+  const isSynthetic = await saysSynthetic(cdm);
+  const people = new People();
+  await people.read(cdm);
+  const periods = cdm.has('observation_period') ? new ObservationPeriods(people.index, period) : undefined;
+  await periods?.read(cdm);
+  // Faults in these would only be repeated, at length, by every record.
+  context.problems.refuse();
+
+  const scope: Scope = { people: people.index, periods, period };
+  const tables = RECORD_TABLES.filter(({ name }) => cdm.has(name));
+  const records = new OmopRecords();
+  for (const table of tables) {
+    await (cdm instanceof OmopDatabase
+      ? reduceRecords(cdm, table, scope, records)
+      : readRecords(cdm, table, scope, records));
+  }
+  const { log, codes } = records;
+  const vocabulary = await readVocabulary(vocabularyTables, codes, people, context.warn);
+  context.problems.refuse();
+
+  const source: EventSource = {
+    patients: people.index,
+    isObserved: (person) => (periods ? periods.lastDay(person) !== NO_DATE : period === undefined),
+    traits: people.traits((id) => vocabulary.nameOf(id)),
+    births: people.births,
+    observationEnd: (person, lastDay, latestDay) => periods?.end(person, latestDay) ?? lastDay,
+    log,
+    codes: codes.map(({ conceptId, result, records, tally }) => ({
+      concepts: [vocabulary.curie(conceptId)],
+      result,
+      records,
+      tally,
+    })),
+    // Of two tables that record one concept, the first gives its category.
+    concepts: vocabulary.concepts(
+      new Map(codes.toReversed().map(({ conceptId, table }) => [conceptId, table.category])),
+    ),
+    tallies: [...(periods ? [periods.tally] : []), ...records.tallies],
+    isSynthetic,
+  };
+  if (cdm instanceof OmopDatabase) {
+    source.countCare = (excluded) =>
+      reduceCare(
+        cdm,
+        tables,
+        scope,
+        excluded.map((code) => codes[code]),
+      );
+  }
+  return source;
+}
+
+export async function readOmop(
+  origin: Extract<EventOrigin, { kind: 'omop' }>,
+  period: Period | undefined,
+  context: ReadContext,
+): Promise<EventSource> {
+  const cdm = await open(origin.cdm, context);
+  let vocabulary: OmopTables | undefined;
+  try {
+    vocabulary = origin.vocabulary && (await open(origin.vocabulary, context));
+    return { ...(await readSource(cdm, vocabulary ?? cdm, period, context)), close: () => cdm.close() };
+  } catch (error) {
+    await cdm.close();
+    throw error;
+  } finally {
+    await vocabulary?.close();
+  }
+}
