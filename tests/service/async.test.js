@@ -60,6 +60,28 @@ describeWith('shared', 'a job, by the published schemas', () => {
 });
 
 describe('a job', () => {
+  it.each([400, 409, 422])('is posted once to a callback that answers %i, and its status says why', async (status) => {
+    const callback = await startCallback((response) => response.writeHead(status).end());
+    const service = await serviceForTest([writeStudy()], { CALLBACK_ALLOW_HOSTS: '127.0.0.1' });
+    const { job_id } = (await service.post('/asyncquery', { ...QUERY, callback: callback.url })).body;
+    expect((await jobLogs(service, job_id, 'CallbackFailed')).description).toBe(
+      `The answer is ready. It has not been delivered. The callback answered ${status}, which is final; ` +
+        'fetch the answer from response_url.',
+    );
+    expect(await service.database('job').select('deliveries', 'due_at')).toEqual([{ deliveries: 1, due_at: null }]);
+    expect(callback.posts).toHaveLength(1);
+  });
+
+  it('says in its status why it failed', async () => {
+    const callback = await startCallback();
+    const service = await serviceForTest([writeStudy()], { CALLBACK_ALLOW_HOSTS: '127.0.0.1' });
+    const { job_id } = (await service.post('/asyncquery?dataset=none', { ...QUERY, callback: callback.url })).body;
+    expect(await jobLogs(service, job_id, 'Delivered')).toMatchObject({
+      status: 'Failed',
+      description: expect.stringMatching(/^The query could not be answered: unknown dataset "none"/),
+    });
+  });
+
   it('is refused at once for a fault that shows without the data', async () => {
     const { url } = await startCallback();
     const bare = await service.post('/asyncquery', QUERY);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readSettings } from '../../src/settings.js';
 import { announcedUrl, crosstab, spawnCrosstab } from '../support/cli.js';
-import { root } from '../support/needs.js';
+import { describeWith, root, shared } from '../support/needs.js';
 import { freePort } from '../support/postgres.js';
 import { useService } from '../support/service.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';
@@ -28,6 +28,15 @@ describe('reading the settings', () => {
   ])('refuses %s=%s, and says what is wanted', (name, value, wanted) => {
     expect(() => readSettings({ [name]: value })).toThrow(`${name} is "${value}"; set it to `);
     expect(() => readSettings({ [name]: value })).toThrow(wanted);
+  });
+
+  it('refuses a team that SmartAPI does not list, and a server with no maturity', () => {
+    expect(() => readSettings({ TRANSLATOR_TEAM: 'Service Provider,Exposure Provider' })).toThrow(
+      /TRANSLATOR_TEAM has "Exposure Provider".*did you mean "Exposures Provider"/,
+    );
+    for (const OPENAPI_SERVERS of ['https://kp.example', 'prod=https://kp.example', 'testing=kp.example']) {
+      expect(() => readSettings({ OPENAPI_SERVERS })).toThrow(/OPENAPI_SERVERS has .*maturity=URL/);
+    }
   });
 
   it('takes an empty variable for an unset one', () => {
@@ -57,7 +66,26 @@ describe('reading the settings', () => {
   });
 });
 
+describeWith('shared', "SmartAPI's list of teams", () => {
+  it('is the one that is taken', () => {
+    const schema = readFileSync(shared('standards/smartapi/x-translator.schema.json'), 'utf8');
+    const teams = JSON.parse(/"team": \{.*?"enum": (\[.*?\])/s.exec(schema)[1]);
+    expect(readSettings({ TRANSLATOR_TEAM: teams.join() }).teams).toEqual(teams);
+  });
+});
+
 describe("ICEES's settings", () => {
+  it('list the other maturities after this one, which is not listed twice', async () => {
+    const service = await serviceForTest([], {
+      OPENAPI_SERVER_URL: 'https://ci.example',
+      OPENAPI_SERVERS: 'production=https://kp.example/, staging=https://ci.example',
+    });
+    expect((await service.get('/v1.6/openapi.json')).body.servers).toEqual([
+      { url: 'https://ci.example/v1.6', 'x-maturity': 'staging' },
+      { url: 'https://kp.example/v1.6', 'x-maturity': 'production' },
+    ]);
+  });
+
   it('name the service, its address and its edges in every version', async () => {
     const service = await serviceForTest([writeStudy()], {
       OPENAPI_TITLE: 'ICEES API',

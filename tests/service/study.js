@@ -10,7 +10,7 @@ export const COUNTS = [
 const yesOrNo = (id, category) => ({ type: 'integer', enum: [0, 1], id, categories: [category] });
 
 /** A dataset with the given table of asthma against salbutamol. Patients take the 6 wards in turn. */
-export function writeStudy(counts = COUNTS) {
+export function writeStudy(counts = COUNTS, manifest = {}) {
   const cells = counts.flatMap((row, Asthma) =>
     row.flatMap((count, Salbutamol) => Array(count).fill({ Asthma, Salbutamol })),
   );
@@ -20,7 +20,7 @@ export function writeStudy(counts = COUNTS) {
     Ward: { type: 'integer', minimum: 0, maximum: 5 },
   };
   const rows = cells.map((cell, at) => ({ PatientId: at + 1, ...cell, Ward: at % 6 }));
-  return writeDataset({}, { patient: { features, rows } });
+  return writeDataset(manifest, { patient: { features, rows } });
 }
 
 export const QUERY = oneHop(ASTHMA, SALBUTAMOL);

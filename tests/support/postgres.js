@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -22,7 +22,7 @@ export async function freePort() {
   return port;
 }
 
-/** Starts a throwaway Postgres server on loopback. */
+/** Starts a throwaway Postgres server on loopback. `restart` takes files for its data folder, by name. */
 export async function startPostgres({ durable = false } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'crosstab-postgres-'));
   chmodSync(folder, 0o777);
@@ -42,6 +42,15 @@ export async function startPostgres({ durable = false } = {}) {
     url: `postgres://crosstab@127.0.0.1:${port}/postgres`,
     start,
     stop,
+    restart(files) {
+      stop();
+      for (const [name, content] of Object.entries(files)) {
+        writeFileSync(join(data, name), content, { mode: 0o600 });
+        if (user.uid) chownSync(join(data, name), user.uid, user.gid);
+      }
+      start();
+    },
+    socketFolder: folder,
     remove() {
       if (existsSync(join(data, 'postmaster.pid'))) stop();
       rmSync(folder, { recursive: true, force: true });
