@@ -1,4 +1,14 @@
 # A public instance: replicas over Postgres behind an ingress, scaled by load and watched by Prometheus.
+#
+# Anyone may ask it, so the dataset.yaml on the volume must say what is published (docs/privacy.md):
+#
+#   disclosure: public
+#   publish:
+#     years: true
+#
+# A researcher who needs other cohorts gets a named key (docs/keys.md):
+#
+#   kubectl exec deploy/asthma-crosstab -- crosstab keys add NAME --expires 90d
 image:
   repository: registry.example.org/crosstab
 
@@ -16,6 +26,8 @@ settings:
   ICEES_INFORES_CURIE: infores:crosstab-asthma
   OPENAPI_TITLE: Crosstab, asthma cohort
   OPENAPI_SERVER_MATURITY: production
+  OPENAPI_SERVERS: testing=https://asthma.test.example.org
+  TRANSLATOR_TEAM: Exposures Provider
   MAX_MESSAGE_BYTES: 104857600
 
 ingress:

@@ -48,7 +48,7 @@ http{{ if .Values.ingress.tlsSecret }}s{{ end }}://{{ .Values.ingress.host }}
 
 {{- define "crosstab.servesDemo" -}}
 {{- if eq (toString .Values.demo) "auto" -}}
-{{- if not (or .Values.database.existingSecret .Values.load.enabled) }}true{{ end -}}
+{{- if not (or .Values.database.existingSecret .Values.load.enabled .Values.persistence.existingClaim) }}true{{ end -}}
 {{- else if .Values.demo -}}
 true
 {{- end -}}

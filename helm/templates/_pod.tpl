@@ -63,6 +63,22 @@ securityContext:
 {{- end }}
 {{- end -}}
 
+{{/* Takes the root and a container's resources. Left alone, Node's heap stops at 2 or 4 GiB whatever the limit. */}}
+{{- define "crosstab.heapEnv" -}}
+{{- $values := (first .).Values -}}
+{{- $limit := dig "limits" "memory" "" (last . | default dict) | default "" | toString -}}
+{{- $isSetByHand := false -}}
+{{- range $values.extraEnv }}{{ if eq .name "NODE_OPTIONS" }}{{ $isSetByHand = true }}{{ end }}{{ end -}}
+{{- $units := dict "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 -}}
+{{- $unit := regexFind "[A-Za-z]*$" $limit -}}
+{{- $bytes := mulf (trimSuffix $unit $limit | float64) (get $units $unit | default 1) -}}
+{{- $megabytes := divf (mulf $bytes $values.heapPercent) 100 1048576 | floor | int64 -}}
+{{- if and $megabytes (not $isSetByHand) -}}
+- name: NODE_OPTIONS
+  value: --max-old-space-size={{ $megabytes }}
+{{- end -}}
+{{- end -}}
+
 {{- define "crosstab.mounts" -}}
 - name: tmp
   mountPath: /tmp

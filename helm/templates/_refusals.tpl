@@ -10,7 +10,7 @@
   {{- fail (printf "replicaCount is %d, but an embedded store allows one process; %s" (int .replicaCount) $remedy) -}}
 {{- else if .autoscaling.enabled -}}
   {{- fail (printf "autoscaling is enabled, but an embedded store allows one process; %s" $remedy) -}}
-{{- else if not (or (include "crosstab.servesDemo" $) .load.enabled .persistence.enabled) -}}
+{{- else if not (or (include "crosstab.servesDemo" $) .load.enabled .persistence.enabled .persistence.existingClaim) -}}
   {{- fail (printf "with demo off there would be nothing to serve; enable load, or %s" $remedy) -}}
 {{- end -}}
 {{- if and .persistence.existingClaim (not .persistence.enabled) -}}

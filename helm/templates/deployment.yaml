@@ -54,7 +54,7 @@ spec:
               {{- include "crosstab.selector" (list . "server") | nindent 14 }}
       {{- end }}
       {{- if $loadsFirst }}
-      {{- /* A Job could not open the embedded store beside the server. The mark keeps a restart from loading again. */}}
+      {{- /* A Job could not open the embedded store beside the server. The mark spares a restart from reading the files. */}}
       initContainers:
         - command:
             - sh
@@ -75,6 +75,7 @@ spec:
             - --demo
             {{- end }}
           env:
+            {{- include "crosstab.heapEnv" (list . .Values.resources) | nindent 12 }}
             {{- include "crosstab.env" (list . $settings) | nindent 12 }}
             {{- if .Values.apiKey.existingSecret }}
             {{- include "crosstab.secretEnv" (list "API_KEY" .Values.apiKey) | nindent 12 }}

@@ -1,13 +1,14 @@
 {{- /*
 Not a hook: under --wait, a post-install hook would wait for pods that are not ready until it has run.
-A Job's pod cannot be changed, so the name follows it. The finished Job stays, or each upgrade would load again.
+A Job that has ended never runs again, so its name follows its pod and its limits: to change one makes a new Job.
 */ -}}
 {{- if and .Values.load.enabled .Values.database.existingSecret }}
 {{- $pod := include "crosstab.loadPod" . }}
+{{- $terms := pick .Values.load "revision" "backoffLimit" "activeDeadlineSeconds" | toJson }}
 apiVersion: batch/v1
 kind: Job
 metadata:
-  name: {{ include "crosstab.fullname" . }}-load-{{ print $pod .Values.load.revision | sha256sum | trunc 8 }}
+  name: {{ include "crosstab.fullname" . }}-load-{{ print $pod $terms | sha256sum | trunc 8 }}
   namespace: {{ .Release.Namespace | quote }}
   labels:
     {{- include "crosstab.labels" (list . "load") | nindent 4 }}

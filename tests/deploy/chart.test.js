@@ -161,6 +161,44 @@ describeWith('helm', 'Helm', () => {
     }
   });
 
+  it('runs the load again when its deadline or its tries change, and stores nothing if the files have not', async () => {
+    const changes = [{}, { activeDeadlineSeconds: 7200 }, { backoffLimit: 5 }];
+    const jobs = await Promise.all(changes.map(async (load) => (await render('asthma', { load })).Job));
+    expect(new Set(jobs.map(({ metadata }) => metadata.name)).size).toBe(3);
+    expect(jobs[0].spec.template.spec.containers[0].args).toContain('--if-changed');
+    expect((await render('pcd')).Deployment.spec.template.spec.initContainers[0].args).toContain('--if-changed');
+  });
+
+  it.each([
+    [{}, 2048],
+    [{ resources: { limits: { memory: '1.5Gi' } } }, 768],
+    [{ resources: { limits: { memory: '3000Mi' } }, heapPercent: 75 }, 2250],
+    [{ resources: { limits: { memory: '16G' } } }, 7629],
+    [{ resources: { limits: { memory: 2 ** 33 } } }, 4096],
+    [{ resources: { limits: { memory: null } } }, undefined],
+    [{ heapPercent: 0 }, undefined],
+    [{ extraEnv: [{ name: 'NODE_OPTIONS', value: '--max-old-space-size=99' }] }, 99],
+  ])('sizes the heap from the memory limit: %j', async (values, megabytes) => {
+    const options = serverOf(await render(values)).env.filter(({ name }) => name === 'NODE_OPTIONS');
+    expect(options.map(({ value }) => value)).toEqual(megabytes ? [`--max-old-space-size=${megabytes}`] : []);
+  });
+
+  it("sizes the load's heap from its own limit, and gives the server settings that it takes", async () => {
+    const settings = { OTEL_EXPORTER_OTLP_ENDPOINT: 'http://collector:4318', OTEL_TRACES_SAMPLER_ARG: '0.1' };
+    const release = await render('asthma', { settings, load: { resources: { limits: { memory: '12Gi' } } } });
+    expect(envOf(release.Job.spec.template.spec.containers[0]).NODE_OPTIONS).toBe('--max-old-space-size=6144');
+    expect(readSettings({ ...envOf(serverOf(release)), DATABASE_URL: '' })).toMatchObject({
+      teams: ['Exposures Provider'],
+      servers: [{ maturity: 'testing' }],
+      tracingVariables: settings,
+    });
+  });
+
+  it('adds no demo to a store that it is given', async () => {
+    const release = await render({ persistence: { enabled: true, existingClaim: 'restored' } });
+    expect(serverOf(release).args).not.toContain('--demo');
+  });
+
   it('keeps the names of long releases short and apart', async () => {
     const releases = await Promise.all(['a', 'b'].map((end) => renderAs('k'.repeat(52) + end, 'asthma')));
     const names = releases.flatMap(Object.values).map(({ kind, metadata }) => [kind, metadata.name]);
