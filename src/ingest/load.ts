@@ -85,11 +85,11 @@ function summarize({ version: draft, uses, tallies }: Draft, hasMappings: boolea
     profile: draft.profile,
   };
   const used = hasMappings || draft.profile.hasEvents ? uses() : undefined;
-  if (used) summary.coverage = coverageOf(used);
+  if (used) summary.coverage = coverageOf(used, draft.profile);
   if (used && draft.profile.hasEvents) {
     summary.events = {
       concepts: features.filter((feature) => feature.events).length,
-      rareConcepts: used.filter(({ patients, isColumn }) => !isColumn && patients <= FLOOR).length,
+      rareConcepts: used.filter(({ patients, column }) => !column && patients <= FLOOR).length,
       records: tallies.map(({ table, records, counted, leftOut }) => ({
         table,
         records,

@@ -37,7 +37,7 @@ export interface LoadRequest extends KeyNames {
 const NAME = /^[\p{L}\p{N}][\p{L}\p{N}_. -]{0,99}$/u;
 
 const usage = (message: string): Fault => new Fault('usage', message);
-const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+export const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
 /** What a folder holds, if it is OMOP tables or FHIR bulk files. */
 export function eventsIn(folder: string): EventOrigin | undefined {
@@ -55,18 +55,26 @@ export function manifestPath(path: string): string | undefined {
   throw new Fault('bad_data', `${path} holds no dataset.yaml, OMOP tables or FHIR bulk files; ${remedy}`);
 }
 
+/** A file's or a folder's name, made fit to be a dataset's. */
+export function nameFrom(stem: string): string {
+  const name = stem.replace(/[^\p{L}\p{N}_.-]+/gu, '-').replace(/^[_.-]+/, '');
+  return name.slice(0, 100) || 'dataset';
+}
+
+/** `manifest` is where the name was given, if not on the command line. */
+export function checkedName(name: string, manifest?: string): string {
+  if (NAME.test(name) && name === name.trim()) return name;
+  const reason = `${quote(name)} cannot name a dataset; use up to 100 letters, digits, spaces, dots, dashes and underscores`;
+  throw manifest === undefined ? usage(reason) : new Fault('bad_data', `${manifest}: ${reason}`);
+}
+
 function defaultName(request: LoadRequest, manifest?: string): string {
   const [first] = request.paths;
   const given = first === undefined ? (request.from as string).replace(/\?.*/s, '') : resolve(first);
   const source = manifest ? dirname(resolve(manifest)) : given;
   // What follows a URL's last slash is its database; with none, it would be the user and password.
   const stem = /^\w+:\/\/[^/]*$/.test(source) ? '' : basename(source).replace(/(\.\w{1,7})?(\.gz)?$/i, '');
-  return (
-    stem
-      .replace(/[^\p{L}\p{N}_.-]+/gu, '-')
-      .replace(/^[_.-]+/, '')
-      .slice(0, 100) || 'dataset'
-  );
+  return nameFrom(stem);
 }
 
 /** The manifest that the paths amount to, where they name none. */
@@ -123,7 +131,5 @@ export function manifestOf(request: LoadRequest): Manifest & { name: string } {
   manifest.mappings = [...manifest.mappings, ...(request.mappings ?? [])].flatMap(mappingFiles);
 
   const name = request.name ?? manifest.name ?? defaultName(request, path);
-  if (NAME.test(name) && name === name.trim()) return { ...manifest, name };
-  const reason = `${quote(name)} cannot name a dataset; use up to 100 letters, digits, spaces, dots, dashes and underscores`;
-  throw request.name === undefined ? new Fault('bad_data', `${path}: ${reason}`) : usage(reason);
+  return { ...manifest, name: checkedName(name, request.name === undefined ? path : undefined) };
 }

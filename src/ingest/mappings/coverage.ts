@@ -1,10 +1,16 @@
 // How much of a dataset a reasoner can reach, since it asks only by MONDO, HP and CHEBI ids.
 import { lineage } from '../../biolink/model.js';
+import type { Profile } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
 import { plural } from '../problems.js';
 
-/** No concept of this many patients or fewer is kept, and no count that small is shown. */
+/** No concept of this many patients or fewer is kept. */
 export const FLOOR = 10;
+/** Under `protected`, noise may hide a cell of up to three patients more. */
+const PROTECTED_FLOOR = 13;
+
+/** No count this small is shown, even to the steward: reports get passed on. */
+export const floorOf = ({ disclosure }: Profile): number => (disclosure === 'protected' ? PROTECTED_FLOOR : FLOOR);
 
 /** A recorded code, or a column of a table. */
 export interface ConceptUse {
@@ -12,7 +18,8 @@ export interface ConceptUse {
   id: string;
   label?: string;
   categories: string[];
-  isColumn?: boolean;
+  /** Set for a column. A measure is one whose levels do not say whether a patient has something. */
+  column?: { name: string; isMeasure: boolean };
   patients: number;
   /** By an id of its own, only as part of a broader concept, or not at all. */
   reach: 'own' | 'broader' | 'none';
@@ -44,8 +51,10 @@ function kindOf({ categories }: ConceptUse): string {
 export const commonestFirst = (a: ConceptUse, b: ConceptUse): number =>
   b.patients - a.patients || (a.id < b.id ? -1 : 1);
 
-export function coverageOf(uses: readonly ConceptUse[]): KindCoverage[] {
-  const shown = uses.filter(({ patients }) => patients > FLOOR).sort(commonestFirst);
+export function coverageOf(uses: readonly ConceptUse[], profile: Profile): KindCoverage[] {
+  // A column such as an age, of no category, states no fact about a concept.
+  const isFact = ({ column, categories }: ConceptUse): boolean => !column?.isMeasure || categories.length > 0;
+  const shown = uses.filter((use) => use.patients > floorOf(profile) && isFact(use)).sort(commonestFirst);
   const sum = (some: ConceptUse[]): number => some.reduce((total, { patients }) => total + patients, 0);
   return [...KINDS.map(([kind]) => kind), OTHER_KIND]
     .map((kind) => {

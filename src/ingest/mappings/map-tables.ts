@@ -170,7 +170,7 @@ export function columnUses(table: NewTable, mappings: Mappings): ConceptUse[] {
       id: ids[0],
       label: feature.label ?? feature.name,
       categories: feature.categories.length > 0 || !known ? feature.categories : mappings.identify(known).categories,
-      isColumn: true,
+      column: { name: feature.name, isMeasure: absentCode(feature) === undefined && !feature.unsigned },
       patients: patientsWith(table, position),
       reach: reached ? 'own' : broader ? 'broader' : 'none',
     };

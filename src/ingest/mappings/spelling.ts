@@ -78,6 +78,12 @@ export function codeKey(spelled: string): string {
 
 export const isIcd = (spelled: string): boolean => ICD_STEMS.has(prefixOf(spelled)) || spelled.startsWith('ICD10PCS:');
 
+/** Whether an id claims to be of ICD, but cannot be. */
+export function isMalformedIcd(spelled: string): boolean {
+  const stem = ICD_STEMS.get(prefixOf(spelled));
+  return stem !== undefined && !new RegExp(`${stem.source}(\\.\\w{1,4})?$`).test(codeOf(spelled));
+}
+
 /** The other ways in which an ICD code is asked for. */
 export function otherSpellings(spelled: string): string[] {
   if (!ICD_STEMS.has(prefixOf(spelled))) return [];

@@ -5,7 +5,14 @@ import { NAMED_THING } from '../../../biolink/model.js';
 import { listSome, quote } from '../../../fault.js';
 import type { LongTable } from '../../config/events.js';
 import { ASKED_IN } from '../../mappings/preference.js';
-import { codeOf, curieOf, isKnownVocabulary, spell, vocabularyPrefix } from '../../mappings/spelling.js';
+import {
+  codeOf,
+  curieOf,
+  isKnownVocabulary,
+  isMalformedIcd,
+  spell,
+  vocabularyPrefix,
+} from '../../mappings/spelling.js';
 import { type Batch, EMPTY, isNull, type Keys, knownIds, NO_COLUMN, newIds } from './batches/batch.js';
 import { fileBatches, type ReadContext } from './batches/files.js';
 import type { Period } from './dates.js';
@@ -133,6 +140,13 @@ export async function readLongTables(plan: LongTablesPlan, context: ReadContext)
   if (unplaced.length > 0) {
     const prefixes = listSome([...new Set(unplaced.map(({ id }) => prefixOf(id)))]);
     context.warn(`codes of ${prefixes} have no category, so a query for diseases or drugs misses them; give category`);
+  }
+  const malformed = [...source.concepts.keys()].filter(isMalformedIcd);
+  if (malformed.length > 0) {
+    const remedy = 'check for lost zeros, and give each version of ICD its own file and system';
+    context.warn(
+      `these are not codes of their system, so they count for no ancestor: ${listSome(malformed, 5)}; ${remedy}`,
+    );
   }
   return source;
 }

@@ -1,0 +1,52 @@
+// Names in the form in which they are compared.
+import { distance } from 'fastest-levenshtein';
+
+/** SNOMED ends a full name with its kind. */
+const SEMANTIC_TAG = / \((disorder|finding|procedure|substance|product|situation|morphologic abnormality)\)$/;
+/** Words that say how a thing was recorded, and not what it is. */
+const RECORDING = /^(has|had|ever|any|dx|rx) | (dx|rx|hx|flag|status|yn|ever)$/g;
+const FILLERS = new Set('a an and by due in nos of or other the to uncomplicated unspecified with'.split(' '));
+
+/** Letter case, accents and punctuation do not count. A sign does: it may be all that tells two things apart. */
+export function nameKey(name: string): string {
+  return name
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(SEMANTIC_TAG, '')
+    .replace(/\p{M}|['’]s\b|['’]/gu, '')
+    .replace(/\(-\)|-$/g, ' minus ')
+    .replace(/[^\p{L}\p{N}+<>]+/gu, ' ')
+    .trim();
+}
+
+function columnWords(name: string): string {
+  return nameKey(name.replace(/(\p{Ll})(\p{Lu}|\d)|(\d|\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3 $2$4'));
+}
+
+/** The names that a column's name may stand for: `AsthmaDx` is "asthma". */
+export function columnKeys(name: string): string[] {
+  return [...new Set([nameKey(name), columnWords(name), columnWords(name).replace(RECORDING, '')])];
+}
+
+/** The category that a column's name implies, if it says that it is a diagnosis or a prescription. */
+export function columnCategory(name: string): string | undefined {
+  const words = columnWords(name).split(' ');
+  if (words.includes('dx')) return 'biolink:Disease';
+  return words.includes('rx') ? 'biolink:Drug' : undefined;
+}
+
+export function tellingWords(key: string): string[] {
+  return [...new Set(key.split(' '))].filter((word) => word !== '' && !FILLERS.has(word));
+}
+
+function areAlike(one: string, other: string): boolean {
+  if (one === other) return true;
+  const shorter = Math.min(one.length, other.length);
+  return shorter > 4 && one[0] === other[0] && distance(one, other) <= (shorter > 7 ? 2 : 1);
+}
+
+/** Dice's coefficient of two names' words, from 0 to 1. A word may be misspelt. */
+export function likeness(words: readonly string[], others: readonly string[]): number {
+  const shared = words.filter((word) => others.some((other) => areAlike(word, other))).length;
+  return (2 * shared) / (words.length + others.length);
+}
