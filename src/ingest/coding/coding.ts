@@ -8,14 +8,25 @@ import type { CellContext } from './values.js';
 export interface Coding {
   /** The greatest draft code so far. */
   readonly size: number;
-  /** A value's draft code, from 1, or else what is wrong with it. */
+  /** A value's draft code, from 1, or 0 if it is missing, or else what is wrong with it. */
   code(text: string, cell: CellContext): number | string;
   /** `recode` gives each draft code's final one, where they differ. `drafts` gives the whole column. */
   finish(drafts: () => Uint32Array, warn: CellContext['warn']): Outcome;
 }
 
-export interface Outcome extends Pick<Feature, 'type' | 'levels' | 'ordered' | 'binning'> {
+export interface Outcome extends Pick<Feature, 'type' | 'levels' | 'ordered' | 'binning' | 'unsigned'> {
   recode?: ArrayLike<number>;
+}
+
+/** An outcome whose first level gets the code `codes[0]`, and so on; 0 is missing. */
+export function relevelled(outcome: Outcome, codes: readonly number[]): Outcome {
+  const table = [0, ...codes];
+  return { ...outcome, recode: outcome.recode ? Array.from(outcome.recode, (code) => table[code]) : table };
+}
+
+/** Ends a warning about a file that an older version read without one. */
+export function formerly(reading: string): string {
+  return `(version 0.1.0 ${reading})`;
 }
 
 export function count(from: number, length: number): number[] {
@@ -26,7 +37,9 @@ export function typedLevels(levels: readonly Level[], type: Feature['type']): Le
   return levels.map((level) => (type === 'string' ? String(level) : (parseNumber(level) ?? level)));
 }
 
+export const CODES_ADVICE = 'load them as events, or derive a yes/no feature with value_mappings';
+
 export function tooManyLevels(name: string, most: number): Fault {
-  const remedy = `give it bins, leave it out (\`crosstab init\` drafts both), or raise ${limitName('levels')}`;
+  const remedy = `give a measurement bins; for codes, ${CODES_ADVICE}; or raise ${limitName('levels')}`;
   return new Fault('too_large', `${name} has more than ${most} levels; ${remedy}`);
 }

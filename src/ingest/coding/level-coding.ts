@@ -1,20 +1,14 @@
 import type { FeatureSpec } from '../../dataset/dictionary.js';
-import type { Feature, Level } from '../../dataset/feature.js';
-import {
-  isYesNo,
-  levelFinder,
-  levelSpan,
-  naturalOrder,
-  parseNumber,
-  spanHolds,
-  valueKey,
-} from '../../dataset/levels.js';
-import { Fault, listSome, quote } from '../../fault.js';
-import { type Coding, count, type Outcome, tooManyLevels, typedLevels } from './coding.js';
+import type { Level } from '../../dataset/feature.js';
+import { levelFinder, levelSpan, spanHolds } from '../../dataset/levels.js';
+import { listSome, quote } from '../../fault.js';
+import { arrange, type FoundValue } from './arrange.js';
+import { type Coding, count, tooManyLevels } from './coding.js';
 import {
   type CellContext,
   dateDamage,
   dateProneLevel,
+  declaresNumbers,
   foldedKey,
   looksLikeDate,
   notANumber,
@@ -33,17 +27,24 @@ function declaredLevels({ enum: listed, type, minimum, maximum }: FeatureSpec, m
   return isWhole && length <= most ? count(Math.ceil(minimum), length) : undefined;
 }
 
+export interface LevelCoding extends Coding {
+  /** Makes a level of a code that only looks like a declared one. */
+  addCode(text: string): number | string;
+}
+
 /** For a feature whose values are its levels, declared or found in the data. */
-export function levelCoding(spec: FeatureSpec, most: number): Coding {
+export function levelCoding(spec: FeatureSpec, most: number): LevelCoding {
   const declared = declaredLevels(spec, most);
-  const levels = [...(declared ?? [])];
+  const levels = declared ?? [];
   if (levels.length > most) throw tooManyLevels(spec.name, most);
   const findDeclared = levelFinder(levels);
   const spans = levels.map(levelSpan);
   const dateProne = dateProneLevel(levels);
-  const hasRange = spec.minimum !== undefined || spec.maximum !== undefined;
-  const isNumeric = !spec.enum && (hasRange || spec.type === 'integer' || spec.type === 'number');
-  const added = new Map<string, number>();
+  const isNumeric = !spec.enum && declaresNumbers(spec);
+  // Each spelling has a draft code of its own, since only the whole column can tell which of them are one level.
+  const found: FoundValue[] = [];
+  const drafts = new Map<string, number>();
+  const distinct = new Set<string>();
 
   const spanning = (text: string, number: number, cell: CellContext): number | string | undefined => {
     const holders = [...spans.keys()].filter((at) => spans[at] && spanHolds(spans[at], number));
@@ -57,24 +58,22 @@ export function levelCoding(spec: FeatureSpec, most: number): Coding {
     return holders[0] + 1;
   };
 
-  const add = (level: Level, cell: CellContext): number | string => {
-    if (String(level).length > LONGEST_LEVEL || /\p{Cc}/u.test(String(level))) {
-      return `${quote(level)} is too long for a level, or holds a control character; fix it or leave the column out`;
+  const add = (text: string, number?: number, isCode = false): number | string => {
+    if (text.length > LONGEST_LEVEL || /\p{Cc}/u.test(text)) {
+      return `${quote(text)} is too long for a level, or holds a control character; fix it or leave the column out`;
     }
-    const known = added.get(foldedKey(level));
-    if (known === undefined) {
-      if (levels.length === most) throw tooManyLevels(spec.name, most);
-      added.set(foldedKey(level), levels.push(level));
-    } else if (levels[known - 1] !== level) {
-      cell.warn('merge', `${quote(level)} is read as ${quote(levels[known - 1])}`);
+    if (!drafts.has(text)) {
+      if (levels.length + distinct.add(foldedKey(number ?? text)).size > most) throw tooManyLevels(spec.name, most);
+      drafts.set(text, levels.length + found.push({ text, number, isCode }));
     }
-    return known ?? levels.length;
+    return drafts.get(text) as number;
   };
 
   return {
     get size() {
-      return levels.length;
+      return levels.length + found.length;
     },
+    addCode: (text) => add(text, undefined, true),
     code(text, cell) {
       const listed = findDeclared(text);
       // `1.000` may be a thousand, which only the file's other numbers can tell.
@@ -92,53 +91,17 @@ export function levelCoding(spec: FeatureSpec, most: number): Coding {
       if (spec.enum && !spec.open) {
         return `${quote(text)} is not one of ${listSome(spec.enum)}; fix it or set open: true`;
       }
-      if (number === undefined) return isNumeric ? notANumber(text) : add(text.replace(/^(-?\d+)\.0$/, '$1'), cell);
+      if (number === undefined) return isNumeric ? notANumber(text) : add(text);
       const isWhole = spec.type === 'integer' || (declared && !spec.enum && !spec.open);
       if (isWhole && !Number.isInteger(number)) {
         return `${quote(text)} is not a whole number; fix it, or set type: number and give bins`;
       }
-      return (spec.open ? undefined : rangeFault(spec, text, number)) ?? add(number, cell);
+      return (spec.open ? undefined : rangeFault(spec, text, number)) ?? add(text, number);
     },
-    finish: (_, warn) => arrange(spec, levels, declared?.length ?? 0, warn),
+    finish(_, warn) {
+      const outcome = arrange(spec, levels, found, warn);
+      if (outcome.levels.length > most) throw tooManyLevels(spec.name, most);
+      return outcome;
+    },
   };
-}
-
-/** In a column of nothing but yes and no, `yes`, `TRUE` and `1` are one answer. */
-function mergeYesNo(levels: Level[]): Level[] {
-  const answers = levels.map(yesOrNo);
-  const isOnePair = levels.length < 2 || (new Set(answers).size === levels.length && isYesNo(levels));
-  return isOnePair || answers.includes(-1) ? levels : answers;
-}
-
-/** Puts levels in their order and type. Those after the first `declared` came from the data. */
-function arrange(spec: FeatureSpec, drafts: Level[], declared: number, warn: CellContext['warn']): Outcome {
-  const found = drafts.slice(declared);
-  const date = found.find((level) => looksLikeDate(String(level)));
-  const range = drafts.find((level) => /^\d+ ?[-–] ?\d+$|^\d+\+$/.test(String(level)));
-  if (date && range) throw new Fault('bad_data', `${spec.name}: ${dateDamage(String(date), '3-17')}`);
-  const merged = declared === 0 ? mergeYesNo(drafts) : drafts;
-  const byText = [...new Set(merged.slice(declared))].sort((a, b) =>
-    String(a).localeCompare(String(b), 'en', { numeric: true }),
-  );
-  const listed = [...drafts.slice(0, declared), ...byText];
-  const natural = naturalOrder(listed);
-  const order = natural ?? listed;
-  const hasOrder = natural !== undefined || (spec.ordered === true && found.length === 0);
-  if (spec.ordered && !hasOrder) {
-    warn('order', `is read as unordered, since the place of ${quote(byText[0])} is unknown; list every level in enum`);
-  }
-  const type = spec.type ?? typeOf(order);
-  const codes = new Map(order.map((level, at) => [valueKey(level), at + 1]));
-  const recode = [0, ...merged.map((level) => codes.get(valueKey(level)) as number)];
-  return {
-    type,
-    levels: typedLevels(order, type),
-    ordered: hasOrder && spec.ordered !== false,
-    recode: recode.every((code, draft) => code === draft) ? undefined : recode,
-  };
-}
-
-function typeOf(levels: readonly Level[]): Feature['type'] {
-  const numbers = levels.map(parseNumber);
-  return numbers.includes(undefined) ? 'string' : numbers.every(Number.isInteger) ? 'integer' : 'number';
 }

@@ -1,8 +1,8 @@
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { parseNumber, valueKey } from '../../dataset/levels.js';
+import { valueKey } from '../../dataset/levels.js';
+import { findYesNo } from '../../dataset/yes-no.js';
 import { quote } from '../../fault.js';
-import { readNumber } from './numbers.js';
 
 export const MISSING_TOKENS: readonly string[] = ['NA', 'N/A', '#N/A', 'NaN', 'NULL', '?', '.'];
 
@@ -36,25 +36,17 @@ export interface CellContext {
 
 export const foldedKey = (value: unknown): string => valueKey(value).toLowerCase();
 
-/** Returns the function that applies a feature's `value_mappings` to a cell, and gives null for a missing value. */
-export function valueCleaner(spec: FeatureSpec, missing: readonly string[]): (text: string) => string | null {
-  const listed = [...(spec.enum ?? []), ...(spec.bins?.labels ?? [])];
-  // Of two entries for one value the later wins: a mapping over a level, a level over a missing token.
-  const entries: (readonly [given: Level, meaning: string | null | true])[] = [
-    ...[...MISSING_TOKENS, ...missing, ''].map((token) => [token, null] as const),
-    ...listed.map((level) => [level, true] as const),
-    ...[...(spec.valueMappings ?? [])].map(([from, to]) => [from, to === null ? null : String(to)] as const),
-  ];
-  const exact = new Map(entries.map(([given, meaning]) => [parseNumber(given) ?? given, meaning]));
-  const folded = new Map(entries.map(([given, meaning]) => [foldedKey(given), meaning]));
-  const hasNumbers = [...exact.keys()].some((key) => typeof key === 'number');
-  return (text) => {
-    const number = hasNumbers ? readNumber(text) : undefined;
-    // `1,000` is left for the rest of the file to settle.
-    const key = number && !(number.isDoubtful && number.mark === ',') ? number.value : text;
-    const meaning = exact.has(key) ? exact.get(key) : folded.get(text.toLowerCase());
-    return meaning === undefined || meaning === true ? text : meaning;
-  };
+/** Whether a missing token looks like one more of a column's words, as `NA` does among `EU` and `AS`. */
+export function resemblesLevels(token: string, words: readonly string[]): boolean {
+  if (!/^(NA|Na|Nan|Null)$/.test(token) || words.length < 2 || findYesNo(words)) return false;
+  if (token.length > 2) return words.every((word) => /^\p{Lu}\p{Ll}+$/u.test(word));
+  const shape = token === 'NA' ? /^[A-Z]{2,5}$/ : /^[A-Z][A-Za-z\d]{0,3}$/;
+  return words.every((word) => shape.test(word)) && words.some((word) => word.length === 2);
+}
+
+/** Whether the feature file says that a feature's levels are numbers, however the data spells them. */
+export function declaresNumbers({ type, minimum, maximum }: FeatureSpec): boolean {
+  return type === 'integer' || type === 'number' || minimum !== undefined || maximum !== undefined;
 }
 
 export function rangeFault({ minimum, maximum }: FeatureSpec, text: string, number: number): string | undefined {

@@ -16,6 +16,7 @@ export interface ConfigWarning {
     | 'repeated_level'
     | 'wrong_type'
     | 'left_out'
+    | 'borrowed_identifiers'
     | 'unknown_feature';
   /** `features.yaml:12`. */
   place: string;

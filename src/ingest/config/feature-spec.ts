@@ -1,19 +1,24 @@
+import { isScalar } from 'yaml';
 import { isCurie } from '../../biolink/curie.js';
 import { BIOLINK_VERSION, categoryNames, isCategory } from '../../biolink/model.js';
 import { currentCurie, currentTerm } from '../../biolink/retired.js';
 import { type BinSpec, bareSpec, type FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { levelSpan, naturalOrder, valueKey } from '../../dataset/levels.js';
-import { didYouMean, quote } from '../../fault.js';
+import { levelFinder, levelSpan, valueKey } from '../../dataset/levels.js';
+import { holdsCodes } from '../../dataset/spellings.js';
+import { didYouMean, listSome, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
+import { commonOrder } from '../coding/arrange.js';
 import { tidy } from '../formats/scanner.js';
 import type { ConfigWarning, Entry } from './entry.js';
+import { readDerivation, readMappings, readSource } from './recoding.js';
 
 export type Warn = (kind: ConfigWarning['kind'], entry: Entry, message: string) => void;
 
 const KEYS = [
   ...['type', 'enum', 'minimum', 'maximum', 'categories', 'name_lookup', 'id', 'label', 'equivalent_identifiers'],
   ...['identifiers', 'ordered', 'bins', 'open', 'source', 'value_mappings', 'unit', 'description'],
+  ...['present', 'any', 'all'],
 ];
 
 function warnOfUnknown(entry: Entry, known: string[], warn: Warn): void {
@@ -26,14 +31,21 @@ function warnOfUnknown(entry: Entry, known: string[], warn: Warn): void {
   }
 }
 
-export function readLevels(entry: Entry, warn: Warn): Level[] | undefined {
+export function readLevels(entry: Entry, warn: Warn, isText = false): Level[] | undefined {
   if (typeof entry.value === 'string' && entry.value.includes(',')) entry.refuse('a list, in [square brackets]');
-  const levels = new Map<string, Level>();
-  for (const item of entry.items()) {
+  const items = entry.items().filter((item) => {
     const level = item.level();
-    if (level === '' || (item.value === null && /^(null|~)$/.test(String(level)))) continue;
-    const same = levels.get(valueKey(level));
-    if (same === undefined) levels.set(valueKey(level), level);
+    return level !== '' && !(item.value === null && /^(null|~)$/.test(String(level)));
+  });
+  const spelling = (item: Entry): string =>
+    typeof item.value === 'number' ? (item.text() as string) : `${item.level()}`;
+  const areCodes = holdsCodes(items.map(spelling), isText);
+  const levels = new Map<string, Level>();
+  for (const item of items) {
+    const level = areCodes && spelling(item) !== `${item.level()}` ? spelling(item) : item.level();
+    const key = areCodes ? String(level) : valueKey(level);
+    const same = levels.get(key);
+    if (same === undefined) levels.set(key, level);
     else warn('repeated_level', item, `the level ${quote(level)} is the same as ${quote(same)}, and is kept once`);
   }
   return levels.size > 0 ? [...levels.values()] : undefined;
@@ -76,7 +88,7 @@ function readBins(entry: Entry, warn: Warn): BinSpec | undefined {
   const labelled = (count: number): { labels?: Level[] } => {
     if (labels && labels.length !== count) entry.get('labels').refuse(`${count} different labels, one for each bin`);
     // Levels follow the bins, and an effect's direction follows the levels.
-    if (labels && naturalOrder(labels)?.some((label, at) => label !== labels[at])) {
+    if (labels && commonOrder(labels)?.some((label, at) => label !== labels[at])) {
       entry.get('labels').refuse('labels that rise as the bins do (no before yes), or words such as low and high');
     }
     return labels ? { labels } : {};
@@ -105,11 +117,18 @@ function readNameLookup(entry: Entry, warn: Warn): FeatureSpec['nameLookup'] {
   });
 }
 
-function readMappings(entry: Entry): FeatureSpec['valueMappings'] {
-  const pairs = entry.entries('a map from values in the data to levels');
-  return pairs.length === 0
-    ? undefined
-    : new Map(pairs.map(([from, to]) => [tidy(from), to.isAbsent ? null : to.level()]));
+/** The drafts of version 0.1.0 put this beside an `ordered: true` that `init` had guessed. */
+const GUESSED_ORDER = 'say false if the numbers are only codes';
+
+function readOrdered(entry: Entry): boolean | undefined {
+  const node = entry.file.document?.getIn(entry.keys, true);
+  const isGuess = entry.value === true && isScalar(node) && node.comment?.includes(GUESSED_ORDER);
+  return isGuess ? undefined : entry.flag();
+}
+
+function readPresent(entry: Entry): Level[] | undefined {
+  const levels = entry.items().map((item) => tidy(item.text('a level') ?? item.refuse('a level')));
+  return levels.length > 0 ? levels : undefined;
 }
 
 /** Reads what a feature file says of one feature. Keys that it leaves out are left out of the spec. */
@@ -123,17 +142,19 @@ export function readSpec(name: string, entry: Entry, warn: Warn): FeatureSpec {
     warn('impossible_range', entry.get('minimum'), reason);
   }
   if (entry.get('id').items().length > 1) entry.get('id').refuse('one CURIE, and the rest as equivalent_identifiers');
-  const source = entry.get('source').text();
+  const type = entry.get('type').oneOf(['string', 'integer', 'number']);
   const spec: FeatureSpec = {
     name,
-    type: entry.get('type').oneOf(['string', 'integer', 'number']),
-    enum: readLevels(entry.get('enum'), warn),
+    type,
+    enum: readLevels(entry.get('enum'), warn, type === 'string'),
+    present: readPresent(entry.get('present')),
     ...(isImpossible ? {} : { minimum, maximum }),
-    ordered: entry.get('ordered').flag(),
+    ordered: readOrdered(entry.get('ordered')),
     open: entry.get('open').flag(),
     bins: readBins(entry.get('bins'), warn),
-    source: source ? tidy(source) : undefined,
-    valueMappings: readMappings(entry.get('value_mappings')),
+    source: readSource(entry.get('source')),
+    ...readMappings(entry.get('value_mappings')),
+    derivation: readDerivation(entry),
     unit: entry.get('unit').text(),
     description: entry.get('description').text(),
     categories: readCategories(entry.get('categories'), warn),
@@ -146,6 +167,10 @@ export function readSpec(name: string, entry: Entry, warn: Warn): FeatureSpec {
   if (spec.type && spec.type !== 'string' && spec.enum?.every((level) => !levelSpan(level))) {
     warn('wrong_type', entry.get('type'), `the type is ${spec.type} but the levels are words, so it is read as string`);
     spec.type = 'string';
+  }
+  const isListed = levelFinder(spec.enum ?? []);
+  if (spec.enum && !spec.open && !spec.bins && spec.present?.some((level) => isListed(level) < 0)) {
+    entry.get('present').refuse(`one or more of ${listSome(spec.enum)}`);
   }
   return { ...bareSpec(name), ...Object.fromEntries(Object.entries(spec).filter(([, value]) => value !== undefined)) };
 }

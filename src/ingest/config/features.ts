@@ -7,7 +7,8 @@ import { linkmlFeatures } from '../linkml/features.js';
 import { isLinkml } from '../linkml/schema.js';
 import { plural } from '../problems.js';
 import { type ConfigWarning, Entry } from './entry.js';
-import { readCategories, readIdentifiers, readLevels, readSpec, type Warn } from './feature-spec.js';
+import { readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
+import { lenderFinder, looseIdentifiers } from './suffixes.js';
 import { readYaml, type YamlFile } from './yaml.js';
 
 export interface DictionaryReading {
@@ -87,18 +88,24 @@ export function readDictionary(path: string | undefined, supplements: Supplement
   const { dictionary, warnings }: DictionaryReading =
     path === undefined ? { dictionary: new Map(), warnings: [] } : readFeatureFile(path);
 
+  /** `read` gives the function that applies a declaration to a feature. `borrow` finds more features that take it. */
   const supplement = (
     file: string | undefined,
-    read: (entry: Entry, warn: Warn) => (spec: FeatureSpec) => void,
+    read: (declaration: Declaration) => (spec: FeatureSpec) => void,
+    borrow: (declared: Declaration[]) => Map<Declaration, FeatureSpec[]> = () => new Map(),
   ): void => {
     if (file === undefined) return;
     const unknown = new Set<string>();
-    for (const { tables, name, entry, warn } of declarations(readYaml(file, { repeatedKeys: 'last' }), warnings)) {
+    const declared = declarations(readYaml(file, { repeatedKeys: 'last' }), warnings);
+    const borrowers = borrow(declared);
+    for (const declaration of declared) {
+      const { tables, name } = declaration;
       for (const specs of path === undefined ? tables.map((table) => specsOf(dictionary, table)) : []) {
         if (!specs.has(name)) specs.set(name, bareSpec(name));
       }
-      const specs = tables.flatMap((table) => dictionary.get(table)?.get(name) ?? []);
-      specs.forEach(read(entry, warn));
+      const own = tables.flatMap((table) => dictionary.get(table)?.get(name) ?? []);
+      const specs = [...own, ...(borrowers.get(declaration) ?? [])];
+      specs.forEach(read(declaration));
       if (specs.length === 0) unknown.add(name);
     }
     if (unknown.size === 0) return;
@@ -106,16 +113,34 @@ export function readDictionary(path: string | undefined, supplements: Supplement
     warnings.push({ kind: 'unknown_feature', place: file, message: `ignored ${message}` });
   };
 
-  supplement(supplements.identifiers, (entry, warn) => {
-    const isMapping = isRecord(entry.value);
-    const identifiers = readIdentifiers(isMapping ? entry.get('identifiers') : entry, warn);
-    const categories = isMapping ? readCategories(entry.get('categories'), warn) : [];
+  const borrowIdentifiers = (declared: Declaration[]): Map<Declaration, FeatureSpec[]> => {
+    const borrowers = new Map<Declaration, FeatureSpec[]>();
+    const find = lenderFinder(declared);
+    for (const [table, specs] of dictionary) {
+      for (const spec of specs.values()) {
+        const lender = find(table, spec);
+        if (lender) borrowers.set(lender, [...(borrowers.get(lender) ?? []), spec]);
+      }
+    }
+    const pairs = new Set(
+      [...borrowers].flatMap(([lender, specs]) => specs.map(({ name }) => `${name} from ${lender.name}`)),
+    );
+    if (pairs.size > 0) {
+      const message = `took the ids of ${plural(pairs.size, 'feature')} from the name without its Rx or Dx: ${listSome([...pairs], 5)}`;
+      warnings.push({ kind: 'borrowed_identifiers', place: supplements.identifiers as string, message });
+    }
+    return borrowers;
+  };
+  const readLoose = ({ entry, warn }: Declaration): ((spec: FeatureSpec) => void) => {
+    const identifiers = looseIdentifiers(entry, warn);
+    const categories = isRecord(entry.value) ? readCategories(entry.get('categories'), warn) : [];
     return (spec) => {
       spec.identifiers = [...new Set([...spec.identifiers, ...identifiers])];
       if (spec.categories.length === 0) spec.categories = categories;
     };
-  });
-  supplement(supplements.valueSets, (entry, warn) => {
+  };
+  supplement(supplements.identifiers, readLoose, borrowIdentifiers);
+  supplement(supplements.valueSets, ({ entry, warn }) => {
     const levels = readLevels(entry, warn);
     return (spec) => {
       if (levels && !spec.enum && !spec.bins) spec.enum = levels;

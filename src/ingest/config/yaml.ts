@@ -144,7 +144,7 @@ export function parseYaml(text: string, path: string, options: { repeatedKeys?: 
 
 export function readYaml(path: string, options: { repeatedKeys?: 'last' } = {}): YamlFile {
   // A table parses as one long YAML string, and the refusal of that would quote patients' rows.
-  if (/\.(csv|tsv|xlsx)(\.gz)?$/i.test(path)) {
+  if (/\.(csv|tsv|xlsx|parquet|xpt|z?sav|dta|sas7bdat)(\.gz)?$/i.test(path)) {
     throw new Fault(
       'usage',
       `${path} holds rows; give a YAML or JSON file, such as \`crosstab init\` drafts from them`,

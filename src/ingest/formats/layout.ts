@@ -1,10 +1,12 @@
 import { Fault } from '../../fault.js';
 import { type Limits, limitName } from '../../settings.js';
 import { readNumber } from '../coding/numbers.js';
+import { isLikeRows } from './headerless.js';
 import { cellText, Scanner } from './scanner.js';
 
 export const SAMPLE_ROWS = 100;
 const MOST_REMARKS = 5000;
+export const DELIMITERS = [',', '\t', ';', '|'];
 
 /** How a delimited file is laid out, judged from its start. */
 export interface Layout {
@@ -17,6 +19,10 @@ export interface Layout {
   line: number;
   /** Whether the header was one name short, as R writes it over row names. */
   hasRowNames: boolean;
+  /** Whether the line taken for the header is more likely a row. */
+  looksHeaderless: boolean;
+  /** How many lines above the header look like rows. */
+  rowsAbove: number;
 }
 
 export interface LayoutHints {
@@ -24,6 +30,8 @@ export interface LayoutHints {
   delimiter?: string;
   firstLine?: number;
   isHeaderFirst?: boolean;
+  /** The columns' names, for a file that has no header. */
+  columns?: readonly string[];
   /** Whether a column of this name is expected, which tells a header from a title. */
   isExpected(name: string): boolean;
 }
@@ -35,6 +43,7 @@ interface Row {
   isQuoted: boolean;
   isFlawed: boolean;
   line: number;
+  offset: number;
   next: { offset: number; line: number };
 }
 
@@ -42,7 +51,10 @@ interface Row {
 interface Reading {
   delimiter: string;
   head?: Row;
+  above: Row[];
   body: Row[];
+  /** How many expected names the header has. */
+  expected: number;
   /** Compared from the left; the greater is the likelier. */
   merit: number[];
   isSplit: boolean;
@@ -55,11 +67,11 @@ const names = (row: Row): string[] => row.cells.with(0, row.cells[0].replace(/^#
 const looksLikeData = (row: Row): boolean => row.cells.some((cell) => readNumber(cell) !== undefined);
 
 /** The first rows that hold anything. */
-function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColumns: number): Row[] {
+function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColumns: number, most = SAMPLE_ROWS): Row[] {
   const bounds = new Int32Array(Math.min(mostColumns, start.length) + 3);
   const rows: Row[] = [];
   scanner.feed(start, isWhole);
-  for (let wanted = SAMPLE_ROWS; wanted > 0 && rows.length < MOST_REMARKS; ) {
+  for (let wanted = most; wanted > 0 && rows.length < Math.max(most, MOST_REMARKS); ) {
     const { at, line, bytes } = scanner;
     const width = scanner.scan(bounds, 0);
     if (width === 0) break;
@@ -72,6 +84,7 @@ function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColum
       width,
       bytes: scanner.rowBytes,
       line,
+      offset: at,
       next,
       isQuoted: bytes[at] === 34,
       isFlawed: scanner.flaw !== undefined,
@@ -80,6 +93,15 @@ function sampleRows(start: Buffer, isWhole: boolean, scanner: Scanner, mostColum
     if (!isComment(row)) wanted--;
   }
   return rows;
+}
+
+/** All the rows of a small text, whatever their widths. */
+export function splitRows(
+  text: Buffer,
+  delimiter: string,
+  mostColumns: number,
+): Pick<Row, 'cells' | 'line' | 'isFlawed'>[] {
+  return sampleRows(text, true, new Scanner(delimiter.charCodeAt(0)), mostColumns, Infinity);
 }
 
 /** The commonest width, the greater of two as common, and how many rows have it. */
@@ -126,6 +148,16 @@ function fitHeader(head: Row, body: readonly Row[], delimiter: string): Pick<Lay
   return { header, hasRowNames: false };
 }
 
+function checkGivenNames(columns: readonly string[], first: Row, place: string): void {
+  const fault = (reason: string): Fault => new Fault('bad_data', `${place}:${first.line}: ${reason}`);
+  if (columns.length !== first.width) {
+    throw fault(`the row has ${first.width} cells but columns gives ${columns.length} names; give one for each`);
+  }
+  if (first.cells.every((cell, at) => cell.toLowerCase() === columns[at].toLowerCase())) {
+    throw fault('the file has a header already; remove columns');
+  }
+}
+
 export function lineTooLong(place: string, limits: Limits): Fault {
   const remedy = `look for a quote that is never closed, or raise ${limitName('lineBytes')}`;
   return new Fault('too_large', `${place}: the line is longer than ${limits.lineBytes} bytes; ${remedy}`);
@@ -135,17 +167,26 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
   const read = (delimiter: string): Reading => {
     const scanner = new Scanner(delimiter.charCodeAt(0), hints.firstLine);
     const rows = sampleRows(start, isWhole, scanner, limits.columns);
-    const { at, expected } = findHeader(rows, hints);
+    const { at, expected } = findHeader(rows, hints.columns ? { isExpected: () => false } : hints);
     const [width, agreeing] = usualWidth(rows.slice(at));
     const head: Row | undefined = rows[at];
     const isSplit = head !== undefined && head.width > 1 && (delimiter !== ' ' || rows.slice(0, at).every(isComment));
     const merit = isSplit ? [1, expected, agreeing, width] : [0, expected, 0, 0];
-    return { delimiter, head, body: rows.slice(at + 1), merit, isSplit, stoppedAt: scanner.line };
+    return {
+      delimiter,
+      head,
+      above: rows.slice(0, at),
+      body: rows.slice(at + 1),
+      expected,
+      merit,
+      isSplit,
+      stoppedAt: scanner.line,
+    };
   };
-  const readings = (hints.delimiter ? [hints.delimiter] : [',', '\t', ';', '|']).map(read);
+  const readings = (hints.delimiter ? [hints.delimiter] : DELIMITERS).map(read);
   // Spaces also part the words of any sentence, so they count only when nothing else does, and from the first row on.
   if (!hints.delimiter && !readings.some(({ isSplit }) => isSplit)) readings.push(read(' '));
-  const [{ delimiter, head, body, stoppedAt }] = readings.sort(
+  const [{ delimiter, head, above, body, expected, stoppedAt }] = readings.sort(
     (a, b) => b.merit.map((merit, at) => merit - a.merit[at]).find(Boolean) ?? 0,
   );
   if (!head && !isWhole) throw lineTooLong(`${place}:${stoppedAt}`, limits);
@@ -157,5 +198,17 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
     throw new Fault('too_large', `${headerPlace}: ${reason}; remove some, or raise ${limitName('columns')}`);
   }
   if (head.isFlawed) throw new Fault('bad_data', `${headerPlace}: the header's quotes do not pair up; fix them`);
-  return { delimiter, ...fitHeader(head, body, delimiter), headerLine: head.line, ...head.next };
+  const plain = { delimiter, headerLine: head.line, hasRowNames: false, looksHeaderless: false, rowsAbove: 0 };
+  if (hints.columns) {
+    const first =
+      above.find((row) => !isComment(row) && row.width === hints.columns?.length && looksLikeData(row)) ?? head;
+    checkGivenNames(hints.columns, first, place);
+    return { ...plain, header: [...hints.columns], offset: first.offset, line: first.line };
+  }
+  const rows = body.filter((row) => !isComment(row)).map(({ cells }) => cells);
+  const looksHeaderless = !hints.isHeaderFirst && expected < 2 && isLikeRows(head.cells, rows);
+  const rowsAbove = above.filter(
+    (row) => !isComment(row) && row.width === head.width && filled(row) > 1 && looksLikeData(row),
+  ).length;
+  return { ...plain, ...fitHeader(head, body, delimiter), looksHeaderless, rowsAbove, ...head.next };
 }

@@ -36,6 +36,7 @@ export class Scanner {
   /** The length of the row just scanned, less its line end, and what is wrong with its quotes. */
   rowBytes = 0;
   flaw: string | undefined;
+  private ignoresQuotes = false;
   private end = 0;
   private isLast = false;
 
@@ -94,6 +95,16 @@ export class Scanner {
     return slot - base;
   }
 
+  /** Scans the row at `at` again, with its quotes as plain characters. */
+  rescanUnquoted(at: number, line: number, bounds: Int32Array, base: number): number {
+    this.at = at;
+    this.line = line;
+    this.ignoresQuotes = true;
+    const cells = this.scan(bounds, base);
+    this.ignoresQuotes = false;
+    return cells;
+  }
+
   /** Whether the row just scanned holds nothing from `start` on. */
   isBlank(start: number): boolean {
     for (let at = start; at < this.at; at++) {
@@ -107,7 +118,7 @@ export class Scanner {
     const { bytes, delimiter, end } = this;
     let at = start;
     while (bytes[at] === SPACE) at++;
-    if (bytes[at] !== QUOTE) return at;
+    if (bytes[at] !== QUOTE || this.ignoresQuotes) return at;
     for (at++; at < end; at++) {
       const byte = bytes[at];
       if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.line++;

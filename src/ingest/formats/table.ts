@@ -1,54 +1,46 @@
+// Opens a table, whatever its format.
 import { Fault } from '../../fault.js';
 import type { Limits } from '../../settings.js';
+import { plural } from '../problems.js';
+import { Block, type RowFlaw, scanBlocks } from './blocks.js';
 import { type Chunks, fileChunks, peek } from './bytes.js';
-import { findLayout, type Layout, type LayoutHints, lineTooLong, SAMPLE_ROWS } from './layout.js';
-import { cellText, Scanner } from './scanner.js';
-import { refuseOtherCodePage, startsWith } from './text.js';
+import { findLayout, type Layout, type LayoutHints, SAMPLE_ROWS } from './layout.js';
+import { type RecordReader, readRecordFile, recordChunks, type Variable } from './records.js';
+import { isZip, refuseOtherCodePage, startsWith } from './text.js';
 
-/** Few enough cells that a block stays in the processor's cache while its columns are read one by one. */
-const BLOCK_CELLS = 50_000;
-const FEWEST_BLOCK_ROWS = 64;
-const HASH = 35;
-
-/** Rows whose cells are still bytes. It is overwritten by the next block. */
-export class Block {
-  rows = 0;
-  bytes: Buffer = Buffer.alloc(0);
-  words: DataView = new DataView(this.bytes.buffer);
-  /** A row has `stride` bounds, and its cell n lies between bounds n and n + 1, both exclusive. */
-  readonly bounds: Int32Array;
-  readonly lines: Uint32Array;
-
-  constructor(readonly stride: number) {
-    this.lines = new Uint32Array(Math.max(FEWEST_BLOCK_ROWS, Math.floor(BLOCK_CELLS / stride)));
-    this.bounds = new Int32Array(this.lines.length * stride);
-  }
-
-  text(row: number, column: number): string {
-    const at = row * this.stride + column;
-    return cellText(this.bytes, this.bounds[at] + 1, this.bounds[at + 1]);
-  }
-}
-
-/** Told of a row that cannot be split into the header's columns. The row is left out. */
-export type RowFlaw = (line: number, reason: string) => void;
+export { Block, type RowFlaw };
 
 /** A table whose header has been read. Read its rows once, by `blocks` or `rows`, or else `close` it. */
-export interface Table extends Pick<Layout, 'header' | 'headerLine' | 'delimiter' | 'hasRowNames'> {
+export interface Table extends Pick<Layout, 'header' | 'headerLine' | 'delimiter' | 'hasRowNames' | 'looksHeaderless'> {
   place: string;
+  /** What the file itself says of each column, if it is a statistics package's. */
+  variables?: Variable[];
+  /** Warnings about lines that were skipped or repaired. They are complete once the rows have been read. */
+  notes: string[];
   blocks(onFlaw?: RowFlaw): AsyncGenerator<Block>;
   /** Cells are trimmed text. `readNumber` reads those that are numbers, whatever their decimal mark. */
   rows(onFlaw?: RowFlaw): AsyncGenerator<{ line: number; cells: string[] }>;
   close(): Promise<void>;
 }
 
+const SAS_CONVERSION = '`readstat FILE.sas7bdat FILE.xpt` (from ReadStat), or export it as CSV';
+
 const OTHER_FORMATS: [name: string, start: string][] = [
   ['an old Excel workbook (.xls), or one with a password; save it as .xlsx or CSV', '\xD0\xCF\x11\xE0'],
   ['a SQLite database; load it with --from', 'SQLite format 3'],
-  ['a Parquet file; export it as CSV', 'PAR1\x15'],
+  [`a SAS data set; convert it to a transport file with ${SAS_CONVERSION}`, `${'\0'.repeat(12)}\xC2\xEA\x81\x60`],
+  ['a SAS file made by PROC CPORT, which only SAS reads; export it with the XPORT engine, or as CSV', '**COMPRESSED**'],
   ['compressed with bzip2; unpack it, or use gzip', 'BZh9'],
   ['compressed with xz; unpack it, or use gzip', '\xFD7zXZ'],
   ['compressed with zstd; unpack it, or use gzip', '\x28\xB5\x2F\xFD'],
+];
+
+/** The first bytes of each statistics package's files, and the module that reads them. */
+const RECORD_FORMATS: [start: RegExp, load: () => Promise<RecordReader>][] = [
+  [/^HEADER RECORD\*{7}LIB/, async () => (await import('./sas-transport.js')).readSasTransport],
+  [/^\$FL[23]/, async () => (await import('./spss.js')).readSpss],
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: before version 13, Stata starts with four numbers
+  [/^<stata_dta>|^[\x68-\x73][\x01\x02]\x01/, async () => (await import('./stata.js')).readStata],
 ];
 
 function hasLines(start: Buffer, wanted: number): boolean {
@@ -57,53 +49,6 @@ function hasLines(start: Buffer, wanted: number): boolean {
     for (let at = start.indexOf(lineEnd); at >= 0 && found < wanted; at = start.indexOf(lineEnd, at + 1)) found++;
     return found === wanted;
   });
-}
-
-async function* scanBlocks(
-  chunks: Chunks,
-  layout: Layout,
-  place: string,
-  limits: Limits,
-  onFlaw: RowFlaw,
-): AsyncGenerator<Block> {
-  const width = layout.header.length;
-  const scanner = new Scanner(layout.delimiter.charCodeAt(0), layout.line);
-  const block = new Block(width + 1);
-  // An id may start with # too, so a line is a remark only if it cannot be a row.
-  const isRemark = (start: number, cells: number): boolean =>
-    scanner.bytes[start] === HASH &&
-    /^#(?!\w*\d)/.test(block.text(block.rows, 0)) &&
-    (cells !== width || (width > 1 && scanner.isBlank(block.bounds[block.rows * block.stride + 1])));
-  const fill = (): boolean => {
-    for (block.rows = 0; block.rows < block.lines.length; ) {
-      const { at, line } = scanner;
-      const cells = scanner.scan(block.bounds, block.rows * block.stride);
-      if (cells === 0) break;
-      if (scanner.rowBytes > limits.lineBytes) throw lineTooLong(`${place}:${line}`, limits);
-      if (scanner.flaw) onFlaw(line, `${scanner.flaw}; put the cell in quotes, and double each quote inside it`);
-      else if (scanner.isBlank(at) || isRemark(at, cells)) continue;
-      else if (cells === width) block.lines[block.rows++] = line;
-      else {
-        const remedy = cells > width ? 'put quotes around a value that holds the delimiter' : 'complete or remove it';
-        onFlaw(line, `the row has ${cells} cell${cells === 1 ? '' : 's'} but the header has ${width}; ${remedy}`);
-      }
-    }
-    return block.rows > 0;
-  };
-  function* take(chunk: Buffer, isLast: boolean): Generator<Block> {
-    scanner.feed(chunk, isLast);
-    block.bytes = scanner.bytes;
-    block.words = new DataView(scanner.bytes.buffer, scanner.bytes.byteOffset);
-    while (fill()) yield block;
-    // One byte more may be the CR of a line that is just short enough.
-    if (scanner.pending > limits.lineBytes + 1) throw lineTooLong(`${place}:${scanner.line}`, limits);
-  }
-  let skip = layout.offset;
-  for await (const chunk of chunks) {
-    yield* take(chunk.subarray(skip), false);
-    skip = 0;
-  }
-  yield* take(Buffer.alloc(0), true);
 }
 
 /** Reads the header of delimited text. */
@@ -128,8 +73,10 @@ export async function openDelimited(source: Chunks, place: string, limits: Limit
   const refuse: RowFlaw = (line, reason) => {
     throw new Fault('bad_data', `${place}:${line}: ${reason}`);
   };
-  const { header, headerLine, delimiter, hasRowNames } = layout;
-  const blocks = (onFlaw = refuse): AsyncGenerator<Block> => scanBlocks(chunks, layout, place, limits, onFlaw);
+  const { header, headerLine, delimiter, hasRowNames, looksHeaderless, rowsAbove } = layout;
+  const notes =
+    rowsAbove > 0 ? [`${place}: skipped ${plural(rowsAbove, 'row')} above the header on line ${headerLine}`] : [];
+  const blocks = (onFlaw = refuse): AsyncGenerator<Block> => scanBlocks(chunks, layout, place, limits, onFlaw, notes);
   async function* rows(onFlaw?: RowFlaw): ReturnType<Table['rows']> {
     for await (const block of blocks(onFlaw)) {
       for (let row = 0; row < block.rows; row++) {
@@ -137,15 +84,49 @@ export async function openDelimited(source: Chunks, place: string, limits: Limit
       }
     }
   }
-  return { place, header, headerLine, delimiter, hasRowNames, blocks, rows, close };
+  return { place, header, headerLine, delimiter, hasRowNames, looksHeaderless, notes, blocks, rows, close };
 }
 
-/** Opens a table in any of the forms in which people save one. `expected` names columns that it may well have. */
-export async function openTable(path: string, limits: Limits, expected: Iterable<string> = []): Promise<Table> {
+/** For a file that knows its own columns. In messages, a row's number stands for its line. */
+const GENERATED: LayoutHints = { delimiter: ',', firstLine: 0, isExpected: () => false, isHeaderFirst: true };
+
+/**
+ * Opens a table in any of the forms in which people save one. `expected` names columns that it may well have, and
+ * `columns` names all those of a file with no header. Each format is told by its first bytes, and is turned into
+ * delimited text by a module of this folder, which is loaded only when it is needed.
+ */
+export async function openTable(
+  path: string,
+  limits: Limits,
+  expected: Iterable<string> = [],
+  columns?: readonly string[],
+): Promise<Table> {
   const known = new Set([...expected, 'PatientId', 'VisitId', 'patient_num'].map((name) => name.toLowerCase()));
   const isExpected = (name: string): boolean => known.has(name.toLowerCase());
   const { start, chunks } = await peek(fileChunks(path));
-  if (!startsWith(start, [0x50, 0x4b, 3, 4])) return openDelimited(chunks, path, limits, { isExpected });
-  const { workbookChunks } = await import('./workbook.js');
-  return openDelimited(workbookChunks(chunks, path, isExpected), path, limits, { isExpected, delimiter: ',' });
+  const mark = start.toString('latin1', 0, 32);
+  const loadReader = RECORD_FORMATS.find(([pattern]) => pattern.test(mark))?.[1];
+  if (loadReader) {
+    const file = await readRecordFile(chunks, path, await loadReader());
+    return { ...(await openDelimited(recordChunks(file, path), path, limits, GENERATED)), variables: file.variables };
+  }
+  if (mark.startsWith('PAR1')) {
+    const { isParquet, parquetChunks } = await import('./parquet.js');
+    if (isParquet(start)) {
+      await chunks.return();
+      return openDelimited(parquetChunks(path), path, limits, GENERATED);
+    }
+  }
+  if (isZip(start)) {
+    const { workbookChunks } = await import('./workbook.js');
+    const notes: string[] = [];
+    const table = await openDelimited(workbookChunks(chunks, path, isExpected, notes), path, limits, {
+      isExpected,
+      columns,
+      delimiter: ',',
+    });
+    table.notes.push(...notes);
+    return table;
+  }
+  return openDelimited(chunks, path, limits, { isExpected, columns });
 }

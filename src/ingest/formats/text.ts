@@ -22,6 +22,10 @@ export function isGzip(bytes: Uint8Array): boolean {
   return startsWith(bytes, [0x1f, 0x8b]);
 }
 
+export function isZip(bytes: Uint8Array): boolean {
+  return startsWith(bytes, [0x50, 0x4b, 3, 4]);
+}
+
 /** UTF-16 or UTF-32, told by a byte-order mark or else by a NUL beside most characters. */
 export function wideEncoding(start: Uint8Array): string | undefined {
   const marked = MARKS.find(([, mark]) => startsWith(start, mark));

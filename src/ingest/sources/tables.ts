@@ -7,11 +7,12 @@ import type { NewTable, NewVersion } from '../../store/save-version.js';
 import type { ConfigWarning } from '../config/entry.js';
 import { readDictionary } from '../config/features.js';
 import type { Manifest } from '../config/manifest.js';
+import type { JoinSource, TableSource } from '../config/table-source.js';
 import { type LoadContext, WARNINGS_OF_A_KIND } from '../context.js';
 import { openTable } from '../formats/table.js';
 import { Problems, plural } from '../problems.js';
 import type { LoadRequest } from '../request.js';
-import { type Part, readTable } from '../table/read-table.js';
+import { type JoinedPart, type Part, readTable } from '../table/read-table.js';
 import { openSourceDatabase } from './database.js';
 import { databaseParts, readCohorts } from './icees-deployment.js';
 
@@ -28,13 +29,28 @@ function reportConfig(warnings: readonly ConfigWarning[], warn: (message: string
   }
 }
 
-/** Where a table comes in several files, one whose name holds a single year may do without a year column. */
-function fileParts(files: readonly string[], limits: Limits): Part[] {
-  return files.map((path) => {
-    const years = basename(path).match(/(?<!\d)(19|20)\d\d(?!\d|-\d)/g) ?? [];
-    const year = files.length > 1 && years.length === 1 ? Number(years[0]) : undefined;
-    return { year, open: (expected) => openTable(path, limits, expected) };
-  });
+/** The year in a file's name, if it holds just one. */
+export function yearInName(path: string): number | undefined {
+  const years = basename(path).match(/(?<!\d)(19|20)\d\d(?!\d|-\d)/g) ?? [];
+  return years.length === 1 ? Number(years[0]) : undefined;
+}
+
+/** Where a table comes in several files, one whose name holds a year may do without a year column. */
+function fileParts({ files, columns }: TableSource, limits: Limits): Part[] {
+  return files.map((path) => ({
+    year: files.length > 1 ? yearInName(path) : undefined,
+    open: (expected) => openTable(path, limits, expected, columns),
+  }));
+}
+
+/** A joined file's name gives its year only where the table's own files are named by year too. */
+function joinedParts(join: readonly JoinSource[], own: readonly Part[], limits: Limits): JoinedPart[] {
+  const isYearly = own.every(({ year }) => year !== undefined);
+  return join.map(({ file, id }) => ({
+    id,
+    year: isYearly ? yearInName(file) : undefined,
+    open: (expected) => openTable(file, limits, expected),
+  }));
 }
 
 export async function readTables(
@@ -56,7 +72,7 @@ export async function readTables(
   try {
     const sources: [TableName, Part[]][] = source
       ? [...(await databaseParts(source, request, limits))].map(([name, part]) => [name, [part]])
-      : manifest.tables.map(({ name, files }) => [name, fileParts(files, limits)]);
+      : manifest.tables.map((table) => [table.name, fileParts(table, limits)]);
     const problems = new Problems();
     const read: (() => NewTable)[] = [];
     for (const [name, parts] of sources) {
@@ -75,7 +91,8 @@ export async function readTables(
           `${manifest.features} has no ${name} features; add them, or choose a table with --table`,
         );
       }
-      const plan = { name, keys, parts, specs, takesAll, missing: manifest.missing };
+      const joined = joinedParts(declared?.join ?? [], parts, limits);
+      const plan = { name, keys, parts, joined, specs, takesAll, missing: manifest.missing };
       read.push(await readTable(plan, { limits, problems, warn, progress }));
     }
     problems.refuse();

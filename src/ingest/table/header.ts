@@ -1,4 +1,4 @@
-import type { FeatureSpec } from '../../dataset/dictionary.js';
+import { type FeatureSpec, sourceColumns } from '../../dataset/dictionary.js';
 import type { TableName } from '../../dataset/feature.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import type { Table } from '../formats/table.js';
@@ -15,6 +15,9 @@ export interface KeyColumns {
   visit?: number;
   year?: number;
 }
+
+/** The headers of the key columns that a file has. */
+export type KeyHeaders = Partial<Record<keyof KeyColumns, string>>;
 
 type Header = Pick<Table, 'place' | 'header' | 'headerLine'>;
 
@@ -78,25 +81,56 @@ export function findKeys(table: Header, name: TableName, given: KeyNames): KeyCo
   );
 }
 
-/** The position of each feature's column. Several features may read one column; none may read a key. */
-export function findFeatures(table: Header, specs: FeatureSpec[], keys: KeyColumns): Map<FeatureSpec, number> {
+/** A column that a feature reads. `source` is its name as the feature file spells it. */
+export interface FeatureColumn {
+  spec: FeatureSpec;
+  source: string;
+  position: number;
+}
+
+/** The features' columns, from left to right. Several features may read one column; none may read a key. */
+export function findFeatures(table: Header, specs: FeatureSpec[], keys: KeyColumns): FeatureColumn[] {
   const find = columnFinder(table);
-  const sources = new Set(specs.map((spec) => spec.source ?? spec.name));
+  const sources = new Set(specs.flatMap(sourceColumns));
   const claims = new Map<number, string>();
-  const positions = new Map<FeatureSpec, number>();
+  const found: FeatureColumn[] = [];
   for (const spec of specs) {
-    const source = spec.source ?? spec.name;
-    const position = find(source, (header) => sources.has(header));
-    if (position === undefined || position === keys.patient || position === keys.visit) continue;
-    // ICEES's files declare the year among the features.
-    if (position === keys.year && spec.source === undefined) continue;
-    const rival = claims.get(position) ?? source;
-    if (rival !== source) {
-      const column = quote(table.header[position]);
-      throw headerFault(table, `the column ${column} could be ${rival} or ${source}; spell it as the one that it is`);
+    for (const source of sourceColumns(spec)) {
+      const position = find(source, (header) => sources.has(header));
+      if (position === undefined || position === keys.patient || position === keys.visit) continue;
+      // ICEES's files declare the year among the features.
+      if (position === keys.year && spec.source === undefined) continue;
+      const rival = claims.get(position) ?? source;
+      if (rival !== source) {
+        const column = quote(table.header[position]);
+        throw headerFault(table, `the column ${column} could be ${rival} or ${source}; spell it as the one that it is`);
+      }
+      claims.set(position, source);
+      found.push({ spec, source, position });
     }
-    claims.set(position, source);
-    positions.set(spec, position);
   }
-  return positions;
+  return found.sort((a, b) => a.position - b.position);
+}
+
+/** The keys of a joined file: the patient's id, and the year and the visit's id if the table has them too. */
+export function findJoinKeys(table: Header, id: string | undefined, own: KeyHeaders): KeyColumns {
+  const find = columnFinder(table);
+  const named = (name: string | undefined): number | undefined => (name === undefined ? undefined : find(name));
+  const patient = (id === undefined ? [own.patient, ...USUAL_KEYS.patient] : [id])
+    .map(named)
+    .find((at) => at !== undefined);
+  if (patient !== undefined) return { patient, visit: named(own.visit), year: named(own.year) };
+  const remedy = 'name its id column, as in join: [{file: FILE, id: COLUMN}]';
+  throw headerFault(table, `there is no column ${quote(id ?? own.patient)} to join it by; ${remedy}`);
+}
+
+export function keyHeaders({ header }: Header, { patient, visit, year }: KeyColumns): KeyHeaders {
+  return { patient: header[patient ?? -1], visit: header[visit ?? -1], year: header[year ?? -1] };
+}
+
+/** Its first patient would otherwise be lost, and be served as the features' names. */
+export function refuseHeaderless(table: Header & Pick<Table, 'looksHeaderless'>): void {
+  if (!table.looksHeaderless) return;
+  const remedy = 'add a line of names, or give them to `crosstab init` with --columns (columns in a manifest)';
+  throw headerFault(table, `the file has no header: this line reads as one more row of data; ${remedy}`);
 }

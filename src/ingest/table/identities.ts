@@ -14,6 +14,18 @@ type Verdict = (text: string) => number | string;
 /** A file's first row in the table, and the header of its id column. */
 type FileStart = { file: string; first: number; column: string };
 
+/** Whose each row is, and of which year and visit. */
+export interface RowOwners extends Pick<NewTable, 'patients' | 'patientIds' | 'years'> {
+  visitIdOf?(row: number): string;
+}
+
+const REPEAT_REMEDIES = {
+  own: 'keep one, or name the year column (--year, or year in the manifest), or load the rows as visits (--table visit)',
+  otherFile:
+    'if the files hold different columns, list the later one under join in a manifest (`crosstab init` drafts it)',
+  joined: 'a joined file has one row for each patient, so load this one as visits or as events',
+};
+
 const MOST_IDS = 1 << 24;
 
 /** Numbers ids from 1 as they are met. */
@@ -51,7 +63,10 @@ export class Identities {
   private readonly lines = new GrowableColumn();
   private readonly files: FileStart[] = [];
 
-  constructor(private readonly table: TableName) {}
+  constructor(
+    private readonly table: TableName,
+    private readonly isJoined = false,
+  ) {}
 
   /** `fileYear` is the year of all the file's rows, if it has no column for that. */
   readers(context: FileContext, header: string[], keys: KeyColumns, fileYear?: number): BlockReader[] {
@@ -84,7 +99,7 @@ export class Identities {
     return readers;
   }
 
-  finish(rows: number, problems: Problems): Pick<NewTable, 'patients' | 'patientIds' | 'years'> {
+  finish(rows: number, problems: Problems): RowOwners {
     const years = this.years.length > 0 ? this.years.copyTo(new Uint16Array(rows)) : undefined;
     if (this.patients.length === 0) {
       const patients = new Uint32Array(rows).map((_, row) => row);
@@ -94,7 +109,18 @@ export class Identities {
     const patientIds = [...this.patientIds.keys()];
     this.findRepeats(patients, patientIds, years, problems);
     for (let row = 0; row < rows; row++) patients[row]--;
-    return { patients, patientIds, years };
+    return { patients, patientIds, years, visitIdOf: this.visits.length > 0 ? this.visitFinder(rows) : undefined };
+  }
+
+  /** Only a join asks, so nothing is copied until then. */
+  private visitFinder(rows: number): (row: number) => string {
+    let ids: string[] | undefined;
+    let visits: Uint32Array | undefined;
+    return (row) => {
+      ids ??= [...this.visitIds.keys()];
+      visits ??= this.visits.copyTo(new Uint32Array(rows));
+      return ids[visits[row] - 1];
+    };
   }
 
   private findRepeats(patients: Uint32Array, ids: string[], years: Uint16Array | undefined, problems: Problems): void {
@@ -126,11 +152,12 @@ export class Identities {
       const earlier =
         fileOf(other).file === file ? `on line ${lines[other]}` : `at ${fileOf(other).file}:${lines[other]}`;
       const who = `patient ${quote(ids[patient - 1])}`;
+      const remedy = REPEAT_REMEDIES[this.isJoined ? 'joined' : fileOf(other).file === file ? 'own' : 'otherFile'];
       const reason = visit
         ? `this visit of ${who} is already ${earlier}; keep one row for each visit`
         : years
           ? `${who} already has a row for ${year}, ${earlier}; keep one row for each patient and year`
-          : `${who} already has a row, ${earlier}; keep one, or name the year column (--year, or year in the manifest)`;
+          : `${who} already has a row, ${earlier}; ${remedy}`;
       problems.add({ file, line: lines[row], column, reason });
     }
   }
