@@ -151,9 +151,15 @@ export function define(command: Command): void {
     .option('--update_a <file>', 'where to write a with its names changed')
     .option('--update_b <file>', 'where to write b with its names changed')
     .addOption(
-      new Option('--apply <side>', "use that file's name for every pair, without asking").choices(COMPARED_FILES),
+      new Option('--apply <side>', "use that file's name for every near-certain pair, without asking").choices(
+        COMPARED_FILES,
+      ),
     )
     .option('--strict', 'also exit 1 on a warning, or on a name that one file lacks')
     .option('-o, --output <file>', 'write the report to a file')
+    .addHelpText(
+      'after',
+      '\nExample:\n  crosstab qc my-study --ontology mondo.obo\n  crosstab qc --a all_features.yaml --b identifiers.yml',
+    )
     .action(qc);
 }

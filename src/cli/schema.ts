@@ -60,5 +60,6 @@ export function define(command: Command): void {
     .option('--dataset-version <number>', 'a version other than the served one', wholeNumber)
     .addOption(new Option('--table <table>', 'only this table').choices(TABLE_NAMES))
     .option('-o, --output <file>', 'write to a file')
+    .addHelpText('after', '\nExample:\n  crosstab schema my-study --format markdown -o dictionary.md')
     .action(schema);
 }

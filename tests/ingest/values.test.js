@@ -3,6 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { describeWith, shared } from '../support/needs.js';
+import { oracle } from '../support/oracle.js';
 import { oneColumn, useLoader } from './loading.js';
 
 const { load, refusal } = useLoader();
@@ -110,9 +111,9 @@ describe('values', () => {
   });
 });
 
-describeWith('shared', 'binning', () => {
+describe('binning', () => {
   it('agrees with pandas on every edge and bin', async () => {
-    const cases = JSON.parse(readFileSync(shared('oracle/binning.json'), 'utf8'));
+    const cases = oracle('binning');
     expect(cases.length).toBeGreaterThan(10);
     for (const { method, count, values, edges, bins } of cases) {
       const loaded = await load(oneColumn(`{type: number, bins: {method: ${method}, count: ${count}}}`, values));
@@ -124,7 +125,9 @@ describeWith('shared', 'binning', () => {
       });
     }
   });
+});
 
+describeWith('shared', 'a real table', () => {
   it('loads NHANES with its known counts, and four bins of cotinine', async () => {
     const { values, feature, summary, version } = await load({}, { paths: [shared('data/nhanes')] });
     expect(summary.tables).toEqual([

@@ -30,11 +30,11 @@ async function init(files, options = {}, env = {}) {
   const folder = scratchFolder(files);
   const [output, notes] = [join(folder, 'study'), []];
   const request = { files: Object.keys(files).map((name) => join(folder, name)), output, ...options };
-  await initDataset(request, { settings: readSettings(env), report: (line) => notes.push(line) });
+  const summary = await initDataset(request, { settings: readSettings(env), report: (line) => notes.push(line) });
   const [manifest, features] = ['dataset.yaml', 'features.yaml'].map((name) =>
     readFileSync(join(output, name), 'utf8'),
   );
-  return { output, notes, text: manifest + features, manifest: parse(manifest), features: parse(features) };
+  return { output, notes, summary, text: manifest + features, manifest: parse(manifest), features: parse(features) };
 }
 
 const PatientId = (row) => `p${row}`;
@@ -54,8 +54,8 @@ describe("a draft's levels", () => {
       ['white', 'White', 'White', 'Unknown', 'Asian'],
       { type: 'string', enum: ['Asian', 'Unknown', 'White'], ordered: false },
     ],
-    [[1, 2, 3, -9], { type: 'integer', enum: [1, 2, 3], ordered: true, value_mappings: { '-9': null } }],
-    [[-2, -1, 0, 1, 2], { type: 'integer', enum: [-2, -1, 0, 1, 2], ordered: true }],
+    [[1, 2, 3, -9], { type: 'integer', enum: [1, 2, 3], value_mappings: { '-9': null } }],
+    [[-2, -1, 0, 1, 2], { type: 'integer', enum: [-2, -1, 0, 1, 2] }],
   ])('of %j', async (column, expected) => {
     expect((await draftOf(column)).features.patient.F).toEqual(expected);
   });
@@ -76,9 +76,9 @@ describe("a draft's defaults", () => {
 
 describe("a draft's doubts", () => {
   it('include a rare level', async () => {
-    const { text, notes } = await draftOf((row) => (row === 7 ? 'Mle' : ['Male', 'Female'][row % 2]));
+    const { text, summary } = await draftOf((row) => (row === 7 ? 'Mle' : ['Male', 'Female'][row % 2]));
     expect(text).toContain('# Check: 1 level in 10 rows or fewer');
-    expect(notes).toEqual(['see the comments marked "Check:" on F']);
+    expect(summary).toMatch(/1\. F\n +A rare level could be mistyped/);
   });
 });
 
@@ -182,8 +182,8 @@ describe("a draft's keys", () => {
   });
 
   it('takes rows for people only when no column could tell otherwise', async () => {
-    const { manifest, notes } = await init({ 'p.csv': csv({ Sex: ['F', 'M'], Gout: [0, 1] }) });
-    expect([manifest.tables.patient.id, notes]).toEqual([false, [expect.stringContaining('each row is taken to be')]]);
+    const { manifest, summary } = await init({ 'p.csv': csv({ Sex: ['F', 'M'], Gout: [0, 1] }) });
+    expect([manifest.tables.patient.id, summary]).toEqual([false, expect.stringContaining('each row is taken to be')]);
     const files = { 'p.csv': csv({ case_id: (row) => `c${row >> 1}`, Sex: ['F', 'M'] }) };
     await expect(init(files)).rejects.toThrow('the patient\'s id may be "case_id"; name it with --id');
   });

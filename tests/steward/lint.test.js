@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { lint } from '../../src/steward/qc/lint.js';
-import { formatFindings } from '../../src/steward/qc/lint-issue.js';
+import { formatIssues } from '../../src/steward/qc/lint-issue.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';
@@ -26,7 +26,7 @@ is_obsolete: true
 function report(files, target = Object.keys(files)[0], options = {}) {
   const folder = scratchFolder({ ...files, 'mondo.obo': OBO });
   const findings = lint(join(folder, target), { ontologies: [join(folder, 'mondo.obo')], ...options });
-  return formatFindings(findings).replaceAll(`${folder}/`, '').trimEnd().split('\n');
+  return formatIssues(findings).replaceAll(`${folder}/`, '').trimEnd().split('\n');
 }
 
 const asthma = 'id: MONDO:0004979, categories: [biolink:Disease]';

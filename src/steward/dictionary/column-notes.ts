@@ -18,7 +18,12 @@ export type Sheet = { header: string[]; rows: { line: number; cells: string[] }[
 
 /** Finds a column of a sheet by its heading, whatever its case and punctuation. Of several patterns, the first wins. */
 export function columnOf({ header }: Pick<Sheet, 'header'>, ...patterns: RegExp[]): number {
-  const words = header.map((name) => name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, ' ').trim());
+  const words = header.map((name) =>
+    name
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, ' ')
+      .trim(),
+  );
   return patterns.map((pattern) => words.findIndex((name) => pattern.test(name))).find((at) => at >= 0) ?? -1;
 }
 

@@ -3,8 +3,16 @@ import { Fault, quote } from '../../fault.js';
 import { type ColumnNotes, columnOf, plainText, type Sheet } from './column-notes.js';
 
 const NAME = [/^(var(iable)?|field|column|item) ?name$/, /^(variable|var|field|column)s?$/, /^name$/];
-const LABEL = [/^(var(iable)?|field|column|sas) ?(label|desc(ription)?)$/, /^(description|question( text)?|definition)$/, /^label$/];
-const VALUES = [/^(values|codes|coding|levels|choices|categories|options|responses|value labels|(allowed|permissible|coded) values)$/, /^(value|code|level)$/, /^value label$/];
+const LABEL = [
+  /^(var(iable)?|field|column|sas) ?(label|desc(ription)?)$/,
+  /^(description|question( text)?|definition)$/,
+  /^label$/,
+];
+const VALUES = [
+  /^(values|codes|coding|levels|choices|categories|options|responses|value labels|(allowed|permissible|coded) values)$/,
+  /^(value|code|level)$/,
+  /^value label$/,
+];
 /** Where each value has a row of its own, this column holds its label. */
 const MEANING = [/^((value|code|level) (label|description|meaning)|meaning)$/];
 const MISSING = [/^missing( (values?|codes?))?$/];
@@ -37,12 +45,15 @@ function readValues(text: string): [code: string, label: string][] {
 }
 
 export function readPlainSheet(sheet: Sheet, path: string): ColumnNotes[] {
-  const [nameAt, valuesAt, missingAt, unitAt, typeAt] = [NAME, VALUES, MISSING, [/^units?$/], [/^(data )?type$/]].map((names) => columnOf(sheet, ...names));
+  const [nameAt, valuesAt, missingAt, unitAt, typeAt] = [NAME, VALUES, MISSING, [/^units?$/], [/^(data )?type$/]].map(
+    (names) => columnOf(sheet, ...names),
+  );
   let labelAt = columnOf(sheet, ...LABEL);
   let meaningAt = columnOf(sheet, ...MEANING);
   if (meaningAt === valuesAt) meaningAt = -1;
   // In `variable, value, label`, the label is the value's.
-  const isValueLabel = (at: number): boolean => at > valuesAt && columnOf(sheet, VALUES[1]) === valuesAt && valuesAt >= 0;
+  const isValueLabel = (at: number): boolean =>
+    at > valuesAt && columnOf(sheet, VALUES[1]) === valuesAt && valuesAt >= 0;
   if (meaningAt < 0 && isValueLabel(columnOf(sheet, /^label$/))) meaningAt = columnOf(sheet, /^label$/);
   if (labelAt === meaningAt) labelAt = -1;
   const nextHeading = sheet.header.findIndex((heading, at) => at > valuesAt && heading !== '');
@@ -59,14 +70,21 @@ export function readPlainSheet(sheet: Sheet, path: string): ColumnNotes[] {
     notes.isQuantity ||= /decimal|continuous|float/i.test(cells[typeAt] ?? '') || Boolean(notes.unit);
     const missing = cells[missingAt] ?? '';
     const labelled = readValues(missing).map(([code]) => code);
-    if (missing) notes.missing = [...(notes.missing ?? []), ...(labelled.length > 0 ? labelled : missing.split(/\s*[|;,]\s*|\s+(?=-?\d)/))];
+    if (missing)
+      notes.missing = [
+        ...(notes.missing ?? []),
+        ...(labelled.length > 0 ? labelled : missing.split(/\s*[|;,]\s*|\s+(?=-?\d)/)),
+      ];
     if (valuesAt < 0 || !cells[valuesAt]) continue;
     const valueCells = cells.slice(valuesAt, nextHeading < 0 ? undefined : nextHeading);
     const values = cells[meaningAt] ? [[cells[valuesAt], plainText(cells[meaningAt])]] : valueCells.flatMap(readValues);
     for (const [code, label] of values) {
       const earlier = notes.valueLabels.get(code) ?? label;
       if (earlier !== label) {
-        throw new Fault('bad_data', `${path}:${line}: ${quote(code)} of ${name} is both ${quote(earlier)} and ${quote(label)}; keep one`);
+        throw new Fault(
+          'bad_data',
+          `${path}:${line}: ${quote(code)} of ${name} is both ${quote(earlier)} and ${quote(label)}; keep one`,
+        );
       }
       notes.valueLabels.set(code, label);
     }

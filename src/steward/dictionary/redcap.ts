@@ -52,7 +52,17 @@ export function readRedcap(sheet: Sheet): ColumnNotes[] {
     const isQuantity = ['calc', 'slider'].includes(type) || (type === 'text' && /^(number|integer)/.test(validation));
     const note = cell(/^field note$/);
     const unit = isQuantity ? (UNIT.exec(label)?.[1] ?? (/^[^\s]{1,15}$/.test(note) ? note : undefined)) : undefined;
-    return [{ name, label, valueLabels: choices ? readChoices(choices) : undefined, isQuantity, unit, exclusion, isId: at === 0 }];
+    return [
+      {
+        name,
+        label,
+        valueLabels: choices ? readChoices(choices) : undefined,
+        isQuantity,
+        unit,
+        exclusion,
+        isId: at === 0,
+      },
+    ];
   });
   const added = [...forms].flatMap((form) => [`${form}_complete`, `${form}_timestamp`]);
   const bookkeeping = [...added, 'redcap_survey_identifier', 'redcap_repeat_instance'];

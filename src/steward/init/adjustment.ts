@@ -1,3 +1,4 @@
+import type { ColumnValues } from './column-values.js';
 import { nameWords } from './exclusion.js';
 
 /** Names for the patient's age, likeliest first. An age at onset is not one: only those with the disease have it. */
@@ -11,8 +12,12 @@ const SEX = [
   /^(is )?(fe)?male$/,
 ];
 
-/** The features that hold age and sex, where there are such. */
-export function proposeAdjustment(names: readonly string[]): string[] {
+/** An adjustment leaves out the rows that lack its feature. */
+const LEAST_FILLED = 0.8;
+
+/** The features that hold age and sex, where there are such and most rows have them. */
+export function proposeAdjustment(features: readonly Pick<ColumnValues, 'name' | 'filled'>[], rows: number): string[] {
+  const names = features.filter(({ filled }) => filled >= LEAST_FILLED * rows).map(({ name }) => name);
   const matching = (pattern: RegExp): string[] => names.filter((name) => pattern.test(nameWords(name).toLowerCase()));
   return [AGE, SEX].flatMap((patterns) => patterns.flatMap(matching).slice(0, 1));
 }

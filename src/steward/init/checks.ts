@@ -12,9 +12,9 @@ const KINDS = {
   presence: 'It is not known which level means present, so a disease or drug gets no sign. Say so with present',
   doubtful: 'A value that may mean no answer is counted as an answer. If it is none, map it to null',
   missing: 'Some values are taken to mean no answer. If one is an answer, keep it',
-  spelling: 'Spellings that could be one value or two were settled by a guess',
+  spelling: 'Some values are spelt nearly alike. See that they are merged, or kept apart, as they should be',
   codes: `These hold codes, and are not binned. To make each code a concept, ${CODES_ADVICE}`,
-  order: 'The numbers may be mere codes, or the order of the words may be another',
+  order: 'Whether the levels rank, and which way. Say so with ordered',
   undocumented: 'The dictionary lacks some values of the data',
   rare: 'A rare level could be mistyped, or single someone out',
 };
@@ -38,7 +38,10 @@ export class FeatureLines {
 }
 
 /** One line for each kind of doubt, with the first few columns that have it. `first` are doubts about the whole table. */
-export function describeChecks(first: readonly string[], drafts: readonly { name: string; checks?: Set<CheckKind> }[]): string[] {
+export function describeChecks(
+  first: readonly string[],
+  drafts: readonly { name: string; checks?: Set<CheckKind> }[],
+): string[] {
   const byKind = Object.entries(KINDS).flatMap(([kind, message]) => {
     const names = drafts.filter(({ checks }) => checks?.has(kind as CheckKind)).map(({ name }) => printable(name));
     return names.length > 0 ? [`${listSome(names, MOST_NAMED)}\n     ${message}.`] : [];

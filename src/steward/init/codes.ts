@@ -3,7 +3,8 @@ import { collisions, hasLongDigits, holdsCodes, isCodeShaped } from '../../datas
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { nameWords } from './exclusion.js';
 
-const CODE_NAME = /(?<!en|de|uni)codes?\d*\b|\b(cd|icd\w*|cpt\d?|hcpcs|drg|ndc|loinc|snomed\w*|sctid|rxnorm|rxcui|opcs\d?|concept)\b/;
+const CODE_NAME =
+  /(?<!en|de|uni)codes?\d*\b|\b(cd|icd\w*|cpt\d?|hcpcs|drg|ndc|loinc|snomed\w*|sctid|rxnorm|rxcui|opcs\d?|concept)\b/;
 /** These also name counts, such as ICEES's `AsthmaDx`, so the values must bear them out. */
 const DIAGNOSIS_NAME = /\b(dx|diag|diagnos[ie]s|proc|procedure|cause|ucod)\d*\b/;
 const QUANTITY_NAME =

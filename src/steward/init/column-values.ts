@@ -1,20 +1,26 @@
+// Sorts a column's texts into its values and those that mean no value.
 import type { Level } from '../../dataset/feature.js';
-import { levelSpan } from '../../dataset/levels.js';
+import { levelSpan, naturalOrder } from '../../dataset/levels.js';
+import { caseMatters, isCodeShaped } from '../../dataset/spellings.js';
+import { findSentinels, isNoAnswer } from '../../ingest/coding/no-answer.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
-import { foldedKey, MISSING_TOKENS } from '../../ingest/coding/values.js';
-import { type ColumnTally, isSentinel } from './tally.js';
+import { foldedKey, MISSING_TOKENS, resemblesLevels } from '../../ingest/coding/values.js';
+import type { ColumnNotes } from '../dictionary/column-notes.js';
+import { isNamedAsCodes, isSpeltAsCodes, recursLikeCodes } from './codes.js';
+import { scaleOrder, yesOrNo } from './scales.js';
+import type { SurveyedColumn } from './survey.js';
 
 const ALWAYS_MISSING = new Set(MISSING_TOKENS.map(foldedKey));
-/** Texts that are an answer in no column. */
+/** Texts that are an answer in no column. `.a` to `.z` and `._` are Stata's and SAS's own. */
 const NO_VALUE =
-  /^(-{2,}|n\.a\.?|n\/d|<na>|\\n|missing|\(?blank\)?|#(null!|value!|div\/0!|ref!|num!|name\?)|not (available|recorded))$/i;
+  /^(-{2,}|n\.a\.?|n\/d|<na>|\\n|missing|sysmis|\.[a-z_]|\(?blank\)?|#(null!|value!|div\/0!|ref!|num!|name\?)|not (available|recorded))$/i;
 /** Texts that may be an answer among words, but among numbers say that there is none. */
-const NO_NUMBER =
-  /^([-–—*x]|\.[a-z]|-?inf(inity)?|nk|dk|unk|unknown|refused|declined|pending|qns|don['’]?t know|not (done|measured|asked|applicable|known))$/i;
+const NO_NUMBER = /^([-–—*x]|-?inf(inity)?|pending|qns)$/i;
 
 /** A column's values, less those that mean no value. */
 export interface ColumnValues {
   name: string;
+  notes: ColumnNotes;
   /** How many cells hold each value. Its spellings are taken together, under the commonest. */
   counts: Map<Level, number>;
   /** The numbers, with those that the tally rounded. */
@@ -22,66 +28,155 @@ export interface ColumnValues {
   words: string[];
   filled: number;
   isWhole: boolean;
-  hasLeadingZeros: boolean;
+  /** Whether its numbers name things, and measure nothing. */
+  areCodes: boolean;
+  /** Whether spellings were taken together although their case differs, or kept apart although only their form does. */
+  caseMerged: boolean;
+  keptApart: boolean;
   /** Tokens for the manifest's `missing`. */
   missing: string[];
-  /** Values that mean no value in this column alone. */
-  blanks: Level[];
+  /** Values that mean no value in this column alone: as its notes say, and by a guess. */
+  declaredBlanks: Level[];
+  guessedBlanks: Level[];
+  /** Numbers that are kept, although they may mean no value. */
+  doubtful: number[];
+  /** A token such as `NA` that could be one of the column's words. It is among `counts` if it is taken for one. */
+  token?: string;
 }
 
 export const sum = (numbers: Iterable<number>): number => [...numbers].reduce((total, number) => total + number, 0);
 
-/** Codes such as -9 and 999 that lie far from every other number. */
-function sentinels(numbers: readonly number[]): number[] {
-  const others = numbers.filter((number) => !isSentinel(number));
-  if (others.length < 2) return [];
-  const [least, most] = [others.reduce((a, b) => Math.min(a, b)), others.reduce((a, b) => Math.max(a, b))];
-  const isFar = (code: number): boolean => {
-    if (code > 0) return code > 3 * Math.max(most, 1);
-    // Small negative numbers may be points on a scale.
-    return least >= 0 ? code <= -7 && !numbers.includes(-6) : code < 10 * least;
-  };
-  return numbers.filter((number) => isSentinel(number) && isFar(number));
+/** The codes that a column's notes give for no answer, in any of its spellings. */
+function declaredCodes({ missing = [], valueLabels = new Map<string, string>() }: ColumnNotes): string[] {
+  const codes = [...missing, ...[...valueLabels].filter(([, label]) => isNoAnswer(label)).map(([code]) => code)];
+  return [...new Set(codes)].filter((code) => !ALWAYS_MISSING.has(foldedKey(code)) && !NO_VALUE.test(code));
 }
 
-export function columnValues(tally: ColumnTally): ColumnValues {
-  const missing: string[] = [];
-  const spellings = new Map<string, { level: Level; cells: number; commonest: number }>();
-  const texts = tally.counts();
+/** Takes the tokens for no value out of `texts`. */
+function removeTokens(
+  texts: Map<string, number>,
+  { tally, notes }: SurveyedColumn,
+): Pick<ColumnValues, 'missing' | 'token'> {
+  const isLabelled = (text: string): boolean => !isNoAnswer(notes.valueLabels?.get(text) ?? 'missing');
+  const tokens = [...texts.keys()].filter(
+    (text) => (ALWAYS_MISSING.has(foldedKey(text)) || NO_VALUE.test(text)) && !isLabelled(text),
+  );
+  const words = [...texts.keys()].filter((text) => !tokens.includes(text));
+  const token = tokens.find((text) => resemblesLevels(text, words));
+  // A column seldom has two ways of saying that there is no value, and no program spells it `Na`.
+  const isLevel = token !== 'NA' || tally.empty > 0 || tokens.length > 1;
+  for (const text of tokens) if (text !== token || !isLevel) texts.delete(text);
+  return { missing: tokens.filter((text) => NO_VALUE.test(text)), token };
+}
+
+/** Takes together the spellings of each number and word, unless they could be different codes. */
+function countLevels(
+  texts: ReadonlyMap<string, number>,
+  keepsSpellings: boolean,
+): Pick<ColumnValues, 'counts' | 'caseMerged' | 'keptApart'> {
+  const groups = new Map<string, [level: Level, cells: number][]>();
   for (const [text, cells] of texts) {
-    if (ALWAYS_MISSING.has(foldedKey(text))) continue;
-    if (NO_VALUE.test(text)) {
-      missing.push(text);
-      continue;
-    }
-    const level = readNumber(text)?.value ?? text;
-    const value = spellings.get(foldedKey(level)) ?? { level, cells: 0, commonest: 0 };
-    if (cells > value.commonest) Object.assign(value, { level, commonest: cells });
-    value.cells += cells;
-    spellings.set(foldedKey(level), value);
+    const level = keepsSpellings && isCodeShaped(text) ? text : (readNumber(text)?.value ?? text);
+    groups.set(foldedKey(level), [...(groups.get(foldedKey(level)) ?? []), [level, cells]]);
   }
-  const counts = new Map([...spellings.values()].map(({ level, cells }) => [level, cells]));
+  const result = { counts: new Map<Level, number>(), caseMerged: false, keptApart: false };
+  for (const group of groups.values()) {
+    const words = group.map(([level]) => level).filter((level) => typeof level === 'string');
+    const isApart =
+      words.length > 1 && words.some((word) => isCodeShaped(word) || words.some((other) => caseMatters(word, other)));
+    const [[commonest]] = group.toSorted((a, b) => b[1] - a[1]);
+    if (isApart) for (const [level, cells] of group) result.counts.set(level, cells);
+    else result.counts.set(commonest, sum(group.map(([, cells]) => cells)));
+    result.keptApart ||= isApart;
+    result.caseMerged ||= !isApart && words.length > 1 && yesOrNo(commonest) < 0;
+  }
+  return result;
+}
+
+/** Words for no answer, where the other levels rank. Among mere categories, such as races, `Unknown` is one more. */
+function blankWords(levels: readonly Level[], isMeasured: boolean): Level[] {
+  const blanks = levels.filter(
+    (level) => typeof level === 'string' && (isNoAnswer(level) || (isMeasured && NO_NUMBER.test(level))),
+  );
+  const others = levels.filter((level) => !blanks.includes(level));
+  // SAS exports its own missing values, .A to .Z, without the dot.
+  const letters = others.filter((level) => typeof level === 'string' && /^[A-Z_]$/.test(level));
+  if (
+    letters.length > 0 &&
+    others.filter((level) => typeof level === 'number').length >= Math.max(8, others.length - letters.length)
+  ) {
+    return [...blanks, ...letters];
+  }
+  if (isMeasured) return others.every(levelSpan) ? blanks : [];
+  const isAnswers = others.length > 0 && others.every((level) => yesOrNo(level) >= 0);
+  return isAnswers || (others.length > 1 && (naturalOrder(others) ?? scaleOrder(others))) ? blanks : [];
+}
+
+/** `elsewhere` has the numbers that mean no answer in the file's other columns. */
+export function columnValues(column: SurveyedColumn, elsewhere?: ReadonlySet<number>): ColumnValues {
+  const { tally, notes, size } = column;
+  const texts = tally.counts();
+  const tokens = removeTokens(texts, column);
+  const written = [...texts.keys()].flatMap((text) => readNumber(text)?.value ?? []);
+  const isNamed = !notes.isQuantity && isNamedAsCodes(tally.name, written);
+  const keepsSpellings =
+    !notes.isQuantity && (isSpeltAsCodes([...texts.keys()]) || (isNamed && !written.every(Number.isInteger)));
+  const { counts, ...spellings } = countLevels(texts, keepsSpellings);
+
+  const keyOf = (level: Level): string => (keepsSpellings ? String(level).replace(/^0(?=\d$)/, '') : foldedKey(level));
+  const declared = declaredCodes(notes);
+  const declaredBlanks = declared.map(
+    (code) => [...counts.keys()].find((level) => keyOf(level) === keyOf(code)) ?? code,
+  );
   const numbers = tally.rounded();
   const late = sum(numbers.values());
-  for (const [level, cells] of counts)
+  for (const [level, cells] of counts) {
     if (typeof level === 'number') numbers.set(level, (numbers.get(level) ?? 0) + cells);
-
-  const words = [...counts.keys()].filter((level) => typeof level === 'string');
-  const isNumeric = numbers.size >= 2 && words.every((word) => NO_NUMBER.test(word) || levelSpan(word));
-  const blanks = isNumeric ? [...words.filter((word) => NO_NUMBER.test(word)), ...sentinels([...numbers.keys()])] : [];
-  for (const blank of blanks) {
-    counts.delete(blank);
-    numbers.delete(blank as number);
   }
+  const remove = (levels: readonly Level[]): void => {
+    for (const level of levels) {
+      counts.delete(level);
+      numbers.delete(level as number);
+    }
+  };
+  remove(declaredBlanks);
+
+  const isLabelled = (level: Level): boolean => notes.valueLabels?.has(String(level)) ?? false;
+  // Short codes such as 01, 02 and 09 are answers like 1, 2 and 9. Among real codes, 999 may be one more.
+  const padded = [...counts].filter(([level]) => keepsSpellings && /^\d\d?$/.test(String(level)));
+  const answers =
+    padded.length === counts.size ? new Map(padded.map(([level, cells]) => [Number(level), cells])) : numbers;
+  const { sure, doubtful } = findSentinels(answers, elsewhere);
+  const sentinels = [...counts.keys()].filter((level) => sure.includes(Number(level)));
+  const guessedBlanks = [...blankWords([...counts.keys()], numbers.size >= 2), ...sentinels].filter(
+    (level) => !isLabelled(level),
+  );
+  remove(guessedBlanks);
+
+  const isCoded = !notes.isQuantity && recursLikeCodes(tally.name, numbers, Math.ceil(size.rows / size.people));
   return {
     name: tally.name,
+    notes,
     counts,
     numbers,
-    words: words.filter((word) => counts.has(word)),
+    words: [...counts.keys()].filter((level) => typeof level === 'string'),
     filled: sum(counts.values()) + late,
     isWhole: !tally.hasRoundedFraction && [...numbers.keys()].every(Number.isInteger),
-    hasLeadingZeros: [...texts.keys()].some((text) => /^0\d{2,}$/.test(text)),
-    missing,
-    blanks,
+    areCodes: keepsSpellings || isNamed || isCoded,
+    ...spellings,
+    ...tokens,
+    declaredBlanks,
+    guessedBlanks,
+    doubtful: doubtful.filter((number) => !isLabelled(number)),
   };
+}
+
+/** Reads every column twice, so that a code that is plain in one column settles a doubt in another. */
+export function tableValues(columns: readonly SurveyedColumn[]): ColumnValues[] {
+  const blanks = columns.map((column) => {
+    const { declaredBlanks, guessedBlanks } = columnValues(column);
+    return [...declaredBlanks, ...guessedBlanks].map(Number);
+  });
+  const known = new Set(blanks.flat());
+  return columns.map((column) => columnValues(column, known));
 }

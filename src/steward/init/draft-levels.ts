@@ -45,12 +45,19 @@ function likelyPresent(levels: readonly Level[]): Level {
 }
 
 /** Lists the levels, in the order that their meaning gives. Where it gives none, none is asserted. */
-function addLevels(draft: FeatureLines, met: readonly Level[], { areCodes, notes }: Pick<ColumnValues, 'areCodes' | 'notes'>): void {
+function addLevels(
+  draft: FeatureLines,
+  met: readonly Level[],
+  { areCodes, notes }: Pick<ColumnValues, 'areCodes' | 'notes'>,
+): void {
   const natural = naturalOrder(met);
   const scaled = natural ? undefined : scaleOrder(met);
   const levels = natural ?? scaled ?? met;
   const isText = levels.some((level) => typeof level === 'string');
-  draft.add(`type: ${isText ? 'string' : levels.every(Number.isInteger) ? 'integer' : 'number'}`, `enum: ${yamlList(levels)}`);
+  draft.add(
+    `type: ${isText ? 'string' : levels.every(Number.isInteger) ? 'integer' : 'number'}`,
+    `enum: ${yamlList(levels)}`,
+  );
   const isUnknown = hasUnknownMeaning(levels);
   const isPair = levels.length === 2 || findYesNo(levels) !== undefined;
   if (scaled) {
@@ -59,18 +66,29 @@ function addLevels(draft: FeatureLines, met: readonly Level[], { areCodes, notes
   } else if (isUnknown && notes.isQuantity && natural) draft.add('ordered: true');
   else if (isUnknown && isPair && (!areCodes || levels.every((level) => `${level}`.length <= 2))) {
     const present = yamlScalar(likelyPresent(levels));
-    draft.flag('presence', `a disease or drug has no sign until its level for present is named. If that is ${present}, uncomment:`);
+    draft.flag(
+      'presence',
+      `a disease or drug has no sign until its level for present is named. If that is ${present}, uncomment:`,
+    );
     draft.add(`# present: ${present}`);
   } else if (areCodes || !natural) draft.add(...(levels.length > 2 || areCodes ? [UNRANKED] : []));
   else if (isUnknown) {
-    draft.flag('order', 'a disease or drug has no sign until the numbers have a meaning. Uncomment the line that holds:');
-    draft.add('# ordered: true # a higher number is more', '# ordered: false # they are only codes', `# present: ${levels[0]} # this one is yes`);
+    draft.flag(
+      'order',
+      'a disease or drug has no sign until the numbers have a meaning. Uncomment the line that holds:',
+    );
+    draft.add(
+      '# ordered: true # a higher number is more',
+      '# ordered: false # they are only codes',
+      `# present: ${levels[0]} # this one is yes`,
+    );
   } else if (!commonOrder(levels)) draft.add('ordered: true');
 }
 
 function flagRare(draft: FeatureLines, cells: readonly number[]): void {
   const rare = cells.filter((count) => count <= RARE).length;
-  if (rare > 0) draft.flag('rare', `${plural(rare, 'level')} in ${RARE} rows or fewer could be mistyped, or single someone out`);
+  if (rare > 0)
+    draft.flag('rare', `${plural(rare, 'level')} in ${RARE} rows or fewer could be mistyped, or single someone out`);
 }
 
 export function draftLevels(draft: FeatureLines, values: ColumnValues): void {
@@ -81,9 +99,14 @@ export function draftLevels(draft: FeatureLines, values: ColumnValues): void {
     return;
   }
   const named = areCodes ? met : words.filter((word) => !levelSpan(word));
-  flagRare(draft, named.map((level) => counts.get(level) as number));
-  if (values.caseMerged) draft.flag('spelling', 'words that differ only in letter case are one level; to part them, list each');
-  if (values.keptApart) draft.flag('spelling', 'codes that differ only in zeros or letter case are kept apart; to join them, map one');
+  flagRare(
+    draft,
+    named.map((level) => counts.get(level) as number),
+  );
+  if (values.caseMerged)
+    draft.flag('spelling', 'words that differ only in letter case are one level; to part them, list each');
+  if (values.keptApart)
+    draft.flag('spelling', 'codes that differ only in zeros or letter case are kept apart; to join them, map one');
   addLevels(draft, alphabetical(met), values);
 }
 
@@ -92,7 +115,9 @@ export function draftLevels(draft: FeatureLines, values: ColumnValues): void {
  * values lack one, as where only the ends of a scale are labelled.
  */
 export function labelsOf({ notes, counts }: ColumnValues): Map<Level, string> | undefined {
-  const answers = [...(notes.valueLabels ?? [])].filter(([code, label]) => !isNoAnswer(label) && !notes.missing?.includes(code));
+  const answers = [...(notes.valueLabels ?? [])].filter(
+    ([code, label]) => !isNoAnswer(label) && !notes.missing?.includes(code),
+  );
   const met = [...counts.keys()];
   const labels = new Map<Level, string>();
   for (const [code, label] of answers) {
@@ -107,7 +132,11 @@ export function labelsOf({ notes, counts }: ColumnValues): Map<Level, string> | 
 }
 
 /** Returns the mappings from codes to labels. */
-export function draftLabelled(draft: FeatureLines, values: ColumnValues, labels: ReadonlyMap<Level, string>): Mapping[] {
+export function draftLabelled(
+  draft: FeatureLines,
+  values: ColumnValues,
+  labels: ReadonlyMap<Level, string>,
+): Mapping[] {
   const names = [...labels.values()];
   const isNamed = (level: Level): boolean => names.some((name) => foldedKey(name) === foldedKey(level));
   const unlabelled = [...values.counts.keys()].filter((level) => !labels.has(level) && !isNamed(level));

@@ -1,7 +1,9 @@
 import type { TableName } from '../../dataset/feature.js';
 import { MISSING_TOKENS } from '../../ingest/coding/values.js';
 import { printable, yamlList, yamlScalar } from '../yaml-text.js';
+import { CHECK } from './checks.js';
 import type { Draft } from './draft-feature.js';
+import type { TableDraft } from './plan-table.js';
 import type { Survey } from './survey.js';
 
 export const FEATURES_FILE = 'features.yaml';
@@ -21,7 +23,7 @@ export function featuresText(table: TableName, drafts: readonly Draft[]): string
     'lines' in draft ? [`  ${yamlScalar(draft.name)}:`, ...draft.lines.map((line) => `    ${line}`)] : [],
   );
   const omitted = drafts.flatMap((draft) =>
-    'reason' in draft ? [`#   ${printable(draft.name)} ${draft.reason}`] : [],
+    'reason' in draft ? [`#   ${draft.checks?.size ? `${CHECK} ` : ''}${printable(draft.name)} ${draft.reason}`] : [],
   );
   const notes =
     omitted.length > 0
@@ -50,12 +52,24 @@ function keyLines(table: TableName, { keys, keyHeaders }: Survey): string[] {
 
 export interface ManifestDraft {
   name: string;
-  table: TableName;
-  /** Relative to the manifest. */
-  files: string[];
-  survey: Survey;
+  /** With its paths relative to the manifest. */
+  table: TableDraft;
+  columns?: string[];
   missing: string[];
   adjustFor: string[];
+}
+
+function tableLines({ name, files, join, survey, doubt }: TableDraft, columns?: readonly string[]): string[] {
+  const joined = join.map(({ file, id }) =>
+    id === undefined ? yamlScalar(file) : `{file: ${yamlScalar(file)}, id: ${yamlScalar(id)}}`,
+  );
+  return [
+    `files: ${yamlList(files)}`,
+    ...(columns ? [`columns: ${yamlList(columns)} # the files have no header`] : []),
+    ...(join.length > 0 ? [`join: [${joined.join(', ')}] # more columns, matched by the patient's id`] : []),
+    ...(doubt ? [`# ${CHECK} ${printable(doubt)}`] : []),
+    ...keyLines(name, survey),
+  ];
 }
 
 function adjustmentLines(adjustFor: readonly string[]): string {
@@ -63,14 +77,13 @@ function adjustmentLines(adjustFor: readonly string[]): string {
   return `${reason}\n${adjustFor.length > 0 ? `adjust_for: ${yamlList(adjustFor)}` : '# adjust_for: [Age, Sex]'}`;
 }
 
-export function manifestText({ name, table, files, survey, missing, adjustFor }: ManifestDraft): string {
+export function manifestText({ name, table, columns, missing, adjustFor }: ManifestDraft): string {
   return `# A draft by \`crosstab init\`. Load it with \`crosstab load\` and this folder's path.
 name: ${yamlScalar(name)}
 # description: Who is in the table, and when and how they were observed
 tables:
-  ${table}:
-    files: ${yamlList(files)}
-${keyLines(table, survey)
+  ${table.name}:
+${tableLines(table, columns)
   .map((line) => `    ${line}`)
   .join('\n')}
 features: ${FEATURES_FILE}

@@ -1,12 +1,15 @@
 import type { Level } from '../../dataset/feature.js';
 import { isYesNo, levelSpan, naturalOrder } from '../../dataset/levels.js';
+import { CODES_ADVICE } from '../../ingest/coding/coding.js';
+import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { looksLikeDate } from '../../ingest/coding/values.js';
 import { type ColumnValues, sum } from './column-values.js';
 import type { TableSize } from './survey.js';
 
 export const IDENTIFIER = 'looks like an identifier';
-const DATE = 'looks like dates';
-const FREE_TEXT = 'looks like free text';
+export const DATE = 'looks like dates';
+export const FREE_TEXT = 'looks like free text';
+export const CODES = `looks like codes, not quantities; ${CODES_ADVICE}`;
 
 const HIGHEST_SCORE = 12;
 const MOST_LEVELS = 100;
@@ -19,6 +22,8 @@ export const RARE = 10;
 const PERSONAL_NAME =
   /\b(mrn|ssn|nhs ?(no|number)|e ?mail|(tele)?phone|fax|address|street|zip( ?code)?|post(al)? ?code|geoid|tract|latitude|longitude|lat|lon|lng|initials|(first|last|middle|full|given|family|maiden|sur|fore|patient|subject|participant) ?name)\b|^name$/;
 const ID_NAME = /\b(id|ids|uid|uuid|guid|identifier|accession|barcode|fips|npi)\b/;
+/** `RANDID` and `subjid` are ids, and `LIPID` and `steroid` are not. */
+const JOINED_ID_NAME = /(?<!ac|lip|cov|flu|o|val|a|rap|hum|sol|liqu|morb|m|r|v|\b.?.?)id$|^(hh|pt|s|r)id$/;
 const DATE_NAME = /\b(dob|dod|date|datetime|timestamp|birth ?(date|day))\b/;
 const TEXT_NAME = /\b(notes?|comments?|remarks?|narrative|specify|free ?text|verbatim)\b/;
 const PERSONAL_VALUE =
@@ -26,7 +31,7 @@ const PERSONAL_VALUE =
 const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?';
 /** Forms that a spreadsheet does not make of a range, and so the loader need not know. */
 const OTHER_DATES = new RegExp(
-  String.raw`^((19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])|(19|20)\d\d-(0[1-9]|1[0-2])|\d\d?${MONTH}\d{2,4}(:.*)?|${MONTH} \d\d?,? \d{4}.*|\d\d?:\d\d(:\d\d)?( ?[ap]m)?)$`,
+  String.raw`^((19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])|(19|20)\d\d-(0[1-9]|1[0-2])|\d\d?${MONTH}\d{2,4}(:.*)?|${MONTH} \d\d?,? \d{4}.*|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?)$`,
   'i',
 );
 
@@ -34,6 +39,15 @@ const OTHER_DATES = new RegExp(
 export function nameWords(name: string): string {
   const parted = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/(\p{Lu}{2,})(\p{Lu}\p{Ll})/gu, '$1 $2');
   return parted.replace(/[\s_]+|(?<!\d)\.|\.(?!\d)/g, ' ').trim();
+}
+
+export function isPersonalName(column: string): boolean {
+  return PERSONAL_NAME.test(nameWords(column).toLowerCase());
+}
+
+export function isIdName(column: string): boolean {
+  const name = nameWords(column).toLowerCase();
+  return ID_NAME.test(name) || JOINED_ID_NAME.test(name);
 }
 
 /** A spreadsheet's dates, shown as days since 1900: here from 1982 to 2036. Amounts in that range are rounder. */
@@ -67,7 +81,7 @@ export function exclusionReason(
   { rows, people }: TableSize,
   isMeasurement: boolean,
 ): string | undefined {
-  const { counts, words, filled } = values;
+  const { counts, words, filled, areCodes, notes } = values;
   const levels = [...counts.keys()];
   if (filled === 0) return 'has no values';
   if (isYesNo(levels)) return undefined;
@@ -77,20 +91,21 @@ export function exclusionReason(
   if (datesInWords && words.some((word) => !dates.includes(word) && levelSpan(word))) {
     return 'mixes ranges with dates, which a spreadsheet makes of ranges; format the column as text and export it again';
   }
-  if (datesInWords || dates.length * 2 > levels.length || isDayCount(values)) return DATE;
+  if (datesInWords || dates.length * 2 > levels.length || (!areCodes && isDayCount(values))) return DATE;
   const isGrouping = levels.length <= MOST_GROUPS && [...counts.values()].every((cells) => cells > RARE);
-  if (PERSONAL_NAME.test(name) || words.some((word) => PERSONAL_VALUE.test(word))) return IDENTIFIER;
+  if (isPersonalName(values.name) || words.some((word) => PERSONAL_VALUE.test(word))) return IDENTIFIER;
   if (!isGrouping) {
     // `AgeAtIndexDate` is no date; a date as a number counts days or seconds, and is large.
     if (DATE_NAME.test(name) && levels.some((level) => typeof level === 'string' || level > 3000)) return DATE;
-    if (ID_NAME.test(name)) return IDENTIFIER;
+    if (isIdName(values.name) && !/\bconcept\b/.test(name) && !notes.isQuantity) return IDENTIFIER;
     if (TEXT_NAME.test(name) && words.length > 0) return FREE_TEXT;
   }
-  if (words.length === 0 && isSerial(values, people)) return IDENTIFIER;
-  if (isMeasurement)
-    return values.hasLeadingZeros || /\bcode\b/.test(name) ? 'looks like codes, not quantities' : undefined;
+  if (words.length === 0 && !notes.isQuantity && isSerial(values, people)) return IDENTIFIER;
+  if (isMeasurement) return undefined;
+  const hasRare = [...counts.values()].some((cells) => cells <= RARE);
+  if (areCodes && levels.length > (hasRare ? MOST_CODED_ANSWERS : MOST_LEVELS)) return CODES;
   if (words.some((word) => word.length > LONGEST_LEVEL || /\p{Cc}/u.test(word))) return FREE_TEXT;
-  if (values.numbers.size > MOST_GROUPS && values.numbers.size > 4 * words.length) {
+  if (!areCodes && values.numbers.size > MOST_GROUPS && values.numbers.size > 4 * words.length) {
     return 'mixes numbers and words; recode the words with value_mappings, and give it bins';
   }
 
@@ -99,9 +114,10 @@ export function exclusionReason(
   const lone = sum([...counts.values()].filter((cells) => cells <= rowsEach));
   const isProse = sum(words.map((word) => word.split(' ').length)) > 2.5 * words.length;
   if (lone * 2 > filled && (levels.length > 2 || filled < rows)) {
-    if (!naturalOrder(levels)) return isProse ? FREE_TEXT : IDENTIFIER;
+    if (areCodes || !naturalOrder(levels)) return isProse ? FREE_TEXT : IDENTIFIER;
     if (!isScore(values)) return "has so few values that each is one person's";
   }
+  if (levels.length > MOST_LEVELS && words.every((word) => /^[A-Z]?\d[\w.-]*$/.test(word))) return CODES;
   if (levels.length > MOST_LEVELS) return `has over ${MOST_LEVELS} levels; group them with value_mappings`;
   // Typed remarks hide behind a common "none".
   const loneWords = words.filter((word) => (counts.get(word) as number) <= rowsEach && !levelSpan(word));

@@ -21,7 +21,8 @@ const MOST_ROWS_EACH = 50;
 
 /** `declared` is the column that a dictionary gives for the patient's id. */
 export function guessKeys(header: readonly string[], table: TableName, given: KeyNames, declared?: string): KeyNames {
-  const has = (names: string[]): boolean => names.some((name) => header.some((cell) => cell.toLowerCase() === name.toLowerCase()));
+  const has = (names: string[]): boolean =>
+    names.some((name) => header.some((cell) => cell.toLowerCase() === name.toLowerCase()));
   const like = (patterns: RegExp[]): string | undefined =>
     patterns.flatMap((pattern) => header.filter((name) => pattern.test(name) && name !== given.id))[0];
   if (given.patientId !== undefined || has(USUAL_KEYS.patient)) return given;
@@ -45,11 +46,18 @@ function recursLikeIds({ tally, notes }: SurveyedColumn, survey: Survey): boolea
   const texts = [...counts.keys()];
   const cells = [...counts.values()];
   if (tally.empty > 0 || texts.length < FEWEST_PEOPLE || notes.isQuantity || notes.valueLabels?.size) return false;
-  if (cells.every((count) => count === 1) || (!tally.isFull && survey.rows > MOST_ROWS_EACH * texts.length)) return false;
-  if (texts.some((text) => /\s/.test(text) || looksLikeDate(text) || !Number.isInteger(readNumber(text)?.value ?? 0))) return false;
-  if (isIdName(tally.name)) return !/\b(site|cent(er|re)|clinic|hospital|provider|doctor|physician|type|family|household|concept)\b/.test(nameWords(tally.name).toLowerCase());
+  if (cells.every((count) => count === 1) || (!tally.isFull && survey.rows > MOST_ROWS_EACH * texts.length))
+    return false;
+  if (texts.some((text) => /\s/.test(text) || looksLikeDate(text) || !Number.isInteger(readNumber(text)?.value ?? 0)))
+    return false;
+  if (isIdName(tally.name))
+    return !/\b(site|cent(er|re)|clinic|hospital|provider|doctor|physician|type|family|household|concept)\b/.test(
+      nameWords(tally.name).toLowerCase(),
+    );
   // With no such name, each id's rows must stand together, or be as many as every other's.
-  const isRegular = tally.runs === Math.min(texts.length, MOST_VALUES) || (cells.every((count) => count === cells[0]) && hasOccasions(survey));
+  const isRegular =
+    tally.runs === Math.min(texts.length, MOST_VALUES) ||
+    (cells.every((count) => count === cells[0]) && hasOccasions(survey));
   const isAgeLike = texts.every((text) => Number(text) <= 120) && /age/i.test(tally.name);
   return isRegular && !isAgeLike && survey.header.find(Boolean) === tally.name;
 }

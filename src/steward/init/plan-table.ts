@@ -31,8 +31,12 @@ async function groupFiles(files: readonly string[], given: KeyNames, options: Su
   for (const file of files) {
     const table = await openTable(file, options.limits, options.expected);
     await table.close();
-    const keys = [...Object.values(guessKeys(table.header, 'patient', given)), 'year'].map((key) => String(key).toLowerCase());
-    const names = dataColumns(table, {}).map((at) => table.header[at].toLowerCase()).filter((name) => !keys.includes(name));
+    const keys = [...Object.values(guessKeys(table.header, 'patient', given)), 'year'].map((key) =>
+      String(key).toLowerCase(),
+    );
+    const names = dataColumns(table, {})
+      .map((at) => table.header[at].toLowerCase())
+      .filter((name) => !keys.includes(name));
     const isAlike = (group: (typeof groups)[number]): boolean =>
       names.filter((name) => group.names.has(name)).length * 2 >= Math.max(1, Math.min(names.length, group.names.size));
     const group = groups.find(isAlike);
@@ -44,11 +48,17 @@ async function groupFiles(files: readonly string[], given: KeyNames, options: Su
   return isYearly ? [[...files]] : groups.map((group) => group.files);
 }
 
-async function planPart(files: string[], table: TableName | undefined, given: KeyNames, options: SurveyOptions): Promise<Part> {
+async function planPart(
+  files: string[],
+  table: TableName | undefined,
+  given: KeyNames,
+  options: SurveyOptions,
+): Promise<Part> {
   let survey = await surveyFiles(files, table ?? 'patient', given, options);
   if (table === 'visit') return { name: table, files, survey };
   const isGuessed = given.id === undefined && given.patientId === undefined;
-  const candidates = isGuessed && survey.repeats === 0 && isRowId(survey.keyHeaders.patient) ? repeatingIds(survey) : [];
+  const candidates =
+    isGuessed && survey.repeats === 0 && isRowId(survey.keyHeaders.patient) ? repeatingIds(survey) : [];
   let doubt: string | undefined;
   if (candidates.length === 1 && (hasOccasions(survey) || survey.keyHeaders.year !== undefined)) {
     survey = await surveyFiles(files, 'patient', { ...given, id: candidates[0] }, options);
@@ -81,16 +91,27 @@ function allColumns(parts: readonly Part[]): SurveyedColumn[] {
   return columns;
 }
 
-export async function planTable(files: readonly string[], table: TableName | undefined, given: KeyNames, options: SurveyOptions): Promise<TableDraft> {
+export async function planTable(
+  files: readonly string[],
+  table: TableName | undefined,
+  given: KeyNames,
+  options: SurveyOptions,
+): Promise<TableDraft> {
   const [first, ...others] = await groupFiles(files, given, options);
   const parts = [await planPart(first, table, given, options)];
   const declared = parts[0].survey.keyHeaders.patient;
   for (const group of others) {
-    const part = await planPart(group, undefined, { year: given.year }, { ...options, declaredId: declared, isJoined: true });
+    const part = await planPart(
+      group,
+      undefined,
+      { year: given.year },
+      { ...options, declaredId: declared, isJoined: true },
+    );
     parts.push(part);
   }
   // The others are joined to the one with the most detailed rows.
-  const detail = ({ name, survey }: Part): number => (name === 'visit' ? 2 : survey.keyHeaders.year === undefined ? 0 : 1);
+  const detail = ({ name, survey }: Part): number =>
+    name === 'visit' ? 2 : survey.keyHeaders.year === undefined ? 0 : 1;
   if (table === undefined) parts.sort((a, b) => detail(b) - detail(a));
   const [main, ...joined] = parts;
   const unkeyed = joined.length > 0 ? parts.find(({ survey }) => survey.keyHeaders.patient === undefined) : undefined;
@@ -100,7 +121,10 @@ export async function planTable(files: readonly string[], table: TableName | und
   }
   const join = joined.flatMap(({ files, survey }) => {
     const id = survey.keyHeaders.patient;
-    return files.map((file) => ({ file, id: id?.toLowerCase() === main.survey.keyHeaders.patient?.toLowerCase() ? undefined : id }));
+    return files.map((file) => ({
+      file,
+      id: id?.toLowerCase() === main.survey.keyHeaders.patient?.toLowerCase() ? undefined : id,
+    }));
   });
   return { ...main, join, columns: allColumns(parts) };
 }

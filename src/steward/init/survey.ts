@@ -1,90 +1,121 @@
 import type { TableName } from '../../dataset/feature.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
-import { openTable } from '../../ingest/formats/table.js';
-import { findKeys, type KeyNames, USUAL_KEYS } from '../../ingest/table/header.js';
+import { openTable, type Table } from '../../ingest/formats/table.js';
+import { yearInName } from '../../ingest/sources/tables.js';
+import {
+  findKeys,
+  type KeyColumns,
+  type KeyHeaders,
+  type KeyNames,
+  keyHeaders,
+  refuseHeaderless,
+} from '../../ingest/table/header.js';
 import { dataColumns } from '../../ingest/table/read-table.js';
 import type { Limits } from '../../settings.js';
+import type { ColumnNotes } from '../dictionary/column-notes.js';
+import { guessKeys } from './patient-id.js';
 import { ColumnTally } from './tally.js';
-
-/** What studies call a person's id when it is none of the names that a load tries, likeliest first. */
-const PERSON_IDS = [
-  /^(dbgap[ _.-]?)?(subject|subj|participant|person|patient|pat|respondent|individual)[ _.-]?(id|no|nr|num|number)$/i,
-  /^(seqn|usubjid|eid|pid|ptid|mrn|patient|subject|participant)$/i,
-];
-const ROW_IDS = /^(id|(record|study)[ _.-]?id)$/i;
 
 export interface TableSize {
   rows: number;
   people: number;
 }
 
+export interface SurveyedColumn {
+  tally: ColumnTally;
+  notes: ColumnNotes;
+  /** Of the files that hold it. */
+  size: TableSize;
+}
+
 export interface Survey extends TableSize {
   /** As the manifest has to name them. `id: false` where no column was found. */
   keys: KeyNames;
-  /** The headers of the first file's key columns. */
-  keyHeaders: { patient?: string; visit?: string; year?: string };
-  columns: ColumnTally[];
-  /** Names that two columns of one file share. */
-  repeated: Set<string>;
+  /** The first file's header, and its key columns. */
+  header: string[];
+  keyHeaders: KeyHeaders;
+  columns: SurveyedColumn[];
+  /** How many rows are of a patient who already has one for that year. */
+  repeats: number;
 }
 
-function guessKeys(header: readonly string[], table: TableName, given: KeyNames): KeyNames {
-  const has = (names: string[]): boolean =>
-    names.some((name) => header.some((cell) => cell.toLowerCase() === name.toLowerCase()));
-  const like = (patterns: RegExp[]): string | undefined =>
-    patterns.flatMap((pattern) => header.filter((name) => pattern.test(name) && name !== given.id))[0];
-  if (given.patientId !== undefined || has(USUAL_KEYS.patient)) return given;
-  if (table === 'visit') return { ...given, patientId: like(PERSON_IDS) };
-  if (given.id !== undefined) return given;
-  return { ...given, id: like(PERSON_IDS) ?? (has(['index']) ? undefined : (like([ROW_IDS]) ?? false)) };
+export interface SurveyOptions {
+  limits: Limits;
+  /** Names that a header may well have. */
+  expected: string[];
+  /** The names of the columns, for files with no header. */
+  columns?: string[];
+  /** What the dictionaries say, by the column's name in lower case. */
+  notes: ReadonlyMap<string, ColumnNotes>;
+  /** The column that a dictionary, or the table that these files are joined to, has for the patient's id. */
+  declaredId?: string;
+  isJoined?: boolean;
 }
 
-/** Reads a table's files once, as a load would, and tallies every column but the keys. */
+/** The tally of each of a file's columns but the keys. Columns that earlier files lack are added to the survey. */
+function talliesOf(table: Table, keys: KeyColumns, survey: Survey, options: SurveyOptions): Map<ColumnTally, number> {
+  const present = new Set(table.header);
+  const byName = new Map(survey.columns.map((column) => [column.tally.name, column]));
+  const absent = survey.columns.filter(({ tally }) => !present.has(tally.name));
+  const byFoldedName = new Map(absent.map((column) => [column.tally.name.toLowerCase(), column]));
+  const read = new Map<ColumnTally, number>();
+  for (const position of dataColumns(table, keys)) {
+    const name = table.header[position];
+    let column = byName.get(name) ?? byFoldedName.get(name.toLowerCase());
+    if (!column) {
+      const own = table.variables?.[position];
+      const given = options.notes.get(name.toLowerCase());
+      const valueLabels = given?.valueLabels?.size ? given.valueLabels : own?.valueLabels;
+      const notes = { ...given, name, label: given?.label || own?.label, valueLabels };
+      column = { tally: new ColumnTally(name), notes, size: survey };
+      survey.columns.push(column);
+    }
+    if (read.has(column.tally)) column.notes.exclusion = 'names several columns; rename all but one';
+    byName.set(name, column);
+    read.set(column.tally, position);
+  }
+  return read;
+}
+
+/** Reads files that follow one another once, as a load would, and tallies every column but the keys. */
 export async function surveyFiles(
   files: readonly string[],
   name: TableName,
   given: KeyNames,
-  limits: Limits,
+  options: SurveyOptions,
 ): Promise<Survey> {
-  const survey: Survey = { keys: given, keyHeaders: {}, columns: [], repeated: new Set(), rows: 0, people: 0 };
+  const survey: Survey = { keys: given, header: [], keyHeaders: {}, columns: [], rows: 0, people: 0, repeats: 0 };
   const people = new Set<string>();
-  const expected = ['year', ...Object.values(given).filter((key) => typeof key === 'string')];
-  for (const [number, file] of files.entries()) {
-    const table = await openTable(file, limits, expected);
+  const patientYears = new Set<string>();
+  for (const file of files) {
+    const table = await openTable(file, options.limits, options.expected, options.columns);
     try {
+      refuseHeaderless(table);
       const { header } = table;
-      if (number === 0) survey.keys = guessKeys(header, name, given);
+      const isFirst = file === files[0];
+      const shared = options.isJoined
+        ? header.find((cell) => cell.toLowerCase() === options.declaredId?.toLowerCase())
+        : undefined;
+      if (isFirst) survey.keys = shared ? { ...given, id: shared } : guessKeys(header, name, given, options.declaredId);
       const keys = findKeys(table, name, survey.keys);
-      if (number === 0) {
-        if (given.year !== undefined && keys.year === undefined && files.length === 1) {
-          throw new Fault(
-            'bad_data',
-            `${file}: there is no column ${quote(given.year)}${didYouMean(given.year, header)}`,
-          );
-        }
-        const found = Object.entries(keys).filter(([, position]) => position !== undefined);
-        survey.keyHeaders = Object.fromEntries(found.map(([key, position]) => [key, header[position]]));
+      if (isFirst) Object.assign(survey, { header, keyHeaders: keyHeaders(table, keys) });
+      if (given.year !== undefined && keys.year === undefined && files.length === 1 && !options.isJoined) {
+        throw new Fault(
+          'bad_data',
+          `${file}: there is no column ${quote(given.year)}${didYouMean(given.year, header)}`,
+        );
       }
-      const present = new Set(header);
-      const byName = new Map(survey.columns.map((tally) => [tally.name, tally]));
-      const absent = survey.columns.filter((tally) => !present.has(tally.name));
-      const byFoldedName = new Map(absent.map((tally) => [tally.name.toLowerCase(), tally]));
-      const read = new Map<ColumnTally, number>();
-      for (const position of dataColumns(table, keys)) {
-        const column = header[position];
-        const known = byName.get(column) ?? byFoldedName.get(column.toLowerCase());
-        const tally = known ?? new ColumnTally(column);
-        if (!known) survey.columns.push(tally);
-        if (read.has(tally)) survey.repeated.add(tally.name);
-        byName.set(column, tally);
-        read.set(tally, position);
-      }
+      const tallies = talliesOf(table, keys, survey, options);
+      const fileYear = yearInName(file);
       let scratch = new Int32Array(0);
       for await (const block of table.blocks()) {
         if (scratch.length < block.rows) scratch = new Int32Array(block.rows);
-        for (const [tally, position] of read) tally.add(block, position, scratch);
-        for (let row = 0; keys.patient !== undefined && row < block.rows; row++)
-          people.add(block.text(row, keys.patient));
+        for (const [tally, position] of tallies) tally.add(block, position, scratch);
+        for (let row = 0; keys.patient !== undefined && row < block.rows; row++) {
+          const id = block.text(row, keys.patient);
+          people.add(id);
+          patientYears.add(`${id}\n${keys.year === undefined ? fileYear : block.text(row, keys.year)}`);
+        }
         survey.rows += block.rows;
       }
     } finally {
@@ -93,5 +124,7 @@ export async function surveyFiles(
   }
   if (survey.rows === 0)
     throw new Fault('bad_data', `${files[0]}: there are no rows under the header; check the export`);
-  return { ...survey, people: people.size || survey.rows };
+  survey.people = people.size || survey.rows;
+  survey.repeats = survey.rows - (patientYears.size || survey.rows);
+  return survey;
 }

@@ -2,6 +2,7 @@ import { currentTerm } from '../../biolink/retired.js';
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import { levelSpan, spanHolds } from '../../dataset/levels.js';
 import { listSome, quote } from '../../fault.js';
+import { describeUnsigned, lacksDirection, measuresPresence } from '../../ingest/coding/presence.js';
 import type { Entry } from '../../ingest/config/entry.js';
 import type { LintIssue } from './lint-issue.js';
 
@@ -33,6 +34,18 @@ export function lintFeature(spec: FeatureSpec, entry: Entry, hasLooseIds: boolea
   }
   if (spec.type === 'number' && !spec.enum && !spec.bins) {
     add('warning', entry, 'a number with no bins or enum has a level for each value in the data; give it bins');
+  }
+  const levels = spec.enum ?? (maximum - minimum === 1 && spec.type !== 'number' ? [minimum, maximum] : []);
+  const isConcept = measuresPresence(spec) || (hasLooseIds && spec.categories.length === 0);
+  if (isConcept && lacksDirection(spec, levels)) add('warning', entry.get('enum'), describeUnsigned(levels));
+  const pattern = [...(spec.valueMappings?.keys() ?? [])].find((from) => /.[*%]$|^default$/.test(from));
+  if (pattern !== undefined) {
+    const remedy = 'for a prefix or a default, give a list such as [{prefix: 250, to: 1}, {default: 0}]';
+    add(
+      'warning',
+      entry.get('value_mappings'),
+      `${quote(pattern)} matches only a cell that holds just that; ${remedy}`,
+    );
   }
   for (const item of entry.get('categories').items()) {
     const current = currentTerm(String(item.value));

@@ -6,6 +6,7 @@ import { readCategories, readIdentifiers, readLevels, readSpec } from '../../ing
 import { type Declaration, declarations } from '../../ingest/config/features.js';
 import { readSuppliedBins } from '../../ingest/config/manifest.js';
 import { readSources } from '../../ingest/config/profile.js';
+import { lenderFinder } from '../../ingest/config/suffixes.js';
 import { readYaml, type YamlFile } from '../../ingest/config/yaml.js';
 import { isRecord } from '../../json.js';
 import { manifestAt } from '../schema/codebook.js';
@@ -33,6 +34,8 @@ class Inspection {
   readonly findings: LintIssue[] = [];
   readonly mentions: Mention[] = [];
   readonly warnings: ConfigWarning[] = [];
+  /** Entries of the identifiers file whose ids go to a feature with Rx or Dx after their name. */
+  readonly lenders = new Set<Declaration>();
   private readonly withLooseIds = new Set<string>();
 
   constructor(private readonly tables?: readonly string[]) {}
@@ -76,11 +79,22 @@ class Inspection {
     this.each(declared, ({ entry, warn }) => readLevels(entry, warn));
   }
 
-  features(declared: readonly Declaration[]): void {
+  /** `loose` are the entries of the identifiers file. */
+  features(declared: readonly Declaration[], loose: readonly Declaration[] = []): void {
+    const findLender = lenderFinder(loose);
+    const names = new Set(declared.map(({ name }) => name));
     this.each(declared, (declaration) => {
       const { name, entry, warn } = declaration;
-      const hasLooseIds = keysOf(declaration).some((key) => this.withLooseIds.has(key));
-      this.findings.push(...lintFeature(readSpec(name, entry, warn), entry, hasLooseIds));
+      const spec = readSpec(name, entry, warn);
+      const lenders = declaration.tables.flatMap((table) => findLender(table, spec) ?? []);
+      for (const lender of lenders) this.lenders.add(lender);
+      const hasLooseIds = lenders.length > 0 || keysOf(declaration).some((key) => this.withLooseIds.has(key));
+      this.findings.push(...lintFeature(spec, entry, hasLooseIds));
+      for (const { feature } of spec.derivation?.conditions ?? []) {
+        if (names.has(feature)) continue;
+        const message = `is derived from ${quote(feature)}, which is not a feature${didYouMean(feature, names)}`;
+        this.findings.push({ severity: 'error', place: entry.place, feature: name, message });
+      }
       this.mention(name, entry.get('id'), entry.get('label'));
       for (const key of ['equivalent_identifiers', 'identifiers']) this.mention(name, entry.get(key));
     });
@@ -99,7 +113,9 @@ function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, in
   const named = Object.entries({ features, identifiers, value_sets: valueSets, bins, subclasses });
   for (const [key, path] of [
     ...named,
-    ...manifest.tables.flatMap(({ files }) => files.map((path) => ['tables', path])),
+    ...manifest.tables.flatMap(({ files, join = [] }) =>
+      [...files, ...join.map(({ file }) => file)].map((path) => ['tables', path]),
+    ),
   ]) {
     if (path !== undefined && !existsSync(path)) refuse(key as string, `there is no file ${path}; check the path`);
   }
@@ -108,11 +124,11 @@ function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, in
   );
   inspection.identifiers(loose);
   inspection.valueSets(listed);
-  inspection.features(declared);
+  inspection.features(declared, loose);
   if (declared.length === 0) return;
   const [keys, names] = [new Set(declared.flatMap(keysOf)), new Set(declared.map(({ name }) => name))];
   for (const extra of [...loose, ...listed].filter((other) => !keysOf(other).some((key) => keys.has(key)))) {
-    inspection.warn(extra, `is ignored, since ${features} does not declare it`);
+    if (!inspection.lenders.has(extra)) inspection.warn(extra, `is ignored, since ${features} does not declare it`);
   }
   for (const { name } of manifest.tables.filter((table) => inspection.isWanted(table.name))) {
     if (!declared.some(({ tables }) => tables.includes(name))) refuse('tables', `${features} has no ${name} features`);
@@ -148,7 +164,7 @@ function inspectFile(file: YamlFile, type: FileType | undefined, inspection: Ins
 
 /** Lints a dataset's config files, or one such file. The rows are for `load --check`. */
 export function lint(path: string, options: LintOptions = {}): LintIssue[] {
-  if (/\.(csv|tsv|txt|xlsx)(\.gz)?$/i.test(path)) {
+  if (/\.(csv|tsv|txt|xlsx|parquet|xpt|z?sav|dta|sas7bdat)(\.gz)?$/i.test(path)) {
     throw new Fault(
       'usage',
       `${path} holds rows, which qc does not read; use \`crosstab load --check\` or \`crosstab init\``,

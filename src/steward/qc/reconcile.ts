@@ -1,6 +1,7 @@
 import { quote } from '../../fault.js';
 import { COMPARED_FILES, type ComparedFile, type Mismatch, otherFile } from './compare.js';
 import type { NameFile } from './name-file.js';
+import { isSameName } from './same-name.js';
 
 export type Pairing = Required<Mismatch>;
 
@@ -47,11 +48,14 @@ export async function reconcile(mismatches: readonly Mismatch[], work: Reconcili
   return true;
 }
 
-/** Takes one file's name for every pair, except where another pairing is as near. */
+/** Takes one file's name for every pair that is all but surely one feature, except where another pairing is as near. */
 export function preferFile(side: ComparedFile, report: (line: string) => void): Reconciliation['decide'] {
   return async (pair, rivals, refusal) => {
     const rival = rivals.find(({ ratio }) => ratio >= pair.ratio);
-    const reason = rival ? `${quote(rival.a)} and ${quote(rival.b)} are as near` : refusal(pair[side]);
+    const doubt = isSameName(pair.a, pair.b)
+      ? undefined
+      : `${quote(pair[side])} may be another thing; to choose, leave out --apply`;
+    const reason = rival ? `${quote(rival.a)} and ${quote(rival.b)} are as near` : (doubt ?? refusal(pair[side]));
     if (!reason) return { name: pair[side] };
     report(`left ${quote(pair[otherFile(side)])} as it is: ${reason}`);
     return 'skip';

@@ -1,10 +1,12 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { BinSpec, FeatureSpec } from '../../dataset/dictionary.js';
 import type { Binning, Feature, Level, TableName } from '../../dataset/feature.js';
-import { naturalOrder, parseNumber } from '../../dataset/levels.js';
+import { naturalOrder } from '../../dataset/levels.js';
 import type { DatasetVersion } from '../../dataset/version.js';
 import { Fault } from '../../fault.js';
+import { arrange } from '../../ingest/coding/arrange.js';
 import { count, typedLevels } from '../../ingest/coding/coding.js';
+import { settlePresence } from '../../ingest/coding/presence.js';
 import { readDictionary } from '../../ingest/config/features.js';
 import { type Manifest, readManifest } from '../../ingest/config/manifest.js';
 import { readYaml } from '../../ingest/config/yaml.js';
@@ -44,11 +46,11 @@ function declaredEntry(spec: FeatureSpec): CodebookEntry {
     const labels = bins.labels ?? count(1, bins.method === 'edges' ? bins.edges.length - 1 : bins.count);
     return { spec, levels: typedLevels(labels, type ?? 'number'), ordered: spec.ordered ?? true };
   }
+  if (spec.derivation) return { spec, levels: [0, 1], ordered: true };
   if (!spec.enum) return { spec, ordered: spec.ordered };
-  const natural = naturalOrder(spec.enum);
-  const isText = type ? type === 'string' : spec.enum.some((level) => parseNumber(level) === undefined);
-  const levels = typedLevels(natural ?? spec.enum, isText ? 'string' : 'number');
-  return { spec, levels, ordered: spec.ordered ?? natural !== undefined };
+  const silent = (): void => {};
+  const { levels, ordered } = settlePresence(spec, arrange(spec, spec.enum, [], silent), silent);
+  return { spec, levels, ordered };
 }
 
 function described(description: string | undefined, isSynthetic: boolean): string | undefined {
@@ -81,8 +83,11 @@ function binSpec({ method, edges, count: asked }: Binning, levels: Level[]): Bin
   return { method, edges: opened, ...labels };
 }
 
-function storedEntry({ levels, binning, ...rest }: Feature): CodebookEntry {
-  const spec = binning ? { ...rest, bins: binSpec(binning, levels) } : { ...rest, enum: levels };
+function storedEntry({ levels, binning, unsigned, ...rest }: Feature): CodebookEntry {
+  const spec: FeatureSpec = binning ? { ...rest, bins: binSpec(binning, levels) } : { ...rest, enum: levels };
+  // Read back, `ordered: true` would vouch for a direction, and `2, 1` would be sorted.
+  if (unsigned && rest.ordered) spec.ordered = undefined;
+  if (!binning && levels.length === 2 && naturalOrder(levels)?.[0] === levels[1]) spec.present = [levels[1]];
   return { spec, levels, ordered: rest.ordered, binning };
 }
 

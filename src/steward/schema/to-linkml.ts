@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import { prefixOf } from '../../biolink/curie.js';
+import type { QualifiedFeature } from '../../dataset/cohort.js';
 import type { BinSpec, FeatureSpec } from '../../dataset/dictionary.js';
 import { ANNOTATION } from '../../ingest/linkml/features.js';
 import type { JsonRecord } from '../../json.js';
@@ -27,6 +28,16 @@ function binKeys(bins: BinSpec): JsonRecord | undefined {
   return compact({ ...bins, method: bins.method === 'edges' ? undefined : bins.method });
 }
 
+function mappingKeys({ valueMappings, prefixMappings }: FeatureSpec): unknown {
+  if (!prefixMappings) return valueMappings;
+  const values = [...(valueMappings ?? [])].map(([value, to]) => ({ value, to }));
+  return [...values, ...[...prefixMappings].map(([prefix, to]) => (prefix === '' ? { default: to } : { prefix, to }))];
+}
+
+function conditionKeys({ feature, qualifiers }: QualifiedFeature): unknown {
+  return qualifiers.length === 0 ? feature : { feature_name: feature, feature_qualifiers: qualifiers };
+}
+
 function attribute(spec: FeatureSpec, enumName: string | undefined): JsonRecord {
   const isUnion = enumName !== undefined && spec.open === true;
   const extras = compact({
@@ -34,8 +45,10 @@ function attribute(spec: FeatureSpec, enumName: string | undefined): JsonRecord 
     ordered: spec.ordered,
     open: isUnion ? undefined : spec.open,
     bins: spec.bins && binKeys(spec.bins),
-    source: spec.source === spec.name ? spec.source : undefined,
-    value_mappings: spec.valueMappings,
+    present: spec.present,
+    source: spec.source === spec.name || Array.isArray(spec.source) ? spec.source : undefined,
+    value_mappings: mappingKeys(spec),
+    ...(spec.derivation && { [spec.derivation.needs]: spec.derivation.conditions.map(conditionKeys) }),
     equivalent_identifiers: spec.id ? undefined : spec.equivalentIdentifiers,
     name_lookup: spec.nameLookup.map(({ term, limit }) => ({ search_term: term, limit })),
   });
@@ -43,7 +56,7 @@ function attribute(spec: FeatureSpec, enumName: string | undefined): JsonRecord 
   const properties = compact({
     title: spec.label,
     description: spec.description,
-    alias: spec.source ?? (spec.name.includes(' ') ? spec.name : undefined),
+    alias: typeof spec.source === 'string' ? spec.source : spec.name.includes(' ') ? spec.name : undefined,
     range: isUnion ? undefined : (enumName ?? plainRange),
     any_of: isUnion ? [{ range: enumName }, { range: plainRange ?? 'string' }] : undefined,
     minimum_value: spec.minimum,
