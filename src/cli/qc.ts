@@ -4,12 +4,15 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TABLE_NAMES } from '../dataset/feature.js';
 import { parseNumber } from '../dataset/levels.js';
 import { Fault } from '../fault.js';
+import { readSettings } from '../settings.js';
+import { coverageReport } from '../steward/map/coverage-report.js';
 import { COMPARED_FILES, type ComparedFile, compareNames, formatMismatches, otherFile } from '../steward/qc/compare.js';
 import { lint } from '../steward/qc/lint.js';
 import { formatIssues } from '../steward/qc/lint-issue.js';
 import { FILE_TYPES, type FileType, type NameFile, readNameFile } from '../steward/qc/name-file.js';
 import { askSteward, preferFile, reconcile } from '../steward/qc/reconcile.js';
 import { saveFiles } from '../steward/save.js';
+import { manifestAt } from '../steward/schema/codebook.js';
 import { note, writeResult } from './session.js';
 
 interface QcOptions {
@@ -25,6 +28,7 @@ interface QcOptions {
   number_entries: number;
   apply?: ComparedFile;
   ontology?: string[];
+  mappings?: string[];
   strict?: boolean;
   output?: string;
 }
@@ -120,6 +124,7 @@ async function qc(path: string | undefined, options: QcOptions): Promise<void> {
   }
   if (options.a !== undefined && options.b !== undefined && path === undefined) {
     if (options.ontology) throw new Fault('usage', '--ontology checks one file; give that file alone');
+    if (options.mappings) throw new Fault('usage', '--mappings checks one dataset; give that dataset alone');
     const agree = await compareFiles({ a: options.a, b: options.b }, options);
     if (options.strict && !agree) process.exitCode = 1;
     return;
@@ -130,7 +135,13 @@ async function qc(path: string | undefined, options: QcOptions): Promise<void> {
   }
   const type = options.a_type ?? options.b_type;
   const findings = lint(given[0], { type, tables: options.table, ontologies: options.ontology });
-  await writeResult(formatIssues(findings), options.output);
+  const isDataset = type === undefined && manifestAt(given[0]) !== undefined;
+  if (options.mappings && !isDataset)
+    throw new Fault('usage', '--mappings checks a dataset; give its manifest or folder');
+  const isSound = findings.every(({ severity }) => severity !== 'error');
+  const context = { settings: readSettings(), report: note };
+  const coverage = isDataset && isSound ? await coverageReport(given[0], options.mappings, context) : [];
+  await writeResult(formatIssues(findings) + coverage.map((line) => `${line}\n`).join(''), options.output);
   if (findings.some(({ severity }) => options.strict || severity === 'error')) process.exitCode = 1;
 }
 
@@ -140,6 +151,7 @@ export function define(command: Command): void {
   command
     .argument('[path]', 'a dataset, or a feature, identifiers or mapping file, to lint')
     .option('--ontology <files...>', 'OBO files to check the ids and labels against')
+    .option('--mappings <files...>', "SSSOM files, OBO files or Babel compendia to measure a dataset's coverage by")
     .option('--a <file>', 'the first file to compare')
     .option('--b <file>', 'the second')
     .addOption(typeOption('a'))

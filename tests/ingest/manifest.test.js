@@ -21,6 +21,7 @@ describe('a manifest', () => {
       synthetic: true,
       adjustFor: ['X'],
       maximumPValue: 0.001,
+      inputDigest: expect.any(String),
       terms: 'Cite us',
       sources: [{ name: 'A', url: 'https://a.example' }],
     });

@@ -37,7 +37,8 @@ export function typedLevels(levels: readonly Level[], type: Feature['type']): Le
   return levels.map((level) => (type === 'string' ? String(level) : (parseNumber(level) ?? level)));
 }
 
-export const CODES_ADVICE = 'load them as events, or derive a yes/no feature with value_mappings';
+export const CODES_ADVICE =
+  'load them as events (`crosstab init --events`), or derive a yes/no feature with value_mappings';
 
 export function tooManyLevels(name: string, most: number): Fault {
   const remedy = `give a measurement bins; for codes, ${CODES_ADVICE}; or raise ${limitName('levels')}`;

@@ -3,8 +3,9 @@ import { TABLE_NAMES, type TableName } from '../../dataset/feature.js';
 import { didYouMean, listSome, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { tidy } from '../formats/scanner.js';
+import { readText } from '../formats/text.js';
 import { linkmlFeatures } from '../linkml/features.js';
-import { isLinkml } from '../linkml/schema.js';
+import { isLinkml, readSchema } from '../linkml/schema.js';
 import { plural } from '../problems.js';
 import { type ConfigWarning, Entry } from './entry.js';
 import { readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
@@ -59,6 +60,14 @@ export function declarations(file: YamlFile, warnings: ConfigWarning[]): Declara
     warnings.push({ kind: 'unknown_key', place: section.place, message: reason });
     return [];
   });
+}
+
+/** A feature file, and the files that it imports if it is a LinkML schema. */
+export function dictionaryFiles(path: string): string[] {
+  // ICEES's feature file takes a second to parse, and imports nothing.
+  if (!readText(path).includes('imports')) return [path];
+  const file = readYaml(path, { repeatedKeys: 'last' });
+  return isLinkml(file) ? [...readSchema(file, []).files] : [path];
 }
 
 function specsOf(dictionary: Dictionary, table: TableName): Map<string, FeatureSpec> {

@@ -64,6 +64,7 @@ export async function* scanBlocks(
   const scanner = new Scanner(layout.delimiter.charCodeAt(0), layout.line);
   const block = new Block(width + 1);
   const remarks = new LineCount();
+  const empties = new LineCount();
   const repairs = new LineCount();
   // An id may start with # too, so a line as wide as a row is a remark only if it is a sentence and nothing else.
   const isRemark = (start: number, cells: number): boolean => {
@@ -95,8 +96,9 @@ export async function* scanBlocks(
       const cells = scan();
       if (cells === 0) break;
       if (scanner.rowBytes > limits.lineBytes) throw lineTooLong(`${place}:${line}`, limits);
-      if (!scanner.flaw && scanner.isBlank(at)) continue;
-      if (!scanner.flaw && isRemark(at, cells)) remarks.add(line);
+      if (!scanner.flaw && !layout.keepsEmptyRows && scanner.isBlank(at)) {
+        if (cells === width && width > 1) empties.add(line);
+      } else if (!scanner.flaw && isRemark(at, cells)) remarks.add(line);
       else if (!scanner.flaw && cells === width) block.lines[block.rows++] = line;
       else onFlaw(line, describeFlaw(scanner, line, cells, width));
     }
@@ -120,6 +122,11 @@ export async function* scanBlocks(
     notes.push(
       `${place}: skipped ${plural(remarks.count, 'line')} starting with #, the first on line ${remarks.first}`,
     );
+  if (empties.count > 0) {
+    notes.push(
+      `${place}: skipped ${plural(empties.count, 'row')} with no value in any cell, the first on line ${empties.first}`,
+    );
+  }
   if (repairs.count > 0) {
     const example = `such as the one that would make one cell of lines ${repairs.first}`;
     notes.push(`${place}: read ${plural(repairs.count, 'stray quote')} as text, ${example}; each line is a row`);

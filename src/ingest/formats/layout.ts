@@ -23,6 +23,7 @@ export interface Layout {
   looksHeaderless: boolean;
   /** How many lines above the header look like rows. */
   rowsAbove: number;
+  keepsEmptyRows?: boolean;
 }
 
 export interface LayoutHints {
@@ -30,6 +31,8 @@ export interface LayoutHints {
   delimiter?: string;
   firstLine?: number;
   isHeaderFirst?: boolean;
+  /** Whether a row with no value in any cell is a row all the same. */
+  keepsEmptyRows?: boolean;
   /** The columns' names, for a file that has no header. */
   columns?: readonly string[];
   /** Whether a column of this name is expected, which tells a header from a title. */

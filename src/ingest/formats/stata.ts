@@ -189,12 +189,20 @@ class StataFile {
     for (let row = 0; row < count; row++) yield fields.map((field) => this.readCell(field));
   }
 
-  private readCell({ type, format }: Field): Cell {
-    const { cursor, version } = this;
-    if (type === LONG_TEXT) {
-      const variableLength = version === 117 ? 4 : version - 116;
-      return this.longTexts.get(`${cursor.unsigned(variableLength)} ${cursor.unsigned(8 - variableLength)}`) ?? null;
+  /** Eight bytes hold a variable's number and a row's. Format 119 gives the first 3, but ReadStat writes it as 118 does. */
+  private longText(reference: Buffer): string {
+    if (reference.every((byte) => byte === 0)) return '';
+    for (const variableLength of this.version === 117 ? [4] : this.version === 118 ? [2] : [3, 2]) {
+      const parts = new Cursor(reference, this.cursor.isLittleEndian);
+      const text = this.longTexts.get(`${parts.unsigned(variableLength)} ${parts.unsigned(8 - variableLength)}`);
+      if (text !== undefined) return text;
     }
+    throw new RangeError('no such text');
+  }
+
+  private readCell({ type, format }: Field): Cell {
+    const { cursor } = this;
+    if (type === LONG_TEXT) return this.longText(cursor.take(8));
     if (typeof type === 'number') return textOf(cursor.take(type));
     const { length, greatest } = NUMBERS[type];
     const number = type === 'double' ? cursor.double() : type === 'float' ? cursor.float() : cursor.signed(length);

@@ -66,6 +66,7 @@ export async function openDelimited(source: Chunks, place: string, limits: Limit
     const mark = startsWith(start, [0xef, 0xbb, 0xbf]) ? 3 : 0;
     layout = findLayout(start.subarray(mark), isWhole, place, limits, hints);
     layout.offset += mark;
+    layout.keepsEmptyRows = hints.keepsEmptyRows;
   } catch (error) {
     await close();
     throw error;
@@ -88,7 +89,13 @@ export async function openDelimited(source: Chunks, place: string, limits: Limit
 }
 
 /** For a file that knows its own columns. In messages, a row's number stands for its line. */
-const GENERATED: LayoutHints = { delimiter: ',', firstLine: 0, isExpected: () => false, isHeaderFirst: true };
+const GENERATED: LayoutHints = {
+  delimiter: ',',
+  firstLine: 0,
+  isExpected: () => false,
+  isHeaderFirst: true,
+  keepsEmptyRows: true,
+};
 
 /**
  * Opens a table in any of the forms in which people save one. `expected` names columns that it may well have, and

@@ -9,7 +9,10 @@ const SECTIONS = ['classes', 'slots', 'enums', 'types', 'prefixes'] as const;
 type Section = (typeof SECTIONS)[number];
 
 /** A LinkML schema and its local imports, as one. */
-export type Schema = Record<Section, Map<string, Entry>> & { root: Entry };
+export type Schema = Record<Section, Map<string, Entry>> & {
+  root: Entry /** The schema's file and those that it imports. */;
+  files: Set<string>;
+};
 
 /** What LinkML passes from a slot to those that specialise it. Mappings and descriptions are a slot's own. */
 const INHERITED = ['range', 'any_of', 'minimum_value', 'maximum_value', 'multivalued', 'identifier', 'key', 'unit'];
@@ -30,8 +33,8 @@ export function isLinkml({ value }: YamlFile): boolean {
 
 export function readSchema(file: YamlFile, warnings: ConfigWarning[]): Schema {
   const sections = Object.fromEntries(SECTIONS.map((section) => [section, new Map()]));
-  const schema = { ...sections, root: Entry.root(file) } as Schema;
   const seen = new Set([resolve(file.path)]);
+  const schema = { ...sections, root: Entry.root(file), files: seen } as Schema;
   const include = (root: Entry): void => {
     for (const item of root.get('imports').items()) {
       const name = item.text("a schema's path") ?? '';

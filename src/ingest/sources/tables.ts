@@ -8,15 +8,13 @@ import type { ConfigWarning } from '../config/entry.js';
 import { readDictionary } from '../config/features.js';
 import type { Manifest } from '../config/manifest.js';
 import type { JoinSource, TableSource } from '../config/table-source.js';
-import { type LoadContext, WARNINGS_OF_A_KIND } from '../context.js';
+import { type LoadContext, throttled, WARNINGS_OF_A_KIND } from '../context.js';
 import { openTable } from '../formats/table.js';
 import { Problems, plural } from '../problems.js';
 import type { LoadRequest } from '../request.js';
 import { type JoinedPart, type Part, readTable } from '../table/read-table.js';
 import { openSourceDatabase } from './database.js';
 import { databaseParts, readCohorts } from './icees-deployment.js';
-
-const PROGRESS_MS = 2000;
 
 function reportConfig(warnings: readonly ConfigWarning[], warn: (message: string) => void): void {
   for (const kind of new Set(warnings.map((warning) => warning.kind))) {
@@ -61,14 +59,10 @@ export async function readTables(
   const warn = (message: string): void => report(`warning: ${message}`);
   const { dictionary, warnings } = readDictionary(manifest.features, manifest);
   reportConfig(warnings, warn);
-  let reported = Date.now();
-  const progress = (place: string, rows: number): void => {
-    if (Date.now() - reported < PROGRESS_MS) return;
-    reported = Date.now();
-    report(`${place}: read ${plural(rows, 'row')}`);
-  };
+  const reportProgress = throttled(report);
+  const progress = (place: string, rows: number): void => reportProgress(() => `${place}: read ${plural(rows, 'row')}`);
 
-  const source = request.from === undefined ? undefined : await openSourceDatabase(request.from);
+  const source = request.from === undefined ? undefined : await openSourceDatabase(request.from, warn);
   try {
     const sources: [TableName, Part[]][] = source
       ? [...(await databaseParts(source, request, limits))].map(([name, part]) => [name, [part]])

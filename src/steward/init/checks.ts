@@ -13,7 +13,7 @@ const KINDS = {
   doubtful: 'A value that may mean no answer is counted as an answer. If it is none, map it to null',
   missing: 'Some values are taken to mean no answer. If one is an answer, keep it',
   spelling: 'Some values are spelt nearly alike. See that they are merged, or kept apart, as they should be',
-  codes: `These hold codes, and are not binned. To make each code a concept, ${CODES_ADVICE}`,
+  codes: `These seem to hold codes, which are not quantities. If so, ${CODES_ADVICE}`,
   order: 'Whether the levels rank, and which way. Say so with ordered',
   undocumented: 'The dictionary lacks some values of the data',
   rare: 'A rare level could be mistyped, or single someone out',

@@ -1,8 +1,10 @@
 // Tells a column of codes, such as diagnoses, from one of quantities.
 import { collisions, hasLongDigits, holdsCodes, isCodeShaped } from '../../dataset/spellings.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
+import type { ColumnValues } from './column-values.js';
 import { nameWords } from './exclusion.js';
 
+const MOST_CATEGORIES = 100;
 const CODE_NAME =
   /(?<!en|de|uni)codes?\d*\b|\b(cd|icd\w*|cpt\d?|hcpcs|drg|ndc|loinc|snomed\w*|sctid|rxnorm|rxcui|opcs\d?|concept)\b/;
 /** These also name counts, such as ICEES's `AsthmaDx`, so the values must bear them out. */
@@ -36,4 +38,18 @@ export function recursLikeCodes(column: string, counts: ReadonlyMap<number, numb
   const isRound = numbers.filter((number) => number % 10 === 0).length * 2 > numbers.length;
   const spacing = (numbers[numbers.length - 1] - numbers[0]) / numbers.length;
   return !isRound && spacing > 20 && shared * 2 > cells.reduce((total, count) => total + count, 0);
+}
+
+/** Whether the counts of neighbouring whole numbers leap about, as those of numbered categories do. */
+export function isJagged({ numbers, isWhole, notes }: ColumnValues): boolean {
+  if (!isWhole || notes.isQuantity || numbers.size > MOST_CATEGORIES) return false;
+  const sorted = [...numbers.keys()].sort((a, b) => a - b);
+  const cells = (at: number): number => numbers.get(sorted[at]) ?? Infinity;
+  // People round their answers to fives.
+  const isPeak = (number: number, at: number): boolean =>
+    number % 5 !== 0 &&
+    cells(at) >= 20 &&
+    cells(at) > 4 * Math.min(cells(at - 1), cells(at + 1)) &&
+    cells(at) > Math.max(cells(at - 1), cells(at + 1));
+  return sorted.filter(isPeak).length >= 3;
 }

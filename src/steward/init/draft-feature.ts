@@ -5,6 +5,7 @@ import { CODES_ADVICE } from '../../ingest/coding/coding.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { yamlScalar } from '../yaml-text.js';
 import { type CheckKind, FeatureLines } from './checks.js';
+import { isJagged } from './codes.js';
 import { type ColumnValues, sum } from './column-values.js';
 import { draftBins, limitOf } from './draft-bins.js';
 import { draftLabelled, draftLevels, labelsOf, type Mapping } from './draft-levels.js';
@@ -12,7 +13,10 @@ import { CODES, exclusionReason, IDENTIFIER, isPersonalName, isScore } from './e
 import type { TableSize } from './survey.js';
 
 /** A feature as lines of a feature file, or why its column is left out. */
-export type Draft = { name: string; checks?: Set<CheckKind> } & ({ lines: string[] } | { reason: string });
+export type Draft = { name: string; label?: string; checks?: Set<CheckKind> } & (
+  | { lines: string[] }
+  | { reason: string }
+);
 
 function isMeasurement(values: ColumnValues): boolean {
   const { numbers, words, areCodes } = values;
@@ -84,11 +88,14 @@ export function draftFeature(values: ColumnValues, size: TableSize): Draft {
   if (values.areCodes && !labels && [...values.counts.keys()].some((level) => `${level}`.length > 2)) {
     draft.flag('codes', `these are codes; to make each a concept, ${CODES_ADVICE}`);
   }
+  if (measured && isJagged(values)) {
+    draft.flag('codes', `a few numbers are far commoner than their neighbours; if they are codes, ${CODES_ADVICE}`);
+  }
   let mappings: Mapping[] | undefined = [];
   if (labels) mappings = draftLabelled(draft, values, labels);
   else if (measured) mappings = draftBins(draft, values);
   else draftLevels(draft, values);
   if (!mappings) return { name, reason: 'is mostly past the limits of measurement; give it bins by hand' };
   addMappings(draft, values, mappings);
-  return { name, lines: draft.lines, checks: draft.checks };
+  return { name, label: notes.label || undefined, lines: draft.lines, checks: draft.checks };
 }

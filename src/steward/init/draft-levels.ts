@@ -11,7 +11,7 @@ import { plural } from '../../ingest/problems.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
 import type { FeatureLines } from './checks.js';
 import type { ColumnValues } from './column-values.js';
-import { RARE } from './exclusion.js';
+import { nameWords, RARE } from './exclusion.js';
 import { scaleOrder, yesOrNo } from './scales.js';
 
 export type Mapping = [from: Level, to: Level | null];
@@ -23,6 +23,8 @@ const YES_NO = [
   ['N', 'Y'],
   ['Unchecked', 'Checked'],
 ];
+/** Neither of their levels is a condition that could be present. */
+const DEMOGRAPHIC = /\b(sex|gender|riagendr|race|ethnicity)$/i;
 const UNRANKED = 'ordered: false # if the levels rank, list them from least to most and say true';
 
 /** Both answers, even if nobody has given one of them yet, spelt as in the data where they occur there. */
@@ -58,7 +60,7 @@ function addLevels(
     `type: ${isText ? 'string' : levels.every(Number.isInteger) ? 'integer' : 'number'}`,
     `enum: ${yamlList(levels)}`,
   );
-  const isUnknown = hasUnknownMeaning(levels);
+  const isUnknown = hasUnknownMeaning(levels) && !(levels.length === 2 && DEMOGRAPHIC.test(nameWords(notes.name)));
   const isPair = levels.length === 2 || findYesNo(levels) !== undefined;
   if (scaled) {
     draft.flag('order', 'the order is that of the words on a common scale');

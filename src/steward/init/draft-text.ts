@@ -55,6 +55,7 @@ export interface ManifestDraft {
   /** With its paths relative to the manifest. */
   table: TableDraft;
   columns?: string[];
+  mappings: string[];
   missing: string[];
   adjustFor: string[];
 }
@@ -77,7 +78,7 @@ function adjustmentLines(adjustFor: readonly string[]): string {
   return `${reason}\n${adjustFor.length > 0 ? `adjust_for: ${yamlList(adjustFor)}` : '# adjust_for: [Age, Sex]'}`;
 }
 
-export function manifestText({ name, table, columns, missing, adjustFor }: ManifestDraft): string {
+export function manifestText({ name, table, columns, mappings, missing, adjustFor }: ManifestDraft): string {
   return `# A draft by \`crosstab init\`. Load it with \`crosstab load\` and this folder's path.
 name: ${yamlScalar(name)}
 # description: Who is in the table, and when and how they were observed
@@ -86,7 +87,7 @@ tables:
 ${tableLines(table, columns)
   .map((line) => `    ${line}`)
   .join('\n')}
-features: ${FEATURES_FILE}
+features: ${FEATURES_FILE}${mappings.length > 0 ? `\nmappings: ${yamlList(mappings)}` : ''}
 # Tokens that mean no value, besides an empty cell and ${MISSING_TOKENS.join(' ')}
 missing: ${yamlList(missing)}
 ${adjustmentLines(adjustFor)}

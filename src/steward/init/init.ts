@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, join, relative, resolve, sep } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import type { TableName } from '../../dataset/feature.js';
 import { Fault, listSome, quote } from '../../fault.js';
 import { foldedKey } from '../../ingest/coding/values.js';
@@ -10,6 +10,8 @@ import type { KeyNames } from '../../ingest/table/header.js';
 import type { Settings } from '../../settings.js';
 import type { ColumnNotes } from '../dictionary/column-notes.js';
 import { readColumnNotes } from '../dictionary/read-dictionary.js';
+import { matchColumns } from '../map/match-columns.js';
+import { pathFrom } from '../path-from.js';
 import { saveFiles } from '../save.js';
 import { printable } from '../yaml-text.js';
 import { proposeAdjustment } from './adjustment.js';
@@ -33,6 +35,8 @@ export interface InitRequest extends KeyNames {
   dictionary?: string[];
   /** The names of the columns, for files with no header. */
   columns?: string[];
+  /** SSSOM files, OBO files or Babel compendia to match the columns' names against. */
+  mappings?: string[];
 }
 
 export interface InitContext {
@@ -51,12 +55,6 @@ function datasetName({ files, output, name }: InitRequest): string {
     paths: files,
     name: name ?? (/^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,99}$/u.test(folder) ? folder : undefined),
   }).name;
-}
-
-/** Relative where the file is near the folder, so that the two can be moved together. */
-function pathFrom(folder: string, file: string): string {
-  const near = relative(folder, file).replaceAll(sep, '/');
-  return near.startsWith('../../../') ? resolve(file).replaceAll(sep, '/') : near;
 }
 
 async function surveyOptions(request: InitRequest, { limits }: Settings): Promise<SurveyOptions> {
@@ -159,14 +157,16 @@ export async function initDataset(request: InitRequest, context: InitContext): P
   if (missing.length > 0) report(`took ${listSome(missing.map(quote))} to mean no value`);
   if (kept.length === 0)
     throw new Fault('bad_data', `${listSome(files)}: no column can be a feature; check the header`);
-  await suggestConcepts(kept, settings, report);
+  const unmatched = request.mappings ? await matchColumns(kept, request.mappings, context) : kept;
+  await suggestConcepts(unmatched, settings, report);
 
   const placed = {
     ...table,
     files: table.files.map((file) => pathFrom(output, file)),
     join: table.join.map((source) => ({ ...source, file: pathFrom(output, source.file) })),
   };
-  const manifest = { name, table: placed, columns, missing, adjustFor: proposeAdjustment(keptValues, rows) };
+  const mappings = (request.mappings ?? []).map((file) => pathFrom(output, file));
+  const manifest = { name, table: placed, columns, mappings, missing, adjustFor: proposeAdjustment(keptValues, rows) };
   saveFiles(
     new Map([
       [manifestPath, manifestText(manifest)],

@@ -15,7 +15,7 @@ const PERSON_IDS = [
 const ROW_IDS = /^(id|(record|study)[ _.-]?id)$/i;
 /** A column that tells one of a patient's rows from the next. */
 const OCCASION =
-  /\b(period|wave|round|session|cycle|event|instance|time ?point|(visit|exam|encounter|admission)( ?(n|no|num|number|id|name|date))?|avisitn?|visitnum)$|^(time|date|day|week|month|yr|(\w+ )?year)$/;
+  /\b(period|wave|round|session|cycle|event( name)?|instance|time ?point|(visit|exam|encounter|admission)( ?(n|no|num|number|id|name|date))?|avisitn?|visitnum)$|^(time|date|day|week|month|yr|(\w+ )?year)$/;
 const FEWEST_PEOPLE = 11;
 const MOST_ROWS_EACH = 50;
 

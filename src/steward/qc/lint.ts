@@ -8,6 +8,7 @@ import { readSuppliedBins } from '../../ingest/config/manifest.js';
 import { readSources } from '../../ingest/config/profile.js';
 import { lenderFinder } from '../../ingest/config/suffixes.js';
 import { readYaml, type YamlFile } from '../../ingest/config/yaml.js';
+import { isFolder } from '../../ingest/request.js';
 import { isRecord } from '../../json.js';
 import { manifestAt } from '../schema/codebook.js';
 import { lintConcepts, type Mention, readOntologies } from './lint-concepts.js';
@@ -106,6 +107,8 @@ class Inspection {
 }
 
 function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, inspection: Inspection): void {
+  // A folder of events that has no manifest has nothing to lint.
+  if (isFolder(manifest.path)) return;
   const file = read(manifest.path);
   const refuse = (key: string, message: string): void =>
     void inspection.findings.push({ severity: 'error', place: file.place([key]), message });
@@ -113,6 +116,7 @@ function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, in
   const named = Object.entries({ features, identifiers, value_sets: valueSets, bins, subclasses });
   for (const [key, path] of [
     ...named,
+    ...manifest.mappings.map((path) => ['mappings', path]),
     ...manifest.tables.flatMap(({ files, join = [] }) =>
       [...files, ...join.map(({ file }) => file)].map((path) => ['tables', path]),
     ),
@@ -133,6 +137,8 @@ function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, in
   for (const { name } of manifest.tables.filter((table) => inspection.isWanted(table.name))) {
     if (!declared.some(({ tables }) => tables.includes(name))) refuse('tables', `${features} has no ${name} features`);
   }
+  // Events bring features of their own.
+  if (manifest.events) return;
   for (const name of manifest.profile.adjustFor.filter((feature) => !names.has(feature))) {
     refuse('adjust_for', `adjust_for names ${quote(name)}, which is not a feature${didYouMean(name, names)}`);
   }

@@ -10,7 +10,7 @@ import { settlePresence } from '../../ingest/coding/presence.js';
 import { readDictionary } from '../../ingest/config/features.js';
 import { type Manifest, readManifest } from '../../ingest/config/manifest.js';
 import { readYaml } from '../../ingest/config/yaml.js';
-import { manifestPath } from '../../ingest/request.js';
+import { eventsIn, manifestOf, manifestPath } from '../../ingest/request.js';
 import { isRecord } from '../../json.js';
 
 export interface CodebookEntry {
@@ -31,9 +31,10 @@ export interface Codebook {
 
 /** The manifest at a path, unless the path is some other config file. */
 export function manifestAt(path: string): (Manifest & { path: string }) | undefined {
+  if (!manifestPath(path) && eventsIn(path)) return { ...manifestOf({ paths: [path] }), path };
   const found = manifestPath(path) ?? path;
   const isManifest = (value: unknown): boolean =>
-    isRecord(value) && ('tables' in value || typeof value.features === 'string');
+    isRecord(value) && ('tables' in value || 'events' in value || typeof value.features === 'string');
   if (found === path && !/^dataset\.ya?ml$/.test(basename(path))) {
     if (!isManifest(readYaml(path, { repeatedKeys: 'last' }).value)) return undefined;
   }
@@ -60,6 +61,12 @@ function described(description: string | undefined, isSynthetic: boolean): strin
 /** From a manifest, its folder, a feature file or a LinkML schema. */
 export function declaredCodebook(path: string, warn: (message: string) => void): Codebook {
   const manifest = manifestAt(path);
+  if (manifest?.events) {
+    throw new Fault(
+      'bad_data',
+      `${manifest.path} takes its features from events; load it, and give the dataset's name`,
+    );
+  }
   if (manifest && !(manifest.features ?? manifest.identifiers ?? manifest.valueSets)) {
     throw new Fault('bad_data', `${manifest.path} names no feature file; load it, and give the dataset's name`);
   }
