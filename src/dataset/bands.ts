@@ -4,7 +4,6 @@ import type { Level } from './feature.js';
 interface Band {
   low: number;
   high: number;
-  /** Its units. All units of time count as one, since they are converted. */
   units: string[];
 }
 
@@ -15,7 +14,6 @@ const DAYS: [RegExp, number][] = [
   [/^(months?|mos?)$/, 365 / 12],
   [/^(years?|yrs?|y)( old| of age)?$/, 365],
 ];
-const TIME = 'time';
 
 /** Each phrase, and the sign that stands for it. */
 const PHRASES: [RegExp, string][] = [
@@ -27,9 +25,12 @@ const PHRASES: [RegExp, string][] = [
   [/^(.*?)\s*(?:and|or|&) (?:under|below|younger|less|fewer|lower)(.*)$/, '<$1$2'],
   [/\s*(?:[-–—]|\b(?:to|and|through)\b)\s*(?:under|less than|<=?)?\s*(?=\d)/, '~'],
 ];
-const QUANTITY = /^(\d+(?:\.\d+)?)\s*(k\b)?\s*(\D*)$/;
+const QUANTITY = /^(\d+(?:\.\d+)?)\s*(k\b)?\s*(?!(?:st|nd|rd|th)\b)(\D*)$/;
 
-function readBand(level: Level): Band | undefined {
+const days = (unit: string): number | undefined => DAYS.find(([name]) => name.test(unit))?.[1];
+
+/** `usualUnit` is that of a band that names none. */
+function readBand(level: Level, usualUnit = ''): Band | undefined {
   let text = String(level).trim().toLowerCase();
   if (text.length > LONGEST_BAND) return undefined;
   for (const [phrase, sign] of PHRASES) text = text.replace(phrase, sign);
@@ -43,10 +44,10 @@ function readBand(level: Level): Band | undefined {
   const last = quantities[quantities.length - 1];
   // In `11-25k` and `6-11 months`, what follows the second number also holds for the first.
   if (last.thousands && !first.thousands && first.value * 1000 <= last.value) first.value *= 1000;
+  last.unit ||= first.unit || usualUnit;
   first.unit ||= last.unit;
-  const days = (unit: string): number | undefined => DAYS.find(([name]) => name.test(unit))?.[1];
   const [low, high] = [first, last].map(({ value, unit }) => value * (days(unit) ?? 1));
-  const units = quantities.map(({ unit }) => (days(unit) ? TIME : unit));
+  const units = quantities.map(({ unit }) => unit);
   if (text.startsWith('<')) return { low: -Infinity, high, units };
   if (text.startsWith('>')) return { low, high: Infinity, units };
   return low <= high ? { low, high, units } : undefined;
@@ -54,16 +55,20 @@ function readBand(level: Level): Band | undefined {
 
 /** The levels from least to most, if they are bands of one quantity and none overlaps another. */
 export function bandOrder(levels: readonly Level[]): Level[] | undefined {
+  const named = levels.flatMap((level) => readBand(level)?.units ?? []).filter(Boolean);
+  // Units of time are converted, so a band with none is understood only where the others agree.
+  const usualUnit = new Set(named.map(days)).size === 1 ? named[0] : '';
   const bands = levels.flatMap((level) => {
-    const band = readBand(level);
+    const band = readBand(level, usualUnit);
     return band ? [{ level, ...band }] : [];
   });
   if (bands.length < levels.length || bands.every(({ low, high }) => low === high)) return undefined;
   // Zero needs no unit, and "under 5" beside "none" starts above it.
   const isZero = ({ low, high }: Band): boolean => low === 0 && high === 0;
   const others = bands.filter((band) => !isZero(band));
-  const units = new Set(others.flatMap((band) => band.units.map((unit) => unit.replace(/s\b/g, ''))));
-  if (!units.has(TIME)) units.delete('');
+  const units = new Set(
+    others.flatMap((band) => band.units).map((unit) => (days(unit) ? 'time' : unit.replace(/s\b/g, ''))),
+  );
   if (units.size > 1) return undefined;
   others.sort((a, b) => (a.low === b.low ? a.high - b.high : a.low - b.low));
   if (others.some((band, at) => at > 0 && band.low < others[at - 1].high)) return undefined;

@@ -5,6 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { compareNames } from '../../src/steward/qc/compare.js';
 import { readNameFile } from '../../src/steward/qc/name-file.js';
+import { isSameName } from '../../src/steward/qc/same-name.js';
 import { ratioTo } from '../../src/steward/qc/similarity.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
@@ -92,6 +93,23 @@ describe('comparing names', () => {
 
   it('ignores the suffixes on either side', () => {
     expect(compare(['AVisit', 'B', 'C'], ['A', 'BVisit', 'CRx'], { ignoreSuffixes: ['Visit', 'Rx'] })).toEqual([]);
+  });
+});
+
+describe('two names', () => {
+  it.each([
+    ['AsthmaDx', 'asthma_dx', true],
+    ['AlbuterolRx', 'Albuterol', true],
+    ['Prednisone', 'Prednsione', true],
+    ['Medroxyprogresterone', 'Medroxyprogesterone', true],
+    ['Prednisone', 'Prednisolone', false],
+    ['AsthmaDx', 'AsthmaRx', false],
+    ['HepatitisB', 'HepatitisC', false],
+    ['Macrocytosis', 'Microcytosis', false],
+    ['Symptomatic', 'Asymptomatic', false],
+    ['PM2.5Exposure', 'PM25Exposure', false],
+  ])('%s and %s are all but surely one: %s', (a, b, expected) => {
+    expect([isSameName(a, b), isSameName(b, a)]).toEqual([expected, expected]);
   });
 });
 

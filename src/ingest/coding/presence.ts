@@ -45,7 +45,7 @@ export function hasUnknownMeaning(levels: readonly Level[]): boolean {
   }
   if (holdsCodes(levels.map(String))) return true;
   if (!numbers.every(Number.isInteger) || numbers.length > MOST_CODED_ANSWERS) return false;
-  if (noAnswerLevels(levels).length > 0) return true;
+  if (noAnswerLevels(levels).length > 0 || (numbers.at(-1) === 9 && numbers[numbers.length - 2] <= 3)) return true;
   // A count starts at 0. Answers are numbered from 1.
   return numbers[0] !== 0 && (numbers.length === 2 || (numbers[0] === 1 && numbers[2] <= 5));
 }
@@ -53,13 +53,17 @@ export function hasUnknownMeaning(levels: readonly Level[]): boolean {
 /** Whether the feature file gives the levels their meaning in some other way than by `present`. */
 function isExplained(spec: FeatureSpec, levels: readonly Level[]): boolean {
   const isOrdered = naturalOrder(levels) !== undefined && spec.ordered !== false;
-  if (spec.ordered) return isOrdered || spec.enum?.length === levels.length;
+  // No order makes 9 more than 2 where it means no answer, but a unit says that it does not.
+  const hasBlanks = noAnswerLevels(levels).length > 0;
+  if (spec.ordered)
+    return (isOrdered || spec.enum?.length === levels.length) && (!hasBlanks || spec.unit !== undefined);
   const isScale = !spec.enum && spec.minimum !== undefined && spec.maximum !== undefined && levels.length > 2;
-  const isQuantity = (isScale || spec.unit !== undefined) && noAnswerLevels(levels).length === 0;
+  const isQuantity = (isScale || spec.unit !== undefined) && !hasBlanks;
   const mappings = [...(spec.valueMappings ?? []), ...(spec.prefixMappings ?? [])];
   const find = levelFinder(levels);
   const targets = new Set(mappings.flatMap(([, to]) => (to === null ? [] : find(to))));
-  return isOrdered && (isQuantity || levels.every((_, position) => targets.has(position)));
+  const recodes = mappings.some(([from, to]) => to !== null && from !== String(to));
+  return isOrdered && (isQuantity || (recodes && levels.every((_, position) => targets.has(position))));
 }
 
 /** Whether it is unknown which end of a feature's levels means more. */
@@ -130,6 +134,9 @@ export function settlePresence(spec: FeatureSpec, outcome: Outcome, warn: CellCo
   if (yes !== undefined && levels.length === 2) {
     if (levelFinder(levels)(yes) === 0) warn('present', `${quote(yes)} is read as present, since yes is mapped to it`);
     return splitByPresence(spec.name, [yes], outcome, warn);
+  }
+  if (spec.ordered && !spec.bins && !spec.unit && levels.join() === '1,2') {
+    warn('present', '2 is read as present, since ordered is true; if 1 is yes, as in many surveys, say present: 1');
   }
   // Bins keep the order of their numbers, so labels such as `detected, not detected` run against it.
   const isReversed = spec.bins !== undefined && isYesNo(levels) && findYesNo(levels)?.yes === 0;

@@ -6,6 +6,8 @@ const isValue = (cell: string): boolean => cell !== '' && !MISSING_TOKENS.includ
 /** What a cell says of its line, given the cells under it: 1 for a row, -1 for a header, 0 if it could be either. */
 function vote(cell: string, under: readonly string[]): number {
   if (!isValue(cell) || under.length === 0) return 0;
+  // A form's check box may be exported as its own name, or nothing.
+  if (under.every((other) => other === cell) && !readNumber(cell)) return 0;
   if (under.includes(cell)) return 1;
   const numbers = under.flatMap((other) => readNumber(other)?.value ?? []);
   if (numbers.length === under.length) {
@@ -19,7 +21,8 @@ function vote(cell: string, under: readonly string[]): number {
   }
   if (under.every(looksLikeDate)) return looksLikeDate(cell) ? 1 : -1;
   const shape = (text: string): string => text.replace(/\d+/g, '0');
-  if (/\d/.test(cell) && under.every((other) => shape(other) === shape(cell))) return 1;
+  const isNumbered = /\d/.test(under[0]) && under.every((other) => shape(other) === shape(under[0]));
+  if (isNumbered) return shape(cell) === shape(under[0]) ? 1 : -1;
   // A name is not among the few values of its column.
   return new Set(under).size * 5 <= under.length ? -1 : 0;
 }

@@ -209,7 +209,7 @@ export function findLayout(start: Buffer, isWhole: boolean, place: string, limit
     return { ...plain, header: [...hints.columns], offset: first.offset, line: first.line };
   }
   const rows = body.filter((row) => !isComment(row)).map(({ cells }) => cells);
-  const looksHeaderless = !hints.isHeaderFirst && expected < 2 && isLikeRows(head.cells, rows);
+  const looksHeaderless = !hints.isHeaderFirst && expected === 0 && isLikeRows(head.cells, rows);
   const rowsAbove = above.filter(
     (row) => !isComment(row) && row.width === head.width && filled(row) > 1 && looksLikeData(row),
   ).length;

@@ -22,8 +22,9 @@ export const RARE = 10;
 const PERSONAL_NAME =
   /\b(mrn|ssn|nhs ?(no|number)|e ?mail|(tele)?phone|fax|address|street|zip( ?code)?|post(al)? ?code|geoid|tract|latitude|longitude|lat|lon|lng|initials|(first|last|middle|full|given|family|maiden|sur|fore|patient|subject|participant) ?name)\b|^name$/;
 const ID_NAME = /\b(id|ids|uid|uuid|guid|identifier|accession|barcode|fips|npi)\b/;
-/** `RANDID` and `subjid` are ids, and `LIPID` and `steroid` are not. */
-const JOINED_ID_NAME = /(?<!ac|lip|cov|flu|o|val|a|rap|hum|sol|liqu|morb|m|r|v|\b.?.?)id$|^(hh|pt|s|r)id$/;
+/** `RANDID` and `subjid` are ids, and `LIPID` and `carotid` are not. */
+const JOINED_ID_NAME =
+  /(rand|subj|subject|pat|patient|pt|hh|case|study|rec|record|user|person|enc|visit|fam|ind|part|resp|mem|sample|uniq|stay|\b[psr])id$/;
 const DATE_NAME = /\b(dob|dod|date|datetime|timestamp|birth ?(date|day))\b/;
 const TEXT_NAME = /\b(notes?|comments?|remarks?|narrative|specify|free ?text|verbatim)\b/;
 const PERSONAL_VALUE =

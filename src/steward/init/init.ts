@@ -81,12 +81,14 @@ function reportCoverage({ columns }: TableDraft, { notes }: SurveyOptions, reque
     report(`the dictionary lacks ${plural(lacking.length, 'column')}: ${listSome(lacking.map(printable), 6)}`);
 }
 
-/** With no id, rows are taken for people, unless a column that is left out as an identifier has a value twice. */
+/** With no id, rows are taken for people, unless a column that is left out as an identifier has a value twice, or may. */
 function doubtWithoutId({ columns }: TableDraft, drafts: readonly Draft[]): string {
   const isIdentifier = (draft: Draft): boolean => 'reason' in draft && draft.reason === IDENTIFIER;
   const repeating = columns.filter(({ tally, size }, at) => {
     const cells = [...tally.counts().values()];
-    return isIdentifier(drafts[at]) && tally.empty * 2 < size.rows && cells.some((count) => count > 1);
+    return (
+      isIdentifier(drafts[at]) && tally.empty * 2 < size.rows && (tally.isFull || cells.some((count) => count > 1))
+    );
   });
   if (repeating.length > 0) {
     const remedy = 'name it with --id, or give --no-id if each row is another person';
