@@ -27,14 +27,12 @@ function cookies(header: string | undefined, name: string): string[] {
 
 /** All that a request offers as a key: as in ICEES a header, a parameter or a cookie, and also a bearer token. */
 export function offeredKeys({ apiKeyName }: Settings, headers: IncomingHttpHeaders, query: Strings): string[] {
-  const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
-  const offered = [
-    headers[apiKeyName.toLowerCase()],
-    query[apiKeyName],
-    bearer,
-    ...cookies(headers.cookie, apiKeyName),
-  ];
-  return [...new Set(offered.filter((value): value is string => typeof value === 'string' && value !== ''))];
+  const values = [headers[apiKeyName.toLowerCase()], query[apiKeyName], ...cookies(headers.cookie, apiKeyName)];
+  const offered = values.filter((value): value is string => typeof value === 'string' && value !== '');
+  // Even an empty token is an offer: it is what `Bearer $KEY` sends when KEY is not set.
+  const bearer = /^Bearer\b *(.*)$/i.exec(headers.authorization ?? '')?.[1];
+  if (bearer !== undefined) offered.push(bearer);
+  return [...new Set(offered)];
 }
 
 function unknownKey(): Fault {

@@ -1,6 +1,6 @@
 // PGlite as it comes never syncs: it starts Postgres with fsync off, and its file system drops the calls.
 import { fsyncSync } from 'node:fs';
-import { PGlite } from '@electric-sql/pglite';
+import { PGlite, type PGliteOptions } from '@electric-sql/pglite';
 import { NodeFS } from '@electric-sql/pglite/nodefs';
 
 /** The parts of Emscripten's file system for Node that are needed here. */
@@ -30,11 +30,11 @@ class SyncingFS extends NodeFS {
 }
 
 /** Opens a database whose commits are on the disk before they are acknowledged. */
-export function openDurably(folder: string): Promise<PGlite> {
+export function openDurably(folder: string, options: PGliteOptions): Promise<PGlite> {
   const startParams = [
     ...PGlite.defaultStartParams.filter((flag) => flag !== '-F'),
     // The default method, fdatasync, is one that Emscripten does not hand to a file system.
     ...['-c', 'fsync=on', '-c', 'wal_sync_method=fsync'],
   ];
-  return PGlite.create({ fs: new SyncingFS(folder), startParams });
+  return PGlite.create({ ...options, fs: new SyncingFS(folder), startParams });
 }

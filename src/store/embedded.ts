@@ -1,7 +1,7 @@
 // The store that needs no server: PGlite, which is Postgres in WebAssembly, on a folder.
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { PGlite } from '@electric-sql/pglite';
+import { PGlite, type PGliteOptions, types } from '@electric-sql/pglite';
 import knex, { type Knex } from 'knex';
 import ClientPGlite from 'knex-pglite';
 import { Fault, quote } from '../fault.js';
@@ -13,6 +13,16 @@ import type { Store } from './store.js';
 
 /** The major version inside the pinned PGlite. Postgres cannot open the files of another. */
 const POSTGRES_MAJOR = '19';
+
+/** Binary values travel as hexadecimal, which PGlite would write and read a byte at a time. */
+const QUICK_BYTES: PGliteOptions = {
+  serializers: {
+    [types.BYTEA]: (bytes: Uint8Array) =>
+      `\\x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex')}`,
+  },
+  // Copied out of Node's shared pool, since readers view the bytes as words from offset 0.
+  parsers: { [types.BYTEA]: (text: string) => new Uint8Array(Buffer.from(text.slice(2), 'hex')) },
+};
 
 async function takeFolder(folder: string): Promise<() => void> {
   try {
@@ -81,7 +91,7 @@ export async function connectEmbedded(folder: string, config: Knex.Config): Prom
     const data = join(folder, 'postgres');
     if (!existsSync(data)) await createDatabase(data);
     checkMajor(folder, data);
-    const pglite = await openDurably(data).catch((error) => {
+    const pglite = await openDurably(data, QUICK_BYTES).catch((error) => {
       throw unreadable(folder, error?.message ?? 'Postgres did not start');
     });
     const database = knex({

@@ -39,6 +39,7 @@ describe('a named key', () => {
     const cases = [
       [bearer(good.slice(0, -1)), 'the key is unknown'],
       [{ api_key: good.slice(1) }, 'the key is unknown'],
+      [bearer(''), 'the key is unknown'],
       [bearer(revoked), 'the key of revoked has been revoked'],
       [bearer(expired), 'the key of expired expired at 2020-01-01'],
       [{ ...bearer(good), api_key: revoked }, 'two different named keys'],
