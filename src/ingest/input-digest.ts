@@ -5,7 +5,9 @@ import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { EventsConfig } from './config/events.js';
+import { dictionaryFiles } from './config/features.js';
 import type { Manifest } from './config/manifest.js';
+import type { TableSource } from './config/table-source.js';
 import type { LoadRequest } from './request.js';
 import { findNdjson } from './sources/fhir/export-files.js';
 import { findOmopFiles } from './sources/omop/folder.js';
@@ -25,6 +27,8 @@ function eventFiles({ origin, excludeFiles }: EventsConfig): string[] | undefine
   return files;
 }
 
+const tableFiles = ({ files, join = [] }: TableSource): string[] => [...files, ...join.map(({ file }) => file)];
+
 /** By the part that each plays. Nothing if a database is among them. */
 function inputFiles({ from }: LoadRequest, manifest: Manifest): Record<string, string[]> | undefined {
   const events = manifest.events ? eventFiles(manifest.events) : [];
@@ -32,7 +36,6 @@ function inputFiles({ from }: LoadRequest, manifest: Manifest): Record<string, s
   const { path, features, identifiers, valueSets, bins, subclasses, mappings } = manifest;
   const single = {
     path,
-    features,
     identifiers,
     valueSets,
     bins,
@@ -41,7 +44,8 @@ function inputFiles({ from }: LoadRequest, manifest: Manifest): Record<string, s
   };
   return {
     ...Object.fromEntries(Object.entries(single).map(([part, file]) => [part, file === undefined ? [] : [file]])),
-    tables: from === undefined ? manifest.tables.flatMap(({ files }) => files) : [],
+    tables: from === undefined ? manifest.tables.flatMap(tableFiles) : [],
+    features: features === undefined ? [] : dictionaryFiles(features),
     events,
     mappings,
   };

@@ -6,11 +6,11 @@ import { plural } from '../problems.js';
 
 /** No concept of this many patients or fewer is kept. */
 export const FLOOR = 10;
-/** Under `protected`, noise may hide a cell of up to three patients more. */
+/** Where counts are perturbed, noise may hide a cell of up to three patients more. */
 const PROTECTED_FLOOR = 13;
 
 /** No count this small is shown, even to the steward: reports get passed on. */
-export const floorOf = ({ disclosure }: Profile): number => (disclosure === 'protected' ? PROTECTED_FLOOR : FLOOR);
+export const floorOf = ({ disclosure }: Profile): number => (disclosure === 'exact' ? FLOOR : PROTECTED_FLOOR);
 
 /** A recorded code, or a column of a table. */
 export interface ConceptUse {

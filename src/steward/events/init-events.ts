@@ -45,8 +45,7 @@ async function findLongTables(request: EventsInitRequest, context: LoadContext):
   const others: string[] = [];
   for (const path of paths) {
     const found = await guessLongTable(path, context.settings.limits, request.patientId ?? (request.id || undefined));
-    // Rows that repeat a patient, and not by year, cannot be a table of patients.
-    if (!isAsked && !found.some(({ repeats, hasYears }) => repeats && !hasYears)) return undefined;
+    if (!isAsked && !found.some(({ isPlainlyEvents }) => isPlainlyEvents)) return undefined;
     if (found.length === 0) others.push(path);
     guesses.push(...found);
   }

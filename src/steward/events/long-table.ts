@@ -12,9 +12,8 @@ import type { Limits } from '../../settings.js';
 export interface LongTableGuess extends LongTable {
   /** What the steward must settle. */
   doubts: string[];
-  /** Whether some patient has several rows. */
-  repeats: boolean;
-  hasYears: boolean;
+  /** Whether it can hardly be anything else: patients repeat, not by year, and it has few other columns. */
+  isPlainlyEvents: boolean;
 }
 
 interface SampledColumn {
@@ -25,6 +24,8 @@ interface SampledColumn {
 }
 
 const SAMPLE_ROWS = 5000;
+/** More would be lost if a table of visits were taken for events. */
+const MOST_OTHER_COLUMNS = 7;
 const PATIENT = /^(patient|person|subject|member|pat|pt|bene|desynpuf)( ?(id|num|number|key|sk))?$|^(mrn|pid|eid)$/;
 const CODE = /\b(code|codes|cd|icd|dx|diag|diagnosis|dgns|snomed|sct|rxnorm|rxcui|ndc|cpt|hcpcs|curie)\b/;
 /** Columns that are about a code, or hold the code of something else. */
@@ -110,6 +111,10 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
   const label = columns.find(({ words }) => LABEL.test(words) && !NOT_LABEL.test(words));
   const fileWords = wordsOf(basename(file));
 
+  const repeats = new Set(patient.values).size < patient.values.length;
+  const hasYears = columns.some(({ words }) => words === 'year');
+  const isPlainlyEvents = repeats && !hasYears && columns.length - codes.length <= MOST_OTHER_COLUMNS;
+
   const bySystem = new Map<string | undefined, SampledColumn[]>();
   for (const column of codes) {
     const system = mostly(column.values, isCurie) ? undefined : (systemOf(column, fileWords) ?? 'LOCAL');
@@ -129,8 +134,7 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
       ...{ file, patientId: patient.name, codes: own.map(({ name }) => name), system, date: date?.name, category },
       labels: label && codes.length === 1 ? [label.name] : [],
       doubts,
-      repeats: new Set(patient.values).size < patient.values.length,
-      hasYears: columns.some(({ words }) => words === 'year'),
+      isPlainlyEvents,
     };
   });
 }

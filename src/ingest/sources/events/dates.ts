@@ -68,7 +68,14 @@ export function dateText(day: number): string {
 
 const STORED_1970 = dayNumber(0);
 
-/** Undoes `dayNumber`. */
+const FIRST_STORED = dayNumber(-Infinity);
+const LAST_STORED = dayNumber(Infinity);
+
+/** `dayNumber` in whole numbers, which is several times quicker. */
+export function toDayNumber(day: number): number {
+  return Math.max(FIRST_STORED, Math.min(day + STORED_1970, LAST_STORED));
+}
+
 export function fromDayNumber(stored: number): number {
   return stored - STORED_1970;
 }

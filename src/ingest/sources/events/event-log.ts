@@ -1,5 +1,5 @@
-import { dayNumber, UNKNOWN_DAY } from '../../../dataset/events.js';
-import { DAY_MS, NO_DATE } from './dates.js';
+import { UNKNOWN_DAY } from '../../../dataset/events.js';
+import { NO_DATE, toDayNumber } from './dates.js';
 
 const SEGMENT_RECORDS = 1 << 21;
 
@@ -31,7 +31,7 @@ export class EventLog {
     const at = this.pending++;
     this.patients[at] = patient;
     this.codes[at] = code;
-    this.days[at] = day === NO_DATE ? UNKNOWN_DAY : dayNumber(day * DAY_MS);
+    this.days[at] = day === NO_DATE ? UNKNOWN_DAY : toDayNumber(day);
     if (day !== NO_DATE) this.hasDays = true;
     if (code > this.lastCode) this.lastCode = code;
     if (this.pending === SEGMENT_RECORDS) this.seal();

@@ -77,7 +77,8 @@ export class KeyIndex {
   /** The slot that holds an id, or the free one where it would go. */
   private slotOf(id: number): number {
     const { slots, numbers } = this;
-    const hash = Math.imul((id | 0) ^ Math.imul(id / 2 ** 32, 0x85ebca6b), 0x9e3779b1);
+    const low = id | 0;
+    const hash = Math.imul(low === id ? low : low ^ Math.imul(id / 2 ** 32, 0x85ebca6b), 0x9e3779b1);
     let slot = hash >>> (Math.clz32(slots.length) + 1);
     while (slots[slot] !== 0 && numbers[slots[slot] - 1] !== id) slot = (slot + 1) & (slots.length - 1);
     return slot;

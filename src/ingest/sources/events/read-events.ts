@@ -11,7 +11,7 @@ import { isIcd, spell } from '../../mappings/spelling.js';
 import { Problems, plural } from '../../problems.js';
 import { readFhir } from '../fhir/read-fhir.js';
 import { readOmop } from '../omop/read-omop.js';
-import type { ReadContext } from './batches/files.js';
+import type { ReadContext } from './batches/batch.js';
 import { countCare } from './care.js';
 import { ConceptGraph, type ConceptNode } from './concept-graph.js';
 import { UNKNOWN } from './key-index.js';

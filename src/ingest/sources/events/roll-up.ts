@@ -72,7 +72,13 @@ function groupCodes(
 function featureOf({ id, label, categories, equivalents, synonyms }: ConceptNode, events: Feature['events']): Feature {
   const otherNames = [...synonyms].filter((name) => name.toLowerCase() !== label?.toLowerCase());
   return {
-    ...{ name: id, type: 'integer', levels: [0, 1], ordered: true, id, label, categories },
+    name: id,
+    type: 'integer',
+    levels: [0, 1],
+    ordered: true,
+    id,
+    label,
+    categories,
     equivalentIdentifiers: [...equivalents].filter((other) => curieKey(other) !== curieKey(id)).sort(),
     identifiers: [],
     nameLookup: [],

@@ -4,7 +4,7 @@ import { isRecord, type JsonRecord } from '../../../json.js';
 import { listFolder } from '../../formats/folder.js';
 import { firstLine, parseLine, readLines } from '../../formats/lines.js';
 import { plural } from '../../problems.js';
-import type { ReadContext } from '../events/batches/files.js';
+import type { ReadContext } from '../events/batches/batch.js';
 import { textAt } from './resources.js';
 
 export interface ExportFile {

@@ -2,7 +2,7 @@
 import { Fault } from '../../../fault.js';
 import type { JsonRecord } from '../../../json.js';
 import { tidy } from '../../formats/scanner.js';
-import type { ReadContext } from '../events/batches/files.js';
+import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
 import { UNKNOWN } from '../events/key-index.js';

@@ -1,9 +1,10 @@
 // OMOP tables in a Postgres schema. Rows leave the server as CSV, so they are read by the same code as files.
 import { Fault, listSome, quote } from '../../../fault.js';
 import { openDelimited } from '../../formats/table.js';
+import type { ReadContext } from '../events/batches/batch.js';
 import { type Batch, findColumns, type WantedColumn } from '../events/batches/batch.js';
 import { delimitedBatches } from '../events/batches/delimited.js';
-import { type ReadContext, withProgress } from '../events/batches/files.js';
+import { withProgress } from '../events/batches/files.js';
 import { connectReadOnly, identifier, type ReadOnlyPostgres } from '../postgres.js';
 import { type OmopTables, type RowFilter, TABLE_NAMES } from './tables.js';
 
@@ -66,10 +67,10 @@ export class OmopDatabase implements OmopTables {
 
   /** The rows of a query whose columns are `wanted`. `what` names it in messages. */
   async *select(what: string, sql: string, wanted: readonly WantedColumn[]): AsyncGenerator<Batch> {
-    const { limits, problems } = this.context;
+    const { limits } = this.context;
     const hints = { delimiter: ',', isHeaderFirst: true, isExpected: () => false };
     const table = await openDelimited(this.server.copy(sql), `${this.place}, ${what}`, limits, hints);
-    yield* withProgress(delimitedBatches(table, wanted, problems), this.context);
+    yield* withProgress(delimitedBatches(table, wanted, this.context), this.context);
   }
 
   close(): Promise<void> {

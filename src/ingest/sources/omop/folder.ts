@@ -2,7 +2,8 @@
 import { basename } from 'node:path';
 import { Fault, listSome } from '../../../fault.js';
 import { listFolder } from '../../formats/folder.js';
-import { fileBatches, type ReadContext } from '../events/batches/files.js';
+import type { ReadContext } from '../events/batches/batch.js';
+import { fileBatches } from '../events/batches/files.js';
 import { type OmopTables, TABLE_NAMES } from './tables.js';
 
 const FORMAT = /(\.(snappy|zstd|gz|gzip))?\.(csv|tsv|txt|parquet|pq)(\.gz)?$/i;

@@ -2,13 +2,14 @@
 import { Fault, listSome } from '../../../fault.js';
 import type { EventOrigin, OmopPlace } from '../../config/events.js';
 import { plural } from '../../problems.js';
-import type { ReadContext } from '../events/batches/files.js';
+import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
+import { EventLog } from '../events/event-log.js';
 import type { EventSource } from '../events/source.js';
 import { OmopDatabase } from './database.js';
 import { openOmopFolder } from './folder.js';
 import { ObservationPeriods, People } from './people.js';
-import { type OmopCode, OmopRecords, readRecords, type Scope } from './records.js';
+import { type OmopCode, readRecords, type Scope, TableCodes } from './records.js';
 import { reduceCare, reduceRecords } from './reduction.js';
 import { type OmopTables, optional, RECORD_TABLES } from './tables.js';
 import { Vocabulary } from './vocabulary.js';
@@ -98,13 +99,15 @@ async function readSource(
 
   const scope: Scope = { people: people.index, periods, period };
   const tables = RECORD_TABLES.filter(({ name }) => cdm.has(name));
-  const records = new OmopRecords();
+  const log = new EventLog();
+  const tallies = periods ? [periods.tally] : [];
+  let codes: OmopCode[] = [];
   for (const table of tables) {
-    await (cdm instanceof OmopDatabase
-      ? reduceRecords(cdm, table, scope, records)
-      : readRecords(cdm, table, scope, records));
+    const own = new TableCodes(table, codes.length);
+    await (cdm instanceof OmopDatabase ? reduceRecords(cdm, scope, own, log) : readRecords(cdm, scope, own, log));
+    codes = codes.concat(own.codes());
+    tallies.push(own.tally);
   }
-  const { log, codes } = records;
   const vocabulary = await readVocabulary(vocabularyTables, codes, people, context.warn);
   context.problems.refuse();
 
@@ -125,7 +128,7 @@ async function readSource(
     concepts: vocabulary.concepts(
       new Map(codes.toReversed().map(({ conceptId, table }) => [conceptId, table.category])),
     ),
-    tallies: [...(periods ? [periods.tally] : []), ...records.tallies],
+    tallies,
     isSynthetic,
   };
   if (cdm instanceof OmopDatabase) {

@@ -1,12 +1,14 @@
 // Reads OMOP's tables of records from files, a batch at a time, and decides of each whether it counts.
-import { knownIds } from '../events/batches/batch.js';
+import { type Batch, knownIds } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
-import { EventLog } from '../events/event-log.js';
+import type { EventLog } from '../events/event-log.js';
 import { KeyIndex } from '../events/key-index.js';
 import { type Comparator, LAB_RESULTS, type LabResult, labResult } from '../events/laboratory.js';
 import { periodReason, REASON, RecordTally } from '../events/source.js';
 import type { ObservationPeriods } from './people.js';
 import { MEASUREMENT, type OmopTables, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
+
+const [PERSON, CONCEPT, DATE, FIRST_RESULT_COLUMN] = [0, 1, 2, 3];
 
 export const COMPARATORS = new Map<number, Comparator>([
   [4171756, '<'],
@@ -32,38 +34,43 @@ export interface Scope {
   period?: Period;
 }
 
-/** Takes the counted records of one table after another. */
-export class OmopRecords {
-  readonly log = new EventLog();
-  readonly codes: OmopCode[] = [];
-  readonly tallies: RecordTally[] = [];
-  private table = MEASUREMENT;
-  private concepts = new KeyIndex();
-  private firstCode = 0;
+/** The codes of one table's concepts, which are numbered on from those of the tables before it. */
+export class TableCodes {
+  readonly tally: RecordTally;
+  private readonly concepts = new KeyIndex();
+  /** A test has a code for each result, and any other concept has one. */
+  private readonly results: readonly (LabResult | undefined)[];
+  private readonly records: number[] = [];
 
-  start(table: RecordTable): RecordTally {
-    this.table = table;
-    this.concepts = new KeyIndex();
-    this.firstCode = this.codes.length;
-    this.tallies.push(new RecordTally(table.name));
-    return this.tallies[this.tallies.length - 1];
+  constructor(
+    readonly table: RecordTable,
+    private readonly firstCode: number,
+  ) {
+    this.tally = new RecordTally(table.name);
+    this.results = table === MEASUREMENT ? LAB_RESULTS : [undefined];
   }
 
-  /** `records` is how many this one stands for, being the first of them. */
-  add(person: number, conceptId: number, day: number, result: LabResult | undefined, records: number): void {
-    const position = this.concepts.addNumber(conceptId);
-    // A test has a code for each result.
-    const first = this.firstCode + (result ? position * LAB_RESULTS.length : position);
-    if (first === this.codes.length) {
-      const { table } = this;
-      const tally = this.tallies[this.tallies.length - 1];
-      for (const kind of result ? LAB_RESULTS : [undefined]) {
-        this.codes.push({ table, conceptId, result: kind, records: 0, tally });
-      }
-    }
-    const code = result ? first + LAB_RESULTS.indexOf(result) : first;
-    this.codes[code].records += records;
-    this.log.add(person, code, day);
+  /** Counts records of a concept, and returns their code. `result` is a position in `LAB_RESULTS`, or else 0. */
+  count(conceptId: number, result: number, records: number): number {
+    const own = this.concepts.addNumber(conceptId) * this.results.length + result;
+    while (this.records.length <= own) this.records.push(0);
+    this.records[own] += records;
+    return this.firstCode + own;
+  }
+
+  codes(): OmopCode[] {
+    const { table, tally, results } = this;
+    return this.concepts
+      .allNumbers()
+      .flatMap((conceptId, position) =>
+        results.map((result, at) => ({
+          table,
+          conceptId,
+          result,
+          tally,
+          records: this.records[position * results.length + at] ?? 0,
+        })),
+      );
   }
 }
 
@@ -75,28 +82,36 @@ function reasonToLeaveOut(person: number, conceptId: number, day: number, scope:
   return periodReason(day, scope.period);
 }
 
-export async function readRecords(
-  tables: OmopTables,
-  table: RecordTable,
-  scope: Scope,
-  records: OmopRecords,
-): Promise<void> {
-  const tally = records.start(table);
+/** Each row's position in `LAB_RESULTS`, or -1. */
+function resultsOf(batch: Batch): Int8Array {
+  const [values, lows, highs, operators] = RESULT_COLUMNS.map((_, at) => batch.numbers(FIRST_RESULT_COLUMN + at));
+  return new Int8Array(batch.rows).map((_, row) => {
+    const result = labResult(values[row], lows[row], highs[row], COMPARATORS.get(operators[row]));
+    return result ? LAB_RESULTS.indexOf(result) : -1;
+  });
+}
+
+function readBatch(batch: Batch, people: Int32Array, scope: Scope, codes: TableCodes, log: EventLog): void {
+  const { tally } = codes;
+  const concepts = batch.numbers(CONCEPT, true);
+  const days = batch.days(DATE);
+  const results = codes.table === MEASUREMENT ? resultsOf(batch) : undefined;
+  tally.records += batch.rows;
+  for (let row = 0; row < batch.rows; row++) {
+    const reason = reasonToLeaveOut(people[row], concepts[row], days[row], scope);
+    const result = results ? results[row] : 0;
+    if (reason !== undefined) tally.leaveOut(reason);
+    else if (result < 0) tally.leaveOut(REASON.noResult);
+    else log.add(people[row], codes.count(concepts[row], result, 1), days[row]);
+  }
+}
+
+export async function readRecords(tables: OmopTables, scope: Scope, codes: TableCodes, log: EventLog): Promise<void> {
+  const { table } = codes;
   const resultColumns = table === MEASUREMENT ? optional(...RESULT_COLUMNS) : [];
   const wanted = [...required('person_id', table.concept, table.date), ...resultColumns];
   const keys = knownIds(scope.people);
   for await (const batch of tables.batches(table.name, wanted)) {
-    const people = batch.keys(0, keys);
-    const concepts = batch.numbers(1, true);
-    const days = batch.days(2);
-    const [values, lows, highs, operators] = resultColumns.map((_, at) => batch.numbers(3 + at));
-    tally.records += batch.rows;
-    for (let row = 0; row < batch.rows; row++) {
-      const reason = reasonToLeaveOut(people[row], concepts[row], days[row], scope);
-      const result = values && labResult(values[row], lows[row], highs[row], COMPARATORS.get(operators[row]));
-      if (reason) tally.leaveOut(reason);
-      else if (values && !result) tally.leaveOut(REASON.noResult);
-      else records.add(people[row], concepts[row], days[row], result, 1);
-    }
+    readBatch(batch, batch.keys(PERSON, keys), scope, codes, log);
   }
 }

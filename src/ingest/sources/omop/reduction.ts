@@ -1,13 +1,13 @@
 // Has the database reduce its records to each patient's first of each concept, so that far fewer rows cross the
 // network. The rules are those of records.ts and laboratory.ts, in SQL.
-import { dayNumber } from '../../../dataset/events.js';
 import { knownIds } from '../events/batches/batch.js';
 import { type Care, emptyCare } from '../events/care.js';
-import { DAY_MS, dateText } from '../events/dates.js';
+import { dateText, toDayNumber } from '../events/dates.js';
+import type { EventLog } from '../events/event-log.js';
 import { type Comparator, LAB_RESULTS } from '../events/laboratory.js';
 import { REASON } from '../events/source.js';
 import { isAmong, type OmopDatabase } from './database.js';
-import { COMPARATORS, type OmopCode, type OmopRecords, type Scope } from './records.js';
+import { COMPARATORS, type OmopCode, type Scope, type TableCodes } from './records.js';
 import { MEASUREMENT, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
 
 /** A record's verdict is 0 if it counts, and else its reason's position plus one. */
@@ -69,11 +69,11 @@ function judgedSql(database: OmopDatabase, table: RecordTable, { periods, period
 
 export async function reduceRecords(
   database: OmopDatabase,
-  table: RecordTable,
   scope: Scope,
-  records: OmopRecords,
+  codes: TableCodes,
+  log: EventLog,
 ): Promise<void> {
-  const tally = records.start(table);
+  const { table, tally } = codes;
   const ifCounted = (column: string): string => `case when verdict = 0 then ${column} end as ${column}`;
   const sql = `select verdict, ${['person', 'concept', 'result'].map(ifCounted).join(', ')},
       min(case when verdict = 0 then day end) as day, count(*) as records
@@ -86,9 +86,8 @@ export async function reduceRecords(
     const [verdicts, concepts, results, counts] = [2, 3, 4, 5].map((column) => batch.numbers(column, true));
     for (let row = 0; row < batch.rows; row++) {
       tally.records += counts[row];
-      const result = table === MEASUREMENT ? LAB_RESULTS[results[row]] : undefined;
       if (verdicts[row] > 0) tally.leaveOut(REASONS[verdicts[row] - 1], counts[row]);
-      else records.add(people[row], concepts[row], days[row], result, counts[row]);
+      else log.add(people[row], codes.count(concepts[row], results[row], counts[row]), days[row]);
     }
   }
 }
@@ -120,7 +119,7 @@ export async function reduceCare(
     const counts = batch.numbers(2, true);
     for (let row = 0; row < batch.rows; row++) {
       care.hasRecord[people[row]] = 1;
-      care.lastDays[people[row]] = dayNumber(lastDays[row] * DAY_MS);
+      care.lastDays[people[row]] = toDayNumber(lastDays[row]);
       care.dayCounts[people[row]] = Math.min(counts[row], MOST_DAYS);
     }
   }

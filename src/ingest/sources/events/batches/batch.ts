@@ -1,5 +1,6 @@
 // Some rows of an event table, read a column at a time into typed arrays. CSV, Parquet and Postgres all give these.
 import { didYouMean, Fault, listSome, quote } from '../../../../fault.js';
+import type { Limits } from '../../../../settings.js';
 import { readNumber } from '../../../coding/numbers.js';
 import type { Problems } from '../../../problems.js';
 import { NO_DATE, readDate } from '../dates.js';
@@ -7,6 +8,14 @@ import { type KeyIndex, UNKNOWN } from '../key-index.js';
 
 /** The position of an empty cell, in place of its id's. */
 export const EMPTY = -2;
+
+/** What every reader of events is handed. */
+export interface ReadContext {
+  limits: Limits;
+  problems: Problems;
+  warn(message: string): void;
+  progress(line: () => string): void;
+}
 
 export interface WantedColumn {
   name: string;

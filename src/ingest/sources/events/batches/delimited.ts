@@ -1,10 +1,9 @@
 // Batches of delimited text. The usual cells, plain numbers and ISO dates, are read straight from their bytes.
 import { CellCache } from '../../../coding/cell-cache.js';
 import type { Block, Table } from '../../../formats/table.js';
-import type { Problems } from '../../../problems.js';
 import { isoDay, NO_DATE } from '../dates.js';
 import { MOST_DIGITS } from '../key-index.js';
-import { Batch, EMPTY, findColumns, type Keys, type WantedColumn } from './batch.js';
+import { Batch, EMPTY, findColumns, type Keys, type ReadContext, type WantedColumn } from './batch.js';
 
 const [QUOTE, POINT, ZERO] = [34, 46, 48];
 const NOT_PLAIN = -1;
@@ -122,7 +121,7 @@ class DelimitedBatch extends Batch {
 export async function* delimitedBatches(
   table: Table,
   wanted: readonly WantedColumn[],
-  problems: Problems,
+  { problems, warn }: ReadContext,
 ): AsyncGenerator<Batch> {
   const file = table.place;
   try {
@@ -133,6 +132,7 @@ export async function* delimitedBatches(
       batch.rows = block.rows;
       yield batch;
     }
+    for (const note of table.notes) warn(note);
   } finally {
     await table.close();
   }

@@ -1,18 +1,9 @@
 // Opens the files of an event table, whatever their format, and reports progress through them.
-import type { Limits } from '../../../../settings.js';
 import { type Chunks, fileChunks, peek } from '../../../formats/bytes.js';
 import { openDelimited, openTable } from '../../../formats/table.js';
-import { type Problems, plural } from '../../../problems.js';
-import type { Batch, WantedColumn } from './batch.js';
+import { plural } from '../../../problems.js';
+import type { Batch, ReadContext, WantedColumn } from './batch.js';
 import { delimitedBatches, MASKED_QUOTE } from './delimited.js';
-
-/** What every reader of events is handed. */
-export interface ReadContext {
-  limits: Limits;
-  problems: Problems;
-  warn(message: string): void;
-  progress(line: () => string): void;
-}
 
 const QUOTE = 34;
 
@@ -27,25 +18,26 @@ async function* maskQuotes(chunks: Chunks): Chunks {
 async function openBatches(
   path: string,
   wanted: readonly WantedColumn[],
-  { limits, problems }: ReadContext,
+  context: ReadContext,
   isVocabulary: boolean,
 ): Promise<AsyncGenerator<Batch>> {
+  const { limits } = context;
   const { start, chunks } = await peek(fileChunks(path));
   const [header] = start.toString('latin1', 0, 512).split(/[\r\n]/);
   // Athena's files are tab-separated with no quoting at all, and a name may well start with a quote.
   if (isVocabulary && /^[^"\0]*\t[^"\0]*$/.test(header)) {
     const hints = { delimiter: '\t', isHeaderFirst: true, isExpected: () => false };
-    return delimitedBatches(await openDelimited(maskQuotes(chunks), path, limits, hints), wanted, problems);
+    return delimitedBatches(await openDelimited(maskQuotes(chunks), path, limits, hints), wanted, context);
   }
   // Starting the generator is what lets it close the file.
   await chunks.next();
   await chunks.return();
   if (start.toString('latin1', 0, 4) === 'PAR1') {
     const { parquetBatches } = await import('./parquet.js');
-    return parquetBatches(path, wanted, problems);
+    return parquetBatches(path, wanted, context.problems);
   }
   const names = wanted.map(({ name }) => name);
-  return delimitedBatches(await openTable(path, limits, names), wanted, problems);
+  return delimitedBatches(await openTable(path, limits, names), wanted, context);
 }
 
 export async function* withProgress(batches: AsyncGenerator<Batch>, context: ReadContext): AsyncGenerator<Batch> {
