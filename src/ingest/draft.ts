@@ -1,17 +1,21 @@
 // Reads all that a manifest leads to, and makes of it the version that a load would store.
 import type { Profile } from '../dataset/version.js';
+import { listSome } from '../fault.js';
 import type { NewVersion } from '../store/save-version.js';
 import { EVENT_DEFAULTS, type EventsConfig } from './config/events.js';
+import { readDictionary } from './config/features.js';
 import { type Manifest, readSuppliedBins } from './config/manifest.js';
-import type { LoadContext } from './context.js';
+import { type LoadContext, WARNINGS_OF_A_KIND } from './context.js';
+import { columnMeanings } from './mappings/column-meanings.js';
 import type { ConceptUse } from './mappings/coverage.js';
-import { columnUses, mapTable, tableIds } from './mappings/map-tables.js';
+import { columnUses, type MappedTable, mapTable, type ReadTable, tableIds } from './mappings/map-tables.js';
 import type { Mappings } from './mappings/mappings.js';
 import { openMappings, type PendingMappings } from './mappings/read-mappings.js';
 import { type Hierarchy, honourRetiredIds, readHierarchy } from './ontology/subclasses.js';
 import { plural } from './problems.js';
 import type { LoadRequest } from './request.js';
-import { buildEventTable, openEvents, sourceIds } from './sources/events/read-events.js';
+import { buildEventTable } from './sources/events/event-table.js';
+import { openEvents, sourceIds } from './sources/events/open-events.js';
 import type { RecordTally } from './sources/events/source.js';
 import { readTables } from './sources/tables.js';
 
@@ -45,6 +49,24 @@ const MOST_UNADJUSTED_SHARE = 0.05;
 const namesOf = (tables: NewVersion['tables']): string[] =>
   tables.flatMap(({ features }) => features.flatMap(({ name, label }) => [name, label ?? name]));
 
+function applyMappings(
+  tables: NewVersion['tables'],
+  manifest: Manifest,
+  mappings: Mappings,
+  { report }: LoadContext,
+): { mapped: MappedTable[]; uses: Draft['uses'] } {
+  const withMeanings = (): ReadTable[] => {
+    const specs = tables.length > 0 ? readDictionary(manifest.features, manifest).dictionary : undefined;
+    return tables.map((table) => ({ table, meanings: columnMeanings(table, specs?.get(table.name)) }));
+  };
+  const read = manifest.mappings.length > 0 ? withMeanings() : undefined;
+  const warn = (message: string): void => report(`warning: ${message}`);
+  return {
+    mapped: read?.map((table) => mapTable(table, mappings, warn)) ?? tables.map((table) => ({ table, subclasses: [] })),
+    uses: () => (read ?? withMeanings()).flatMap((table) => columnUses(table, mappings)),
+  };
+}
+
 async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> {
   const { request, manifest, hierarchy } = inputs;
   const { tables, cohorts } = await readTables(request, manifest, context);
@@ -52,9 +74,7 @@ async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> 
     ids: tableIds(tables),
     isName: inputs.wantedNames?.(namesOf(tables)),
   });
-  const mapped = tables.map((table) =>
-    manifest.mappings.length > 0 ? mapTable(table, mappings) : { table, subclasses: [] },
-  );
+  const { mapped, uses } = applyMappings(tables, manifest, mappings, context);
   const features = mapped.flatMap(({ table }) => table.features);
   return {
     profile: manifest.profile,
@@ -62,7 +82,7 @@ async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> 
     cohorts,
     subclasses: [...honourRetiredIds(hierarchy, features), ...mapped.flatMap(({ subclasses }) => subclasses)],
     mappings,
-    uses: () => tables.flatMap((table) => columnUses(table, mappings)),
+    uses,
     tallies: [],
   };
 }
@@ -97,7 +117,8 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
       ids,
       isName: inputs.wantedNames?.([...labels, ...namesOf(given)]),
     });
-    const mapped = plan.joined && mapTable(plan.joined, mappings);
+    const columns = applyMappings(given, manifest, mappings, context);
+    const mapped = columns.mapped.at(0);
     const events = await buildEventTable(source, { ...plan, joined: mapped?.table }, mappings, warn);
     const tables = [events.table];
     const profile: Profile = { ...manifest.profile };
@@ -114,12 +135,23 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
         events.table.features,
       ),
       mappings,
-      uses: () => [...events.uses, ...given.flatMap((table) => columnUses(table, mappings))],
+      uses: () => [...events.uses, ...columns.uses()],
       tallies: events.tallies,
     };
   } finally {
     await source.close?.();
   }
+}
+
+function warnOfMergedTerms(tables: NewVersion['tables'], mappings: Mappings, warn: (message: string) => void): void {
+  const ids = new Set(tables.flatMap(({ features }) => features.flatMap(({ id }) => id ?? [])));
+  const merged = [...ids].map((id) => mappings.rivalsOf(id)).filter((terms) => terms.length > 1);
+  if (merged.length === 0) return;
+  const sets = listSome(
+    merged.map((terms) => terms.toSorted().join(' = ')),
+    WARNINGS_OF_A_KIND,
+  );
+  warn(`the mappings make one concept of several terms (${sets}); if that is wrong, cancel a row with Not`);
 }
 
 export async function draftDataset(
@@ -140,6 +172,7 @@ export async function draftDataset(
   const { mappings, uses, tallies, profile, ...data } = await (events
     ? readEvents(events, inputs, context)
     : readWide(inputs, context));
+  warnOfMergedTerms(data.tables, mappings, warn);
   const version = { name, isDemo: request.isDemo, profile: { ...profile, suppliedBins }, ...data };
   return { version, mappings, uses, tallies };
 }

@@ -4,7 +4,7 @@ import { createHash, subtle } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
-import type { EventsConfig } from './config/events.js';
+import { type EventsConfig, omopPlaces } from './config/events.js';
 import { dictionaryFiles } from './config/features.js';
 import type { Manifest } from './config/manifest.js';
 import type { TableSource } from './config/table-source.js';
@@ -16,11 +16,12 @@ import { isPostgresUrl } from './sources/postgres.js';
 const PIECE_BYTES = 8 << 20;
 
 /** Nothing if a database is among them. */
-function eventFiles({ origin, excludeFiles }: EventsConfig): string[] | undefined {
-  if (origin.kind === 'fhir') return [...excludeFiles, ...findNdjson(origin.folder)];
-  if (origin.kind === 'files') return [...excludeFiles, ...origin.tables.map(({ file }) => file)];
+function eventFiles(config: EventsConfig): string[] | undefined {
+  const { origin, excludeFiles } = config;
   const files = [...excludeFiles];
-  for (const place of [origin.cdm, origin.vocabulary ?? []].flat()) {
+  if (origin.kind === 'fhir') files.push(...findNdjson(origin.folder));
+  if (origin.kind === 'files') files.push(...origin.tables.map(({ file }) => file));
+  for (const place of omopPlaces(config)) {
     if ('url' in place) return undefined;
     files.push(...[...findOmopFiles(place.folder).tables.values()].flat());
   }

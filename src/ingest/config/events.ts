@@ -28,12 +28,12 @@ export interface LongTable {
 }
 
 export type EventOrigin =
-  | { kind: 'omop'; cdm: OmopPlace; vocabulary?: OmopPlace }
-  | { kind: 'fhir'; folder: string }
-  | { kind: 'files'; tables: LongTable[] };
+  { kind: 'omop'; cdm: OmopPlace } | { kind: 'fhir'; folder: string } | { kind: 'files'; tables: LongTable[] };
 
 export interface EventsConfig {
   origin: EventOrigin;
+  /** OMOP's vocabulary tables, where they do not lie with the records. */
+  vocabulary?: OmopPlace;
   period?: Period;
   exclude: string[];
   /** The files that some of `exclude` came from. */
@@ -63,18 +63,18 @@ function readOmopPlace(entry: Entry, manifestPath: string, schema?: string): Omo
   return { folder: pathIn(entry, manifestPath) as string };
 }
 
-function readOmop(events: Entry, manifestPath: string): EventOrigin {
-  const schema = events.get('schema');
-  const cdm = readOmopPlace(events.get('omop'), manifestPath, schema.text("a schema's name"));
+/** Beside a database, a name that is no folder is that of another schema. */
+function readVocabulary(events: Entry, origin: EventOrigin, manifestPath: string): OmopPlace | undefined {
   const entry = events.get('vocabulary');
-  let vocabulary = entry.isAbsent ? undefined : readOmopPlace(entry, manifestPath, schema.text());
-  if (vocabulary && 'folder' in vocabulary && 'url' in cdm && !existsSync(vocabulary.folder)) {
-    vocabulary = { url: cdm.url, schema: entry.text() };
-  }
-  if (!schema.isAbsent && ![cdm, vocabulary].some((place) => place && 'url' in place)) {
-    throw schema.fault('schema goes with a postgres:// URL; remove it');
-  }
-  return { kind: 'omop', cdm, vocabulary };
+  if (entry.isAbsent) return undefined;
+  const place = readOmopPlace(entry, manifestPath, events.get('schema').text());
+  const url = origin.kind === 'omop' && 'url' in origin.cdm ? origin.cdm.url : undefined;
+  return url && 'folder' in place && !existsSync(place.folder) ? { url, schema: entry.text() } : place;
+}
+
+/** The places of a source's OMOP tables, if it has any. */
+export function omopPlaces({ origin, vocabulary }: EventsConfig): OmopPlace[] {
+  return [...(origin.kind === 'omop' ? [origin.cdm] : []), ...(vocabulary ? [vocabulary] : [])];
 }
 
 function readCategory(entry: Entry): string | undefined {
@@ -109,9 +109,9 @@ function readOrigin(events: Entry, manifestPath: string): EventOrigin {
   const given = ORIGINS.filter((key) => !events.get(key).isAbsent);
   if (given.length === 0) throw events.fault('events names no source; give omop, fhir or files');
   if (given.length > 1) throw events.fault(`events has ${given.join(' and ')}; keep one source`);
-  if (given[0] === 'omop') return readOmop(events, manifestPath);
-  const stray = ['schema', 'vocabulary'].find((key) => !events.get(key).isAbsent);
-  if (stray) throw events.get(stray).fault(`${stray} goes with omop; remove it`);
+  if (given[0] === 'omop') {
+    return { kind: 'omop', cdm: readOmopPlace(events.get('omop'), manifestPath, events.get('schema').text()) };
+  }
   if (given[0] === 'fhir') {
     return { kind: 'fhir', folder: pathIn(events.get('fhir'), manifestPath) || events.get('fhir').refuse('a folder') };
   }
@@ -145,12 +145,17 @@ function readIdFile(path: string): string[] {
 
 export function readEventsConfig(events: Entry, manifestPath: string): EventsConfig {
   knownEntries(events, KEYS);
+  const origin = readOrigin(events, manifestPath);
   const config: EventsConfig = {
-    origin: readOrigin(events, manifestPath),
+    origin,
+    vocabulary: readVocabulary(events, origin, manifestPath),
     period: readPeriod(events.get('period')),
     exclude: [],
     excludeFiles: [],
   };
+  if (!events.get('schema').isAbsent && !omopPlaces(config).some((place) => 'url' in place)) {
+    throw events.get('schema').fault('schema goes with a postgres:// URL; remove it');
+  }
   for (const item of events.get('exclude').items()) {
     const wanted = 'CURIEs such as SNOMEDCT:86406008, or a file of them';
     const text = item.text(wanted) || item.refuse(wanted);

@@ -23,7 +23,6 @@ export interface RowGroup {
 
 export interface ParquetFile {
   columns: ParquetColumn[];
-  groupCount: number;
   /** `takes` chooses row groups by their position, so that several threads can share a file. */
   groups(columns: readonly ParquetColumn[], takes?: (group: number) => boolean): AsyncGenerator<RowGroup>;
 }
@@ -91,7 +90,7 @@ export async function openParquet(path: string): Promise<ParquetFile> {
       yield { firstRow: rowStart, rows: rowEnd - rowStart, values };
     }
   }
-  return { columns, groupCount: metadata.row_groups.length, groups };
+  return { columns, groups };
 }
 
 /** The fewest digits that give the same 32-bit number: 0.1, and not 0.10000000149. */

@@ -1,15 +1,22 @@
 // Applies mappings to wide tables: a column takes its concept's ids, and columns that share a target are united.
 import { prefixOf } from '../../biolink/curie.js';
 import type { Feature } from '../../dataset/feature.js';
-import { isYesNo, naturalOrder } from '../../dataset/levels.js';
 import type { SubclassEdge } from '../../dataset/version.js';
 import type { NewTable } from '../../store/save-version.js';
+import { describeUnsigned } from '../coding/presence.js';
+import type { ColumnMeaning } from './column-meanings.js';
 import type { ConceptUse } from './coverage.js';
 import type { Identity, Mappings } from './mappings.js';
 import { isAskedIn } from './preference.js';
 import { COLUMN_PREFIX, codeKey, columnId, icdAncestors, spell } from './spelling.js';
 
 const [MISSING, NO, YES] = [0, 1, 2];
+
+/** A table as it was read, and what each of its columns' levels mean. */
+export interface ReadTable {
+  table: NewTable;
+  meanings: ColumnMeaning[];
+}
 
 /** A concept that a mapping names, and the positions of the columns that are it or lie below it. */
 interface Target {
@@ -28,13 +35,6 @@ export function tableIds(tables: readonly NewTable[]): string[] {
   const features = tables.flatMap((table) => table.features);
   const ids = features.flatMap((feature) => [...featureIds(feature), ...feature.identifiers.map(spell)]);
   return [...ids, ...ids.flatMap(icdAncestors)];
-}
-
-/** The code of the level that means "does not have it": no, or a count of 0. Every other level means "has it". */
-function absentCode({ levels, ordered, unsigned, binning }: Feature): number | undefined {
-  if (unsigned || binning) return undefined;
-  if (isYesNo(levels)) return levels.indexOf((naturalOrder(levels) ?? levels)[0]) + 1;
-  return ordered && String(levels[0]) === '0' ? 1 : undefined;
 }
 
 /** The named concepts above an id, through broader matches and ICD's prefixes. */
@@ -81,10 +81,10 @@ function identified(feature: Feature, { id, label, categories, equivalents }: Id
 }
 
 /** Yes if any column says so, no if all do, and otherwise missing. */
-function unionCodes(table: NewTable, members: readonly number[]): Uint8Array {
+function unionCodes({ table, meanings }: ReadTable, members: readonly number[]): Uint8Array {
   const union = new Uint8Array(table.patients.length).fill(NO);
   for (const member of members) {
-    const absent = absentCode(table.features[member]);
+    const absent = meanings[member].absentCode;
     for (const [row, code] of table.codes(member).entries()) {
       if (code !== MISSING && code !== absent) union[row] = YES;
       else if (code === MISSING && union[row] === NO) union[row] = MISSING;
@@ -113,21 +113,31 @@ export interface MappedTable {
   subclasses: SubclassEdge[];
 }
 
-export function mapTable(table: NewTable, mappings: Mappings): MappedTable {
+export function mapTable(read: ReadTable, mappings: Mappings, warn: (message: string) => void): MappedTable {
+  const { table, meanings } = read;
   const withEquivalents = (ids: string[]): string[] => {
     const mapped = ids.map(spell).filter((id) => mappings.equivalents(id).length > 1);
     return [...new Set([...mapped.map((id) => mappings.identify(id).id), ...ids])];
   };
-  const features = table.features.map((feature) => ({ ...feature, identifiers: withEquivalents(feature.identifiers) }));
+  const features: Feature[] = table.features.map((feature) => ({
+    ...feature,
+    identifiers: withEquivalents(feature.identifiers),
+  }));
   const targets = findTargets(table.features, mappings);
   for (const { identity, own } of targets) for (const at of own) features[at] = identified(features[at], identity);
+  for (const [at, feature] of features.entries()) {
+    const hasGainedConcept = feature.id !== table.features[at].id;
+    if (!hasGainedConcept || !meanings[at].isUnsigned || feature.unsigned) continue;
+    feature.unsigned = true;
+    warn(`${feature.name}: ${describeUnsigned(feature.levels)}`);
+  }
   const subclasses = targets.flatMap(({ identity: { id: parent, label: parentLabel }, below }) =>
     below.flatMap((at) => features[at].id ?? []).map((child) => ({ child, parent, parentLabel })),
   );
 
   const unions: number[][] = [];
   for (const { identity, own, below } of targets) {
-    const members = [...own, ...below].filter((at) => absentCode(features[at]) !== undefined);
+    const members = [...own, ...below].filter((at) => meanings[at].absentCode !== undefined);
     // Columns that were declared with one id are separate measures of it, and stay so.
     const codes = new Set(members.map((at) => codeKey(featureIds(table.features[at])[0])));
     if (codes.size < 2 && members.every((at) => own.includes(at))) continue;
@@ -141,12 +151,12 @@ export function mapTable(table: NewTable, mappings: Mappings): MappedTable {
     unions.push(members);
   }
   const columns = table.features.length;
-  const codes: NewTable['codes'] = (at) => (at < columns ? table.codes(at) : unionCodes(table, unions[at - columns]));
+  const codes: NewTable['codes'] = (at) => (at < columns ? table.codes(at) : unionCodes(read, unions[at - columns]));
   return { table: { ...table, features, codes }, subclasses };
 }
 
-function patientsWith(table: NewTable, position: number): number {
-  const absent = absentCode(table.features[position]);
+function patientsWith({ table, meanings }: ReadTable, position: number): number {
+  const absent = meanings[position].absentCode;
   const codes = table.codes(position);
   const has = new Uint8Array(table.patientIds.length);
   let patients = 0;
@@ -159,9 +169,9 @@ function patientsWith(table: NewTable, position: number): number {
 }
 
 /** The columns of a table as it was read. One that is not a yes or a no counts the patients who have any value. */
-export function columnUses(table: NewTable, mappings: Mappings): ConceptUse[] {
+export function columnUses(read: ReadTable, mappings: Mappings): ConceptUse[] {
   const isReached = (id: string): boolean => mappings.equivalents(id).some(isAskedIn);
-  return table.features.map((feature, position) => {
+  return read.table.features.map((feature, position) => {
     const ids = [...featureIds(feature), ...feature.identifiers.map(spell)];
     const reached = ids.find(isReached);
     const broader = ids.flatMap((id) => ancestorsOf(id, mappings)).find(isReached);
@@ -170,8 +180,8 @@ export function columnUses(table: NewTable, mappings: Mappings): ConceptUse[] {
       id: ids[0],
       label: feature.label ?? feature.name,
       categories: feature.categories.length > 0 || !known ? feature.categories : mappings.identify(known).categories,
-      column: { name: feature.name, isMeasure: absentCode(feature) === undefined && !feature.unsigned },
-      patients: patientsWith(table, position),
+      column: { name: feature.name, isMeasure: read.meanings[position].isMeasure },
+      patients: patientsWith(read, position),
       reach: reached ? 'own' : broader ? 'broader' : 'none',
     };
   });

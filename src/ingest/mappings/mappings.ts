@@ -1,6 +1,6 @@
 import { prefixOf } from '../../biolink/curie.js';
-import { categoriesOf, rankOf } from './preference.js';
-import type { MappingFile, Term } from './rows.js';
+import { categoriesOf, isAskedIn, rankOf } from './preference.js';
+import type { MappingFile, MappingRow, Term } from './rows.js';
 import { settle } from './settle.js';
 import { COLUMN_PREFIX, codeKey } from './spelling.js';
 
@@ -32,20 +32,14 @@ export class Mappings {
   private readonly retired = new Set<string>();
 
   constructor(files: readonly MappingFile[] = []) {
-    const { rows, apart } = settle(files.map((file) => file.rows));
+    const { files: settled, apart } = settle(files.map((file) => file.rows));
     for (const [one, other] of apart) {
       append(this.apart, codeKey(one), other);
       append(this.apart, codeKey(other), one);
     }
-    for (const { subject, relation, object } of rows) {
-      if (relation === 'exact' || relation === 'retired') this.join(subject, object);
-      if (relation === 'exact' || relation === 'broader') this.named.add(codeKey(subject)).add(codeKey(object));
-      if (relation === 'retired') this.retired.add(codeKey(subject));
-      if (relation === 'broader') append(this.parents, codeKey(subject), object);
-      if (relation === 'weak') {
-        append(this.suggestions, codeKey(subject), object);
-        append(this.suggestions, codeKey(object), subject);
-      }
+    for (const rows of settled) {
+      const overruling = new Set(this.cliques.keys());
+      for (const row of rows) if (!this.isOverruled(row, overruling)) this.take(row);
     }
     for (const file of files) for (const term of file.terms) this.describe(term);
   }
@@ -118,6 +112,32 @@ export class Mappings {
       equivalents: others.filter((member) => served.includes(member)),
       synonyms: [...new Set(names)],
     };
+  }
+
+  /** The ids of a concept that are terms of the same ontology as its own: more than one suggests a wrong row. */
+  rivalsOf(id: string): string[] {
+    const isRival = (member: string): boolean => prefixOf(member) === prefixOf(id) && this.isCurrent(member);
+    return isAskedIn(id) ? this.equivalents(id).filter(isRival) : [];
+  }
+
+  /** Whether a row would, by a chain, make one concept of a term and the other term that a later file chose instead. */
+  private isOverruled({ subject, relation, object }: MappingRow, chosen: ReadonlySet<string>): boolean {
+    if (relation !== 'exact' || chosen.size === 0 || prefixOf(subject) === prefixOf(object)) return false;
+    const [ours, theirs] = [subject, object].map((id) => this.equivalents(id).filter(isAskedIn));
+    const clash = (a: string, b: string): boolean =>
+      !ours.includes(b) && prefixOf(a) === prefixOf(b) && (chosen.has(codeKey(a)) || chosen.has(codeKey(b)));
+    return ours.some((a) => theirs.some((b) => clash(a, b)));
+  }
+
+  private take({ subject, relation, object }: MappingRow): void {
+    if (relation === 'exact' || relation === 'retired') this.join(subject, object);
+    if (relation === 'exact' || relation === 'broader') this.named.add(codeKey(subject)).add(codeKey(object));
+    if (relation === 'retired') this.retired.add(codeKey(subject));
+    if (relation === 'broader') append(this.parents, codeKey(subject), object);
+    if (relation === 'weak') {
+      append(this.suggestions, codeKey(subject), object);
+      append(this.suggestions, codeKey(object), subject);
+    }
   }
 
   private join(one: string, other: string): void {

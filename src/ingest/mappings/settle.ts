@@ -1,26 +1,26 @@
 // Settles what several mapping files say together: later files win, and `Not` cancels a pair.
 import { prefixOf } from '../../biolink/curie.js';
-import { rankOf } from './preference.js';
+import { isAskedIn, rankOf } from './preference.js';
 import type { MappingRow } from './rows.js';
 import { codeKey } from './spelling.js';
 
 export interface SettledRows {
-  /** Those of later files first. */
-  rows: MappingRow[];
+  /** For each file, the rows that stand. Later files come first. */
+  files: MappingRow[][];
   /** Pairs of ids that must not end as one concept, by whatever chain of rows. */
   apart: [string, string][];
 }
 
 const pairOf = ({ subject, object }: MappingRow): string => [codeKey(subject), codeKey(object)].sort().join(' ');
 
-/** A code has one exact target in each ontology, so two rows with the same claim are rivals. */
+/** A code has one exact target among MONDO, HP and CHEBI, and one in any other vocabulary. Rows of one claim are rivals. */
 function claimOf({ subject, object }: MappingRow): string {
   const [code, target] = rankOf(subject) < rankOf(object) ? [object, subject] : [subject, object];
-  return `${codeKey(code)} ${prefixOf(target)}`;
+  return `${codeKey(code)} ${isAskedIn(target) ? '' : prefixOf(target)}`;
 }
 
 export function settle(files: readonly (readonly MappingRow[])[]): SettledRows {
-  const settled: SettledRows = { rows: [], apart: [] };
+  const settled: SettledRows = { files: [], apart: [] };
   const decidedPairs = new Set<string>();
   const decidedClaims = new Set<string>();
   for (const file of files.toReversed()) {
@@ -32,8 +32,8 @@ export function settle(files: readonly (readonly MappingRow[])[]): SettledRows {
       if (row.isNegated || (cancelled.size > 0 && cancelled.has(`${pairOf(row)} ${row.relation}`))) return false;
       return row.relation !== 'exact' || !decidedClaims.has(claimOf(row));
     });
+    settled.files.push(live);
     for (const row of live) {
-      settled.rows.push(row);
       // A mere cross-reference overrules nothing.
       if (row.relation !== 'weak') decidedPairs.add(pairOf(row));
       if (row.relation === 'exact') decidedClaims.add(claimOf(row));

@@ -39,6 +39,8 @@ const ICD_STEMS = new Map([
   ['ICD9Proc', /^\d\d/],
 ]);
 const SHORTEST_PCS_CODE = 3;
+/** Their codes are whole numbers. */
+const NUMBERED = ['SNOMEDCT', 'RXCUI', 'CVX', 'CPT', 'OMOP'];
 
 export const codeOf = (curie: string): string => curie.slice(curie.indexOf(':') + 1);
 
@@ -58,6 +60,8 @@ export function curieOf(vocabulary: string, code: string): string {
   const prefix = vocabularyPrefix(vocabulary);
   const stem = ICD_STEMS.get(prefix);
   if (prefix === 'ICD10PCS') return `${prefix}:${code.toUpperCase().replace(/\s/g, '')}`;
+  // pandas writes `435.0` in a column that ever had a gap.
+  if (NUMBERED.includes(prefix) && /^\d+\.0$/.test(code)) return `${prefix}:${code.slice(0, -2)}`;
   if (!stem) return `${prefix}:${code.replace(/\s/g, encodeURIComponent)}`;
   const plain = code.toUpperCase().replace(/\s|\.$/g, '');
   const lacksDot = /^\w+$/.test(plain);

@@ -120,16 +120,12 @@ async function tableEdges(
 }
 
 /** Reads a table of children and parents, or an OBO file. Only an unconditional is-a is an edge. */
-export async function readHierarchy(path: string, limits: Limits, warn = (_: string): void => {}): Promise<Hierarchy> {
+export async function readHierarchy(path: string, limits: Limits, warn: (message: string) => void): Promise<Hierarchy> {
   const text = readText(path);
   const { edges, retired } = isObo(text)
     ? oboHierarchy(text)
     : { edges: await tableEdges(text, path, limits, warn), retired: new Map<string, string>() };
   return { edges: edges.filter(({ child, parent }) => child !== parent), retired };
-}
-
-export async function readSubclasses(path: string, limits: Limits): Promise<SubclassEdge[]> {
-  return (await readHierarchy(path, limits)).edges;
 }
 
 /**

@@ -24,8 +24,11 @@ function longTableLines({ file, patientId, codes, labels, system, date, category
 }
 
 function sourceLines(source: EventsDraft['source']): string[] {
-  if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`];
-  if ('files' in source) return ['files:', ...source.files.flatMap(longTableLines).map((line) => `  ${line}`)];
+  const vocabulary =
+    "# vocabulary: athena # OMOP's vocabulary, for the hierarchy of SNOMED and the ingredients of drugs";
+  if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`, vocabulary];
+  if ('files' in source)
+    return ['files:', ...source.files.flatMap(longTableLines).map((line) => `  ${line}`), vocabulary];
   return [
     `omop: ${yamlScalar(source.omop)} # or a postgres:// URL, with schema`,
     '# vocabulary: athena # if concept and concept_ancestor lie elsewhere',

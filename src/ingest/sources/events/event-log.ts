@@ -3,9 +3,10 @@ import { NO_DATE, toDayNumber } from './dates.js';
 
 const SEGMENT_RECORDS = 1 << 21;
 
-/** Records sorted by code: those of code c lie from `starts[c]` up to `starts[c + 1]`. */
-interface Segment {
+/** Records sorted by code: those of code c lie from `starts[c]` up to `ends[c]`. */
+export interface Segment {
   starts: Uint32Array;
+  ends: Uint32Array;
   patients: Uint32Array;
   days: Uint16Array;
 }
@@ -40,12 +41,30 @@ export class EventLog {
   /** Visits the records of some codes, in no particular order. Days are by `dayNumber`. */
   visit(codes: readonly number[], visitor: RunVisitor): void {
     if (this.pending > 0) this.seal();
-    for (const { starts, patients, days } of this.segments) {
+    for (const { starts, ends, patients, days } of this.segments) {
       for (const code of codes) {
-        if (code + 1 < starts.length && starts[code] < starts[code + 1]) {
-          visitor(patients, days, starts[code], starts[code + 1]);
-        }
+        if (code < starts.length && starts[code] < ends[code]) visitor(patients, days, starts[code], ends[code]);
       }
+    }
+  }
+
+  /** Gives up its records, for another log to adopt. */
+  takeSegments(): Segment[] {
+    if (this.pending > 0) this.seal();
+    return this.segments.splice(0);
+  }
+
+  /** Takes over dated records of another log, whose code c is `codes[c]` in this one. */
+  adopt(segments: readonly Segment[], codes: readonly number[]): void {
+    const length = codes.reduce((most, code) => Math.max(most, code + 1), 0);
+    const renumbered = (bounds: Uint32Array): Uint32Array => {
+      const moved = new Uint32Array(length);
+      for (let code = 0; code < bounds.length; code++) moved[codes[code]] = bounds[code];
+      return moved;
+    };
+    for (const segment of segments) {
+      this.segments.push({ ...segment, starts: renumbered(segment.starts), ends: renumbered(segment.ends) });
+      this.hasDays = true;
     }
   }
 
@@ -55,15 +74,15 @@ export class EventLog {
     const starts = new Uint32Array(this.lastCode + 2);
     for (let at = 0; at < pending; at++) starts[codes[at] + 1]++;
     for (let code = 1; code < starts.length; code++) starts[code] += starts[code - 1];
-    const next = starts.slice();
+    const ends = starts.slice(0, -1);
     const patients = new Uint32Array(pending);
     const days = new Uint16Array(pending);
     for (let at = 0; at < pending; at++) {
-      const place = next[codes[at]]++;
+      const place = ends[codes[at]]++;
       patients[place] = this.patients[at];
       days[place] = this.days[at];
     }
-    this.segments.push({ starts, patients, days });
+    this.segments.push({ starts: starts.slice(0, -1), ends, patients, days });
     this.pending = 0;
     this.lastCode = 0;
   }

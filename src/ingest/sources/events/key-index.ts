@@ -8,6 +8,15 @@ const PLAIN_NUMBER = new RegExp(`^(?:0|[1-9]\\d{0,${MOST_DIGITS - 1}})$`);
 /** What a `Map` can hold. */
 const MOST_TEXTS = 2 ** 24 - 1;
 
+/** An index in a form that can be sent to another thread. */
+export interface KeyIndexData {
+  size: number;
+  numbers: Float64Array;
+  slots: Int32Array;
+  positions: Map<string, number>;
+  texts: Map<number, string>;
+}
+
 /**
  * Numbers ids from 0 as they are added. Ids are text, so `007` is not `7`; but most are plain whole numbers, and those
  * are kept and found as numbers, with no string.
@@ -20,6 +29,15 @@ export class KeyIndex {
   private slots = new Int32Array(2048);
   private readonly positions = new Map<string, number>();
   private readonly texts = new Map<number, string>();
+
+  static from(data: KeyIndexData): KeyIndex {
+    return Object.assign(new KeyIndex(), data);
+  }
+
+  data(): KeyIndexData {
+    const { size, numbers, slots, positions, texts } = this;
+    return { size, numbers, slots, positions, texts };
+  }
 
   findNumber(id: number): number {
     return this.slots[this.slotOf(id)] - 1;

@@ -23,6 +23,9 @@ import { addConcept, CATEGORY, type EventSource, periodReason, REASON, RecordTal
 
 const [PATIENT, DATE, FIRST_CODE] = [0, 1, 2];
 
+const ROUNDED = /^\d[.,]\d{1,8}E\+\d\d$/;
+const ROUNDED_REASON = 'has been rounded by a spreadsheet; format the column as text and import it again';
+
 /** The vocabularies whose codes are all of one kind. */
 const CATEGORY_OF_PREFIX = new Map([
   ...ASKED_IN,
@@ -57,6 +60,20 @@ function curieOfCell(text: string, system: string | undefined): string | undefin
   return curieOf(system, isPrefixed ? codeOf(text) : text);
 }
 
+/** Each new id is a patient, so a wrong one would miscount them. Those from position `known` on are new. */
+function checkPatients(batch: Batch, patients: Int32Array, known: number, header: string): void {
+  let next = known;
+  for (let row = 0; row < batch.rows; row++) {
+    if (patients[row] === EMPTY) batch.problem(row, PATIENT, 'the row has no id; give it one, or remove the row');
+    if (patients[row] !== next) continue;
+    next++;
+    const id = batch.text(row, PATIENT);
+    if (ROUNDED.test(id)) batch.problem(row, PATIENT, `${quote(id)} ${ROUNDED_REASON}`);
+    if (id.toLowerCase() === header.toLowerCase())
+      batch.problem(row, PATIENT, 'the header is repeated here; remove the line');
+  }
+}
+
 async function readLongTable(
   table: LongTable,
   plan: LongTablesPlan,
@@ -81,6 +98,7 @@ async function readLongTable(
     const text = keys.index.text(key);
     if (plan.missing.includes(text)) return null;
     const id = curieOfCell(text, table.system);
+    if (ROUNDED.test(text)) batch.problem(row, column, `${quote(text)} ${ROUNDED_REASON}`);
     if (id === undefined) {
       batch.problem(row, column, `${quote(text)} is not a CURIE; give the table's system, such as ICD10CM`);
       return null;
@@ -97,11 +115,12 @@ async function readLongTable(
   };
 
   for await (const batch of fileBatches([table.file], wanted, context)) {
+    const knownPatients = source.patients.size;
     const patients = batch.keys(PATIENT, patientKeys);
+    checkPatients(batch, patients, knownPatients, table.patientId);
     const days = batch.days(DATE);
     const cells = table.codes.map((_, at) => batch.keys(FIRST_CODE + at, keys));
     for (let row = 0; row < batch.rows; row++) {
-      if (patients[row] === EMPTY) batch.problem(row, PATIENT, 'the row has no id; give it one, or remove the row');
       const reason = patients[row] < 0 ? REASON.unknownPatient : periodReason(days[row], plan.period);
       const before = tally.records;
       for (let at = 0; at < cells.length; at++) {
@@ -137,11 +156,6 @@ export async function readLongTables(plan: LongTablesPlan, context: ReadContext)
     ...{ log: new EventLog(), codes: [], concepts: new Map(), tallies: [] },
   };
   for (const table of plan.tables) await readLongTable(table, plan, source, context);
-  const unplaced = [...source.concepts.values()].filter(({ category }) => category === NAMED_THING);
-  if (unplaced.length > 0) {
-    const prefixes = listSome([...new Set(unplaced.map(({ id }) => prefixOf(id)))]);
-    context.warn(`codes of ${prefixes} have no category, so a query for diseases or drugs misses them; give category`);
-  }
   const malformed = [...source.concepts.keys()].filter(isMalformedIcd);
   if (malformed.length > 0) {
     const remedy = 'check for lost zeros, and give each version of ICD its own file and system';

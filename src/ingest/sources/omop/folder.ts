@@ -66,6 +66,7 @@ export function openOmopFolder(folder: string, context: ReadContext): OmopTables
   }
   return {
     place: folder,
+    files: tables,
     has: (table) => tables.has(table),
     batches: (table, wanted) =>
       fileBatches(tables.get(table) ?? [], wanted, context, { isVocabulary: VOCABULARY_TABLES.includes(table) }),

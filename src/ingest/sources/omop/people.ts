@@ -1,10 +1,10 @@
-// OMOP's `person` and `observation_period`: who the patients are, and when their records count.
+// OMOP's `person`: who the patients are.
 import { quote } from '../../../fault.js';
 import { FLOOR } from '../../mappings/coverage.js';
-import { EMPTY, knownIds, newIds } from '../events/batches/batch.js';
-import { DAY_MS, dayOf, LAST_DATE, NO_DATE, type Period } from '../events/dates.js';
+import { EMPTY, newIds } from '../events/batches/batch.js';
+import { dayOf, NO_DATE } from '../events/dates.js';
 import { KeyIndex } from '../events/key-index.js';
-import { ETHNICITIES, RACES, REASON, RecordTally, SEXES, type Trait } from '../events/source.js';
+import { ETHNICITIES, RACES, SEXES, type Trait } from '../events/source.js';
 import { type OmopTables, optional, required } from './tables.js';
 
 /** The standard concepts of each trait. */
@@ -79,74 +79,5 @@ export class People {
       });
       return { name, levels, codes };
     });
-  }
-}
-
-/** Each person's observation periods, as a linked list. */
-export class ObservationPeriods {
-  readonly tally = new RecordTally('observation_period');
-  /** The position of a person's period, plus one; `earlier` leads on to their others. */
-  private readonly latest: Int32Array;
-  private readonly earlier: number[] = [];
-  private readonly firsts: number[] = [];
-  private readonly lasts: number[] = [];
-  private readonly today = Math.floor(Date.now() / DAY_MS);
-
-  constructor(
-    private readonly people: KeyIndex,
-    private readonly period: Period = { first: NO_DATE, last: LAST_DATE },
-  ) {
-    this.latest = new Int32Array(people.size);
-  }
-
-  async read(tables: OmopTables): Promise<void> {
-    const wanted = required('person_id', 'observation_period_start_date', 'observation_period_end_date');
-    const keys = knownIds(this.people);
-    for await (const batch of tables.batches('observation_period', wanted)) {
-      const people = batch.keys(0, keys);
-      const firsts = batch.days(1);
-      const lasts = batch.days(2);
-      this.tally.records += batch.rows;
-      for (let row = 0; row < batch.rows; row++) {
-        this.add(people[row], firsts[row], lasts[row] === NO_DATE ? LAST_DATE : lasts[row]);
-      }
-    }
-  }
-
-  holds(person: number, day: number): boolean {
-    for (let at = this.latest[person] - 1; at >= 0; at = this.earlier[at] - 1) {
-      if (this.firsts[at] <= day && day <= this.lasts[at]) return true;
-    }
-    return false;
-  }
-
-  /** The last day of the dataset's period on which the person was observed, or `NO_DATE`. */
-  lastDay(person: number): number {
-    let last = NO_DATE;
-    for (let at = this.latest[person] - 1; at >= 0; at = this.earlier[at] - 1) {
-      if (this.overlaps(this.firsts[at], this.lasts[at])) last = Math.max(last, this.lasts[at]);
-    }
-    return Math.min(last, this.period.last);
-  }
-
-  /** A period that is still open, or that ends in 2099, ends with the last record of anyone. */
-  end(person: number, latestRecord: number): number {
-    const last = this.lastDay(person);
-    return last > this.today ? latestRecord : last;
-  }
-
-  private overlaps(first: number, last: number): boolean {
-    return first <= this.period.last && last >= this.period.first;
-  }
-
-  private add(person: number, first: number, last: number): void {
-    if (person < 0) this.tally.leaveOut(REASON.unknownPatient);
-    else if (first === NO_DATE || last < first) this.tally.leaveOut(REASON.noSpan);
-    else {
-      if (!this.overlaps(first, last)) this.tally.leaveOut(REASON.outsidePeriod);
-      this.firsts.push(first);
-      this.lasts.push(last);
-      this.latest[person] = this.earlier.push(this.latest[person]);
-    }
   }
 }

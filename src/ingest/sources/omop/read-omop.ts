@@ -1,16 +1,18 @@
 // The OMOP Common Data Model, 5.3 or 5.4, as a source of events.
 import { Fault, listSome } from '../../../fault.js';
-import type { EventOrigin, OmopPlace } from '../../config/events.js';
+import type { OmopPlace } from '../../config/events.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
-import type { EventSource } from '../events/source.js';
+import { type EventSource, RecordTally } from '../events/source.js';
 import { OmopDatabase } from './database.js';
 import { openOmopFolder } from './folder.js';
-import { ObservationPeriods, People } from './people.js';
-import { type OmopCode, readRecords, type Scope, TableCodes } from './records.js';
+import { closedEnd, lastObserved, readPeriods } from './observation-periods.js';
+import { People } from './people.js';
+import { type OmopCode, readRecords, recordColumns, type Scope, TableCodes } from './records.js';
 import { reduceCare, reduceRecords } from './reduction.js';
+import { readInThreads } from './shared-reading.js';
 import { type OmopTables, optional, RECORD_TABLES } from './tables.js';
 import { Vocabulary } from './vocabulary.js';
 
@@ -20,7 +22,7 @@ const SYNTHETIC_SOURCE = /synthea|synpuf|synthetic (patient|health)/i;
 const NO_HIERARCHY = 'no concept counts its descendants, exclude misses them, and drugs are not united by ingredient';
 const VOCABULARY_REMEDY = "add it from Athena's download, or say where that is with vocabulary";
 
-function open(place: OmopPlace, context: ReadContext): OmopTables | Promise<OmopTables> {
+export function openOmop(place: OmopPlace, context: ReadContext): OmopTables | Promise<OmopTables> {
   return 'url' in place ? OmopDatabase.open(place.url, place.schema, context) : openOmopFolder(place.folder, context);
 }
 
@@ -92,19 +94,22 @@ async function readSource(
   const isSynthetic = await saysSynthetic(cdm);
   const people = new People();
   await people.read(cdm);
-  const periods = cdm.has('observation_period') ? new ObservationPeriods(people.index, period) : undefined;
-  await periods?.read(cdm);
+  const periodTally = new RecordTally('observation_period');
+  const periods = cdm.has('observation_period') ? await readPeriods(cdm, people.index, period, periodTally) : undefined;
   // Faults in these would only be repeated, at length, by every record.
   context.problems.refuse();
 
   const scope: Scope = { people: people.index, periods, period };
   const tables = RECORD_TABLES.filter(({ name }) => cdm.has(name));
   const log = new EventLog();
-  const tallies = periods ? [periods.tally] : [];
+  const tallies = periods ? [periodTally] : [];
   let codes: OmopCode[] = [];
   for (const table of tables) {
     const own = new TableCodes(table, codes.length);
-    await (cdm instanceof OmopDatabase ? reduceRecords(cdm, scope, own, log) : readRecords(cdm, scope, own, log));
+    if (cdm instanceof OmopDatabase) await reduceRecords(cdm, scope, own, log);
+    else if (!(await readInThreads(cdm.files?.get(table.name) ?? [], scope, own, log, context))) {
+      await readRecords(cdm.batches(table.name, recordColumns(table)), scope, own, log);
+    }
     codes = codes.concat(own.codes());
     tallies.push(own.tally);
   }
@@ -113,10 +118,11 @@ async function readSource(
 
   const source: EventSource = {
     patients: people.index,
-    isObserved: (person) => (periods ? periods.lastDay(person) !== NO_DATE : period === undefined),
+    isObserved: (person) => (periods ? lastObserved(periods, person, period) !== NO_DATE : period === undefined),
     traits: people.traits((id) => vocabulary.nameOf(id)),
     births: people.births,
-    observationEnd: (person, lastDay, latestDay) => periods?.end(person, latestDay) ?? lastDay,
+    observationEnd: (person, lastDay, latestDay) =>
+      periods ? closedEnd(lastObserved(periods, person, period), latestDay) : lastDay,
     log,
     codes: codes.map(({ conceptId, result, records, tally }) => ({
       concepts: [vocabulary.curie(conceptId)],
@@ -125,7 +131,8 @@ async function readSource(
       tally,
     })),
     // Of two tables that record one concept, the first gives its category.
-    concepts: vocabulary.concepts(
+    concepts: vocabulary.addConcepts(
+      new Map(),
       new Map(codes.toReversed().map(({ conceptId, table }) => [conceptId, table.category])),
     ),
     tallies,
@@ -144,19 +151,16 @@ async function readSource(
 }
 
 export async function readOmop(
-  origin: Extract<EventOrigin, { kind: 'omop' }>,
+  place: OmopPlace,
+  vocabulary: OmopTables | undefined,
   period: Period | undefined,
   context: ReadContext,
 ): Promise<EventSource> {
-  const cdm = await open(origin.cdm, context);
-  let vocabulary: OmopTables | undefined;
+  const cdm = await openOmop(place, context);
   try {
-    vocabulary = origin.vocabulary && (await open(origin.vocabulary, context));
     return { ...(await readSource(cdm, vocabulary ?? cdm, period, context)), close: () => cdm.close() };
   } catch (error) {
     await cdm.close();
     throw error;
-  } finally {
-    await vocabulary?.close();
   }
 }

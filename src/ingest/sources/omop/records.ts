@@ -1,12 +1,12 @@
 // Reads OMOP's tables of records from files, a batch at a time, and decides of each whether it counts.
-import { type Batch, knownIds } from '../events/batches/batch.js';
+import { type Batch, knownIds, type WantedColumn } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
 import type { EventLog } from '../events/event-log.js';
 import { KeyIndex } from '../events/key-index.js';
 import { type Comparator, LAB_RESULTS, type LabResult, labResult } from '../events/laboratory.js';
 import { periodReason, REASON, RecordTally } from '../events/source.js';
-import type { ObservationPeriods } from './people.js';
-import { MEASUREMENT, type OmopTables, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
+import { isObservedOn, type ObservationPeriods } from './observation-periods.js';
+import { MEASUREMENT, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
 
 const [PERSON, CONCEPT, DATE, FIRST_RESULT_COLUMN] = [0, 1, 2, 3];
 
@@ -60,17 +60,15 @@ export class TableCodes {
 
   codes(): OmopCode[] {
     const { table, tally, results } = this;
-    return this.concepts
-      .allNumbers()
-      .flatMap((conceptId, position) =>
-        results.map((result, at) => ({
-          table,
-          conceptId,
-          result,
-          tally,
-          records: this.records[position * results.length + at] ?? 0,
-        })),
-      );
+    return this.concepts.allNumbers().flatMap((conceptId, position) =>
+      results.map((result, at) => ({
+        table,
+        conceptId,
+        result,
+        tally,
+        records: this.records[position * results.length + at] ?? 0,
+      })),
+    );
   }
 }
 
@@ -78,7 +76,7 @@ function reasonToLeaveOut(person: number, conceptId: number, day: number, scope:
   if (!conceptId) return REASON.noConcept;
   if (person < 0) return REASON.unknownPatient;
   if (day === NO_DATE) return REASON.noDate;
-  if (scope.periods && !scope.periods.holds(person, day)) return REASON.unobserved;
+  if (scope.periods && !isObservedOn(scope.periods, person, day)) return REASON.unobserved;
   return periodReason(day, scope.period);
 }
 
@@ -106,12 +104,18 @@ function readBatch(batch: Batch, people: Int32Array, scope: Scope, codes: TableC
   }
 }
 
-export async function readRecords(tables: OmopTables, scope: Scope, codes: TableCodes, log: EventLog): Promise<void> {
-  const { table } = codes;
+export function recordColumns(table: RecordTable): WantedColumn[] {
   const resultColumns = table === MEASUREMENT ? optional(...RESULT_COLUMNS) : [];
-  const wanted = [...required('person_id', table.concept, table.date), ...resultColumns];
+  return [...required('person_id', table.concept, table.date), ...resultColumns];
+}
+
+/** `batches` have the table's `recordColumns`. */
+export async function readRecords(
+  batches: AsyncIterable<Batch>,
+  scope: Scope,
+  codes: TableCodes,
+  log: EventLog,
+): Promise<void> {
   const keys = knownIds(scope.people);
-  for await (const batch of tables.batches(table.name, wanted)) {
-    readBatch(batch, batch.keys(PERSON, keys), scope, codes, log);
-  }
+  for await (const batch of batches) readBatch(batch, batch.keys(PERSON, keys), scope, codes, log);
 }

@@ -7,6 +7,7 @@ import type { EventLog } from '../events/event-log.js';
 import { type Comparator, LAB_RESULTS } from '../events/laboratory.js';
 import { REASON } from '../events/source.js';
 import { isAmong, type OmopDatabase } from './database.js';
+import { PERIOD_COLUMNS } from './observation-periods.js';
 import { COMPARATORS, type OmopCode, type Scope, type TableCodes } from './records.js';
 import { MEASUREMENT, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
 
@@ -38,8 +39,7 @@ function resultSql(database: OmopDatabase): string {
 
 /** Periods that overlap are trimmed until they do not, so that a record joins at most one. */
 function periodsSql(database: OmopDatabase): string {
-  const wanted = required('person_id', 'observation_period_start_date', 'observation_period_end_date');
-  const [person, start, end] = database.columns('observation_period', wanted);
+  const [person, start, end] = database.columns('observation_period', PERIOD_COLUMNS);
   return `select person, closes, greatest(opens, 1 + max(closes) over (
       partition by person order by opens, closes rows between unbounded preceding and 1 preceding)) as opens
     from (select ${person} as person, ${start}::date as opens, least(${end}::date, '9999-12-31') as closes

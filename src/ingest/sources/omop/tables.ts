@@ -47,6 +47,8 @@ export interface OmopTables {
   /** How messages name it, with no password. */
   place: string;
   has(table: string): boolean;
+  /** Where the tables are files. */
+  files?: ReadonlyMap<string, string[]>;
   batches(table: string, wanted: readonly WantedColumn[], filter?: RowFilter): AsyncGenerator<Batch>;
   close(): Promise<void>;
 }

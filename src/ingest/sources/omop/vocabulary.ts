@@ -1,4 +1,5 @@
 // Takes from OMOP's vocabulary only the recorded concepts and those above them: it has millions of others.
+import { NAMED_THING } from '../../../biolink/model.js';
 import { curieOf } from '../../mappings/spelling.js';
 import { KeyIndex, UNKNOWN } from '../events/key-index.js';
 import { addConcept, CATEGORY, type SourceConcept } from '../events/source.js';
@@ -55,17 +56,18 @@ export class Vocabulary {
   }
 
   /** `recorded` gives each recorded concept the category of its table, which serves where its domain gives none. */
-  concepts(recorded: ReadonlyMap<number, string>): Map<string, SourceConcept> {
+  addConcepts(concepts: Map<string, SourceConcept>, recorded: ReadonlyMap<number, string>): Map<string, SourceConcept> {
     const categories = new Map([...recorded].sort((a, b) => a[0] - b[0]));
     for (const [id, category] of categories) {
       for (const above of this.ancestors.get(id) ?? []) if (!categories.has(above)) categories.set(above, category);
     }
-    const concepts = new Map<string, SourceConcept>();
     for (const [id, category] of categories) {
       const row = this.rows.get(id);
-      const concept = addConcept(concepts, this.curie(id), CATEGORY_OF_DOMAIN.get(row?.domain ?? '') ?? category);
+      const ownCategory = CATEGORY_OF_DOMAIN.get(row?.domain ?? '') ?? category;
+      const concept = addConcept(concepts, this.curie(id), ownCategory);
       const ancestors = this.ancestors.get(id) ?? [];
       const ingredients = row?.isIngredient ? [] : ancestors.filter((above) => this.rows.get(above)?.isIngredient);
+      if (concept.category === NAMED_THING) concept.category = ownCategory;
       concept.label ??= row?.name;
       concept.aliases.push(`OMOP:${id}`);
       concept.ancestors.push(...ancestors.map((above) => this.curie(above)));

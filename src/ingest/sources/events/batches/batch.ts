@@ -40,8 +40,11 @@ const NULL = /^(|NA|N\/A|NULL|null|NaN|nan|NaT|None|\\N|\.)$/;
 /** Whether a cell is how R, pandas, SAS or a database writes "no value". */
 export const isNull = (text: string): boolean => NULL.test(text);
 
-/** pandas writes whole numbers as `17.0` in a column that ever had a gap. */
-const readId = (text: string): string | undefined => (isNull(text) ? undefined : text.replace(/^(\d+)\.0$/, '$1'));
+/** pandas writes whole numbers as `17.0` in a column that ever had a gap, and R writes 100000 as `1e+05`. */
+function readId(text: string): string | undefined {
+  if (isNull(text)) return undefined;
+  return /^\de\+0\d$/.test(text) ? String(Number(text)) : text.replace(/^(\d+)\.0$/, '$1');
+}
 
 export const knownIds = (index: KeyIndex): Keys => ({ index, adds: false, read: readId });
 export const newIds = (index: KeyIndex): Keys => ({ index, adds: true, read: readId });

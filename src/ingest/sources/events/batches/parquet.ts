@@ -75,6 +75,7 @@ export async function* parquetBatches(
   path: string,
   wanted: readonly WantedColumn[],
   problems: Problems,
+  takes?: (group: number) => boolean,
 ): AsyncGenerator<Batch> {
   const file = await openParquet(path);
   const header = file.columns.map(({ name }) => name);
@@ -82,7 +83,7 @@ export async function* parquetBatches(
   const present = columns.filter(Boolean);
   const batch = new ParquetBatch(path, wanted, problems);
   batch.kinds = columns.map((column) => column?.kind ?? 'plain');
-  for await (const { firstRow, rows, values } of file.groups(present)) {
+  for await (const { firstRow, rows, values } of file.groups(present, takes)) {
     batch.firstRow = firstRow;
     batch.rows = rows;
     batch.values = columns.map((column) => values[present.indexOf(column)] ?? []);

@@ -1,34 +1,20 @@
-// Events as a source: reads OMOP, FHIR or long tables, and makes of any of them one table with a row for each patient.
+// Makes of any source of events one table, with a row for each patient.
 import { curieKey } from '../../../biolink/curie.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { Fault, listSome } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
-import type { EventsConfig } from '../../config/events.js';
-import { type LoadContext, throttled } from '../../context.js';
 import type { ConceptUse } from '../../mappings/coverage.js';
 import type { Mappings } from '../../mappings/mappings.js';
-import { isIcd, spell } from '../../mappings/spelling.js';
-import { Problems, plural } from '../../problems.js';
-import { readFhir } from '../fhir/read-fhir.js';
-import { readOmop } from '../omop/read-omop.js';
-import type { ReadContext } from './batches/batch.js';
+import { spell } from '../../mappings/spelling.js';
+import { plural } from '../../problems.js';
 import { countCare } from './care.js';
 import { ConceptGraph, type ConceptNode } from './concept-graph.js';
 import { UNKNOWN } from './key-index.js';
-import { LAB_RESULTS, resultId } from './laboratory.js';
-import { readLongTables } from './long-tables.js';
-import { checkJoinable, joinedColumns, type PatientColumn, sourceColumns } from './patient-features.js';
+import type { EventsPlan } from './open-events.js';
+import { joinedColumns, type PatientColumn, sourceColumns } from './patient-features.js';
 import { PatientUnions } from './patient-unions.js';
 import { type PlacedCode, placeCodes, rollUp } from './roll-up.js';
 import { type EventSource, REASON, type RecordTally } from './source.js';
-
-export interface EventsPlan {
-  config: EventsConfig;
-  /** The table of ordinary features. */
-  joined?: NewTable;
-  missing: string[];
-  subclasses: SubclassEdge[];
-}
 
 export interface EventTable {
   table: NewTable;
@@ -39,34 +25,6 @@ export interface EventTable {
 }
 
 type Warn = (message: string) => void;
-
-/** Reads the records. The caller closes the source. */
-export async function openEvents(plan: EventsPlan, { settings, report }: LoadContext): Promise<EventSource> {
-  const { origin, period } = plan.config;
-  if (plan.joined) checkJoinable(plan.joined);
-  const context: ReadContext = {
-    limits: settings.limits,
-    problems: new Problems(),
-    warn: (message) => report(`warning: ${message}`),
-    progress: throttled(report),
-  };
-  if (origin.kind === 'omop') return readOmop(origin, period, context);
-  const source =
-    origin.kind === 'fhir'
-      ? await readFhir(origin.folder, period, context)
-      : await readLongTables(
-          { ...origin, period, patientIds: plan.joined?.patientIds, missing: plan.missing },
-          context,
-        );
-  context.problems.refuse();
-  return source;
-}
-
-/** Every id of a source that mappings could have something to say about. */
-export function sourceIds({ concepts, codes }: EventSource): string[] {
-  const tests = codes.flatMap((code) => (code.result ? code.concepts : []));
-  return [...concepts.keys(), ...tests.flatMap((test) => LAB_RESULTS.map((result) => resultId(test, result)))];
-}
 
 /** An excluded record counts for nothing: not for an ancestor, from which it could be worked out again. */
 function findExcluded(ids: readonly string[], codes: PlacedCode[], graph: ConceptGraph, warn: Warn): Set<PlacedCode> {
@@ -81,15 +39,7 @@ function findExcluded(ids: readonly string[], codes: PlacedCode[], graph: Concep
   return new Set(ids.length > 0 ? codes.filter((code) => [...code.nodes, ...code.tests].some(isExcluded)) : []);
 }
 
-function warnOfNoHierarchy({ config, subclasses }: EventsPlan, source: EventSource, warn: Warn): void {
-  const isFlat = (id: string): boolean => !isIcd(id) && /^(SNOMEDCT|RXCUI):/.test(id);
-  if (config.origin.kind === 'omop' || subclasses.length > 0 || ![...source.concepts.keys()].some(isFlat)) return;
-  const excluded = config.exclude.length > 0 ? ', exclude misses descendants' : '';
-  const lost = `no concept counts its descendants${excluded}, and drugs are not united by ingredient`;
-  warn(`SNOMED and RxNorm codes come with no hierarchy, so ${lost}; give one as subclasses`);
-}
-
-function noPatients({ tallies }: EventSource): Fault {
+function nothingCounted({ tallies }: EventSource): Fault {
   const reasons = tallies.flatMap(({ table, leftOut }) =>
     [...leftOut].map(([reason, records]) => `${table} has ${records.toLocaleString('en-US')} ${reason}`),
   );
@@ -116,13 +66,12 @@ export async function buildEventTable(
   mappings: Mappings,
   warn: Warn,
 ): Promise<EventTable> {
-  warnOfNoHierarchy(plan, source, warn);
   const graph = new ConceptGraph(source.concepts, mappings, plan.subclasses);
   const placed = placeCodes(source.codes, graph);
   const excluded = findExcluded(plan.config.exclude, placed, graph, warn);
   for (const { code } of excluded) source.codes[code].tally.leaveOut(REASON.excluded, source.codes[code].records);
   const counted = placed.filter((code) => !excluded.has(code));
-  if (counted.length === 0) throw noPatients(source);
+  if (counted.length === 0) throw nothingCounted(source);
 
   const numbersOf = (codes: Iterable<PlacedCode>): number[] => Array.from(codes, ({ code }) => code);
   const care = await (source.countCare?.(numbersOf(excluded)) ??
