@@ -21,7 +21,7 @@ function sumWords({ buffer }: Buffer): number {
 export async function compareCounting(report: Report, table: Table, databaseUrl: string): Promise<void> {
   const settings = readSettings({ DATABASE_URL: databaseUrl });
   const store = await openStore(settings);
-  const catalogue = new Catalogue(store.database);
+  const catalogue = new Catalogue(store.database, settings.limits);
   await catalogue.refresh();
   const data = (await catalogue.dataset()).table();
   const population = await Population.select(data, {}, new RequestBudget(settings.limits));

@@ -6,14 +6,15 @@ const STATEMENTS = [
   `create table list_chunk (
     version_id integer not null references dataset_version on delete cascade,
     table_name text not null,
-    first_list integer not null,
+    first_row integer not null,
     data bytea not null,
-    primary key (version_id, table_name, first_list)
+    primary key (version_id, table_name, first_row)
   )`,
-  // Chunks arrive packed; compressing them would only cost time.
+  // Compressing a chunk would gain little, and cost time.
   'alter table list_chunk alter data set storage external',
   // Set on a cohort that a TRAPI query made in passing, which may be dropped. One that a user defined never is.
   'alter table cohort add column is_incidental boolean not null default false',
+  'alter table version_counter add column last_dropped_cohort bigint not null default 0',
 ];
 
 export async function up(database: Knex): Promise<void> {

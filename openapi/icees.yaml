@@ -35,16 +35,24 @@ paths:
                       year: 2010,
                     }
                   - { feature_name: AsthmaDx, feature_qualifier: { operator: "=", value: 1 }, year: 2012 }
-      responses: &replies
-        "200": { $ref: "#/components/responses/Reply" }
+      responses:
+        "200": { $ref: "#/components/responses/DefinedCohort" }
         default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/dictionary:
     get:
       operationId: listCohorts
       tags: [cohorts]
       summary: The stored cohorts of a table, or of one year of it
-      parameters: [*table, *year, *dataset, *version]
-      responses: *replies
+      parameters:
+        - *table
+        - *year
+        - *dataset
+        - *version
+        - &limit { $ref: "#/components/parameters/limit" }
+        - &offset { $ref: "#/components/parameters/offset" }
+      responses:
+        "200": { $ref: "#/components/responses/CohortList" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}:
     get:
       operationId: showCohort
@@ -56,7 +64,9 @@ paths:
         - *year
         - *dataset
         - *version
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/ShownCohort" }
+        default: { $ref: "#/components/responses/Detail" }
     put:
       operationId: putCohort
       tags: [cohorts]
@@ -75,14 +85,32 @@ paths:
             schema: { $ref: "#/components/schemas/Features" }
             example:
               Sex: { operator: "=", value: Female }
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/DefinedCohort" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}/features:
     get:
       operationId: profileCohort
       tags: [cohorts]
       summary: The counts of every feature in a cohort, missing values included
-      parameters: *ofCohort
-      responses: *replies
+      parameters:
+        - *table
+        - *cohort
+        - *year
+        - *dataset
+        - *version
+        - &search { $ref: "#/components/parameters/search" }
+        - *limit
+        - *offset
+        - {
+            name: unit,
+            in: query,
+            schema: { type: string, enum: [row, patient] },
+            description: "With patient, each patient's latest row.",
+          }
+      responses:
+        "200": { $ref: "#/components/responses/Profiles" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}/feature_association:
     post:
       operationId: associateTwo
@@ -99,7 +127,9 @@ paths:
                 AsthmaDx: { operator: "=", value: 1 }
               feature_b:
                 Albuterol: { operator: "=", value: 1 }
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/Matrix" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}/feature_association2:
     post:
       operationId: associateTwoBinned
@@ -120,13 +150,15 @@ paths:
               feature_b:
                 TotalEDInpatientVisits: [{ operator: "<", value: 2 }, { operator: ">=", value: 2 }]
               check_coverage_is_full: true
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/Matrix" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}/associations_to_all_features:
     post:
       operationId: associateAll
       tags: [associations]
       summary: One qualifier against every feature
-      parameters: *ofCohort
+      parameters: [*table, *cohort, *year, *dataset, *version, *search, *limit, *offset]
       requestBody:
         required: true
         content:
@@ -137,20 +169,24 @@ paths:
                 AsthmaDx: { operator: "=", value: 1 }
               maximum_p_value: 0.001
               correction: { method: bonferroni }
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/Matrices" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/cohort/{cohort_id}/associations_to_all_features2:
     post:
       operationId: associateAllBinned
       tags: [associations]
       summary: One feature, in bins, against every feature
-      parameters: *ofCohort
+      parameters: [*table, *cohort, *year, *dataset, *version, *search, *limit, *offset]
       requestBody:
         required: true
         content:
           application/json:
             schema: { $ref: "#/components/schemas/OneFeature" }
             example: { feature: *ages, maximum_p_value: 0.001, adjust_for: [Sex], unit: patient }
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/Matrices" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/{feature}/identifiers:
     get:
       operationId: listIdentifiers
@@ -161,7 +197,9 @@ paths:
         - { name: feature, in: path, required: true, schema: { type: string }, example: AsthmaDx }
         - *dataset
         - *version
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/Identifiers" }
+        default: { $ref: "#/components/responses/Detail" }
   /{table}/name/{name}:
     post:
       operationId: nameCohort
@@ -182,13 +220,17 @@ paths:
               properties:
                 cohort_id: { type: string }
             example: { cohort_id: "COHORT:1" }
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/CohortName" }
+        default: { $ref: "#/components/responses/Detail" }
     get:
       operationId: lookUpName
       tags: [cohorts]
       summary: The cohort that has a name
       parameters: *ofName
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/CohortName" }
+        default: { $ref: "#/components/responses/Detail" }
   /cohort/{cohort_id}/multivariate_feature_analysis:
     post:
       operationId: tabulateMany
@@ -201,7 +243,9 @@ paths:
           application/json:
             schema: { type: array, minItems: 2, maxItems: 32, items: { type: string } }
             example: [AsthmaDx, Sex, Prednisone]
-      responses: *replies
+      responses:
+        "200": { $ref: "#/components/responses/MultivariateTable" }
+        default: { $ref: "#/components/responses/Detail" }
   /bins:
     get:
       operationId: showBins
@@ -219,12 +263,13 @@ paths:
           content:
             application/json:
               schema:
-                type: object
-                required: [return_value, binning]
-                properties:
-                  return_value: { description: The edges. }
-                  binning:
-                    { description: "In the same shape, the method (cut, qcut or edges), and what else is known." }
+                allOf:
+                  - $ref: "#/components/schemas/Envelope"
+                  - type: object
+                    required: [return_value, binning]
+                    properties:
+                      return_value: { $ref: "#/components/schemas/BinEdges" }
+                      binning: { $ref: "#/components/schemas/BinMethods" }
             text/tabular: { schema: { type: string } }
             text/csv: { schema: { type: string } }
         default: { $ref: "#/components/responses/Detail" }
@@ -266,7 +311,19 @@ paths:
       responses: &graphs
         "200":
           description: A TRAPI response, under "return value" unless reasoner is true.
-          content: { application/json: { schema: { type: object } } }
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: "#/components/schemas/Response"
+                  - allOf:
+                      - $ref: "#/components/schemas/Envelope"
+                      - type: object
+                        required: [return value]
+                        properties:
+                          return value:
+                            oneOf:
+                              [{ $ref: "#/components/schemas/Response" }, { $ref: "#/components/schemas/Sentence" }]
         default: { $ref: "#/components/responses/Detail" }
   /knowledge_graph_overlay:
     post:
@@ -296,10 +353,18 @@ paths:
       parameters: [*dataset, *version, *unwrapped]
       responses:
         "200":
-          {
-            description: 'The schema, under "return value" unless reasoner is true.',
-            content: { application/json: { schema: { type: object } } },
-          }
+          description: The schema, under "return value" unless reasoner is true.
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - allOf:
+                      - $ref: "#/components/schemas/Envelope"
+                      - type: object
+                        required: [return value]
+                        properties:
+                          return value: { $ref: "#/components/schemas/GraphSchema" }
+                  - $ref: "#/components/schemas/GraphSchema"
         default: { $ref: "#/components/responses/Detail" }
   /knowledge_graph_one_hop:
     post:
@@ -336,24 +401,156 @@ components:
       }
     yearInPath: { name: year, in: path, required: true, schema: { type: integer }, example: 2010 }
   responses:
-    Reply:
-      description: >-
-        The answer. A small cohort, an unknown cohort, a value that is no level and a table with no rows are also a
-        200, with ICEES's sentence as the return value and a hint beside it.
+    DefinedCohort:
+      description: The cohort's id and size.
       content:
         application/json:
           schema:
-            type: object
-            required: [terms and conditions, return value, dataset]
-            properties:
-              terms and conditions: { type: string }
-              return value: {}
-              hint: { type: string }
-              dataset: { $ref: "#/components/schemas/Provenance" }
-              logs: { type: array, items: { type: string } }
-        text/tabular: { schema: { type: string } }
-        text/csv: { schema: { type: string } }
+            allOf:
+              - &envelope { $ref: "#/components/schemas/Envelope" }
+              - type: object
+                required: [return value]
+                properties:
+                  return value:
+                    {
+                      oneOf:
+                        [
+                          { $ref: "#/components/schemas/DefinedCohort" },
+                          &sentence { $ref: "#/components/schemas/Sentence" },
+                        ],
+                    }
+        text/tabular: &text { schema: { type: string } }
+        text/csv: *text
+    CohortList:
+      description: The cohorts, oldest first.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value:
+                    { oneOf: [{ type: array, items: { $ref: "#/components/schemas/ListedCohort" } }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    ShownCohort:
+      description: The cohort's definition and size.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value: { oneOf: [{ $ref: "#/components/schemas/ShownCohort" }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    Profiles:
+      description: Each feature's counts.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value:
+                    { oneOf: [{ type: array, items: { $ref: "#/components/schemas/FeatureProfile" } }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    Matrix:
+      description: The table and its tests.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value: { oneOf: [{ $ref: "#/components/schemas/Matrix" }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    Matrices:
+      description: The tables that pass.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value: { oneOf: [{ type: array, items: { $ref: "#/components/schemas/Matrix" } }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    Identifiers:
+      description: The feature's ids.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value: { oneOf: [{ $ref: "#/components/schemas/Identifiers" }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    CohortName:
+      description: The name and its cohort.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value: { oneOf: [{ $ref: "#/components/schemas/CohortName" }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
+    MultivariateTable:
+      description: A count for each combination that the cohort allows.
+      content:
+        application/json:
+          schema:
+            allOf:
+              - *envelope
+              - type: object
+                required: [return value]
+                properties:
+                  return value:
+                    { oneOf: [{ type: array, items: { $ref: "#/components/schemas/MultivariateCell" } }, *sentence] }
+        text/tabular: *text
+        text/csv: *text
   schemas:
+    BinEdges:
+      description: A feature's edges, or a dictionary of the same by year, table or feature. Null where there are none.
+      anyOf:
+        - { type: array, nullable: true, items: { anyOf: [{ type: number, nullable: true }, { type: string }] } }
+        - { type: object, additionalProperties: { $ref: "#/components/schemas/BinEdges" } }
+    BinMethods:
+      description: How the bins were made, in the same shape as the edges.
+      anyOf:
+        - type: object
+          nullable: true
+          required: [source, method]
+          properties:
+            source: { type: string, enum: [computed, supplied] }
+            method: { type: string, nullable: true, enum: [cut, qcut, edges, null] }
+            closed: { type: string, enum: [left, right] }
+            labels: { type: array, items: { $ref: "#/components/schemas/Level" } }
+            unit: { type: string }
+        - { type: object, additionalProperties: { $ref: "#/components/schemas/BinMethods" } }
+    GraphSchema:
+      type: object
+      description: The predicates, by subject category and then by object category.
+      additionalProperties: { type: object, additionalProperties: { type: array, items: { type: string } } }
     TwoFeatures:
       type: object
       required: [feature_a, feature_b]
@@ -370,6 +567,7 @@ components:
       properties:
         feature: { $ref: "#/components/schemas/Features" }
         maximum_p_value: { $ref: "#/components/schemas/MaximumPValue" }
+        minimum_support: { $ref: "#/components/schemas/MinimumSupport" }
         correction: { $ref: "#/components/schemas/Correction" }
         check_coverage_is_full: *coverage
         adjust_for: { $ref: "#/components/schemas/AdjustFor" }

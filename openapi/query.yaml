@@ -109,11 +109,13 @@ components:
         feature:
           description: For a PopulationOfIndividualOrganisms node, the feature and qualifier that split the cohort.
         maximum_p_value: { $ref: "#/components/schemas/MaximumPValue" }
+        minimum_support: { $ref: "#/components/schemas/MinimumSupport" }
         correction: { $ref: "#/components/schemas/Correction" }
         adjust_for: { $ref: "#/components/schemas/AdjustFor" }
         unit: { $ref: "#/components/schemas/Unit" }
         regex: { type: string, maxLength: 1000, description: Open nodes bind only ids in which this is found. }
-        max_results: { type: integer, minimum: 0, description: "The strongest are kept. 10,000 unless given." }
+        max_results:
+          { type: integer, minimum: 0, description: "The strongest are kept. Default, the dataset's, else 10,000." }
         partial: { type: boolean, description: Answer the largest connected part of the graph that has an answer. }
         pairs: { type: string, enum: [all, results], description: Which pairs of nodes an overlay tests. }
         verbose: { type: boolean, description: Add percentages and co-occurrence measures to each study. }
@@ -121,7 +123,8 @@ components:
       description: >-
         Features with qualifiers, as a dictionary, {"Sex": {"operator": "=", "value": "Female"}}, or as a list of
         {feature_name, feature_qualifier, year}. Operators are =, <>, <, <=, >, >= (with value), in (with values) and
-        between (with value_a and value_b).
+        between (with value_a and value_b). On a binned feature, "scale": "value" or "level" says whether a number is a
+        measurement or a bin's.
       anyOf:
         - { type: object }
         - { type: array, items: { type: object } }
@@ -129,16 +132,21 @@ components:
       type: number
       nullable: true
       minimum: 0
-      description: Leave out tests with a larger p-value, corrected if a correction is asked. Default, the dataset's, else 1.
+      description: Leave out tests with a larger p-value, corrected if there is a correction. Default, the dataset's, else 1.
+    MinimumSupport:
+      type: integer
+      nullable: true
+      minimum: 0
+      description: Leave out pairs that fewer patients have both of. Default, the dataset's; on event data it can only be raised.
     Correction:
       type: object
       nullable: true
-      description: A correction for multiple testing, over every test made for one asked feature or concept.
+      description: A correction for multiple testing, over every test made for one asked feature or concept. Default, the dataset's.
       required: [method]
       properties:
         method:
           type: string
-          enum: [bonferroni, sidak, holm-sidak, holm, simes-hochberg, hommel, fdr_bh, fdr_by, fdr_tsbh, fdr_tsbky]
+          enum: [bonferroni, sidak, holm-sidak, holm, simes-hochberg, hommel, fdr_bh, fdr_by, fdr_tsbh, fdr_tsbky, none]
         alpha:
           {
             type: number,
@@ -157,7 +165,9 @@ components:
       type: string
       nullable: true
       enum: [row, patient, null]
-      description: With patient, only each patient's latest row in the cohort is counted.
+      description: >-
+        With patient, only each patient's latest row in the cohort is counted. That is the default in TRAPI; on the
+        ICEES routes it is row.
     # The parameters of workflow operations, by the operation's id.
     Parameters.fill:
       type: object

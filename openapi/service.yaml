@@ -10,21 +10,7 @@ paths:
           description: Each dataset as its served version describes it.
           content:
             application/json:
-              schema:
-                type: object
-                required: [datasets]
-                properties:
-                  datasets:
-                    type: array
-                    items:
-                      allOf:
-                        - $ref: "#/components/schemas/DatasetVersion"
-                        - type: object
-                          required: [name, default, versions]
-                          properties:
-                            name: { type: string }
-                            default: { type: boolean }
-                            versions: { type: array, items: { $ref: "#/components/schemas/DatasetVersion" } }
+              schema: { $ref: "#/components/schemas/DatasetList" }
         default: { $ref: "#/components/responses/Detail" }
   /datasets/{name}/features:
     get:
@@ -35,41 +21,15 @@ paths:
         - { name: name, in: path, required: true, schema: { type: string }, example: demo }
         - $ref: "#/components/parameters/datasetVersion"
         - $ref: "#/components/parameters/tableInQuery"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
       responses:
         "200":
           description: The features of every table, or of the one asked.
           content:
             application/json:
-              schema:
-                type: object
-                required: [dataset, features]
-                properties:
-                  dataset: { $ref: "#/components/schemas/Provenance" }
-                  features:
-                    type: array
-                    items:
-                      type: object
-                      required: [table, name, type, levels, ordered, categories, concepts]
-                      properties:
-                        table: { type: string }
-                        name: { type: string }
-                        label: { type: string }
-                        description: { type: string }
-                        type: { type: string }
-                        levels: { type: array, items: {}, description: In order. }
-                        ordered: { type: boolean }
-                        unit: { type: string }
-                        bins:
-                          type: object
-                          description: One more edge than levels. An open end is the largest double.
-                          properties:
-                            method: { type: string, enum: [cut, qcut, edges] }
-                            edges: { type: array, items: { type: number } }
-                            closed: { type: string, enum: [left, right] }
-                        categories: { type: array, items: { type: string } }
-                        concepts:
-                          { type: array, items: { type: object }, description: The nodes that the feature measures. }
-                        identifiers: { type: array, items: { type: string }, description: Other ids that stand for it. }
+              schema: { $ref: "#/components/schemas/FeatureList" }
         default: { $ref: "#/components/responses/Detail" }
   /tos:
     get:
@@ -122,6 +82,25 @@ components:
         schema: { type: integer, minimum: 1 },
         description: The served version unless given.,
       }
+    search:
+      name: search
+      in: query
+      schema: { type: string, maxLength: 200 }
+      description: Only the features that these words find, by name, label, synonym or id. A slip of typing is forgiven.
+    limit:
+      {
+        name: limit,
+        in: query,
+        schema: { type: integer, minimum: 0, maximum: 1000000000 },
+        description: The most to list.,
+      }
+    offset:
+      {
+        name: offset,
+        in: query,
+        schema: { type: integer, minimum: 0, maximum: 1000000000 },
+        description: How many to pass over.,
+      }
     tableInQuery: { name: table, in: query, schema: { type: string }, description: patient or visit. }
   responses:
     Detail:
@@ -138,37 +117,3 @@ components:
       content:
         application/json:
           schema: { type: string }
-  schemas:
-    Provenance:
-      type: object
-      required: [name, version, synthetic, disclosure]
-      properties:
-        name: { type: string }
-        version: { type: integer }
-        synthetic: { type: boolean }
-        disclosure: { type: string, enum: [exact, protected, public] }
-    DatasetVersion:
-      type: object
-      required: [version, loaded_at, synthetic, disclosure, sources, terms, tables]
-      properties:
-        version: { type: integer }
-        loaded_at: { type: string }
-        description: { type: string, nullable: true }
-        synthetic: { type: boolean }
-        disclosure: { type: string, enum: [exact, protected, public] }
-        disclosure_rule: { type: string, description: The rule in words. }
-        maximum_p_value: { type: number }
-        adjust_for: { type: array, items: { type: string } }
-        sources: { type: array, items: { type: object } }
-        terms: { type: string }
-        tables:
-          type: array
-          items:
-            type: object
-            properties:
-              name: { type: string }
-              rows: { type: integer, nullable: true }
-              patients: { type: integer, nullable: true }
-              years: { type: array, items: { type: integer } }
-              features: { type: integer }
-              concepts: { type: integer }

@@ -15,6 +15,8 @@ const MANIFEST = {
   tables: { patient: { files: ['patient.tsv'] }, visit: { files: ['visit.tsv'] } },
   features: 'features.yaml',
   subclasses: 'subclasses.tsv',
+  correction: 'fdr_bh',
+  maximum_p_value: 0.05,
 };
 
 const tsv = (lines: (string | number)[][]): string => lines.map((cells) => `${cells.join('\t')}\n`).join('');

@@ -1,15 +1,7 @@
-/** A seeded source of chance (splitmix32), so that the same seed gives the same table everywhere. */
-export class Random {
-  constructor(private state: number) {}
+import { Random as Uniform } from '../src/stats/random.js';
 
-  /** From 0 up to 1. */
-  uniform(): number {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(this.state ^ (this.state >>> 16), 0x21f0aaad);
-    mixed = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-    return ((mixed ^ (mixed >>> 15)) >>> 0) / 2 ** 32;
-  }
-
+/** The distributions that synthetic data is drawn from. */
+export class Random extends Uniform {
   /** Near enough to a standard normal, and bounded, which keeps equal-width bins well filled. */
   bell(): number {
     return (this.uniform() + this.uniform() + this.uniform() - 1.5) * 2;

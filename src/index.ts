@@ -52,7 +52,7 @@ export async function openCrosstab({
   const chosen = databaseUrl || dataDir ? { DATABASE_URL: databaseUrl, CROSSTAB_DATA_DIR: dataDir } : {};
   const settings = readSettings({ ...environment, ...chosen });
   const store = await openStore(settings);
-  const catalogue = new Catalogue(store.database);
+  const catalogue = new Catalogue(store.database, settings.limits);
   return {
     async query<Version extends TrapiVersion>(
       request: unknown,

@@ -16,7 +16,10 @@ const fragments = new Map<string, Fragment>();
 export function readFragment(name: string): Fragment {
   let fragment = fragments.get(name);
   if (!fragment) {
-    fragment = parse(readFileSync(packagePath('openapi', `${name}.yaml`), 'utf8'), { merge: true }) as Fragment;
+    fragment = parse(readFileSync(packagePath('openapi', `${name}.yaml`), 'utf8'), {
+      merge: true,
+      maxAliasCount: -1,
+    }) as Fragment;
     fragments.set(name, fragment);
   }
   return fragment;

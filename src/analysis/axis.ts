@@ -1,6 +1,8 @@
+import { binNote, measuredRange, type Note } from '../dataset/bin-notes.js';
 import type { QualifiedFeature } from '../dataset/cohort.js';
 import type { Feature, Level } from '../dataset/feature.js';
-import { describeQualifier, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
+import { startsWithAbsence } from '../dataset/presence.js';
+import { describeQualifier, isComparison, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import { Fault } from '../fault.js';
 import type { DataTable } from './dataset.js';
 
@@ -28,7 +30,7 @@ export function levelAxis(feature: Feature): Axis {
       feature,
       bins: feature.levels.map((_, level) => [level]),
       labels: feature.levels,
-      ordered: feature.ordered,
+      ordered: feature.ordered && !feature.unsigned,
     };
     levelAxes.set(feature, axis);
   }
@@ -39,8 +41,12 @@ export function levelAxis(feature: Feature): Axis {
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
   const feature = table.feature(name);
   const bins = qualifiers.map((qualifier) => qualifiedLevels(feature, qualifier));
-  const ordered = feature.ordered && bins.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
-  return { feature, bins, labels: qualifiers.map((bin) => describeQualifier(name, bin)), qualifiers, ordered, year };
+  const ordered = levelAxis(feature).ordered && bins.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
+  const label = (qualifier: Qualifier): string => {
+    const range = isComparison(qualifier) ? measuredRange(feature, qualifier) : undefined;
+    return describeQualifier(name, qualifier) + (range ? ` (${range})` : '');
+  };
+  return { feature, bins, labels: qualifiers.map(label), qualifiers, ordered, year };
 }
 
 const OPPOSITES = { '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' } as const;
@@ -58,7 +64,11 @@ export function splitAxis(table: DataTable, { feature: name, qualifiers, year }:
   const inside = new Set(qualifiedLevels(feature, qualifier));
   const opposite: Qualifier =
     'value' in qualifier
-      ? { operator: OPPOSITES[qualifier.operator], value: qualifier.value }
+      ? {
+          operator: OPPOSITES[qualifier.operator],
+          value: qualifier.value,
+          ...(qualifier.scale && { scale: qualifier.scale }),
+        }
       : { operator: 'in', values: feature.levels.filter((_, level) => !inside.has(level)) };
   return qualifiedAxis(table, { feature: name, qualifiers: [qualifier, opposite], year });
 }
@@ -76,4 +86,14 @@ export function coverage({ feature, bins }: Axis): { gaps: Level[]; overlaps: Le
 /** One bin that holds every level: the rows that have a value. */
 export function presenceAxis(feature: Feature): Axis {
   return { feature, bins: [[...feature.levels.keys()]], labels: ['any'], ordered: false };
+}
+
+/** The bins whose patients have the feature: all of them, unless its first level means that they do not. */
+export function presentBins({ feature, bins }: Axis): number[] {
+  return [...bins.keys()].filter((bin) => !startsWithAbsence(feature) || !bins[bin].includes(0));
+}
+
+/** How the numbers of an axis's qualifiers were read. */
+export function axisNotes({ feature, qualifiers = [] }: Axis): Note[] {
+  return qualifiers.filter(isComparison).flatMap((qualifier) => binNote(feature, qualifier) ?? []);
 }

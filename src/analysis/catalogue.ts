@@ -1,17 +1,28 @@
-import type { TableShape } from '../dataset/version.js';
+import { checkIndexSize } from '../dataset/index-size.js';
+import { asServed } from '../dataset/served-version.js';
+import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { TableIndex } from '../engine/table-index.js';
 import { Fault, quote } from '../fault.js';
+import { Recent } from '../recent.js';
+import type { Limits } from '../settings.js';
 import { readChunks, readIdentities } from '../store/chunks.js';
-import { type CohortRecord, findCohort } from '../store/cohorts.js';
+import { type CohortRecord, definitionHash, findCohort, registerCohort } from '../store/cohorts.js';
 import { perturbationSecret } from '../store/secret.js';
+import { readSegments } from '../store/segments.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
+import type { Caller } from './caller.js';
 import { type IndexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
-import { Dataset } from './dataset.js';
-import { EXACT, protectedBy } from './disclosure.js';
+import { Dataset, type VersionInfo } from './dataset.js';
+import { EXACT, protectedBy, publishedBy } from './disclosure.js';
+import { publishedCohort, unpublished } from './publication.js';
 
 /** How many indexes of versions other than the served ones stay in memory. */
 const SPARE_INDEXES = 2;
+/** And how many of those versions' dictionaries. */
+const SPARE_VERSIONS = 4;
+/** How many cohorts' rows each index keeps. */
+const KEPT_COHORTS = 4;
 const REMEMBERED_COHORTS = 1000;
 const LONG_READ_MS = 600_000;
 
@@ -28,10 +39,13 @@ function remember<Key, Value>(map: Map<Key, Promise<Value>>, key: Key, make: () 
 
 const revisionKey = (entry: VersionEntry): string => `${entry.id} ${entry.conceptRevision}`;
 
-/** Once a dataset is served protected, an exact version of it would give away all that the protection hides. */
-function isWithheld({ name, disclosure }: VersionEntry, entries: readonly VersionEntry[]): boolean {
-  const isGuarded = (other: VersionEntry): boolean => other.isServed && other.disclosure === 'protected';
-  return disclosure === 'exact' && entries.some((other) => other.name === name && isGuarded(other));
+function servedRule({ name }: VersionEntry, entries: readonly VersionEntry[]): DisclosureRule | undefined {
+  return entries.find((other) => other.name === name && other.isServed)?.disclosure;
+}
+
+/** Once a dataset is served with noise, an exact version of it would give away all that the noise hides. */
+function isWithheld(entry: VersionEntry, entries: readonly VersionEntry[]): boolean {
+  return entry.disclosure === 'exact' && servedRule(entry, entries) !== 'exact';
 }
 
 /** This process's view of the store: which versions exist, and the indexes of those in use. */
@@ -40,10 +54,13 @@ export class Catalogue {
   private readonly datasets = new Map<string, Promise<Dataset>>();
   /** By version id and table. */
   private readonly sources = new Map<string, Promise<IndexedTable>>();
-  private readonly cohorts = new Map<string, CohortRecord>();
+  private readonly cohorts = new Recent<string, CohortRecord>(REMEMBERED_COHORTS);
   private refreshing: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly database: Database) {}
+  constructor(
+    readonly database: Database,
+    private readonly limits: Pick<Limits, 'indexBytes' | 'cohorts'>,
+  ) {}
 
   get entries(): readonly VersionEntry[] {
     return this.known.filter((entry) => !isWithheld(entry, this.known));
@@ -75,16 +92,33 @@ export class Catalogue {
     return done;
   }
 
-  /** The default dataset and its served version, unless others are named. */
-  async dataset(name?: string, version?: number): Promise<Dataset> {
+  /** The default dataset and its served version, unless others are named. With no caller, it is the public that asks. */
+  async dataset(name?: string, version?: number, caller?: Caller): Promise<Dataset> {
+    const served = pickVersion(this.known, name);
+    if (
+      served.disclosure === 'public' &&
+      (version ?? served.version) !== served.version &&
+      !caller?.mayUse(served.name)
+    ) {
+      throw unpublished((await this.open(served)).version, `version ${version}`);
+    }
     const entry = pickVersion(this.known, name, version);
     if (!isWithheld(entry, this.known)) return this.open(entry);
-    const reason = `has exact counts, and is withheld while ${entry.name} is served protected`;
+    const reason = `has exact counts, and is withheld while ${entry.name} is served ${served.disclosure}`;
     throw new Fault('unknown_dataset', `version ${entry.version} ${reason}; leave dataset_version out`);
   }
 
-  /** A stored cohort. Its definition never changes, so one that has been read still answers while the store is down. */
-  async cohort(dataset: string, id: string): Promise<CohortRecord> {
+  /** What a listing says of a version. It is read from the store each time, so that no old version stays in memory. */
+  async outline(entry: VersionEntry): Promise<Dataset> {
+    const kept = this.datasets.get(revisionKey(entry));
+    return kept ?? (entry.isServed ? this.open(entry) : this.read(entry));
+  }
+
+  /** A published cohort or a stored one. One that has been read still answers while the store is down. */
+  async cohort(version: VersionInfo, id: string, caller?: Caller): Promise<CohortRecord> {
+    const published = publishedCohort(version, id, caller);
+    if (published) return published;
+    const dataset = version.name;
     const key = JSON.stringify([dataset, id]);
     const record = this.cohorts.get(key) ?? (await withStoreTimeout(findCohort(this.database, dataset, id)));
     if (!record) {
@@ -93,9 +127,17 @@ export class Catalogue {
         `${dataset} has no cohort ${quote(id)}; GET /patient/cohort/dictionary lists them`,
       );
     }
-    this.cohorts.set(key, record);
-    if (this.cohorts.size > REMEMBERED_COHORTS) this.cohorts.delete(this.cohorts.keys().next().value as string);
-    return record;
+    return this.cohorts.set(key, record);
+  }
+
+  /** The id of a cohort that a query defines in passing. A store that cannot be written to costs only its lookup. */
+  async noteCohort(dataset: string, definition: Omit<CohortRecord, 'id'>): Promise<string> {
+    try {
+      return await withStoreTimeout(registerCohort(this.database, dataset, definition, this.limits.cohorts));
+    } catch (error) {
+      if (!(error instanceof Fault) || error.code !== 'store_read_only') throw error;
+      return `COHORT:unsaved-${definitionHash(definition).slice(0, 16)}`;
+    }
   }
 
   async close(): Promise<void> {
@@ -105,33 +147,45 @@ export class Catalogue {
   }
 
   private open(entry: VersionEntry): Promise<Dataset> {
-    return remember(this.datasets, revisionKey(entry), async () => {
-      const version = await withStoreTimeout(readVersion(this.database, entry.id), LONG_READ_MS);
-      const isProtected = version.profile.disclosure === 'protected';
-      return new Dataset(version, (shape) =>
-        remember(this.sources, `${entry.id} ${shape.name}`, () =>
-          withStoreTimeout(this.index(entry.id, shape, isProtected), LONG_READ_MS),
-        ),
-      );
-    });
+    return remember(this.datasets, revisionKey(entry), () => this.read(entry));
   }
 
-  private async index(versionId: number, shape: TableShape, isProtected: boolean): Promise<IndexedTable> {
-    const disclosure = isProtected ? protectedBy(await perturbationSecret(this.database)) : EXACT;
-    const index = new TableIndex(shape, await readIdentities(this.database, versionId, shape));
+  private async read(entry: VersionEntry): Promise<Dataset> {
+    const version = asServed(await withStoreTimeout(readVersion(this.database, entry.id), LONG_READ_MS));
+    const open = (shape: TableShape): Promise<IndexedTable> =>
+      remember(this.sources, `${entry.id} ${shape.name}`, async () => {
+        checkIndexSize(version.name, version.tables, this.limits.indexBytes);
+        return withStoreTimeout(this.index(entry, shape), LONG_READ_MS);
+      });
+    return new Dataset(version, open);
+  }
+
+  private async index({ id, disclosure }: VersionEntry, shape: TableShape): Promise<IndexedTable> {
+    const secret = disclosure === 'exact' ? undefined : await perturbationSecret(this.database);
+    const index = new TableIndex(shape, await readIdentities(this.database, id, shape, disclosure));
     try {
-      await readChunks(this.database, versionId, shape, (chunk) => index.addChunk(chunk));
+      await readChunks(this.database, id, shape, (chunk) => index.addChunk(chunk));
+      await readSegments(this.database, id, shape, (segment) => index.addSegment(segment));
     } catch (error) {
       index.release();
       throw error;
     }
-    return { index, disclosure };
+    const live = secret ? protectedBy(secret) : EXACT;
+    return {
+      index,
+      disclosureOf: (view) => (view ? publishedBy(secret as Buffer, view.digest) : live),
+      cohorts: new Recent(KEPT_COHORTS),
+    };
   }
 
   /** Drops what was deleted or has been superseded. Requests in flight hold their own references. */
   private evict(): void {
-    const current = new Set(this.known.map(revisionKey));
-    for (const key of this.datasets.keys()) if (!current.has(key)) this.datasets.delete(key);
+    const current = new Map(this.known.map((entry) => [revisionKey(entry), entry]));
+    let spareVersions = SPARE_VERSIONS;
+    for (const key of [...this.datasets.keys()].reverse()) {
+      const entry = current.get(key);
+      if (!entry || (!entry.isServed && spareVersions-- <= 0)) this.datasets.delete(key);
+    }
     const entries = new Map(this.known.map((entry) => [entry.id, entry]));
     let spare = SPARE_INDEXES;
     for (const [key, source] of [...this.sources].reverse()) {

@@ -1,8 +1,11 @@
-import { type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
+import { type Concept, type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
 import { type Feature, TABLE_NAMES } from '../dataset/feature.js';
 import { Ontology } from '../dataset/ontology.js';
+import { FeatureSearch } from '../dataset/search.js';
 import type { DatasetVersion, TableShape } from '../dataset/version.js';
+import { yearFeature } from '../dataset/year-feature.js';
 import { didYouMean, Fault, quote } from '../fault.js';
+import { groupBy } from '../group-by.js';
 import { type IndexedTable, type TableCounts, TRUE_COUNTS } from './counting/indexed-table.js';
 
 /** A version less its tables, whose sizes are true counts. */
@@ -15,7 +18,15 @@ export class DataTable {
   readonly concepts: ConceptIndex;
   readonly ontology: Ontology;
   readonly [TRUE_COUNTS]: TableCounts;
+  /** Whether some of its features are concepts of event data. */
+  readonly hasEvents: boolean;
+  /** Those that were loaded, and then `year`, which is asked for by name but not listed. */
+  private readonly named: Feature[];
   private readonly positions: Map<string, number>;
+  private measured?: Map<Feature, Concept[]>;
+  private finder?: FeatureSearch;
+  private readonly hasRollUps: boolean;
+  private readonly ofOneTest: Map<number | undefined, Feature[]>;
 
   constructor(
     readonly dataset: VersionInfo,
@@ -25,18 +36,68 @@ export class DataTable {
     this[TRUE_COUNTS] = counts;
     this.shape = { name, features };
     this.years = years.map(({ year }) => year).filter((year) => year !== null);
-    this.positions = new Map(features.map((feature, position) => [feature.name, position]));
+    this.hasEvents = counts.shape.lists !== undefined;
+    const year = yearFeature(features, this.years);
+    this.named = year ? [...features, year] : features;
+    this.positions = new Map(this.named.map((feature, position) => [feature.name, position]));
+    this.hasRollUps = this.hasEvents || features.some(({ isRollUp }) => isRollUp);
+    this.ofOneTest = groupBy(features, ({ events }) => events?.among);
     this.concepts = indexConcepts(name, features, dataset.normalization);
     this.ontology = new Ontology(dataset.subclasses, this.concepts, dataset.normalization);
   }
 
+  /** By its name; a concept of event data also by any of its ids. */
+  private find(name: string): Feature | undefined {
+    const position = this.positions.get(name);
+    if (position !== undefined) return this.named[position];
+    return this.hasEvents ? this.concepts.find(name)?.features.find(({ events }) => events) : undefined;
+  }
+
   hasFeature(name: string): boolean {
-    return this.positions.has(name);
+    return this.find(name) !== undefined;
+  }
+
+  /** Whether it is the rows' year, and not a feature that was loaded. */
+  isYear(feature: Feature): boolean {
+    return this.position(feature) >= this.shape.features.length;
+  }
+
+  /** The concepts that each feature measures. */
+  get conceptsByFeature(): Map<Feature, Concept[]> {
+    if (this.measured) return this.measured;
+    const measured = new Map(this.shape.features.map((feature) => [feature, [] as Concept[]]));
+    for (const concept of this.concepts.all)
+      for (const feature of concept.features) measured.get(feature)?.push(concept);
+    this.measured = measured;
+    return measured;
+  }
+
+  /** The features that some words find, best first; with none, all of them in order. */
+  search(words?: string): readonly Feature[] {
+    if (!words?.trim()) return this.shape.features;
+    this.finder ??= new FeatureSearch(this.conceptsByFeature);
+    return this.finder.find(words);
+  }
+
+  /** The features of the concepts above and below an id. */
+  kin(curie: string): Feature[] {
+    return [...this.ontology.ancestors(curie), ...this.ontology.descendants(curie)].flatMap(({ features }) => features);
+  }
+
+  /**
+   * The features that one is never tested against. Whoever has a concept has its roll-ups by definition, and the high
+   * and low results of one test are two sides of one measurement.
+   */
+  relatives(feature: Feature): Feature[] {
+    const kin = this.hasRollUps && feature.id ? this.kin(feature.id) : [];
+    const rolledUp = this.hasEvents ? kin : kin.filter((other) => other.isRollUp || feature.isRollUp);
+    const ofItsTest = feature.events?.among === undefined ? [] : (this.ofOneTest.get(feature.events.among) ?? []);
+    return [...rolledUp, ...ofItsTest].filter((other) => other !== feature);
   }
 
   feature(name: string): Feature {
-    const position = this.positions.get(name);
-    if (position !== undefined) return this.shape.features[position];
+    const found = this.find(name);
+    if (found) return found;
     const remedy =
       didYouMean(name, this.positions.keys()) || `; GET /datasets/${this.dataset.name}/features lists them`;
     throw new Fault('unknown_feature', `unknown feature ${quote(name)} in the ${this.shape.name} table${remedy}`);

@@ -1,15 +1,17 @@
+import type { Note } from '../dataset/bin-notes.js';
 import type { Feature } from '../dataset/feature.js';
 import { without } from '../engine/row-set.js';
-import { Fault } from '../fault.js';
+import { Fault, listSome } from '../fault.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
+import { cellName } from './counting/cells.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
 import { type GroupSize, type Released, SMALL_GROUP } from './disclosure.js';
 import { Population } from './population.js';
+import { unpublished } from './publication.js';
 import type { RequestBudget } from './request-budget.js';
-import { combinations } from './strata.js';
 
 export interface Distribution {
   feature: Feature;
@@ -18,13 +20,20 @@ export interface Distribution {
   missing: Released;
 }
 
-/** How each feature of the table is distributed in a population. */
-export async function distributions(population: Population): Promise<Distribution[]> {
-  const { table, budget } = population;
+function missingCount(population: Population, feature: Feature): Released {
   const source = population[TRUE_COUNTS];
-  const { rows, index, disclosure } = source;
-  const { features } = table.shape;
-  budget.book(0, features.reduce((sum, { levels }) => sum + levels.length, 0) * rows.words.byteLength);
+  // No patient lacks an event that needs no test, and under protection a count of none is hidden.
+  if (feature.events && feature.events.among === undefined) return null;
+  const missing = without(source.rows, source.index.withValues(source.rows, [feature]));
+  return releaseSize(source, missing, { names: [cellName(feature, 'missing')] });
+}
+
+/** How some features are distributed in a population. */
+export async function distributions(population: Population, features: readonly Feature[]): Promise<Distribution[]> {
+  const { budget } = population;
+  const { rows, index } = population[TRUE_COUNTS];
+  const bitmaps = features.reduce((sum, { levels, events }) => sum + (events ? 0 : levels.length), 0);
+  budget.book(0, bitmaps * rows.words.byteLength + index.eventCost(undefined, 1));
   const crosstabs = await Crosstabs.count(population, undefined, features);
   const total = population.rowCount();
   const found: Distribution[] = [];
@@ -34,43 +43,81 @@ export async function distributions(population: Population): Promise<Distributio
     const isSmall = crosstabs.groupSize(axis) === 'small';
     const counts = isSmall ? feature.levels.map(() => null) : crosstabs.release(axis)[0];
     let missing: Released = null;
-    if (disclosure.rule !== 'exact') {
-      missing = releaseSize(source, without(rows, index.withValues(rows, [feature])));
-    } else if (!isSmall) {
-      missing = counts.reduce((rest: number, count) => rest - (count as number), total as number);
-    }
+    if (population.rule !== 'exact') missing = missingCount(population, feature);
+    else if (!isSmall) missing = counts.reduce((rest: number, count) => rest - (count as number), total as number);
     found.push({ feature, counts, missing });
   }
   return found;
 }
 
-/** The count of every combination of some features' levels, the last feature's changing fastest. */
-export async function jointDistribution(
-  population: Population,
-  features: Feature[],
-): Promise<{ groupSize: GroupSize; counts: Released[] }> {
-  const { budget } = population;
-  const { rows, disclosure } = population[TRUE_COUNTS];
-  const cells = combinations(features);
-  if (cells > budget.limits.cells) {
-    const limit = `the limit is ${budget.limits.cells} (${limitName('cells')})`;
-    throw new Fault('too_much_work', `these features make ${cells} cells, and ${limit}; ask for fewer`);
-  }
-  budget.book(1, 2 * cells * rows.words.byteLength);
-  const leading = features.slice(0, -1);
-  const last = levelAxis(features[features.length - 1]);
-  const crosstabs = await Crosstabs.count(population, undefined, [last.feature], leading);
-  const groupSize = crosstabs.groupSize(last, 'strata');
-  if (groupSize !== 'large') return { groupSize, counts: [] };
+export interface JointDistribution {
+  groupSize: GroupSize;
+  /** Every combination of the levels that the cohort allows, the last feature's changing fastest. */
+  cells: { levels: number[]; count: Released }[];
+  notes: Note[];
+}
 
-  const counts: Released[] = new Array(cells).fill(disclosure.rule === 'exact' ? 0 : null);
-  for (const [stratum, levels] of crosstabs.stratumLevels.entries()) {
-    await budget.pause();
-    const first = levels.reduce((at, level, depth) => (at + level) * features[depth + 1].levels.length, 0);
-    const [released] = crosstabs.release(last, stratum);
-    for (const [level, count] of released.entries()) counts[first + level] = count;
+/** The share of a level's rows that hidden cells may take before a table says so. */
+const MOST_HIDDEN_UNSAID = 0.1;
+
+/** Compares each level's shown cells with its own released size, so that the warning tells nothing new. */
+function hiddenShareNotes(population: Population, features: Feature[], cells: JointDistribution['cells']): Note[] {
+  const source = population[TRUE_COUNTS];
+  const complete = source.index.withValues(source.rows, features);
+  const losses = features.flatMap((feature, place) => {
+    const shown = feature.levels.map(() => 0);
+    const hasHidden = feature.levels.map(() => false);
+    for (const { levels, count } of cells) {
+      shown[levels[place]] += count ?? 0;
+      hasHidden[levels[place]] ||= count === null;
+    }
+    return feature.levels.flatMap((level, at) => {
+      const size = hasHidden[at] ? releaseSize(source, source.index.inBin(complete, { feature, levels: [at] })) : null;
+      const share = size === null ? 0 : 1 - shown[at] / size;
+      return share > MOST_HIDDEN_UNSAID
+        ? [{ share, text: `${feature.name} = ${level} keeps ${shown[at]} of ${size}` }]
+        : [];
+    });
+  });
+  if (losses.length === 0) return [];
+  const worst = listSome(
+    losses.sort((a, b) => b.share - a.share).map(({ text }) => text),
+    5,
+  );
+  const message = `Hidden cells take much of this table: ${worst}. A model fitted to it will be biased; ask for fewer features.`;
+  return [{ level: 'WARNING', code: 'MuchHidden', message }];
+}
+
+/** The count of every combination of some features' levels. */
+export async function jointDistribution(population: Population, features: Feature[]): Promise<JointDistribution> {
+  const { budget, table } = population;
+  if (population.view) throw unpublished(table.dataset, 'the multivariate table');
+  const allowed = features.map((feature) => population.levelsAllowed(feature));
+  const size = allowed.reduce((product, levels) => product * levels.length, 1);
+  if (size > budget.limits.cells) {
+    const limit = `the limit is ${budget.limits.cells} (${limitName('cells')})`;
+    throw new Fault('too_much_work', `these features make ${size} cells, and ${limit}; ask for fewer`);
   }
-  return { groupSize, counts };
+  budget.book(1, 2 * size * population[TRUE_COUNTS].rows.words.byteLength);
+  const last = levelAxis(features[features.length - 1]);
+  const crosstabs = await Crosstabs.count(population, undefined, [last.feature], features.slice(0, -1));
+  const groupSize = crosstabs.groupSize(last, 'strata');
+  if (groupSize !== 'large') return { groupSize, cells: [], notes: [] };
+
+  const released = crosstabs.releaseStrata(last);
+  const byLevels = new Map(crosstabs.stratumLevels.map((levels, stratum) => [levels.join(), released[stratum][0]]));
+  let leading: number[][] = [[]];
+  for (const levels of allowed.slice(0, -1))
+    leading = leading.flatMap((chosen) => levels.map((level) => [...chosen, level]));
+  const none = population.rule === 'exact' ? 0 : null;
+  const cells = leading.flatMap((chosen) => {
+    const counts = byLevels.get(chosen.join());
+    return allowed[allowed.length - 1].map((level) => ({
+      levels: [...chosen, level],
+      count: counts ? counts[level] : none,
+    }));
+  });
+  return { groupSize, cells, notes: population.rule === 'exact' ? [] : hiddenShareNotes(population, features, cells) };
 }
 
 /** A table's size. A perturbed one needs the index, which is not worth loading for a version that is only listed. */
@@ -86,7 +133,9 @@ export async function tableSize(
   if (!isServed) return hidden;
   try {
     const everyone = await Population.select(table, {}, budget);
-    return { rows: everyone.rowCount(), patients: everyone.patientCount() };
+    // The public is told of patients only.
+    const rows = everyone.view && rowCount > patientCount ? null : everyone.rowCount();
+    return { rows, patients: everyone.patientCount() };
   } catch (error) {
     if (error instanceof Fault && error.code === 'small_cohort') return hidden;
     throw error;

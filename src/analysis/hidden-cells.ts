@@ -1,15 +1,17 @@
-import { type Counts, isTwoByTwo, margins } from '../stats/table.js';
+import { type Counts, isTwoByTwo, margins, withMargins } from '../stats/table.js';
 import type { Test } from '../stats/table-test.js';
-import { linearTrend, meanRank } from '../stats/trend.js';
+import { approximateTrendP, linearTrend, meanRank } from '../stats/trend.js';
 import type { Released } from './disclosure.js';
 
 export const SIGNIFICANT = 0.05;
 
 /** The share of the shown counts that may be left out of a test; and of one that claims an association unchecked. */
-const MOST_LOST = 1 / 3;
+export const MOST_LOST = 1 / 3;
 const MOST_LOST_UNCHECKED = 0.05;
 
-type ReleasedTable = readonly (readonly Released[])[];
+export type ReleasedTable = readonly (readonly Released[])[];
+
+export const hasHiddenCell = (table: ReleasedTable): boolean => table.some((row) => row.includes(null));
 
 /** A table with its hidden cells as zeros. */
 export function shownCounts(table: ReleasedTable): number[][] {
@@ -17,7 +19,7 @@ export function shownCounts(table: ReleasedTable): number[][] {
 }
 
 /** The table with whole rows and columns emptied until no hidden cell is left, and the shown counts that this costs. */
-function completePart(table: ReleasedTable): { counts: Counts; lost: number } {
+export function completePart(table: ReleasedTable): { counts: Counts; lost: number } {
   const counts = shownCounts(table);
   for (let lost = 0; ; ) {
     const { rows, columns } = margins(counts);
@@ -42,7 +44,10 @@ function completePart(table: ReleasedTable): { counts: Counts; lost: number } {
   }
 }
 
-/** The table with each hidden cell as full, or as empty, as best works against a trend of the given sign. */
+/**
+ * The table with each hidden cell as full, or as empty, as best works against a trend of the given sign. Against a
+ * rising trend, [[900, null], [80, 40]] becomes [[900, 13], [80, 40]]; against a falling one, [[900, 0], [80, 40]].
+ */
 function filledAgainst(table: ReleasedTable, sign: number, mostHidden: number): Counts {
   const { rows, columns, total } = margins(table.map((row) => row.map((count) => count ?? 1)));
   const [rowMean, columnMean] = [meanRank(rows, total), meanRank(columns, total)];
@@ -62,17 +67,19 @@ export function testReleased<Result extends Test>(
   mostHidden: number,
   test: (strata: readonly Counts[]) => Result | undefined,
 ): Result | undefined {
-  if (!strata.some((table) => table.some((row) => row.includes(null)))) return test(strata as Counts[]);
+  if (!strata.some(hasHiddenCell)) return test(strata as Counts[]);
   const parts = strata.map(completePart);
   const result = test(parts.map(({ counts }) => counts));
   if (!result) return undefined;
   const lost = parts.reduce((sum, part) => sum + part.lost, 0);
+  // Levels that have patients were dropped, so a ratio of the two that are left would pass for the whole feature's.
+  if (lost > 0 && !isTwoByTwo(strata[0])) result.oddsRatio = undefined;
   const lostShare = lost / (lost + result.total);
   if (lostShare > MOST_LOST) return undefined;
   if ((isOrdered || isTwoByTwo(strata[0])) && result.trendP < SIGNIFICANT) {
     const sign = Math.sign(result.trendR);
-    const worst = linearTrend(strata.map((table) => filledAgainst(table, sign, mostHidden)));
-    return Math.sign(worst.r) === sign && worst.p < SIGNIFICANT ? result : undefined;
+    const worst = linearTrend(strata.map((table) => withMargins(filledAgainst(table, sign, mostHidden))));
+    return Math.sign(worst.r) === sign && approximateTrendP(worst) < SIGNIFICANT ? result : undefined;
   }
   return result.pValue >= SIGNIFICANT || lostShare <= MOST_LOST_UNCHECKED ? result : undefined;
 }

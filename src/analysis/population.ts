@@ -1,11 +1,14 @@
+import { binNote, measuredRange, type Note } from '../dataset/bin-notes.js';
 import { type Cohort, describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
-import { type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
-import type { RowSet } from '../engine/row-set.js';
+import { conditionLevels, type Qualifier } from '../dataset/qualifier.js';
+import type { DisclosureRule, PublishedView } from '../dataset/version.js';
 import { Fault, listSome } from '../fault.js';
-import { type IndexedTable, type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
+import { chosenYear, selectRows } from './counting/cohort-rows.js';
+import { type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
 import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
+import { findView, isPublicAccess } from './publication.js';
 import type { RequestBudget } from './request-budget.js';
 
 export type Unit = 'row' | 'patient';
@@ -19,6 +22,8 @@ export interface Scope {
   followPatients?: boolean;
   /** `patient` keeps only each patient's latest row. */
   unit?: Unit;
+  /** What to count where no unit is asked. Default: rows, as ICEES does. */
+  defaultUnit?: Unit;
 }
 
 /**
@@ -34,18 +39,17 @@ export class Population {
     readonly table: DataTable,
     readonly scope: Scope,
     readonly budget: RequestBudget,
-    indexed: IndexedTable,
-    rows: RowSet,
+    /** Set when the public asks. */
+    readonly view: PublishedView | undefined,
+    selected: Pick<PopulationCounts, 'index' | 'disclosure' | 'rows'>,
   ) {
     const { name, rowCount, patientCount } = table[TRUE_COUNTS].shape;
-    const { patients } = indexed.index;
-    const isOneEach = scope.unit === 'patient' || (name === 'patient' && scope.year !== undefined);
-    this.mayRepeat = !isOneEach && patients.mostRowsOfOne > 1;
+    const { patients } = selected.index;
+    this.mayRepeat = scope.unit !== 'patient' && couldRepeat(table, scope);
     const mostRows = this.mayRepeat ? patients.mostRowsOfOne : 1;
     this[TRUE_COUNTS] = {
-      ...indexed,
-      rows,
-      hasRepeats: this.mayRepeat && patients.haveRepeats(rows),
+      ...selected,
+      hasRepeats: this.mayRepeat && patients.haveRepeats(selected.rows),
       weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : mostRows,
       // One patient's most is rounded up, so that no test gives it away.
       mostHidden: (SMALL_GROUP + MOST_NOISE) * 2 ** Math.ceil(Math.log2(mostRows)),
@@ -54,21 +58,27 @@ export class Population {
 
   static async select(table: DataTable, asked: Scope, budget: RequestBudget): Promise<Population> {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
+    const { dataset, shape } = table;
+    const view = isPublicAccess(dataset, budget.caller) ? findView(table, scope) : undefined;
+    if ((view || scope.defaultUnit === 'patient') && couldRepeat(table, scope)) scope.unit ??= 'patient';
+    const cohortYear = chosenYear(scope);
+    await budget.caller?.record({
+      dataset: dataset.name,
+      version: dataset.version,
+      table: shape.name,
+      year: scope.year,
+      cohortYear: cohortYear === scope.year ? undefined : cohortYear,
+      conditions: scope.cohort?.conditions ?? [],
+    });
     const indexed = await table[TRUE_COUNTS].open();
     const { index } = indexed;
-    const cohortYear = chosenYear(scope);
-    let rows = index.rowsOfYear(cohortYear);
-    for (const condition of scope.cohort?.conditions ?? []) {
-      await budget.pause();
-      const feature = table.feature(condition.feature);
-      const levels = conditionLevels(feature, condition.qualifiers);
-      const isOfTheseRows = condition.year === cohortYear && table.shape.name === 'patient';
-      rows = index.inBin(rows, { feature, levels, year: isOfTheseRows ? undefined : condition.year });
-    }
-    if (cohortYear !== scope.year) rows = index.patients.follow(rows, index.rowsOfYear(scope.year));
-    if (scope.unit === 'patient') rows = index.patients.latest(rows);
+    const rows = await selectRows(table, indexed, scope, budget);
 
-    const population = new Population(table, scope, budget, indexed, rows);
+    const population = new Population(table, scope, budget, view, {
+      index,
+      disclosure: indexed.disclosureOf(view),
+      rows,
+    });
     // Close to the floor, a protected cohort stands or falls by its released size.
     const isLarge =
       index.patients.exceed(rows, SMALL_GROUP + MOST_NOISE) ||
@@ -84,14 +94,22 @@ export class Population {
     );
   }
 
-  /** How many of a feature's levels the rows may have, going by the cohort's definition alone. */
-  levelsAllowed(feature: Feature): number {
+  /** The rule that its counts are released under. A named key gets `protected` from a public dataset. */
+  get rule(): DisclosureRule {
+    return this[TRUE_COUNTS].disclosure.rule;
+  }
+
+  /** The levels of a feature that the rows may have, going by the cohort's definition alone. */
+  levelsAllowed(feature: Feature): number[] {
     const { cohort, year } = this.scope;
     const isOfTheseRows = chosenYear(this.scope) === year;
     const qualifiers = (isOfTheseRows ? (cohort?.conditions ?? []) : [])
-      .filter((condition) => condition.feature === feature.name && condition.year === undefined)
+      .filter((condition) => this.table.feature(condition.feature) === feature && condition.year === undefined)
       .flatMap((condition) => condition.qualifiers);
-    return (qualifiers.length > 0 ? conditionLevels(feature, qualifiers) : feature.levels).length;
+    const levels = conditionLevels(feature, qualifiers);
+    return year !== undefined && this.table.isYear(feature)
+      ? levels.filter((level) => feature.levels[level] === year)
+      : levels;
   }
 
   rowCount(): Released {
@@ -101,7 +119,9 @@ export class Population {
 
   patientCount(): Released {
     const counts = this[TRUE_COUNTS];
-    return releaseSize(counts, counts.hasRepeats ? counts.index.patients.latest(counts.rows) : counts.rows, 1);
+    return releaseSize(counts, counts.hasRepeats ? counts.index.patients.latest(counts.rows) : counts.rows, {
+      weight: 1,
+    });
   }
 
   /** A cohort's size: distinct patients, or visits on the visit table. */
@@ -113,7 +133,9 @@ export class Population {
   describe(): string {
     const { dataset, shape } = this.table;
     const { cohort, year, unit } = this.scope;
-    const conditions = describeConditions(cohort?.conditions ?? []).sort();
+    const range = (name: string, qualifier: Qualifier): string | undefined =>
+      measuredRange(this.table.feature(name), qualifier);
+    const conditions = describeConditions(cohort?.conditions ?? [], range).sort();
     const chosenIn = cohort?.year === undefined || cohort.year === year ? '' : ` as of ${cohort.year}`;
     return [
       `${dataset.name}${dataset.profile.synthetic ? ' (synthetic)' : ''} version ${dataset.version}`,
@@ -121,29 +143,35 @@ export class Population {
       year === undefined ? 'all years' : `year ${year}`,
       (conditions.join(' and ') || `all ${shape.name}s`) + chosenIn,
       ...(unit === 'patient' ? ["each patient's latest row"] : []),
-      ...(dataset.profile.disclosure === 'protected' ? ['protected counts'] : []),
+      ...(this.rule === 'exact' ? [] : [`${this.rule} counts`]),
     ].join(', ');
   }
 
-  /** What a reader should know when one patient is counted several times. */
-  repeatWarning(): string | undefined {
-    // One patient is enough to make `hasRepeats` true, so a protected answer must not show it.
-    const { disclosure, hasRepeats } = this[TRUE_COUNTS];
-    const repeats = disclosure.rule === 'exact' ? hasRepeats : this.mayRepeat;
-    if (!repeats) return undefined;
-    const [cause, remedy] =
-      this.table.shape.name === 'visit' ? ['Visits count', ''] : ['Pooled years count', 'give a year, or '];
-    return `${cause} one patient many times, which overstates significance; ${remedy}set unit to "patient".`;
+  /** Whether a patient is counted several times. One patient is enough to make it so, which only `exact` may show. */
+  get repeatsPatients(): boolean {
+    return this.rule === 'exact' ? this[TRUE_COUNTS].hasRepeats : this.mayRepeat;
+  }
+
+  /** What a reader should know of how the cohort's numbers were read. */
+  cohortNotes(): Note[] {
+    return (this.scope.cohort?.conditions ?? []).flatMap(({ feature, qualifiers }) =>
+      qualifiers.flatMap((qualifier) => binNote(this.table.feature(feature), qualifier) ?? []),
+    );
+  }
+
+  /** And of tests that are made on its rows. */
+  testNotes(): Note[] {
+    if (!this.repeatsPatients) return this.cohortNotes();
+    const isOfVisits = this.table.shape.name === 'visit';
+    const cause = isOfVisits ? 'Visits count' : 'Pooled years count';
+    const remedy = isOfVisits ? '' : 'give a year, or ';
+    const message = `${cause} one patient many times, which overstates significance; ${remedy}set unit to "patient".`;
+    return [...this.cohortNotes(), { level: 'WARNING', code: 'RepeatedPatients', message }];
   }
 }
 
-/** The year in which the cohort's qualifiers are tested. */
-function chosenYear({ cohort, year, followPatients }: Scope): number | undefined {
-  return cohort?.year ?? (followPatients ? undefined : year);
-}
-
-function conditionLevels(feature: Feature, qualifiers: Qualifier[]): number[] {
-  return qualifiers
-    .map((qualifier) => qualifiedLevels(feature, qualifier))
-    .reduce((kept, levels) => kept.filter((level) => levels.includes(level)));
+/** Whether a patient could have several rows in a scope, going by the table's layout. */
+function couldRepeat(table: DataTable, { year }: Scope): boolean {
+  const { name, rowCount, patientCount } = table[TRUE_COUNTS].shape;
+  return rowCount > patientCount && (name === 'visit' || year === undefined);
 }

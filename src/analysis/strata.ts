@@ -8,7 +8,7 @@ import type { Population } from './population.js';
 export function adjusters(table: DataTable, asked?: readonly string[] | null): Feature[] {
   const names = asked ?? table.dataset.profile.adjustFor.filter((name) => table.hasFeature(name));
   // In the table's order, so that the order in which they were asked cannot change a last digit.
-  return [...new Set(names)].map((name) => table.feature(name)).sort((a, b) => table.position(a) - table.position(b));
+  return [...new Set(names.map((name) => table.feature(name)))].sort((a, b) => table.position(a) - table.position(b));
 }
 
 /** How many combinations of levels the features have. */

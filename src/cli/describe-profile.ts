@@ -1,11 +1,36 @@
 import type { Profile } from '../dataset/version.js';
+import { listSome } from '../fault.js';
 
 const RULES = {
-  exact: 'exact (true counts, and no answer about 10 or fewer patients)',
-  protected: 'protected (perturbed counts, and no answer about a small group)',
+  exact: 'exact (true counts, down to a cell of one patient; only for public data or trusted users)',
+  protected: 'protected (perturbed counts for any cohort; only for named users)',
+  public: 'public (perturbed counts for the published cohorts; any other needs a named key)',
 };
+
+function describeDefaults({ maximumPValue = 1, correction, adjustFor, minimumSupport }: Profile): string {
+  if (maximumPValue >= 1) {
+    return (
+      'There is no cut-off, so every pair that can be tested gets an edge, however weak, and reasoners take each edge ' +
+      'for evidence. To serve only what the data supports, set `correction: fdr_bh` and `maximum_p_value: 0.05`.'
+    );
+  }
+  const parts = [
+    `p of ${maximumPValue} or less${correction ? ` after ${correction.method}` : ', not corrected for multiple testing'}`,
+    ...(adjustFor.length > 0 ? [`adjusted for ${adjustFor.join(', ')}`] : []),
+    ...(minimumSupport ? [`with at least ${minimumSupport} patients who have both`] : []),
+  ];
+  return `By default an edge needs a ${parts.join(', ')}.`;
+}
 
 /** What a steward should know of how a dataset will be answered. */
 export function describeProfile(profile: Profile): string[] {
-  return [`Disclosure rule: ${RULES[profile.disclosure]}.`];
+  const published = profile.publish
+    ? [
+        `Published: ${listSome(
+          profile.publish.views.map(({ id }) => id),
+          20,
+        )}.`,
+      ]
+    : [];
+  return [describeDefaults(profile), `Disclosure rule: ${RULES[profile.disclosure]}.`, ...published];
 }

@@ -7,9 +7,9 @@ import { Fault } from '../fault.js';
 import { parseJson } from '../json.js';
 import { kgxEdges, kgxNode } from '../trapi/kgx.js';
 import { Log } from '../trapi/log.js';
+import type { Endpoint } from '../trapi/partners.js';
 import { openQueryContext, type QueryContext } from '../trapi/query-context.js';
 import { checkRequest } from '../trapi/read/schema.js';
-import type { Endpoint } from '../trapi/relations.js';
 import type { QueryOptions } from '../trapi/types.js';
 import { readJsonInput } from './input.js';
 import { note, wholeNumber, withStore, writeResult } from './session.js';
@@ -105,7 +105,7 @@ export function define(command: Command): void {
     .action(async (flags: Flags) => {
       const options = await queryOptions(flags);
       await withStore(async (database, { limits, infores }) => {
-        const catalogue = new Catalogue(database);
+        const catalogue = new Catalogue(database, limits);
         await catalogue.refresh();
         // The limits on one query protect a server from its clients; an export is the operator's own.
         const budget = new RequestBudget({ ...limits, tables: Infinity, scannedGigabytes: Infinity });

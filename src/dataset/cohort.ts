@@ -1,8 +1,8 @@
 import { Fault, quote } from '../fault.js';
-import { isRecord } from '../json.js';
+import { isRecord, type JsonRecord } from '../json.js';
 import type { TableName } from './feature.js';
 import { valueKey } from './levels.js';
-import { describeQualifier, type Qualifier, type Value } from './qualifier.js';
+import { describeQualifier, operandsOf, type Qualifier, type Value } from './qualifier.js';
 
 /** A feature with one qualifier (a condition) or several (the bins of a table's side). */
 export interface QualifiedFeature {
@@ -37,8 +37,7 @@ function readValue(value: unknown, place: string): Value {
   return refuse(place, value, 'a level or a number');
 }
 
-function readQualifier(given: unknown, place: string): Qualifier {
-  if (!isRecord(given)) return refuse(place, given, 'a qualifier, such as {"operator": "=", "value": 1}');
+function readTest(given: JsonRecord, place: string): Qualifier {
   const { operator } = given;
   if (operator === 'between') {
     const [a, b] = [readValue(given.value_a, `${place}.value_a`), readValue(given.value_b, `${place}.value_b`)];
@@ -52,6 +51,16 @@ function readQualifier(given: unknown, place: string): Qualifier {
     return refuse(`${place}.operator`, operator, `one of ${COMPARISONS.join(' ')} in between`);
   }
   return { operator: operator as '=', value: readValue(given.value, `${place}.value`) };
+}
+
+function readQualifier(given: unknown, place: string): Qualifier {
+  if (!isRecord(given)) return refuse(place, given, 'a qualifier, such as {"operator": "=", "value": 1}');
+  const test = readTest(given, place);
+  const { scale } = given;
+  if (scale === undefined || scale === null) return test;
+  return scale === 'value' || scale === 'level'
+    ? { ...test, scale }
+    : refuse(`${place}.scale`, scale, 'value or level');
 }
 
 function readQualified(feature: unknown, qualifiers: unknown, year: unknown, place: string): QualifiedFeature {
@@ -97,11 +106,11 @@ export function readOneFeature(given: unknown, place: string): QualifiedFeature 
 }
 
 /** Equal for two cohorts that have the same definition, whatever the order or form of its keys. It is stored. */
-export function cohortKey(cohort: Cohort): string {
+export function cohortKey(cohort: Cohort, keyOf: (value: unknown) => string = valueKey): string {
   const operands = (qualifier: Qualifier): string[] => {
-    if (qualifier.operator === 'in') return [...new Set(qualifier.values.map(valueKey))].sort();
-    if (qualifier.operator === 'between') return [valueKey(qualifier.value_a), valueKey(qualifier.value_b)];
-    return [valueKey(qualifier.value)];
+    const keys = operandsOf(qualifier).map((value) => keyOf(value));
+    const ordered = qualifier.operator === 'in' ? [...new Set(keys)].sort() : keys;
+    return qualifier.scale ? [...ordered, `scale ${qualifier.scale}`] : ordered;
   };
   const conditions = cohort.conditions.flatMap(({ feature, qualifiers, year }) =>
     qualifiers.map((qualifier) => JSON.stringify([feature, year ?? null, qualifier.operator, operands(qualifier)])),
@@ -109,8 +118,17 @@ export function cohortKey(cohort: Cohort): string {
   return JSON.stringify([cohort.table, cohort.year ?? null, [...new Set(conditions)].sort()]);
 }
 
-export function describeConditions(conditions: readonly QualifiedFeature[]): string[] {
+/** `gloss` may give a few words more on a qualifier, which follow it in brackets. */
+export function describeConditions(
+  conditions: readonly QualifiedFeature[],
+  gloss: (feature: string, qualifier: Qualifier) => string | undefined = () => undefined,
+): string[] {
   return conditions.flatMap(({ feature, qualifiers, year }) =>
-    qualifiers.map((qualifier) => describeQualifier(feature, qualifier) + (year === undefined ? '' : ` in ${year}`)),
+    qualifiers.map((qualifier) => {
+      const more = gloss(feature, qualifier);
+      return (
+        describeQualifier(feature, qualifier) + (more ? ` (${more})` : '') + (year === undefined ? '' : ` in ${year}`)
+      );
+    }),
   );
 }

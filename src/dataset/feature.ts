@@ -32,10 +32,14 @@ export interface Feature {
   description?: string;
   unit?: string;
   binning?: Binning;
+  /** Set when a version is opened, on a feature whose levels are bins that were made before it was loaded. */
+  isPrebinned?: boolean;
   /** Set where it is not known which level means "present". Its edges then have no sign and no odds ratio. */
   unsigned?: boolean;
   /** Set on a concept of event data. Its levels are 0 and 1, and such features come last in their table. */
   events?: EventSource;
+  /** Set on a feature that is the union of some columns, and so is never tested against them. */
+  isRollUp?: boolean;
   /** Other names by which a search finds it. */
   synonyms?: string[];
 }

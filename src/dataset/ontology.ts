@@ -2,9 +2,17 @@ import { curieKey } from '../biolink/curie.js';
 import type { Concept, ConceptIndex } from './concepts.js';
 import type { Normalization, SubclassEdge } from './version.js';
 
+function link(links: Map<string, string[]>, from: string, to: string): void {
+  const known = links.get(from);
+  if (known) known.push(to);
+  else links.set(from, [to]);
+}
+
 /** A dataset's subclass edges, joined to its concepts by id or synonym. */
 export class Ontology {
   private readonly children = new Map<string, string[]>();
+  private readonly parents = new Map<string, string[]>();
+  private readonly measured = new Map<string, Concept>();
   private readonly labels = new Map<string, string>();
   /** By synonym. An ancestor that no feature measures may be asked under another id than its file gives it. */
   private readonly preferredIds = new Map<string, string>();
@@ -19,11 +27,19 @@ export class Ontology {
       for (const curie of isNew ? [asked, id, ...synonyms] : [asked]) this.preferredIds.set(curieKey(curie), id);
     }
     for (const { child, parent, childLabel, parentLabel } of edges) {
-      const siblings = this.children.get(this.key(parent)) ?? [];
-      siblings.push(child);
-      this.children.set(this.key(parent), siblings);
-      if (childLabel) this.labels.set(this.key(child), childLabel);
-      if (parentLabel) this.labels.set(this.key(parent), parentLabel);
+      const childKey = this.key(child);
+      const parentKey = this.key(parent);
+      link(this.children, parentKey, childKey);
+      link(this.parents, childKey, parentKey);
+      for (const [key, curie] of [
+        [childKey, child],
+        [parentKey, parent],
+      ]) {
+        const concept = concepts.find(curie);
+        if (concept && !this.measured.has(key)) this.measured.set(key, concept);
+      }
+      if (childLabel) this.labels.set(childKey, childLabel);
+      if (parentLabel) this.labels.set(parentKey, parentLabel);
     }
   }
 
@@ -35,19 +51,27 @@ export class Ontology {
     return this.labels.get(this.key(curie));
   }
 
-  /** The concepts below an id, at any depth. A cycle in the file does no harm. */
-  descendants(curie: string): Concept[] {
-    if (this.children.size === 0) return [];
+  /** The concepts that some links lead to, at any depth. A cycle in the file does no harm. */
+  private reach(curie: string, links: Map<string, string[]>): Concept[] {
+    if (links.size === 0) return [];
     const reached = new Set([this.key(curie)]);
     const found: Concept[] = [];
-    for (const parent of reached) {
-      for (const child of this.children.get(parent) ?? []) {
-        if (reached.has(this.key(child))) continue;
-        reached.add(this.key(child));
-        const concept = this.concepts.find(child);
+    for (const from of reached) {
+      for (const key of links.get(from) ?? []) {
+        if (reached.has(key)) continue;
+        reached.add(key);
+        const concept = this.measured.get(key);
         if (concept) found.push(concept);
       }
     }
     return found;
+  }
+
+  descendants(curie: string): Concept[] {
+    return this.reach(curie, this.children);
+  }
+
+  ancestors(curie: string): Concept[] {
+    return this.reach(curie, this.parents);
   }
 }

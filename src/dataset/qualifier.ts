@@ -1,15 +1,33 @@
 import { Fault, listSome, quote } from '../fault.js';
 import type { Feature } from './feature.js';
 import { levelFinder, levelSpan, parseNumber, type Span, spanHolds } from './levels.js';
+import { binsByValue, type Comparison, describeEdges, hasNumberedBins, isBinNumber, type Scale } from './thresholds.js';
 
 export type Value = string | number | boolean;
 
-export type Qualifier =
-  | { operator: '=' | '<>' | '<' | '<=' | '>' | '>='; value: Value }
+export type Qualifier = (
+  | { operator: '=' | '<>' | Comparison; value: Value }
   | { operator: 'in'; values: Value[] }
-  | { operator: 'between'; value_a: Value; value_b: Value };
+  | { operator: 'between'; value_a: Value; value_b: Value }
+) & {
+  /** On a binned feature, whether a number is a measurement or a level. */
+  scale?: Scale;
+};
 
-type Comparison = '<' | '<=' | '>' | '>=';
+export function operandsOf(qualifier: Qualifier): Value[] {
+  if (qualifier.operator === 'in') return qualifier.values;
+  return qualifier.operator === 'between' ? [qualifier.value_a, qualifier.value_b] : [qualifier.value];
+}
+
+export const isComparison = ({ operator }: Qualifier): boolean => !['=', '<>', 'in'].includes(operator);
+
+/** What a qualifier's numbers are on a feature with numbered bins. Both ends of a range are on one scale. */
+export function scaleOf(feature: Feature, qualifier: Qualifier): Scale | undefined {
+  if (qualifier.scale) return qualifier.scale;
+  if (!hasNumberedBins(feature)) return undefined;
+  const numbers = operandsOf(qualifier).flatMap((value) => parseNumber(value) ?? []);
+  return !isComparison(qualifier) || numbers.every((number) => isBinNumber(feature, number)) ? 'level' : 'value';
+}
 
 /** The positions of the levels that satisfy a qualifier, rising. */
 export function qualifiedLevels(feature: Feature, qualifier: Qualifier): number[] {
@@ -19,7 +37,12 @@ export function qualifiedLevels(feature: Feature, qualifier: Qualifier): number[
 
 function levelTest(feature: Feature, qualifier: Qualifier): (position: number) => boolean {
   const find = levelFinder(feature.levels);
+  const scale = scaleOf(feature, qualifier);
+  const isBinned = feature.binning !== undefined || hasNumberedBins(feature);
   const position = (value: Value): number => {
+    if (isBinned && scale === 'value') {
+      throw invalidValue(feature, value, `is no measurement that the bins of ${feature.name} can pick out`);
+    }
     const found = find(value);
     if (found < 0) throw invalidValue(feature, value, `is not a level of ${feature.name}`);
     return found;
@@ -33,6 +56,16 @@ function levelTest(feature: Feature, qualifier: Qualifier): (position: number) =
     }
     const number = parseNumber(value);
     const spans = number === undefined ? undefined : numericLevels(feature);
+    if (number !== undefined && isBinned && scale !== 'level') {
+      const holds = feature.binning && binsByValue(feature.binning, operator, number);
+      if (holds) return (level) => holds[level];
+      // Labels such as 18-34 may still answer it: among whole numbers, <= 34 is < 35.
+      const labelsAnswer = spans && !hasNumberedBins(feature) && cutLevel(spans, operator, number) < 0;
+      if (!labelsAnswer) throw cutsThroughBin(feature, operator, number);
+    }
+    if (number !== undefined && scale === 'level' && hasNumberedBins(feature) && !isBinNumber(feature, number)) {
+      throw invalidValue(feature, number, `is not the number of a bin of ${feature.name}`);
+    }
     if (number !== undefined && spans) return numberTest(feature, spans, operator, number);
     const range = halfLine(operator, position(value));
     return (level) => spanHolds(range, level);
@@ -74,6 +107,22 @@ function numericLevels(feature: Feature): [number, number][] | undefined {
   return spans.map(({ low, high, lowOpen, highOpen }) => [low + step(low, lowOpen), high - step(high, highOpen)]);
 }
 
+/** The level that a number cuts in two, or -1. Its rows could fall on either side, and a guess would be a wrong count. */
+function cutLevel(spans: [number, number][], operator: Comparison, number: number): number {
+  const range = halfLine(operator, number);
+  return spans.findIndex(([least, most]) => spanHolds(range, least) !== spanHolds(range, most));
+}
+
+function cutsThroughBin({ name, binning, levels }: Feature, operator: Comparison, value: number): Fault {
+  const reason = binning
+    ? `cuts through a bin; ${describeEdges(binning)}, or name a bin`
+    : 'cannot be answered, since it was binned before it was loaded; GET /bins gives the edges, so name a bin';
+  return new Fault('invalid_value', `${name} ${operator} ${value} ${reason}: ${listSome(levels)}`, {
+    feature: name,
+    value,
+  });
+}
+
 function numberTest(
   feature: Feature,
   spans: [number, number][],
@@ -81,8 +130,7 @@ function numberTest(
   number: number,
 ): (level: number) => boolean {
   const range = halfLine(operator, number);
-  // Rows in a level that the number cuts in two could fall on either side, and a guess would be a wrong count.
-  const cut = spans.findIndex(([least, most]) => spanHolds(range, least) !== spanHolds(range, most));
+  const cut = cutLevel(spans, operator, number);
   if (cut >= 0) throw invalidValue(feature, number, `falls inside the level ${feature.levels[cut]} of ${feature.name}`);
   return (level) => spanHolds(range, spans[level][0]);
 }
@@ -97,4 +145,11 @@ export function describeQualifier(featureName: string, qualifier: Qualifier): st
   if (qualifier.operator === 'in') return `${featureName} in [${qualifier.values.join(',')}]`;
   if (qualifier.operator === 'between') return `${featureName} between (${qualifier.value_a},${qualifier.value_b})`;
   return `${featureName} ${qualifier.operator} ${qualifier.value}`;
+}
+
+/** The positions of the levels that satisfy every one of some qualifiers. */
+export function conditionLevels(feature: Feature, qualifiers: readonly Qualifier[]): number[] {
+  let kept = [...feature.levels.keys()];
+  for (const qualifier of qualifiers) kept = kept.filter(levelTest(feature, qualifier));
+  return kept;
 }

@@ -1,7 +1,31 @@
 import type { Correction } from '../stats/correction.js';
 import type { Feature, TableName } from './feature.js';
 
-export type DisclosureRule = 'exact' | 'protected';
+export type DisclosureRule = 'exact' | 'protected' | 'public';
+
+/** A cohort of this many distinct patients or fewer is refused. Under any rule but `exact`, such a cell is hidden. */
+export const SMALL_GROUP = 10;
+
+/** Some patients that anyone may ask about under `disclosure: public`. */
+export interface PublishedView {
+  /** `everyone`, a listed cohort's name, or `year-2015`. */
+  id: string;
+  table: TableName;
+  year?: number;
+  /** A listed cohort's qualifiers, as the manifest gives them. */
+  features: unknown;
+  /** A hash of its rows and all their values, on which its noise depends. It is never served. */
+  digest: string;
+  /** How many of its patients' ids fall in each of some buckets, by which a reload is compared with it. Never served. */
+  sketch: number[];
+}
+
+export interface Publication {
+  years: boolean;
+  cohorts: { name: string; features: unknown }[];
+  /** Found when the version is loaded. */
+  views: PublishedView[];
+}
 
 /** ICEES's bins.json: year, then table, then feature, then edges. */
 export type SuppliedBins = Record<string, Record<string, Record<string, unknown>>>;
@@ -21,6 +45,7 @@ export interface Profile {
   /** Whether it was loaded from events, whose `minimumSupport` a query may only raise. */
   hasEvents?: boolean;
   disclosure: DisclosureRule;
+  publish?: Publication;
   adjustFor: string[];
   suppliedBins?: SuppliedBins;
   /** A hash of all that the version was loaded from. It is never served. */
@@ -46,6 +71,8 @@ export interface TableShape {
   rowCount: number;
   patientCount: number;
   years: YearRun[];
+  /** On a table of event data: how many patients each of its lists holds, and whether they have dates. */
+  lists?: { sizes: number[]; hasDays: boolean };
 }
 
 /** A concept as the Node Normalizer knows it. */

@@ -1,10 +1,11 @@
-import { filterRows, type RowSet, someRow } from './row-set.js';
+import { filterRows, type RowSet, someRow, trimmed } from './row-set.js';
 
 /** Maps each row to its patient. */
 export class Patients {
   readonly mostRowsOfOne: number;
   /** Most questions are about all the rows of a table, which are one set that lives as long as it does. */
   private readonly repeats = new WeakMap<RowSet, boolean>();
+  private readonly latestRows = new WeakMap<RowSet, RowSet>();
 
   constructor(
     private readonly ofRow: Uint32Array,
@@ -47,7 +48,19 @@ export class Patients {
 
   /** Each patient's last row, which is of their latest year. */
   latest(rows: RowSet): RowSet {
-    return this.mostRowsOfOne === 1 ? rows : filterRows(rows, this.firstSight());
+    if (this.mostRowsOfOne === 1) return rows;
+    const latest = this.latestRows.get(rows) ?? trimmed(filterRows(rows, this.firstSight()));
+    this.latestRows.set(rows, latest);
+    return latest;
+  }
+
+  /** The patients of some rows, as a bit for each patient's number. */
+  of(rows: RowSet): RowSet {
+    const words = new Int32Array(Math.ceil(this.patientCount / 32));
+    someRow(rows, (row) => {
+      words[this.ofRow[row] >>> 5] |= 1 << (this.ofRow[row] & 31);
+    });
+    return { firstWord: 0, words };
   }
 
   /** The rows of `within` whose patient has a row in `rows`. */

@@ -64,3 +64,37 @@ export function filterRows({ firstWord, words }: RowSet, keep: (row: number) => 
   }
   return { firstWord, words: kept };
 }
+
+export function countRows({ words }: RowSet): number {
+  let count = 0;
+  for (let at = 0; at < words.length; at++) {
+    let bits = words[at] - ((words[at] >>> 1) & 0x55555555);
+    bits = (bits & 0x33333333) + ((bits >>> 2) & 0x33333333);
+    count += Math.imul((bits + (bits >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+  }
+  return count;
+}
+
+/** The same rows over the shortest span of words, which is less to count over. */
+export function trimmed({ firstWord, words }: RowSet): RowSet {
+  const first = Math.max(
+    0,
+    words.findIndex((word) => word !== 0),
+  );
+  const start = first - (first % WORD_ALIGNMENT);
+  const end = Math.ceil((words.findLastIndex((word) => word !== 0) + 1) / WORD_ALIGNMENT) * WORD_ALIGNMENT;
+  return { firstWord: firstWord + start, words: words.subarray(start, end) };
+}
+
+/** Writes a value at each of the rows. */
+export function markRows({ firstWord, words }: RowSet, marks: Uint16Array, value: number): void {
+  for (let at = 0; at < words.length; at++) {
+    for (let word = words[at]; word !== 0; word &= word - 1)
+      marks[(firstWord + at) * 32 + 31 - Math.clz32(word & -word)] = value;
+  }
+}
+
+/** The rows that are in just one of two sets of the same span. */
+export function differingRows(a: RowSet, b: RowSet): RowSet {
+  return { firstWord: a.firstWord, words: a.words.map((word, at) => word ^ b.words[at]) };
+}

@@ -1,35 +1,56 @@
 import type { Feature } from '../dataset/feature.js';
 import type { PlaneChunk, RowIdentities } from '../dataset/planes.js';
+import type { Segment } from '../dataset/segments.js';
 import type { TableShape } from '../dataset/version.js';
+import { yearFeature } from '../dataset/year-feature.js';
+import { Fault } from '../fault.js';
 import { Recent } from '../recent.js';
 import { DenseIndex } from './dense/dense-index.js';
 import { Patients } from './patients.js';
-import { isEmpty, type Mask, type RowSet, rowRun } from './row-set.js';
-import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest } from './tally.js';
+import { isEmpty, type Mask, markRows, type RowSet, rowRun } from './row-set.js';
+import { type Layering, SparseIndex } from './sparse/sparse-index.js';
+import { SparseTally } from './sparse/sparse-tally.js';
+import { OUTSIDE } from './sparse/walks.js';
+import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest, type TargetTally } from './tally.js';
 
 /** How many ways of dividing one set of rows are remembered. */
 const KEPT_STRATA = 2;
 
-/** An immutable index of one table. */
+/** An immutable index of one table: bitmaps for its ordinary features, and lists for its events. */
 export class TableIndex {
   readonly patients: Patients;
   private readonly dense: DenseIndex;
   private readonly years = new Map<number | null | undefined, RowSet>();
   private readonly strata = new WeakMap<RowSet, Recent<string, Strata>>();
 
-  constructor(shape: TableShape, identities: RowIdentities) {
-    this.dense = new DenseIndex(shape.features, shape.rowCount, identities.recordKeys);
-    this.patients = new Patients(identities.patients, shape.patientCount);
+  private readonly sparse?: SparseIndex;
+  private readonly layerings = new WeakMap<Strata, Layering>();
+
+  constructor(shape: TableShape, { patients, recordKeys }: RowIdentities) {
+    const year = yearFeature(
+      shape.features,
+      shape.years.map((run) => run.year),
+    );
+    const features = [...shape.features.filter(({ events }) => !events), ...(year ? [year] : [])];
+    this.dense = new DenseIndex(features, shape.rowCount, recordKeys);
+    this.sparse = shape.lists && new SparseIndex(shape.lists, shape.rowCount, recordKeys);
+    this.patients = new Patients(patients, shape.patientCount);
     let end = 0;
-    for (const { year, rows } of shape.years) {
-      this.years.set(year, rowRun(end, end + rows));
-      end += rows;
+    for (const [level, run] of shape.years.entries()) {
+      const rows = rowRun(end, end + run.rows);
+      this.years.set(run.year, rows);
+      if (year) this.dense.setLevel(year, level, rows);
+      end += run.rows;
     }
     this.years.set(undefined, rowRun(0, shape.rowCount));
   }
 
   addChunk(chunk: PlaneChunk): void {
     this.dense.addChunk(chunk);
+  }
+
+  addSegment(segment: Segment): void {
+    this.sparse?.addSegment(segment);
   }
 
   /** The rows of a year, or of all years. */
@@ -40,6 +61,7 @@ export class TableIndex {
   /** Those of the rows that are in a bin. They are built in `room` if they can be; it may be the rows' own words. */
   inBin(rows: RowSet, { feature, levels, year }: Bin, room?: Int32Array): RowSet {
     if (year !== undefined) return this.patients.follow(this.inBin(this.rowsOfYear(year), { feature, levels }), rows);
+    if (feature.events && this.sparse) return this.sparse.withLevels(rows, feature.events, levels);
     return this.dense.withLevels(rows, feature, levels, room ?? new Int32Array(rows.words.length));
   }
 
@@ -87,26 +109,74 @@ export class TableIndex {
     return this.dense.measure(rows);
   }
 
-  async tally({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Tally> {
+  private async layering(strata: Strata, rowCount: number, pause: Pause): Promise<Layering> {
+    const known = this.layerings.get(strata);
+    if (known) return known;
+    const count = strata.levels.length;
+    if (count >= OUTSIDE) throw new Fault('too_much_work', `${count} strata are too many; ask with fewer features`);
+    const layerOf = new Uint16Array(rowCount).fill(OUTSIDE);
+    const room = new Int32Array(strata.rows.words.length);
+    for (let stratum = POOLED; stratum < count; stratum++) {
+      await pause();
+      markRows(this.inStratum(strata, stratum, room), layerOf, stratum === POOLED ? count : stratum);
+    }
+    const layering = { rows: strata.rows, layerOf, layers: count + 1 };
+    this.layerings.set(strata, layering);
+    return layering;
+  }
+
+  private async tallyDense({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Tally['of']> {
     const height = bins?.length ?? 1;
+    // A bin that is not a bitmap of the index is costly to build, so it is built once for all strata.
+    const built = bins?.map((bin) =>
+      bin.feature.events || bin.year !== undefined ? this.inBin(strata.rows, bin) : undefined,
+    );
     const masks: Mask[] = [];
     for (let stratum = POOLED; stratum < strata.levels.length; stratum++) {
-      const whole: Mask = (room) => this.inStratum(strata, stratum, room);
-      if (!bins) masks.push(whole);
-      for (const bin of bins ?? []) masks.push((room) => this.inBin(whole(room), bin, room));
+      if (!bins) masks.push((room) => this.inStratum(strata, stratum, room));
+      for (const [at, bin] of (bins ?? []).entries()) {
+        masks.push((room) =>
+          this.inStratum({ ...strata, rows: built?.[at] ?? this.inBin(strata.rows, bin, room) }, stratum, room),
+        );
+      }
     }
     const { counts, keys, firstCells } = await this.dense.count(strata.rows, masks, targets, pause);
-    return {
-      of(target) {
-        const first = firstCells.get(target) as number;
-        const cell = (stratum: number, bin: number, level: number): number =>
-          first + level * masks.length + (stratum - POOLED) * height + bin;
-        return {
-          count: (stratum, bin, level) => counts[cell(stratum, bin, level)],
-          key: (stratum, bin, level) => keys[cell(stratum, bin, level)],
-        };
-      },
+    return (target) => {
+      const first = firstCells.get(target) as number;
+      const cell = (stratum: number, bin: number, level: number): number =>
+        first + level * masks.length + (stratum - POOLED) * height + bin;
+      return {
+        count: (stratum, bin, level) => counts[cell(stratum, bin, level)],
+        key: (stratum, bin, level) => keys[cell(stratum, bin, level)],
+      };
     };
+  }
+
+  async tally(request: TallyRequest, pause: Pause): Promise<Tally> {
+    const { strata, bins, targets } = request;
+    const { sparse } = this;
+    const plain = sparse ? targets.filter(({ events }) => !events) : targets;
+    const dense = plain.length > 0 ? await this.tallyDense({ ...request, targets: plain }, pause) : undefined;
+    let listed: SparseTally | undefined;
+    if (sparse && plain.length < targets.length) {
+      const layering = await this.layering(strata, sparse.rowCount, pause);
+      listed = await SparseTally.count(sparse, layering, bins, targets, (bin) => this.inBin(strata.rows, bin), pause);
+    }
+    return {
+      of: (target) => (target.events ? listed?.of(target.events) : dense?.(target)) as TargetTally,
+      order: ({ events }) => events && listed?.order(events),
+      sums: async (chosen) => (await listed?.sums(targets, chosen)) ?? [],
+    };
+  }
+
+  /** About how many bytes are read to tally an anchor against all of the event data. */
+  eventCost(anchor: Feature | undefined, strata: number): number {
+    if (!this.sparse) return 0;
+    const { sizes, factCount, rowCount } = this.sparse;
+    const patients = anchor?.events ? sizes[anchor.events.among ?? anchor.events.list] : rowCount;
+    // Rounded up to a power of two, so that a refusal does not give away how many patients have something.
+    const facts = 2 ** Math.ceil(Math.log2(patients + 1)) * (factCount / rowCount);
+    return 10 * facts + 8 * sizes.length * (strata + 1);
   }
 
   release(): void {

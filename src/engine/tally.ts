@@ -38,6 +38,31 @@ export interface TargetTally {
   key(stratum: number, bin: number, level: number): number;
 }
 
+/** The patients who have both of two events: those with the bins' first, with both on one day, and the target's first. */
+export interface OrderTally {
+  counts: number[];
+  keys: number[];
+}
+
+/** For each of some targets: one bin's patients who have it, and that cell's margins, each summed over the strata. */
+export interface CellSums {
+  /** The count over all rows, those in no stratum included. */
+  pooled: Float64Array;
+  observed: Float64Array;
+  /** The count's mean, variance and range, given the margins. */
+  expected: Float64Array;
+  variance: Float64Array;
+  least: Float64Array;
+  most: Float64Array;
+  row: Float64Array;
+  column: Float64Array;
+  total: Float64Array;
+}
+
 export interface Tally {
   of(target: Feature): TargetTally;
+  /** Where the bins' feature and the target are both events with dates. */
+  order(target: Feature): OrderTally | undefined;
+  /** For some of the bins, which must not overlap. A target that is no event has zeros. */
+  sums(bins: readonly number[]): Promise<CellSums[]>;
 }

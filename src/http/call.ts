@@ -55,7 +55,7 @@ export async function askedDataset(
   name = call.query.dataset,
   version = askedVersion(call),
 ): Promise<Dataset> {
-  const dataset = await call.catalogue.dataset(name, version);
+  const dataset = await call.catalogue.dataset(name, version, call.budget.caller);
   Object.assign(call.audit, { dataset: dataset.version.name, dataset_version: dataset.version.version });
   return dataset;
 }

@@ -50,7 +50,9 @@ function withYearInPath(paths: Paths): Paths {
 
 /** The components that some paths refer to, directly or not. */
 export function componentsOf(paths: unknown, version: TrapiVersion): Record<string, JsonRecord> {
-  const sources = ['service', 'query', 'trapi-routes', 'icees'].map((name) => readFragment(name).components ?? {});
+  const sources = ['service', 'query', 'trapi-routes', 'icees', 'answers'].map(
+    (name) => readFragment(name).components ?? {},
+  );
   // Every version takes requests of every dialect, whose parts 1.5 defines.
   sources.push({ schemas: trapiSchemas(version) }, { schemas: trapiSchemas('1.5') });
   const components: Record<string, JsonRecord> = {};

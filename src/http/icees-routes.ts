@@ -1,5 +1,7 @@
 import type { Dataset } from '../analysis/dataset.js';
+import type { Unit } from '../analysis/population.js';
 import { readYear } from '../dataset/cohort.js';
+import type { Page } from '../dataset/search.js';
 import { Fault } from '../fault.js';
 import { type AssociationBody, associateAll, associateTwo } from '../icees/associations.js';
 import { binsReply } from '../icees/bins.js';
@@ -41,15 +43,23 @@ export async function orOutcome<Result>(call: Call, attempt: () => Promise<Resul
   }
 }
 
+function askedPage({ query: { search, limit, offset } }: Call): Page {
+  return { search, limit: limit === undefined ? undefined : Number(limit), offset: Number(offset ?? 0) };
+}
+
 function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | Promise<Reply>): Handler {
   return async (call) => {
     const { params, query, catalogue, budget } = call;
     const dataset = await askedDataset(call);
     const id = params.cohort_id as string;
     const reply = await orOutcome(call, async () => {
-      const table = dataset.table(params.table ?? (await catalogue.cohort(dataset.version.name, id)).table);
+      const table = dataset.table(params.table ?? (await catalogue.cohort(dataset.version, id, budget.caller)).table);
       const year = readYear(params.year ?? query.year, 'year');
-      return ask({ catalogue, budget, table, year, isYearInPath: params.year !== undefined }, id, call);
+      return ask(
+        { catalogue, budget, table, year, isYearInPath: params.year !== undefined, page: askedPage(call) },
+        id,
+        call,
+      );
     });
     return render(call, dataset, reply);
   };
@@ -60,7 +70,7 @@ export const ICEES_HANDLERS: Record<string, Handler> = {
   putCohort: icees((request, id, { body }) => defineCohort(request, body, { id })),
   listCohorts: icees(cohortDictionary),
   showCohort: icees(showCohort),
-  profileCohort: icees(cohortProfile),
+  profileCohort: icees((request, id, { query }) => cohortProfile(request, id, query.unit as Unit | undefined)),
   associateTwo: icees((request, id, { body }) => associateTwo(request, id, body as AssociationBody, 'split')),
   associateTwoBinned: icees((request, id, { body }) => associateTwo(request, id, body as AssociationBody, 'binned')),
   associateAll: icees((request, id, { body }) => associateAll(request, id, body as AssociationBody, 'split')),
@@ -80,6 +90,7 @@ export const ICEES_HANDLERS: Record<string, Handler> = {
     return render(call, dataset, { value, ...sheets }, toJson);
   },
   listDatasets: async ({ catalogue, budget }) => json(await listDatasets(catalogue, budget)),
-  listFeatures: async (call) => json(listFeatures(await askedDataset(call, call.params.name), call.query.table)),
+  listFeatures: async (call) =>
+    json(listFeatures(await askedDataset(call, call.params.name), call.query.table, askedPage(call))),
   showTerms: async (call) => ({ type: 'text/plain', pieces: [`${termsOf((await askedDataset(call)).version)}\n`] }),
 };

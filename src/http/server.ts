@@ -83,7 +83,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
   try {
     store = await openStore(settings, warn);
     await prepare?.(store.database);
-    catalogue = new Catalogue(store.database);
+    catalogue = new Catalogue(store.database, settings.limits);
     watch = new StoreWatch(store, catalogue, logger);
     const failure = await watch.look();
     if (failure && catalogue.entries.length === 0) throw failure;

@@ -1,5 +1,7 @@
 import { Population } from '../analysis/population.js';
+import { isPublicAccess, publishedCohort, recordOf, unpublished } from '../analysis/publication.js';
 import { describeConditions } from '../dataset/cohort.js';
+import { pageOf } from '../dataset/search.js';
 import { Fault, quote } from '../fault.js';
 import {
   type CohortRecord,
@@ -11,7 +13,8 @@ import {
   registerCohort,
 } from '../store/cohorts.js';
 import { withStoreTimeout } from '../store/store.js';
-import { type Reply, sheetReply } from './reply.js';
+import type { CohortName, DefinedCohort, Definition, ListedCohort, ShownCohort } from './answers.js';
+import { type Reply, type Sheet, sheetReply } from './reply.js';
 import { cohortRecord, type IceesRequest } from './request.js';
 
 const LONGEST_NAME = 200;
@@ -22,14 +25,27 @@ function checkName(name: string, kind: string): void {
   throw new Fault('bad_request', `${quote(name)} cannot be a cohort's ${kind}; give one with ${rule}`);
 }
 
+/** How many cohorts the dictionary counts for one request, unless it is asked for another number. */
+const DICTIONARY_PAGE = 1000;
+
 async function sizeOf(
   { table, budget }: IceesRequest,
   record: Omit<CohortRecord, 'id'>,
   year?: number,
-): Promise<number> {
-  const size = (await Population.select(table, { cohort: cohortOf(record), year }, budget)).size();
+): Promise<{ size: number; population: Population }> {
+  const population = await Population.select(table, { cohort: cohortOf(record), year }, budget);
+  const size = population.size();
   if (size === null) throw new Fault('small_cohort', 'the cohort is too small to answer about; widen it or its year');
-  return size;
+  return { size, population };
+}
+
+function sizeReply<Value>(value: Value, sheet: Sheet, population: Population): Reply<Value> {
+  return { ...sheetReply(value, sheet), notes: population.cohortNotes(), rule: population.rule };
+}
+
+/** The public may read the published cohorts, and change nothing. */
+function refuseToPublic({ table, budget }: IceesRequest, what: string): void {
+  if (isPublicAccess(table.dataset, budget.caller)) throw unpublished(table.dataset, what);
 }
 
 const inWords = (record: CohortRecord): string => describeConditions(cohortOf(record).conditions).join(',');
@@ -39,50 +55,75 @@ export async function defineCohort(
   request: IceesRequest,
   features: unknown,
   { id, save = true }: { id?: string; save?: boolean },
-): Promise<Reply> {
+): Promise<Reply<DefinedCohort>> {
   const { catalogue, table, year } = request;
-  if (id !== undefined) checkName(id, 'id');
+  if (id !== undefined) {
+    refuseToPublic(request, 'a cohort under an id of your own');
+    checkName(id, 'id');
+    if (publishedCohort(table.dataset, id, request.budget.caller)) {
+      throw new Fault('in_use', `Cohort id is in use. ${quote(id)} is a published cohort; choose another`);
+    }
+  }
   const definition = { table: table.shape.name, year, features };
-  const size = await sizeOf(request, definition);
-  if (!save) return sheetReply({ size }, { columns: ['size'], rows: [[size]] });
-  if (id !== undefined)
-    await withStoreTimeout(importCohorts(catalogue.database, table.dataset.name, [{ ...definition, id }]));
-  const cohort_id = id ?? (await withStoreTimeout(registerCohort(catalogue.database, table.dataset.name, definition)));
-  return sheetReply({ cohort_id, size }, { columns: ['cohort_id', 'size'], rows: [[cohort_id, size]] });
+  const { size, population } = await sizeOf(request, definition);
+  if (!save) return sizeReply({ size }, { columns: ['size'], rows: [[size]] }, population);
+  const { database } = catalogue;
+  if (id !== undefined) await withStoreTimeout(importCohorts(database, table.dataset.name, [{ ...definition, id }]));
+  const cohort_id =
+    id ?? population.view?.id ?? (await withStoreTimeout(registerCohort(database, table.dataset.name, definition)));
+  return sizeReply({ cohort_id, size }, { columns: ['cohort_id', 'size'], rows: [[cohort_id, size]] }, population);
 }
 
-export async function showCohort(request: IceesRequest, id: string): Promise<Reply> {
+export async function showCohort(request: IceesRequest, id: string): Promise<Reply<ShownCohort>> {
   const record = await cohortRecord(request, id);
-  const size = await sizeOf(request, record, request.year);
-  const { features, year } = record;
-  return sheetReply({ size, features, year }, { columns: ['size', 'features'], rows: [[size, inWords(record)]] });
+  const { size, population } = await sizeOf(request, record, request.year);
+  const value = { size, features: record.features as Definition, year: record.year };
+  return sizeReply(value, { columns: ['size', 'features'], rows: [[size, inWords(record)]] }, population);
+}
+
+/** The published cohorts, and then, for those who may see them, the stored ones. There may be one more than `limit`. */
+async function listedRecords(
+  { catalogue, table, year, budget }: IceesRequest,
+  limit: number,
+  offset: number,
+): Promise<CohortRecord[]> {
+  const { dataset, shape } = table;
+  const views = (dataset.profile.publish?.views ?? []).filter(
+    (view) => view.table === shape.name && (year ?? view.year) === view.year,
+  );
+  const published = pageOf(views, { limit: limit + 1, offset }).map(recordOf);
+  if (isPublicAccess(dataset, budget.caller)) return published;
+  const rest = { year, limit: limit + 1 - published.length, offset: Math.max(0, offset - views.length) };
+  return [...published, ...(await withStoreTimeout(listCohorts(catalogue.database, dataset.name, shape.name, rest)))];
 }
 
 /** Sizes are counted now, in the asked version, where a cohort may have become too small or lost a feature. */
-export async function cohortDictionary(request: IceesRequest): Promise<Reply> {
-  const { catalogue, table, year, budget } = request;
-  const records = await withStoreTimeout(listCohorts(catalogue.database, table.dataset.name, table.shape.name));
+export async function cohortDictionary(request: IceesRequest): Promise<Reply<ListedCohort[]>> {
+  const { limit: asked = DICTIONARY_PAGE, offset = 0 } = request.page;
+  const limit = Math.min(asked, DICTIONARY_PAGE);
+  const records = await listedRecords(request, limit, offset);
   const entries: { record: CohortRecord; size: number | null; hint?: string }[] = [];
-  for (const record of records.filter((one) => year === undefined || one.year === year)) {
-    await budget.pause();
+  for (const record of records.slice(0, limit)) {
+    await request.budget.pause();
     try {
-      entries.push({ record, size: await sizeOf(request, record) });
+      entries.push({ record, size: (await sizeOf(request, record)).size });
     } catch (error) {
-      const isOfCohort =
-        error instanceof Fault &&
-        ['small_cohort', 'unknown_feature', 'invalid_value', 'bad_request'].includes(error.code);
-      if (!isOfCohort) throw error;
+      const codes = ['small_cohort', 'unknown_feature', 'invalid_value', 'bad_request', 'too_much_work'];
+      if (!(error instanceof Fault) || !codes.includes(error.code)) throw error;
       entries.push({ record, size: null, hint: error.message });
     }
   }
+  const message = `There are more cohorts; ask for the next with offset=${offset + limit}.`;
   return {
     value: entries.map(({ record, size, hint }) => ({
       cohort_id: record.id,
       size,
-      features: record.features,
+      features: record.features as Definition,
       year: record.year,
+      names: record.names,
       hint,
     })),
+    notes: records.length > limit ? [{ level: 'WARNING', code: 'MoreCohorts', message }] : [],
     grids: () =>
       entries.map(({ record, size }) => ({
         columns: ['cohort_id', 'size', 'features'],
@@ -95,18 +136,21 @@ export async function cohortDictionary(request: IceesRequest): Promise<Reply> {
   };
 }
 
-function nameReply(cohort_id: string, name: string): Reply {
+function nameReply(cohort_id: string, name: string): Reply<CohortName> {
   return sheetReply({ cohort_id, name }, { columns: ['cohort_id', 'name'], rows: [[cohort_id, name]] });
 }
 
 export async function giveName(request: IceesRequest, name: string, id: string): Promise<Reply> {
+  refuseToPublic(request, 'a name of your own');
   checkName(name, 'name');
   const record = await cohortRecord(request, id);
   await withStoreTimeout(nameCohort(request.catalogue.database, request.table.dataset.name, record, name));
   return nameReply(id, name);
 }
 
-export async function lookUpName({ catalogue, table }: IceesRequest, name: string): Promise<Reply> {
+export async function lookUpName({ catalogue, table, budget }: IceesRequest, name: string): Promise<Reply> {
+  const published = publishedCohort(table.dataset, name, budget.caller);
+  if (published) return nameReply(published.id, name);
   checkName(name, 'name');
   const id = await withStoreTimeout(findNamedCohort(catalogue.database, table.dataset.name, table.shape.name, name));
   if (id === undefined)

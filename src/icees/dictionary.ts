@@ -1,31 +1,37 @@
+// What there is to ask about: datasets, their versions and their features.
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
 import { tableSize } from '../analysis/distribution.js';
+import { isPublicAccess } from '../analysis/publication.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
-import type { Concept } from '../dataset/concepts.js';
 import type { Feature } from '../dataset/feature.js';
-import type { JsonRecord } from '../json.js';
+import { type Page, pageOf } from '../dataset/search.js';
+import { Recent } from '../recent.js';
+import type {
+  DatasetList,
+  DatasetVersion,
+  Definition,
+  FeatureList,
+  Identifiers,
+  ListedDataset,
+  ListedFeature,
+  TableSummary,
+} from './answers.js';
 import { provenance, type Reply, sheetReply, termsOf } from './reply.js';
 
-function conceptsByFeature(table: DataTable): Map<Feature, Concept[]> {
-  const found = new Map(table.shape.features.map((feature) => [feature, [] as Concept[]]));
-  for (const concept of table.concepts.all) for (const feature of concept.features) found.get(feature)?.push(concept);
-  return found;
-}
-
 /** Every id under which a feature is answered. */
-export function featureIdentifiers(table: DataTable, name: string): Reply {
+export function featureIdentifiers(table: DataTable, name: string): Reply<Identifiers> {
   const feature = table.feature(name);
-  const concepts = conceptsByFeature(table).get(feature) ?? [];
+  const concepts = table.conceptsByFeature.get(feature) ?? [];
   const loose = feature.identifiers.filter((id) => table.concepts.find(id)?.features.includes(feature));
   const identifiers = [...new Set([...loose, ...concepts.flatMap(({ id, synonyms }) => [id, ...synonyms])])];
   return sheetReply({ identifiers }, { columns: ['identifier'], rows: identifiers.map((id) => [id]) });
 }
 
-async function describeVersion(dataset: Dataset, isServed: boolean, budget: RequestBudget): Promise<JsonRecord> {
+async function describeVersion(dataset: Dataset, isServed: boolean, budget: RequestBudget): Promise<DatasetVersion> {
   const { profile, version, loadedAt } = dataset.version;
-  const tables = [];
+  const tables: TableSummary[] = [];
   for (const table of dataset.tables) {
     const { name, features } = table.shape;
     tables.push({
@@ -34,8 +40,13 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
       years: table.years,
       features: features.length,
       concepts: table.concepts.all.length,
+      events: table.hasEvents,
     });
   }
+  const cohorts = profile.publish?.cohorts.map(({ name, features }) => ({
+    cohort_id: name,
+    features: features as Definition,
+  }));
   return {
     version,
     loaded_at: loadedAt,
@@ -43,7 +54,11 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
     synthetic: profile.synthetic,
     disclosure: profile.disclosure,
     disclosure_rule: describeRule(profile.disclosure),
+    access: isPublicAccess(dataset.version, budget.caller) ? 'published' : 'live',
+    publish: cohorts && { years: profile.publish?.years ?? false, cohorts },
     maximum_p_value: profile.maximumPValue ?? 1,
+    correction: profile.correction?.method ?? null,
+    minimum_support: profile.minimumSupport ?? 0,
     adjust_for: profile.adjustFor,
     sources: profile.sources,
     terms: termsOf(dataset.version),
@@ -51,41 +66,61 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
   };
 }
 
-/** Each dataset as its served version describes it, with all its versions. */
-export async function listDatasets(catalogue: Catalogue, budget: RequestBudget): Promise<JsonRecord> {
-  const { entries } = catalogue;
-  const datasets = [];
-  for (const { name, isDefault, version: served } of entries.filter(({ isServed }) => isServed)) {
-    const versions = [];
-    for (const { version, isServed } of entries.filter((entry) => entry.name === name)) {
-      versions.push(await describeVersion(await catalogue.dataset(name, version), isServed, budget));
+/** A version that is not served never changes what it lists, and its list is far smaller than its dictionary. */
+const oldVersions = new WeakMap<object, Recent<string, DatasetVersion>>();
+const KEPT_LISTINGS = 10_000;
+
+/** Each dataset as its served version describes it, with all the versions that the caller may ask about. */
+export async function listDatasets(catalogue: Catalogue, budget: RequestBudget): Promise<DatasetList> {
+  const { entries, database } = catalogue;
+  const kept = oldVersions.get(database) ?? new Recent(KEPT_LISTINGS);
+  oldVersions.set(database, kept);
+  const datasets: ListedDataset[] = [];
+  for (const { name, isDefault, version } of entries.filter(({ isServed }) => isServed)) {
+    const served = await describeVersion(await catalogue.dataset(name, version), true, budget);
+    const versions: DatasetVersion[] = [];
+    for (const entry of entries.filter((other) => other.name === name)) {
+      if (entry.isServed) versions.push(served);
+      if (entry.isServed || served.access === 'published') continue;
+      const key = `${entry.id} ${entry.conceptRevision} ${budget.caller?.mayUse(name)}`;
+      versions.push(
+        kept.get(key) ?? kept.set(key, await describeVersion(await catalogue.outline(entry), false, budget)),
+      );
     }
-    datasets.push({ name, default: isDefault, ...versions.find(({ version }) => version === served), versions });
+    datasets.push({ name, default: isDefault, ...served, versions });
   }
   return { datasets };
 }
 
-export function listFeatures(dataset: Dataset, tableName?: string): JsonRecord {
-  const features = (tableName === undefined ? dataset.tables : [dataset.table(tableName)]).flatMap((table) =>
-    [...conceptsByFeature(table)].map(([feature, concepts]) => ({
-      table: table.shape.name,
-      name: feature.name,
-      label: feature.label,
-      description: feature.description,
-      type: feature.type,
-      levels: feature.levels,
-      ordered: feature.ordered,
-      unit: feature.unit,
-      bins: feature.binning,
-      categories: feature.categories,
-      concepts: concepts.map(({ id, label, categories, synonyms }) => ({
-        id,
-        label,
-        categories,
-        equivalent_identifiers: synonyms,
-      })),
-      identifiers: feature.identifiers,
+function describeFeature(table: DataTable, feature: Feature): ListedFeature {
+  return {
+    table: table.shape.name,
+    name: feature.name,
+    label: feature.label,
+    description: feature.description,
+    synonyms: feature.synonyms,
+    type: feature.type,
+    levels: feature.levels,
+    ordered: feature.ordered,
+    unsigned: feature.unsigned,
+    event: feature.events && true,
+    unit: feature.unit,
+    bins: feature.binning,
+    categories: feature.categories,
+    concepts: (table.conceptsByFeature.get(feature) ?? []).map(({ id, label, categories, synonyms, features }) => ({
+      id,
+      label,
+      categories,
+      equivalent_identifiers: synonyms,
+      features: features.map(({ name }) => name),
     })),
-  );
-  return { dataset: provenance(dataset.version), features };
+    identifiers: feature.identifiers,
+  };
+}
+
+export function listFeatures(dataset: Dataset, tableName: string | undefined, page: Page): FeatureList {
+  const tables = tableName === undefined ? dataset.tables : [dataset.table(tableName)];
+  const found = tables.flatMap((table) => table.search(page.search).map((feature) => ({ table, feature })));
+  const features = pageOf(found, page).map(({ table, feature }) => describeFeature(table, feature));
+  return { dataset: provenance(dataset.version), total: found.length, features };
 }

@@ -1,14 +1,16 @@
 import type { Association } from '../analysis/association.js';
 import type { Axis } from '../analysis/axis.js';
+import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
-import type { JsonRecord } from '../json.js';
 import { transpose } from '../stats/table.js';
+import type { Definition, Matrix, TableAxis } from './answers.js';
 import type { Cell, Reply, Sheet } from './reply.js';
 import { echoedYear, type IceesRequest } from './request.js';
 import { countCell, percent, share } from './text.js';
 
 /** One table of an answer. */
-export interface Matrix {
+export interface AnsweredTable {
   association: Association;
   years: [a: number | undefined, b: number | undefined];
   adjustedFor: string[];
@@ -42,16 +44,13 @@ function layout({ counts, margins }: Association) {
   return { feature_matrix, rows: rows.map(margin), columns: columns.map(margin), total };
 }
 
-function statistics({
-  association: { crude, adjusted },
-  adjustedFor,
-  correctedP,
-}: Matrix): Record<string, Cell | number[] | string[]> {
+/** ICEES's own statistics, and those of an adjustment. */
+function statistics({ association: { crude, adjusted }, adjustedFor, correctedP }: AnsweredTable) {
   const isAdjusted = adjustedFor.length > 0;
   return {
-    chi_squared_statistic: crude?.statistic ?? null,
-    chi_squared_dof: crude?.dof ?? null,
-    chi_squared_p: crude?.chiSquaredP ?? null,
+    chi_squared_statistic: crude?.chiSquared.statistic ?? null,
+    chi_squared_dof: crude?.chiSquared.dof ?? null,
+    chi_squared_p: crude?.chiSquared.p ?? null,
     fisher_exact_odds_ratio: crude?.oddsRatio?.ratio ?? null,
     fisher_exact_p: crude?.fisherP ?? null,
     log_odds_ratio: crude?.oddsRatio?.log ?? null,
@@ -59,42 +58,55 @@ function statistics({
     ...(isAdjusted && {
       adjusted_for: adjustedFor,
       cmh_total: adjusted?.total ?? null,
-      cmh_statistic: adjusted?.statistic ?? null,
-      cmh_dof: adjusted?.dof ?? null,
-      cmh_p: adjusted?.pValue ?? null,
+      cmh_statistic: adjusted?.chiSquared?.statistic ?? null,
+      cmh_dof: adjusted?.chiSquared?.dof ?? null,
+      cmh_p: adjusted?.chiSquared?.p ?? null,
       mh_odds_ratio: adjusted?.oddsRatio?.ratio ?? null,
       mh_log_odds_ratio: adjusted?.oddsRatio?.log ?? null,
       mh_log_odds_ratio_95_confidence_interval: adjusted?.oddsRatio?.interval ?? null,
     }),
-    ...(correctedP !== undefined && { [isAdjusted ? 'cmh_p_corrected' : 'chi_squared_p_corrected']: correctedP }),
+    ...(correctedP !== undefined &&
+      (isAdjusted ? { cmh_p_corrected: correctedP } : { chi_squared_p_corrected: correctedP })),
   };
 }
 
-function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Matrix): JsonRecord {
-  const { association, years, correctedP } = matrix;
-  const feature = (axis: Axis, year: number | undefined): JsonRecord => ({
+/** The test that is valid for the table. */
+function validTest({ association: { test } }: AnsweredTable): Pick<Matrix, 'p_value' | 'test'> {
+  return { p_value: test?.pValue ?? null, test: test?.method ?? null };
+}
+
+function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: AnsweredTable): Matrix {
+  const { association, years, correctedP, adjustedFor } = matrix;
+  const feature = (axis: Axis, year: number | undefined): TableAxis => ({
     feature_name: axis.feature.name,
     feature_qualifiers: qualifiersOf(axis),
     year: echoedYear(request, year),
   });
-  const { test } = association;
+  const { a, b, test, crude, direction, levelOdds, order } = association;
   return {
-    cohort_feature: cohortFeatures,
-    feature_a: feature(association.a, years[0]),
-    feature_b: feature(association.b, years[1]),
+    cohort_feature: cohortFeatures as Definition,
+    feature_a: feature(a, years[0]),
+    feature_b: feature(b, years[1]),
     ...layout(association),
     ...statistics(matrix),
-    ...(request.isYearInPath && {
-      p_value: test?.chiSquaredP ?? null,
-      chi_squared: test?.statistic ?? null,
-      p_value_corrected: correctedP,
-    }),
+    ...validTest(matrix),
+    neg_log10_p: test?.negLog10P ?? null,
+    p_value_corrected: correctedP,
+    score: test?.score ?? null,
+    trend_r: test && a.ordered && b.ordered ? test.trendR : null,
+    direction: (correctedP ?? 0) < SIGNIFICANT ? direction : 0,
+    level_odds_ratios: levelOdds && describeLevelOdds(levelOdds, association, ['feature_a', 'feature_b']),
+    order: order && { feature_a_first: order[0], same_day: order[1], feature_b_first: order[2] },
+    ...(adjustedFor.length > 0 && { crude_p: crude?.pValue ?? null, crude_test: crude?.method ?? null }),
+    ...(request.isYearInPath && { chi_squared: test?.chiSquared?.statistic ?? null }),
   };
 }
 
+type Statistic = Cell | number[] | string[];
+
 const isInterval = (name: string): boolean => name.endsWith('_confidence_interval');
 
-function matrixGrids(matrix: Matrix): Sheet[] {
+function matrixGrids(matrix: AnsweredTable): Sheet[] {
   const { feature_matrix, rows, columns, total } = layout(matrix.association);
   const body = binNames(matrix.association.b).map((name, row) => {
     const cells = feature_matrix[row].map((cell) => {
@@ -105,14 +117,14 @@ function matrixGrids(matrix: Matrix): Sheet[] {
     return [name, ...cells, countCell(rows[row])];
   });
   const foot = ['', ...columns.map(countCell), countCell({ frequency: total, percentage: 1 })];
-  const found = Object.entries(statistics(matrix));
-  const values = found.map(([name, value]) =>
-    !Array.isArray(value)
-      ? value
-      : isInterval(name)
-        ? `ConfidenceInterval(low=${value[0]}, high=${value[1]})`
-        : value.join(', '),
-  );
+  // ICEES's layout stays as it is wherever its own p-value is the valid one.
+  const valid = validTest(matrix);
+  const isApproximate = valid.test === null || valid.test === 'chi_squared' || valid.test === 'cmh';
+  const found: [string, Statistic][] = Object.entries({ ...statistics(matrix), ...(!isApproximate && valid) });
+  const values = found.map(([name, value]) => {
+    if (!Array.isArray(value)) return value;
+    return isInterval(name) ? `ConfidenceInterval(low=${value[0]}, high=${value[1]})` : value.join(', ');
+  });
   return [
     { columns: ['feature', ...binNames(matrix.association.a), ''], rows: [...body, foot] },
     { columns: found.map(([name]) => name), rows: [values] },
@@ -120,12 +132,14 @@ function matrixGrids(matrix: Matrix): Sheet[] {
 }
 
 /** A row for each cell, with its table's statistics beside it. Bins carry their feature, so `3-17` is never a date. */
-function tidyMatrices(matrices: Matrix[]): Sheet {
-  const flat = (matrix: Matrix): [string, Cell][] =>
-    Object.entries(statistics(matrix)).flatMap(([name, value]): [string, Cell][] => {
-      if (!isInterval(name)) return [[name, Array.isArray(value) ? value.join(', ') : value]];
-      return ['low', 'high'].map((end, at) => [`${name}_${end}`, (value as number[] | null)?.[at]]);
-    });
+function tidyMatrices(matrices: AnsweredTable[]): Sheet {
+  const flat = (matrix: AnsweredTable): [string, Cell][] =>
+    Object.entries<Statistic>({ ...statistics(matrix), ...validTest(matrix) }).flatMap(
+      ([name, value]): [string, Cell][] => {
+        if (!isInterval(name)) return [[name, Array.isArray(value) ? value.join(', ') : value]];
+        return ['low', 'high'].map((end, at) => [`${name}_${end}`, (value as number[] | null)?.[at]]);
+      },
+    );
   const rows = matrices.flatMap((matrix) => {
     const { a, b } = matrix.association;
     const { feature_matrix, total } = layout(matrix.association);
@@ -144,13 +158,27 @@ function tidyMatrices(matrices: Matrix[]): Sheet {
   });
   const cellColumns = ['frequency', 'row_percentage', 'column_percentage', 'total_percentage', 'total'];
   return {
-    columns: ['feature_a', 'bin_a', 'feature_b', 'bin_b', ...cellColumns, ...flat(matrices[0]).map(([name]) => name)],
+    columns: [
+      'feature_a',
+      'bin_a',
+      'feature_b',
+      'bin_b',
+      ...cellColumns,
+      ...matrices
+        .slice(0, 1)
+        .flatMap(flat)
+        .map(([name]) => name),
+    ],
     rows,
   };
 }
 
 /** An answer of one table, or of a list of them. */
-export function matrixReply(request: IceesRequest, cohortFeatures: unknown, given: Matrix | Matrix[]): Reply {
+export function matrixReply(
+  request: IceesRequest,
+  cohortFeatures: unknown,
+  given: AnsweredTable | AnsweredTable[],
+): Reply<Matrix | Matrix[]> {
   const matrices = [given].flat();
   const values = matrices.map((matrix) => matrixValue(request, cohortFeatures, matrix));
   return {

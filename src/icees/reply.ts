@@ -1,7 +1,9 @@
 import type { VersionInfo } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
+import type { Population } from '../analysis/population.js';
+import type { DisclosureRule } from '../dataset/version.js';
 import type { Fault } from '../fault.js';
-import type { JsonRecord } from '../json.js';
+import type { Envelope, Note, Provenance } from './answers.js';
 
 export type Cell = string | number | null | undefined;
 
@@ -11,19 +13,24 @@ export interface Sheet {
 }
 
 /** An answer of an ICEES route, in each form that can be asked for. */
-export interface Reply {
-  value: unknown;
+export interface Reply<Value = unknown> {
+  value: Value;
   /** As ICEES lays it out for `text/tabular`. */
   grids(): Sheet[];
   /** One tidy table, for `text/csv`. */
   tidy(): Sheet;
   /** Whom it is about, in words. */
   about?: string;
-  logs?: string[];
+  notes?: Note[];
+  /** How long a list is before it is paged. */
+  total?: number;
+  code?: Envelope['code'];
   hint?: string;
+  /** The rule that its counts were released under, where it has any. */
+  rule?: DisclosureRule;
 }
 
-export function sheetReply(value: unknown, sheet: Sheet): Reply {
+export function sheetReply<Value>(value: Value, sheet: Sheet): Reply<Value> {
   return { value, grids: () => [sheet], tidy: () => sheet };
 }
 
@@ -49,6 +56,7 @@ export function outcomeOf(fault: Fault): Reply | undefined {
   const hint = fault.message;
   return {
     value: sentence,
+    code: fault.code as Envelope['code'],
     hint,
     grids: () => [{ columns: ['error'], rows: [[sentence]] }],
     tidy: () => ({ columns: ['error', 'hint'], rows: [[sentence, hint]] }),
@@ -56,30 +64,40 @@ export function outcomeOf(fault: Fault): Reply | undefined {
 }
 
 /** What every answer says of where it came from. */
-export function provenance(dataset: VersionInfo): JsonRecord {
+export function provenance(dataset: VersionInfo): Provenance {
   const { name, version, profile } = dataset;
   return { name, version, synthetic: profile.synthetic, disclosure: profile.disclosure };
 }
 
-export function asJson(
+export function asJson<Value>(
   dataset: VersionInfo,
-  { value, hint, logs }: Pick<Reply, 'value' | 'hint' | 'logs'>,
-): JsonRecord {
+  { value, code, hint, about, notes = [], total }: Omit<Reply<Value>, 'grids' | 'tidy'>,
+): Envelope & { 'return value': Value } {
   return {
     'terms and conditions': termsOf(dataset),
     'return value': value,
+    code,
     hint,
     dataset: provenance(dataset),
-    logs: logs?.length ? logs : undefined,
+    about,
+    total,
+    ...(notes.length > 0 && { logs: notes.map(({ message }) => message), notes }),
   };
 }
 
 /** The lines that follow the tables of a text answer, where it has no keys to carry them. */
-export function footnotes(dataset: VersionInfo, { hint, logs = [] }: Reply): string[] {
-  const { disclosure } = dataset.profile;
+export function footnotes(
+  dataset: VersionInfo,
+  { hint, notes = [], rule = dataset.profile.disclosure }: Reply,
+): string[] {
   return [
     ...(hint ? [hint] : []),
-    ...logs,
-    ...(disclosure === 'exact' ? [] : [`Disclosure rule ${describeRule(disclosure)}.`]),
+    ...notes.map(({ message }) => message),
+    ...(rule === 'exact' ? [] : [`Disclosure rule ${describeRule(rule)}.`]),
   ];
+}
+
+/** What a reply says of the population that it counted. */
+export function countedIn(population: Population): Pick<Reply, 'about' | 'rule'> {
+  return { about: population.describe(), rule: population.rule };
 }

@@ -1,6 +1,7 @@
 import type { Catalogue } from '../analysis/catalogue.js';
 import type { DataTable } from '../analysis/dataset.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
+import type { Page } from '../dataset/search.js';
 import { Fault, quote } from '../fault.js';
 import type { CohortRecord } from '../store/cohorts.js';
 
@@ -12,10 +13,11 @@ export interface IceesRequest {
   year?: number;
   /** A year in the path is ICEES's older form, whose clients read older keys. */
   isYearInPath: boolean;
+  page: Page;
 }
 
-export async function cohortRecord({ catalogue, table }: IceesRequest, id: string): Promise<CohortRecord> {
-  const record = await catalogue.cohort(table.dataset.name, id);
+export async function cohortRecord({ catalogue, table, budget }: IceesRequest, id: string): Promise<CohortRecord> {
+  const record = await catalogue.cohort(table.dataset, id, budget.caller);
   if (record.table === table.shape.name) return record;
   throw new Fault(
     'unknown_cohort',

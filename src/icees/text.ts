@@ -49,10 +49,11 @@ export function* asTabular(dataset: VersionInfo, reply: Reply): Generator<string
 export function* asCsv(dataset: VersionInfo, reply: Reply): Generator<string> {
   const { columns, rows } = reply.tidy();
   const { name, version, profile } = dataset;
-  const rule = profile.disclosure === 'protected' ? ', protected counts' : '';
+  const rule = profile.disclosure === 'exact' ? '' : `, ${reply.rule ?? profile.disclosure} counts`;
   const source = reply.about ?? `${name}${profile.synthetic ? ' (synthetic)' : ''} version ${version}${rule}`;
+  const warning = reply.notes?.find(({ code }) => code === 'MuchHidden');
   yield csvLine([...columns, 'source']);
-  for (const row of rows) yield csvLine([...row, source]);
+  for (const row of rows) yield csvLine([...row, warning ? `${source}. ${warning.message}` : source]);
 }
 
 export function percent(share: number | null): string {

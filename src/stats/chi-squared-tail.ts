@@ -7,6 +7,10 @@ export interface Tail {
   negLog10P: number;
 }
 
+export function tailOfLog(logP: number): Tail {
+  return logP >= 0 ? { p: 1, negLog10P: 0 } : { p: Math.exp(logP), negLog10P: -logP / Math.LN10 };
+}
+
 /** The log of the regularized upper incomplete gamma function for x > a + 1, by Legendre's continued fraction. */
 function logUpperGamma(a: number, x: number): number {
   let b = x + 1 - a;
@@ -28,10 +32,7 @@ function logUpperGamma(a: number, x: number): number {
 export function chiSquaredTail(statistic: number, dof: number): Tail {
   if (statistic <= 0) return { p: 1, negLog10P: 0 };
   const [a, x] = [dof / 2, statistic / 2];
-  if (x > 2 * a + 30) {
-    const logP = logUpperGamma(a, x);
-    return { p: Math.exp(logP), negLog10P: -logP / Math.LN10 };
-  }
+  if (x > 2 * a + 30) return tailOfLog(logUpperGamma(a, x));
   if (x < a) {
     // Near 1 the log is only precise when taken from the other tail.
     const lower = gammainc(x, a, true, false);

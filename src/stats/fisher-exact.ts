@@ -1,26 +1,27 @@
-import gammaln from '@stdlib/math-base-special-gammaln';
+import { type Tail, tailOfLog } from './chi-squared-tail.js';
+import { logFactorial } from './log-factorial.js';
 import type { Counts } from './table.js';
 
 /** Tables whose chance is within this factor of the observed one's count as equally extreme, as in R. */
-const TIE = 1e-7;
+export const TIE = 1e-7;
 
 /** Fisher's two-sided exact p for a 2 x 2 table: the summed chance of every table no likelier than it. */
-export function fisherExact([[a, b], [c, d]]: Counts): number {
+export function fisherExact([[a, b], [c, d]]: Counts): Tail {
   const [row, column, total] = [a + b, a + c, a + b + c + d];
   const rest = total - row - column;
   const [least, most] = [Math.max(0, -rest), Math.min(row, column)];
   const logWeight = (x: number): number =>
-    -(gammaln(x + 1) + gammaln(row - x + 1) + gammaln(column - x + 1) + gammaln(rest + x + 1));
+    -(logFactorial(x) + logFactorial(row - x) + logFactorial(column - x) + logFactorial(rest + x));
   const observed = logWeight(a);
   const mode = Math.floor(((row + 1) * (column + 1)) / (total + 2));
-  if (logWeight(mode) - observed <= TIE) return 1;
+  if (logWeight(mode) - observed <= TIE) return tailOfLog(0);
 
   const logScale =
-    gammaln(row + 1) +
-    gammaln(total - row + 1) +
-    gammaln(column + 1) +
-    gammaln(total - column + 1) -
-    gammaln(total + 1);
+    logFactorial(row) +
+    logFactorial(total - row) +
+    logFactorial(column) +
+    logFactorial(total - column) -
+    logFactorial(total);
   /** The chance of x and all beyond it, over the chance of x. Terms only fall, so the sum can stop early. */
   const tail = (start: number, step: 1 | -1): number => {
     let sum = 1;
@@ -47,5 +48,5 @@ export function fisherExact([[a, b], [c, d]]: Counts): number {
     }
     sum += Math.exp(logWeight(asExtreme) - observed) * tail(asExtreme, away === 1 ? -1 : 1);
   }
-  return Math.min(1, Math.exp(logScale + observed + Math.log(sum)));
+  return tailOfLog(logScale + observed + Math.log(sum));
 }

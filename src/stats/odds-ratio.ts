@@ -7,7 +7,7 @@ export interface OddsRatio {
   interval: [number, number];
 }
 
-const Z_95 = 1.959963984540054;
+export const Z_95 = 1.959963984540054;
 
 function withInterval(ratio: number, varianceOfLog: number): OddsRatio {
   const log = Math.log(ratio);

@@ -1,9 +1,12 @@
-import { chiSquaredTail } from './chi-squared-tail.js';
 import { correctedCramersV } from './cramers-v.js';
+import { approximationHolds, type Expectation, expectationOf } from './expectation.js';
 import { commonOddsRatio } from './odds-ratio.js';
-import { type Counts, isTwoByTwo, margins, occupied } from './table.js';
-import type { Test } from './table-test.js';
-import { linearTrend } from './trend.js';
+import { supportedScore } from './score.js';
+import { type ChosenTest, sparseTest } from './sparse-test.js';
+import { type Counts, isInformative, isTwoByTwo, type Stratum, withMargins, withoutEmptyLines } from './table.js';
+import { type ChiSquared, chiSquaredOf, type Test } from './table-test.js';
+import { approximateTrendP, linearTrend, sparseTrendP } from './trend.js';
+import { mantelHaenszel } from './two-by-two.js';
 
 export interface StratifiedTest extends Test {
   /** How many strata hold rows. */
@@ -11,7 +14,7 @@ export interface StratifiedTest extends Test {
 }
 
 /** The covariance matrix has the square of this many entries, and solving it takes the cube. */
-export const MOST_STRATIFIED_DOF = 400;
+const MOST_CMH_DOF = 400;
 
 /** x' V⁻ x and the rank of V, by elimination. V is singular when some levels never meet in one stratum. */
 function quadraticForm(x: Float64Array, covariance: Float64Array): { value: number; rank: number } {
@@ -36,19 +39,14 @@ function quadraticForm(x: Float64Array, covariance: Float64Array): { value: numb
 }
 
 /** The Cochran-Mantel-Haenszel test of general association (Landis, Heyman and Koch 1978), uncorrected. */
-export function testStrata(allStrata: readonly Counts[]): StratifiedTest | undefined {
-  const filled = allStrata.map((counts) => ({ counts, ...margins(counts) })).filter(({ total }) => total > 0);
-  const informative = filled.filter(({ rows, columns }) => occupied(rows).length > 1 && occupied(columns).length > 1);
-  if (informative.length === 0) return undefined;
-  const keptRows = occupied(margins(informative.map(({ rows }) => rows)).columns);
-  const keptColumns = occupied(margins(informative.map(({ columns }) => columns)).columns);
-  const size = (keptRows.length - 1) * (keptColumns.length - 1);
-  if (size > MOST_STRATIFIED_DOF) return undefined;
-
+function cochranMantelHaenszel(informative: readonly Stratum[]): ChiSquared | undefined {
   // The last row and column follow from the margins, so they are left out.
-  const width = keptColumns.length - 1;
-  const cellRows = Array.from({ length: size }, (_, cell) => keptRows[Math.floor(cell / width)]);
-  const cellColumns = Array.from({ length: size }, (_, cell) => keptColumns[cell % width]);
+  const width = informative[0].columns.length - 1;
+  const size = (informative[0].rows.length - 1) * width;
+  if (size === 1) return chiSquaredOf(mantelHaenszel(informative), 1);
+  if (size > MOST_CMH_DOF) return undefined;
+  const cellRows = Array.from({ length: size }, (_, cell) => Math.floor(cell / width));
+  const cellColumns = Array.from({ length: size }, (_, cell) => cell % width);
   const excess = new Float64Array(size);
   const covariance = new Float64Array(size * size);
   for (const { counts, rows, columns, total } of informative) {
@@ -64,22 +62,48 @@ export function testStrata(allStrata: readonly Counts[]): StratifiedTest | undef
     }
   }
 
-  const { value: statistic, rank: dof } = quadraticForm(excess, covariance);
-  const { p, negLog10P } = chiSquaredTail(statistic, dof);
+  const { value, rank } = quadraticForm(excess, covariance);
+  return chiSquaredOf(value, rank);
+}
+
+/** Pearson's sum over the summed table. It stands in, for the score, where the CMH statistic is too costly. */
+function pooledPearson({ observed, expected }: Expectation): number {
+  return expected.reduce((sum, mean, cell) => (mean > 0 ? sum + (observed[cell] - mean) ** 2 / mean : sum), 0);
+}
+
+/** Tests for an association within strata. */
+export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
+  const filled = given.map(withMargins).filter(({ total }) => total > 0);
+  const varying = filled.filter(isInformative);
+  if (varying.length === 0) return undefined;
+  const informative = withoutEmptyLines(varying);
+  const [{ rows, columns }] = informative;
+  const cells = expectationOf(informative);
+  const chiSquared = cochranMantelHaenszel(informative);
+  const isWellFilled = chiSquared !== undefined && approximationHolds(cells.room, chiSquared.p);
+  const chosen: ChosenTest = isWellFilled
+    ? { p: chiSquared.p, negLog10P: chiSquared.negLog10P, method: 'cmh' }
+    : sparseTest(informative);
+
+  const trend = linearTrend(filled);
+  const isBinary = isTwoByTwo(informative[0].counts);
+  let trendP = isBinary ? chosen.p : 1;
+  if (!isBinary && isOrdered) trendP = isWellFilled ? approximateTrendP(trend) : sparseTrendP(varying, trend);
+  const statistic = chiSquared?.statistic ?? pooledPearson(cells);
   const total = filled.reduce((sum, stratum) => sum + stratum.total, 0);
-  const trend = linearTrend(allStrata);
-  const isBinary = isTwoByTwo(allStrata[0]);
+  const occupiedStrata = isBinary ? withoutEmptyLines(filled).map(({ counts }) => counts) : [[]];
   return {
     total,
-    statistic,
-    dof,
-    chiSquaredP: p,
-    negLog10P,
-    pValue: p,
-    cramersV: correctedCramersV(statistic, total, keptRows.length, keptColumns.length),
+    method: chosen.method,
+    pValue: chosen.p,
+    negLog10P: chosen.negLog10P,
+    chiSquared,
+    cramersV: correctedCramersV(statistic, total, rows.length, columns.length),
+    score: supportedScore(statistic, total, rows.length, columns.length, cells),
     trendR: trend.r,
-    trendP: isBinary ? p : trend.p,
-    oddsRatio: isBinary ? commonOddsRatio(allStrata) : undefined,
+    trendP,
+    oddsRatio: isTwoByTwo(occupiedStrata[0]) ? commonOddsRatio(occupiedStrata) : undefined,
+    minExpected: cells.room,
     strata: filled.length,
   };
 }

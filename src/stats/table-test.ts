@@ -1,64 +1,86 @@
 import { chiSquaredTail } from './chi-squared-tail.js';
 import { correctedCramersV } from './cramers-v.js';
+import { approximationHolds, expectationOf } from './expectation.js';
 import { fisherExact } from './fisher-exact.js';
 import { type OddsRatio, sampleOddsRatio } from './odds-ratio.js';
-import { type Counts, isTwoByTwo, margins, occupied } from './table.js';
-import { linearTrend } from './trend.js';
+import { supportedScore } from './score.js';
+import { type ChosenTest, sparseTest, type TestMethod } from './sparse-test.js';
+import { type Counts, isInformative, isTwoByTwo, withMargins, withoutEmptyLines } from './table.js';
+import { approximateTrendP, linearTrend, sparseTrendP } from './trend.js';
 
 /** What a crude and a stratified test both give. */
 export interface Test {
   total: number;
-  statistic: number;
-  dof: number;
-  chiSquaredP: number;
-  negLog10P: number;
+  /** The test that is valid for this table, and its p-value. */
+  method: TestMethod;
   pValue: number;
+  /** Of `pValue`. Finite where that underflows to 0. */
+  negLog10P: number;
+  /** Pearson's or the Cochran-Mantel-Haenszel test, valid here or not. */
+  chiSquared: ChiSquared | undefined;
   cramersV: number;
+  /** Cramér's V, less what rests on a handful of patients. */
+  score: number;
   trendR: number;
-  /** The p-value of the test for a direction. */
+  /** The valid p-value of the test for a direction. It is 1 unless the table is 2 x 2 or was said to be ordered. */
   trendP: number;
   oddsRatio: OddsRatio | undefined;
+  /** The least expected count, or for strata the least room that a cell has around it. */
+  minExpected: number;
+}
+
+export interface ChiSquared {
+  statistic: number;
+  dof: number;
+  p: number;
+  negLog10P: number;
 }
 
 export interface TableTest extends Test {
-  minExpected: number;
+  chiSquared: ChiSquared;
   fisherP: number | undefined;
 }
 
-/** Below this expected count the chi-square approximation is not trusted for a 2 x 2 table. */
-const LEAST_EXPECTED = 5;
+export function chiSquaredOf(statistic: number, dof: number): ChiSquared {
+  const { p, negLog10P } = chiSquaredTail(statistic, dof);
+  return { statistic, dof, p, negLog10P };
+}
 
-/** Pearson's test with no continuity correction, over the rows and columns that are not empty. */
-export function testTable(counts: Counts): TableTest | undefined {
-  const { rows, columns, total } = margins(counts);
-  const [keptRows, keptColumns] = [occupied(rows), occupied(columns)];
-  if (keptRows.length < 2 || keptColumns.length < 2) return undefined;
+/** Tests one table. Its empty rows and columns play no part. Chi-square is Pearson's, with no continuity correction. */
+export function testTable(given: Counts, isOrdered = true): TableTest | undefined {
+  const whole = withMargins(given);
+  if (!isInformative(whole)) return undefined;
+  const [table] = withoutEmptyLines([whole]);
+  const { counts, rows, columns, total } = table;
+  const cells = expectationOf([table]);
   let statistic = 0;
   let minExpected = Infinity;
-  for (const row of keptRows) {
-    for (const column of keptColumns) {
-      const expected = (rows[row] * columns[column]) / total;
-      statistic += (counts[row][column] - expected) ** 2 / expected;
-      minExpected = Math.min(minExpected, expected);
-    }
+  for (const [cell, expected] of cells.expected.entries()) {
+    statistic += (cells.observed[cell] - expected) ** 2 / expected;
+    minExpected = Math.min(minExpected, expected);
   }
-  const dof = (keptRows.length - 1) * (keptColumns.length - 1);
-  const { p, negLog10P } = chiSquaredTail(statistic, dof);
-  const fisherP = isTwoByTwo(counts) ? fisherExact(counts) : undefined;
-  const pValue = fisherP !== undefined && minExpected < LEAST_EXPECTED ? fisherP : p;
-  const trend = linearTrend([counts]);
+  const chiSquared = chiSquaredOf(statistic, (rows.length - 1) * (columns.length - 1));
+  const fisher = isTwoByTwo(counts) ? fisherExact(counts) : undefined;
+  const isWellFilled = approximationHolds(minExpected, chiSquared.p);
+  let chosen: ChosenTest = { p: chiSquared.p, negLog10P: chiSquared.negLog10P, method: 'chi_squared' };
+  if (!isWellFilled) chosen = fisher ? { ...fisher, method: 'fisher_exact' } : sparseTest([table]);
+
+  // An empty level between two others is still a step of the scale.
+  const trend = linearTrend([whole]);
+  let trendP = fisher ? chosen.p : 1;
+  if (!fisher && isOrdered) trendP = isWellFilled ? approximateTrendP(trend) : sparseTrendP([whole], trend);
   return {
     total,
-    statistic,
-    dof,
-    chiSquaredP: p,
-    negLog10P,
-    pValue,
-    cramersV: correctedCramersV(statistic, total, keptRows.length, keptColumns.length),
+    method: chosen.method,
+    pValue: chosen.p,
+    negLog10P: chosen.negLog10P,
+    chiSquared,
+    cramersV: correctedCramersV(statistic, total, rows.length, columns.length),
+    score: supportedScore(statistic, total, rows.length, columns.length, cells),
     trendR: trend.r,
-    trendP: fisherP === undefined ? trend.p : pValue,
-    oddsRatio: fisherP === undefined ? undefined : sampleOddsRatio(counts),
+    trendP,
+    oddsRatio: fisher && sampleOddsRatio(counts),
     minExpected,
-    fisherP,
+    fisherP: fisher?.p,
   };
 }

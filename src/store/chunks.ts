@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { constants, deflate, deflateSync, inflate, inflateSync } from 'node:zlib';
 import { type Codes, type PlaneChunk, packPlanes, planeCount, type RowIdentities } from '../dataset/planes.js';
-import type { TableShape } from '../dataset/version.js';
+import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { Fault } from '../fault.js';
 import type { Database } from './store.js';
 
@@ -37,6 +37,7 @@ function featureBatches(table: TableShape): number[][] {
   const batches: number[][] = [];
   let bytes = Infinity;
   table.features.forEach((feature, position) => {
+    if (feature.events) return;
     if (bytes >= BATCH_BYTES || batches[batches.length - 1].length >= BATCH_FEATURES) {
       batches.push([]);
       bytes = 0;
@@ -47,11 +48,20 @@ function featureBatches(table: TableShape): number[][] {
   return batches;
 }
 
+/**
+ * The first release takes any rule that it does not know for `exact`. A public table's rows are filed under another
+ * name, so that a replica of that release, after a rollback, fails to open them instead of serving true counts.
+ */
+function rowChunkName(table: TableShape, rule: DisclosureRule): string {
+  return rule === 'public' ? `${table.name} (public)` : table.name;
+}
+
 /** Writes a table's rows. `codes` gives a feature's column in stored order, and is asked once for each. */
 export async function writeChunks(
   database: Database,
   versionId: number,
   table: TableShape,
+  rule: DisclosureRule,
   identities: RowIdentities,
   codes: (position: number) => Codes,
 ): Promise<void> {
@@ -60,6 +70,7 @@ export async function writeChunks(
     const keys = identities.recordKeys?.subarray(first, first + CHUNK_ROWS);
     await database('row_chunk').insert({
       ...place,
+      table_name: rowChunkName(table, rule),
       first_row: first,
       patients: await compress(identities.patients.subarray(first, first + CHUNK_ROWS)),
       record_keys: keys ? await compress(keys) : null,
@@ -83,12 +94,17 @@ export async function writeChunks(
   await sending;
 }
 
-function expectChunks(found: number, wanted: number): void {
+export function expectChunks(found: number, wanted: number): void {
   if (found !== wanted) throw new Fault('unknown_dataset', 'that version of the dataset has just been deleted');
 }
 
-export async function readIdentities(database: Database, versionId: number, table: TableShape): Promise<RowIdentities> {
-  const chunks = await database('row_chunk').where({ version_id: versionId, table_name: table.name });
+export async function readIdentities(
+  database: Database,
+  versionId: number,
+  table: TableShape,
+  rule: DisclosureRule,
+): Promise<RowIdentities> {
+  const chunks = await database('row_chunk').where({ version_id: versionId, table_name: rowChunkName(table, rule) });
   expectChunks(chunks.length, chunkStarts(table.rowCount).length);
   const patients = new Uint32Array(table.rowCount);
   const recordKeys = chunks[0]?.record_keys ? new Uint8Array(table.rowCount) : undefined;

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import { type Cohort, cohortKey, readFeatures } from '../dataset/cohort.js';
 import type { TableName } from '../dataset/feature.js';
+import { spellingKey } from '../dataset/levels.js';
 import { Fault, quote } from '../fault.js';
+import { groupBy } from '../group-by.js';
 import { type Database, exclusively } from './store.js';
 
 export interface CohortRecord {
@@ -10,7 +12,7 @@ export interface CohortRecord {
   year?: number;
   /** The definition as it was first sent, in either of ICEES's forms. */
   features: unknown;
-  /** On import: the names that it goes by. */
+  /** The names that it goes by, where they were looked up or imported. */
   names?: string[];
 }
 
@@ -20,7 +22,7 @@ export function cohortOf({ table, year, features }: Definition): Cohort {
   return { table, year, conditions: readFeatures(features, 'features') };
 }
 
-function definitionHash(definition: Definition): string {
+export function definitionHash(definition: Definition): string {
   return createHash('sha256')
     .update(cohortKey(cohortOf(definition)))
     .digest('hex');
@@ -30,39 +32,92 @@ function toRecord(row: { id: string; table_name: TableName; year: number | null;
   return { id: row.id, table: row.table_name, year: row.year ?? undefined, features: row.features };
 }
 
-async function insertUnder(database: Database, dataset: string, id: string, definition: Definition): Promise<void> {
-  const hash = definitionHash(definition);
-  const existing = await database('cohort').where({ dataset, id }).first('definition_hash');
-  if (existing?.definition_hash === hash) return;
+/** The hash takes `042` and `0042` for one value, as it did when the first cohorts were stored. They are two codes. */
+function isSame(a: Definition, b: Definition): boolean {
+  return cohortKey(cohortOf(a), spellingKey) === cohortKey(cohortOf(b), spellingKey);
+}
+
+/** Marks a cohort as one that a user has defined or named, which is never dropped. */
+async function keep(database: Database, dataset: string, id: string): Promise<void> {
+  await database('cohort').where({ dataset, id, is_incidental: true }).update({ is_incidental: false });
+}
+
+async function insertUnder(
+  database: Database,
+  dataset: string,
+  id: string,
+  definition: Definition,
+  isIncidental = false,
+): Promise<void> {
+  const existing = await database('cohort').where({ dataset, id }).first();
+  if (existing && isSame(toRecord(existing), definition)) return keep(database, dataset, id);
   if (existing) {
     throw new Fault('in_use', `Cohort id is in use. ${quote(id)} has another definition in ${dataset}; choose another`);
   }
   const { table, year = null, features } = definition;
-  const row = { table_name: table, year, features: JSON.stringify(features), definition_hash: hash };
-  await database('cohort').insert({ dataset, id, ...row });
+  const row = {
+    table_name: table,
+    year,
+    features: JSON.stringify(features),
+    definition_hash: definitionHash(definition),
+  };
+  await database('cohort').insert({ dataset, id, ...row, is_incidental: isIncidental });
 }
 
-/** The id of a definition: the one it already has, else the next `COHORT:n`. */
-export async function registerCohort(database: Database, dataset: string, definition: Definition): Promise<string> {
-  const hash = definitionHash(definition);
-  const existing = async (on: Database): Promise<string | undefined> =>
-    (await on('cohort').where({ dataset, definition_hash: hash }).orderBy('position').first('id'))?.id;
-  return (
-    (await existing(database)) ??
-    exclusively(database, `cohorts ${dataset}`, async (transaction) => {
-      const raced = await existing(transaction);
-      if (raced) return raced;
-      const { rows } = await transaction.raw(
-        `select min(n) as n from (
-           select 1 as n union all select substring(id from 8)::bigint + 1 from cohort where dataset = :dataset and id ~ :form
-         ) as candidate where not exists (select from cohort where dataset = :dataset and id = 'COHORT:' || n)`,
-        { dataset, form: '^COHORT:[0-9]{1,15}$' },
-      );
-      const id = `COHORT:${rows[0].n}`;
-      await insertUnder(transaction, dataset, id, definition);
-      return id;
-    })
+/** The first free `COHORT:n` above any that was dropped, so that no id ever gets a second meaning. */
+async function nextId(database: Database, dataset: string): Promise<string> {
+  const { rows } = await database.raw(
+    `with dropped as (select coalesce(max(last_dropped_cohort), 0) as last from version_counter where dataset = :dataset)
+     select min(n) as n from dropped, (
+       select last + 1 as n from dropped
+       union all select substring(id from 8)::bigint + 1 from cohort where dataset = :dataset and id ~ :form
+     ) as candidate where n > last and not exists (select from cohort where dataset = :dataset and id = 'COHORT:' || n)`,
+    { dataset, form: '^COHORT:[0-9]{1,15}$' },
   );
+  return `COHORT:${rows[0].n}`;
+}
+
+async function dropOldIncidental(database: Database, dataset: string, most: number): Promise<void> {
+  const old = database('cohort')
+    .select('id')
+    .where({ dataset, is_incidental: true })
+    .orderBy('position', 'desc')
+    .offset(most);
+  const dropped = await database('cohort').where({ dataset }).whereIn('id', old).delete().returning('id');
+  if (dropped.length === 0) return;
+  const last = dropped.reduce((highest, { id }) => Math.max(highest, Number(id.slice('COHORT:'.length))), 0);
+  await database('version_counter')
+    .where({ dataset })
+    .update({ last_dropped_cohort: database.raw('greatest(last_dropped_cohort, ?)', [last]) });
+}
+
+/**
+ * The id of a definition: the one it already has, else the next `COHORT:n`. With `mostIncidental` it is made in
+ * passing, and only that many of those are kept.
+ */
+export async function registerCohort(
+  database: Database,
+  dataset: string,
+  definition: Definition,
+  mostIncidental?: number,
+): Promise<string> {
+  const isIncidental = mostIncidental !== undefined;
+  const existing = async (on: Database): Promise<{ id: string; is_incidental: boolean } | undefined> => {
+    const rows = await on('cohort')
+      .where({ dataset, definition_hash: definitionHash(definition) })
+      .orderBy('position');
+    return rows.find((row) => isSame(toRecord(row), definition));
+  };
+  const known = await existing(database);
+  if (known && (isIncidental || !known.is_incidental)) return known.id;
+  return exclusively(database, `cohorts ${dataset}`, async (transaction) => {
+    const raced = await existing(transaction);
+    if (raced && isIncidental) return raced.id;
+    const id = raced?.id ?? (await nextId(transaction, dataset));
+    await insertUnder(transaction, dataset, id, definition, isIncidental);
+    if (isIncidental) await dropOldIncidental(transaction, dataset, mostIncidental);
+    return id;
+  });
 }
 
 /** Stores cohorts under ids of the caller's choosing. An id that has another definition is refused. */
@@ -81,8 +136,24 @@ export async function findCohort(database: Database, dataset: string, id: string
   return row && toRecord(row);
 }
 
-export async function listCohorts(database: Database, dataset: string, table: TableName): Promise<CohortRecord[]> {
-  return (await database('cohort').where({ dataset, table_name: table }).orderBy('position')).map(toRecord);
+/** Some of a table's cohorts, oldest first. */
+export async function listCohorts(
+  database: Database,
+  dataset: string,
+  table: TableName,
+  { year, limit, offset }: { year?: number; limit: number; offset: number },
+): Promise<CohortRecord[]> {
+  const ofTable = database('cohort').where({ dataset, table_name: table, ...(year !== undefined && { year }) });
+  const records = (await ofTable.orderBy('position').limit(limit).offset(offset)).map(toRecord);
+  const named = await database('cohort_name')
+    .where({ dataset, table_name: table })
+    .whereIn(
+      'cohort_id',
+      records.map(({ id }) => id),
+    )
+    .orderBy('name');
+  const names = groupBy(named, (row) => row.cohort_id);
+  return records.map((record) => ({ ...record, names: names.get(record.id)?.map(({ name }) => name) }));
 }
 
 export async function nameCohort(
@@ -92,6 +163,10 @@ export async function nameCohort(
   name: string,
 ): Promise<void> {
   const row = { dataset, table_name: cohort.table, name, cohort_id: cohort.id };
+  // Stored again if need be: it may have been made in passing, and dropped since it was read.
+  await exclusively(database, `cohorts ${dataset}`, (transaction) =>
+    insertUnder(transaction, dataset, cohort.id, cohort),
+  );
   await database('cohort_name').insert(row).onConflict().ignore();
   if ((await findNamedCohort(database, dataset, cohort.table, name)) !== cohort.id) {
     throw new Fault('in_use', `Name is already taken. ${quote(name)} names another cohort; choose another`);

@@ -2,11 +2,12 @@ import { createHmac } from 'node:crypto';
 import type { PatientLists } from '../dataset/events.js';
 import type { Feature, TableName } from '../dataset/feature.js';
 import type { Codes } from '../dataset/planes.js';
-import type { Normalization, Profile, SubclassEdge, TableShape, YearRun } from '../dataset/version.js';
+import type { DisclosureRule, Normalization, Profile, SubclassEdge, TableShape, YearRun } from '../dataset/version.js';
 import { writeChunks } from './chunks.js';
 import { type CohortRecord, importCohorts } from './cohorts.js';
 import { writeNormalization } from './normalization.js';
 import { perturbationSecret } from './secret.js';
+import { writeSegments } from './segments.js';
 import { type Database, exclusively, insertAll } from './store.js';
 
 /** A table that has been read and checked, with its rows in any order. */
@@ -61,17 +62,27 @@ function reorder<Column extends Codes | Uint32Array>(column: Column, order: Uint
   return sorted;
 }
 
-async function saveTable(database: Database, versionId: number, table: NewTable, secret?: Buffer): Promise<void> {
+async function saveTable(database: Database, versionId: number, table: NewTable, rule: DisclosureRule): Promise<void> {
+  const secret = rule === 'exact' ? undefined : await perturbationSecret(database);
   const { runs, order } = orderByYear(table);
   const { name, features, patientIds } = table;
   const patients = reorder(table.patients, order);
-  const shape: TableShape = { name, features, rowCount: patients.length, patientCount: patientIds.length, years: runs };
+  const lists = table.lists && { sizes: table.lists.sizes, hasDays: table.lists.hasDays };
+  const shape: TableShape = {
+    name,
+    features,
+    rowCount: patients.length,
+    patientCount: patientIds.length,
+    years: runs,
+    lists,
+  };
   await database('data_table').insert({
     version_id: versionId,
     name,
     row_count: shape.rowCount,
     patient_count: shape.patientCount,
     years: JSON.stringify(runs),
+    lists: lists ? JSON.stringify(lists) : null,
   });
   const definitions = features.map((feature, position) => ({
     version_id: versionId,
@@ -85,7 +96,10 @@ async function saveTable(database: Database, versionId: number, table: NewTable,
   const patientKeys =
     secret && Uint8Array.from(patientIds, (id) => createHmac('sha256', secret).update(id).digest()[0]);
   const recordKeys = patientKeys && Uint8Array.from(patients, (patient) => patientKeys[patient]);
-  await writeChunks(database, versionId, shape, { patients, recordKeys }, (at) => reorder(table.codes(at), order));
+  await writeChunks(database, versionId, shape, rule, { patients, recordKeys }, (at) =>
+    reorder(table.codes(at), order),
+  );
+  if (table.lists) await writeSegments(database, versionId, shape, table.lists);
 }
 
 /** Stores a new version in one transaction, makes it the served one, and returns its number. */
@@ -107,8 +121,7 @@ export function saveVersion(database: Database, draft: NewVersion): Promise<numb
       .insert({ dataset: name, version, profile: JSON.stringify(draft.profile), disclosure: draft.profile.disclosure })
       .returning('id');
 
-    const secret = draft.profile.disclosure === 'protected' ? await perturbationSecret(transaction) : undefined;
-    for (const table of draft.tables) await saveTable(transaction, id, table, secret);
+    for (const table of draft.tables) await saveTable(transaction, id, table, draft.profile.disclosure);
     const edges = new Map(draft.subclasses.map((edge) => [`${edge.child} ${edge.parent}`, edge]));
     const subclasses = [...edges.values()].map(({ child, parent, childLabel = null, parentLabel = null }) => ({
       version_id: id,

@@ -1,4 +1,4 @@
-import type { DatasetVersion, DisclosureRule } from '../dataset/version.js';
+import type { DatasetVersion, DisclosureRule, Profile } from '../dataset/version.js';
 import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import { readNormalization } from './normalization.js';
 import type { Database } from './store.js';
@@ -59,6 +59,7 @@ export function readVersion(database: Database, versionId: number): Promise<Data
         rowCount: table.row_count,
         patientCount: table.patient_count,
         years: table.years,
+        lists: table.lists ?? undefined,
         features: features.filter((feature) => feature.table_name === table.name).map(({ definition }) => definition),
       })),
       subclasses: subclasses.map((edge) => ({
@@ -71,4 +72,9 @@ export function readVersion(database: Database, versionId: number): Promise<Data
     };
   };
   return database.transaction(read, { isolationLevel: 'repeatable read' });
+}
+
+/** The profile of each stored version of a dataset, oldest first. */
+export function readProfiles(database: Database, name: string): Promise<{ version: number; profile: Profile }[]> {
+  return database('dataset_version').where({ dataset: name }).orderBy('version').select('version', 'profile');
 }

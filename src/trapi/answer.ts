@@ -48,6 +48,7 @@ function optionsOf({ query_options, message }: Request, outside: QueryOptions = 
   const options = { ...outside, ...query_options };
   const pinned = Object.values(message.query_graph?.nodes ?? {}).find(isCohortNode)?.ids?.[0];
   if (pinned === undefined) return options;
+  if (`COHORT:${options.cohort_id}` === pinned) return options;
   if ((options.cohort_id ?? pinned) === pinned) return { ...options, cohort_id: pinned };
   throw new Fault('bad_request', `a node asks for ${pinned} and query_options.cohort_id for another cohort; give one`);
 }

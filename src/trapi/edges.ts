@@ -1,14 +1,21 @@
+import type { Criteria } from '../analysis/criteria.js';
 import type { Population } from '../analysis/population.js';
 import type { Feature } from '../dataset/feature.js';
 import { contentId } from './content-id.js';
 import type { Relation, Study } from './relations.js';
-import { type StudyContext, type StudyMeasures, studyAttributes, studyMeasures } from './study-attributes.js';
+import {
+  CORRECTED_P,
+  type StudyContext,
+  type StudyMeasures,
+  studyAttributes,
+  studyMeasures,
+} from './study-attributes.js';
 import type { Attribute, Edge, RetrievalSource } from './types.js';
 
 export const KNOWLEDGE_LEVEL = 'statistical_association';
 export const AGENT_TYPE = 'data_analysis_pipeline';
 export const STUDIES = 'biolink:has_supporting_studies';
-export const CORRECTED_P = 'biolink:adjusted_p_value';
+export { CORRECTED_P };
 
 type EdgeMeasure = [id: string, value: (relation: Relation) => unknown, originalName?: string];
 
@@ -45,16 +52,21 @@ export class EdgeWriter {
   private readonly context: StudyContext;
   private readonly measures: StudyMeasures;
   private readonly scopeId: string;
+  private readonly lastMeasures: EdgeMeasure[];
 
   constructor(
     private readonly population: Population,
     adjustFor: Feature[],
-    private readonly infores: string,
-    private readonly isVerbose: boolean,
+    { correction, isCorrectionAsked }: Criteria,
+    private readonly options: { infores: string; isVerbose: boolean },
   ) {
-    this.context = { cohort: population.describe(), adjustedFor: adjustFor.map(({ name }) => name) };
-    this.measures = studyMeasures(adjustFor.length > 0, isVerbose);
-    this.scopeId = contentId(infores, this.context).slice(0, 16);
+    const scope = { cohort: population.describe(), adjustedFor: adjustFor.map(({ name }) => name) };
+    this.context = { ...scope, repeatsPatients: population.repeatsPatients, correction: correction?.method };
+    this.measures = studyMeasures(adjustFor.length > 0, options.isVerbose);
+    this.scopeId = contentId(options.infores, scope).slice(0, 16);
+    // Clients reorder attributes, so of two p-values on an edge a ranker would read either. One that was not asked for
+    // stays in the study.
+    this.lastMeasures = AFTER_STUDIES.filter(([id]) => id !== CORRECTED_P || isCorrectionAsked);
   }
 
   /** The same for a pair of features in a cohort of a version, whichever of them is the subject. */
@@ -69,7 +81,8 @@ export class EdgeWriter {
   reader(id: string): ((relation: Relation) => unknown) | undefined {
     if (id === STUDIES) return ({ studies }) => studies.map((study) => this.studyId(study));
     const measure = this.measures.get(id);
-    const nested = measure && (({ studies }: Relation): unknown => measure(studies[0], this.context));
+    const nested =
+      measure && (({ studies, correctedP }: Relation): unknown => measure(studies[0], this.context, correctedP));
     return EDGE_MEASURES.find(([known]) => known === id)?.[1] ?? nested;
   }
 
@@ -78,18 +91,22 @@ export class EdgeWriter {
     const { predicate, studies, correctedP } = relation;
     const attributes: Attribute[] = [];
     // All else on the edge follows from these.
-    const content: unknown[] = [subject, predicate, object, correctedP, this.isVerbose];
+    const content: unknown[] = [subject, predicate, object, correctedP, this.options.isVerbose];
+    if (correctedP !== undefined) content.push(this.context.correction, this.lastMeasures.length);
     addAttributes(attributes, BEFORE_STUDIES, relation);
     for (const study of studies) {
       const value = this.studyId(study);
       attributes.push({
         attribute_type_id: STUDIES,
         value,
-        attributes: studyAttributes(study, this.measures, this.context),
+        attributes: studyAttributes(study, this.measures, this.context, study === studies[0] ? correctedP : undefined),
       });
       content.push(value, study.counts);
     }
-    addAttributes(attributes, AFTER_STUDIES, relation);
-    return [contentId(content), { subject, predicate, object, sources: primarySource(this.infores), attributes }];
+    addAttributes(attributes, this.lastMeasures, relation);
+    return [
+      contentId(content),
+      { subject, predicate, object, sources: primarySource(this.options.infores), attributes },
+    ];
   }
 }

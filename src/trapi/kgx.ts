@@ -1,7 +1,8 @@
 import type { JsonRecord } from '../json.js';
 import { STUDIES } from './edges.js';
+import type { Endpoint } from './partners.js';
 import type { QueryContext } from './query-context.js';
-import { correctFamily, type Endpoint, isWithin, Relations } from './relations.js';
+import type { Relation } from './relations.js';
 import type { Attribute, Edge } from './types.js';
 
 /** Attributes as KGX's properties: named without their prefix, with each study an object of its own. */
@@ -39,25 +40,30 @@ export function kgxNode({ id, label, categories, synonyms }: Endpoint, infores: 
 }
 
 /**
- * Every pair of concepts once, as lines of KGX, a subject at a time so that memory stays flat. Each edge is the one
- * that a one-hop from its subject to an open node gives. `linked` collects the concepts that have an edge.
+ * Every pair of concepts once, a subject at a time so that memory stays flat. Each relation is the one that a one-hop
+ * from its subject to an open node gives.
  */
-export async function* kgxEdges(context: QueryContext, linked: Set<Endpoint>): AsyncGenerator<string> {
-  const { table, correction, edges } = context;
+export async function* relationsBySubject({ table, criteria, relations }: QueryContext): AsyncGenerator<Relation[]> {
   const concepts = table.concepts.all;
+  const places = new Map<Endpoint, number>(concepts.map((concept, at) => [concept, at]));
+  const placeOf = (endpoint: Endpoint): number => places.get(endpoint) as number;
   for (const [at, subject] of concepts.entries()) {
-    const relations = new Relations(context.relations.population, context.relations.adjustFor);
-    const later = concepts.slice(at + 1);
-    // A correction needs the subject's whole family, earlier concepts too.
-    const earlier = correction ? concepts.slice(0, at) : [];
-    await relations.measure([[subject, [...earlier, ...later]]]);
-    const [before, after] = [earlier, later].map((objects) =>
-      objects.flatMap((object) => relations.relation(subject, object) ?? []),
-    );
-    if (correction) correctFamily([...before, ...after], correction);
-    const kept = after.filter((relation) => isWithin(relation, context.maximumPValue));
-    for (const { object } of kept) linked.add(subject).add(object);
-    if (kept.length > 0)
-      yield kept.map((relation) => `${JSON.stringify(kgxEdge(...edges.write(relation)))}\n`).join('');
+    // A correction needs the subject's whole family, earlier concepts too; and events are all counted at once.
+    const partners = relations.partners(criteria.correction || table.hasEvents ? concepts : concepts.slice(at + 1));
+    await relations.prepare([[subject, partners]]);
+    const served: Relation[] = [];
+    const partner = (other: Endpoint): boolean => placeOf(other) > at;
+    for await (const relation of relations.serve(subject, partners, { partner })) served.push(relation);
+    relations.forget();
+    yield served.sort((a, b) => placeOf(a.object) - placeOf(b.object));
+  }
+}
+
+/** The edges as lines of KGX. `linked` collects the concepts that have one. */
+export async function* kgxEdges(context: QueryContext, linked: Set<Endpoint>): AsyncGenerator<string> {
+  for await (const served of relationsBySubject(context)) {
+    for (const { subject, object } of served) linked.add(subject).add(object);
+    if (served.length > 0)
+      yield served.map((relation) => `${JSON.stringify(kgxEdge(...context.edges.write(relation)))}\n`).join('');
   }
 }

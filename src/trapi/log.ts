@@ -1,3 +1,4 @@
+import type { Note } from '../dataset/bin-notes.js';
 import type { LogEntry, LogLevel } from './types.js';
 
 const SEVERITIES: LogLevel[] = ['DEBUG', 'INFO', 'WARNING', 'ERROR'];
@@ -26,6 +27,10 @@ export class Log {
 
   warn(code: string, message: string): void {
     this.add('WARNING', code, message);
+  }
+
+  note(notes: readonly Note[]): void {
+    for (const { level, code, message } of notes) this.add(level, code, message);
   }
 
   entries(least: LogLevel = 'DEBUG'): LogEntry[] {

@@ -2,15 +2,18 @@ import type { DataTable } from '../analysis/dataset.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
+import { groupBy } from '../group-by.js';
 import { dictionary, mapValues } from '../json.js';
 import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
 import { Log } from './log.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
 import { openQueryContext, type ProviderContext } from './query-context.js';
-import { canRelate, PREDICATES } from './relations.js';
+import { PREDICATES } from './relations.js';
 import { studyMeasures } from './study-attributes.js';
 import type { QueryOptions, TrapiVersion } from './types.js';
+
+const TRIED_CONCEPTS = 25;
 
 interface MetaGraph {
   nodes: Record<string, { id_prefixes: string[] }>;
@@ -18,14 +21,10 @@ interface MetaGraph {
 }
 
 function conceptsByCategory(table: DataTable): Map<string, Concept[]> {
-  const categories = [...new Set(table.concepts.all.flatMap((concept) => concept.categories))].filter(
-    isConcreteCategory,
-  );
-  return new Map(
-    categories
-      .sort()
-      .map((category) => [category, table.concepts.all.filter((concept) => concept.categories.includes(category))]),
-  );
+  const pairs = table.concepts.all.flatMap((concept) => concept.categories.map((category) => ({ category, concept })));
+  const groups = [...groupBy(pairs, ({ category }) => category)].filter(([category]) => isConcreteCategory(category));
+  groups.sort(([a], [b]) => (a < b ? -1 : 1));
+  return new Map(groups.map(([category, members]) => [category, members.map(({ concept }) => concept)]));
 }
 
 /** Those of preferred ids come first: a reasoner rewrites its ids to the first listed prefix that it can. */
@@ -46,8 +45,8 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
     .map((id) => ({
       attribute_type_id: id,
       ...(names.get(id) && { original_attribute_names: [names.get(id)] }),
-      // A corrected p-value exists only when a correction is asked.
-      ...(id !== CORRECTED_P && {
+      // A corrected p-value exists only where there is a correction.
+      ...((id !== CORRECTED_P || table.dataset.profile.correction) && {
         constraint_use: true,
         constraint_name: id.replace(/^\w+:/, '').replaceAll('_', ' '),
       }),
@@ -58,7 +57,9 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
 export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): MetaGraph {
   const groups = [...conceptsByCategory(table)];
   const attributes = metaAttributes(table, version);
-  const isOrdered = ({ features }: Concept): boolean => features.some(({ ordered }) => ordered);
+  const isOrdered = ({ features }: Concept): boolean => features.some(({ ordered, unsigned }) => ordered && !unsigned);
+  const canRelate = (a: Concept, b: Concept): boolean =>
+    a.id !== b.id && !a.features.some((one) => b.features.includes(one));
   const relate = (from: Concept[], to: Concept[]): boolean => from.some((a) => to.some((b) => canRelate(a, b)));
   const edges = groups.flatMap(([subject, from]) =>
     groups.flatMap(([object, to]) =>
@@ -93,13 +94,26 @@ export function graphSchema(table: DataTable): Record<string, Record<string, str
 export async function testTriples(options: QueryOptions, provider: ProviderContext): Promise<object> {
   const context = await openQueryContext(options, provider, new Log());
   const triples = new Map<string, object>();
-  for (const [category, [concept]] of conceptsByCategory(context.table)) {
+  // A concept may have no edge that passes, so a few of each category are tried.
+  const trials = [...conceptsByCategory(context.table)].flatMap(([category, concepts]) =>
+    concepts.slice(0, TRIED_CONCEPTS).map((concept) => ({ category, concept })),
+  );
+  const answered = new Set<string>();
+  for (const { category, concept } of trials) {
+    if (answered.has(category)) continue;
     const graph = {
-      nodes: { from: { ids: [concept.id] }, to: {} },
+      nodes: {
+        from: {
+          ids: [concept.id],
+          constraints: [{ id: 'biolink:id', name: 'id', operator: '==' as const, value: concept.id }],
+        },
+        to: {},
+      },
       edges: { edge: { subject: 'from', object: 'to' } },
     };
     const { nodes, edges } = (await lookup(context, graph, false)).knowledge_graph;
-    for (const { subject, predicate, object } of Object.values(edges).filter((edge) => edge.subject === concept.id)) {
+    for (const { subject, predicate, object } of Object.values(edges)) {
+      answered.add(category);
       const object_category = nodes[object].categories.find(isConcreteCategory);
       const key = `${category} ${predicate} ${object_category}`;
       if (triples.has(key)) continue;

@@ -1,12 +1,13 @@
 import type { Catalogue } from '../analysis/catalogue.js';
+import { type Criteria, criteriaOf } from '../analysis/criteria.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
 import { Population, type Scope } from '../analysis/population.js';
+import { checkAdjustment } from '../analysis/publication.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
 import { adjusters, checkStrata } from '../analysis/strata.js';
 import { readFeatures, readYear } from '../dataset/cohort.js';
 import { Fault, quote } from '../fault.js';
-import type { Correction } from '../stats/correction.js';
 import { cohortOf } from '../store/cohorts.js';
 import { EdgeWriter } from './edges.js';
 import type { Log } from './log.js';
@@ -30,19 +31,22 @@ export interface QueryContext extends ProviderContext {
   table: DataTable;
   relations: Relations;
   edges: EdgeWriter;
-  maximumPValue: number;
-  correction?: Correction;
-  /** Whether an open node may bind an id. */
-  admits(id: string): boolean;
+  criteria: Criteria;
+  /** Whether an open node may bind an id. Without it, any may be bound. */
+  admits?(id: string): boolean;
 }
 
 async function readScope(
   options: QueryOptions,
-  { catalogue, onDataset }: ProviderContext,
+  { catalogue, budget: { caller }, onDataset }: ProviderContext,
 ): Promise<{ table: DataTable; scope: Scope }> {
-  const dataset = await catalogue.dataset(options.dataset, options.dataset_version);
+  const dataset = await catalogue.dataset(options.dataset, options.dataset_version, caller);
   onDataset?.(dataset);
-  const scope: Scope = { year: readYear(options.year, 'query_options.year'), unit: options.unit };
+  const scope: Scope = {
+    year: readYear(options.year, 'query_options.year'),
+    unit: options.unit ?? undefined,
+    defaultUnit: 'patient',
+  };
   if (options.cohort_id === undefined) {
     const conditions = readFeatures(options.cohort_features ?? {}, 'query_options.cohort_features');
     return { table: dataset.table(options.table), scope: { ...scope, cohort: { conditions } } };
@@ -50,7 +54,7 @@ async function readScope(
   if (Object.keys(options.cohort_features ?? {}).length > 0) {
     throw new Fault('bad_request', 'query_options has both cohort_id and cohort_features; give one');
   }
-  const cohort = cohortOf(await catalogue.cohort(dataset.version.name, options.cohort_id));
+  const cohort = cohortOf(await catalogue.cohort(dataset.version, options.cohort_id, caller));
   if (dataset.table(options.table ?? cohort.table).shape.name !== cohort.table) {
     const remedy = `leave query_options.table out, or set it to ${cohort.table}`;
     throw new Fault('bad_request', `${quote(options.cohort_id)} is a cohort of the ${cohort.table} table; ${remedy}`);
@@ -66,13 +70,14 @@ export async function openQueryContext(
   const { table, scope } = await readScope(options, provider);
   const { profile } = table.dataset;
   const adjustFor = adjusters(table, options.adjust_for);
-  const admits = options.regex === undefined ? () => true : readPattern(options.regex, 'query_options.regex');
+  const admits = options.regex === undefined ? undefined : readPattern(options.regex, 'query_options.regex');
   const population = await Population.select(table, scope, provider.budget);
   checkStrata(population, adjustFor);
+  if (population.view) checkAdjustment(table, adjustFor);
+  const criteria = criteriaOf(profile, options);
 
-  log.info('Cohort', `Counted in ${population.describe()}. Disclosure rule ${describeRule(profile.disclosure)}.`);
-  const repeats = population.repeatWarning();
-  if (repeats) log.warn('RepeatedPatients', repeats);
+  log.info('Cohort', `Counted in ${population.describe()}. Disclosure rule ${describeRule(population.rule)}.`);
+  log.note([...population.testNotes(), ...criteria.notes]);
   if (adjustFor.length > 0) {
     const names = adjustFor.map(({ name }) => name).join(', ');
     log.info('Adjusted', `Adjusted for ${names}. A feature that is adjusted for is itself left out of the answer.`);
@@ -82,10 +87,12 @@ export async function openQueryContext(
     options,
     log,
     table,
-    relations: new Relations(population, adjustFor),
-    edges: new EdgeWriter(population, adjustFor, provider.infores, options.verbose ?? false),
-    maximumPValue: options.maximum_p_value ?? profile.maximumPValue ?? 1,
-    correction: options.correction as Correction | undefined,
+    relations: new Relations(population, adjustFor, criteria),
+    edges: new EdgeWriter(population, adjustFor, criteria, {
+      infores: provider.infores,
+      isVerbose: options.verbose ?? false,
+    }),
+    criteria,
     admits,
   };
 }

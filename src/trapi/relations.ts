@@ -1,10 +1,18 @@
-import { type Association, associate, bookComparisons, type Comparison, flipped } from '../analysis/association.js';
-import { type Axis, levelAxis } from '../analysis/axis.js';
+// From the tests of features to the relations of concepts that may be served.
+import { type Association, flipped, type TestPlan } from '../analysis/association.js';
+import type { Axis } from '../analysis/axis.js';
+import { bookComparison } from '../analysis/booking.js';
+import { associate } from '../analysis/comparison.js';
+import type { Criteria } from '../analysis/criteria.js';
+import { SIGNIFICANT } from '../analysis/hidden-cells.js';
 import type { Population } from '../analysis/population.js';
-import type { Concept } from '../dataset/concepts.js';
+import { judgeFamily, LeftOut, type Verdict } from '../analysis/ranking/family.js';
+import { screen, screenTables } from '../analysis/ranking/screen.js';
+import type { Screening } from '../analysis/ranking/screening.js';
 import type { Feature } from '../dataset/feature.js';
-import { type Correction, correctPValues } from '../stats/correction.js';
-import type { TableTest, Test } from '../stats/table-test.js';
+import { Recent } from '../recent.js';
+import type { Test } from '../stats/table-test.js';
+import { axesOf, type Endpoint, Partners } from './partners.js';
 
 export const PREDICATES = [
   'biolink:negatively_correlated_with',
@@ -12,18 +20,12 @@ export const PREDICATES = [
   'biolink:positively_correlated_with',
 ] as const;
 
-/** What an edge can start or end at: a concept, or a cohort, which is measured by a side of its own. */
-export interface Endpoint extends Concept {
-  axis?: Axis;
-}
-
 /** A pair of features that could be tested. */
 export interface Study extends Association {
   test: Test;
-  crude: TableTest;
 }
 
-/** All that is known of a pair of terms. */
+/** All that is known of a pair of endpoints. */
 export interface Relation {
   subject: Endpoint;
   object: Endpoint;
@@ -34,83 +36,156 @@ export interface Relation {
   correctedP?: number;
 }
 
+/** Which of an asked endpoint's relations are wanted. The rest are tested, and are in its family, but are not built. */
+export interface Wanted {
+  /** Whether the asked endpoint is their object. */
+  isObject?: boolean;
+  /** Whether each pair is a family of its own. */
+  isByPair?: boolean;
+  partner?(endpoint: Endpoint): boolean;
+  /** Asked again before each relation, so that it can rise as strong ones are found. */
+  leastScore?(): number;
+  /** The only directions that will do. */
+  signs?: readonly number[];
+}
+
+/** A score from sums can differ from its table's in the last digits. */
+const SCORE_SLACK = 1e-9;
+
 export function strongerFirst({ test: a }: Study, { test: b }: Study): number {
-  return b.cramersV - a.cramersV || b.negLog10P - a.negLog10P;
+  return b.score - a.score || b.negLog10P - a.negLog10P;
 }
 
-/** Two ids for one concept, or for one feature, would only show that it agrees with itself. */
-export function canRelate(a: Endpoint, b: Endpoint): boolean {
-  return a.id !== b.id && !a.features.some((feature) => b.features.includes(feature));
-}
+/** Sorting tens of thousands of concepts into partners takes longer than answering about them. */
+const knownPartners = new WeakMap<readonly Endpoint[], Recent<string, Partners>>();
 
-/** The tables of one request. Each pair of features is counted once, however many edges ask for it. */
+/** The relations of one population. On a table, each pair of features is counted once however many edges ask for it. */
 export class Relations {
+  readonly leftOut = new LeftOut();
   private readonly tables = new Map<Axis, Map<Axis, Association | undefined>>();
-  /** How many tables gave no test. */
-  untested = 0;
+  private readonly plan: TestPlan;
 
   constructor(
     readonly population: Population,
     readonly adjustFor: Feature[],
-  ) {}
-
-  axes(endpoint: Endpoint): Axis[] {
-    return endpoint.axis
-      ? [endpoint.axis]
-      : endpoint.features.filter((feature) => !this.adjustFor.includes(feature)).map(levelAxis);
+    readonly criteria: Criteria,
+  ) {
+    this.plan = { adjustFor, minimumSupport: criteria.minimumSupport };
   }
 
-  /** Counts what it takes to relate each anchor to its targets. Few anchors with many targets is the quick way. */
-  async measure(pairings: Iterable<[anchor: Endpoint, targets: readonly Endpoint[]]>): Promise<void> {
-    const { population, adjustFor, tables } = this;
-    const comparisons = new Map<Axis, Comparison>();
-    for (const [endpoint, others] of pairings) {
+  partners(endpoints: readonly Endpoint[]): Partners {
+    const kept = knownPartners.get(endpoints) ?? new Recent(2);
+    knownPartners.set(endpoints, kept);
+    const key = JSON.stringify(this.adjustFor.map(({ name }) => name));
+    return kept.get(key) ?? kept.set(key, new Partners(endpoints, this.adjustFor));
+  }
+
+  /**
+   * Books what it takes to relate each anchor to its partners, and refuses at once if that is too much. On a table it
+   * counts them too, for which few anchors with many partners is the quick way. Events are counted as they are served.
+   */
+  async prepare(pairings: Iterable<[anchor: Endpoint, partners: Partners]>): Promise<void> {
+    const { population, plan, tables } = this;
+    const comparisons = new Map<Axis, Axis[]>();
+    for (const [endpoint, partners] of pairings) {
       await population.budget.pause();
-      const axes = others.filter((other) => canRelate(endpoint, other)).flatMap((other) => this.axes(other));
-      for (const anchor of this.axes(endpoint)) {
+      if (population.table.hasEvents) {
+        for (const anchor of axesOf(endpoint, plan.adjustFor))
+          bookComparison(population, { anchor, targets: partners.axes }, plan);
+        continue;
+      }
+      const barred = partners.barredFor(endpoint, population.table).places;
+      const axes = partners.axes.filter((_, place) => !barred.has(place));
+      for (const anchor of axesOf(endpoint, plan.adjustFor)) {
         const known = tables.get(anchor) ?? new Map();
-        const targets = [...new Set(axes)].filter((axis) => !known.has(axis) && !tables.get(axis)?.has(anchor));
+        const targets = axes.filter((axis) => !known.has(axis) && !tables.get(axis)?.has(anchor));
         if (targets.length === 0) continue;
-        bookComparisons(population, [{ anchor, targets }], adjustFor);
+        bookComparison(population, { anchor, targets }, plan);
         for (const target of targets) known.set(target, undefined);
         tables.set(anchor, known);
-        comparisons.set(anchor, { anchor, targets: [...(comparisons.get(anchor)?.targets ?? []), ...targets] });
+        comparisons.set(anchor, [...(comparisons.get(anchor) ?? []), ...targets]);
       }
     }
-    for (const comparison of comparisons.values()) {
-      for (const association of await associate(population, comparison, adjustFor)) {
-        if (association.test) tables.get(comparison.anchor)?.set(association.b, association);
-        else this.untested++;
+    for (const [anchor, targets] of comparisons) {
+      for (const association of await associate(population, { anchor, targets }, plan)) {
+        tables.get(anchor)?.set(association.b, association);
       }
     }
   }
 
-  /** The relation of two terms that have been measured, if any pair of their features gave a test. */
-  relation(subject: Endpoint, object: Endpoint): Relation | undefined {
-    if (!canRelate(subject, object)) return undefined;
-    const studies: Study[] = [];
-    for (const a of this.axes(subject)) {
-      for (const b of this.axes(object)) {
-        const turned = this.tables.get(b)?.get(a);
-        const study = turned ? flipped(turned) : this.tables.get(a)?.get(b);
-        if (study) studies.push(study as Study);
+  /** Lets go of the tables that have been counted. */
+  forget(): void {
+    this.tables.clear();
+  }
+
+  private counted(a: Axis, b: Axis): Association | undefined {
+    const turned = this.tables.get(b)?.get(a);
+    return turned ? flipped(turned) : this.tables.get(a)?.get(b);
+  }
+
+  /** The relation that some candidates make, if the one with the best score passes. */
+  private relate(
+    screening: Screening,
+    members: number[],
+    verdict: Verdict,
+    ends: Endpoint[],
+    isObject = false,
+  ): Relation | undefined {
+    const found: { at: number; study: Study }[] = [];
+    for (const at of members) {
+      const association = screening.association(at);
+      if (association?.test) found.push({ at, study: (isObject ? flipped(association) : association) as Study });
+    }
+    const [lead] = found.sort((a, b) => strongerFirst(a.study, b.study));
+    if (!lead || !verdict.passes(lead.at)) return undefined;
+    const { test, direction } = lead.study;
+    const corrected = verdict.corrected(screening.pValues[lead.at]);
+    const correctedP = corrected === screening.pValues[lead.at] ? test.pValue : corrected;
+    // An edge claims a direction only if it is significant after the correction too.
+    const sign = (correctedP ?? 0) < SIGNIFICANT ? direction : 0;
+    const [subject, object] = isObject ? ends.toReversed() : ends;
+    return {
+      subject,
+      object,
+      studies: found.map(({ study }) => study),
+      predicate: PREDICATES[sign + 1],
+      score: test.score,
+      correctedP,
+    };
+  }
+
+  /** The relations of an asked endpoint that pass the criteria. They must have been prepared. Within a family the strongest come first. */
+  async *serve(asked: Endpoint, partners: Partners, wanted: Wanted = {}): AsyncGenerator<Relation> {
+    const { population, criteria, plan, leftOut } = this;
+    const anchors = axesOf(asked, plan.adjustFor);
+    const width = partners.axes.length;
+    if (anchors.length === 0 || width === 0) return;
+    const barred = partners.barredFor(asked, population.table);
+    const candidates = { anchors, targets: partners.axes, barred: barred.places };
+    const screening = population.table.hasEvents
+      ? await screen(population, candidates, plan)
+      : screenTables(population, candidates, (a, b) => this.counted(a, b));
+    const membersAt = (places: number[]): number[] =>
+      anchors.length === 1 ? places : anchors.flatMap((_, anchor) => places.map((place) => anchor * width + place));
+
+    const families = wanted.isByPair ? partners.endpoints.filter((one) => !barred.endpoints.has(one)) : [undefined];
+    for (const only of families) {
+      const places = only ? partners.placesOf(only) : partners.everyPlace.filter((place) => !barred.places.has(place));
+      const verdict = await judgeFamily(screening, membersAt(places), criteria, population, leftOut);
+      const seen = new Set<Endpoint>();
+      for (const at of verdict.passed) {
+        if (screening.scores[at] < (wanted.leastScore?.() ?? 0) - SCORE_SLACK) break;
+        if (wanted.signs && !wanted.signs.includes(screening.signs[at])) continue;
+        for (const partner of only ? [only] : partners.owners[at % width]) {
+          if (seen.has(partner) || barred.endpoints.has(partner) || wanted.partner?.(partner) === false) continue;
+          seen.add(partner);
+          const members = membersAt(partners.placesOf(partner));
+          const relation = this.relate(screening, members, verdict, [asked, partner], wanted.isObject);
+          if (relation) yield relation;
+          const paused = population.budget.pause();
+          if (paused) await paused;
+        }
       }
     }
-    if (studies.length === 0) return undefined;
-    const [lead] = studies.sort(strongerFirst);
-    return { subject, object, studies, predicate: PREDICATES[lead.direction + 1], score: lead.test.cramersV };
   }
-}
-
-/** Corrects the relations of one asked concept as a family. A pair of features is one test, on however many edges. */
-export function correctFamily(family: readonly Relation[], correction: Correction): void {
-  const key = ({ a, b }: Study): string => JSON.stringify([a.feature.name, b.feature.name].sort());
-  const tests = new Map(family.flatMap(({ studies }) => studies.map((study) => [key(study), study.test.pValue])));
-  const values = correctPValues([...tests.values()], correction);
-  const corrected = new Map([...tests.keys()].map((name, at) => [name, values[at]]));
-  for (const relation of family) relation.correctedP = corrected.get(key(relation.studies[0]));
-}
-
-export function isWithin(relation: Relation, maximumPValue: number): boolean {
-  return (relation.correctedP ?? relation.studies[0].test.pValue) <= maximumPValue;
 }

@@ -142,6 +142,7 @@ export interface QueryOptions {
   cohort_id?: string;
   feature?: unknown;
   maximum_p_value?: number;
+  minimum_support?: number;
   correction?: { method: string; alpha?: number | null };
   adjust_for?: string[];
   unit?: 'row' | 'patient';

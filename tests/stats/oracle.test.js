@@ -1,25 +1,50 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { correctPValues } from '../../src/stats/correction.js';
+import { CorrectedFamily } from '../../src/stats/correction.js';
 import { fisherExact } from '../../src/stats/fisher-exact.js';
 import { testStrata } from '../../src/stats/stratified-test.js';
+import { withMargins, withoutEmptyLines } from '../../src/stats/table.js';
 import { testTable } from '../../src/stats/table-test.js';
+import { approximateTrendP, linearTrend } from '../../src/stats/trend.js';
 import { expectClose } from '../support/close.js';
-import { oracle } from '../support/oracle.js';
+import { oracle, wholeNumberP } from '../support/oracle.js';
+
+function twoByTwoFigures([[a, b], [c, d]]) {
+  const log = Math.log((a * d) / (b * c));
+  const reach = 1.959963984540054 * Math.sqrt(1 / a + 1 / b + 1 / c + 1 / d);
+  const fisher_exact_p = wholeNumberP([
+    [
+      [a, b],
+      [c, d],
+    ],
+  ]);
+  if (!Number.isFinite(log)) return { fisher_exact_p };
+  return {
+    fisher_exact_p,
+    fisher_exact_odds_ratio: Math.exp(log),
+    log_odds_ratio: log,
+    log_odds_ratio_95_ci: [log - reach, log + reach],
+  };
+}
 
 describe('the statistics agree with the oracle', () => {
   it('on contingency tables', () => {
-    for (const wanted of oracle('contingency')) {
-      const test = testTable(wanted.counts);
+    for (const given of oracle('contingency')) {
+      const test = testTable(given.counts);
+      // SciPy gives Fisher's test for no table with a third row or column, even an empty one. Whole numbers check those.
+      const isPadded = test?.chiSquared.dof === 1 && given.counts.flat().length > 4;
+      const wanted = isPadded
+        ? { ...given, ...twoByTwoFigures(withoutEmptyLines([withMargins(given.counts)])[0].counts) }
+        : given;
       const found = {
-        chi_squared_statistic: test?.statistic,
-        chi_squared_dof: test?.dof,
-        chi_squared_p: test?.chiSquaredP,
-        neg_log10_p: test?.negLog10P,
+        chi_squared_statistic: test?.chiSquared.statistic,
+        chi_squared_dof: test?.chiSquared.dof,
+        chi_squared_p: test?.chiSquared.p,
+        neg_log10_p: test?.chiSquared.negLog10P,
         min_expected: test?.minExpected,
         cramers_v_corrected: test?.cramersV,
         trend_r: test?.trendR,
-        trend_p: test?.fisherP === undefined ? test?.trendP : wanted.trend_p,
+        trend_p: test && approximateTrendP(linearTrend([withMargins(wanted.counts)])),
         fisher_exact_p: test?.fisherP,
         fisher_exact_odds_ratio: test?.oddsRatio?.ratio,
         log_odds_ratio: test?.oddsRatio?.log,
@@ -34,7 +59,7 @@ describe('the statistics agree with the oracle', () => {
   it("on ICEES's published tables", () => {
     for (const wanted of oracle('icees-published')) {
       const test = testTable(wanted.counts);
-      expectClose([test.statistic, test.chiSquaredP], [wanted.chi_squared_statistic, wanted.chi_squared_p]);
+      expectClose([test.chiSquared.statistic, test.chiSquared.p], [wanted.chi_squared_statistic, wanted.chi_squared_p]);
     }
   });
 
@@ -42,14 +67,21 @@ describe('the statistics agree with the oracle', () => {
     const cases = oracle('corrections');
     expect(new Set(cases.map(({ method }) => method)).size).toBe(10);
     for (const { method, alpha, p, corrected } of cases) {
-      expectClose(correctPValues(p, { method, alpha }), corrected, 1e-9, method);
+      const family = new CorrectedFamily(p, { method, alpha });
+      expectClose(
+        p.map((one) => family.corrected(one)),
+        corrected,
+        1e-9,
+        method,
+      );
     }
   });
 
   it('on stratified tables', () => {
     for (const wanted of oracle('stratified')) {
       const test = testStrata(wanted.strata);
-      expectClose([test.statistic, test.dof, test.pValue], [wanted.cmh_statistic, wanted.cmh_dof, wanted.cmh_p]);
+      const { statistic, dof, p } = test.chiSquared;
+      expectClose([statistic, dof, p], [wanted.cmh_statistic, wanted.cmh_dof, wanted.cmh_p]);
       expectClose(test.oddsRatio?.ratio, wanted.mh_odds_ratio);
       expectClose(test.oddsRatio?.interval.map(Math.exp), wanted.mh_odds_ratio_95_ci);
     }
@@ -74,18 +106,13 @@ describe('the statistics', () => {
   });
 
   it("match Fisher's test done in whole numbers", () => {
-    const choose = (n, k) => (k === 0n ? 1n : (choose(n - 1n, k - 1n) * n) / k);
     const cell = fc.integer({ min: 0, max: 60 });
     const property = fc.property(cell, cell, cell, cell, (a, b, c, d) => {
-      const weight = (x) => choose(BigInt(a + b), BigInt(x)) * choose(BigInt(c + d), BigInt(a + c - x));
-      const weights = [];
-      for (let x = Math.max(0, a - d); x <= Math.min(a + b, a + c); x++) weights.push(weight(x));
-      const sum = (list) => Number(list.reduce((total, item) => total + item, 0n));
-      const found = fisherExact([
+      const counts = [
         [a, b],
         [c, d],
-      ]);
-      expectClose(found, sum(weights.filter((other) => other <= weight(a))) / sum(weights), 1e-9);
+      ];
+      expectClose(fisherExact(counts).p, wholeNumberP([counts]), 1e-9);
     });
     fc.assert(property, { seed: 1, numRuns: 300 });
   });
@@ -93,9 +120,13 @@ describe('the statistics', () => {
   it('make a single stratum (n - 1) / n of Pearson, whatever is empty', () => {
     const table = fc.array(fc.array(fc.integer({ min: 0, max: 9 }), { minLength: 3, maxLength: 3 }), { minLength: 2 });
     const property = fc.property(table, (counts) => {
-      const [crude, stratified] = [testTable(counts), testStrata([counts])];
-      expect(stratified?.dof).toBe(crude?.dof);
-      if (crude) expect(stratified.statistic).toBeCloseTo((crude.statistic * (crude.total - 1)) / crude.total, 8);
+      const [crude, stratified] = [testTable(counts, false), testStrata([counts], false)];
+      expect(stratified?.chiSquared.dof).toBe(crude?.chiSquared.dof);
+      if (!crude) return;
+      expect(stratified.chiSquared.statistic).toBeCloseTo(
+        (crude.chiSquared.statistic * (crude.total - 1)) / crude.total,
+        8,
+      );
     });
     fc.assert(property, { seed: 2, numRuns: 200 });
   });

@@ -5,6 +5,7 @@ import { startServer } from '../../src/http/server.js';
 import { loadDataset } from '../../src/ingest/load.js';
 import { readSettings } from '../../src/settings.js';
 import { validate } from '../../src/trapi/validate/validate.js';
+import { expectDescribed } from './answers.js';
 import { has } from './needs.js';
 import { publishedErrors } from './published-trapi.js';
 import { emptyStore, scratchFolder } from './stores.js';
@@ -24,7 +25,9 @@ export function clientOf(url) {
     const response = await fetch(url + path, { method, headers, body: isRaw ? body : JSON.stringify(body) });
     const text = await response.text();
     const isJson = response.headers.get('content-type')?.startsWith('application/json');
-    return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+    const answer = isJson ? JSON.parse(text) : text;
+    if (isJson && response.status === 200) expectDescribed(method, path, answer);
+    return { status: response.status, headers: response.headers, body: answer };
   }
   return {
     url,

@@ -1,14 +1,17 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RowSet } from '../../engine/row-set.js';
-import { type Bin, POOLED, type Strata, type Tally } from '../../engine/tally.js';
+import { type Bin, type CellSums, POOLED, type Strata, type Tally } from '../../engine/tally.js';
+import { margins } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure.js';
 import type { Population } from '../population.js';
+import { cellName, cellsOf, spreadNoise } from './cells.js';
 import { exceedsFloor, type PopulationCounts, TRUE_COUNTS } from './indexed-table.js';
 
 /** A population's rows, in bins and strata, counted against some features. The true counts leave only by `release`. */
 export class Crosstabs {
   private readonly height: number;
+  private readonly everyStratum: number[];
 
   private constructor(
     private readonly source: PopulationCounts,
@@ -17,6 +20,7 @@ export class Crosstabs {
     private readonly tally: Tally,
   ) {
     this.height = bins?.length ?? 1;
+    this.everyStratum = [...strata.levels.keys()];
   }
 
   /** With no bins, each table has one row that holds the whole population. */
@@ -43,35 +47,123 @@ export class Crosstabs {
     return this.bins ? index.inBin(rows, this.bins[bin]) : rows;
   }
 
-  /** The released table of the bins (rows) by an axis's bins (columns), in one stratum or over all rows. */
-  release(axis: Axis, stratum: number = POOLED): Released[][] {
-    const { source, height } = this;
-    const target = this.tally.of(axis.feature);
+  private rowsOfCell(axis: Axis, stratum: number, cell: number): RowSet {
     const width = axis.bins.length;
-    const counts: number[] = [];
-    const keys: number[] = [];
-    for (let bin = 0; bin < height; bin++) {
-      for (const levels of axis.bins) {
-        let count = 0;
-        let key = 0;
-        for (const level of levels) {
-          count += target.count(stratum, bin, level);
-          key ^= target.key(stratum, bin, level);
+    const column = { feature: axis.feature, levels: axis.bins[cell % width] };
+    return this.source.index.inBin(this.rowsOf(stratum, Math.floor(cell / width)), column);
+  }
+
+  /** Some strata's true tables of the bins (rows) by an axis's bins (columns). */
+  private read(axis: Axis, strata: readonly number[], part: 'count' | 'key' = 'count'): number[][][] {
+    const read = this.tally.of(axis.feature)[part];
+    const tables: number[][][] = [];
+    for (const stratum of strata) {
+      const table: number[][] = [];
+      for (let bin = 0; bin < this.height; bin++) {
+        const row: number[] = [];
+        for (const levels of axis.bins) {
+          let cell = 0;
+          for (const level of levels) {
+            const value = read(stratum, bin, level);
+            cell = part === 'key' ? cell ^ value : cell + value;
+          }
+          row.push(cell);
         }
-        counts.push(count);
-        keys.push(key);
+        table.push(row);
+      }
+      tables.push(table);
+    }
+    return tables;
+  }
+
+  private releaseAll(axis: Axis, strata: readonly number[]): Released[][][] {
+    const { source, height, bins } = this;
+    const tables = this.read(axis, strata);
+    if (source.disclosure.rule === 'exact') return tables;
+    const width = axis.bins.length;
+    const size = height * width;
+    const counts = cellsOf(tables);
+    const released = source.disclosure.release({
+      counts,
+      keys: cellsOf(this.read(axis, strata, 'key')),
+      weight: source.weight,
+      exceeds: (cell, floor) =>
+        exceedsFloor(
+          source,
+          counts[cell],
+          () => this.rowsOfCell(axis, strata[Math.floor(cell / size)], cell % size),
+          floor,
+        ),
+      names: (cell) => {
+        const column = cellName(axis.feature, axis.bins[cell % width]);
+        const bin = bins?.[Math.floor((cell % size) / width)];
+        return bin ? [cellName(bin.feature, bin.levels), column] : [column];
+      },
+    });
+    let next = 0;
+    return tables.map((table) => table.map((row) => row.map(() => released[next++])));
+  }
+
+  /** The released table of the bins (rows) by an axis's bins (columns), over all rows. */
+  release(axis: Axis): Released[][] {
+    return this.releaseAll(axis, [POOLED])[0];
+  }
+
+  /** The same in each stratum. The public rule releases no strata. */
+  releaseStrata(axis: Axis): Released[][][] {
+    if (this.source.disclosure.rule === 'public')
+      throw new TypeError('the strata of a published view are not released');
+    return this.releaseAll(axis, this.everyStratum);
+  }
+
+  /** For a test under the public rule, and never to be shown: the strata, moved by the noise of the released table. */
+  perturbedStrata(axis: Axis, released: Released[][]): { strata: number[][][]; unstratified: number } {
+    const [whole, ...strata] = this.read(axis, [POOLED, ...this.everyStratum]);
+    const unstratified = margins(whole).total - strata.reduce((sum, table) => sum + margins(table).total, 0);
+    for (const [row, cells] of released.entries()) {
+      for (const [column, shown] of cells.entries()) {
+        if (shown !== null) spreadNoise(strata, row, column, shown - whole[row][column]);
       }
     }
-    const rowsOfCell = (cell: number): RowSet => {
-      const column = { feature: axis.feature, levels: axis.bins[cell % width] };
-      return source.index.inBin(this.rowsOf(stratum, Math.floor(cell / width)), column);
-    };
-    const exceeds = (cell: number, floor: number): boolean =>
-      exceedsFloor(source, counts[cell], () => rowsOfCell(cell), floor);
-    const released = source.disclosure.release({ counts, keys, weight: source.weight, exceeds });
-    const table: Released[][] = [];
-    for (let row = 0; row < height; row++) table.push(released.slice(row * width, (row + 1) * width));
-    return table;
+    return { strata, unstratified };
+  }
+
+  /** Whether some table of an axis could have no hidden cell. It spares the work of those that surely have one. */
+  mayShowAllCells(axis: Axis): boolean {
+    const strata = this.strata.features.length > 0 ? this.everyStratum : [POOLED];
+    const isFull = (table: number[][]): boolean => table.every((row) => row.every((count) => count > SMALL_GROUP));
+    return isFull(this.read(axis, [POOLED])[0]) && this.read(axis, strata).some(isFull);
+  }
+
+  /** Of the patients who have both of two events: the bins' first, both on one day, the target's first. */
+  releaseOrder(target: Feature): Released[] | undefined {
+    const order = this.tally.order(target);
+    if (!order || !this.bins) return undefined;
+    const [ours, theirs] = [this.bins[0].feature, target];
+    const places = [
+      ['first', 'second'],
+      ['same day', 'same day'],
+      ['second', 'first'],
+    ];
+    return this.source.disclosure.release({
+      ...order,
+      weight: 1,
+      exceeds: (cell, floor) => order.counts[cell] > floor,
+      names: (cell) => [cellName(ours, places[cell][0]), cellName(theirs, places[cell][1])],
+    });
+  }
+
+  /** Whether the rows in some of the bins and some levels of a feature belong to at least so many patients. */
+  holdsPatients(bins: readonly number[], column: Bin, patients: number): boolean {
+    const { index, rows } = this.source;
+    const ours = this.bins as Bin[];
+    const row = { ...ours[0], levels: bins.flatMap((bin) => ours[bin].levels) };
+    return index.patients.exceed(index.inBin(index.inBin(rows, row), column), patients - 1);
+  }
+
+  /** True sums for all targets at once, to choose which tables are worth releasing. */
+  sums(bins: readonly number[]): Promise<CellSums[]> {
+    return this.tally.sums(bins);
   }
 
   /**
@@ -80,16 +172,16 @@ export class Crosstabs {
    */
   groupSize(axis: Axis, within: 'pooled' | 'strata' = 'pooled'): GroupSize {
     const { source, strata, bins } = this;
-    const layers = within === 'pooled' ? [POOLED] : [...strata.levels.keys()];
+    const layers = within === 'pooled' ? [POOLED] : this.everyStratum;
     // Under protection the released cells decide: telling none from a few, or 10 from 11, would be a leak.
     if (source.disclosure.rule !== 'exact') {
-      const isShown = (stratum: number): boolean =>
-        this.release(axis, stratum).some((row) => row.some((count) => count !== null));
-      return layers.some(isShown) ? 'large' : 'small';
+      const isShown = cellsOf(this.releaseAll(axis, layers)).some((count) => count !== null);
+      return isShown ? 'large' : 'small';
     }
     const target = this.tally.of(axis.feature);
     let total = 0;
     for (const stratum of layers) {
+      if (!source.hasRepeats && total > SMALL_GROUP) break;
       for (let bin = 0; bin < this.height; bin++) {
         for (let level = 0; level < axis.feature.levels.length; level++) total += target.count(stratum, bin, level);
       }

@@ -1,15 +1,19 @@
 // True counts stay inside src/analysis/. They are reached only through the symbol below, and the linter lets no
 // other folder import this one.
-import type { TableShape } from '../../dataset/version.js';
+import type { PublishedView, TableShape } from '../../dataset/version.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { TableIndex } from '../../engine/table-index.js';
+import type { Recent } from '../../recent.js';
 import type { Disclosure, Released } from '../disclosure.js';
 
 export const TRUE_COUNTS: unique symbol = Symbol('true counts');
 
 export interface IndexedTable {
   index: TableIndex;
-  disclosure: Disclosure;
+  /** The rule for live cohorts, or for a published view. */
+  disclosureOf(view?: PublishedView): Disclosure;
+  /** The rows of the cohorts that were asked last, whose margins the index keeps for as long as they live. */
+  cohorts: Recent<string, RowSet>;
 }
 
 /** What a table keeps under the symbol. */
@@ -19,7 +23,9 @@ export interface TableCounts {
 }
 
 /** What a population keeps under the symbol. */
-export interface PopulationCounts extends IndexedTable {
+export interface PopulationCounts {
+  index: TableIndex;
+  disclosure: Disclosure;
   rows: RowSet;
   /** Whether some patient has more than one of the rows. */
   hasRepeats: boolean;
@@ -41,8 +47,12 @@ export function exceedsFloor(
 }
 
 /** The released number of some of a population's rows. */
-export function releaseSize(counts: PopulationCounts, rows: RowSet, weight: number = counts.weight): Released {
+export function releaseSize(
+  counts: PopulationCounts,
+  rows: RowSet,
+  { weight = counts.weight, names = [] }: { weight?: number; names?: string[] } = {},
+): Released {
   const { count, key } = counts.index.measure(rows);
   const exceeds = (_: number, floor: number): boolean => exceedsFloor(counts, count, () => rows, floor);
-  return counts.disclosure.release({ counts: [count], keys: [key], weight, exceeds })[0];
+  return counts.disclosure.release({ counts: [count], keys: [key], weight, exceeds, names: () => names })[0];
 }

@@ -59,6 +59,11 @@ export class DenseIndex {
     }
   }
 
+  /** Gives a level to a run of rows. */
+  setLevel(feature: Feature, level: number, { firstWord, words }: RowSet): void {
+    this.memory.bitmap(this.bitmapNumber(feature, level)).set(words, firstWord);
+  }
+
   withLevels({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
     const bitmapOf = (level: number): Int32Array =>
       this.memory.bitmap(this.bitmapNumber(feature, level)).subarray(firstWord);

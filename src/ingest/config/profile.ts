@@ -1,5 +1,7 @@
 // What a manifest says of how a dataset is described and answered, whatever its source.
-import type { Profile } from '../../dataset/version.js';
+import { type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
+import type { DisclosureRule, Profile, Publication } from '../../dataset/version.js';
+import { Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { CORRECTION_METHODS, type Correction } from '../../stats/correction.js';
 import { Entry } from './entry.js';
@@ -7,7 +9,7 @@ import { knownEntries, pathIn, textsIn } from './manifest-entries.js';
 import { readYaml } from './yaml.js';
 
 export const PROFILE_KEYS = [
-  ...['description', 'sources', 'terms', 'synthetic', 'disclosure'],
+  ...['description', 'sources', 'terms', 'synthetic', 'disclosure', 'publish'],
   ...['adjust_for', 'correction', 'maximum_p_value', 'minimum_support', 'max_results'],
 ];
 
@@ -42,12 +44,48 @@ function readCount(entry: Entry, least: number): number | undefined {
   return entry.number(`a whole number, ${least} or more`, (n) => Number.isSafeInteger(n) && n >= least);
 }
 
+const COHORT_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,99}$/u;
+/** The ids of the views that are not listed cohorts, and the route that lists them. */
+const TAKEN_NAME = /^(everyone|visits|dictionary|(year|visits)-\d+|\d+)$/;
+
+function readCohort(name: string, entry: Entry): Publication['cohorts'][number] {
+  if (!COHORT_NAME.test(name) || TAKEN_NAME.test(name)) {
+    throw entry.fault(`${quote(name)} cannot name a published cohort; use a word of your own, such as adults`);
+  }
+  let conditions: QualifiedFeature[];
+  try {
+    conditions = readFeatures(entry.value, name);
+  } catch (error) {
+    throw error instanceof Fault ? entry.fault(error.message) : error;
+  }
+  if (conditions.length === 0) entry.refuse('at least one feature with a qualifier; everyone is always published');
+  if (conditions.some(({ year }) => year !== undefined)) {
+    throw entry.fault(`a published cohort cannot read a feature in a year of its own; add a qualifier on year instead`);
+  }
+  return { name, features: JSON.parse(JSON.stringify(entry.value)) };
+}
+
+function readPublication(entry: Entry, rule: DisclosureRule): Publication | undefined {
+  if (rule !== 'public') {
+    if (entry.isAbsent) return undefined;
+    throw entry.fault(`publish limits nothing under disclosure: ${rule}; set disclosure to public, or remove it`);
+  }
+  knownEntries(entry, ['years', 'cohorts']);
+  const cohorts = entry.get('cohorts').entries('a name for each cohort, with its qualifiers');
+  return {
+    years: entry.get('years').flag() ?? false,
+    cohorts: cohorts.map(([name, cohort]) => readCohort(name, cohort)),
+    views: [],
+  };
+}
+
 /** `defaults` stand where the manifest is silent. */
 export function readProfile(root: Entry, manifestPath: string, defaults: Partial<Profile> = {}): Profile {
   const sources = root.get('sources');
   const isSourcesFile = typeof sources.value === 'string' && /\.(json|ya?ml)$/i.test(sources.value);
   const disclosure = root.get('disclosure');
-  if (disclosure.value === null) disclosure.refuse('exact or protected');
+  if (disclosure.value === null) disclosure.refuse('exact, protected or public');
+  const rule = disclosure.oneOf(['exact', 'protected', 'public']) ?? 'exact';
   const adjustFor = root.get('adjust_for');
   const maximumPValue = root.get('maximum_p_value').number('a number from 0 to 1', (p) => p >= 0 && p <= 1);
   return {
@@ -56,7 +94,8 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
     synthetic: root.get('synthetic').flag() ?? false,
     sources: isSourcesFile ? readSources(pathIn(sources, manifestPath) as string) : sourcesIn(sources),
     terms: root.get('terms').text(),
-    disclosure: disclosure.oneOf(['exact', 'protected']) ?? 'exact',
+    disclosure: rule,
+    publish: readPublication(root.get('publish'), rule),
     adjustFor: adjustFor.isAbsent ? (defaults.adjustFor ?? []) : [...new Set(textsIn(adjustFor))],
     correction: readCorrection(root.get('correction'), defaults.correction),
     maximumPValue: maximumPValue ?? defaults.maximumPValue,

@@ -4,8 +4,9 @@ import { limitName } from '../../settings.js';
 import { CORRECTED_P, STUDIES } from '../edges.js';
 import { addAuxiliaryGraph } from '../entailment.js';
 import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from '../message.js';
+import type { Endpoint, Partners } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
-import { correctFamily, type Endpoint, isWithin, type Relation } from '../relations.js';
+import type { Relation } from '../relations.js';
 import type { Analysis, Edge, Message, Result } from '../types.js';
 
 /** For each of the caller's node ids, the later ones that it is paired with. */
@@ -15,7 +16,7 @@ function knownEndpoints({ table, log, admits }: QueryContext, ids: string[]): Ma
   const endpoints = new Map<string, Endpoint>();
   for (const id of ids) {
     const endpoint = table.concepts.find(id);
-    if (endpoint && admits(id)) endpoints.set(id, endpoint);
+    if (endpoint && (admits?.(id) ?? true)) endpoints.set(id, endpoint);
   }
   const skipped = ids.length - endpoints.size;
   log.info(
@@ -50,26 +51,35 @@ async function relatePairs(
   endpoints: Map<string, Endpoint>,
   pairs: Pairs,
 ): Promise<Map<Endpoint, Map<Endpoint, Relation>>> {
-  const { relations, correction, budget } = context;
-  const partners = new Map([...endpoints.values()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
-  const pairings = [...pairs].map(([id, others]): [Endpoint, Endpoint[]] => [
-    endpoints.get(id) as Endpoint,
-    [...others].map((other) => endpoints.get(other) as Endpoint),
-  ]);
-  for (const [endpoint, others] of pairings) {
-    for (const other of others) {
-      partners.get(endpoint)?.add(other);
-      if (correction) partners.get(other)?.add(endpoint);
+  const { relations, criteria, budget, log } = context;
+  const later = new Map([...endpoints.values()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
+  const families = new Map([...later.keys()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
+  for (const [id, others] of pairs) {
+    await budget.pause();
+    const endpoint = endpoints.get(id) as Endpoint;
+    for (const otherId of others) {
+      const other = endpoints.get(otherId) as Endpoint;
+      later.get(endpoint)?.add(other);
+      families.get(endpoint)?.add(other);
+      if (criteria.correction) families.get(other)?.add(endpoint);
     }
   }
-  await relations.measure(pairings);
+  const asked = [...later].filter(([, others]) => others.size > 0).map(([endpoint]) => endpoint);
+  const pairings = asked.map((endpoint): [Endpoint, Partners] => [
+    endpoint,
+    relations.partners([...(families.get(endpoint) ?? [])]),
+  ]);
+  await relations.prepare(pairings);
   const found = new Map<Endpoint, Map<Endpoint, Relation>>();
-  for (const [endpoint, others] of partners) {
+  for (const [endpoint, partners] of pairings) {
     await budget.pause();
-    const family = [...others].flatMap((other) => relations.relation(endpoint, other) ?? []);
-    if (correction) correctFamily(family, correction);
-    found.set(endpoint, new Map(family.map((relation) => [relation.object, relation])));
+    const served = new Map<Endpoint, Relation>();
+    const partner = (other: Endpoint): boolean => later.get(endpoint)?.has(other) ?? false;
+    for await (const relation of relations.serve(endpoint, partners, { partner }))
+      served.set(relation.object, relation);
+    found.set(endpoint, served);
   }
+  log.note(relations.leftOut.notes(criteria, relations.population));
   return found;
 }
 
@@ -128,7 +138,7 @@ export async function overlay(context: QueryContext, sent: Message): Promise<Wor
       const paused = budget.pause();
       if (paused) await paused;
       const relation = related.get(endpoints.get(subject) as Endpoint)?.get(endpoints.get(object) as Endpoint);
-      if (!relation || !isWithin(relation, context.maximumPValue)) continue;
+      if (!relation) continue;
       const isCorrected = relation.correctedP !== undefined;
       const given = (studiesOf(relation) as string[])
         .map((study) => existing.get(edgeKey([subject, object], study, isCorrected)))

@@ -1,13 +1,14 @@
-import { type Axis, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
+import { type Axis, axisNotes, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
+import { checkAxis } from '../../analysis/booking.js';
+import type { DataTable } from '../../analysis/dataset.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
 import { readOneFeature } from '../../dataset/cohort.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
-import { registerCohort } from '../../store/cohorts.js';
-import { withStoreTimeout } from '../../store/store.js';
+import { Recent } from '../../recent.js';
+import type { Endpoint } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
-import type { Endpoint } from '../relations.js';
 import type { QNode } from '../types.js';
 
 export const POPULATION = 'biolink:PopulationOfIndividualOrganisms';
@@ -44,8 +45,12 @@ export function isCohortNode({ ids, categories }: QNode): boolean {
   return ids ? ids.length === 1 && prefixOf(ids[0]) === 'COHORT' : (categories ?? []).includes(POPULATION);
 }
 
+/** The concepts of the categories that were asked last. The lists are shared, and never changed. */
+const openNodes = new WeakMap<DataTable, Recent<string, Candidate[]>>();
+const KEPT_OPEN_NODES = 8;
+
 function openCandidates(context: QueryContext, key: string, node: QNode): Candidate[] {
-  const { table, log } = context;
+  const { table, log, admits } = context;
   for (const category of (node.categories ?? []).filter((name) => !isCategory(name)).slice(0, 10)) {
     log.warn(
       'UnknownCategory',
@@ -53,14 +58,19 @@ function openCandidates(context: QueryContext, key: string, node: QNode): Candid
     );
   }
   const wanted = node.categories && [...new Set(node.categories)].filter(isCategory);
-  const found = table.concepts.all.filter(
-    (endpoint) => fitsCategories(endpoint.categories, wanted) && context.admits(endpoint.id),
-  );
+  const kept = openNodes.get(table) ?? new Recent(KEPT_OPEN_NODES);
+  openNodes.set(table, kept);
+  const fitting = (): Candidate[] =>
+    table.concepts.all
+      .filter(({ categories }) => fitsCategories(categories, wanted))
+      .map((endpoint) => ({ id: endpoint.id, endpoint }));
+  const all = kept.get(String(wanted?.sort())) ?? kept.set(String(wanted), fitting());
+  const found = admits ? all.filter(({ id }) => admits(id)) : all;
   if (found.length === 0) {
     const asked = listSome(node.categories ?? ['any category'], 5);
     log.warn('NoConcepts', `No concept of the ${table.shape.name} table fits node ${quote(key)} (${asked}).`);
   }
-  return found.map((endpoint) => ({ id: endpoint.id, endpoint }));
+  return found;
 }
 
 async function pinnedCandidates(
@@ -123,9 +133,13 @@ async function cohortCandidate(context: QueryContext, node: QNode): Promise<Cand
     );
   }
   const { population } = relations;
+  checkAxis(population, axis);
+  context.log.note(axisNotes(axis));
   const definition = { table: table.shape.name, year: population.scope.year, features: options.cohort_features ?? {} };
-  const id =
-    options.cohort_id ?? (await withStoreTimeout(registerCohort(catalogue.database, table.dataset.name, definition)));
+  const given =
+    options.cohort_id ?? population.view?.id ?? (await catalogue.noteCohort(table.dataset.name, definition));
+  // A node's id must be a CURIE, and a published cohort's is a bare name.
+  const id = given.includes(':') ? given : `COHORT:${given}`;
   const endpoint = {
     id,
     label: population.describe(),

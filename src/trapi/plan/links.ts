@@ -1,9 +1,12 @@
+// Finds the ways to bind each query edge.
+import type { Feature } from '../../dataset/feature.js';
 import { Fault, quote } from '../../fault.js';
+import { groupBy } from '../../group-by.js';
 import { limitName } from '../../settings.js';
+import type { Endpoint } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
-import { correctFamily, isWithin, type Relation, strongerFirst } from '../relations.js';
+import { type Relation, strongerFirst } from '../relations.js';
 import type { Candidate } from './candidates.js';
-import { groupBy } from './group-by.js';
 import type { Link } from './join.js';
 import type { PlannedEdge, PlannedNode } from './plan.js';
 
@@ -11,64 +14,37 @@ export interface RelationLink extends Link<Candidate> {
   relation: Relation;
 }
 
-/** Every way to bind one query edge to some of its ends' candidates, strongest first. */
-async function linkEdge(
-  context: QueryContext,
-  edge: PlannedEdge,
-  left: Map<PlannedNode, Candidate[]>,
-): Promise<RelationLink[]> {
-  const { relations, correction, budget } = context;
-  const [subjects, objects] = [left.get(edge.subject) ?? [], left.get(edge.object) ?? []];
-  if (subjects.length * objects.length > budget.limits.joinSteps) {
-    const pairs = `edge ${quote(edge.key)} has ${subjects.length * objects.length} pairs of concepts`;
-    const limit = `the limit is ${budget.limits.joinSteps} (${limitName('joinSteps')})`;
-    throw new Fault('too_much_work', `${pairs}, and ${limit}; ask for fewer ids or narrower categories`);
-  }
-  const [subjectEndpoints, objectEndpoints] = [subjects, objects].map((end) =>
-    groupBy(end, ({ endpoint }) => endpoint),
-  );
-  const [from, to] = [[...subjectEndpoints.keys()], [...objectEndpoints.keys()]];
-  // The kernel is quickest with few anchors, and a cohort's side can only be an anchor.
-  const isSubjectAnchor = from[0]?.axis !== undefined || (to[0]?.axis === undefined && from.length <= to.length);
-  await relations.measure((isSubjectAnchor ? from : to).map((endpoint) => [endpoint, isSubjectAnchor ? to : from]));
+/** Some candidates of one node, by their endpoints. */
+interface End {
+  endpoints: Endpoint[];
+  candidates: Map<Endpoint, Candidate[]>;
+}
 
-  // A family is the tests of one asked concept. Where both ends are asked it is the one pair, so that what else is
-  // in a batch never matters; where neither is, it is the subject's.
-  // A cohort is asked even where its node has no id.
-  const isSubjectAsked = !edge.subject.isOpen || from[0]?.axis !== undefined;
-  const isObjectAsked = !edge.object.isOpen || to[0]?.axis !== undefined;
-  const isByObject = isObjectAsked && !isSubjectAsked;
-  const links: RelationLink[] = [];
-  const leftOut = { weak: 0, rejected: 0 };
-  for (const asked of isByObject ? to : from) {
-    await budget.pause();
-    const family = (isByObject ? from : to)
-      .map((other) => (isByObject ? relations.relation(other, asked) : relations.relation(asked, other)))
-      .filter((relation) => relation !== undefined);
-    const areBothAsked = isSubjectAsked && isObjectAsked;
-    if (correction)
-      for (const members of areBothAsked ? family.map((one) => [one]) : [family]) correctFamily(members, correction);
-    for (const relation of family) {
-      const isWeak = !isWithin(relation, context.maximumPValue);
-      if (isWeak || !edge.accepts(relation)) {
-        leftOut[isWeak ? 'weak' : 'rejected']++;
-        continue;
-      }
-      for (const subject of subjectEndpoints.get(relation.subject) ?? []) {
-        for (const object of objectEndpoints.get(relation.object) ?? []) {
-          // A reasoner puts the asked ancestor in its child's place, and would then have it paired with itself.
-          const isCircular = (subject.ancestor ?? subject.id) === (object.ancestor ?? object.id);
-          if (!isCircular) links.push({ subject, object, relation, score: relation.score });
-        }
-      }
-    }
-  }
-  if (links.length === 0 && leftOut.weak + leftOut.rejected > 0) {
-    const weak = `${leftOut.weak} pairs are over maximum_p_value (${context.maximumPValue})`;
-    const rejected = `${leftOut.rejected} fail its predicates or constraints`;
-    context.log.info('AllFiltered', `Edge ${quote(edge.key)} has no match: ${weak}, and ${rejected}.`);
-  }
-  // Ties go by id, so that what else is in a batch never changes an order.
+/** How much of an edge is wanted: the strongest so many links, and none under a score. */
+interface Depth {
+  most: number;
+  floor: number;
+}
+
+export interface Linked {
+  links: Map<PlannedEdge, RelationLink[]>;
+  /** Every match with at least this score is among the links. */
+  floor: number;
+}
+
+const knownEnds = new WeakMap<readonly Candidate[], End>();
+
+function endOf(list: readonly Candidate[]): End {
+  const known = knownEnds.get(list);
+  if (known) return known;
+  const candidates = groupBy(list, ({ endpoint }) => endpoint);
+  const end = { endpoints: [...candidates.keys()], candidates };
+  knownEnds.set(list, end);
+  return end;
+}
+
+/** Ties go by id, so that what else is in a batch never changes an order. */
+function strongestFirst(links: RelationLink[]): RelationLink[] {
   const byId = (a: string, b: string): number => (a < b ? -1 : +(a > b));
   return links.sort(
     (a, b) =>
@@ -78,28 +54,135 @@ async function linkEdge(
   );
 }
 
+const isCohort = ({ candidates }: PlannedNode): boolean => candidates[0]?.endpoint.axis !== undefined;
+
 /**
- * Computes each query edge once, the one with the fewest pairs first. What an edge rules out is not counted for the
- * next, unless that would shrink a family of tests or the answer may leave edges out.
+ * A family is the tests of one asked concept, and a cohort is asked even where its node has no id. Where both ends
+ * are asked it is the one pair, so that what else is in a batch never matters. Where neither is, it is the subject's;
+ * but event data has too many subjects to try, so there it is the end that the rest of the query has narrowed.
  */
-export async function linkEdges(
+function familyOf(
+  { table }: QueryContext,
+  edge: PlannedEdge,
+  left: Map<PlannedNode, Candidate[]>,
+): { isObject: boolean; isByPair: boolean } {
+  const isAsked = (node: PlannedNode): boolean => !node.isOpen || isCohort(node);
+  const isNarrowed = (node: PlannedNode): boolean => left.get(node) !== node.candidates;
+  const { subject, object } = edge;
+  if (isAsked(subject) && isAsked(object)) {
+    const hasFewer = object.candidates.length < subject.candidates.length;
+    return { isObject: isCohort(object) || (hasFewer && !isCohort(subject)), isByPair: true };
+  }
+  if (isAsked(subject) || isAsked(object)) return { isObject: isAsked(object), isByPair: false };
+  return { isObject: table.hasEvents && isNarrowed(object) && !isNarrowed(subject), isByPair: false };
+}
+
+/** A reasoner puts the asked ancestor in its child's place, and would then have it paired with itself or its own kin. */
+function circularityTest({ table }: QueryContext): (subject: Candidate, object: Candidate) => boolean {
+  const known = new Map<string, Set<Feature>>();
+  const isKin = ({ ancestor }: Candidate, other: Candidate): boolean => {
+    if (ancestor === undefined || !table.hasEvents) return false;
+    const kin = known.get(ancestor) ?? new Set(table.kin(ancestor));
+    known.set(ancestor, kin);
+    return other.endpoint.features.some((feature) => kin.has(feature));
+  };
+  return (subject, object) =>
+    (subject.ancestor ?? subject.id) === (object.ancestor ?? object.id) ||
+    isKin(subject, object) ||
+    isKin(object, subject);
+}
+
+function checkPairs({ table, budget }: QueryContext, edge: PlannedEdge, pairs: number): void {
+  if (table.hasEvents || pairs <= budget.limits.joinSteps) return;
+  const limit = `the limit is ${budget.limits.joinSteps} (${limitName('joinSteps')})`;
+  const found = `edge ${quote(edge.key)} has ${pairs} pairs of concepts`;
+  throw new Fault('too_much_work', `${found}, and ${limit}; ask for fewer ids or narrower categories`);
+}
+
+/** The ways to bind one query edge to what is left of its ends' candidates, strongest first. */
+async function linkEdge(
   context: QueryContext,
-  edges: PlannedEdge[],
-): Promise<Map<PlannedEdge, RelationLink[]>> {
+  edge: PlannedEdge,
+  left: Map<PlannedNode, Candidate[]>,
+  depth: Depth,
+): Promise<RelationLink[]> {
+  const { relations, criteria, table } = context;
+  const [subjects, objects] = [edge.subject, edge.object].map((node) => left.get(node) as Candidate[]);
+  checkPairs(context, edge, subjects.length * objects.length);
+  const { isObject, isByPair } = familyOf(context, edge, left);
+  const [from, to] = [endOf(subjects), endOf(objects)];
+  const [asked, others] = isObject ? [to, from] : [from, to];
+  // What another edge rules out is still in this one's family.
+  const family = criteria.correction && !isByPair ? endOf((isObject ? edge.subject : edge.object).candidates) : others;
+  const partners = relations.partners(family.endpoints);
+  // The kernel is quickest with few anchors, and a cohort's axis can only be an anchor.
+  const isTurned = !table.hasEvents && family.endpoints.length < asked.endpoints.length && !asked.endpoints[0].axis;
+  const [anchors, targets] = isTurned ? [family, relations.partners(asked.endpoints)] : [asked, partners];
+  await relations.prepare(anchors.endpoints.map((endpoint) => [endpoint, targets]));
+
+  const isCircular = circularityTest(context);
+  const links: RelationLink[] = [];
+  let { floor } = depth;
+  let sortAt = depth.most;
+  const { weak, unsupported } = relations.leftOut;
+  let rejected = 0;
+  const wanted = {
+    isObject,
+    isByPair,
+    signs: edge.signs,
+    partner: (one: Endpoint) => others.candidates.has(one),
+    leastScore: () => floor,
+  };
+  for (const endpoint of asked.endpoints) {
+    await context.budget.pause();
+    for await (const relation of relations.serve(endpoint, partners, wanted)) {
+      if (!edge.accepts(relation)) {
+        rejected++;
+        continue;
+      }
+      for (const subject of from.candidates.get(relation.subject) ?? []) {
+        for (const object of to.candidates.get(relation.object) ?? []) {
+          if (!isCircular(subject, object)) links.push({ subject, object, relation, score: relation.score });
+        }
+      }
+      if (links.length < sortAt) continue;
+      strongestFirst(links).length = depth.most;
+      floor = Math.max(floor, links[depth.most - 1].score);
+      sortAt = Math.ceil(1.25 * depth.most);
+    }
+  }
+  const failed = relations.leftOut.weak + relations.leftOut.unsupported - weak - unsupported;
+  if (links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
+    const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support`;
+    context.log.info(
+      'AllFiltered',
+      `Edge ${quote(edge.key)} has no match: ${cutOff}, and the rest fail its predicates or constraints.`,
+    );
+  }
+  return strongestFirst(links).slice(0, depth.most);
+}
+
+/**
+ * Computes each query edge once, the one with the fewest pairs first. Of that one it takes the `most` strongest links,
+ * and of the others those that are as strong. What an edge rules out is not built for the next, unless the answer may
+ * leave edges out.
+ */
+export async function linkEdges(context: QueryContext, edges: PlannedEdge[], most: number): Promise<Linked> {
   const isPartial = context.options.partial ?? false;
   const left = new Map(
     edges.flatMap(({ subject, object }) => [subject, object]).map((node) => [node, node.candidates]),
   );
   const pairs = (edge: PlannedEdge): number =>
     (left.get(edge.subject)?.length ?? 0) * (left.get(edge.object)?.length ?? 0);
-  const linked = new Map<PlannedEdge, RelationLink[]>(edges.map((edge) => [edge, []]));
+  const linked: Linked = { links: new Map(edges.map((edge) => [edge, []])), floor: -Infinity };
   const waiting = edges.filter(({ isAnswerable }) => isAnswerable);
   if (waiting.length < edges.length && !isPartial) return linked;
   let total = 0;
-  while (waiting.length > 0) {
+  for (let isFirst = true; waiting.length > 0; isFirst = false) {
     const edge = waiting.sort((a, b) => pairs(a) - pairs(b)).shift() as PlannedEdge;
-    const links = await linkEdge(context, edge, left);
-    linked.set(edge, links);
+    const links = await linkEdge(context, edge, left, { most: isFirst ? most : Infinity, floor: linked.floor });
+    linked.links.set(edge, links);
+    if (isFirst && links.length === most) linked.floor = links[most - 1].score;
     total += links.length;
     if (total > context.budget.limits.joinSteps) {
       const limit = `${context.budget.limits.joinSteps} (${limitName('joinSteps')})`;
@@ -109,7 +192,7 @@ export async function linkEdges(
       );
     }
     if (links.length === 0 && !isPartial) break;
-    if (isPartial || context.correction || waiting.length === 0) continue;
+    if (isPartial || waiting.length === 0) continue;
     for (const end of ['subject', 'object'] as const) {
       const bound = new Set(links.map((link) => link[end]));
       left.set(

@@ -24,6 +24,8 @@ export interface PlannedEdge {
   object: PlannedNode;
   /** Whether any edge of ours could bind it. */
   isAnswerable: boolean;
+  /** The directions that it takes, unless it takes an edge that has none. */
+  signs?: number[];
   accepts(relation: Relation): boolean;
 }
 
@@ -77,8 +79,8 @@ function edgeObstacle(edge: QEdge, predicates: string[], infores: string): strin
   return allows(edge.constraints?.sources, infores) ? undefined : `rules out ${infores}, the source of our edges`;
 }
 
-function attributeObstacle({ edges, correction }: QueryContext, id: string): string | undefined {
-  if (id === CORRECTED_P && !correction) return 'it needs query_options.correction';
+function attributeObstacle({ edges, criteria }: QueryContext, id: string): string | undefined {
+  if (id === CORRECTED_P && !criteria.correction) return 'it needs query_options.correction';
   if (edges.reader(id)) return undefined;
   if (studyMeasures(true, false).has(id)) return 'it needs query_options.adjust_for';
   return studyMeasures(false, true).has(id) ? 'it needs query_options.verbose' : 'we have no such attribute';
@@ -104,6 +106,20 @@ function graphConstraints(
   return { nodes: new Map(nodes), edges: new Map(edges) };
 }
 
+async function meeting(
+  candidates: Candidate[],
+  constraints: Constraint[],
+  { budget }: QueryContext,
+): Promise<Candidate[]> {
+  if (constraints.length === 0) return candidates;
+  const kept: Candidate[] = [];
+  for (const candidate of candidates) {
+    await budget.pause();
+    if (constraints.every(({ id, holds }) => holds(NODE_MEASURES.get(id)?.(candidate.endpoint)))) kept.push(candidate);
+  }
+  return kept;
+}
+
 /**
  * Finds what each node may bind and what each edge accepts; nothing is counted yet. With `entails`, a subclass is
  * answered through an entailed edge, which a query may rule out.
@@ -114,14 +130,9 @@ export async function planGraph(context: QueryContext, graph: QueryGraph, entail
   for (const [key, node] of Object.entries(graph.nodes)) {
     const grouping = node.set_interpretation ?? (node.is_set ? 'COLLATE' : 'BATCH');
     const adjacent = Object.values(graph.edges).filter(({ subject, object }) => subject === key || object === key);
-    const expands =
-      grouping !== 'ALL' && grouping !== 'MANY' && (!entails || adjacent.every((edge) => allowsKind(edge, ENTAILED)));
+    const expands = !entails || adjacent.every((edge) => allowsKind(edge, ENTAILED));
     const own = (constraints.nodes.get(key) ?? []).filter(({ id }) => NODE_MEASURES.has(id));
-    const candidates: Candidate[] = [];
-    for (const candidate of await findCandidates(context, key, node, expands)) {
-      if (own.length > 0) await context.budget.pause();
-      if (own.every(({ id, holds }) => holds(NODE_MEASURES.get(id)?.(candidate.endpoint)))) candidates.push(candidate);
-    }
+    const candidates = await meeting(await findCandidates(context, key, node, expands), own, context);
     nodes.set(key, { key, node, isOpen: !askedIds(node), grouping, candidates });
   }
 
@@ -140,6 +151,9 @@ export async function planGraph(context: QueryContext, graph: QueryGraph, entail
       subject,
       object,
       isAnswerable: !obstacle && subject.candidates.length > 0 && object.candidates.length > 0,
+      signs: predicates.includes(PREDICATES[1])
+        ? undefined
+        : [-1, 1].filter((sign) => predicates.includes(PREDICATES[sign + 1])),
       accepts: (relation) =>
         predicates.includes(relation.predicate) && tests.every(({ read, holds }) => holds(read?.(relation))),
     };

@@ -1,10 +1,10 @@
+import { groupBy } from '../../group-by.js';
 import { dictionary } from '../../json.js';
 import { addEntailedEdge } from '../entailment.js';
 import type { QueryContext } from '../query-context.js';
 import { PREDICATES, type Relation } from '../relations.js';
 import type { Binding, KnowledgeGraph, Message, Result } from '../types.js';
 import { askedIds, type Candidate } from './candidates.js';
-import { groupBy } from './group-by.js';
 import type { Match } from './join.js';
 import type { RelationLink } from './links.js';
 import type { PlannedEdge, PlannedNode } from './plan.js';
@@ -33,11 +33,11 @@ export function groupMatches(nodes: readonly PlannedNode[], matches: FoundMatch[
     let { score } = members[0];
     for (const [at, { grouping }] of nodes.entries()) {
       if (grouping !== 'ALL' && grouping !== 'MANY') continue;
-      const present = new Set(members.map(({ values }) => values[at].asked)).size;
-      if (grouping === 'ALL' && present < sizes[at]) return [];
+      // A member's best match comes first; its subclasses may give it more.
+      const best = [...groupBy(members, ({ values }) => values[at].asked).values()].map(([match]) => match.score);
+      if (grouping === 'ALL' && best.length < sizes[at]) return [];
       // Under MANY one more member outranks any difference in strength.
-      score =
-        grouping === 'ALL' ? Math.min(score, members[members.length - 1].score) : (present - 1 + score) / sizes[at];
+      score = grouping === 'ALL' ? Math.min(score, best[best.length - 1]) : (best.length - 1 + score) / sizes[at];
     }
     return [{ matches: members, score }];
   });
@@ -61,6 +61,8 @@ export class ResultWriter {
     private readonly context: QueryContext,
     private readonly nodes: readonly PlannedNode[],
     private readonly edges: readonly PlannedEdge[],
+    /** Whether the answer will be written without `query_id`. */
+    private readonly entails: boolean,
   ) {}
 
   private bindNode({ id, endpoint, asked, ancestor }: Candidate): Binding {
@@ -72,8 +74,9 @@ export class ResultWriter {
       attributes[0] ??= { attribute_type_id: ASKED_AS, value: [] };
       const synonyms = attributes[0].value as string[];
       if (!synonyms.includes(asked)) synonyms.push(asked);
-    } else if (!(asked in nodes)) {
-      // Reasoners link a subclass to the asked node, and do not add that node themselves.
+    }
+    if (!(asked in nodes) && (ancestor !== undefined || !this.entails)) {
+      // Reasoners look a query_id up among the nodes, and do not add it themselves.
       const { concepts, ontology } = this.context.table;
       const parent = concepts.find(asked);
       const name = parent?.label ?? ontology.label(asked) ?? asked;
@@ -110,8 +113,11 @@ export class ResultWriter {
       bundle.support.add(this.bindEdge(link));
       for (const end of ['subject', 'object'] as const) {
         if (!setId(edge[end])) continue;
-        const membership = { subject: link[end].id, predicate: 'biolink:member_of', object: bundle[end] };
-        bundle.support.add(addEntailedEdge(message, membership, infores));
+        const { id, asked = id, ancestor } = link[end];
+        const member = ancestor === undefined ? id : asked;
+        const steps = [{ subject: member, predicate: 'biolink:member_of', object: bundle[end] }];
+        if (member !== id) steps.push({ subject: id, predicate: 'biolink:subclass_of', object: member });
+        for (const step of steps) bundle.support.add(addEntailedEdge(message, step, infores));
       }
     }
     return [...bundles.values()].map(({ subject, object, predicates, support }) => {

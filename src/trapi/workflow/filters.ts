@@ -123,9 +123,9 @@ export function removeOrphans(message: WorkingMessage): WorkingMessage {
 
 /** The score of one of our edges, which other people's edges do not have. */
 export function edgeScore(message: WorkingMessage, id: string): number | undefined {
-  return (
-    numericAttribute(message, id, 'crosstab:adjusted_cramers_v') ?? numericAttribute(message, id, 'crosstab:cramers_v')
-  );
+  // An edge from the first release has only Cramér's V.
+  const names = ['crosstab:score', 'crosstab:adjusted_cramers_v', 'crosstab:cramers_v'];
+  return names.map((name) => numericAttribute(message, id, name)).find((score) => score !== undefined);
 }
 
 /** Scores each analysis that has no score and rests on edges of ours, bound or overlaid. */

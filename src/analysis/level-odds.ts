@@ -1,0 +1,69 @@
+// Dose and response: the odds of a two-level outcome at each level of an exposure, against a reference level.
+import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
+import { type Counts, margins } from '../stats/table.js';
+import type { Axis } from './axis.js';
+import { hasHiddenCell, MOST_LOST, type ReleasedTable, shownCounts } from './hidden-cells.js';
+
+export interface LevelOdds {
+  /** Which of the table's axes has the levels. */
+  exposure: 'a' | 'b';
+  /** The first bin that has patients to compare with. */
+  reference: number;
+  /** By bin. The reference has none, nor has a bin with an empty or a hidden cell. */
+  crude: (OddsRatio | undefined)[];
+  adjusted?: (OddsRatio | undefined)[];
+}
+
+/** Takes a released table and its strata. There is a result only if one axis has two bins and the other more. */
+export function levelOdds(table: ReleasedTable, strata?: readonly ReleasedTable[]): LevelOdds | undefined {
+  const height = table.length;
+  const width = table[0]?.length ?? 0;
+  if (Math.min(height, width) !== 2 || height === width) return undefined;
+  const exposure = height > 2 ? 'a' : 'b';
+  const outcomes = (counts: ReleasedTable, bin: number): ReleasedTable[number] =>
+    exposure === 'a' ? counts[bin] : [counts[0][bin], counts[1][bin]];
+  const bins = Array.from({ length: Math.max(height, width) }, (_, bin) => bin);
+  const reference = bins.find((bin) => outcomes(table, bin).every((count) => count !== null && count > 0));
+  if (reference === undefined) return undefined;
+  const against = (counts: ReleasedTable, bin: number): ReleasedTable => [
+    outcomes(counts, reference),
+    outcomes(counts, bin),
+  ];
+  const isComparable = (bin: number): boolean => bin !== reference && !hasHiddenCell(against(table, bin));
+
+  const adjustedAt = (bin: number, all: readonly ReleasedTable[]): OddsRatio | undefined => {
+    const parts = all.map((counts) => against(counts, bin));
+    const complete = parts.filter((part) => !hasHiddenCell(part)) as Counts[];
+    const size = (tables: readonly ReleasedTable[]): number =>
+      tables.reduce((sum, part) => sum + margins(shownCounts(part)).total, 0);
+    const losesMuch = complete.length < parts.length && size(complete) < (1 - MOST_LOST) * size(parts);
+    return losesMuch ? undefined : commonOddsRatio(complete);
+  };
+  return {
+    exposure,
+    reference,
+    crude: bins.map((bin) => (isComparable(bin) ? sampleOddsRatio(against(table, bin) as Counts) : undefined)),
+    adjusted: strata && bins.map((bin) => (isComparable(bin) ? adjustedAt(bin, strata) : undefined)),
+  };
+}
+
+/** As answers give it. `names` are what the answer calls the table's two axes. */
+export function describeLevelOdds<Name extends string>(
+  { exposure, reference, crude, adjusted }: LevelOdds,
+  axes: Record<'a' | 'b', Axis>,
+  names: [a: Name, b: Name],
+) {
+  const { labels } = axes[exposure];
+  const levels = [...labels.keys()]
+    .filter((bin) => bin !== reference)
+    .map((bin) => ({
+      level: String(labels[bin]),
+      odds_ratio: crude[bin]?.ratio ?? null,
+      log_odds_ratio_95_ci: crude[bin]?.interval ?? null,
+      ...(adjusted && {
+        mh_odds_ratio: adjusted[bin]?.ratio ?? null,
+        mh_log_odds_ratio_95_ci: adjusted[bin]?.interval ?? null,
+      }),
+    }));
+  return { exposure: names[exposure === 'a' ? 0 : 1], reference: String(labels[reference]), levels };
+}

@@ -1,0 +1,159 @@
+// Tests under the public rule. A crude test uses only the numbers shown. An adjusted one uses strata that are never
+// shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
+import type { OddsRatio } from '../stats/odds-ratio.js';
+import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
+import { type Counts, isTwoByTwo, margins, pooled } from '../stats/table.js';
+import { chiSquaredOf, type TableTest, type Test, testTable } from '../stats/table-test.js';
+import { MOST_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './disclosure.js';
+import {
+  completePart,
+  hasHiddenCell,
+  MOST_LOST,
+  type ReleasedTable,
+  SIGNIFICANT,
+  shownCounts,
+  testReleased,
+} from './hidden-cells.js';
+
+const MOST_HIDDEN = SMALL_GROUP + MOST_NOISE;
+/** From this expected count on, noise adds under 1.5% to a cell's variance. */
+const NOISE_MATTERS_BELOW = 100;
+
+/** Noise makes small tables look a little more extreme than they are, so p is raised by as much. */
+function allowingForNoise<Result extends Test>(test: Result | undefined): Result | undefined {
+  if (!test || test.minExpected >= NOISE_MATTERS_BELOW) return test;
+  const inflation = 1 + NOISE_VARIANCE / Math.max(test.minExpected, SMALL_GROUP + 1);
+  const negLog10P = test.negLog10P / inflation;
+  return { ...test, negLog10P, pValue: 10 ** -negLog10P, trendP: test.trendP ** (1 / inflation) };
+}
+
+const showsTrend = (test: Test | undefined, sign: number): test is Test =>
+  test !== undefined && test.pValue < SIGNIFICANT && Math.sign(test.trendR) === sign;
+
+/** In a 2 x 2 table the diagonal works for a rising trend, and the other two cells against it. */
+const worksAgainst = (row: number, column: number, sign: number): boolean => (row === column) !== sign > 0;
+
+/** The test of the least favourable table, if even that shows a trend. An odds ratio from it would be no estimate. */
+function survivingTest<Result extends Test>(testAgainst: (sign: number) => Result | undefined): Result | undefined {
+  for (const sign of [1, -1]) {
+    const test = allowingForNoise(testAgainst(sign));
+    if (showsTrend(test, sign)) return { ...test, oddsRatio: undefined };
+  }
+  return undefined;
+}
+
+export function testPublicTable(table: ReleasedTable, isOrdered: boolean): TableTest | undefined {
+  if (!isTwoByTwo(table) || !hasHiddenCell(table)) {
+    return allowingForNoise(testReleased([table], isOrdered, MOST_HIDDEN, ([counts]) => testTable(counts, isOrdered)));
+  }
+  const filled = (sign: number): Counts =>
+    table.map((cells, row) =>
+      cells.map((count, column) => count ?? (worksAgainst(row, column, sign) ? MOST_HIDDEN : 0)),
+    );
+  const test = survivingTest((sign) => testTable(filled(sign)));
+  return test && { ...test, total: margins(shownCounts(table)).total };
+}
+
+/** Puts patients into one cell of the strata, in proportion to the patients of its row and its column in each. */
+function addPatients(strata: number[][][], shown: readonly Counts[], row: number, column: number): void {
+  const weights = shown.map((counts) => {
+    const { rows, columns, total } = margins(counts);
+    return total === 0 ? 0 : (rows[row] * columns[column]) / total;
+  });
+  const given = weights.map(() => 0);
+  for (let patient = 0; patient < MOST_HIDDEN; patient++) {
+    const claims = weights.map((weight, at) => weight / (2 * given[at] + 1));
+    const next = claims.indexOf(Math.max(...claims));
+    given[next]++;
+    strata[next][row][column]++;
+  }
+}
+
+/** The strata with only the cells that `isKept` holds for. */
+function keeping(strata: readonly Counts[], isKept: (row: number, column: number) => boolean): number[][][] {
+  return strata.map((counts) =>
+    counts.map((cells, row) => cells.map((count, column) => (isKept(row, column) ? count : 0))),
+  );
+}
+
+function testAroundHiddenCells(
+  table: ReleasedTable,
+  strata: readonly Counts[],
+  isOrdered: boolean,
+): StratifiedTest | undefined {
+  // What is served never rests on a hidden cell's true count. That count can only veto.
+  const whole = (): StratifiedTest | undefined => allowingForNoise(testStrata(strata, isOrdered));
+  if (isTwoByTwo(table)) {
+    const isShown = (row: number, column: number): boolean => table[row][column] !== null;
+    const shown = keeping(strata, isShown);
+    const test = survivingTest((sign) => {
+      const filled = keeping(strata, isShown);
+      for (const row of [0, 1]) {
+        for (const column of [0, 1])
+          if (!isShown(row, column) && worksAgainst(row, column, sign)) addPatients(filled, shown, row, column);
+      }
+      return testStrata(filled);
+    });
+    return test && showsTrend(whole(), Math.sign(test.trendR)) ? test : undefined;
+  }
+  const { counts, lost } = completePart(table);
+  if (lost > MOST_LOST * margins(shownCounts(table)).total) return undefined;
+  const part = allowingForNoise(
+    testStrata(
+      keeping(strata, (row, column) => counts[row][column] > 0),
+      isOrdered,
+    ),
+  );
+  if (!part) return undefined;
+  if (lost > 0) part.oddsRatio = undefined;
+  if (part.pValue >= SIGNIFICANT && part.trendP >= SIGNIFICANT) return part;
+  const all = whole();
+  const keepsTrend = all !== undefined && all.trendP < SIGNIFICANT && Math.sign(all.trendR) === Math.sign(part.trendR);
+  const keepsP = part.pValue >= SIGNIFICANT || (all !== undefined && all.pValue < SIGNIFICANT);
+  return keepsP && (part.trendP >= SIGNIFICANT || !isOrdered || keepsTrend) ? part : undefined;
+}
+
+const coarse = (value: number): number => Number(value.toPrecision(3));
+
+export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
+  const hundredths = (value: number): number => Math.round(value * 100) / 100;
+  return {
+    ratio: coarse(Math.exp(hundredths(log))),
+    log: hundredths(log),
+    interval: [hundredths(interval[0]), hundredths(interval[1])],
+  };
+}
+
+/** `unstratified` is how many of the table's patients lack an adjusting feature, and `strataCount` how many could be. */
+export function testPublicStrata(
+  table: ReleasedTable,
+  { strata, unstratified }: { strata: readonly Counts[]; unstratified: number },
+  strataCount: number,
+  isOrdered: boolean,
+): StratifiedTest | undefined {
+  if (strata.length === 0) return undefined;
+  // Missing values can leave few patients of a large cell in the strata.
+  const within = pooled(strata);
+  const usable = table.map((cells, row) =>
+    cells.map((count, column) => (within[row][column] > SMALL_GROUP ? count : null)),
+  );
+  const test = hasHiddenCell(usable)
+    ? testAroundHiddenCells(usable, strata, isOrdered)
+    : allowingForNoise(testStrata(strata, isOrdered));
+  if (!test) return undefined;
+  const negLog10P = coarse(test.negLog10P);
+  const pValue = coarse(10 ** -negLog10P);
+  return {
+    ...test,
+    total: Math.max(0, margins(shownCounts(table)).total - 10 * Math.round(unstratified / 10)),
+    pValue,
+    negLog10P,
+    chiSquared: test.chiSquared && chiSquaredOf(coarse(test.chiSquared.statistic), test.chiSquared.dof),
+    cramersV: coarse(test.cramersV),
+    score: coarse(test.score),
+    trendR: coarse(test.trendR),
+    trendP: isTwoByTwo(table) ? pValue : test.trendP,
+    oddsRatio: test.oddsRatio && coarseOddsRatio(test.oddsRatio),
+    strata: strataCount,
+  };
+}

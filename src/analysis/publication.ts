@@ -1,0 +1,113 @@
+// What a caller with no key may ask under `disclosure: public`. Every refusal here follows from the request and the
+// manifest alone, so that a refusal tells nothing of the patients.
+import { type Cohort, type QualifiedFeature, readFeatures } from '../dataset/cohort.js';
+import type { Feature } from '../dataset/feature.js';
+import { conditionLevels } from '../dataset/qualifier.js';
+import type { PublishedView } from '../dataset/version.js';
+import { Fault, listSome, quote } from '../fault.js';
+import type { CohortRecord } from '../store/cohorts.js';
+import type { Axis } from './axis.js';
+import type { Caller } from './caller.js';
+import type { DataTable, VersionInfo } from './dataset.js';
+import type { Scope } from './population.js';
+import { adjusters } from './strata.js';
+
+/** Whether a request is held to the published views. */
+export function isPublicAccess({ name, profile }: VersionInfo, caller: Caller | undefined): boolean {
+  return profile.disclosure === 'public' && !caller?.mayUse(name);
+}
+
+/** The refusal of something that is not published, which lists what is. */
+export function unpublished({ name, version, profile }: VersionInfo, what: string): Fault {
+  const views = profile.publish?.views ?? [];
+  const cohorts = (profile.publish?.cohorts ?? []).map((cohort) => cohort.name);
+  const years = [...new Set(views.flatMap(({ year }) => year ?? []))];
+  const published = [
+    'everyone',
+    ...(cohorts.length > 0 ? [`the cohorts ${listSome(cohorts, 50)} (as cohort_id)`] : []),
+    ...(years.length > 0 ? [`everyone in one of the years ${listSome(years, 50)}`] : []),
+  ];
+  const adjustment = profile.adjustFor.length > 0 ? `crude or adjusted for ${profile.adjustFor.join(', ')}` : 'crude';
+  return new Fault(
+    'forbidden',
+    `${what} is not published. Version ${version} of ${name} answers about ${published.join('; ')}: ` +
+      `whole features, two at a time, each patient once, ${adjustment}. For more, ask its steward for a named key`,
+  );
+}
+
+export function recordOf({ id, table, year, features }: PublishedView): CohortRecord {
+  return { id, table, year, features };
+}
+
+/** The published cohort of an id, with or without `COHORT:`. To the public, any other id is refused unlooked at. */
+export function publishedCohort(
+  version: VersionInfo,
+  id: string,
+  caller: Caller | undefined,
+): CohortRecord | undefined {
+  const view = version.profile.publish?.views.find((one) => one.id === id || `COHORT:${one.id}` === id);
+  if (view) return recordOf(view);
+  if (isPublicAccess(version, caller)) throw unpublished(version, `the cohort ${quote(id)}`);
+  return undefined;
+}
+
+/** Equal for two lists of conditions that pick the same levels of the same features, however they are worded. */
+function meaningOf(table: DataTable, conditions: readonly QualifiedFeature[]): string {
+  const features = [...new Set(conditions.map(({ feature }) => table.feature(feature)))];
+  const picked = features.map((feature) => {
+    const own = conditions.filter((condition) => table.feature(condition.feature) === feature);
+    return JSON.stringify([
+      feature.name,
+      conditionLevels(
+        feature,
+        own.flatMap(({ qualifiers }) => qualifiers),
+      ),
+    ]);
+  });
+  return picked.sort().join();
+}
+
+/** The view that a scope asks for, if it is published. */
+export function findView(table: DataTable, { cohort, year, unit, followPatients }: Scope): PublishedView {
+  const { dataset, shape } = table;
+  const conditions: Cohort['conditions'] = cohort?.conditions ?? [];
+  if (unit === 'row') throw unpublished(dataset, 'a count of rows');
+  if (followPatients || (cohort?.year ?? year) !== year || conditions.some((one) => one.year !== undefined)) {
+    throw unpublished(dataset, 'a feature or cohort in a year of its own');
+  }
+  const asked = meaningOf(table, conditions);
+  const view = dataset.profile.publish?.views.find(
+    (one) =>
+      one.table === shape.name && one.year === year && meaningOf(table, readFeatures(one.features, one.id)) === asked,
+  );
+  if (view) return view;
+  const what = conditions.length > 0 ? 'this cohort' : 'everyone';
+  throw unpublished(dataset, year === undefined ? what : `${what} in ${year}`);
+}
+
+/** Refuses an axis that is not one whole feature, with a bin for each level in any order. */
+export function checkWholeFeature(table: DataTable, view: PublishedView, { feature, bins, year }: Axis): void {
+  const { dataset } = table;
+  if (year !== undefined && year !== view.year) throw unpublished(dataset, `${feature.name} in a year of its own`);
+  if (table.isYear(feature) && !dataset.profile.publish?.years) throw unpublished(dataset, 'the year');
+  const isWhole =
+    bins.length === feature.levels.length &&
+    bins.every(({ length }) => length === 1) &&
+    new Set(bins.flat()).size === bins.length;
+  if (!isWhole) throw unpublished(dataset, `${feature.name} in these bins`);
+}
+
+/** Refuses any adjustment but the dataset's own. The features of a table are left out of it, where they are known. */
+export function checkAdjustment(
+  table: DataTable,
+  adjustFor: readonly Feature[],
+  tabled: readonly Feature[] = [],
+): void {
+  if (adjustFor.length === 0) return;
+  const own = adjusters(table);
+  const wanted = own.filter((feature) => !tabled.includes(feature));
+  const isAsked = (features: Feature[]): boolean =>
+    adjustFor.length === features.length && adjustFor.every((feature) => features.includes(feature));
+  if (isAsked(wanted) || isAsked(own)) return;
+  throw unpublished(table.dataset, `an adjustment for ${adjustFor.map(({ name }) => name).join(', ')}`);
+}

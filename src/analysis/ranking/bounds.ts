@@ -1,0 +1,107 @@
+// A first look at candidates of event data, from sums alone.
+import type { CellSums } from '../../engine/tally.js';
+import { chiSquaredTail } from '../../stats/chi-squared-tail.js';
+import { correctedCramersV } from '../../stats/cramers-v.js';
+import { approximationHolds } from '../../stats/expectation.js';
+import { MOST_NOISE, SMALL_GROUP } from '../disclosure.js';
+import { type Screening, State } from './screening.js';
+
+/** An exact test can fall below both approximations, though not by this much. */
+const SLACK = 4;
+
+/** Birnbaum's (1942) lower bound on the chi-square tail of one degree of freedom. It is within a fifth of it. */
+function tailBound(statistic: number): number {
+  return (2 * Math.sqrt(2 / Math.PI) * Math.exp(-statistic / 2)) / (Math.sqrt(statistic) + Math.sqrt(statistic + 4));
+}
+
+function cellDeviance(observed: number, expected: number): number {
+  if (expected <= 1e-12) return 0;
+  return 2 * (expected - observed + (observed > 0 ? observed * Math.log(observed / expected) : 0));
+}
+
+/**
+ * The likelihood-ratio statistic of one bin's two cells, or of all four. It is scaled to the variance within strata,
+ * which is less than in the summed table. `shift` moves the count away from its mean, to allow for noise.
+ */
+function deviance(sums: CellSums, at: number, cells: 2 | 4, shift: number): number {
+  const mean = sums.expected[at];
+  const excess = sums.observed[at] - mean + (sums.observed[at] >= mean ? shift : -shift);
+  const rowRest = sums.row[at] - mean;
+  const columnRest = sums.column[at] - mean;
+  const neither = sums.total[at] - sums.row[at] - columnRest;
+  const own = cellDeviance(mean + excess, mean) + cellDeviance(rowRest - excess, rowRest);
+  const others =
+    cells === 2 ? 0 : cellDeviance(columnRest - excess, columnRest) + cellDeviance(neither + excess, neither);
+  const pooledVariance = 1 / (1 / mean + 1 / rowRest + 1 / columnRest + 1 / neither);
+  return (own + others) * Math.max(1, pooledVariance / sums.variance[at]);
+}
+
+export interface FirstLook {
+  screening: Screening;
+  /** The place in the screening of the first of the sums. */
+  offset: number;
+  isAdjusted: boolean;
+  isExact: boolean;
+  /** Whether the bin whose sums these are holds the patients who have the anchor, and no others do. */
+  isOfPresence: boolean;
+  minimumSupport: number;
+  /** 1 if that bin is the later of two in order, -1 if the earlier, 0 if they have no order. */
+  orientation: number;
+}
+
+/** Bounds a candidate of a 2 x 2 table. Under `exact`, a well-filled one gets its final statistic and score. */
+export function boundTwoByTwo(sums: CellSums, at: number, look: FirstLook): void {
+  const { screening, isExact } = look;
+  const place = look.offset + at;
+  const variance = sums.variance[at];
+  const total = sums.total[at];
+  // Noise can put a patient in a stratum, and hidden cells weaken a test, but neither makes one out of no variation.
+  if (variance === 0 || total <= SMALL_GROUP) {
+    screening.states[place] = isExact ? State.untested : State.hidden;
+    return;
+  }
+  const mean = sums.expected[at];
+  const shift = isExact ? 0 : 2 * MOST_NOISE;
+  const excess = Math.abs(sums.observed[at] - mean) + shift;
+  const statistic = ((excess * excess) / variance) * (look.isAdjusted ? 1 : total / (total - 1));
+  const room = Math.min(mean - sums.least[at], sums.most[at] - mean);
+  const bound = tailBound(statistic);
+  if (isExact && approximationHolds(room, bound)) {
+    const both = look.isOfPresence ? sums.pooled[at] : Number.NaN;
+    const isDecided = look.minimumSupport === 0 || look.isOfPresence;
+    screening.states[place] = isDecided ? State.wellFilled : State.bounded;
+    screening.pValues[place] = bound;
+    screening.statistics[place] = statistic;
+    screening.signs[place] = look.orientation * Math.sign(sums.observed[at] - mean);
+    screening.scores[place] = correctedCramersV(statistic, total, 2, 2);
+    screening.supported[place] = look.minimumSupport === 0 || both >= look.minimumSupport ? 1 : 0;
+    return;
+  }
+  // Where chi-square may yet be the test, it bounds p too. Elsewhere it is far too small, and would settle too many.
+  const mayBeApproximate = approximationHolds(room + shift, 1);
+  const sparseBound = tailBound(deviance(sums, at, 4, shift)) / SLACK;
+  screening.states[place] = State.bounded;
+  screening.pValues[place] = mayBeApproximate ? Math.min(bound, sparseBound) : sparseBound;
+}
+
+/** Bounds a candidate against an anchor of more than two bins. */
+export function boundLarger(bins: readonly CellSums[], at: number, { screening, offset, isExact }: FirstLook): void {
+  const varying = bins.filter(({ variance }) => variance[at] > 0);
+  if (varying.length === 0 || bins[0].total[at] <= SMALL_GROUP) {
+    screening.states[offset + at] = isExact ? State.untested : State.hidden;
+    return;
+  }
+  const shift = isExact ? 0 : 2 * MOST_NOISE;
+  let ratio = 0;
+  let pearson = 0;
+  for (const sums of varying) {
+    ratio += deviance(sums, at, 2, shift);
+    const share = 1 - sums.row[at] / sums.total[at];
+    if (sums.expected[at] + shift >= 5)
+      pearson += (share * (Math.abs(sums.observed[at] - sums.expected[at]) + shift) ** 2) / sums.variance[at];
+  }
+  // Both only approach the statistic that will be used, so they are raised by a tenth. Hidden rows lower the freedom.
+  const dof = isExact ? Math.max(1, varying.length - 1) : 1;
+  screening.states[offset + at] = State.bounded;
+  screening.pValues[offset + at] = chiSquaredTail(1.1 * Math.max(ratio, pearson), dof).p / SLACK;
+}

@@ -1,0 +1,101 @@
+// Corrects a family of tests, and finds those that may be served.
+import type { Note } from '../../dataset/bin-notes.js';
+import { CorrectedFamily, isTwoStage } from '../../stats/correction.js';
+import type { Criteria } from '../criteria.js';
+import type { Population } from '../population.js';
+import { type Screening, State } from './screening.js';
+
+/** How many pairs of features a request has left out, and why. */
+export class LeftOut {
+  untested = 0;
+  weak = 0;
+  unsupported = 0;
+
+  clear(): void {
+    this.untested = 0;
+    this.weak = 0;
+    this.unsupported = 0;
+  }
+
+  notes({ maximumPValue, minimumSupport, correction }: Criteria, { rule }: Population): Note[] {
+    const cutOff = `over maximum_p_value (${maximumPValue}${correction ? `, corrected by ${correction.method}` : ''})`;
+    // Under the public rule, a pair that cannot be significant is never released to see whether it has a test.
+    const weak = rule === 'public' ? this.weak + this.untested : this.weak;
+    const untested = rule === 'public' ? 0 : this.untested;
+    const reasons = [
+      ...(weak > 0 ? [`${weak} ${cutOff}${rule === 'public' ? ' or with no test' : ''}`] : []),
+      ...(this.unsupported > 0
+        ? [`${this.unsupported} with fewer than ${minimumSupport} patients who have both (minimum_support)`]
+        : []),
+    ];
+    const notes: Note[] = [];
+    if (reasons.length > 0) {
+      const message = `${weak + this.unsupported} pairs of features are left out: ${reasons.join(', and ')}.`;
+      notes.push({ level: 'INFO', code: 'LeftOut', message });
+    }
+    if (untested > 0) {
+      const causes = 'too few patients, no variation, or too much hidden';
+      const message = `${untested} pairs of features give no test here (${causes}), and so no edge.`;
+      notes.push({ level: 'INFO', code: 'Untested', message });
+    }
+    return notes;
+  }
+}
+
+export interface Verdict {
+  /** The candidates that pass, best score first. */
+  passed: number[];
+  passes(at: number): boolean;
+  /** Of a candidate that passes, where there is a correction. */
+  corrected(p: number): number | undefined;
+}
+
+/**
+ * Only the candidates whose bounds could pass are settled. That changes no served value: a correction never lowers
+ * one p-value for a rise in another, so those that fail on their bounds would fail, and matter no more, on the truth.
+ */
+export async function judgeFamily(
+  screening: Screening,
+  members: readonly number[],
+  criteria: Criteria,
+  { budget }: Population,
+  leftOut: LeftOut,
+): Promise<Verdict> {
+  const { correction, maximumPValue } = criteria;
+  const { states, pValues, scores, supported } = screening;
+  const reach = correction && isTwoStage(correction) ? 1 : maximumPValue;
+  const inReach = members.filter((at) => states[at] > State.hidden && pValues[at] <= reach);
+  const correct = (): CorrectedFamily | undefined => {
+    let size = 0;
+    for (const at of members) if (states[at] !== State.untested) size++;
+    const tested = inReach.filter((at) => states[at] > State.hidden).map((at) => pValues[at]);
+    return correction && new CorrectedFamily(tested, correction, size);
+  };
+
+  let family = correct();
+  const unsettled = inReach.filter((at) => !screening.isSettled(at));
+  if (unsettled.length > 0) {
+    const hopeful = family?.largestWithin(reach) ?? reach;
+    for (const at of unsettled) {
+      if (pValues[at] > hopeful) continue;
+      const needsTable = states[at] === State.bounded;
+      screening.settle(at);
+      const paused = needsTable && budget.pause();
+      if (paused) await paused;
+    }
+    family = correct();
+  }
+
+  const largest = family?.largestWithin(maximumPValue) ?? maximumPValue;
+  const isStrong = (at: number): boolean => states[at] === State.settled && pValues[at] <= largest;
+  const passes = (at: number): boolean => isStrong(at) && supported[at] === 1;
+  const passed: number[] = [];
+  for (const at of members) {
+    if (states[at] <= State.hidden) leftOut.untested++;
+    else if (!isStrong(at)) leftOut.weak++;
+    else if (!passes(at)) leftOut.unsupported++;
+    else passed.push(at);
+  }
+  passed.sort((a, b) => scores[b] - scores[a]);
+  return { passed, passes, corrected: (p) => family?.corrected(p) };
+}
