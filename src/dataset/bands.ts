@@ -62,7 +62,7 @@ export function bandOrder(levels: readonly Level[]): Level[] | undefined {
     const band = readBand(level, usualUnit);
     return band ? [{ level, ...band }] : [];
   });
-  if (bands.length < levels.length || bands.every(({ low, high }) => low === high)) return undefined;
+  if (bands.length < Math.max(2, levels.length) || bands.every(({ low, high }) => low === high)) return undefined;
   // Zero needs no unit, and "under 5" beside "none" starts above it.
   const isZero = ({ low, high }: Band): boolean => low === 0 && high === 0;
   const others = bands.filter((band) => !isZero(band));

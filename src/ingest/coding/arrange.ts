@@ -1,7 +1,15 @@
 // Settles a feature's levels once its whole column has been seen: which spellings are one level, their order and type.
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Feature, Level } from '../../dataset/feature.js';
-import { isYesNo, levelFinder, naturalOrder, parseNumber, spanOrder } from '../../dataset/levels.js';
+import {
+  isYesNo,
+  levelFinder,
+  levelSpan,
+  naturalOrder,
+  parseNumber,
+  spanOrder,
+  valueKey,
+} from '../../dataset/levels.js';
 import {
   caseMatters,
   collisions,
@@ -10,7 +18,7 @@ import {
   isCodeShaped,
   isPlainNumber,
 } from '../../dataset/spellings.js';
-import { Fault, listSome, quote } from '../../fault.js';
+import { Fault, quote } from '../../fault.js';
 import { formerly, type Outcome, typedLevels } from './coding.js';
 import { measuresPresence } from './presence.js';
 import { type CellContext, dateDamage, declaresNumbers, foldedKey, looksLikeDate } from './values.js';
@@ -63,10 +71,13 @@ export function mergeSpellings(found: readonly FoundValue[], areCodes: boolean, 
 }
 
 /** In a column of nothing but yes and no, `yes`, `TRUE` and `1` are one answer. */
-function mergeYesNo(levels: Level[]): Level[] {
+function mergeYesNo(levels: Level[], warn: Warn): Level[] {
   const distinct = [...new Set(levels)];
   const answers = levels.map(yesOrNo);
-  return distinct.length < 2 || isYesNo(distinct) || answers.includes(-1) ? levels : answers;
+  if (distinct.length < 2 || isYesNo(distinct) || answers.includes(-1)) return levels;
+  const box = distinct.find((level) => /checked$/i.test(String(level)));
+  if (box) warn('merge', `${quote(box)} is read as ${yesOrNo(box)}, like the column's other words for yes and no`);
+  return answers;
 }
 
 /** Whether `enum` with `ordered: true` ranks the levels otherwise than their spelling would. */
@@ -94,7 +105,12 @@ export function orderLevels(spec: FeatureSpec, listed: Level[], warn: Warn): { o
   }
   const isCommon = commonOrder(listed) !== undefined;
   if (!isCommon && spec.ordered === false && !isYesNo(natural)) return { order: listed, hasOrder: false };
-  if (!isCommon && !spec.present && (isMoved || spec.ordered === undefined)) {
+  if (
+    !isCommon &&
+    listed.length > 1 &&
+    !spec.present &&
+    (isMoved || spec.ordered === undefined || (spec.ordered && !spec.enum))
+  ) {
     const order = `the levels are read as rising from ${quote(natural[0])} to ${quote(natural.at(-1))}`;
     warn('order', `${order} ${formerly('did not rank them')}; to confirm, list them so in enum with ordered: true`);
   }
@@ -104,9 +120,28 @@ export function orderLevels(spec: FeatureSpec, listed: Level[], warn: Warn): { o
 export function typeOf(spec: FeatureSpec, levels: readonly Level[]): Feature['type'] {
   const texts = levels.map(String);
   const wouldRespell = texts.some((text) => isCodeShaped(text) && (!isPlainNumber(text) || hasLongDigits(text)));
-  if (collisions(texts).length > 0 || (wouldRespell && keepsSpellings(spec, texts))) return 'string';
+  if (new Set(texts.map(valueKey)).size < texts.length || (wouldRespell && keepsSpellings(spec, texts)))
+    return 'string';
   const numbers = levels.map(parseNumber);
   return spec.type ?? (numbers.includes(undefined) ? 'string' : numbers.every(Number.isInteger) ? 'integer' : 'number');
+}
+
+/** Names the levels that are served as written although they could have been served as numbers. */
+function warnOfCodes(spec: FeatureSpec, declared: readonly Level[], levels: readonly Level[], warn: Warn): void {
+  const texts = levels.map(String);
+  const isText = spec.type === 'string';
+  const isNumeric = declaresNumbers(spec) || (!isText && texts.every((text) => parseNumber(text) !== undefined));
+  const twins = collisions(texts).flat();
+  const isPlainlyText = (text: string): boolean =>
+    declared.includes(text)
+      ? !isNumeric && !twins.includes(text)
+      : isText && !declared.some(levelSpan) && !text.endsWith('.0');
+  const codes = texts.filter((text) => isCodeShaped(text) && !isPlainNumber(text) && !isPlainlyText(text));
+  if (codes.length === 0) return;
+  warn(
+    'apart',
+    `codes such as ${codes.slice(0, 2).map(quote).join(' and ')} are kept as written ${formerly('read them as numbers')}`,
+  );
 }
 
 /** Draft codes count through `declared` and then `found`. */
@@ -123,20 +158,11 @@ export function arrange(
 
   const areCodes = keepsSpellings(spec, spellings);
   const merged = mergeSpellings(found, areCodes, warn);
-  const added = declared.length === 0 && !areCodes ? mergeYesNo(merged) : merged;
+  const added = declared.length === 0 && !areCodes ? mergeYesNo(merged, warn) : merged;
   const byText = [...new Set(added)].sort((a, b) => String(a).localeCompare(String(b), 'en', { numeric: true }));
   const { order, hasOrder } = orderLevels(spec, [...declared, ...byText], warn);
   const type = typeOf(spec, order);
-  const respelt = order.filter((level) => type === 'string' && isCodeShaped(`${level}`) && !isPlainNumber(`${level}`));
-  const wereNumbers =
-    spec.type !== 'string' && (!spec.enum || order.every((level) => parseNumber(level) !== undefined));
-  const changed = respelt.filter((level) => wereNumbers || (!declared.includes(level) && `${level}`.endsWith('.0')));
-  if (changed.length > 0) {
-    warn(
-      'apart',
-      `codes such as ${listSome(changed.slice(0, 2).map(quote))} are kept as written ${formerly('read them as numbers')}`,
-    );
-  }
+  if (type === 'string') warnOfCodes(spec, declared, order, warn);
 
   const texts = order.map(String);
   const hasNoRank = spec.ordered === undefined && (collisions(texts).length > 0 || texts.some(hasLongDigits));

@@ -81,6 +81,7 @@ export function levelCoding(spec: FeatureSpec, most: number): LevelCoding {
       // Free text is not evidence of the file's decimal mark.
       const isText = spec.type === 'string' && !isNumeric && !spans.some(Boolean);
       const written = isText ? undefined : cell.number(text);
+      if (listed >= 0 && levels[listed] === text) return listed + 1;
       const number = written ?? (isNumeric && yesOrNo(text) >= 0 ? yesOrNo(text) : undefined);
       // A spreadsheet or word processor swaps hyphens for dashes and straight quotes for curly ones.
       const plain = findDeclared(number ?? text.replace(/[–—]/g, '-').replace(/[‘’]/g, "'"));

@@ -11,7 +11,7 @@ export class MeasurementWatch {
   private readonly sentinels = new Set<number>();
 
   see(text: string, number: number, cell: CellContext): void {
-    if (hasLongDigits(text) || /^0\d{2,}$/.test(text)) {
+    if (text[0] === '0' ? /^0\d{2,}$/.test(text) : number >= 1e15 && hasLongDigits(text)) {
       cell.warn(
         'codes',
         `${quote(text)} looks like a code, and is binned as a quantity; if these are codes, ${CODES_ADVICE}`,

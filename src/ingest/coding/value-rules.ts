@@ -60,6 +60,7 @@ export class ValueRules {
   /** A cell's value under its rule, if it has one, or else under the prefixes and the default. */
   apply(text: string, rule: Rule | undefined, warn: CellContext['warn']): string | null {
     if (rule && rule.kind !== 'level') return rule.value;
+    if (this.prefixes.length === 0) return text;
     const match = this.prefixes.find(([prefix]) => text.startsWith(prefix));
     if (match) this.unusedPrefixes.delete(match[0]);
     const near = match?.[0]

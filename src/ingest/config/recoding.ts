@@ -14,7 +14,12 @@ const RULE = 'rules such as {value: 1, to: Male}, {prefix: 250, to: 1} and {defa
 const COLUMN_KEYS = ['source', 'value_mappings', 'bins', 'present', 'minimum', 'maximum'];
 
 const spelling = (entry: Entry): string => tidy(entry.text('a single value') ?? String(entry.level()));
-const target = (entry: Entry): Level | null => (entry.isAbsent ? null : entry.level());
+
+/** `250.0` keeps its spelling, since it may be a code. */
+function target(entry: Entry): Level | null {
+  if (entry.isAbsent) return null;
+  return String(entry.level()) === spelling(entry) ? entry.level() : spelling(entry);
+}
 
 export function readSource(entry: Entry): FeatureSpec['source'] {
   const columns = entry.items().map((item) => tidy(item.text("a column's name") ?? ''));

@@ -2,7 +2,7 @@
 import type { Level } from '../../dataset/feature.js';
 import { levelSpan, naturalOrder } from '../../dataset/levels.js';
 import { caseMatters, isCodeShaped } from '../../dataset/spellings.js';
-import { findSentinels, isNoAnswer } from '../../ingest/coding/no-answer.js';
+import { findSentinels, isNoAnswer, isSentinel } from '../../ingest/coding/no-answer.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
 import { foldedKey, MISSING_TOKENS, resemblesLevels } from '../../ingest/coding/values.js';
 import type { ColumnNotes } from '../dictionary/column-notes.js';
@@ -144,8 +144,14 @@ export function columnValues(column: SurveyedColumn, elsewhere?: ReadonlySet<num
   const isLabelled = (level: Level): boolean => notes.valueLabels?.has(String(level)) ?? false;
   // Short codes such as 01, 02 and 09 are answers like 1, 2 and 9. Among real codes, 999 may be one more.
   const padded = [...counts].filter(([level]) => keepsSpellings && /^\d\d?$/.test(String(level)));
-  const answers =
-    padded.length === counts.size ? new Map(padded.map(([level, cells]) => [Number(level), cells])) : numbers;
+  // A 777 that the tally made by rounding 776.8 is no code.
+  const exact = [...numbers].flatMap(([number, cells]): [number, number][] => {
+    const written = isSentinel(number) ? counts.get(number) : cells;
+    return written === undefined ? [] : [[number, written]];
+  });
+  const answers = new Map(
+    padded.length === counts.size ? padded.map(([level, cells]) => [Number(level), cells]) : exact,
+  );
   const { sure, doubtful } = findSentinels(answers, elsewhere);
   const sentinels = [...counts.keys()].filter((level) => sure.includes(Number(level)));
   const guessedBlanks = [...blankWords([...counts.keys()], numbers.size >= 2), ...sentinels].filter(
