@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { loadDataset } from '../../src/ingest/load.js';
 import { readSettings } from '../../src/settings.js';
 import { openStore } from '../../src/store/store.js';
+import { longDataset, range } from '../events/support.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith } from '../support/needs.js';
 import { startService, writeDataset } from '../support/service.js';
@@ -60,6 +61,19 @@ describeWith(['shared', 'postgres'], 'normalized identifiers', () => {
     await served(name);
     return warnings.join('\n');
   }
+
+  it('give the codes of event data their preferred ids, with no warning for each that is not known', async () => {
+    const entries = [
+      ['DOID:3083', range(1, 40)],
+      ['EFO:1', range(11, 50)],
+      ['LOCAL:1', range(1, 100)],
+    ];
+    await service.load(longDataset(undefined, entries, { name: 'events', adjust_for: [] }));
+    expect(await neighbours('events')).toEqual(['DOID:3083']);
+    const { code, stdout, stderr } = await run(['normalize', 'events'], (await replayServices()).env);
+    expect([code, stdout, stderr]).toEqual([0, expect.stringContaining('1 of 3 identifiers normalized'), '']);
+    await eventually(async () => expect(await neighbours('events')).toEqual([COPD]));
+  });
 
   it('split a loose list, leave out what contradicts, resolve names, and cost a query no call', async () => {
     const replay = await replayServices();
