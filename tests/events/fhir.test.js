@@ -54,9 +54,10 @@ describe('a bulk export', () => {
 
   it('finds a drug by its reference, contained or in a file of its own', async () => {
     const medication = { resourceType: 'Medication', id: 'm', code: coded([RXNORM, '435']) };
-    const { sizes, records } = await drafted(
+    const { sizes, records, warnings } = await drafted(
       exported([
         medication,
+        ...each([1], 'MedicationStatement', {}),
         ...each(range(1, 6), 'MedicationRequest', { medicationReference: { reference: 'Medication/m' } }),
         ...each(range(7, 11), 'MedicationAdministration', {
           medicationReference: { reference: '#m' },
@@ -66,6 +67,7 @@ describe('a bulk export', () => {
       ]),
     );
     expect(sizes).toEqual({ 'RXCUI:435': 11 });
+    expect(warnings[0]).toContain('resources of type "MedicationStatement" are not read');
     expect(records.MedicationRequest).toEqual({ counted: 6, 'whose Medication is not in the export': 1 });
   });
 

@@ -26,6 +26,16 @@ describe('long tables', () => {
     expect(profile.adjustFor).toEqual(['CareIntensity']);
   });
 
+  it.each([
+    ['03/04/2019', 'month-first'],
+    ['4.3.2019 10:30', 'day-first'],
+    ['04MAR2019:10:30:00', undefined],
+    ['2019/3/4', undefined],
+  ])('reads the date %s', async (date, dates) => {
+    const { first } = await drafted(longDataset('ICD10CM', [['I10', range(1, 11), date]], { events: { dates } }));
+    expect(first['ICD10CM:I10'][1]).toBe('2019-03-04');
+  });
+
   it('keeps codes and patient ids as text', async () => {
     const codes = ['042', '42', '250.0', '250.00', '12345678901234567', '12345678901234568', 'Q7a1.', 'Q7A1.', 'NA'];
     const patients = [...range(1, 10), '007'];
@@ -153,7 +163,7 @@ describe('long tables', () => {
 describe('init', () => {
   const manifestIn = (folder) => parse(readFileSync(join(folder, 'dataset.yaml'), 'utf8'));
   const conditions = range(1, 24).map((at) => ({
-    ...{ STOP: '2020-02-02', START: '2020-01-01', PATIENT: `p${at % 12}` },
+    ...{ STOP: '2020-02-02', START: '1/13/2020', PATIENT: `p${at % 12}` },
     ...{ CODE: '195967001', DESCRIPTION: 'Asthma', REASONCODE: '44054006' },
   }));
 
@@ -188,6 +198,7 @@ describe('init', () => {
       },
       { file: 'medications.csv', patient_id: 'person_id', code: 'code', system: 'LOCAL', category: 'biolink:Drug' },
     ]);
+    expect(manifestIn(folder).events.dates).toBe('month-first');
     expect(lines.join('\n')).toMatch(/left out .*sites.csv[\s\S]*Check: .*medications.csv: name the system/);
   });
 

@@ -89,6 +89,12 @@ describe('concepts', () => {
     expect(warnings).toContainEqual(expect.stringMatching(/exclude: no record is of SNOMEDCT:999, or/));
   });
 
+  it('takes an empty file of exclusions for a mistake', async () => {
+    expect(await refusal(omop(HIERARCHY, { exclude: 'ids.txt' }, {}, { 'ids.txt': '' }))).toMatch(
+      /ids.txt holds no id/,
+    );
+  });
+
   it('judges a result by its own range, and knows it only of the tested', async () => {
     const { first, tested, feature, records, subclasses } = await drafted(omop(RESULTS));
     expect(Object.keys(first['LOINC:2345-7_high']).map(Number)).toEqual([...range(1, 11), 24, 26]);
@@ -228,7 +234,7 @@ describe('files', () => {
       '4 problems in the data, so nothing was loaded:',
       'condition_occurrence.csv:2, condition_start_date: "2015-02-30" is not a date; write it as in 2019-12-31',
       'condition_occurrence.csv:3, condition_concept_id: "J45" is not a whole number; fix it, or leave it empty',
-      'condition_occurrence.csv:4, condition_start_date: "03/04/2015" could have its day or its month first; write it as in 2019-12-31',
+      'condition_occurrence.csv:4, condition_start_date: "03/04/2015" could have its day or its month first; say which with events.dates: month-first or day-first',
       'measurement.csv:2, value_as_number: "high" is not a number; fix it, or leave it empty',
     ]);
   });

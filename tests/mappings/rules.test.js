@@ -55,6 +55,12 @@ describe('a row of SSSOM', () => {
     expect((await mapped(sssom(...rows))).sizes).toEqual({ 'SNOMEDCT:1': 11, 'SNOMEDCT:2': 14 });
   });
 
+  it('may be saved by a spreadsheet, with semicolons and a cell of two lines', async () => {
+    const text =
+      '\uFEFFsubject_id;comment;predicate_id;object_id\r\n;;;\r\nSCTID:1;"one; ""two""\nthree";skos:exactMatch;MONDO:1\r\n';
+    expect((await mapped(text)).sizes).toEqual({ 'MONDO:1': 11, 'SNOMEDCT:2': 14 });
+  });
+
   it('gives way to a later file', async () => {
     const exact = sssom(['MONDO:1', 'exactMatch', 'SCTID:1']);
     const not = sssom(['SCTID:1', 'exactMatch', 'MONDO:1', NOT]);
@@ -125,6 +131,10 @@ describe('a row of SSSOM', () => {
     ['code\tmondo\n1\tMONDO:1\n', /^map0:1: there is no column subject_id/],
     ['<!DOCTYPE html>\n', /^map0 is OWL or a web page/],
     ['{"identifiers": [{"i": "MONDO:1"}]}\n{"identifiers": [', /^map0:2: the line is not a JSON object/],
+    [
+      sssom(...[1, 2].map((id) => ['MONDO:1', 'exactMatch', `SCTID:${id}`, { comment: '"open' }])),
+      /^map0:3: a quote is never closed/,
+    ],
     ['', /^map0 holds no table/],
   ])('that cannot be read is refused (%#)', async (text, message) => {
     expect(await refusal(datasetWith([text]))).toMatch(message);

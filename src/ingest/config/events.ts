@@ -7,7 +7,7 @@ import type { Profile } from '../../dataset/version.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { readText } from '../formats/text.js';
-import { NO_DATE, type Period, readDate } from '../sources/events/dates.js';
+import { DATE_ORDERS, type DateOrder, NO_DATE, type Period, readDate } from '../sources/events/dates.js';
 import { isPostgresUrl } from '../sources/postgres.js';
 import type { Entry } from './entry.js';
 import { knownEntries, pathIn } from './manifest-entries.js';
@@ -35,6 +35,7 @@ export interface EventsConfig {
   /** OMOP's vocabulary tables, where they do not lie with the records. */
   vocabulary?: OmopPlace;
   period?: Period;
+  dateOrder?: DateOrder;
   exclude: string[];
   /** The files that some of `exclude` came from. */
   excludeFiles: string[];
@@ -51,7 +52,7 @@ export const EVENT_DEFAULTS = {
 } satisfies Partial<Profile>;
 
 const ORIGINS = ['omop', 'fhir', 'files'];
-const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary'];
+const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary', 'dates'];
 const TABLE_KEYS = ['file', 'patient_id', 'code', 'system', 'label', 'date', 'category'];
 
 function readOmopPlace(entry: Entry, manifestPath: string, schema?: string): OmopPlace {
@@ -130,7 +131,7 @@ function readPeriod(entry: Entry): Period | undefined {
 
 /** An id starts each line; what follows it, and a line that starts with #, is a remark. */
 function readIdFile(path: string): string[] {
-  return readText(path)
+  const ids = readText(path)
     .split(/\r\n?|\n/)
     .flatMap((line, at) => {
       const id = line
@@ -141,6 +142,9 @@ function readIdFile(path: string): string[] {
       if (isCurie(id)) return [id];
       throw new Fault('bad_data', `${path}:${at + 1}: ${quote(id)} is not a CURIE; write it as in SNOMEDCT:86406008`);
     });
+  // A failed export must not serve what was to be kept back.
+  if (ids.length === 0) throw new Fault('bad_data', `${path} holds no id; fill it in, or remove it from exclude`);
+  return ids;
 }
 
 export function readEventsConfig(events: Entry, manifestPath: string): EventsConfig {
@@ -150,6 +154,7 @@ export function readEventsConfig(events: Entry, manifestPath: string): EventsCon
     origin,
     vocabulary: readVocabulary(events, origin, manifestPath),
     period: readPeriod(events.get('period')),
+    dateOrder: events.get('dates').oneOf(DATE_ORDERS),
     exclude: [],
     excludeFiles: [],
   };

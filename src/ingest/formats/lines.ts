@@ -2,7 +2,7 @@
 import { Fault } from '../../fault.js';
 import { type Limits, limitName } from '../../settings.js';
 import { fileChunks } from './bytes.js';
-import { decodeNarrow } from './text.js';
+import { decodeNarrow, refuseOtherCodePage } from './text.js';
 
 const [LF, CR] = [10, 13];
 
@@ -13,6 +13,7 @@ export async function readLines(path: string, limits: Limits, read: LineReader):
   let pending: Buffer = Buffer.alloc(0);
   let line = 0;
   const take = (bytes: Buffer): boolean => {
+    if (line === 0) refuseOtherCodePage(bytes, path);
     const texts = decodeNarrow(bytes).split(/\r\n?|\n/);
     if (line === 0) texts[0] = texts[0].replace(/^\uFEFF/, '');
     if (texts.at(-1) === '') texts.pop();

@@ -102,6 +102,7 @@ function unionFeature(
   return {
     ...{ name: id, type: 'integer', levels: [0, 1], ordered: true, id, label, categories, synonyms },
     equivalentIdentifiers: [...new Set([...equivalents, ...declared])],
+    isRollUp: true,
     identifiers: [],
     nameLookup: [],
     description: `Any of ${members.map(({ name }) => name).join(', ')}`,

@@ -4,7 +4,7 @@ import { isCurie } from '../../biolink/curie.js';
 import type { LongTable } from '../../ingest/config/events.js';
 import { openTable } from '../../ingest/formats/table.js';
 import { isNull } from '../../ingest/sources/events/batches/batch.js';
-import { NO_DATE, readDate } from '../../ingest/sources/events/dates.js';
+import { DATE_ORDERS, type DateOrder, NO_DATE, needsOrder, readDate } from '../../ingest/sources/events/dates.js';
 import { usualCategory } from '../../ingest/sources/events/long-tables.js';
 import { CATEGORY } from '../../ingest/sources/events/source.js';
 import type { Limits } from '../../settings.js';
@@ -12,6 +12,7 @@ import type { Limits } from '../../settings.js';
 export interface LongTableGuess extends LongTable {
   /** What the steward must settle. */
   doubts: string[];
+  dateOrder?: DateOrder;
   /** Whether it can hardly be anything else: patients repeat, not by year, and it has few other columns. */
   isPlainlyEvents: boolean;
 }
@@ -89,6 +90,13 @@ function systemOf({ words, values }: SampledColumn, fileWords: string): string |
   return (named ?? shaped ?? SYSTEMS.find(([, name]) => name.test(fileWords)))?.[0];
 }
 
+/** The one order in which all of some dates such as 03/14/2019 can be read, if there is one. */
+function orderOf(values: readonly string[]): DateOrder | undefined {
+  const doubtful = values.filter(needsOrder);
+  const possible = DATE_ORDERS.filter((order) => doubtful.every((value) => readDate(value, order) !== NO_DATE));
+  return possible.length === 1 ? possible[0] : undefined;
+}
+
 /** One guess for each system that the table's columns of codes are in. None if it has no patient or no codes. */
 export async function guessLongTable(file: string, limits: Limits, patientName?: string): Promise<LongTableGuess[]> {
   const columns = await sample(file, limits);
@@ -102,7 +110,7 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
     mostly(values, (value) => /^\S{2,}$/.test(value) && /\d/.test(value));
   const codes = columns.filter((column) => column !== patient && isCode(column));
   if (!patient) return [];
-  const isDate = (value: string): boolean => readDate(value) !== NO_DATE;
+  const isDate = (value: string): boolean => readDate(value) !== NO_DATE || needsOrder(value);
   const dates = columns.filter(
     (column) =>
       column !== patient && !codes.includes(column) && !NOT_START.test(column.words) && mostly(column.values, isDate),
@@ -111,6 +119,7 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
   const label = columns.find(({ words }) => LABEL.test(words) && !NOT_LABEL.test(words));
   const fileWords = wordsOf(basename(file));
 
+  const dateOrder = orderOf(date?.values ?? []);
   const repeats = new Set(patient.values).size < patient.values.length;
   const hasYears = columns.some(({ words }) => words === 'year');
   const isPlainlyEvents = repeats && !hasYears && columns.length - codes.length <= MOST_OTHER_COLUMNS;
@@ -134,6 +143,7 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
       ...{ file, patientId: patient.name, codes: own.map(({ name }) => name), system, date: date?.name, category },
       labels: label && codes.length === 1 ? [label.name] : [],
       doubts,
+      dateOrder,
       isPlainlyEvents,
     };
   });

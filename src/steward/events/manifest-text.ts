@@ -27,8 +27,11 @@ function sourceLines(source: EventsDraft['source']): string[] {
   const vocabulary =
     "# vocabulary: athena # OMOP's vocabulary, for the hierarchy of SNOMED and the ingredients of drugs";
   if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`, vocabulary];
-  if ('files' in source)
-    return ['files:', ...source.files.flatMap(longTableLines).map((line) => `  ${line}`), vocabulary];
+  if ('files' in source) {
+    const order = source.files.find(({ dateOrder }) => dateOrder)?.dateOrder;
+    const tables = source.files.flatMap(longTableLines).map((line) => `  ${line}`);
+    return ['files:', ...tables, ...(order ? [`dates: ${order}`] : []), vocabulary];
+  }
   return [
     `omop: ${yamlScalar(source.omop)} # or a postgres:// URL, with schema`,
     '# vocabulary: athena # if concept and concept_ancestor lie elsewhere',

@@ -51,8 +51,18 @@ export function isoDay(bytes: Uint8Array, start: number, end: number): number {
   return dayOf(year, twoDigits(bytes, start + 5), twoDigits(bytes, start + 8));
 }
 
-/** Reads any date that can only be read one way. The day is the one written, whatever time and zone follow it. */
-export function readDate(text: string): number {
+export const DATE_ORDERS = ['month-first', 'day-first'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[ T]|$)/;
+
+/** Whether a date, such as 03/04/2019, can be read only with a `DateOrder`. */
+export const needsOrder = (text: string): boolean => YEAR_LAST.test(text);
+
+/** The day is the one written, whatever time and zone follow it. */
+export function readDate(text: string, order?: DateOrder): number {
+  const [, first, second, year] = (order && YEAR_LAST.exec(text)) || [];
+  if (year) return order === 'day-first' ? dayOf(+year, +second, +first) : dayOf(+year, +first, +second);
   const yearFirst =
     /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]|$)/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/.exec(text);
   if (yearFirst) return dayOf(+yearFirst[1], +yearFirst[2], +yearFirst[3]);

@@ -69,6 +69,7 @@ function checkPatients(batch: Batch, patients: Int32Array, known: number, header
     next++;
     const id = batch.text(row, PATIENT);
     if (ROUNDED.test(id)) batch.problem(row, PATIENT, `${quote(id)} ${ROUNDED_REASON}`);
+    if (/^#[\w/]+[!?]$/.test(id)) batch.problem(row, PATIENT, `${quote(id)} is a spreadsheet's error; fix the cell`);
     if (id.toLowerCase() === header.toLowerCase())
       batch.problem(row, PATIENT, 'the header is repeated here; remove the line');
   }

@@ -46,6 +46,7 @@ export async function openEvents(plan: EventsPlan, { settings, report }: LoadCon
   const context: ReadContext = {
     limits: settings.limits,
     problems: new Problems(),
+    dateOrder: plan.config.dateOrder,
     warn: (message) => report(`warning: ${message}`),
     progress: throttled(report),
   };

@@ -1,6 +1,6 @@
 // The files of a FHIR bulk export, and the resources in them.
 import { basename } from 'node:path';
-import { isRecord, type JsonRecord } from '../../../json.js';
+import type { JsonRecord } from '../../../json.js';
 import { listFolder } from '../../formats/folder.js';
 import { firstLine, parseLine, readLines } from '../../formats/lines.js';
 import { plural } from '../../problems.js';
@@ -32,7 +32,7 @@ export function isFhirFolder(folder: string): boolean {
   return listFolder(folder).some(({ name, isFolder }) => (isFolder ? name === 'Patient' : NDJSON.test(name)));
 }
 
-export async function listExport(folder: string, { limits, warn }: ReadContext): Promise<ExportFile[]> {
+export async function listExport(folder: string, { limits }: ReadContext): Promise<ExportFile[]> {
   const files: ExportFile[] = [];
   for (const path of findNdjson(folder)) {
     const first = parseLine((await firstLine(path, limits)) ?? '');
@@ -40,8 +40,9 @@ export async function listExport(folder: string, { limits, warn }: ReadContext):
     const words = basename(path)
       .toLowerCase()
       .split(/[^a-z]+/);
-    if (isRecord(first) && type === undefined) warn(`skipped ${path}, which holds no FHIR resources`);
-    else files.push({ path, type: type && words.includes(type.toLowerCase()) ? type : undefined });
+    // Export clients leave their log beside the resources.
+    if (type === undefined && words[0] === 'log') continue;
+    files.push({ path, type: type && words.includes(type.toLowerCase()) ? type : undefined });
   }
   return files;
 }

@@ -1,5 +1,5 @@
 // A FHIR R4 bulk export as a source of events.
-import { Fault } from '../../../fault.js';
+import { Fault, listSome, quote } from '../../../fault.js';
 import type { JsonRecord } from '../../../json.js';
 import { tidy } from '../../formats/scanner.js';
 import type { ReadContext } from '../events/batches/batch.js';
@@ -23,6 +23,9 @@ import { dayAt, FhirPatients } from './patients.js';
 import { isVoid, listAt, RECORD_TYPES, type RecordType, referencedId, resultOf, textAt, valueAt } from './resources.js';
 
 const ENCOUNTER = 'Encounter';
+const COUNTED = [...RECORD_TYPES.keys(), ENCOUNTER];
+/** These are read first, since the others refer to them. */
+const REFERENCED = ['Patient', 'Medication'];
 const NO_MEDICATION = 'whose Medication is not in the export';
 
 class FhirRecords {
@@ -128,7 +131,7 @@ export async function readFhir(folder: string, period: Period | undefined, conte
   const files = await listExport(folder, context);
   const records = new FhirRecords(period);
   const { patients, lastEncounters } = records;
-  await readResources(files, ['Patient', 'Medication', 'Bundle'], context, (type, resource, complain) => {
+  await readResources(files, [...REFERENCED, 'Bundle'], context, (type, resource, complain) => {
     if (type === 'Patient') patients.add(resource, complain);
     if (type === 'Medication') records.addMedication(resource);
     if (type === 'Bundle')
@@ -138,11 +141,16 @@ export async function readFhir(folder: string, period: Period | undefined, conte
   if (patients.index.size === 0) {
     throw new Fault('bad_data', `${folder} has no Patient in any .ndjson file; export that resource type too`);
   }
-  await readResources(files, [ENCOUNTER, ...RECORD_TYPES.keys()], context, (name, resource, complain) => {
+  const types = new Set(files.flatMap(({ type }) => type ?? []));
+  await readResources(files, COUNTED, context, (name, resource, complain) => {
     const type = RECORD_TYPES.get(name);
     if (type) records.addRecord(name, type, resource, complain);
     if (name === ENCOUNTER) records.addEncounter(resource, complain);
+    types.add(name);
   });
+  const unread = [...types].filter((name) => ![...REFERENCED, ...COUNTED].includes(name));
+  if (unread.length > 0)
+    context.warn(`${folder}: resources of type ${listSome(unread.sort().map(quote))} are not read`);
   warnOfAbsentTypes(folder, records, context.warn);
   const observationEnd = (patient: number, lastRecord: number): number => {
     const lastSeen = Math.max(lastRecord, lastEncounters.get(patient) ?? NO_DATE);
@@ -157,7 +165,7 @@ export async function readFhir(folder: string, period: Period | undefined, conte
     log: records.log,
     codes: records.codes,
     concepts: records.concepts,
-    tallies: [...RECORD_TYPES.keys(), ENCOUNTER].flatMap((name) => records.tallies.get(name) ?? []),
+    tallies: COUNTED.flatMap((name) => records.tallies.get(name) ?? []),
     isSynthetic: patients.areSynthetic,
   };
 }

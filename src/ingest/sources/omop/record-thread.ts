@@ -9,7 +9,7 @@ import { readRecords, recordColumns, TableCodes } from './records.js';
 import type { ShareJob, ShareMessage } from './shared-reading.js';
 import { RECORD_TABLES } from './tables.js';
 
-const { tableName, pieces, people, periods, period, limits }: ShareJob = workerData;
+const { tableName, pieces, people, periods, period, limits, dateOrder }: ShareJob = workerData;
 const table = RECORD_TABLES[RECORD_TABLES.findIndex(({ name }) => name === tableName)];
 const send = (message: ShareMessage, moved: ArrayBuffer[] = []): void => parentPort?.postMessage(message, moved);
 
@@ -20,7 +20,7 @@ function giveUp(): never {
 
 const problems = new Problems();
 problems.add = giveUp;
-const context: ReadContext = { limits, problems, warn: giveUp, progress: () => {} };
+const context: ReadContext = { limits, dateOrder, problems, warn: giveUp, progress: () => {} };
 
 async function* batches(): AsyncGenerator<Batch> {
   for (const piece of pieces) {

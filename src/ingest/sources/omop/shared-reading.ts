@@ -2,7 +2,6 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../../../package.js';
-import type { Limits } from '../../../settings.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { type Piece, sharePieces } from '../events/batches/pieces.js';
@@ -11,11 +10,10 @@ import type { KeyIndexData } from '../events/key-index.js';
 import { LAB_RESULTS } from '../events/laboratory.js';
 import type { OmopCode, Scope, TableCodes } from './records.js';
 
-export interface ShareJob extends Omit<Scope, 'people'> {
+export interface ShareJob extends Omit<Scope, 'people'>, Pick<ReadContext, 'limits' | 'dateOrder'> {
   tableName: string;
   pieces: Piece[];
   people: KeyIndexData;
-  limits: Limits;
 }
 
 /** What one thread counted. Its segments number the codes as `codes` does. */
@@ -55,7 +53,7 @@ export async function readInThreads(
   scope: Scope,
   codes: TableCodes,
   log: EventLog,
-  { limits, progress }: ReadContext,
+  { limits, dateOrder, progress }: ReadContext,
 ): Promise<boolean> {
   const workers: Worker[] = [];
   const tableName = codes.table.name;
@@ -67,7 +65,7 @@ export async function readInThreads(
   let shares: Share[];
   try {
     for (const pieces of await sharePieces(paths, Math.min(availableParallelism(), MOST_THREADS))) {
-      const workerData: ShareJob = { ...scope, people: scope.people.data(), tableName, pieces, limits };
+      const workerData: ShareJob = { ...scope, people: scope.people.data(), tableName, pieces, limits, dateOrder };
       const script = packagePath('dist/src/ingest/sources/omop/record-thread.js');
       workers.push(new Worker(script, { workerData, execArgv: [] }));
     }

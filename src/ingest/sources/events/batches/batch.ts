@@ -3,7 +3,7 @@ import { didYouMean, Fault, listSome, quote } from '../../../../fault.js';
 import type { Limits } from '../../../../settings.js';
 import { readNumber } from '../../../coding/numbers.js';
 import type { Problems } from '../../../problems.js';
-import { NO_DATE, readDate } from '../dates.js';
+import { type DateOrder, NO_DATE, needsOrder, readDate } from '../dates.js';
 import { type KeyIndex, UNKNOWN } from '../key-index.js';
 
 /** The position of an empty cell, in place of its id's. */
@@ -13,6 +13,7 @@ export const EMPTY = -2;
 export interface ReadContext {
   limits: Limits;
   problems: Problems;
+  dateOrder?: DateOrder;
   warn(message: string): void;
   progress(line: () => string): void;
 }
@@ -35,9 +36,9 @@ export interface Keys {
   read(text: string): string | undefined;
 }
 
-const NULL = /^(|NA|N\/A|NULL|null|NaN|nan|NaT|None|\\N|\.)$/;
+const NULL = /^(|NA|#?N\/A|n\/a|-|NULL|null|NaN|nan|NaT|None|\\N|\.)$/;
 
-/** Whether a cell is how R, pandas, SAS or a database writes "no value". */
+/** Whether a cell is how R, pandas, SAS, a spreadsheet or a database writes "no value". */
 export const isNull = (text: string): boolean => NULL.test(text);
 
 /** pandas writes whole numbers as `17.0` in a column that ever had a gap, and R writes 100000 as `1e+05`. */
@@ -75,7 +76,7 @@ export abstract class Batch {
   constructor(
     readonly place: string,
     private readonly wanted: readonly WantedColumn[],
-    private readonly problems: Problems,
+    private readonly context: ReadContext,
   ) {}
 
   /** The row's line, or its number where the file has no lines. */
@@ -89,7 +90,7 @@ export abstract class Batch {
   abstract numbers(column: number, areWhole?: boolean): Float64Array;
 
   problem(row: number, column: number, reason: string): void {
-    this.problems.add({ file: this.place, line: this.line(row), column: this.wanted[column].name, reason });
+    this.context.problems.add({ file: this.place, line: this.line(row), column: this.wanted[column].name, reason });
   }
 
   protected integersOf(column: number): Int32Array {
@@ -115,11 +116,13 @@ export abstract class Batch {
 
   protected dayOfText(row: number, column: number): number {
     const text = this.text(row, column);
-    const day = readDate(text);
+    const day = readDate(text, this.context.dateOrder);
     if (day !== NO_DATE || isNull(text)) return day;
-    const isAmbiguous = /^\d\d?[-/.]\d\d?[-/.]\d\d/.test(text);
-    const reason = isAmbiguous ? 'could have its day or its month first' : 'is not a date';
-    this.problem(row, column, `${quote(text)} ${reason}; write it as in 2019-12-31`);
+    const reason =
+      needsOrder(text) && !this.context.dateOrder
+        ? 'could have its day or its month first; say which with events.dates: month-first or day-first'
+        : 'is not a date; write it as in 2019-12-31';
+    this.problem(row, column, `${quote(text)} ${reason}`);
     return NO_DATE;
   }
 

@@ -121,11 +121,12 @@ class DelimitedBatch extends Batch {
 export async function* delimitedBatches(
   table: Table,
   wanted: readonly WantedColumn[],
-  { problems, warn }: ReadContext,
+  context: ReadContext,
 ): AsyncGenerator<Batch> {
+  const { problems, warn } = context;
   const file = table.place;
   try {
-    const batch = new DelimitedBatch(file, wanted, problems);
+    const batch = new DelimitedBatch(file, wanted, context);
     batch.positions = findColumns(table.header, wanted, `${file}:${table.headerLine}`);
     for await (const block of table.blocks((line, reason) => problems.add({ file, line, reason }))) {
       batch.block = block;

@@ -34,7 +34,7 @@ async function openBatches(
   await chunks.return();
   if (start.toString('latin1', 0, 4) === 'PAR1') {
     const { parquetBatches } = await import('./parquet.js');
-    return parquetBatches(path, wanted, context.problems);
+    return parquetBatches(path, wanted, context);
   }
   const names = wanted.map(({ name }) => name);
   return delimitedBatches(await openTable(path, limits, names), wanted, context);

@@ -1,10 +1,9 @@
 // Batches of a Parquet file, a row group each.
 import { openParquet, type ParquetKind, parquetText } from '../../../formats/parquet.js';
 import { tidy } from '../../../formats/scanner.js';
-import type { Problems } from '../../../problems.js';
 import { DAY_MS, LAST_DATE, NO_DATE } from '../dates.js';
 import { MOST_DIGITS } from '../key-index.js';
-import { Batch, findColumns, type Keys, type WantedColumn } from './batch.js';
+import { Batch, findColumns, type Keys, type ReadContext, type WantedColumn } from './batch.js';
 
 const PLAIN_BOUND = 10 ** MOST_DIGITS;
 
@@ -74,14 +73,14 @@ class ParquetBatch extends Batch {
 export async function* parquetBatches(
   path: string,
   wanted: readonly WantedColumn[],
-  problems: Problems,
+  context: ReadContext,
   takes?: (group: number) => boolean,
 ): AsyncGenerator<Batch> {
   const file = await openParquet(path);
   const header = file.columns.map(({ name }) => name);
   const columns = findColumns(header, wanted, path).map((position) => file.columns[position]);
   const present = columns.filter(Boolean);
-  const batch = new ParquetBatch(path, wanted, problems);
+  const batch = new ParquetBatch(path, wanted, context);
   batch.kinds = columns.map((column) => column?.kind ?? 'plain');
   for await (const { firstRow, rows, values } of file.groups(present, takes)) {
     batch.firstRow = firstRow;

@@ -80,7 +80,7 @@ export async function* pieceBatches(
   if (piece.kind === 'file') return yield* fileBatches([path], wanted, context);
   if (piece.kind === 'row groups') {
     const { parquetBatches } = await import('./parquet.js');
-    return yield* parquetBatches(path, wanted, context.problems, (group) => group % piece.shares === piece.share);
+    return yield* parquetBatches(path, wanted, context, (group) => group % piece.shares === piece.share);
   }
   const { header, start, end } = piece;
   async function* chunks(): Chunks {
