@@ -15,6 +15,7 @@ const FORMS = {
   'equals signs and semicolons': sheet('1=Yes; 2=No; 3=Refused'),
   'equals signs and commas': sheet('1 = Yes, 2 = No, 3 = Refused'),
   'a line for each value': sheet('1=Yes\n2=No\n3=Refused'),
+  'a range of missing codes': sheet('1=Yes; 2=No; 3=Refused').replace('1000', '998-1000'),
   colons: sheet('1: Yes | 2: No | 3: Refused'),
   'commas and bars': sheet('1, Yes | 2, No | 3, Refused'),
   dashes: sheet('1 - Yes; 2 - No; 3 - Refused'),

@@ -105,6 +105,11 @@ class ListedValues implements Coding {
         warn('merge', `${pair} are read as one number; if they are codes, set type: string`);
       }
     }
+    for (const group of this.spec.prefixMappings ? [] : collisions(this.listed('mapping'))) {
+      const targets = new Set(group.map((text) => this.rules.find(text)?.rule.value));
+      if (targets.size === 1 || !group.some((text) => this.spellings.has(text))) continue;
+      warn('apart', `${group.map(quote).join(' and ')} are mapped apart, as codes ${formerly('merged them')}`);
+    }
     const words = this.spec.enum ? [] : levels.map(String);
     const token = seen.find((text) => codeOf(text) === 0 && resemblesLevels(text, words));
     if (token) warn('token', `${quote(token)} is read as missing; if it is a level, list the levels in enum`);

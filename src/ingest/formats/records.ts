@@ -72,6 +72,16 @@ export function rounded(number: number): number {
   return Number.isInteger(number) ? number : Number(number.toPrecision(15));
 }
 
+/** The fewest digits that give a 4-byte float again: 0.1, and not 0.10000000149. */
+export function shortestFloat(float: number): number {
+  if (Number.isInteger(float)) return float;
+  for (let digits = 6; digits < 9; digits++) {
+    const number = Number(float.toPrecision(digits));
+    if (Math.fround(number) === float) return number;
+  }
+  return Number(float.toPrecision(9));
+}
+
 export type TimeKind = 'date' | 'datetime' | 'time';
 
 /** A date or time as ISO text, so that it is known for one. `seconds` count from the start of `epoch`, a UTC day. */

@@ -1,5 +1,14 @@
 // Stata's .dta files: formats 113 to 115 (Stata 8 to 12), and 117 to 119 (13 on), which put each part between tags.
-import { type Cell, Cursor, type RecordFile, rounded, timeText, Unreadable, type Variable } from './records.js';
+import {
+  type Cell,
+  Cursor,
+  type RecordFile,
+  rounded,
+  shortestFloat,
+  timeText,
+  Unreadable,
+  type Variable,
+} from './records.js';
 import { tidy } from './scanner.js';
 import { decodeNarrow } from './text.js';
 
@@ -32,16 +41,6 @@ function textOf(bytes: Buffer): string {
 
 const lengthOf = ({ type }: Field): number =>
   typeof type === 'string' ? NUMBERS[type].length : type === LONG_TEXT ? 8 : type;
-
-/** The fewest digits that give a 4-byte float again: 0.1, and not 0.10000000149. */
-function shortest(float: number): number {
-  if (Number.isInteger(float)) return float;
-  for (let digits = 6; digits < 9; digits++) {
-    const number = Number(float.toPrecision(digits));
-    if (Math.fround(number) === float) return number;
-  }
-  return Number(float.toPrecision(9));
-}
 
 function formatted(number: number, format: string): Cell {
   if (/^%-?(td|d)/.test(format)) return timeText('date', number * 86_400, EPOCH);
@@ -207,7 +206,7 @@ class StataFile {
     const { length, greatest } = NUMBERS[type];
     const number = type === 'double' ? cursor.double() : type === 'float' ? cursor.float() : cursor.signed(length);
     if (!(number <= greatest)) return null;
-    return formatted(type === 'float' ? shortest(number) : rounded(number), format);
+    return formatted(type === 'float' ? shortestFloat(number) : rounded(number), format);
   }
 }
 

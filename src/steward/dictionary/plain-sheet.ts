@@ -1,5 +1,6 @@
 // A sheet of variable, label and values. dbGaP's is one: VARNAME, VARDESC, and a cell for each value from VALUES on.
 import { Fault, quote } from '../../fault.js';
+import { count } from '../../ingest/coding/coding.js';
 import { type ColumnNotes, columnOf, plainText, type Sheet } from './column-notes.js';
 
 const NAME = [/^(var(iable)?|field|column|item) ?name$/, /^(variable|var|field|column)s?$/, /^name$/];
@@ -17,6 +18,7 @@ const VALUES = [
 const MEANING = [/^((value|code|level) (label|description|meaning)|meaning)$/];
 const MISSING = [/^missing( (values?|codes?))?$/];
 
+const LONGEST_RANGE = 100;
 const CODE = String.raw`(?:-?[\p{L}\p{N}_.+]+(?:/\p{L})?)`;
 /** Where a value starts: `1=Yes` or `M: Male` after a separator or a space, and `1, Yes` or `1 - Yes` for numbers. */
 const ENTRY_STARTS = [
@@ -44,6 +46,22 @@ function readValues(text: string): [code: string, label: string][] {
   return [];
 }
 
+/** `7, 9`, `97-99` or `7=Refused; 9=Unknown`. */
+function readMissing(text: string): string[] {
+  const labelled = readValues(text).map(([code]) => code);
+  if (labelled.length > 0) return labelled;
+  return text
+    .normalize('NFKC')
+    .split(/\s*[|;,]\s*/)
+    .flatMap((part) => {
+      const [, from, to] = /^(-?\d+)\s*(?:[-–]|to|thru|through)\s*(-?\d+)$/i.exec(part) ?? [];
+      const length = Number(to) - Number(from) + 1;
+      return length > 0 && length <= LONGEST_RANGE
+        ? count(Number(from), length).map(String)
+        : part.split(/\s+(?=-?\d)/);
+    });
+}
+
 export function readPlainSheet(sheet: Sheet, path: string): ColumnNotes[] {
   const [nameAt, valuesAt, missingAt, unitAt, typeAt] = [NAME, VALUES, MISSING, [/^units?$/], [/^(data )?type$/]].map(
     (names) => columnOf(sheet, ...names),
@@ -68,13 +86,7 @@ export function readPlainSheet(sheet: Sheet, path: string): ColumnNotes[] {
     notes.label ||= plainText(cells[labelAt] ?? '');
     notes.unit ||= cells[unitAt];
     notes.isQuantity ||= /decimal|continuous|float/i.test(cells[typeAt] ?? '') || Boolean(notes.unit);
-    const missing = cells[missingAt] ?? '';
-    const labelled = readValues(missing).map(([code]) => code);
-    if (missing)
-      notes.missing = [
-        ...(notes.missing ?? []),
-        ...(labelled.length > 0 ? labelled : missing.split(/\s*[|;,]\s*|\s+(?=-?\d)/)),
-      ];
+    if (cells[missingAt]) notes.missing = [...(notes.missing ?? []), ...readMissing(cells[missingAt])];
     if (valuesAt < 0 || !cells[valuesAt]) continue;
     const valueCells = cells.slice(valuesAt, nextHeading < 0 ? undefined : nextHeading);
     const values = cells[meaningAt] ? [[cells[valuesAt], plainText(cells[meaningAt])]] : valueCells.flatMap(readValues);
