@@ -56,7 +56,7 @@ components:
       type: string
       nullable: true
       enum: [chi_squared, cmh, fisher_exact, exact_cmh, permutation, partitioned_exact, null]
-    Qualifier:
+    FeatureQualifier:
       type: object
       required: [operator]
       properties:
@@ -110,7 +110,7 @@ components:
       required: [feature_name, feature_qualifiers, year]
       properties:
         feature_name: *text
-        feature_qualifiers: { type: array, items: { $ref: "#/components/schemas/Qualifier" } }
+        feature_qualifiers: { type: array, items: { $ref: "#/components/schemas/FeatureQualifier" } }
         year:
           description: Text when it came in the query string, as in ICEES.
           anyOf: [*text, { type: integer, nullable: true }]
@@ -227,7 +227,7 @@ components:
       required: [frequency]
       properties: { frequency: *count }
       additionalProperties:
-        anyOf: [{ $ref: "#/components/schemas/Qualifier" }, *count]
+        anyOf: [{ $ref: "#/components/schemas/FeatureQualifier" }, *count]
     Publication:
       type: object
       description: What a caller with no key may ask about, besides everyone.

@@ -74,7 +74,7 @@ const conditions = fc.array(
   fc.record({ feature_name: fc.constantFrom('F0', 'F1', 'F2'), feature_qualifier: qualifier, year }),
   { maxLength: 2 },
 );
-const unit = fc.constantFrom(undefined, 'patient');
+const unit = fc.constantFrom(undefined, 'row', 'patient');
 
 describe('the engine agrees with a count made row by row', () => {
   const service = useService(() => []);
@@ -87,7 +87,7 @@ describe('the engine agrees with a count made row by row', () => {
   }
 
   async function expectOneHop(dataset, { rows }, levelCounts, [cohort_features, year, unit]) {
-    const cohort = naiveCohort(rows, cohort_features, year, unit);
+    const cohort = naiveCohort(rows, cohort_features, year, unit ?? 'patient');
     const response = await service.query(oneHop('MONDO:0', {}, { dataset, cohort_features, year, unit }));
     const wanted = {};
     for (const [at, levels] of levelCounts.entries()) {

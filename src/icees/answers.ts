@@ -54,7 +54,7 @@ export interface Envelope {
   /** How long a list is before limit and offset. */
   total?: number;
 }
-export interface Qualifier {
+export interface FeatureQualifier {
   operator: '=' | '<>' | '<' | '<=' | '>' | '>=' | 'in' | 'between';
   value?: string | number | boolean;
   values?: (string | number | boolean)[];
@@ -90,7 +90,7 @@ export interface Identifiers {
 }
 export interface TableAxis {
   feature_name: string;
-  feature_qualifiers: Qualifier[];
+  feature_qualifiers: FeatureQualifier[];
   /** Text when it came in the query string, as in ICEES. */
   year: string | (number | null);
 }
@@ -173,7 +173,7 @@ export interface Matrix {
 /** A level of each asked feature, under its name, and their count. */
 export interface MultivariateCell {
   frequency: Count;
-  [k: string]: Qualifier | Count;
+  [k: string]: FeatureQualifier | Count;
 }
 /** What a caller with no key may ask about, besides everyone. */
 export interface Publication {

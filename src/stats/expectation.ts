@@ -37,12 +37,14 @@ export function expectationOf(strata: readonly Stratum[]): Expectation {
 
 /** Cochran's floor on expected counts. */
 const LEAST_ROOM = 5;
-/** At that floor chi-square is right at 0.05, but understates p a thousandfold far in the tail. */
+/** At that floor chi-square is right at 0.05, but in the tail it understates p, by a hundred times at 1e-7. */
 const LEAST_ROOM_IN_TAIL = 10;
-const TAIL = 0.001;
+/** Past the far end of this the exact p is under 1e-10 too, so the choice of test changes no conclusion. */
+const TAIL = { from: 1e-3, to: 1e-20 };
 
 /** Whether the chi-square approximation, which gave `p`, can be trusted. */
 export function approximationHolds(room: number, p: number): boolean {
+  const isInTail = p < TAIL.from && p > TAIL.to;
   // Sums of fractions fall a hair short of a whole number.
-  return room + 1e-9 >= (p < TAIL ? LEAST_ROOM_IN_TAIL : LEAST_ROOM);
+  return room + 1e-9 >= (isInTail ? LEAST_ROOM_IN_TAIL : LEAST_ROOM);
 }

@@ -1,4 +1,5 @@
 import type { DataTable } from '../analysis/dataset.js';
+import { SIGNIFICANT } from '../analysis/hidden-cells.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
@@ -6,12 +7,13 @@ import { groupBy } from '../group-by.js';
 import { dictionary, mapValues } from '../json.js';
 import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
 import { Log } from './log.js';
+import { attributeValue } from './message.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
 import { openQueryContext, type ProviderContext } from './query-context.js';
 import { PREDICATES } from './relations.js';
 import { studyMeasures } from './study-attributes.js';
-import type { QueryOptions, TrapiVersion } from './types.js';
+import type { Edge, QueryOptions, TrapiVersion } from './types.js';
 
 const TRIED_CONCEPTS = 25;
 
@@ -99,6 +101,12 @@ export async function testTriples(options: QueryOptions, provider: ProviderConte
     concepts.slice(0, TRIED_CONCEPTS).map((concept) => ({ category, concept })),
   );
   const answered = new Set<string>();
+  // The harness asks from either end, and the correction then has another family.
+  const { correction, maximumPValue } = context.criteria;
+  const holdsInAnyFamily = (edge: Edge): boolean =>
+    !correction ||
+    Number(attributeValue(edge, 'biolink:p_value')) * context.table.shape.features.length <
+      Math.min(maximumPValue, SIGNIFICANT);
   for (const { category, concept } of trials) {
     if (answered.has(category)) continue;
     const graph = {
@@ -112,7 +120,7 @@ export async function testTriples(options: QueryOptions, provider: ProviderConte
       edges: { edge: { subject: 'from', object: 'to' } },
     };
     const { nodes, edges } = (await lookup(context, graph, false)).knowledge_graph;
-    for (const { subject, predicate, object } of Object.values(edges)) {
+    for (const { subject, predicate, object } of Object.values(edges).filter(holdsInAnyFamily)) {
       answered.add(category);
       const object_category = nodes[object].categories.find(isConcreteCategory);
       const key = `${category} ${predicate} ${object_category}`;

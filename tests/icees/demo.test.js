@@ -27,15 +27,18 @@ describe('the demo', () => {
     expect([strongest.object, sign(strongest)]).toEqual([SALBUTAMOL, 1]);
     expect(Math.exp(attributesOf(strongest).log_odds_ratio)).toBeCloseTo(19, -1);
     const signs = [];
-    for (const id of ['MESH:D052638', 'CHEBI:6904', 'MONDO:0008171']) signs.push(sign(await edgeOf(ASTHMA, id)));
+    for (const id of ['MESH:D052638', 'CHEBI:6904', 'MONDO:0008171'])
+      signs.push(sign(await edgeOf(ASTHMA, id, { maximum_p_value: 1 })));
     expect(signs).toEqual([1, -1, 0]);
+    expect(await edgeOf(ASTHMA, 'MONDO:0008171')).toBeUndefined();
   });
 
   it('has a pair that loses its direction once age is held still', async () => {
     const pair = ['MONDO:0005578', 'CHEBI:7772'];
-    expect([sign(await edgeOf(...pair)), sign(await edgeOf(...pair, { adjust_for: ['AgeStudyStart'] }))]).toEqual([
-      1, 0,
-    ]);
+    expect([
+      sign(await edgeOf(...pair)),
+      sign(await edgeOf(...pair, { adjust_for: ['AgeStudyStart'], maximum_p_value: 1 })),
+    ]).toEqual([1, 0]);
   });
 
   it('has an effect that shows two years after the exposure', async () => {
@@ -47,10 +50,10 @@ describe('the demo', () => {
     expect([(await ask(2010)).chi_squared_p < 1e-6, (await ask(2014)).chi_squared_p < 1e-3]).toEqual([true, false]);
   });
 
-  it('warns that pooled years repeat patients, unless each is taken once', async () => {
+  it('takes each patient once in pooled years, and warns when rows are asked for', async () => {
     const [pooled, once] = [
+      await service.query(oneHop(ASTHMA, SALBUTAMOL, { unit: 'row' })),
       await service.query(oneHop(ASTHMA, SALBUTAMOL)),
-      await service.query(oneHop(ASTHMA, SALBUTAMOL, { unit: 'patient' })),
     ];
     expect(
       [pooled, once].map((one) => [leadOf(boundEdges(one)[0]).total_sample_size, logOf(one, 'RepeatedPatients')]),

@@ -86,7 +86,7 @@ describe('faults that ICEES has had', () => {
     ]);
     const sum = (sex) =>
       cells.filter(({ Sex }) => Sex.value === sex).reduce((total, { frequency }) => total + frequency, 0);
-    expect([cells.length, sum('Female'), sum('Male')]).toEqual([24, size, 0]);
+    expect([cells.length, sum('Female'), sum('Male')]).toEqual([12, size, 0]);
     const table = await service.value(`/patient/2011/cohort/${id}/feature_association`, {
       feature_a: { Sex: is('Male') },
       feature_b: { Note: is('plain') },
@@ -172,7 +172,7 @@ describe('cohorts', () => {
   it('count visits on the visit table, and serve TRAPI by their id', async () => {
     const { cohort_id, size } = await service.value('/visit/2010/cohort', { A: { operator: '>=', value: 0 } });
     const { counts } = leadOf(
-      boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { cohort_id })))[0],
+      boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { cohort_id, unit: 'row' })))[0],
     ).contingency_table;
     expect([size, counts]).toEqual([
       90,

@@ -28,7 +28,9 @@ describe('a hidden cell of a few patients with many visits', () => {
     ['exact', 'protected'].map((name) => writeDataset({ name, disclosure: name }, { visit })),
   );
   const predicates = async (options) =>
-    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', options))).map(({ predicate }) => predicate);
+    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { unit: 'row', ...options }))).map(
+      ({ predicate }) => predicate,
+    );
 
   it('does not turn a trend round', async () => {
     expect(await predicates({ dataset: 'exact' })).toEqual(['biolink:negatively_correlated_with']);
@@ -80,7 +82,8 @@ describe('the warning of repeated patients', () => {
     ['exact', 'protected'].map((name) => writeDataset({ name, disclosure: name }, { patient })),
   );
   async function warned(options) {
-    const ask = (group) => oneHop('MONDO:1', 'MONDO:2', { ...options, cohort_features: { Group: is(group) } });
+    const ask = (group) =>
+      oneHop('MONDO:1', 'MONDO:2', { unit: 'row', ...options, cohort_features: { Group: is(group) } });
     const responses = [await service.query(ask(0)), await service.query(ask(1))];
     return responses.map((response) => logOf(response, 'RepeatedPatients') !== undefined);
   }

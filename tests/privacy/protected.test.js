@@ -217,9 +217,8 @@ describe('the guard against recovering a small count', () => {
         (await service.value(`/patient/cohort/${cohort_id}/features?dataset=protected`))[4].feature_matrix[1].frequency,
       );
       sizes.push(
-        (await service.value(`/cohort/${cohort_id}/multivariate_feature_analysis?dataset=protected`, ['B', 'Group']))[
-          40 + group
-        ].frequency,
+        (await service.value(`/cohort/${cohort_id}/multivariate_feature_analysis?dataset=protected`, ['B', 'Group']))[1]
+          .frequency,
       );
       expect(new Set(sizes).size).toBe(1);
       noise.push(sizes[0] - 30);

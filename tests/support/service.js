@@ -49,6 +49,14 @@ export function clientOf(url) {
   };
 }
 
+/** The demo as a manifest with no correction and no cut-off would give it, so that every pair has an edge. */
+export const UNCUT_DEMO = 'the demo with no cut-off';
+
+async function removeCutOff(database, dataset) {
+  const profile = database.raw("(profile::jsonb - 'correction' - 'maximumPValue')::json");
+  await database('dataset_version').where({ dataset }).update({ profile }).increment('concept_revision');
+}
+
 /** A server in this process, on an empty store unless `env` names one, with some datasets loaded ('demo' or paths). */
 export async function startService(datasets = [], env = {}) {
   const store = env.DATABASE_URL || env.CROSSTAB_DATA_DIR ? {} : await emptyStore();
@@ -57,8 +65,9 @@ export async function startService(datasets = [], env = {}) {
   const server = await startServer(settings, { host: '127.0.0.1', port: 0 });
   const context = { database: server.catalogue.database, settings, report() {} };
   async function load(path, name) {
-    if (path === 'demo') await (await import('../../seeds/demo.js')).seedDemo(context);
+    if (path === 'demo' || path === UNCUT_DEMO) await (await import('../../seeds/demo.js')).seedDemo(context);
     else await loadDataset({ paths: [path], name }, context);
+    if (path === UNCUT_DEMO) await removeCutOff(context.database, 'demo');
     await server.catalogue.refresh({ preload: true });
   }
   for (const path of datasets) await load(path);

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { useService } from '../support/service.js';
+import { UNCUT_DEMO, useService } from '../support/service.js';
 import { ASTHMA, attributesOf, boundEdges, leadOf, logOf, oneHop, SALBUTAMOL } from '../support/trapi.js';
 
-const service = useService(() => ['demo']);
+const service = useService(() => [UNCUT_DEMO]);
 const YEAR = { year: 2012 };
 const objects = (edges) => edges.map(({ object }) => object);
 const valuesOf = (edge) => ({ ...leadOf(edge), ...attributesOf(edge), id: edge.object });

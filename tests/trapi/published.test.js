@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeWith, shared } from '../support/needs.js';
-import { expectValidTrapi, useService } from '../support/service.js';
+import { expectValidTrapi, UNCUT_DEMO, useService } from '../support/service.js';
 import { ASTHMA, boundEdges, leadOf, logOf, SALBUTAMOL } from '../support/trapi.js';
 
 const published = (folder, name) => JSON.parse(readFileSync(shared('fixtures', folder, `${name}.json`), 'utf8'));
@@ -27,7 +27,8 @@ const OUTCOMES = {
   'icees-population-query-options': /unknown feature "AgeQualifyingLab"/,
   'imatinib-correlated-disease': 'UnknownIds',
   'machine-question': 'UnknownIds',
-  'multi-curie-many': ['UnknownIds', 42],
+  // In NHANES only subclasses of its members are measured, and they are linked to every other concept.
+  'multi-curie-many': [92, 42],
   'pathfinder-imatinib-asthma': /Pathfinder/,
   'qualifier-constraints-both-pinned': 'EdgeNotServed',
   'real-world-evidence-batch-is-set': 'UnknownIds',
@@ -41,7 +42,7 @@ function expectKept(found, sent, place = 'body') {
 }
 
 describeWith('shared', 'what others have published', () => {
-  const service = useService(() => ['demo', shared('data/nhanes')]);
+  const service = useService(() => [UNCUT_DEMO, shared('data/nhanes')]);
 
   it('has an outcome for each query', () => {
     const names = readdirSync(shared('fixtures/queries')).filter((name) => name.endsWith('.json'));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { randomNumbers, useService, writeDataset } from '../support/service.js';
+import { randomNumbers, UNCUT_DEMO, useService, writeDataset } from '../support/service.js';
 import { ASTHMA, boundEdges, logOf, oneHop, qnode, SALBUTAMOL } from '../support/trapi.js';
 
 const graphOf = (nodes, edges, query_options) => ({
@@ -80,7 +80,7 @@ describe('the join, on random query graphs', () => {
 });
 
 describe('query graphs on the demo', () => {
-  const service = useService(() => ['demo'], { MAX_IDS: '10' });
+  const service = useService(() => [UNCUT_DEMO], { MAX_IDS: '10' });
   const [COPD, EMPHYSEMA, BRONCHITIS, LUNG] = ['MONDO:0005002', 'MONDO:0004849', 'MONDO:0005607', 'MONDO:0005275'];
   const DIABETES = 'MONDO:0005015';
 
@@ -120,7 +120,7 @@ describe('query graphs on the demo', () => {
   });
 
   it('binds the asked ancestor in 2.0, through a support graph', async () => {
-    const response = await service.query(oneHop(COPD, SALBUTAMOL), '2.0');
+    const response = await service.query(oneHop(COPD, SALBUTAMOL, { unit: 'row' }), '2.0');
     const { results, knowledge_graph, auxiliary_graphs } = response.message;
     for (const { node_bindings } of results) expect(node_bindings.a).toEqual({ ids: [COPD] });
     const supports = boundEdges(response)

@@ -92,7 +92,7 @@ describe('TRAPI 2.0', () => {
 
   it('echoes parameters and obeys them, or answers 409', async () => {
     const parameters = { timeout: 60, log_level: 'WARNING', bypass_cache: true, tiers: [1] };
-    const response = await service.query({ ...oneHop(ASTHMA), parameters }, '2.0');
+    const response = await service.query({ ...oneHop(ASTHMA, {}, { unit: 'row' }), parameters }, '2.0');
     expect([response.parameters, response.logs.map(({ level }) => level)]).toEqual([parameters, ['WARNING']]);
     const { status, body } = await service.post('/v2.0/query', { ...oneHop(ASTHMA), parameters: { timeout: 0 } });
     expect([status, body]).toEqual([409, expect.stringContaining('parameters.timeout')]);

@@ -66,7 +66,7 @@ export function boundTwoByTwo(sums: CellSums, at: number, look: FirstLook): void
   const statistic = ((excess * excess) / variance) * (look.isAdjusted ? 1 : total / (total - 1));
   const room = Math.min(mean - sums.least[at], sums.most[at] - mean);
   const bound = tailBound(statistic);
-  if (isExact && approximationHolds(room, bound)) {
+  if (isExact && approximationHolds(room, bound) && approximationHolds(room, 1.25 * bound)) {
     const both = look.isOfPresence ? sums.pooled[at] : Number.NaN;
     const isDecided = look.minimumSupport === 0 || look.isOfPresence;
     screening.states[place] = isDecided ? State.wellFilled : State.bounded;
