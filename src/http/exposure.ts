@@ -23,7 +23,7 @@ export function exposureCheck(
       if (!dataset) continue;
       checked.add(id);
       const { synthetic, disclosure } = dataset.version.profile;
-      if (synthetic || (disclosure as string) === 'public') continue;
+      if (synthetic || disclosure === 'public') continue;
       warn(
         `${name} is real data under disclosure: ${disclosure}, and is open with no key on ${address}. ` +
           "Anyone who reaches it can define cohorts and work out a patient's values; " +

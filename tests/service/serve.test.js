@@ -35,6 +35,7 @@ describe('the warning of open data', () => {
     [{}, {}, '0.0.0.0', 1],
     [{ disclosure: 'protected' }, {}, '0.0.0.0', 1],
     [{ synthetic: true }, {}, '0.0.0.0', 0],
+    [{ disclosure: 'public' }, {}, '0.0.0.0', 0],
     [{}, { API_KEY: 'gate' }, '0.0.0.0', 0],
     [{}, {}, '127.0.0.1', 0],
   ])('for %j with %j on %s is given %i times', async (manifest, variables, host, count) => {
@@ -53,6 +54,6 @@ describeWith('postgres', 'a dataset that is loaded into a running server', () =>
   });
 });
 
-it.each(['serve', 'keys', 'backup', 'restore'])('has an example in the help of %s', async (command) => {
+it.each(['serve', 'keys', 'audit', 'backup', 'restore'])('has an example in the help of %s', async (command) => {
   expect((await crosstab([command, '--help'])).stdout).toMatch(new RegExp(`Example:\\n.*crosstab ${command}`));
 });

@@ -103,8 +103,8 @@ describe('a backup', () => {
   it('is read and written in pieces, however large or long a table is', async () => {
     const source = await open(await storeWith(writeStudy()));
     const [version_id] = await source('dataset_version').pluck('id');
-    for (let first_list = 0; first_list < 10; first_list++) {
-      await source('list_chunk').insert({ version_id, table_name: 'patient', first_list, data: randomBytes(3 << 20) });
+    for (let first_row = 0; first_row < 10; first_row++) {
+      await source('list_chunk').insert({ version_id, table_name: 'patient', first_row, data: randomBytes(3 << 20) });
     }
     await source.raw("insert into version_counter select 'd' || n, n from generate_series(1, 5000) as n");
     const pieces = [];
@@ -114,7 +114,7 @@ describe('a backup', () => {
     expect(Math.max(...pieces.map(({ length }) => length))).toBeLessThan(9 << 20);
     const target = await open(await emptyStore());
     await restore(target, Readable.from(pieces), 'the file');
-    const digests = (database) => database('list_chunk').select(database.raw('md5(data)')).orderBy('first_list');
+    const digests = (database) => database('list_chunk').select(database.raw('md5(data)')).orderBy('first_row');
     expect(await digests(target)).toEqual(await digests(source));
     expect(await target('version_counter').pluck('dataset')).toHaveLength(5001);
   });

@@ -2,11 +2,13 @@
 // backup was made takes its default, just as its migration would have given it.
 import { Fault, listSome, quote } from '../../fault.js';
 import { type Database, exclusively } from '../store.js';
-import { type Cell, FORMAT, type Header, readFrames } from './format.js';
+import { type Cell, FORMAT, type Frame, type Header, readFrames } from './format.js';
 import { type Column, columnsOf, TABLES, tablesInUse, unknownMigrations } from './tables.js';
 
 /** Under Postgres's limit on the bound values of one statement, as PGlite counts it. */
 const BATCH_VALUES = 30_000;
+
+type TableFrame = Extract<Frame, { kind: 'table' }>;
 
 interface Target {
   table: string;
@@ -31,7 +33,8 @@ async function checkEmpty(transaction: Database): Promise<void> {
 }
 
 /** Where a table of the file goes. Only names that the store has get into SQL. */
-async function targetOf(transaction: Database, table: string, names: string[], place: string): Promise<Target> {
+async function targetOf(transaction: Database, frame: TableFrame, place: string): Promise<Target> {
+  const { name: table, columns: names } = frame;
   const present = TABLES.includes(table) ? await columnsOf(transaction, table) : [];
   const columns = names.map((name) => {
     const column = present.find((other) => other.name === name);
@@ -68,10 +71,15 @@ export function restore(database: Database, source: AsyncIterable<Buffer>, place
   return exclusively(database, 'datasets', async (transaction) => {
     await checkEmpty(transaction);
     const targets: Target[] = [];
+    let announced: TableFrame | undefined;
     for await (const frame of readFrames(source, place)) {
       if (frame.kind === 'header') checkHeader(frame.header, place);
-      if (frame.kind === 'table') targets.push(await targetOf(transaction, frame.name, frame.columns, place));
-      if (frame.kind === 'rows') await insertCells(transaction, targets[targets.length - 1], frame.cells);
+      if (frame.kind === 'table') announced = frame;
+      if (frame.kind !== 'rows') continue;
+      // Looked up at its first rows, since a table with none needs no place.
+      if (announced) targets.push(await targetOf(transaction, announced, place));
+      announced = undefined;
+      await insertCells(transaction, targets[targets.length - 1], frame.cells);
     }
     for (const target of targets) await advanceSequences(transaction, target);
     return transaction('dataset').orderBy('name').pluck('name');
