@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
 import { loadDataset } from '../../src/ingest/load.js';
 import { readSettings } from '../../src/settings.js';
+import { registerCohort } from '../../src/store/cohorts.js';
 import { connectPostgres } from '../../src/store/postgres.js';
 import { exclusively, openStore } from '../../src/store/store.js';
 import { listVersions } from '../../src/store/versions.js';
@@ -104,10 +105,15 @@ describeWith('postgres', 'a Postgres that cannot be written', () => {
       'insert, update, delete on cohort, cohort_name, job',
       'insert on key_request, key_use',
       'update (counted_day, requests_that_day) on named_key',
+      'update (last_dropped_cohort) on version_counter',
       'usage on all sequences in schema public',
     ]);
     const service = await serviceForTest([], { ...role, CALLBACK_ALLOW_HOSTS: '127.0.0.1' });
     const headers = { api_key: key };
+    for (const value of [0, 1]) {
+      const definition = { table: 'patient', features: { Ward: { operator: '>', value } } };
+      await registerCohort(service.database, 'study', definition, 1);
+    }
     expect((await service.post('/patient/cohort', ASTHMA, headers)).status).toBe(200);
     const { job_id } = (await service.post('/asyncquery', { ...QUERY, callback: service.url }, headers)).body;
     await eventually(async () => {

@@ -3,6 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { importBuilt } from './built.js';
 
 const TEXT = 'example';
+/** Settings whose text must come from a list of someone else's. */
+const LISTED_TEXT = { TRANSLATOR_TEAM: 'Exposures Provider' };
 const SAMPLES = [
   ...['0', '7', 'https://example.org', 'postgres://user@example.org/db', 'infores:example', 'http', 'https'],
   ...['development', 'staging', 'testing', 'production', 'debug', 'info', 'warn', 'error', 'silent'],
@@ -30,7 +32,8 @@ export async function settingFacts(checkout) {
       }
     };
     const isDefault = (value) => isDeepStrictEqual(read(value), defaults);
-    const taken = read(TEXT) ? [TEXT] : SAMPLES.filter(read);
+    const text = LISTED_TEXT[name] ?? TEXT;
+    const taken = read(text) ? [text] : SAMPLES.filter(read);
     if (taken.every(isDefault)) return [];
     const facts = taken.map((value) => `setting ${name} takes ${value}`);
     if (name === MACHINE_DEPENDENT) return facts;
