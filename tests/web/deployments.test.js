@@ -28,9 +28,12 @@ describeWith('chromium', 'the explorer, deployed', () => {
   describe('on the demo', () => {
     const service = useService(() => ['demo']);
 
-    it('calls it synthetic, and offers the remedy for counting a patient many times', async () => {
+    it('calls it synthetic, follows its correction, and counts each patient once unless asked', async () => {
       const reader = await open(`${service.url}/`);
       expect(await reader.text('[aria-label=Dataset] h2')).toBe('demo version 1 synthetic');
+      expect(await reader.page.getByRole('note').count()).toBe(0);
+      expect(await reader.control('combobox', 'Correction').inputValue()).toBe('fdr_bh');
+      await reader.press('checkbox', 'Count only each patient’s latest row');
       expect(await reader.text('[role=note]')).toContain('Pooled years count one patient many times');
       const [[, rows, , , p]] = await reader.rows(LIST);
       expect(Number(rows.replace(',', ''))).toBeGreaterThan(10_000);
@@ -45,7 +48,7 @@ describeWith('chromium', 'the explorer, deployed', () => {
     });
 
     it('keeps a concept apart from its subclasses, and the features of one concept from each other', async () => {
-      const reader = await open(`${service.url}/#concept=MONDO:0005002&year=2012`);
+      const reader = await open(`${service.url}/#concept=MONDO:0005002&year=2012&p=1`);
       const names = (await reader.rows(LIST)).map(([name]) => name);
       expect(new Set(names).size).toBe(names.length);
       expect(names.filter((name) => name.startsWith('particulate matter'))).toEqual([

@@ -129,7 +129,7 @@ describeWith('chromium', 'the explorer', () => {
       .evaluateAll((cells) => cells.map((cell) => getComputedStyle(cell).backgroundColor));
     expect(new Set([more, fewer, even]).size).toBe(3);
     expect(await reader.sentence()).toBe(
-      'In this cohort, asthma tends to be more common at higher levels of ozone, a weak association by Cramér’s V (0.28).',
+      'In this cohort, asthma tends to be more common at higher levels of ozone, a weak association (score 0.28).',
     );
     await reader.find('Compare with a feature', 'sex');
     expect(await reader.sentence()).toBe(

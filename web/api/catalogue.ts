@@ -1,14 +1,16 @@
-import type { Concept, Dataset, DatasetVersion, Feature, Source } from '../model/source.js';
+import type {
+  DatasetList,
+  DatasetVersion,
+  FeatureList,
+  ListedDataset,
+  ListedFeature,
+} from '../../src/icees/answers.js';
+import type { Concept, Feature, Source } from '../model/source.js';
 import type { View } from '../model/view.js';
 import { Refusal, send } from './client.js';
 
-interface ListedFeature extends Omit<Feature, 'concepts' | 'label'> {
-  label?: string;
-  concepts: Omit<Concept, 'features'>[];
-}
-
-export async function fetchDatasets(signal: AbortSignal): Promise<Dataset[]> {
-  return (await send<{ datasets: Dataset[] }>({ path: 'datasets' }, signal)).datasets;
+export async function fetchDatasets(signal: AbortSignal): Promise<ListedDataset[]> {
+  return (await send<DatasetList>({ path: 'datasets' }, signal)).datasets;
 }
 
 function missing(what: string, known: (string | number)[]): never {
@@ -33,7 +35,7 @@ function linked(listed: ListedFeature[]): Pick<Source, 'features' | 'concepts'> 
 }
 
 /** The table that a view names, or the default one, with its features. */
-export async function fetchSource(datasets: Dataset[], view: View, signal: AbortSignal): Promise<Source> {
+export async function fetchSource(datasets: ListedDataset[], view: View, signal: AbortSignal): Promise<Source> {
   const dataset =
     (view.dataset
       ? datasets.find(({ name }) => name === view.dataset)
@@ -56,6 +58,6 @@ export async function fetchSource(datasets: Dataset[], view: View, signal: Abort
     );
   const query = new URLSearchParams({ dataset_version: String(version.version), table: table.name });
   const path = `datasets/${encodeURIComponent(dataset.name)}/features?${query}`;
-  const { features } = await send<{ features: ListedFeature[] }>({ path }, signal);
+  const { features } = await send<FeatureList>({ path }, signal);
   return { dataset, version, table, ...linked(features) };
 }

@@ -1,28 +1,9 @@
-import { type Answer, type Association, citedP, oddsRatioOf, type Test } from '../model/association.js';
+import type { DefinedCohort, Envelope, Matrix } from '../../src/icees/answers.js';
+import { type Answer, type Association, oddsRatioOf, type Test } from '../model/association.js';
 import { transposed } from '../model/cells.js';
 import type { Cohort, Question } from '../model/question.js';
 import type { Feature, Source } from '../model/source.js';
 import { type Call, Refusal, send } from './client.js';
-
-interface Matrix {
-  feature_b: { feature_name: string };
-  feature_matrix: { frequency: number | null }[][];
-  total: number;
-  chi_squared_statistic: number;
-  chi_squared_dof: number;
-  chi_squared_p: number | null;
-  chi_squared_p_corrected?: number | null;
-  fisher_exact_p: number | null;
-  fisher_exact_odds_ratio: number | null;
-  log_odds_ratio_95_confidence_interval: number[] | null;
-  cmh_total: number;
-  cmh_statistic: number;
-  cmh_dof: number;
-  cmh_p?: number | null;
-  cmh_p_corrected?: number | null;
-  mh_odds_ratio?: number | null;
-  mh_log_odds_ratio_95_confidence_interval?: number[] | null;
-}
 
 /** A feature as one side of a table, with a bin for each level. */
 export function everyLevel({ name, levels }: Feature): object {
@@ -35,17 +16,17 @@ function cohortPath({ dataset, version, table }: Source, rest: string, more: Rec
 }
 
 /** ICEES answers some refusals with a 200 and a fixed sentence. */
-async function ask<Value>(call: Call, signal: AbortSignal): Promise<{ value: Value; logs: string[] }> {
-  const reply = await send<{ 'return value': Value | string; hint?: string; logs?: string[] }>(call, signal);
-  const { 'return value': value, hint, logs = [] } = reply;
-  if (typeof value !== 'string') return { value, logs };
-  const kind = value.startsWith('Input features invalid') ? 'small' : value.startsWith('Empty') ? 'empty' : 'error';
-  throw new Refusal(kind, hint ?? value);
+async function ask<Value>(call: Call, signal: AbortSignal): Promise<Envelope & { value: Value }> {
+  const reply = await send<Envelope & { 'return value': Value }>(call, signal);
+  const { 'return value': value, code, hint } = reply;
+  if (!code) return { ...reply, value };
+  const kind = code === 'small_cohort' ? 'small' : code === 'no_rows' ? 'empty' : 'error';
+  throw new Refusal(kind, hint ?? String(value));
 }
 
 async function defineCohort(source: Source, { year, conditions }: Cohort, save: boolean, signal: AbortSignal) {
   const path = cohortPath(source, '', { save: String(save), ...(year && { year }) });
-  return (await ask<{ cohort_id: string; size: number }>({ path, body: conditions }, signal)).value;
+  return (await ask<DefinedCohort>({ path, body: conditions }, signal)).value;
 }
 
 export async function fetchCohortSize(source: Source, cohort: Cohort, signal: AbortSignal): Promise<number> {
@@ -55,24 +36,32 @@ export async function fetchCohortSize(source: Source, cohort: Cohort, signal: Ab
 function readMatrix(matrix: Matrix, { source, subject, adjustFor }: Question): Association {
   const counts = transposed(matrix.feature_matrix.map((row) => row.map(({ frequency }) => frequency)));
   const plain = (value?: number | null) => (typeof value === 'number' ? { value } : undefined);
-  const [chiSquaredP, fisherP, cmhP] = [matrix.chi_squared_p, matrix.fisher_exact_p, matrix.cmh_p].map(plain);
-  const crude: Test | undefined = chiSquaredP && {
+  const isAdjusted = adjustFor.length > 0;
+  const p = plain(matrix.p_value);
+  const cited = p && {
+    method: matrix.test,
+    p: { ...p, negLog10: matrix.neg_log10_p ?? undefined },
+    score: matrix.score ?? undefined,
+    trendR: matrix.trend_r ?? undefined,
+  };
+  const crudeP = plain(matrix.crude_p);
+  const crudeResult = isAdjusted ? crudeP && { method: matrix.crude_test, p: crudeP } : cited;
+  const crude: Test | undefined = crudeResult && {
+    ...crudeResult,
     total: matrix.total,
-    statistic: matrix.chi_squared_statistic,
-    dof: matrix.chi_squared_dof,
-    p: citedP(chiSquaredP, fisherP, counts),
-    chiSquaredP,
-    fisherP,
+    statistic: matrix.chi_squared_statistic ?? undefined,
+    dof: matrix.chi_squared_dof ?? undefined,
     oddsRatio: oddsRatioOf(matrix.fisher_exact_odds_ratio, matrix.log_odds_ratio_95_confidence_interval),
   };
-  const adjusted: Test | undefined = cmhP && {
-    total: matrix.cmh_total,
-    statistic: matrix.cmh_statistic,
-    dof: matrix.cmh_dof,
-    p: cmhP,
-    chiSquaredP: cmhP,
-    oddsRatio: oddsRatioOf(matrix.mh_odds_ratio, matrix.mh_log_odds_ratio_95_confidence_interval),
-  };
+  const adjusted: Test | undefined = isAdjusted
+    ? cited && {
+        ...cited,
+        total: matrix.cmh_total as number,
+        statistic: matrix.cmh_statistic ?? undefined,
+        dof: matrix.cmh_dof ?? undefined,
+        oddsRatio: oddsRatioOf(matrix.mh_odds_ratio, matrix.mh_log_odds_ratio_95_confidence_interval),
+      }
+    : undefined;
   return {
     a: subject.features[0],
     b: source.features.get(matrix.feature_b.feature_name) as Feature,
@@ -80,7 +69,8 @@ function readMatrix(matrix: Matrix, { source, subject, adjustFor }: Question): A
     crude,
     adjusted,
     test: adjustFor.length > 0 ? adjusted : crude,
-    correctedP: plain(matrix.cmh_p_corrected ?? matrix.chi_squared_p_corrected),
+    correctedP: plain(matrix.p_value_corrected),
+    direction: matrix.direction,
     studies: 1,
   };
 }
@@ -94,18 +84,17 @@ export async function askIcees(question: Question, signal: AbortSignal): Promise
     ? ['feature_association2', { feature_a: own, feature_b: everyLevel(other) }]
     : [
         'associations_to_all_features2',
-        { feature: own, maximum_p_value: maximumP, correction: correction && { method: correction } },
+        { feature: own, maximum_p_value: maximumP, correction: { method: correction ?? 'none' } },
       ];
   const call = { path: cohortPath(source, `/${cohort_id}/${route}`), body: { ...asked, adjust_for: adjustFor, unit } };
-  const { value, logs } = await ask<Matrix | Matrix[]>(call, signal);
+  const { value, notes = [] } = await ask<Matrix | Matrix[]>(call, signal);
   const associations = [value].flat().map((matrix) => readMatrix(matrix, question));
-  const isRemark = (line: string): boolean => line.startsWith('Adjusted for');
   return {
     question,
     api: 'ICEES',
     call,
     associations: associations.filter(({ a, b }) => a !== b),
-    warnings: logs.filter((line) => !isRemark(line)),
-    remarks: logs.filter(isRemark),
+    warnings: notes.filter(({ level }) => level === 'WARNING'),
+    remarks: notes.filter(({ level }) => level === 'INFO').map(({ message }) => message),
   };
 }

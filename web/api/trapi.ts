@@ -1,5 +1,6 @@
+import type { TestName } from '../../src/icees/answers.js';
 import type { Attribute, Edge, QNode, Response } from '../../src/trapi/types.js';
-import { type Answer, type Association, citedP, oddsRatioOf, type Test } from '../model/association.js';
+import { type Answer, type Association, oddsRatioOf, type Test } from '../model/association.js';
 import type { Counts } from '../model/cells.js';
 import { type Question, subjectOf } from '../model/question.js';
 import type { Concept, Feature } from '../model/source.js';
@@ -47,7 +48,7 @@ export function trapiCall(question: Question): Call | undefined {
     feature: split && everyLevel(split),
     unit,
     adjust_for: adjustFor,
-    correction: correction && { method: correction },
+    correction: { method: correction ?? 'none' },
     maximum_p_value: maximumP,
   };
   const query_graph = { nodes: { a, b }, edges: { e: { subject: 'a', object: 'b' } } };
@@ -67,33 +68,27 @@ function readEdge(edge: Edge, { source, adjustFor }: Question): Association {
   const { counts } = lead<{ counts: Counts }>('contingency_table');
   const plain = (value?: number) => (value === undefined ? undefined : { value });
 
-  const chiSquaredP = { value: lead('chi_squared_p'), negLog10: lead('neg_log10_p') };
-  const fisherP = plain(lead('fisher_exact_p'));
+  const isAdjusted = adjustFor.length > 0;
+  const negLog10 = lead('test_neg_log10_p') ?? lead(isAdjusted ? 'cmh_neg_log10_p' : 'neg_log10_p');
+  const cited = { method: lead<TestName>('test'), p: { value: top('p_value'), negLog10 }, score: lead('score') };
   const crude: Test = {
+    ...(isAdjusted ? { method: lead<TestName>('crude_test'), p: { value: lead('crude_p') } } : cited),
     total: lead('total_sample_size'),
     statistic: lead('chi_squared_statistic'),
     dof: lead('chi_squared_dof'),
-    p: citedP(chiSquaredP, fisherP, counts),
-    chiSquaredP,
-    fisherP,
     oddsRatio: oddsRatioOf(lead('fisher_exact_odds_ratio'), lead<number[]>('log_odds_ratio_95_ci')),
-    cramersV: lead('cramers_v'),
     trendR: lead('trend_r'),
   };
-  const cmhP = { value: lead('cmh_p'), negLog10: lead('cmh_neg_log10_p') };
-  const adjusted: Test | undefined =
-    adjustFor.length === 0
-      ? undefined
-      : {
-          total: top('total_sample_size'),
-          statistic: lead('cmh_statistic'),
-          dof: lead('cmh_dof'),
-          p: cmhP,
-          chiSquaredP: cmhP,
-          oddsRatio: oddsRatioOf(lead('mh_odds_ratio'), lead<number[]>('mh_log_odds_ratio_95_ci')),
-          cramersV: lead('adjusted_cramers_v'),
-          trendR: lead('adjusted_trend_r'),
-        };
+  const adjusted: Test | undefined = isAdjusted
+    ? {
+        ...cited,
+        total: top('total_sample_size'),
+        statistic: lead('cmh_statistic'),
+        dof: lead('cmh_dof'),
+        oddsRatio: oddsRatioOf(lead('mh_odds_ratio'), lead<number[]>('mh_log_odds_ratio_95_ci')),
+        trendR: lead('adjusted_trend_r'),
+      }
+    : undefined;
   const feature = (end: string): Feature => source.features.get(lead<string>(`${end}_feature_name`)) as Feature;
   return {
     a: feature('subject'),
@@ -103,7 +98,7 @@ function readEdge(edge: Edge, { source, adjustFor }: Question): Association {
     crude,
     adjusted,
     test: adjusted ?? crude,
-    correctedP: plain(top('adjusted_p_value')),
+    correctedP: plain(lead('adjusted_p_value')),
     direction: Number(edge.predicate.includes('positively')) - Number(edge.predicate.includes('negatively')),
     studies: studies.length,
   };
@@ -111,7 +106,8 @@ function readEdge(edge: Edge, { source, adjustFor }: Question): Association {
 
 export async function askTrapi(question: Question, call: Call, signal: AbortSignal): Promise<Answer> {
   const { status, description, message, logs = [] } = await send<Response>(call, signal);
-  if (status !== 'Success') throw new Refusal(status === 'QueryNotTraversable' ? 'small' : 'error', `${description}`);
+  if (status !== 'Success')
+    throw new Refusal(logs.some(({ code }) => code === 'SmallCohort') ? 'small' : 'error', `${description}`);
   const edges = message.knowledge_graph?.edges ?? {};
   const bound = (message.results ?? []).map(({ analyses }) => edges[analyses[0].edge_bindings.e[0].id]);
   return {
@@ -119,7 +115,9 @@ export async function askTrapi(question: Question, call: Call, signal: AbortSign
     api: 'TRAPI',
     call,
     associations: bound.map((edge) => readEdge(edge, question)),
-    warnings: logs.filter(({ level }) => level === 'WARNING' || level === 'ERROR').map(({ message }) => message),
+    warnings: logs
+      .filter(({ level }) => level === 'WARNING' || level === 'ERROR')
+      .map(({ code, message }) => ({ code: code ?? '', message })),
     remarks: logs.filter(({ code }) => code === 'Untested').map(({ message }) => message),
   };
 }

@@ -1,8 +1,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
+import type { ListedDataset } from '../../src/icees/answers.js';
 import { fetchDatasets, fetchSource } from '../api/catalogue.js';
 import { subjectEntries } from '../model/search.js';
-import type { Dataset, Source } from '../model/source.js';
+import type { Source } from '../model/source.js';
 import { pinnedView, type View, writeView } from '../model/view.js';
 import { CohortPanel } from './cohort-panel.js';
 import { DatasetPanel } from './dataset-panel.js';
@@ -28,7 +29,12 @@ function Frame({ search, children }: { search?: ComponentChildren; children: Com
   );
 }
 
-function Explorer(props: { datasets: Dataset[]; source: Source; asked: View; open(view: View): void }): JSX.Element {
+function Explorer(props: {
+  datasets: ListedDataset[];
+  source: Source;
+  asked: View;
+  open(view: View): void;
+}): JSX.Element {
   const { datasets, source, asked, open } = props;
   const view = pinnedView(asked, source);
   const place: Place = {
@@ -75,7 +81,7 @@ function isOf(view: View, { dataset, version, table }: Source): boolean {
 
 export function App(): JSX.Element {
   const [view, open] = useAddress();
-  const last = useRef<{ datasets: Dataset[]; source: Source }>(undefined);
+  const last = useRef<{ datasets: ListedDataset[]; source: Source }>(undefined);
   // Spelling out the defaults changes the address but not the source, and must not close the page to fetch it again.
   const kept = last.current && isOf(view, last.current.source) ? last.current : undefined;
   const { value, refusal, isLoading } = useRequest(

@@ -1,13 +1,12 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Answer, Association } from '../model/association.js';
-import { hasSparseCell } from '../model/cells.js';
 import type { Order, SortKey } from '../model/order.js';
 import type { Question } from '../model/question.js';
 import { CORRECTIONS } from '../model/view.js';
 import { contrastOf } from '../text/levels.js';
 import { formatCount } from '../text/numbers.js';
-import { counted, listed } from '../text/words.js';
+import { counted, isApproximate, listed } from '../text/words.js';
 import { AssociationTable } from './association-table.js';
 import { FeatureFinder } from './finder.js';
 import { Forest } from './forest.js';
@@ -24,7 +23,7 @@ const ORDER_NAMES: Record<SortKey, string> = {
   or: 'crude odds ratio',
   adjusted: 'adjusted odds ratio',
   trend: 'trend',
-  v: 'Cramér’s V',
+  v: 'score',
   'crude-p': 'crude p-value',
   p: 'p-value',
   corrected: 'corrected p-value',
@@ -92,8 +91,8 @@ function Methods({ answer: { question, api, remarks }, associations }: Props): J
   const family = `every test${category && api === 'TRAPI' ? ' in this category' : ''}, before the p-value filter`;
   const lines = [
     'N counts the rows that have both values. p is Pearson’s chi-square, and intervals are Wald’s.',
-    associations.some(({ counts }) => hasSparseCell(counts)) &&
-      '† An expected count is under 5: a 2 × 2 table’s crude p is then Fisher’s exact, and other p-values are rough.',
+    associations.some(({ test }) => test?.method && !isApproximate(test.method)) &&
+      '† The table is sparse, so its p is from an exact or a permutation test.',
     associations.some(({ counts }) => counts.flat().includes(null)) &&
       'Where a table has a hidden cell, its row or column is left out of the test.',
     adjustFor.length > 0 &&
@@ -101,7 +100,6 @@ function Methods({ answer: { question, api, remarks }, associations }: Props): J
     correction
       ? `The correction is ${CORRECTIONS.get(correction)}, over ${family}. Intervals are not corrected.`
       : 'Nothing is corrected for multiple testing.',
-    api === 'ICEES' && 'The filter and the correction use chi-square’s p throughout.',
     ...remarks,
   ];
   return <p class="methods">{lines.filter(Boolean).join(' ')}</p>;

@@ -1,10 +1,10 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Association } from '../model/association.js';
-import { hasSparseCell } from '../model/cells.js';
 import { nameOf, nextSort, type Order, type SortKey } from '../model/order.js';
 import type { Question } from '../model/question.js';
 import { contrastOf } from '../text/levels.js';
 import { formatCount, formatFixed } from '../text/numbers.js';
+import { isApproximate, TEST_NAMES } from '../text/words.js';
 import { NONE, Odds, P, Scroller } from './figures.js';
 import { about, usePlace } from './place.js';
 
@@ -21,7 +21,7 @@ function Shape({ association: { a, b, direction } }: { association: Association 
 }
 
 function columnsOf({ adjustFor, correction }: Question, associations: Association[]): Column[] {
-  const hasV = associations.some(({ test }) => test?.cramersV !== undefined);
+  const hasV = associations.some(({ test }) => test?.score !== undefined);
   const hasOdds = associations.some(({ crude }) => crude?.oddsRatio);
   const isAdjusted = adjustFor.length > 0;
   const cited = (one: Association) =>
@@ -31,11 +31,7 @@ function columnsOf({ adjustFor, correction }: Question, associations: Associatio
     hasOdds && isAdjusted && ['or', 'Crude OR (95% CI)', ({ crude }) => <Odds of={crude?.oddsRatio} />],
     hasOdds && (isAdjusted ? ['adjusted', 'Adjusted OR (95% CI)', cited] : ['or', 'Odds ratio (95% CI)', cited]),
     !hasOdds && ['trend', 'Size and trend', cited],
-    hasV && [
-      'v',
-      isAdjusted ? 'Adjusted V' : 'Cramér’s V',
-      ({ test }) => (test?.cramersV === undefined ? NONE : formatFixed(test.cramersV, 3)),
-    ],
+    hasV && ['v', 'Score', ({ test }) => (test?.score === undefined ? NONE : formatFixed(test.score, 3))],
     isAdjusted && ['crude-p', 'Crude p', ({ crude }) => <P of={crude?.p} />],
     ['p', isAdjusted ? 'Adjusted p' : 'p', ({ test }) => <P of={test?.p} />],
     correction !== undefined && ['corrected', 'Corrected p', ({ correctedP }) => <P of={correctedP} />],
@@ -44,7 +40,7 @@ function columnsOf({ adjustFor, correction }: Question, associations: Associatio
 }
 
 function Name({ association, question }: { association: Association; question: Question }): JSX.Element {
-  const { a, b, counts, studies } = association;
+  const { a, b, test, studies } = association;
   const name = nameOf(association);
   const details = [
     question.subject.features.length > 1 && `${a.name} ×`,
@@ -55,7 +51,7 @@ function Name({ association, question }: { association: Association; question: Q
   return (
     <th scope="row">
       <a href={usePlace().href(about('feature', a.name, b.name))}>{name}</a>
-      {hasSparseCell(counts) && <abbr title="An expected count is under 5">†</abbr>}{' '}
+      {test?.method && !isApproximate(test.method) && <abbr title={TEST_NAMES[test.method]}>†</abbr>}{' '}
       <small>{details.filter(Boolean).join(' ')}</small>
     </th>
   );

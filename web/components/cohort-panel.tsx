@@ -28,7 +28,7 @@ function Size(): JSX.Element {
           </span>
         ) : (
           <span>
-            {source.version.disclosure === 'protected' && 'about '}
+            {source.version.disclosure !== 'exact' && 'about '}
             <strong>{formatCount(value)}</strong> {name}s
           </span>
         )}{' '}
@@ -109,8 +109,8 @@ export function CohortPanel(): JSX.Element {
         <label class="tick">
           <input
             type="checkbox"
-            checked={view.unit === 'patient'}
-            onChange={(event) => go({ unit: event.currentTarget.checked ? 'patient' : undefined })}
+            checked={view.unit !== 'row'}
+            onChange={(event) => go({ unit: event.currentTarget.checked ? undefined : 'row' })}
           />
           Count only each patient’s latest row
         </label>

@@ -33,8 +33,8 @@ function Filters({ question }: { question: Question }): JSX.Element {
       />
       <Choice
         label="Correction"
-        value={view.correction}
-        options={[['', 'None'], ...CORRECTIONS]}
+        value={question.correction ?? 'none'}
+        options={[['none', 'None'], ...CORRECTIONS]}
         onChoose={(correction) => go({ correction })}
       />
     </>

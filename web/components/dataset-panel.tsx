@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Dataset, Table } from '../model/source.js';
+import type { ListedDataset, TableSummary } from '../../src/icees/answers.js';
 import { readView, type View } from '../model/view.js';
 import { asSentence, counted } from '../text/words.js';
 import { Choice } from './choice.js';
@@ -8,7 +8,7 @@ import { usePlace } from './place.js';
 /** Another table has other features, so nothing of the view carries over. */
 const afresh = (change: Partial<View>): View => ({ ...readView(''), ...change });
 
-function describeSize({ rows, patients, name }: Table): string {
+function describeSize({ rows, patients, name }: TableSummary): string {
   if (rows === null || patients === null) return 'Hidden';
   const people = counted(patients, 'patient');
   return rows === patients ? people : `${people} in ${counted(rows, name === 'visit' ? 'visit' : 'row')}`;
@@ -19,7 +19,7 @@ function describeYears(years: number[]): string {
   return isRun ? `${years[0]}–${years.at(-1)}` : years.join(', ') || 'Not recorded';
 }
 
-export function DatasetPanel({ datasets }: { datasets: Dataset[] }): JSX.Element {
+export function DatasetPanel({ datasets }: { datasets: ListedDataset[] }): JSX.Element {
   const { source, href, go } = usePlace();
   const { dataset, version, table, features, concepts } = source;
   const named = (all: { name: string }[]) => all.map(({ name }): [string, string] => [name, name]);

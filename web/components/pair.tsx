@@ -1,23 +1,26 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Association, Test } from '../model/association.js';
-import { hasSparseCell, transposed } from '../model/cells.js';
+import { transposed } from '../model/cells.js';
 import type { Question } from '../model/question.js';
 import { type Feature, titleOf } from '../model/source.js';
 import { describeBinning } from '../text/levels.js';
 import { formatCount, formatFixed } from '../text/numbers.js';
 import { describePair } from '../text/sentence.js';
-import { listed } from '../text/words.js';
+import { listed, TEST_NAMES } from '../text/words.js';
 import { Contingency } from './contingency.js';
 import { NONE, Odds, P, Scroller } from './figures.js';
 import { about, usePlace } from './place.js';
 
 const MEASURES: [title: string, cell: (test: Test) => ComponentChildren][] = [
   ['Odds ratio (95% CI)', ({ oddsRatio }) => oddsRatio && <Odds of={oddsRatio} />],
-  ['Cramér’s V', ({ cramersV }) => (cramersV === undefined ? undefined : formatFixed(cramersV, 3))],
+  ['Score', ({ score }) => (score === undefined ? undefined : formatFixed(score, 3))],
   ['Trend r', ({ trendR, dof }) => (trendR === undefined || dof === 1 ? undefined : formatFixed(trendR, 3))],
-  ['Chi-square (df)', ({ statistic, dof }) => `${formatFixed(statistic, 1)} (${dof})`],
-  ['p, chi-square', ({ chiSquaredP }) => <P of={chiSquaredP} />],
-  ['p, Fisher’s exact', ({ fisherP }) => fisherP && <P of={fisherP} />],
+  [
+    'Chi-square (df)',
+    ({ statistic, dof }) => (statistic === undefined ? undefined : `${formatFixed(statistic, 1)} (${dof})`),
+  ],
+  ['p', ({ p }) => <P of={p} />],
+  ['Test', ({ method }) => method && TEST_NAMES[method]],
   ['N', ({ total }) => formatCount(total)],
 ];
 
@@ -53,7 +56,6 @@ function Statistics({ association, adjustFor }: { association: Association; adju
       </Scroller>
       <p class="methods">
         {adjustFor.length > 0 && `Adjusted figures are Mantel–Haenszel’s, within the strata of ${listed(adjustFor)}. `}
-        {hasSparseCell(counts) && 'An expected count is under 5, so chi-square’s p is rough. '}
         {counts.flat().includes(null) && 'Rows or columns with a hidden cell are left out of the tests. '}
         Nothing here is corrected for multiple testing.
       </p>

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { fetchAnswer } from '../api/answer.js';
 import { Refusal } from '../api/client.js';
+import type { Answer } from '../model/association.js';
 import { readOrder, sorted } from '../model/order.js';
 import { type Question, questionOf } from '../model/question.js';
 import { titleOf } from '../model/source.js';
@@ -15,13 +16,13 @@ import { Share } from './share.js';
 import { Loading, Refused } from './states.js';
 import { useRequest } from './use-request.js';
 
-function Warning({ children }: { children: string }): JSX.Element {
+function Warning({ code, message }: Answer['warnings'][0]): JSX.Element {
   const { go } = usePlace();
   return (
     <p class="notice" role="note">
-      <span>{children}</span>
-      {children.includes('unit to "patient"') && (
-        <button type="button" onClick={() => go({ unit: 'patient' })}>
+      <span>{message}</span>
+      {code === 'RepeatedPatients' && (
+        <button type="button" onClick={() => go({ unit: undefined })}>
           Count each patient once
         </button>
       )}
@@ -70,7 +71,7 @@ function Answered({ question }: { question: Question }): JSX.Element {
       <div class="answer" aria-busy={isLoading}>
         {refusal && !isLoading && <Refused refusal={refusal} />}
         {answer?.warnings.map((warning) => (
-          <Warning key={warning}>{warning}</Warning>
+          <Warning key={warning.message} {...warning} />
         ))}
         {answer &&
           (answer.question.other ? (

@@ -1,5 +1,6 @@
+import type { Note, TestName } from '../../src/icees/answers.js';
 import type { Call } from '../api/client.js';
-import { type Counts, hasSparseCell } from './cells.js';
+import type { Counts } from './cells.js';
 import type { Question } from './question.js';
 import type { Concept, Feature } from './source.js';
 
@@ -18,14 +19,13 @@ export interface PValue {
 /** A crude or an adjusted test, as the service reports it. */
 export interface Test {
   total: number;
-  statistic: number;
-  dof: number;
+  method?: TestName;
+  statistic?: number;
+  dof?: number;
   /** The one to cite. */
   p: PValue;
-  chiSquaredP: PValue;
-  fisherP?: PValue;
   oddsRatio?: OddsRatio;
-  cramersV?: number;
+  score?: number;
   trendR?: number;
 }
 
@@ -42,7 +42,7 @@ export interface Association {
   /** The adjusted test where adjustment was asked, else the crude one. */
   test?: Test;
   correctedP?: PValue;
-  /** The sign of a significant trend, 0 if there is none. The ICEES routes do not say. */
+  /** The sign of a significant trend, 0 if there is none. */
   direction?: number;
   /** How many pairs of features measure the two concepts. This one is the strongest. */
   studies: number;
@@ -53,15 +53,10 @@ export interface Answer {
   api: 'TRAPI' | 'ICEES';
   call: Call;
   associations: Association[];
-  warnings: string[];
+  warnings: Pick<Note, 'code' | 'message'>[];
   remarks: string[];
 }
 
 export function oddsRatioOf(ratio?: number | null, logInterval?: number[] | null): OddsRatio | undefined {
   return ratio && logInterval ? { ratio, low: Math.exp(logInterval[0]), high: Math.exp(logInterval[1]) } : undefined;
-}
-
-/** Of the two p-values given, the one that the service cites: Fisher's where an expected count is small. */
-export function citedP(chiSquaredP: PValue, fisherP: PValue | undefined, counts: Counts): PValue {
-  return fisherP && hasSparseCell(counts) ? fisherP : chiSquaredP;
 }

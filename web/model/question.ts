@@ -1,4 +1,4 @@
-import type { Level } from '../../src/dataset/feature.js';
+import type { Level } from '../../src/icees/answers.js';
 import { Refusal } from '../api/client.js';
 import { type Concept, type Feature, ownConcept, type Source, titleOf } from './source.js';
 import type { View } from './view.js';
@@ -19,7 +19,7 @@ export interface Cohort {
 export interface Question {
   source: Source;
   cohort: Cohort;
-  unit?: string;
+  unit: string;
   subject: Subject;
   /** The second feature of a pair. */
   other?: Feature;
@@ -52,6 +52,11 @@ export function maximumP(view: View, { version }: Source): number {
   return view.p === undefined ? version.maximum_p_value : Number(view.p);
 }
 
+export function correctionOf(view: View, { version }: Source): string | undefined {
+  const method = view.correction ?? version.correction ?? 'none';
+  return method === 'none' ? undefined : method;
+}
+
 /** The question, or why the view asks none that this table can answer. */
 export function questionOf(view: View, source: Source): Question | Refusal {
   const absent = (name?: string): Refusal =>
@@ -73,11 +78,11 @@ export function questionOf(view: View, source: Source): Question | Refusal {
   return {
     source,
     cohort: cohortOf(view, source),
-    unit: view.unit,
+    unit: view.unit ?? 'patient',
     // A feature does not vary within its own strata.
     adjustFor: askedAdjusters(view, source).filter((name) => !own.some((one) => one.name === name)),
     ...(other
       ? { subject: subjectOf(own[0]), other, maximumP: 1 }
-      : { subject, category: view.category, correction: view.correction, maximumP: maximumP(view, source) }),
+      : { subject, category: view.category, correction: correctionOf(view, source), maximumP: maximumP(view, source) }),
   };
 }

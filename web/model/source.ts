@@ -1,58 +1,25 @@
-import type { Binning, Level } from '../../src/dataset/feature.js';
+import type {
+  DatasetVersion,
+  ListedConcept,
+  ListedDataset,
+  ListedFeature,
+  TableSummary,
+} from '../../src/icees/answers.js';
 
-export interface Table {
-  name: string;
-  rows: number | null;
-  patients: number | null;
-  years: number[];
-}
-
-export interface DatasetVersion {
-  version: number;
-  description: string | null;
-  synthetic: boolean;
-  disclosure: 'exact' | 'protected';
-  disclosure_rule: string;
-  maximum_p_value: number;
-  adjust_for: string[];
-  sources: { name: string; url?: string }[];
-  terms: string;
-  tables: Table[];
-}
-
-export interface Dataset {
-  name: string;
-  default: boolean;
-  /** The one that is served. */
-  version: number;
-  versions: DatasetVersion[];
-}
-
-export interface Feature {
-  name: string;
+export interface Feature extends Omit<ListedFeature, 'concepts'> {
   label: string;
-  description?: string;
-  levels: Level[];
-  ordered: boolean;
-  unit?: string;
-  bins?: Binning;
   concepts: Concept[];
-  identifiers: string[];
 }
 
-export interface Concept {
-  id: string;
-  label: string;
-  categories: string[];
-  equivalent_identifiers: string[];
+export interface Concept extends Omit<ListedConcept, 'features'> {
   features: Feature[];
 }
 
 /** One table of one version of a dataset: all that the page knows before it asks a question. */
 export interface Source {
-  dataset: Dataset;
+  dataset: ListedDataset;
   version: DatasetVersion;
-  table: Table;
+  table: TableSummary;
   features: Map<string, Feature>;
   concepts: Map<string, Concept>;
 }

@@ -1,4 +1,3 @@
-import type { Binning } from '../../src/dataset/feature.js';
 import { isYesNo } from '../../src/dataset/levels.js';
 import type { Question } from '../model/question.js';
 import type { Feature } from '../model/source.js';
@@ -12,7 +11,7 @@ function edgeTexts(edges: number[], digits = 6): string[] {
 }
 
 /** Each bin's range, with the end that is left out marked. Right-closed bins take in their lowest edge too. */
-function ranges({ edges, closed }: Binning): string[] {
+function ranges({ edges, closed }: NonNullable<Feature['bins']>): string[] {
   const texts = edgeTexts(edges);
   const isOpen = (at: number): boolean => Math.abs(edges[at]) === Number.MAX_VALUE;
   return texts.slice(1).map((high, at) => {
@@ -66,7 +65,7 @@ export function describeScope({ source, cohort, unit }: Question): string[] {
     `${dataset.name}${version.synthetic ? ' (synthetic)' : ''} version ${version.version}`,
     ...(conditions.length > 0 ? [`${table.name}s with ${conditions.join('; ')}`] : [`all ${table.name}s`]),
     ...(table.years.length > 0 ? [cohort.year ? `year ${cohort.year}` : 'all years'] : []),
-    ...(unit === 'patient' ? ['each patient’s latest row'] : []),
-    ...(version.disclosure === 'protected' ? ['protected counts'] : []),
+    ...(unit === 'patient' && table.rows !== table.patients ? ['each patient’s latest row'] : []),
+    ...(version.disclosure !== 'exact' ? ['protected counts'] : []),
   ];
 }

@@ -7,14 +7,14 @@ import { listed } from './words.js';
 
 const SIGNIFICANT = 0.05;
 
-/** An odds ratio speaks for a 2 x 2 table, where V stays small whenever one side is rare. */
-function strength({ oddsRatio, cramersV }: Test): string | undefined {
+/** An odds ratio speaks for a 2 x 2 table, where the score stays small whenever one side is rare. */
+function strength({ oddsRatio, score }: Test): string | undefined {
   if (oddsRatio) {
     const ratio = Math.max(oddsRatio.ratio, 1 / oddsRatio.ratio);
     return ratio < 1.5 ? 'weak' : ratio < 3 ? 'moderate' : 'strong';
   }
-  if (cramersV === undefined) return undefined;
-  return cramersV < 0.3 ? 'weak' : cramersV < 0.5 ? 'moderate' : 'strong';
+  if (score === undefined) return undefined;
+  return score < 0.3 ? 'weak' : score < 0.5 ? 'moderate' : 'strong';
 }
 
 /** The upper of two levels, as a thing that one has. */
@@ -64,7 +64,7 @@ function finding(association: Association, outcome: Feature, group: Feature): st
   const { test, direction } = association;
   const pair = `${titleOf(outcome)} and ${titleOf(group)}`;
   if (!test) return `${pair} cannot be tested, because one does not vary or too few patients can be shown`;
-  const { oddsRatio, cramersV } = test;
+  const { oddsRatio, score } = test;
   const interval = oddsRatio && `95% CI ${formatInterval(oddsRatio)}`;
   if (test.p.value >= SIGNIFICANT) {
     const size = oddsRatio ? ` (odds ratio ${formatRatio(oddsRatio.ratio)}, ${interval})` : '';
@@ -77,7 +77,7 @@ function finding(association: Association, outcome: Feature, group: Feature): st
     const sign = oddsRatio.ratio > 1 ? 'positive' : 'inverse';
     return `${odds} in those ${groups(group)} (${interval}), a ${degree} ${sign} association`;
   }
-  const size = cramersV === undefined ? '' : `, a ${degree} association by Cramér’s V (${formatFixed(cramersV, 2)})`;
+  const size = score === undefined ? '' : `, a ${degree} association (score ${formatFixed(score, 2)})`;
   if (direction) return trend(outcome, group, direction) + size;
   const shape = direction === 0 && outcome.ordered && group.ordered ? ' with no steady trend' : '';
   const difference = `${titleOf(outcome)} differs between the levels of ${titleOf(group)}`;

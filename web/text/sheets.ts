@@ -14,7 +14,8 @@ function testColumns(prefix: string, test: Test | undefined): Row {
     odds_ratio: test?.oddsRatio?.ratio,
     ci_low: test?.oddsRatio?.low,
     ci_high: test?.oddsRatio?.high,
-    cramers_v: test?.cramersV,
+    score: test?.score,
+    test: test?.method,
     statistic: test?.statistic,
     dof: test?.dof,
     p: test?.p.value,
@@ -72,7 +73,10 @@ function cellRows(association: Association, question: Question): Row[] {
 
 /** A row for each association, or for each cell of a pair. A file outlives the page, so each row names its source. */
 export function csvOf({ question, warnings }: Answer, associations: Association[]): string {
-  const about = { source: describeScope(question).join(', '), warnings: warnings.join(' ') };
+  const about = {
+    source: describeScope(question).join(', '),
+    warnings: warnings.map(({ message }) => message).join(' '),
+  };
   const rows = associations
     .flatMap((association) => (question.other ? cellRows(association, question) : listRow(association, question)))
     .map((row) => ({ ...row, ...about }));

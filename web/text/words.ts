@@ -1,3 +1,5 @@
+import type { TestName } from '../../src/icees/answers.js';
+
 export const listed = (names: string[]): string => new Intl.ListFormat('en-GB').format(names);
 
 export const counted = (count: number, noun: string): string =>
@@ -10,3 +12,14 @@ export const asSentence = (clause: string): string =>
 /** `biolink:SmallMolecule` is "Small molecule". */
 export const categoryName = (category: string): string =>
   category.replace(/^biolink:/, '').replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+
+export const TEST_NAMES: Record<NonNullable<TestName>, string> = {
+  chi_squared: 'Pearson’s chi-square',
+  cmh: 'Cochran–Mantel–Haenszel',
+  fisher_exact: 'Fisher’s exact',
+  exact_cmh: 'exact Cochran–Mantel–Haenszel',
+  permutation: 'permutation',
+  partitioned_exact: 'partitioned exact',
+};
+
+export const isApproximate = (method: TestName): boolean => method === 'chi_squared' || method === 'cmh';
