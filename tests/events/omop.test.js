@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import pg from 'pg';
 import { describe, expect, it } from 'vitest';
 import { describeWith } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';
@@ -273,6 +274,12 @@ describeWith('postgres', 'a database', () => {
     const url = await copyToPostgres(folder);
     const events = { omop: url, schema: 'cdm', vocabulary: 'cdm' };
     expect(contents(await drafted(folderWith({ events })))).toEqual(contents(await drafted(folder)));
+
+    const owner = new pg.Client(url.replace(/\/\/[^@]*@/, '//crosstab@'));
+    await owner.connect();
+    await owner.query(`revoke select on cdm.measurement from ${new URL(url).username}`);
+    await owner.end();
+    expect(await refusal(folderWith({ events }))).toMatch(/^cannot read .*permission denied for table measurement/);
 
     const wrongSchema = await refusal(folderWith({ events: { omop: url, schema: 'public; drop' } }));
     expect(wrongSchema).toMatch(/schema public; drop has no OMOP table; give one of the schemas "cdm"/);

@@ -73,6 +73,7 @@ describe('a draft', () => {
       ...['#SNOMEDCT:9', '#SNOMEDCT:10 HP:1', '#SNOMEDCT:10 MONDO:1', '#SNOMEDCT:11'],
     ]);
     expect(text).toContain("\t'=1+1\t");
+    expect(text).toContain('Asthma, unspecified\tskos:broadMatch\tMONDO:1');
 
     const mappings = [join(folder, 'draft.tsv')];
     writeFileSync(mappings[0], text.replace(/#(SNOMEDCT:5\t.*MONDO:3)/, '$1'));

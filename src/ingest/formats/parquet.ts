@@ -3,6 +3,7 @@ import { asyncBufferFromFile, parquetMetadataAsync, parquetScan, parquetSchema, 
 import { compressors } from 'hyparquet-compressors';
 import { Fault, quote } from '../../fault.js';
 import { type Chunks, delimitedRow } from './bytes.js';
+import { shortestFloat } from './records.js';
 import { readingFault } from './text.js';
 
 /** A `date` or a `timestamp` is a number of milliseconds since 1970. A `float` has 32 bits. */
@@ -93,19 +94,10 @@ export async function openParquet(path: string): Promise<ParquetFile> {
   return { columns, groups };
 }
 
-/** The fewest digits that give the same 32-bit number: 0.1, and not 0.10000000149. */
-function floatText(value: number): string {
-  for (let digits = 6; digits < 9; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return String(short);
-  }
-  return String(Number(value.toPrecision(9)));
-}
-
 /** A value as a CSV export would have it. */
 export function parquetText(value: unknown, kind: ParquetKind): string {
   if (value === null || value === undefined || Number.isNaN(value)) return '';
-  if (kind === 'float') return floatText(value as number);
+  if (kind === 'float') return String(shortestFloat(value as number));
   if (kind === 'date' || kind === 'timestamp') {
     const moment = new Date(value as number);
     if (Number.isNaN(moment.getTime())) return String(value);

@@ -11,6 +11,8 @@ export type Subject = Pick<ConceptUse, 'id' | 'label' | 'categories' | 'column'>
 export interface Candidate {
   id: string;
   label?: string;
+  /** Whether its name is a part of the subject's, as "sinusitis" is of "viral sinusitis". */
+  isBroader?: boolean;
   basis: 'same name' | 'same name, of another kind' | 'cross-reference' | 'near name';
 }
 
@@ -46,6 +48,11 @@ function ontologiesFor({ categories, column }: Subject): string[][] {
 
 function keysOf({ label, column }: Subject): string[] {
   return [...(label ? [nameKey(label)] : []), ...(column ? columnKeys(column.name) : [])].filter(Boolean);
+}
+
+function isPartOf({ label = '' }: Candidate, keys: readonly string[]): boolean {
+  const own = tellingWords(nameKey(label));
+  return own.length > 0 && keys.map(tellingWords).some((words) => own.every((word) => words.includes(word)));
 }
 
 /** For `draftDataset`: a compendium's entry is worth keeping if it has one of a dataset's names. */
@@ -86,7 +93,9 @@ export class Matcher {
     const candidates = [
       ...named.map((target) => this.candidate(target, isOfKind(target) ? 'same name' : 'same name, of another kind')),
       ...cited.filter(isOpen).map((target) => this.candidate(target, 'cross-reference')),
-      ...near.map((target) => this.candidate(target, 'near name')),
+      ...near
+        .map((target) => this.candidate(target, 'near name'))
+        .map((one) => ({ ...one, isBroader: isPartOf(one, keys) })),
     ];
     const isFirst = ({ id }: Candidate, at: number): boolean => candidates.findIndex((other) => other.id === id) === at;
     return { isSure: false, candidates: candidates.filter(isFirst) };

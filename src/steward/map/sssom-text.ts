@@ -14,7 +14,7 @@ export interface DraftEntry extends Match {
 const COLUMNS = 'subject_id subject_label predicate_id object_id object_label mapping_justification comment'.split(' ');
 const ADVICE =
   'A draft by crosstab map, commonest first. Read every row. One that starts with # is only a suggestion: remove the # ' +
-  'to use it, and write skos:broadMatch if the object is broader than the subject. Then list this file last under mappings.';
+  'to use it, with skos:broadMatch if the object is broader than the subject. Then list this file last under mappings.';
 
 const OBO = 'http://purl.obolibrary.org/obo';
 const EXPANSIONS = new Map([
@@ -41,7 +41,7 @@ function rowText({ use, floor, isSure, candidates }: DraftEntry, candidate?: Can
   const cells = [
     use.id,
     use.label,
-    'skos:exactMatch',
+    candidate?.isBroader ? 'skos:broadMatch' : 'skos:exactMatch',
     candidate?.id,
     candidate?.label,
     justification,
