@@ -26,7 +26,9 @@ describe('crosstab load and crosstab datasets', () => {
       stderr: '',
       stdout:
         'Loaded study as version 1.\n  patient: 2 rows, 2 patients, 1 feature, no years\n' +
-        'Disclosure rule: exact (true counts, and no answer about 10 or fewer patients).\n' +
+        'There is no cut-off, so every pair that can be tested gets an edge, however weak, and reasoners take each edge for evidence. ' +
+        'To serve only what the data supports, set `correction: fdr_bh` and `maximum_p_value: 0.05`.\n' +
+        'Disclosure rule: exact (true counts, down to a cell of one patient; only for public data or trusted users).\n' +
         'No feature has a concept, so TRAPI answers will be empty; give each an id in a feature file.\n',
     });
     expect(await run('load bad.csv --features features.yaml --name study')).toMatchObject({
@@ -45,7 +47,7 @@ describe('crosstab load and crosstab datasets', () => {
     const options = { cwd: scratchFolder(oneColumn('{id: "MONDO:0004979"}', ['0', '1'])), env: await emptyStore() };
     const advice = async (name) => {
       const { stdout } = await crosstab(['load', 'p.csv', '--features', 'features.yaml', '--name', name], options);
-      return stdout.trimEnd().split('\n').slice(3).join();
+      return stdout.trimEnd().split('\n').slice(4).join();
     };
     expect(await advice('first')).toBe('');
     expect(await advice('a b')).toBe(

@@ -76,6 +76,17 @@ describe('an ICEES SQLite file', () => {
   });
 });
 
+it('gives a feature the ids of its name without Rx or Dx, where they are of the right kind', () => {
+  const folder = scratchFolder({
+    'features.yaml': 'patient: {AlbuterolRx: {}, AsthmaDx: {}, AsthmaRx: {}, AlcoholDx: {}, InsulinRx: {id: CHEBI:1}}',
+    'ids.yml':
+      'patient: {Albuterol: [CHEBI:2549], Asthma: [MONDO:0004979], Alcohol: [CHEBI:16236], Insulin: [CHEBI:2]}',
+  });
+  const { dictionary } = readDictionary(join(folder, 'features.yaml'), { identifiers: join(folder, 'ids.yml') });
+  const ids = [...dictionary.get('patient').values()].map(({ identifiers }) => identifiers);
+  expect(ids).toEqual([['CHEBI:2549'], ['MONDO:0004979'], [], [], []]);
+});
+
 describeWith('postgres', 'a Postgres source', () => {
   const makeDatabase = async (sql) => {
     const { DATABASE_URL } = await postgresStore();

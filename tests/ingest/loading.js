@@ -83,7 +83,7 @@ export function oneColumn(spec, cells, delimiter = ',') {
 }
 
 /** An .xlsx file. A cell is text, a number, a boolean, null, `{ day }` (a serial date), `{ error }` or `{ formula }`. */
-export function workbook(sheets) {
+export function workbook(sheets, merges = {}) {
   const cell = (value, place) => {
     if (value === null) return '';
     if (typeof value === 'string') {
@@ -96,6 +96,8 @@ export function workbook(sheets) {
   };
   const row = (cells, at) =>
     `<row r="${at + 1}">${cells.map((value, column) => cell(value, String.fromCharCode(65 + column) + (at + 1))).join('')}</row>`;
+  const merged = (name) =>
+    `<mergeCells>${(merges[name] ?? []).map((range) => `<mergeCell ref="${range}"/>`).join('')}</mergeCells>`;
   const names = Object.keys(sheets);
   const each = (write) => names.map(write).join('');
   const relation = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
@@ -106,7 +108,7 @@ export function workbook(sheets) {
   };
   for (const [at, name] of names.entries()) {
     parts[`xl/worksheets/sheet${at}.xml`] =
-      `<worksheet><sheetData>${sheets[name].map(row).join('')}</sheetData></worksheet>`;
+      `<worksheet><sheetData>${sheets[name].map(row).join('')}</sheetData>${merged(name)}</worksheet>`;
   }
   return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
 }

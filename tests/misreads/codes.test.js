@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { qualifiedLevels } from '../../src/dataset/qualifier.js';
+import { registerCohort } from '../../src/store/cohorts.js';
 import { oneColumn } from '../ingest/loading.js';
 import { csv, repeated, tallyOf, useStudy } from './study.js';
 
-const { draft, load } = useStudy();
+const { draft, load, loader } = useStudy();
 
 /** Two spellings that could be different codes. */
 const lookalikes = fc.oneof(
@@ -88,6 +89,16 @@ describe('codes', () => {
     const manifest = 'tables: {patient: {files: [p.csv]}}\nmissing: [99]';
     const { values } = await load({ 'dataset.yaml': manifest, 'p.csv': csv({ X: ['099', '99', '042'] }) });
     expect(values.X).toEqual(['099', null, '042']);
+  });
+
+  it('give cohorts of their own, while 1 and 1.0 give one', async () => {
+    const ids = [];
+    for (const value of ['042', '0042', '250.0', '250.00', 1, '1.0', '042']) {
+      ids.push(
+        await registerCohort(loader.database, 'codes', { table: 'patient', features: { X: { operator: '=', value } } }),
+      );
+    }
+    expect(ids).toEqual([1, 2, 3, 4, 5, 5, 1].map((number) => `COHORT:${number}`));
   });
 
   it('are not found by a qualifier that names another', async () => {

@@ -16,7 +16,7 @@ const fixture = (...parts) => shared('fixtures/misreads', ...parts);
 const loaded = (name) => load({}, { paths: [fixture(name)] });
 const drafted = (name, options) => draft([fixture(name, 'data.csv')], options);
 const bothWays = async (name) => [await loaded(name), await (await drafted(name)).load()];
-const saysSo = expect.stringContaining('version 0.1.0 merged them');
+const saysSo = expect.stringMatching(/version 0.1.0 (merged them|read them as numbers)/);
 
 describeWith('shared', 'codes read as numbers', () => {
   it('icd-zeros', async () => {

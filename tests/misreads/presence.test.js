@@ -91,6 +91,20 @@ describe("a disease's levels", () => {
     expect([feature.X.unsigned, warnings]).toEqual([true, [expect.stringMatching(/X: it is not known which of/)]]);
   });
 
+  it("keep their direction where ICEES's files say that they are bins", async () => {
+    const exposure = `{identifiers: ['CHEBI:25812']}`;
+    const { features, warnings } = await load({
+      'dataset.yaml':
+        'tables: {patient: {files: [p.csv]}}\nfeatures: features.yaml\nbins: bins.json\nvalue_sets: sets.yaml',
+      'p.csv': csv({ A: [1, 2, 3], B: [1, 2, 3], C_qcut: [1, 2, 3], D: [1, 2, 3] }),
+      'features.yaml': `patient: {A: ${exposure}, B: ${exposure}, C_qcut: ${exposure}, D: ${exposure}}`,
+      'bins.json': '{"2010": {"patient": {"A": [0, 30, 60, 90]}}}',
+      'sets.yaml': 'B: [1, 2, 3]',
+    });
+    expect(features.filter(({ unsigned }) => unsigned).map(({ name }) => name)).toEqual(['D']);
+    expect(warnings.filter((line) => line.includes('no sign'))).toHaveLength(1);
+  });
+
   it('become 0 and 1 where present names several, and no answer is not taken for absent', async () => {
     const { values } = await load(oneColumn(disease('present: [1, 3]'), [1, 2, 3, 9]));
     expect(values.X).toEqual([1, 0, 1, null]);

@@ -86,6 +86,22 @@ describe('no row is lost without a count', () => {
     expect((await load({ 'p.csv': text })).rowCount).toBe(2);
   });
 
+  it('to an id that starts with #', async () => {
+    expect((await load({ 'p.csv': 'PatientId,X\n#A,\n#B,1\n' })).values.X).toEqual([null, 1]);
+  });
+
+  it('nor a value to merged cells, down or across, while a title stays one', async () => {
+    const Data = [
+      ['Our trial'],
+      ['PatientId', 'year', 'A', 'B'],
+      [1, 2010, 'x', 'p'],
+      [2, null, null, 'q'],
+      [3, 2010, 'none', null],
+    ];
+    const book = workbook({ About: [['Read me']], Data }, { Data: ['A1:D1', 'B3:B4', 'C3:C4', 'C5:D5'] });
+    expect((await load({ 'p.xlsx': book })).values).toEqual({ A: ['x', 'x', 'none'], B: ['p', 'q', 'none'] });
+  });
+
   it('to remarks, empty rows or other sheets', async () => {
     const { warnings } = await load({ 'p.csv': 'X,Y\na,b\n# a remark,\n#c\n,\n' }, { id: false });
     expect(warnings).toEqual([

@@ -68,7 +68,7 @@ export function useStudy() {
       load: () => load({}, { paths: [output] }),
     };
   }
-  return { draft, load, refusal: loader.refusal };
+  return { draft, load, refusal: loader.refusal, loader };
 }
 
 /** Gives a test file a provider. The function that it returns loads a folder, and gives the edge between two ids. */

@@ -98,6 +98,11 @@ describe("a draft's bins", () => {
     );
   });
 
+  it('give zero a bin of its own', async () => {
+    const { bins } = (await draftOf((row) => (row % 2 ? 0 : 0.25 + row / 40), 400)).features.patient.F;
+    expect(bins).toEqual({ edges: [0, 1e-9, 5, Infinity], labels: ['0', '(0, 5)', '>=5'] });
+  });
+
   it('take missing tokens, far-off codes and results past a limit, however late they come', async () => {
     const odd = ['<0.5', 'missing', 'refused', 9999, '>400'];
     const { output, manifest } = await draftOf((row) => odd[row - 2995] ?? (0.5 + row / 8).toFixed(4), 3000);

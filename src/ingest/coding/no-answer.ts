@@ -48,7 +48,9 @@ interface Body {
 /** For 7, 8 or 9 above a short list of answers. */
 function judgeDigit(code: number, { least, most, size }: Body, hasCompany: boolean): Verdict {
   if (code <= most + 1) return 'value';
-  const isList = size >= 2 && Number.isInteger(most) && most - least === size - 1 && least <= 1;
+  // Some surveys write 1 for yes and 5 for no.
+  const isList =
+    size >= 2 && Number.isInteger(most) && (most - least === size - 1 || size === 2) && [0, 1].includes(least);
   // Answers are numbered from 1. What starts at 0 and goes past 1 may be a count with a thin tail.
   if (isList && (least === 1 ? most <= 5 : most === 1)) return 'sure';
   if (hasCompany && (least >= 1 || most <= 3)) return 'sure';

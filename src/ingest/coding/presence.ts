@@ -47,7 +47,7 @@ export function hasUnknownMeaning(levels: readonly Level[]): boolean {
   if (!numbers.every(Number.isInteger) || numbers.length > MOST_CODED_ANSWERS) return false;
   if (noAnswerLevels(levels).length > 0 || (numbers.at(-1) === 9 && numbers[numbers.length - 2] <= 3)) return true;
   // A count starts at 0. Answers are numbered from 1.
-  return numbers[0] !== 0 && (numbers.length === 2 || (numbers[0] === 1 && numbers[2] <= 5));
+  return numbers[0] !== 0 && (numbers.length === 2 || (numbers[0] === 1 && numbers[2] <= 9));
 }
 
 /** Whether the feature file gives the levels their meaning in some other way than by `present`. */
@@ -57,8 +57,10 @@ function isExplained(spec: FeatureSpec, levels: readonly Level[]): boolean {
   const hasBlanks = noAnswerLevels(levels).length > 0;
   if (spec.ordered)
     return (isOrdered || spec.enum?.length === levels.length) && (!hasBlanks || spec.unit !== undefined);
+  // ICEES names a binned column so.
+  const isBinned = /_q?cut$/.test(spec.name) || (/Exposure/.test(spec.name) && levels.length > 2);
   const isScale = !spec.enum && spec.minimum !== undefined && spec.maximum !== undefined && levels.length > 2;
-  const isQuantity = (isScale || spec.unit !== undefined) && !hasBlanks;
+  const isQuantity = (isScale || isBinned || spec.unit !== undefined) && !hasBlanks;
   const mappings = [...(spec.valueMappings ?? []), ...(spec.prefixMappings ?? [])];
   const find = levelFinder(levels);
   const targets = new Set(mappings.flatMap(([, to]) => (to === null ? [] : find(to))));

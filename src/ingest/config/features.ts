@@ -7,6 +7,7 @@ import { readText } from '../formats/text.js';
 import { linkmlFeatures } from '../linkml/features.js';
 import { isLinkml, readSchema } from '../linkml/schema.js';
 import { plural } from '../problems.js';
+import { binnedNames, markRanked } from './binned.js';
 import { type ConfigWarning, Entry } from './entry.js';
 import { readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
 import { lenderFinder, looseIdentifiers } from './suffixes.js';
@@ -22,6 +23,7 @@ export interface Supplements {
   /** `identifiers.yml`, or the mappings file. */
   identifiers?: string;
   valueSets?: string;
+  bins?: string;
 }
 
 export interface Declaration {
@@ -152,8 +154,14 @@ export function readDictionary(path: string | undefined, supplements: Supplement
   supplement(supplements.valueSets, ({ entry, warn }) => {
     const levels = readLevels(entry, warn);
     return (spec) => {
-      if (levels && !spec.enum && !spec.bins) spec.enum = levels;
+      if (!levels || spec.enum || spec.bins) return;
+      spec.enum = levels;
+      if (levels.length > 2 && levels.every((level, at) => Number(level) === at + 1)) markRanked(spec);
     };
   });
+  const binned = binnedNames(supplements.bins);
+  for (const specs of dictionary.values()) {
+    for (const spec of specs.values()) if (binned.has(spec.name)) markRanked(spec);
+  }
   return { dictionary, warnings };
 }

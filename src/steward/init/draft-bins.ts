@@ -74,10 +74,14 @@ export function limitOf(word: string): Span | undefined {
 /** A bin for zero alone, since none differs in kind from some, and then the bins of the other values. */
 function withZeroBin(
   inner: readonly number[],
-  leastPositive: number,
+  counts: ReadonlyMap<number, number>,
   isWhole: boolean,
 ): { edges: number[]; labels: string[] } {
-  const higher = inner.filter((edge) => edge > leastPositive);
+  const positives = [...counts].filter(([value]) => value > 0).sort(([a], [b]) => a - b);
+  const [[leastPositive]] = positives;
+  // A quartile that fell just past zero would leave a sliver of a bin.
+  const rowsBelow = (edge: number): number => sum(positives.filter(([value]) => value < edge).map(([, rows]) => rows));
+  const higher = inner.filter((edge) => rowsBelow(edge) > 2 * SLACK * sum(counts.values()));
   const first = isWhole ? 1 : Math.min(JUST_OVER_ZERO, leastPositive);
   const [, lowest, ...others] = binLabels([first, ...higher], isWhole);
   const positive = isWhole ? lowest : higher.length > 0 ? `(0, ${higher[0]})` : '>0';
@@ -101,11 +105,11 @@ export function draftBins(
   const inner = quartileEdges(spread).filter(isWithin);
   if (inner.length === 0 && limits.length > 0) return undefined;
   const hasWholeEdges = isWhole && inner.every(Number.isInteger);
-  const [least, next] = [...spread.keys()].sort((a, b) => a - b);
+  const [least] = [...spread.keys()].sort((a, b) => a - b);
   const isZeroCommon = least === 0 && (spread.get(0) as number) >= COMMON_ZERO * sum(spread.values());
   const { edges, labels } =
     isZeroCommon && !limits.some(({ isBelow }) => isBelow)
-      ? withZeroBin(inner, next, hasWholeEdges)
+      ? withZeroBin(inner, spread, hasWholeEdges)
       : { edges: [-Infinity, ...inner, Infinity], labels: binLabels(inner, hasWholeEdges) };
   draft.add('type: number');
   if (edges.length === 2) draft.add('bins: {method: qcut, count: 4}');

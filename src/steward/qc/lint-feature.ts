@@ -37,7 +37,8 @@ export function lintFeature(spec: FeatureSpec, entry: Entry, hasLooseIds: boolea
   }
   const levels = spec.enum ?? (maximum - minimum === 1 && spec.type !== 'number' ? [minimum, maximum] : []);
   const isConcept = measuresPresence(spec) || (hasLooseIds && spec.categories.length === 0);
-  if (isConcept && lacksDirection(spec, levels)) add('warning', entry.get('enum'), describeUnsigned(levels));
+  if (isConcept && outside.length === 0 && lacksDirection(spec, levels))
+    add('warning', entry.get('enum'), describeUnsigned(levels));
   const pattern = [...(spec.valueMappings?.keys() ?? [])].find((from) => /.[*%]$|^default$/.test(from));
   if (pattern !== undefined) {
     const remedy = 'for a prefix or a default, give a list such as [{prefix: 250, to: 1}, {default: 0}]';

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { isCurie } from '../../biolink/curie.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
+import { binnedNames, markRanked } from '../../ingest/config/binned.js';
 import type { ConfigWarning, Entry } from '../../ingest/config/entry.js';
 import { readCategories, readIdentifiers, readLevels, readSpec } from '../../ingest/config/feature-spec.js';
 import { type Declaration, declarations } from '../../ingest/config/features.js';
@@ -80,13 +81,14 @@ class Inspection {
     this.each(declared, ({ entry, warn }) => readLevels(entry, warn));
   }
 
-  /** `loose` are the entries of the identifiers file. */
-  features(declared: readonly Declaration[], loose: readonly Declaration[] = []): void {
+  /** `loose` are the entries of the identifiers file, and `binned` the names in bins.json. */
+  features(declared: readonly Declaration[], loose: readonly Declaration[] = [], binned = new Set<string>()): void {
     const findLender = lenderFinder(loose);
     const names = new Set(declared.map(({ name }) => name));
     this.each(declared, (declaration) => {
       const { name, entry, warn } = declaration;
       const spec = readSpec(name, entry, warn);
+      if (binned.has(name)) markRanked(spec);
       const lenders = declaration.tables.flatMap((table) => findLender(table, spec) ?? []);
       for (const lender of lenders) this.lenders.add(lender);
       const hasLooseIds = lenders.length > 0 || keysOf(declaration).some((key) => this.withLooseIds.has(key));
@@ -128,7 +130,7 @@ function inspectDataset(manifest: NonNullable<ReturnType<typeof manifestAt>>, in
   );
   inspection.identifiers(loose);
   inspection.valueSets(listed);
-  inspection.features(declared, loose);
+  inspection.features(declared, loose, binnedNames(bins !== undefined && existsSync(bins) ? bins : undefined));
   if (declared.length === 0) return;
   const [keys, names] = [new Set(declared.flatMap(keysOf)), new Set(declared.map(({ name }) => name))];
   for (const extra of [...loose, ...listed].filter((other) => !keysOf(other).some((key) => keys.has(key)))) {
