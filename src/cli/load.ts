@@ -67,7 +67,7 @@ export function define(command: Command): void {
   command
     .argument(
       '[paths...]',
-      'a dataset.yaml or its folder, a folder of OMOP tables or FHIR bulk files, or data files (text, .xlsx, Parquet, .xpt, .sav or .dta)',
+      'a dataset.yaml or its folder, a folder of OMOP tables or FHIR bulk files, a postgres:// URL of OMOP tables, or data files (text, .xlsx, Parquet, .xpt, .sav or .dta)',
     )
     .option('--name <name>', "the dataset's name")
     .option('--check', 'check everything, and write nothing')

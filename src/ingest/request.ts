@@ -8,6 +8,7 @@ import { readSources } from './config/profile.js';
 import { mappingFiles } from './mappings/read-mappings.js';
 import { isFhirFolder } from './sources/fhir/export-files.js';
 import { isOmopFolder } from './sources/omop/folder.js';
+import { isPostgresUrl } from './sources/postgres.js';
 import type { KeyNames } from './table/header.js';
 
 /** What `crosstab load` was given. An option overrides the manifest. */
@@ -39,8 +40,9 @@ const NAME = /^[\p{L}\p{N}][\p{L}\p{N}_. -]{0,99}$/u;
 const usage = (message: string): Fault => new Fault('usage', message);
 export const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
-/** What a folder holds, if it is OMOP tables or FHIR bulk files. */
+/** What a folder holds, if it is OMOP tables or FHIR bulk files. A Postgres URL in its place is taken for OMOP. */
 export function eventsIn(folder: string): EventOrigin | undefined {
+  if (isPostgresUrl(folder)) return { kind: 'omop', cdm: { url: folder } };
   if (!isFolder(folder)) return undefined;
   if (isOmopFolder(folder)) return { kind: 'omop', cdm: { folder } };
   return isFhirFolder(folder) ? { kind: 'fhir', folder } : undefined;
@@ -70,7 +72,8 @@ export function checkedName(name: string, manifest?: string): string {
 
 function defaultName(request: LoadRequest, manifest?: string): string {
   const [first] = request.paths;
-  const given = first === undefined ? (request.from as string).replace(/\?.*/s, '') : resolve(first);
+  const isFile = first !== undefined && !isPostgresUrl(first);
+  const given = isFile ? resolve(first) : (first ?? request.from).replace(/\?.*/s, '');
   const source = manifest ? dirname(resolve(manifest)) : given;
   // What follows a URL's last slash is its database; with none, it would be the user and password.
   const stem = /^\w+:\/\/[^/]*$/.test(source) ? '' : basename(source).replace(/(\.\w{1,7})?(\.gz)?$/i, '');
@@ -80,9 +83,9 @@ function defaultName(request: LoadRequest, manifest?: string): string {
 /** The manifest that the paths amount to, where they name none. */
 function impliedManifest({ paths, table, from }: LoadRequest): Manifest {
   const manifest = emptyManifest();
-  const folder = paths.find(isFolder);
+  const folder = paths.find((path) => isFolder(path) || isPostgresUrl(path));
   const origin = folder === undefined ? undefined : eventsIn(folder);
-  if (origin && paths.length > 1) throw usage(`give ${folder} alone, or list the other files in a dataset.yaml`);
+  if (origin && paths.length > 1) throw usage('give the events alone, or list the other files in a dataset.yaml');
   if (origin) {
     manifest.events = { origin, exclude: [], excludeFiles: [] };
     manifest.profile = { ...manifest.profile, ...EVENT_DEFAULTS };

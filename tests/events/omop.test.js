@@ -1,10 +1,13 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import pg from 'pg';
 import { describe, expect, it } from 'vitest';
+import { initEvents } from '../../src/steward/events/init-events.js';
 import { describeWith } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';
 import { observed, omopFiles, omopRows, person } from './omop-tables.js';
-import { contents, copyToPostgres, drafted, folderWith, range, refusal, table } from './support.js';
+import { contents, copyToPostgres, drafted, folderWith, quietContext, range, refusal, table } from './support.js';
 
 const omop = (given, events = {}, manifest = {}, files = {}) =>
   folderWith({ events: { omop: '.', ...events }, ...manifest }, { ...omopFiles(given), ...files });
@@ -274,6 +277,11 @@ describeWith('postgres', 'a database', () => {
     const url = await copyToPostgres(folder);
     const events = { omop: url, schema: 'cdm', vocabulary: 'cdm' };
     expect(contents(await drafted(folderWith({ events })))).toEqual(contents(await drafted(folder)));
+
+    expect((await drafted(url)).sizes).toEqual((await drafted(folder)).sizes);
+    const output = scratchFolder();
+    expect(await initEvents({ files: [url], output }, quietContext())).toMatch(/2 concepts of 40 patients/);
+    expect(readFileSync(join(output, 'dataset.yaml'), 'utf8')).toContain(url.replace(`:${new URL(url).password}`, ''));
 
     const owner = new pg.Client(url.replace(/\/\/[^@]*@/, '//crosstab@'));
     await owner.connect();

@@ -100,7 +100,14 @@ function unionFeature(
 ): Feature {
   const declared = own.flatMap((feature) => feature.equivalentIdentifiers);
   return {
-    ...{ name: id, type: 'integer', levels: [0, 1], ordered: true, id, label, categories, synonyms },
+    name: id,
+    type: 'integer',
+    levels: [0, 1],
+    ordered: true,
+    id,
+    label,
+    categories,
+    synonyms,
     equivalentIdentifiers: [...new Set([...equivalents, ...declared])],
     isRollUp: true,
     identifiers: [],

@@ -29,8 +29,13 @@ interface EdgeColumns {
 }
 
 const PLAIN_COLUMNS: EdgeColumns = {
-  ...{ child: 0, parent: 1, childLabel: 2, parentLabel: 3 },
-  ...{ predicate: -1, negation: -1, qualifiers: [] },
+  child: 0,
+  parent: 1,
+  childLabel: 2,
+  parentLabel: 3,
+  predicate: -1,
+  negation: -1,
+  qualifiers: [],
 };
 const TRIPLE_COLUMNS: EdgeColumns = { ...PLAIN_COLUMNS, predicate: 1, parent: 2, childLabel: -1, parentLabel: -1 };
 const PREDICATE_HEADERS = [/^predicate(_id)?$/i, /^(edge_label|relation(ship)?(_id|_type)?)$/i];

@@ -8,6 +8,7 @@ import { loadDataset } from '../../ingest/load.js';
 import { describeCoverage } from '../../ingest/mappings/coverage.js';
 import { plural } from '../../ingest/problems.js';
 import { checkedName, eventsIn, isFolder, nameFrom } from '../../ingest/request.js';
+import { isPostgresUrl } from '../../ingest/sources/postgres.js';
 import { MANIFEST_FILE } from '../init/draft-text.js';
 import { pathFrom } from '../path-from.js';
 import { saveFiles } from '../save.js';
@@ -15,7 +16,7 @@ import { guessLongTable, type LongTableGuess } from './long-table.js';
 import { type EventsDraft, eventsManifestText } from './manifest-text.js';
 
 export interface EventsInitRequest {
-  /** One folder, or long tables. */
+  /** One folder, one Postgres URL, or long tables. */
   files: string[];
   /** The folder to write. Default: the one that was given. */
   output?: string;
@@ -33,6 +34,16 @@ export interface EventsInitRequest {
 
 const TABLE_FILE = /\.(csv|tsv|txt|parquet|xlsx)(\.gz)?$/i;
 const WANTED = "a column of patients' ids and one of codes";
+
+/** A manifest is a file that gets shared. */
+function withoutPassword(given: string, { report }: LoadContext): string {
+  if (!URL.canParse(given)) throw new Fault('usage', 'that is not a valid URL; give postgres://user@host/database');
+  const url = new URL(given);
+  if (url.password || url.searchParams.has('password')) report('the draft has no password; set PGPASSWORD to load it');
+  url.password = '';
+  if (url.searchParams.has('password')) url.searchParams.delete('password');
+  return url.href;
+}
 
 /** The long tables among some files, if that is what they are. */
 async function findLongTables(request: EventsInitRequest, context: LoadContext): Promise<LongTableGuess[] | undefined> {
@@ -71,6 +82,7 @@ async function findSource(
   context: LoadContext,
 ): Promise<EventsDraft['source'] | undefined> {
   const [first] = request.files;
+  if (isPostgresUrl(first)) return { omop: withoutPassword(first, context) };
   const origin = eventsIn(first);
   if (origin) return origin.kind === 'omop' ? { omop: pathFrom(output, first) } : { fhir: pathFrom(output, first) };
   const tables = await findLongTables(request, context);
@@ -97,7 +109,8 @@ export async function initEvents(request: EventsInitRequest, context: LoadContex
   const name = checkedName(request.name ?? nameFrom(basename(resolve(output))));
   const draft = { name, source, mappings: mappings.map((file) => pathFrom(output, file)) };
   saveFiles(new Map([[path, eventsManifestText(draft)]]));
-  const summary = await loadDataset({ paths: [path], check: true }, context).catch((error) => {
+  const proof = isPostgresUrl(files[0]) ? { paths: files, mappings } : { paths: [path] };
+  const summary = await loadDataset({ ...proof, check: true }, context).catch((error) => {
     throw error instanceof Fault
       ? new Fault(error.code, `wrote ${path}, but a load would be refused: ${error.message}`)
       : error;

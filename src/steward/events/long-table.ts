@@ -140,7 +140,12 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
       ...(date ? [] : ['no column of dates such as 2019-12-31 was found; without one there is no CareIntensity']),
     ];
     return {
-      ...{ file, patientId: patient.name, codes: own.map(({ name }) => name), system, date: date?.name, category },
+      file,
+      patientId: patient.name,
+      codes: own.map(({ name }) => name),
+      system,
+      date: date?.name,
+      category,
       labels: label && codes.length === 1 ? [label.name] : [],
       doubts,
       dateOrder,

@@ -49,6 +49,8 @@ function nothingCounted({ tallies }: EventSource): Fault {
 
 function checkNames(columns: readonly PatientColumn[], concepts: readonly string[], warn: Warn): void {
   const names = new Set(concepts);
+  // A union of joined columns is named by its concept, which the events may have too.
+  for (const { feature } of columns) if (feature.isRollUp && names.has(feature.name)) feature.name += ' (any)';
   const taken = columns.find(({ feature }) => names.has(feature.name));
   if (taken) {
     throw new Fault('bad_data', `tables.patient has a feature ${taken.feature.name}, as the events do; rename it`);

@@ -153,8 +153,13 @@ export async function readLongTables(plan: LongTablesPlan, context: ReadContext)
   const patients = new KeyIndex();
   for (const id of plan.patientIds ?? []) patients.add(id);
   const source: EventSource = {
-    ...{ patients, isObserved: () => true, traits: [] },
-    ...{ log: new EventLog(), codes: [], concepts: new Map(), tallies: [] },
+    patients,
+    isObserved: () => true,
+    traits: [],
+    log: new EventLog(),
+    codes: [],
+    concepts: new Map(),
+    tallies: [],
   };
   for (const table of plan.tables) await readLongTable(table, plan, source, context);
   const malformed = [...source.concepts.keys()].filter(isMalformedIcd);

@@ -27,7 +27,7 @@ export class OmopDatabase implements OmopTables {
     private readonly context: ReadContext,
   ) {}
 
-  /** Without a schema, the tables are those on the role's search path. */
+  /** Without a schema, the tables are those on the role's search path, or those of the only schema that has any. */
   static async open(url: string, schema: string | undefined, context: ReadContext): Promise<OmopDatabase> {
     const server = await connectReadOnly(url, 'events.omop', context.warn);
     const database = new OmopDatabase(server, schema ? `${server.place}, schema ${schema}` : server.place, context);
@@ -86,15 +86,19 @@ export class OmopDatabase implements OmopTables {
        group by 1, 2, 3 order by 1, 2`,
     );
     const schemas = [...new Set(rows.map(([name]) => String(name)))];
-    const chosen = schemas.includes(schema ?? '') ? schema : schemas.find((name) => name === schema?.toLowerCase());
+    const named = schemas.includes(schema ?? '') ? schema : schemas.find((name) => name === schema?.toLowerCase());
+    const chosen = schema === undefined && schemas.length === 1 ? schemas[0] : named;
     for (const [own, name, isVisible, columns] of rows) {
-      if (schema === undefined ? isVisible !== 't' : own !== chosen) continue;
+      const isWanted = own === chosen || (schema === undefined && isVisible === 't');
+      if (!isWanted) continue;
       const sql = `${identifier(own)}.${identifier(name)}`;
       this.tables.set(name.toLowerCase(), { sql, columns: JSON.parse(columns) });
     }
     if (this.tables.size > 0) return;
     const remedy =
-      schemas.length > 0 ? `give one of the schemas ${listSome(schemas.map(quote))}` : 'check the database';
+      schemas.length > 0
+        ? `give one of the schemas ${listSome(schemas.map(quote))} as events.schema`
+        : 'check the database';
     throw new Fault('bad_data', `${this.place} has no OMOP table; ${remedy}`);
   }
 }
