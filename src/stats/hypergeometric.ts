@@ -19,11 +19,20 @@ export function nextRatio(x: number, row: number, column: number, total: number)
   return ((row - x) * (column - x)) / ((x + 1) * (total - row - column + x + 1));
 }
 
+const FEW = 12;
+
 /** A draw by inversion, searching outwards from the mode. */
 export function drawCell(row: number, column: number, total: number, random: Random): number {
   const least = Math.max(0, row + column - total);
   const most = Math.min(row, column);
   if (least === most) return least;
+  // A few patients are quicker placed one by one.
+  if (most <= FEW) {
+    let hits = 0;
+    const others = Math.max(row, column);
+    for (let placed = 0; placed < most; placed++) if (random.uniform() * (total - placed) < others - hits) hits++;
+    return hits;
+  }
   const mode = Math.floor(((row + 1) * (column + 1)) / (total + 2));
   let above = mode;
   let below = mode;

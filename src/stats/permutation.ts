@@ -14,7 +14,7 @@ export interface Permuted {
 }
 
 /** Drawing stops at this many tables that are as extreme (Besag and Clifford 1991), which keeps p valid. */
-const ENOUGH_EXTREME = 40;
+const ENOUGH_EXTREME = 25;
 const MOST_DRAWS = 19_999;
 const FEWEST_DRAWS = 99;
 /** The cost of one test, in small cells drawn: some tens of milliseconds. */

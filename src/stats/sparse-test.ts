@@ -36,16 +36,20 @@ function inFallingOrder(strata: readonly Stratum[]): Stratum[] {
 }
 
 /** Takes informative strata, or one table, with no row or column that is empty in all. */
-export function sparseTest(given: readonly Stratum[]): ChosenTest {
+export function sparseTest(given: readonly Stratum[], approximateP = 0): ChosenTest {
   const exactMethod = given.length === 1 ? 'fisher_exact' : 'exact_cmh';
   if (isTwoByTwo(given[0].counts)) return { ...exactTwoByTwo(given), method: exactMethod };
   const strata = inFallingOrder(given);
   const exact = strata.length === 1 ? freemanHalton(strata[0]) : undefined;
   if (exact) return { ...exact, method: exactMethod };
 
-  const parts: ChosenTest = { ...partitioned(strata), method: 'partitioned_exact' };
-  if (parts.p < BEYOND_DRAWS) return parts;
+  const inParts = (): ChosenTest => ({ ...partitioned(strata), method: 'partitioned_exact' });
+  // Chi-square errs on the low side here, so unless it is tiny the parts need not be tried first.
+  const early = approximateP < BEYOND_DRAWS ? inParts() : undefined;
+  if (early && early.p < BEYOND_DRAWS) return early;
   const drawn = permute(strata, improbability(strata));
-  if (!drawn || (drawn.isAtFloor && parts.p < drawn.p)) return parts;
+  if (!drawn) return early ?? inParts();
+  const parts = drawn.isAtFloor ? (early ?? inParts()) : undefined;
+  if (parts && parts.p < drawn.p) return parts;
   return { p: drawn.p, negLog10P: Math.abs(Math.log10(drawn.p)), method: 'permutation' };
 }

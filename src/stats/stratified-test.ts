@@ -83,7 +83,7 @@ export function testStrata(given: readonly Counts[], isOrdered = true): Stratifi
   const isWellFilled = chiSquared !== undefined && approximationHolds(cells.room, chiSquared.p);
   const chosen: ChosenTest = isWellFilled
     ? { p: chiSquared.p, negLog10P: chiSquared.negLog10P, method: 'cmh' }
-    : sparseTest(informative);
+    : sparseTest(informative, chiSquared?.p);
 
   const trend = linearTrend(filled);
   const isBinary = isTwoByTwo(informative[0].counts);

@@ -63,7 +63,7 @@ export function testTable(given: Counts, isOrdered = true): TableTest | undefine
   const fisher = isTwoByTwo(counts) ? fisherExact(counts) : undefined;
   const isWellFilled = approximationHolds(minExpected, chiSquared.p);
   let chosen: ChosenTest = { p: chiSquared.p, negLog10P: chiSquared.negLog10P, method: 'chi_squared' };
-  if (!isWellFilled) chosen = fisher ? { ...fisher, method: 'fisher_exact' } : sparseTest([table]);
+  if (!isWellFilled) chosen = fisher ? { ...fisher, method: 'fisher_exact' } : sparseTest([table], chiSquared.p);
 
   // An empty level between two others is still a step of the scale.
   const trend = linearTrend([whole]);

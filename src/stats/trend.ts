@@ -49,7 +49,7 @@ export function linearTrend(strata: readonly Stratum[]): Trend {
 export const approximateTrendP = ({ statistic }: Trend): number => chiSquaredTail(statistic, 1).p;
 
 /** Above this the approximation errs by too little to matter: there is no sign either way. */
-const PLAINLY_NO_TREND = 0.4;
+const PLAINLY_NO_TREND = 0.25;
 /** From this statistic on, Chebyshev's bound of 1 / statistic shows the trend, whatever the distribution. */
 const PLAIN_TREND = 50;
 /** The p-value is only compared with 0.05, which needs few draws. */

@@ -71,7 +71,14 @@ export async function startService(datasets = [], env = {}) {
     await server.catalogue.refresh({ preload: true });
   }
   for (const path of datasets) await load(path);
-  return { ...clientOf(server.url), environment, database: context.database, load, stop: server.stop };
+  return {
+    ...clientOf(server.url),
+    environment,
+    database: context.database,
+    catalogue: server.catalogue,
+    load,
+    stop: server.stop,
+  };
 }
 
 /** One service for the tests of a file or a `describe`. `datasets` is called when they start. */
