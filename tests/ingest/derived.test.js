@@ -75,6 +75,10 @@ describe('derived features', () => {
     expect((await load(table("B: {value_mappings: {'*': a, default: b}}"))).values.B).toEqual(['a', 'b']);
   });
 
+  it('take a pair of numbers in the order that the feature file gives them', async () => {
+    expect((await load(table('A: {enum: [2, 1], ordered: true}, X: {any: [A]}'))).values.X).toEqual([1, 0]);
+  });
+
   it('warn of a prefix that nothing starts with', async () => {
     const { warnings } = await load(table('A: {value_mappings: [{prefix: 01, to: 1}, {default: 0}]}, B: {}'));
     expect(warnings).toEqual([expect.stringContaining('no value starts with "01"')]);

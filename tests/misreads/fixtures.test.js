@@ -1,4 +1,4 @@
-// The inputs that were misread, one test for each. The two about subclass files are with that reader's tests.
+// The inputs that were misread, one test for each.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
@@ -195,6 +195,16 @@ describeWith('shared', 'levels', () => {
 });
 
 describeWith('shared', 'concepts', () => {
+  it('subclass-predicates', async () => {
+    expect((await loaded('subclass-predicates')).version.subclasses).toHaveLength(1);
+  });
+
+  it('retired-ids', async () => {
+    for (const id of ['MONDO:0999001', 'MONDO:0999002']) {
+      expect((await edgeOf(fixture('retired-ids'), id, SALBUTAMOL)).study.subject_feature_name).toBe('Asthma');
+    }
+  });
+
   it('rename', async () => {
     const cwd = scratchFolder();
     copyFileSync(fixture('rename/identifiers.yml'), join(cwd, 'b.yml'));

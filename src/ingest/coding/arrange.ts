@@ -86,7 +86,8 @@ function keepsListedOrder(spec: FeatureSpec, listed: readonly Level[]): boolean 
   if (!spanOrder(listed)) return true;
   // Numbers that were sorted as text, such as 1, 10, 2, state no order.
   const isSortedText = listed.every((level, at) => at === 0 || String(listed[at - 1]) < String(level));
-  return measuresPresence(spec) && !isSortedText && listed.every((level) => Number.isInteger(parseNumber(level)));
+  const needsDirection = listed.length === 2 || Array.isArray(spec.source) || measuresPresence(spec);
+  return needsDirection && !isSortedText && listed.every((level) => Number.isInteger(parseNumber(level)));
 }
 
 /** The levels in their order, and whether that order means anything. `listed` starts with the declared ones. */

@@ -134,14 +134,9 @@ class ListedValues implements Coding {
       const isNumeric = declaresNumbers(this.spec) || listsNumbers;
       const isPadded = spellingKey(text).length <= 2 && spelling.length <= 2;
       if (!areCodes || (kind !== 'mapping' && isNumeric && !this.isMapped(text))) return true;
-      if (
-        isPadded &&
-        this.rivals(
-          text,
-          this.rules.rules.map((rule) => rule.spelling),
-        ).length === 1
-      )
-        return true;
+      // `01` and `1.0` are the answer 1, unless the feature file itself spells it in two ways.
+      const spelt = this.rules.rules.map((other) => other.spelling);
+      if (isPadded && this.rivals(text, spelt).length === 1) return true;
     }
     const seen = [...this.spellings.keys()];
     const isAlone = this.rivals(text, seen).length === 0 && this.rivals(spelling, this.listed(kind)).length === 0;
@@ -177,11 +172,11 @@ class ListedValues implements Coding {
       return this.codeOf(text, undefined, warn);
     }
     const isClosed = this.spec.enum !== undefined && !this.spec.open;
-    return this.orMissing(text, rule.kind !== 'level' && isClosed ? 'not listed' : this.levels.addCode(text), warn);
+    return this.orMissing(text, rule.kind !== 'level' && isClosed ? undefined : this.levels.addCode(text), warn);
   }
 
   /** A refusal would come too late to name the line, so the value is left missing and named. */
-  private orMissing(text: string, code: number | string, warn: CellContext['warn']): number {
+  private orMissing(text: string, code: number | string | undefined, warn: CellContext['warn']): number {
     if (typeof code === 'number') return code;
     warn(`lost ${text}`, `${quote(text)} is read as missing, since it is no level; add it to value_mappings`);
     return 0;
