@@ -242,7 +242,7 @@ components:
             properties: { cohort_id: *text, features: *definition }
     TableSummary:
       type: object
-      required: [name, rows, patients, years, features, concepts, events]
+      required: [name, rows, patients, years, features, concepts, events, categories]
       properties:
         name: *text
         rows: *count
@@ -251,6 +251,7 @@ components:
         features: *integer
         concepts: *integer
         events: { type: boolean, description: Whether it was loaded from events. }
+        categories: *texts
     DatasetVersion:
       type: object
       required:

@@ -64,6 +64,7 @@ paths:
         - *year
         - *dataset
         - *version
+        - &unsaved { $ref: "#/components/parameters/unsavedCohort" }
       responses:
         "200": { $ref: "#/components/responses/ShownCohort" }
         default: { $ref: "#/components/responses/Detail" }
@@ -99,7 +100,10 @@ paths:
         - *year
         - *dataset
         - *version
+        - *unsaved
         - &search { $ref: "#/components/parameters/search" }
+        - &names { $ref: "#/components/parameters/names" }
+        - &category { $ref: "#/components/parameters/category" }
         - *limit
         - *offset
         - {
@@ -158,7 +162,7 @@ paths:
       operationId: associateAll
       tags: [associations]
       summary: One qualifier against every feature
-      parameters: [*table, *cohort, *year, *dataset, *version, *search, *limit, *offset]
+      parameters: [*table, *cohort, *year, *dataset, *version, *unsaved, *search, *names, *category, *limit, *offset]
       requestBody:
         required: true
         content:
@@ -177,7 +181,7 @@ paths:
       operationId: associateAllBinned
       tags: [associations]
       summary: One feature, in bins, against every feature
-      parameters: [*table, *cohort, *year, *dataset, *version, *search, *limit, *offset]
+      parameters: [*table, *cohort, *year, *dataset, *version, *unsaved, *search, *names, *category, *limit, *offset]
       requestBody:
         required: true
         content:
@@ -236,7 +240,7 @@ paths:
       operationId: tabulateMany
       tags: [associations]
       summary: The count of every combination of some features' levels
-      parameters: [*cohort, *year, *dataset, *version]
+      parameters: [*cohort, *year, *dataset, *version, *unsaved]
       requestBody:
         required: true
         content:
@@ -399,6 +403,11 @@ components:
         schema: { type: integer },
         description: "The year whose rows are counted. Default, the cohort's, else all.",
       }
+    unsavedCohort:
+      name: cohort_features
+      in: query
+      schema: { type: string }
+      description: With the cohort id "unsaved", a cohort's qualifiers as JSON. It is answered and not stored.
     yearInPath: { name: year, in: path, required: true, schema: { type: integer }, example: 2010 }
   responses:
     DefinedCohort:

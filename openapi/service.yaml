@@ -22,6 +22,8 @@ paths:
         - $ref: "#/components/parameters/datasetVersion"
         - $ref: "#/components/parameters/tableInQuery"
         - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/names"
+        - $ref: "#/components/parameters/category"
         - $ref: "#/components/parameters/limit"
         - $ref: "#/components/parameters/offset"
       responses:
@@ -87,6 +89,10 @@ components:
       in: query
       schema: { type: string, maxLength: 200 }
       description: Only the features that these words find, by name, label, synonym or id. A slip of typing is forgiven.
+    names:
+      { name: names, in: query, schema: { type: string }, description: 'Only these features, as a JSON list: ["Sex"].' }
+    category:
+      { name: category, in: query, schema: { type: string }, description: Only the features of this Biolink category. }
     limit:
       {
         name: limit,

@@ -1,7 +1,8 @@
+import { lineage } from '../biolink/model.js';
 import { type Concept, type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
 import { type Feature, TABLE_NAMES } from '../dataset/feature.js';
 import { Ontology } from '../dataset/ontology.js';
-import { FeatureSearch } from '../dataset/search.js';
+import { FeatureSearch, type Page } from '../dataset/search.js';
 import type { DatasetVersion, TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { didYouMean, Fault, quote } from '../fault.js';
@@ -24,6 +25,7 @@ export class DataTable {
   private readonly named: Feature[];
   private readonly positions: Map<string, number>;
   private measured?: Map<Feature, Concept[]>;
+  private allCategories?: string[];
   private finder?: FeatureSearch;
   private readonly hasRollUps: boolean;
   private readonly ofOneTest: Map<number | undefined, Feature[]>;
@@ -77,6 +79,28 @@ export class DataTable {
     if (!words?.trim()) return this.shape.features;
     this.finder ??= new FeatureSearch(this.conceptsByFeature);
     return this.finder.find(words);
+  }
+
+  categoriesOf(feature: Feature): string[] {
+    return [
+      ...feature.categories,
+      ...(this.conceptsByFeature.get(feature) ?? []).flatMap(({ categories }) => categories),
+    ];
+  }
+
+  get categories(): string[] {
+    this.allCategories ??= [...new Set(this.shape.features.flatMap((feature) => this.categoriesOf(feature)))].sort();
+    return this.allCategories;
+  }
+
+  /** The features that a listing asks for, before it is cut into pages. */
+  select({ search, names, category }: Page): readonly Feature[] {
+    const named = names && new Set(names.flatMap((name) => this.find(name) ?? []));
+    const found = named && !search ? [...named] : this.search(search).filter((feature) => named?.has(feature) ?? true);
+    if (!category) return found;
+    return found.filter((feature) =>
+      this.categoriesOf(feature).some((own) => own === category || lineage(own).has(category)),
+    );
   }
 
   /** The features of the concepts above and below an id. */

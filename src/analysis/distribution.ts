@@ -4,6 +4,7 @@ import { without } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
+import { checkAxis } from './booking.js';
 import { cellName } from './counting/cells.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
@@ -32,6 +33,7 @@ function missingCount(population: Population, feature: Feature): Released {
 export async function distributions(population: Population, features: readonly Feature[]): Promise<Distribution[]> {
   const { budget } = population;
   const { rows, index } = population[TRUE_COUNTS];
+  for (const feature of population.view ? features : []) checkAxis(population, levelAxis(feature));
   const bitmaps = features.reduce((sum, { levels, events }) => sum + (events ? 0 : levels.length), 0);
   budget.book(0, bitmaps * rows.words.byteLength + index.eventCost(undefined, 1));
   const crosstabs = await Crosstabs.count(population, undefined, features);

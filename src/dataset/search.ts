@@ -6,6 +6,9 @@ import type { Feature } from './feature.js';
 /** Which part of a long list is wanted. */
 export interface Page {
   search?: string;
+  /** Only the features of these names, in this order. */
+  names?: string[];
+  category?: string;
   limit?: number;
   offset?: number;
 }

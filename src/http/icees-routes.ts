@@ -2,7 +2,7 @@ import type { Dataset } from '../analysis/dataset.js';
 import type { Unit } from '../analysis/population.js';
 import { readYear } from '../dataset/cohort.js';
 import type { Page } from '../dataset/search.js';
-import { Fault } from '../fault.js';
+import { Fault, quote } from '../fault.js';
 import { type AssociationBody, associateAll, associateTwo } from '../icees/associations.js';
 import { binsReply } from '../icees/bins.js';
 import { cohortDictionary, defineCohort, giveName, lookUpName, showCohort } from '../icees/cohorts.js';
@@ -11,6 +11,7 @@ import { cohortProfile, multivariateTable } from '../icees/profile.js';
 import { asJson, outcomeOf, type Reply, termsOf } from '../icees/reply.js';
 import type { IceesRequest } from '../icees/request.js';
 import { asCsv, asTabular } from '../icees/text.js';
+import { parseJson } from '../json.js';
 import { askedDataset, type Call, type Handler, json, type Output } from './call.js';
 
 function render(
@@ -43,8 +44,28 @@ export async function orOutcome<Result>(call: Call, attempt: () => Promise<Resul
   }
 }
 
-function askedPage({ query: { search, limit, offset } }: Call): Page {
-  return { search, limit: limit === undefined ? undefined : Number(limit), offset: Number(offset ?? 0) };
+function askedPage({ query, settings }: Call): Page {
+  const { search, category, limit, offset } = query;
+  const names = query.names === undefined ? undefined : parseJson(query.names, 'names', settings.limits);
+  if (names !== undefined && !(Array.isArray(names) && names.every((name) => typeof name === 'string'))) {
+    throw new Fault('bad_request', `names is ${quote(names)}; give a JSON list of features' names, such as ["Sex"]`);
+  }
+  return {
+    search,
+    names,
+    category,
+    limit: limit === undefined ? undefined : Number(limit),
+    offset: Number(offset ?? 0),
+  };
+}
+
+function unsavedCohort({ query: { cohort_features: text }, params, settings }: Call): unknown {
+  if (text === undefined) return undefined;
+  if (params.cohort_id === 'unsaved') return parseJson(text, 'cohort_features', settings.limits);
+  throw new Fault(
+    'bad_request',
+    `cohort_features is given with the cohort ${quote(params.cohort_id)}; use the id "unsaved"`,
+  );
 }
 
 function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | Promise<Reply>): Handler {
@@ -53,10 +74,14 @@ function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | P
     const dataset = await askedDataset(call);
     const id = params.cohort_id as string;
     const reply = await orOutcome(call, async () => {
-      const table = dataset.table(params.table ?? (await catalogue.cohort(dataset.version, id, budget.caller)).table);
+      const unsaved = unsavedCohort(call);
+      const isOfCohort = params.table === undefined && unsaved === undefined;
+      const table = dataset.table(
+        isOfCohort ? (await catalogue.cohort(dataset.version, id, budget.caller)).table : params.table,
+      );
       const year = readYear(params.year ?? query.year, 'year');
       return ask(
-        { catalogue, budget, table, year, isYearInPath: params.year !== undefined, page: askedPage(call) },
+        { catalogue, budget, table, year, isYearInPath: params.year !== undefined, page: askedPage(call), unsaved },
         id,
         call,
       );

@@ -192,6 +192,7 @@ export interface TableSummary {
   concepts: number;
   /** Whether it was loaded from events. */
   events: boolean;
+  categories: string[];
 }
 export interface DatasetVersion {
   version: number;

@@ -206,7 +206,7 @@ export async function associateAll(
   const own = itself < 0 || table.hasEvents ? [] : await againstItself(population, anchor, adjustFor, criteria);
   notes.push(...leftOut.notes(criteria, population).filter(({ code }) => code === 'LeftOut'));
 
-  const found = page.search ? new Set(table.search(page.search)) : undefined;
+  const found = page.search || page.names || page.category ? new Set(table.select(page)) : undefined;
   const passed = table.hasEvents ? verdict.passed : [...verdict.passed, ...own.map(() => itself)].sort((a, b) => a - b);
   const listed = passed.filter((at) => found?.has(targets[at].feature) ?? true);
   if (listed.length === 0) {
@@ -215,7 +215,7 @@ export async function associateAll(
       population,
       anchor,
       targets,
-      found ? 'no table that passes is of a feature that the search finds' : reason.trim(),
+      found ? 'no table that passes is of a feature that was asked for' : reason.trim(),
     );
   }
   const shown = pageOf(listed, { ...page, limit: page.limit ?? (table.hasEvents ? profile.maxResults : undefined) });

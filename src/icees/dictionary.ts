@@ -41,6 +41,7 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
       features: features.length,
       concepts: table.concepts.all.length,
       events: table.hasEvents,
+      categories: table.categories,
     });
   }
   const cohorts = profile.publish?.cohorts.map(({ name, features }) => ({
@@ -120,7 +121,7 @@ function describeFeature(table: DataTable, feature: Feature): ListedFeature {
 
 export function listFeatures(dataset: Dataset, tableName: string | undefined, page: Page): FeatureList {
   const tables = tableName === undefined ? dataset.tables : [dataset.table(tableName)];
-  const found = tables.flatMap((table) => table.search(page.search).map((feature) => ({ table, feature })));
+  const found = tables.flatMap((table) => table.select(page).map((feature) => ({ table, feature })));
   const features = pageOf(found, page).map(({ table, feature }) => describeFeature(table, feature));
   return { dataset: provenance(dataset.version), total: found.length, features };
 }

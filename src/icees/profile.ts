@@ -23,7 +23,7 @@ async function populationOf(request: IceesRequest, id: string, unit?: Unit): Pro
 /** Every feature's counts in a cohort. As in ICEES, percentages are of all its rows and empty levels are left out. */
 export async function cohortProfile(request: IceesRequest, id: string, unit?: Unit): Promise<Reply<FeatureProfile[]>> {
   const population = await populationOf(request, id, unit);
-  const features = request.table.search(request.page.search);
+  const features = request.table.select(request.page);
   const profiles = (await distributions(population, pageOf(features, request.page))).map(
     ({ feature, counts, missing }) => {
       const total = [...counts, missing].reduce((sum: number, count) => sum + (count ?? 0), 0);

@@ -14,9 +14,13 @@ export interface IceesRequest {
   /** A year in the path is ICEES's older form, whose clients read older keys. */
   isYearInPath: boolean;
   page: Page;
+  /** The definition of the cohort `unsaved`, which is asked about without being stored. */
+  unsaved?: unknown;
 }
 
-export async function cohortRecord({ catalogue, table, budget }: IceesRequest, id: string): Promise<CohortRecord> {
+export async function cohortRecord(request: IceesRequest, id: string): Promise<CohortRecord> {
+  const { catalogue, table, budget, year, unsaved } = request;
+  if (unsaved !== undefined) return { id, table: table.shape.name, year, features: unsaved };
   const record = await catalogue.cohort(table.dataset, id, budget.caller);
   if (record.table === table.shape.name) return record;
   throw new Fault(

@@ -125,7 +125,7 @@ export function importCohorts(database: Database, dataset: string, cohorts: read
   return exclusively(database, `cohorts ${dataset}`, async (transaction) => {
     for (const cohort of cohorts) {
       await insertUnder(transaction, dataset, cohort.id, cohort);
-      for (const name of cohort.names ?? []) await nameCohort(transaction, dataset, cohort, name);
+      for (const name of cohort.names ?? []) await insertName(transaction, dataset, cohort, name);
     }
   });
 }
@@ -156,21 +156,17 @@ export async function listCohorts(
   return records.map((record) => ({ ...record, names: names.get(record.id)?.map(({ name }) => name) }));
 }
 
-export async function nameCohort(
-  database: Database,
-  dataset: string,
-  cohort: CohortRecord,
-  name: string,
-): Promise<void> {
+async function insertName(database: Database, dataset: string, cohort: CohortRecord, name: string): Promise<void> {
   const row = { dataset, table_name: cohort.table, name, cohort_id: cohort.id };
-  // Stored again if need be: it may have been made in passing, and dropped since it was read.
-  await exclusively(database, `cohorts ${dataset}`, (transaction) =>
-    insertUnder(transaction, dataset, cohort.id, cohort),
-  );
   await database('cohort_name').insert(row).onConflict().ignore();
   if ((await findNamedCohort(database, dataset, cohort.table, name)) !== cohort.id) {
     throw new Fault('in_use', `Name is already taken. ${quote(name)} names another cohort; choose another`);
   }
+}
+
+/** The cohort is stored again if need be: it may have been made in passing, and dropped since it was read. */
+export function nameCohort(database: Database, dataset: string, cohort: CohortRecord, name: string): Promise<void> {
+  return importCohorts(database, dataset, [{ ...cohort, names: [name] }]);
 }
 
 export async function findNamedCohort(

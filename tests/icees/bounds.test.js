@@ -46,6 +46,22 @@ it('counts the dictionary a page at a time', async () => {
   expect(body.notes).toEqual([{ level: 'WARNING', code: 'MoreCohorts', message: expect.stringContaining('offset=3') }]);
 });
 
+it('answers about a cohort that is not stored, and about just the features that are named', async () => {
+  const before = await service.database('cohort').count();
+  const query = new URLSearchParams({
+    cohort_features: JSON.stringify(inGroup(7)),
+    names: '["B","gone","Code"]',
+    category: 'biolink:Disease',
+  });
+  const profiles = await service.value(`/patient/cohort/unsaved/features?${query}`);
+  const members = rows.filter(({ Group }) => Group === 7);
+  expect(profiles.map(({ feature_matrix }) => feature_matrix.map(({ frequency }) => frequency))).toEqual([
+    [0, 1].map((level) => members.filter(({ B }) => B === level).length),
+  ]);
+  expect(await service.database('cohort').count()).toEqual(before);
+  expect((await service.get(`/patient/cohort/COHORT:1/features?${query}`)).status).toBe(422);
+});
+
 it('gives two spellings that are two codes two cohorts', async () => {
   const idOf = async (value) => (await service.value('/patient/cohort', { Code: { operator: '=', value } })).cohort_id;
   expect(await idOf('042')).not.toBe(await idOf('0042'));

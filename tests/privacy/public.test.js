@@ -189,6 +189,11 @@ describe('with no key', () => {
             attempts.push([allowed, { cohort: stored }], [allowed, { cohort: 'COHORT:999' }]);
           if (allowed !== undefined && /{year}.*{cohort_id}/.test(path))
             attempts.push([allowed, { cohort: 'adults' }], [allowed, { year: 1999 }]);
+          if (allowed !== undefined && path.includes('{cohort_id}'))
+            attempts.push([
+              allowed,
+              { cohort: 'unsaved', query: `?cohort_features=${JSON.stringify({ Sex: is(1) })}` },
+            ]);
           for (const attempt of attempts) {
             const { status, body } = await send(...attempt);
             expect([status, body.detail ?? body], `${method} ${path} ${JSON.stringify(attempt)}`).toEqual([
