@@ -9,6 +9,7 @@ import { note, wholeNumber, writeResult } from './session.js';
 /** Record ids stay within the 32 bits that OMOP gives them. */
 const MOST_PATIENTS = 50_000_000;
 const MOST_CONCEPTS = 1_000_000;
+const EXAMPLE = '\nExample:\n  crosstab demo omop -o omop-demo --patients 20000';
 
 interface Options {
   output: string;
@@ -45,6 +46,7 @@ async function writeOmop({ output, force, ...demo }: Options): Promise<void> {
 
 export function define(command: Command): void {
   command
+    .addHelpText('after', EXAMPLE)
     .command('omop')
     .description('write a folder of synthetic OMOP tables, with planted effects')
     .requiredOption('-o, --output <folder>', 'where to write it')
@@ -52,5 +54,6 @@ export function define(command: Command): void {
     .option('--concepts <number>', 'how many concepts, most of them rare', wholeNumber, DEFAULT_CONCEPTS)
     .option('--seed <number>', 'the same seed gives the same files', wholeNumber, 1)
     .option('--force', 'write into a folder that is not empty')
+    .addHelpText('after', EXAMPLE)
     .action(writeOmop);
 }

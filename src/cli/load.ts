@@ -85,6 +85,7 @@ export function define(command: Command): void {
     .option('--year <column>', 'the year column (default: year)')
     .option('--from <database>', 'take rows and cohorts from a SQLite file or a postgres:// URL')
     .option('--from-table <name>', 'the table to read there, if not patient and visit')
+    .addHelpText('after', '\nExamples:\n  crosstab load my-study\n  crosstab load cdm --mappings mondo.sssom.tsv')
     .action(async (paths: string[], options: Omit<LoadRequest, 'paths'>) => {
       const request = { ...options, paths };
       const text = request.check

@@ -23,5 +23,6 @@ export function define(command: Command): void {
     .option('-o, --output <file>', 'where to write the SSSOM draft (default: standard output)')
     .option('--mappings <files...>', "SSSOM files, OBO files or Babel compendia, beside the manifest's")
     .option('--force', 'replace a draft that is already there')
+    .addHelpText('after', '\nExample:\n  crosstab map my-study -o ours.sssom.tsv')
     .action(map);
 }

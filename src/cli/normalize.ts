@@ -34,5 +34,6 @@ export function define(command: Command): void {
   command
     .argument('[name]', 'the dataset (default: the default one)')
     .option('--dataset-version <number>', 'a version other than the served one', wholeNumber)
+    .addHelpText('after', '\nExample:\n  crosstab normalize my-study')
     .action(normalize);
 }
