@@ -1,0 +1,75 @@
+// Counts what goes into a release, in memory that grows with its concepts and not with its edges.
+import { prefixOf } from '../biolink/curie.js';
+import { preferredPrefixes } from '../biolink/model.js';
+import type { Concept } from '../dataset/concepts.js';
+import type { Finding } from './findings.js';
+import { nodeCategories } from './nodes.js';
+
+export interface EdgeType {
+  subject_category: string;
+  predicate: string;
+  object_category: string;
+  count: number;
+}
+
+export interface NodeType {
+  category: string;
+  id_prefixes: string[];
+  count: number;
+}
+
+const inKeyOrder = <Value>(map: Map<string, Value>): Value[] =>
+  [...map.keys()].sort().map((key) => map.get(key) as Value);
+
+export class Contents {
+  edges = 0;
+  conflicting = 0;
+  /** The first category of each concept that has an edge. */
+  private readonly categories = new Map<Concept, string>();
+  private readonly types = new Map<string, EdgeType>();
+
+  constructor(private readonly concepts: readonly Concept[]) {}
+
+  private link(concept: Concept): string {
+    const category = this.categories.get(concept) ?? nodeCategories(concept)[0];
+    this.categories.set(concept, category);
+    return category;
+  }
+
+  add({ lead: { relation }, predicate, isConflicting }: Finding): void {
+    const subject_category = this.link(relation.subject);
+    const object_category = this.link(relation.object);
+    const key = `${subject_category} ${object_category} ${predicate}`;
+    const type = this.types.get(key) ?? { subject_category, predicate, object_category, count: 0 };
+    this.types.set(key, type);
+    type.count++;
+    this.edges++;
+    if (isConflicting) this.conflicting++;
+  }
+
+  nodes(): Concept[] {
+    return this.concepts.filter((concept) => this.categories.has(concept));
+  }
+
+  edgeTypes(): EdgeType[] {
+    return inKeyOrder(this.types);
+  }
+
+  nodeTypes(): NodeType[] {
+    const types = new Map<string, NodeType>();
+    for (const [{ id }, category] of this.categories) {
+      const type = types.get(category) ?? { category, id_prefixes: [], count: 0 };
+      types.set(category, type);
+      type.count++;
+      if (!type.id_prefixes.includes(prefixOf(id))) type.id_prefixes = [...type.id_prefixes, prefixOf(id)].sort();
+    }
+    return inKeyOrder(types);
+  }
+
+  /** The nodes whose prefix Biolink does not list for their category. Translator is unlikely to recognise them. */
+  unlistedNodes(): Concept[] {
+    const isListed = (concept: Concept): boolean =>
+      nodeCategories(concept).some((category) => preferredPrefixes(category).includes(prefixOf(concept.id)));
+    return this.nodes().filter((concept) => !isListed(concept));
+  }
+}

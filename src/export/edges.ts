@@ -1,0 +1,104 @@
+// Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
+import type { JsonRecord } from '../json.js';
+import { contentId } from '../trapi/content-id.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL, primarySource } from '../trapi/edges.js';
+import type { QueryContext } from '../trapi/query-context.js';
+import type { Study } from '../trapi/relations.js';
+import type { Finding } from './findings.js';
+
+export const SYNTHETIC = 'Synthetic data: no evidence about any real patient, disease or drug.';
+const CONFLICT = 'Its studies show trends in opposite directions, so it claims none.';
+
+export interface StudyRecord {
+  id: string;
+  category: string[];
+  description?: string;
+  study_cohort: string;
+  study_size?: number;
+  study_date_range?: string;
+}
+
+/** What a population's `Study` says on every edge. */
+export function studyRecord({ relations: { population, adjustFor }, infores }: QueryContext): StudyRecord {
+  const cohort = population.describe();
+  const adjusters = adjustFor.map(({ name }) => name);
+  return {
+    id: `crosstab:study-${contentId(infores, cohort, adjusters)}`,
+    category: ['biolink:Study'],
+    description: adjusters.length > 0 ? `Adjusted for ${adjusters.join(', ')}.` : undefined,
+    study_cohort: cohort,
+    study_size: population.patientCount() ?? undefined,
+    study_date_range: population.scope.year?.toString(),
+  };
+}
+
+/** Every figure is of the test that is cited, so an adjusted result holds no crude one. */
+function resultRecord(id: string, { a, b, test, crude, adjusted, direction }: Study): JsonRecord {
+  const { method, pValue, negLog10P, score, chiSquared, oddsRatio } = test;
+  const unadjusted = adjusted ? undefined : crude;
+  return {
+    id,
+    category: ['biolink:IceesStudyResult'],
+    name: `${a.feature.name} by ${b.feature.name}, ${adjusted ? 'adjusted' : 'crude'}`,
+    // The class has no slot for these.
+    description: `test=${method}; p_value=${pValue}; neg_log10_p=${negLog10P}; score=${score}; direction=${direction}`,
+    total_sample_size: test.total,
+    chi_squared_statistic: chiSquared?.statistic,
+    chi_squared_dof: chiSquared?.dof,
+    chi_squared_p: chiSquared?.p,
+    fisher_exact_p: unadjusted?.fisherP,
+    fisher_exact_odds_ratio: unadjusted?.oddsRatio?.ratio,
+    log_odds_ratio: oddsRatio?.log,
+    log_odds_ratio_95_ci: oddsRatio?.interval,
+  };
+}
+
+/** Gives the function that writes the edges of one release. */
+export function edgeRecorder(contexts: readonly QueryContext[]): (finding: Finding) => JsonRecord {
+  const [{ infores, table, criteria }] = contexts;
+  const studies = contexts.map(studyRecord);
+  const sources = primarySource(infores).map((source) => ({
+    id: infores,
+    category: ['biolink:RetrievalSource'],
+    ...source,
+  }));
+  const scope = contentId(studies, criteria.correction, criteria.minimumSupport);
+
+  return ({ lead, others, predicate, correctedP, isConflicting }) => {
+    const { subject, object, score } = lead.relation;
+    const [{ a, b, test }] = lead.relation.studies;
+    const key = contentId(scope, subject.id, predicate, object.id);
+    const supporting: JsonRecord = {};
+    for (const { population, relation } of [lead, ...others]) {
+      const results = relation.studies.map((one, at) =>
+        resultRecord(`crosstab:result-${key}-${population}-${at}`, one),
+      );
+      supporting[studies[population].id] = { ...studies[population], has_study_results: results };
+    }
+    const remarks: string[] = [];
+    if (table.dataset.profile.synthetic) remarks.push(SYNTHETIC);
+    // A graph store may not keep the order of the studies.
+    if (studies.length > 1) remarks.push(`Its figures are those of ${studies[lead.population].id}.`);
+    if (isConflicting) remarks.push(CONFLICT);
+    return {
+      id: `crosstab:edge-${key}`,
+      category: ['biolink:Association'],
+      subject: subject.id,
+      predicate,
+      object: object.id,
+      description: remarks.join(' ') || undefined,
+      knowledge_level: KNOWLEDGE_LEVEL,
+      agent_type: AGENT_TYPE,
+      primary_knowledge_source: infores,
+      sources,
+      subject_feature_name: a.feature.name,
+      object_feature_name: b.feature.name,
+      p_value: test.pValue,
+      adjusted_p_value: correctedP,
+      has_confidence_score: score,
+      effect_size: test.oddsRatio?.ratio,
+      effect_type: test.oddsRatio && 'odds_ratio',
+      has_supporting_studies: supporting,
+    };
+  };
+}

@@ -1,0 +1,106 @@
+// Brings together what several populations show of each pair of concepts, and decides what its one edge says.
+import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import { relationsBySubject } from '../trapi/kgx.js';
+import type { Endpoint } from '../trapi/partners.js';
+import type { QueryContext } from '../trapi/query-context.js';
+import { PREDICATES, type Relation, Relations } from '../trapi/relations.js';
+import { isEveryone } from './populations.js';
+
+const UNSIGNED = PREDICATES[1];
+
+/** What one population, given by its place in the release, shows of a pair. */
+export interface Evidence {
+  population: number;
+  relation: Relation;
+}
+
+export interface Finding {
+  /** The edge's p-value, score and effect all come from this. */
+  lead: Evidence;
+  /** Every other population in which the pair has a test, significant or not. */
+  others: Evidence[];
+  predicate: string;
+  /** The lead's p-value, corrected for its family and for the number of subgroups. */
+  correctedP?: number;
+  /** Whether two populations show significant trends in opposite directions. */
+  isConflicting: boolean;
+}
+
+type Lead = Pick<Finding, 'lead' | 'correctedP'>;
+
+/**
+ * Everyone is the main analysis, so subgroups never change its figures. A pair that only subgroups show had as many
+ * chances as there are subgroups, and must pass a Bonferroni correction for them. The largest that passes leads,
+ * since the strongest would overstate the effect.
+ */
+function chooseLead(served: Evidence[], contexts: readonly QueryContext[]): Lead | undefined {
+  const hasEveryone = isEveryone(contexts[0]);
+  const subgroups = contexts.length - Number(hasEveryone);
+  const [first] = served;
+  if ((hasEveryone && first.population === 0) || subgroups === 1) {
+    return { lead: first, correctedP: first.relation.correctedP };
+  }
+  const candidates = served.map((lead) => {
+    const { correctedP, studies } = lead.relation;
+    return { lead, correctedP: Math.min(1, (correctedP ?? studies[0].test.pValue) * subgroups) };
+  });
+  const size = ({ lead }: Lead): number => lead.relation.studies[0].test.total;
+  const passing = candidates.filter(({ correctedP }) => correctedP <= contexts[0].criteria.maximumPValue);
+  return passing.sort((a, b) => size(b) - size(a))[0];
+}
+
+function conclude({ lead, correctedP }: Lead, evidence: Evidence[]): Finding {
+  const directions = new Set(evidence.map(({ relation }) => relation.studies[0].direction));
+  const isConflicting = directions.has(1) && directions.has(-1);
+  const isSigned = !isConflicting && (correctedP ?? 0) < SIGNIFICANT;
+  return {
+    lead,
+    others: evidence.filter((one) => one !== lead).sort((a, b) => a.population - b.population),
+    predicate: isSigned ? lead.relation.predicate : UNSIGNED,
+    correctedP,
+    isConflicting,
+  };
+}
+
+/** Some pairs' relations with no cut-off. To list only the populations that pass would hide those that disagree. */
+async function* uncutRelations(
+  context: QueryContext,
+  subject: Endpoint,
+  objects: Endpoint[],
+): AsyncGenerator<Relation> {
+  if (objects.length === 0) return;
+  const { population, adjustFor, criteria } = context.relations;
+  const uncut = new Relations(population, adjustFor, { ...criteria, correction: undefined, maximumPValue: 1 });
+  const partners = uncut.partners(objects);
+  await uncut.prepare([[subject, partners]]);
+  yield* uncut.serve(subject, partners);
+}
+
+/** The findings of each concept in turn, against the concepts after it. Only one concept's are held at a time. */
+export async function* findingsBySubject(contexts: readonly QueryContext[]): AsyncGenerator<Finding[]> {
+  const concepts = contexts[0].table.concepts.all;
+  const places = new Map<Endpoint, number>(concepts.map((concept, at) => [concept, at]));
+  const streams = contexts.map(relationsBySubject);
+  for (const subject of concepts) {
+    const byObject = new Map<Endpoint, Evidence[]>();
+    const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];
+    const add = (population: number, relation: Relation): void => {
+      byObject.set(relation.object, [...evidenceOf(relation.object), { population, relation }]);
+    };
+    for (const [population, stream] of streams.entries()) {
+      for (const relation of (await stream.next()).value) add(population, relation);
+    }
+
+    const leads = new Map<Endpoint, Lead>();
+    for (const [object, served] of byObject) {
+      const lead = chooseLead(served, contexts);
+      if (lead) leads.set(object, lead);
+    }
+    const objects = [...leads.keys()].sort((a, b) => (places.get(a) as number) - (places.get(b) as number));
+    for (const [population, context] of contexts.entries()) {
+      const lacking = objects.filter((object) => evidenceOf(object).every((one) => one.population !== population));
+      for await (const relation of uncutRelations(context, subject, lacking)) add(population, relation);
+    }
+    yield objects.map((object) => conclude(leads.get(object) as Lead, evidenceOf(object)));
+  }
+}

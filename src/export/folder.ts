@@ -1,0 +1,77 @@
+// Writes a release's files aside and then moves them into place, so that it appears whole or not at all.
+import { createHash, randomUUID } from 'node:crypto';
+import { createWriteStream, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { Fault } from '../fault.js';
+
+/** In the order in which they are moved. The metadata comes last, and so vouches for the rest. */
+export const FILES = {
+  edges: 'edges.jsonl',
+  nodes: 'nodes.jsonl',
+  guide: 'resource-ingest-guide.yaml',
+  metadata: 'metadata.json',
+};
+
+export interface WrittenFile {
+  name: string;
+  bytes: number;
+  sha256: string;
+}
+
+export type WriteFile = (name: string, text: Iterable<string> | AsyncIterable<string>) => Promise<WrittenFile>;
+
+async function writeFile(folder: string, ...[name, text]: Parameters<WriteFile>): Promise<WrittenFile> {
+  const hash = createHash('sha256');
+  let bytes = 0;
+  async function* measured(): AsyncGenerator<Buffer> {
+    for await (const piece of text) {
+      const buffer = Buffer.from(piece);
+      hash.update(buffer);
+      bytes += buffer.length;
+      yield buffer;
+    }
+  }
+  await pipeline(measured, createWriteStream(join(folder, name), { highWaterMark: 1 << 20, flush: true }));
+  return { name, bytes, sha256: hash.digest('hex') };
+}
+
+/** Whether a folder holds an earlier release whose guide no one has worked on. */
+function isUneditedRelease(folder: string): boolean {
+  try {
+    const { files } = JSON.parse(readFileSync(join(folder, FILES.metadata), 'utf8')) as { files: WrittenFile[] };
+    const guide = createHash('sha256').update(readFileSync(join(folder, FILES.guide)));
+    return files.find(({ name }) => name === FILES.guide)?.sha256 === guide.digest('hex');
+  } catch {
+    return false;
+  }
+}
+
+/** Refuses to overwrite what another export cannot make again. */
+export function checkReplaceable(folder: string): void {
+  const present = Object.values(FILES).filter((name) => existsSync(join(folder, name)));
+  if (present.length === 0 || isUneditedRelease(folder)) return;
+  const reason = `${folder} has ${present.join(', ')}, edited or not from a release`;
+  throw new Fault('usage', `${reason}; give another folder with -o, or --force to replace them`);
+}
+
+/** A new folder arrives by one rename. In one that exists, such as a mounted volume, other files are left alone. */
+export async function writeWhole<Result>(given: string, fill: (write: WriteFile) => Promise<Result>): Promise<Result> {
+  const folder = resolve(given);
+  const exists = existsSync(folder);
+  const aside = join(exists ? folder : dirname(folder), `.crosstab-export-${randomUUID()}`);
+  try {
+    mkdirSync(aside, { recursive: true });
+    const result = await fill((name, text) => writeFile(aside, name, text));
+    if (exists) {
+      rmSync(join(folder, FILES.metadata), { force: true });
+      for (const name of Object.values(FILES)) renameSync(join(aside, name), join(folder, name));
+    } else renameSync(aside, folder);
+    return result;
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    throw syscall ? new Fault('usage', `cannot write in ${given} (${code}); give a writable folder with room`) : error;
+  } finally {
+    if (existsSync(aside)) rmSync(aside, { recursive: true });
+  }
+}

@@ -1,0 +1,56 @@
+// What a release says of itself. Nothing in it comes from the clock or the machine.
+import { describeRule } from '../analysis/disclosure.js';
+import { BIOLINK_VERSION } from '../biolink/model.js';
+
+import { VERSION } from '../package.js';
+import { contentId } from '../trapi/content-id.js';
+import type { QueryContext } from '../trapi/query-context.js';
+import type { Contents } from './contents.js';
+import { SYNTHETIC, studyRecord } from './edges.js';
+import type { WrittenFile } from './folder.js';
+
+/** The keys that name versions are those of Translator's ingest pipeline. */
+export function describeRelease(contexts: readonly QueryContext[], contents: Contents, graph: WrittenFile[]) {
+  const [{ table, infores, criteria, relations }] = contexts;
+  const { name, version, loadedAt, profile } = table.dataset;
+  return {
+    source: infores,
+    // Other options give another graph from the same version of a dataset, so the version names the content too.
+    release_version: `${name}-${version}-${contentId(graph.map(({ sha256 }) => sha256)).slice(0, 8)}`,
+    source_version: String(version),
+    transform_version: VERSION,
+    biolink_version: BIOLINK_VERSION,
+    synthetic: profile.synthetic,
+    notice: profile.synthetic ? SYNTHETIC : undefined,
+    dataset: {
+      name,
+      version,
+      loaded_at: loadedAt,
+      description: profile.description,
+      sources: profile.sources,
+      terms: profile.terms,
+      disclosure: profile.disclosure,
+      disclosure_rule: describeRule(profile.disclosure),
+    },
+    options: {
+      table: table.shape.name,
+      unit: contexts[0].options.unit ?? 'patient',
+      adjust_for: relations.adjustFor.map((feature) => feature.name),
+      correction: criteria.correction ?? null,
+      maximum_p_value: criteria.maximumPValue,
+      minimum_support: criteria.minimumSupport,
+    },
+    studies: contexts.map(studyRecord),
+    counts: {
+      concepts: table.concepts.all.length,
+      nodes: contents.nodes().length,
+      nodes_with_unlisted_prefix: contents.unlistedNodes().length,
+      edges: contents.edges,
+      edges_with_conflicting_studies: contents.conflicting,
+      node_types: contents.nodeTypes(),
+      edge_types: contents.edgeTypes(),
+    },
+  };
+}
+
+export type Metadata = ReturnType<typeof describeRelease>;
