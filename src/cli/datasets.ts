@@ -10,7 +10,7 @@ import {
   type VersionListing,
 } from '../store/datasets.js';
 import type { Database } from '../store/store.js';
-import { wholeNumber, withStore, writeResult } from './session.js';
+import { alignColumns, wholeNumber, withStore, writeResult } from './session.js';
 
 function tabulate(versions: readonly VersionListing[]): string {
   if (versions.length === 0) return 'The store holds no dataset; run `crosstab load`.';
@@ -24,16 +24,7 @@ function tabulate(versions: readonly VersionListing[]): string {
       .map(({ name, rows, features }) => `${name}: ${plural(rows, 'row')}, ${plural(features, 'feature')}`)
       .join('; '),
   ]);
-  const lines = [['DATASET', 'VERSION', 'STATE', 'LOADED', 'DISCLOSURE', 'TABLES'], ...rows];
-  const widths = lines[0].map((_, column) => Math.max(...lines.map((cells) => cells[column].length)));
-  return lines
-    .map((cells) =>
-      cells
-        .map((cell, column) => cell.padEnd(widths[column]))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
+  return alignColumns([['DATASET', 'VERSION', 'STATE', 'LOADED', 'DISCLOSURE', 'TABLES'], ...rows]).trimEnd();
 }
 
 async function run(work: (database: Database) => Promise<string>): Promise<void> {
@@ -41,10 +32,13 @@ async function run(work: (database: Database) => Promise<string>): Promise<void>
 }
 
 export function define(datasets: Command): void {
+  datasets.addHelpText('after', '\nExample:\n  crosstab datasets ls');
   datasets
     .command('list', { isDefault: true })
+    .alias('ls')
     .description('list every dataset and version')
     .option('--json', 'as JSON')
+    .addHelpText('after', '\nExample:\n  crosstab datasets list --json')
     .action(({ json }: { json?: boolean }) =>
       run(async (database) => {
         const versions = await describeVersions(database);
@@ -55,6 +49,7 @@ export function define(datasets: Command): void {
     .command('default')
     .description('choose the dataset that answers when none is named')
     .argument('<name>', 'the dataset')
+    .addHelpText('after', '\nExample:\n  crosstab datasets default my-study')
     .action((name: string) =>
       run(async (database) => {
         await setDefault(database, name);
@@ -66,6 +61,7 @@ export function define(datasets: Command): void {
     .description('serve the version before the one now served, or any other that is kept')
     .argument('<name>', 'the dataset')
     .argument('[version]', 'the version to serve', wholeNumber)
+    .addHelpText('after', '\nExample:\n  crosstab datasets rollback my-study 2')
     .action((name: string, version?: number) =>
       run(async (database) => `${name} now serves version ${await rollBack(database, name, version)}.`),
     );
@@ -75,6 +71,7 @@ export function define(datasets: Command): void {
     .argument('<name>', 'the dataset')
     .argument('[version]', 'the version to delete', wholeNumber)
     .option('--all', 'every version')
+    .addHelpText('after', '\nExample:\n  crosstab datasets delete my-study 1')
     .action((name: string, version: number | undefined, { all = false }: { all?: boolean }) => {
       if (all === (version !== undefined)) throw new Fault('usage', 'give either a version to delete or --all');
       return run(async (database) => {

@@ -7,6 +7,7 @@ import { VERSION } from '../package.js';
 /** Each has a file of its name here, which exports `define`. Only the one that is called is imported. */
 const COMMANDS: Record<string, string> = {
   serve: 'serve the datasets that have been loaded',
+  ask: 'list what goes with a disease, a drug or any other feature',
   query: 'answer one TRAPI query, with no server',
   export: "write a dataset's associations as files",
   init: 'draft a dataset.yaml and a features.yaml from data files',
@@ -26,6 +27,7 @@ const COMMANDS: Record<string, string> = {
 
 const GUIDE = `
 To try it:      crosstab serve --demo
+To ask of it:   crosstab ask asthma --url http://localhost:8080
 For your data:  crosstab init, then load, then serve
 The store is the Postgres at DATABASE_URL, or else an embedded one in .crosstab.`;
 
@@ -54,9 +56,14 @@ for (const signal of process.pid === 1 ? (['SIGTERM', 'SIGINT'] as const) : []) 
 const program = new Command('crosstab')
   .description('Serve associations in a de-identified patient table over TRAPI and the ICEES API.')
   .version(VERSION)
+  .option('-v', 'the same as -V')
   .showHelpAfterError('(Add --help for the usage.)')
   .addHelpText('after', GUIDE)
   .exitOverride();
+program.on('option:v', () => {
+  process.stdout.write(`${VERSION}\n`);
+  throw new CommanderError(0, 'commander.version', VERSION);
+});
 const called = process.argv[2] === 'help' ? process.argv[3] : process.argv.slice(2).find((word) => word !== '--');
 try {
   for (const [name, description] of Object.entries(COMMANDS)) {

@@ -31,6 +31,7 @@ export function define(command: Command): void {
     .addOption(new Option('--source-role <role>', 'the role that it should have').choices(SOURCE_ROLES))
     .option('--json', 'write the findings as a JSON list')
     .option('-o, --output <file>', 'write to this file')
+    .addHelpText('after', '\nExample:\n  crosstab validate answer.json --source infores:crosstab')
     .action(async (file: string, { trapiVersion, json, output, ...options }: Flags) => {
       if (options.sourceRole && !options.source) throw new Fault('usage', '--source-role needs --source');
       const findings = validate(await readJsonInput(file), { ...options, version: trapiVersion });

@@ -1,0 +1,129 @@
+// Answers what goes with a feature, from any source.
+import { didYouMean, Fault, listSome, quote } from '../../fault.js';
+import type { DatasetVersion, ListedFeature, Note, Provenance } from '../../icees/answers.js';
+import type { QueryOptions } from '../../trapi/types.js';
+import { findCohort } from './cohort.js';
+import { findMatches, idOf, inCategories, labelOf, titleOf } from './features.js';
+import { type Row, rowOf } from './rows.js';
+import type { Place, Source, Tables } from './source.js';
+
+/** The largest page that the API takes. */
+const ALL = 1_000_000_000;
+
+export interface Question {
+  words: string;
+  categories: string[];
+  /** Words that the other feature must match. */
+  partner?: string;
+  cohort: string[];
+  year?: number;
+  limit: number;
+  options: QueryOptions;
+}
+
+export interface Match {
+  name: string;
+  id: string | null;
+  feature: string;
+  title: string;
+}
+
+export interface Answer {
+  matched: Match;
+  other_matches: Match[];
+  dataset: Provenance;
+  /** The dataset, version, table, year and cohort, in words. */
+  about: string;
+  unit: string;
+  adjusted_for: string[];
+  correction: string | null;
+  maximum_p_value: number;
+  disclosure_rule: string;
+  terms: string;
+  notes: Note[];
+  /** How many pass, before the limit. */
+  total: number;
+  results: Row[];
+}
+
+async function findPlace(source: Source, options: QueryOptions): Promise<{ place: Place; version: DatasetVersion }> {
+  const { datasets } = await source.datasets();
+  const names = datasets.map(({ name }) => name);
+  if (names.length === 0) throw new Fault('unknown_dataset', 'there is no dataset; run `crosstab load`');
+  const dataset =
+    options.dataset === undefined
+      ? (datasets.find((one) => one.default) ?? datasets[0])
+      : datasets.find(({ name }) => name === options.dataset);
+  if (!dataset) {
+    const remedy = didYouMean(options.dataset as string, names) || `; give one of ${listSome(names)}`;
+    throw new Fault('unknown_dataset', `there is no dataset ${quote(options.dataset)}${remedy}`);
+  }
+  const wanted = options.dataset_version ?? dataset.version;
+  const version = dataset.versions.find((one) => one.version === wanted);
+  if (!version) {
+    const known = listSome(dataset.versions.map((one) => one.version));
+    throw new Fault('unknown_dataset', `${dataset.name} does not offer version ${wanted}; give one of ${known}`);
+  }
+  return { place: { dataset: dataset.name, version: wanted, table: options.table ?? version.tables[0].name }, version };
+}
+
+function matchOf(feature: ListedFeature): Match {
+  return { name: labelOf(feature), id: idOf(feature) ?? null, feature: feature.name, title: titleOf(feature) };
+}
+
+/** That no table passes is an answer, and the reason is its note. */
+function emptyTables(error: unknown): Partial<Tables> {
+  if (!(error instanceof Fault) || error.code !== 'no_rows') throw error;
+  return { notes: [{ level: 'INFO', code: 'NoResults', message: error.message }] };
+}
+
+/** The features that may be listed, by name. Another measure of the asked concept would only agree with it. */
+function candidatesFor(asked: ListedFeature, features: ListedFeature[]): Map<string, ListedFeature> {
+  const same = new Set([asked.name, ...asked.concepts.flatMap((concept) => concept.features)]);
+  return new Map(features.filter(({ name }) => !same.has(name)).map((feature) => [feature.name, feature]));
+}
+
+export async function answerQuestion(source: Source, question: Question): Promise<Answer> {
+  const { options, year } = question;
+  const { place, version } = await findPlace(source, options);
+  const [asked, ...others] = await findMatches(source, place, question.words);
+  if (question.partner !== undefined) await findMatches(source, place, question.partner);
+  const { features, dataset } = await source.features(place, {});
+  const candidates = candidatesFor(asked, inCategories(features, question.categories));
+  const cohort = await findCohort(source, place, question.cohort, features);
+
+  const { maximum_p_value, minimum_support, correction, adjust_for, unit = 'patient' } = options;
+  const feature = { [asked.name]: asked.levels.map((value) => ({ operator: '=', value })) };
+  const body = { feature, maximum_p_value, minimum_support, correction, adjust_for, unit };
+  // Events come strongest first, so one page is enough unless some of it is to be left out here.
+  const isPaged = version.tables.some(({ name, events }) => name === place.table && events);
+  const leftOut = features.length - candidates.size;
+  const limit = isPaged && question.categories.length === 0 ? Math.min(ALL, question.limit + leftOut) : ALL;
+  const query = { year, search: question.partner, limit };
+  const tables = await source.associate(place, cohort, body, query).catch(emptyTables);
+
+  const matrices = tables['return value'] ?? [];
+  const rows = matrices.flatMap((matrix) => {
+    const other = candidates.get(matrix.feature_b.feature_name);
+    return other ? rowOf(matrix, asked, other) : [];
+  });
+  rows.sort((a, b) => b.score - a.score || a.p_value - b.p_value);
+  const method = correction?.method ?? version.correction;
+  const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
+  const scope = `${dataset.name}${dataset.synthetic ? ' (synthetic)' : ''} version ${dataset.version}, ${place.table} table`;
+  return {
+    matched: matchOf(asked),
+    other_matches: others.map(matchOf),
+    dataset,
+    about: tables.about ?? `${scope}, ${year === undefined ? '' : `year ${year}, `}cohort ${cohort}`,
+    unit,
+    adjusted_for: matrices.length > 0 ? (matrices[0].adjusted_for ?? []) : adjusters,
+    correction: method === 'none' ? null : method,
+    maximum_p_value: maximum_p_value ?? version.maximum_p_value,
+    disclosure_rule: version.disclosure_rule,
+    terms: version.terms,
+    notes: tables.notes ?? [],
+    total: (tables.total ?? 0) - (matrices.length - rows.length),
+    results: rows.slice(0, question.limit),
+  };
+}

@@ -1,0 +1,124 @@
+// An answer as text for a terminal, and as CSV.
+import { type CsvCell, csvLine } from '../../csv.js';
+import { alignColumns } from '../session.js';
+import type { Answer } from './answer.js';
+import { LEAST_P, type Row } from './rows.js';
+
+const LONGEST_NAME = 40;
+const DIRECTIONS = { positive: '+', negative: '-' };
+
+/** Without the characters that a terminal would obey, or that would reorder a line. */
+export function plainText(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]+/gu, ' ');
+}
+
+const count = (value: number): string => value.toLocaleString('en-US');
+const rounded = (value: number | null): number | null => (value === null ? null : Number(value.toPrecision(3)));
+
+function formatRatio(ratio: number): string {
+  if (ratio < 0.1) return ratio.toPrecision(2);
+  return ratio.toFixed(ratio >= 100 ? 0 : ratio >= 10 ? 1 : 2);
+}
+
+function formatP(p: number): string {
+  if (p <= LEAST_P) return `<${LEAST_P}`;
+  return p >= 0.001 ? p.toPrecision(2) : p.toExponential(1);
+}
+
+function shortened(name: string): string {
+  const characters = [...name];
+  return characters.length > LONGEST_NAME ? `${characters.slice(0, LONGEST_NAME - 3).join('')}...` : name;
+}
+
+function cellsOf(row: Row, isNameShared: boolean): string[] {
+  const [ratio, low, high] = [row.odds_ratio, row.odds_ratio_low, row.odds_ratio_high].map((one) =>
+    formatRatio(one ?? 0),
+  );
+  return [
+    shortened(isNameShared ? row.feature : row.name) + (row.comparison ? ` [${row.comparison}]` : ''),
+    row.direction ? DIRECTIONS[row.direction] : '',
+    row.odds_ratio === null ? '' : `${ratio} (${low}-${high})`,
+    row.cases === null ? '' : `${row.cases_at_least ? '>=' : ''}${count(row.cases)}`,
+    count(row.total),
+    formatP(row.corrected_p_value ?? row.p_value),
+    row.score.toFixed(3),
+    row.id ?? '',
+  ].map(plainText);
+}
+
+/** What was matched, and what else the words might have meant. */
+export function matchLines({ matched, other_matches: others }: Answer): string[] {
+  const lines = [`What goes with ${matched.title}`];
+  if (others.length > 0) lines.push(`Also matches: ${others.map(({ title }) => title).join('; ')}`);
+  return lines.map(plainText);
+}
+
+function methodOf({ adjusted_for, correction, maximum_p_value }: Answer): string {
+  return [
+    adjusted_for.length > 0 ? `Adjusted for ${adjusted_for.join(', ')}` : 'Not adjusted',
+    correction ? `p corrected by ${correction}` : 'p not corrected for multiple testing',
+    ...(maximum_p_value < 1 ? [`cut-off ${maximum_p_value}`] : []),
+  ].join('; ');
+}
+
+/** How much is shown, and what the server said beside it. */
+export function closingLines({ results, total, notes, dataset, disclosure_rule }: Answer): string[] {
+  const lines = notes
+    .filter(({ code }) => code !== 'Adjusted')
+    .map(({ level, message }) => (level === 'WARNING' ? `Warning: ${message}` : message));
+  if (results.length < total)
+    lines.unshift(`The strongest ${results.length} of ${count(total)}; --all gives the rest.`);
+  if (dataset.disclosure !== 'exact') lines.push(`Disclosure rule ${disclosure_rule}.`);
+  return lines.map(plainText);
+}
+
+export function asText(answer: Answer): string {
+  const { results, unit, about, terms } = answer;
+  const head = [...matchLines(answer), plainText(`In ${about}`), plainText(methodOf(answer))];
+  const odds = answer.adjusted_for.length > 0 ? 'ADJUSTED OR' : 'ODDS RATIO';
+  const p = answer.correction ? 'CORRECTED P' : 'P';
+  const columns = ['NAME', '+/-', `${odds} (95% CI)`, 'CASES', unit === 'row' ? 'ROWS' : 'PATIENTS', p, 'SCORE', 'ID'];
+  const uses = new Map<string, number>();
+  for (const { name } of results) uses.set(name, (uses.get(name) ?? 0) + 1);
+  // Two measures of one concept have one label, and only their own names tell them apart.
+  const rows = results.map((row) => cellsOf(row, uses.get(row.name) !== 1 && row.feature !== row.id));
+  const table = results.length > 0 ? alignColumns([columns, ...rows]) : 'Nothing passes.\n';
+  const foot = [...closingLines(answer), plainText(terms)];
+  return `${head.join('\n')}\n\n${table}\n${foot.join('\n')}\n`;
+}
+
+const csvP = (p: number | null): CsvCell => (p !== null && p <= LEAST_P ? formatP(p) : rounded(p));
+
+const CSV_COLUMNS: Record<string, (row: Row, answer: Answer) => CsvCell> = {
+  asked: (_, { matched }) => matched.name,
+  name: (row) => row.name,
+  id: (row) => row.id,
+  feature: (row) => row.feature,
+  direction: (row) => row.direction,
+  odds_ratio: (row) => rounded(row.odds_ratio),
+  odds_ratio_low: (row) => rounded(row.odds_ratio_low),
+  odds_ratio_high: (row) => rounded(row.odds_ratio_high),
+  comparison: (row) => row.comparison,
+  cases: (row) => (row.cases_at_least ? `>=${row.cases}` : row.cases),
+  total: (row) => row.total,
+  p_value: (row) => csvP(row.p_value),
+  corrected_p_value: (row) => csvP(row.corrected_p_value),
+  test: (row) => row.test,
+  score: (row) => rounded(row.score),
+  method: (_, answer) => methodOf(answer),
+  about: (_, { about }) => about,
+};
+
+export function asCsv(answer: Answer): string {
+  const line = (row: Row): string => {
+    const cells = Object.values(CSV_COLUMNS).map((read) => read(row, answer));
+    return csvLine(cells.map((cell) => (typeof cell === 'string' ? plainText(cell) : cell)));
+  };
+  return csvLine(Object.keys(CSV_COLUMNS)) + answer.results.map(line).join('');
+}
+
+export function asJsonText(answer: Answer): string {
+  // JSON escapes only the first 32 control characters, and a terminal obeys some of the others.
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return `${JSON.stringify(answer, null, 2).replace(/[\u007f-\u009f\p{Bidi_Control}]/gu, escaped)}\n`;
+}

@@ -1,0 +1,53 @@
+// What `ask` needs of the cohort API. The store and a server give the same answers, so all else is one path.
+import type { Catalogue } from '../../analysis/catalogue.js';
+import { RequestBudget } from '../../analysis/request-budget.js';
+import type { Page } from '../../dataset/search.js';
+import type { DatasetList, Envelope, FeatureList, Matrix } from '../../icees/answers.js';
+import { type AssociationBody, associateAll } from '../../icees/associations.js';
+import { defineCohort, lookUpName, showCohort } from '../../icees/cohorts.js';
+import { listDatasets, listFeatures } from '../../icees/dictionary.js';
+import { asJson } from '../../icees/reply.js';
+import type { IceesRequest } from '../../icees/request.js';
+import type { Limits } from '../../settings.js';
+
+/** One table of one version, so that a load between two calls changes nothing. */
+export interface Place {
+  dataset: string;
+  version: number;
+  table: string;
+}
+
+export type Tables = Envelope & { 'return value': Matrix[] };
+
+/** Each refusal is a `Fault`. */
+export interface Source {
+  datasets(): Promise<DatasetList>;
+  features(place: Place, page: Page): Promise<FeatureList>;
+  /** Gives the cohort's id. */
+  defineCohort(place: Place, features: unknown): Promise<string>;
+  checkCohort(place: Place, id: string): Promise<unknown>;
+  /** Gives the id of the cohort that has a name. */
+  namedCohort(place: Place, name: string): Promise<string>;
+  associate(place: Place, id: string, body: AssociationBody, query: Page & { year?: number }): Promise<Tables>;
+}
+
+export function storeSource(catalogue: Catalogue, limits: Limits): Source {
+  const budget = new RequestBudget(limits);
+  const open = async ({ dataset, version, table }: Place, page: Page = {}, year?: number): Promise<IceesRequest> => {
+    const opened = await catalogue.dataset(dataset, version);
+    return { catalogue, budget, table: opened.table(table), year, isYearInPath: false, page };
+  };
+  const idOf = ({ value }: { value: unknown }): string => (value as { cohort_id: string }).cohort_id;
+  return {
+    datasets: () => listDatasets(catalogue, budget),
+    features: async ({ dataset, version, table }, page) =>
+      listFeatures(await catalogue.dataset(dataset, version), table, page),
+    defineCohort: async (place, features) => idOf(await defineCohort(await open(place), features, {})),
+    checkCohort: async (place, id) => showCohort(await open(place), id),
+    namedCohort: async (place, name) => idOf(await lookUpName(await open(place), name)),
+    async associate(place, id, body, { year, ...page }) {
+      const request = await open(place, page, year);
+      return asJson(request.table.dataset, await associateAll(request, id, body, 'binned')) as Tables;
+    },
+  };
+}
