@@ -114,13 +114,17 @@ export class Catalogue {
     return kept ?? (entry.isServed ? this.open(entry) : this.read(entry));
   }
 
-  /** A published cohort or a stored one. One that has been read still answers while the store is down. */
+  /** A published cohort, a stored one, or `everyone`. One that has been read still answers while the store is down. */
   async cohort(version: VersionInfo, id: string, caller?: Caller): Promise<CohortRecord> {
     const published = publishedCohort(version, id, caller);
     if (published) return published;
     const dataset = version.name;
     const key = JSON.stringify([dataset, id]);
     const record = this.cohorts.get(key) ?? (await withStoreTimeout(findCohort(this.database, dataset, id)));
+    if (!record && id === 'everyone') {
+      const { shape } = (await this.dataset(dataset, version.version, caller)).table();
+      return { id, table: shape.name, features: {} };
+    }
     if (!record) {
       throw new Fault(
         'unknown_cohort',

@@ -23,6 +23,7 @@ import { type Backend, json, type Output } from './call.js';
 import { authenticate, offeredKeys } from './credentials.js';
 import { openApiDocument, YEAR_IN_PATH } from './document.js';
 import { renderFailure } from './errors.js';
+import { withExamples } from './examples.js';
 import { ICEES_HANDLERS } from './icees-routes.js';
 import { auditOf, type Metrics, observe, PROBE_PATHS } from './observability.js';
 import { pages } from './pages.js';
@@ -61,8 +62,10 @@ function ownAnswer(host: Host, route: Route, request: Request): Output | Promise
       return json({ status: 'ready' });
     case 'showMetrics':
       return host.metrics.registry.metrics().then((text) => ({ type: 'text/plain; version=0.0.4', pieces: [text] }));
-    case 'showDocument':
-      return json(openApiDocument(route.section, host.settings, baseUrl(request, host.settings)));
+    case 'showDocument': {
+      const document = openApiDocument(route.section, host.settings, baseUrl(request, host.settings));
+      return withExamples(document, host.settings, () => host.backend().catalogue).then(json);
+    }
     default:
       return undefined;
   }

@@ -105,9 +105,7 @@ export function openApiDocument(section: Section, settings: Settings, baseUrl: s
         (instanceName ? ` (${instanceName})` : '') +
         (section.prefix ? `, TRAPI ${section.version}` : ''),
       version: VERSION,
-      description:
-        'Associations between the features of a de-identified patient table, counted live for any cohort. ' +
-        'The examples are for the demo, whose data are synthetic.',
+      description: 'Associations between the features of a de-identified patient table, counted live for any cohort.',
       termsOfService: `${baseUrl}/tos`,
       contact: { name: instanceName ?? settings.title, url: baseUrl },
       license: { name: 'MIT' },
