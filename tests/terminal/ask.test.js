@@ -71,6 +71,14 @@ describeWith(['shared', 'postgres'], 'the terminal', () => {
     expect(await remote([name, '--dataset', dataset])).toEqual(stored);
   });
 
+  it('claims no trend for asthma by age, which rises and then falls', async () => {
+    const { results } = await answer('asthma', '--dataset', 'nhanes', '--with', 'Age');
+    expect(results.find(({ feature }) => feature === 'Age')).toMatchObject({
+      direction: 'mixed',
+      comparison: '70+ vs 0-2',
+    });
+  });
+
   it("keeps a dataset's text from a terminal and from a spreadsheet", async () => {
     const [text, csv, json] = await Promise.all([[], ['--csv'], ['--json']].map((form) => remote(['asthma', ...form])));
     for (const { stdout } of [text, csv, json]) expect(stdout.replace(/\r?\n/g, '')).not.toMatch(/[\p{Cc}\u202e]/u);

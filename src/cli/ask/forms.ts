@@ -5,7 +5,7 @@ import type { Answer } from './answer.js';
 import { LEAST_P, type Row } from './rows.js';
 
 const LONGEST_NAME = 40;
-const DIRECTIONS = { positive: '+', negative: '-' };
+const DIRECTIONS = { positive: '+', negative: '-', mixed: 'mixed' };
 
 /** Without the characters that a terminal would obey, or that would reorder a line. */
 export function plainText(text: string): string {

@@ -12,7 +12,8 @@ export interface Row {
   id: string | null;
   feature: string;
   categories: string[];
-  direction: 'positive' | 'negative' | null;
+  /** Mixed where the odds rise over some levels and fall over others. */
+  direction: 'positive' | 'negative' | 'mixed' | null;
   /** Adjusted, where the answer is. */
   odds_ratio: number | null;
   odds_ratio_low: number | null;
@@ -68,6 +69,19 @@ function oddsOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature): Odd
     : odds(top.odds_ratio, top.log_odds_ratio_95_ci, compared);
 }
 
+/** A linear trend can be significant where the odds rise and then fall. Intervals that do not overlap show it. */
+function directionOf({ direction, level_odds_ratios, adjusted_for }: Matrix): Row['direction'] {
+  if (direction === 0) return null;
+  const levels = level_odds_ratios?.levels ?? [];
+  const given = levels.map((level) => (adjusted_for ? level.mh_log_odds_ratio_95_ci : level.log_odds_ratio_95_ci));
+  const reference = [0, 0];
+  const intervals = [reference, ...given.filter((interval) => Array.isArray(interval))];
+  const rising = direction > 0 ? intervals : intervals.toReversed();
+  const isBroken = rising.some(([low], at) => rising.slice(at + 1).some(([, high]) => high < low));
+  if (isBroken) return 'mixed';
+  return direction > 0 ? 'positive' : 'negative';
+}
+
 function casesOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature): Pick<Row, 'cases' | 'cases_at_least'> {
   const [column, row] = [firstPresent(asked), firstPresent(other)];
   const cells = matrix.feature_matrix.slice(row).flatMap((line) => line.slice(column));
@@ -83,7 +97,7 @@ export function rowOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature
     id: idOf(other) ?? null,
     feature: other.name,
     categories: categoriesOf(other),
-    direction: matrix.direction === 0 ? null : matrix.direction > 0 ? 'positive' : 'negative',
+    direction: directionOf(matrix),
     ...oddsOf(matrix, asked, other),
     ...casesOf(matrix, asked, other),
     total: matrix.total,

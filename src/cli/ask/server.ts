@@ -8,7 +8,7 @@ import type { Place, Source, Tables } from './source.js';
 const TIMEOUT_SECONDS = 120;
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
-type Query = Record<string, string | number | undefined>;
+type Query = Record<string, unknown>;
 
 /** A refusal never quotes the URL, which may hold a password. */
 function baseUrl(given: string): URL {
