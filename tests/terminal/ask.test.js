@@ -112,6 +112,24 @@ describeWith(['shared', 'postgres'], 'the terminal', () => {
     expect([code > 0, stdout, stderr]).toEqual([true, '', expect.stringMatching(reason)]);
   });
 
+  it('lists the strongest of a category on event data, and stores no cohort', async () => {
+    const asked = [
+      INDICATIONS[0].cause.curie,
+      '--dataset',
+      'events',
+      '--maximum-p-value',
+      '1',
+      '--cohort',
+      'Sex=Female',
+    ];
+    const all = await answer(...asked, '--all');
+    const diseases = all.results.filter(({ categories }) => categories.includes('biolink:Disease'));
+    const few = await answer(...asked, '--category', 'disease', '-n', '3');
+    expect(diseases.length).toBeGreaterThan(3);
+    expect([few.total, few.results[0]]).toEqual([diseases.length, diseases[0]]);
+    expect(await service.value('/patient/cohort/dictionary?dataset=events')).toEqual([]);
+  });
+
   it('takes query --dataset over the one in the file, and datasets ls', async () => {
     const input = JSON.stringify(oneHop(ASTHMA, DRUG, { dataset: 'study' }));
     const { stdout } = await run(['query', '-', '--dataset', 'open'], { input });

@@ -77,10 +77,10 @@ function emptyTables(error: unknown): Partial<Tables> {
   return { notes: [{ level: 'INFO', code: 'NoResults', message: error.message }] };
 }
 
-/** The features that may be listed, by name. Another measure of the asked concept would only agree with it. */
-function candidatesFor(asked: ListedFeature, features: ListedFeature[]): Map<string, ListedFeature> {
-  const same = new Set([asked.name, ...asked.concepts.flatMap((concept) => concept.features)]);
-  return new Map(features.filter(({ name }) => !same.has(name)).map((feature) => [feature.name, feature]));
+/** An answer with no table does not say whom it is about, so the question does. */
+function askedScope({ name, version, synthetic }: Provenance, { table }: Place, { year, cohort }: Question): string {
+  const parts = [`${name}${synthetic ? ' (synthetic)' : ''} version ${version}`, `${table} table`];
+  return [...parts, year === undefined ? 'all years' : `year ${year}`, ...cohort].join(', ');
 }
 
 export async function answerQuestion(source: Source, question: Question): Promise<Answer> {
@@ -89,33 +89,34 @@ export async function answerQuestion(source: Source, question: Question): Promis
   const [asked, ...others] = await findMatches(source, place, question.words);
   if (question.partner !== undefined) await findMatches(source, place, question.partner);
   const { features, dataset } = await source.features(place, {});
-  const candidates = candidatesFor(asked, inCategories(features, question.categories));
+  // Another measure of the asked concept would only agree with it.
+  const same = new Set([asked.name, ...asked.concepts.flatMap((concept) => concept.features)]);
+  const candidates = new Map(inCategories(features, question.categories).map((one) => [one.name, one]));
   const cohort = await findCohort(source, place, question.cohort, features);
 
   const { maximum_p_value, minimum_support, correction, adjust_for, unit = 'patient' } = options;
   const feature = { [asked.name]: asked.levels.map((value) => ({ operator: '=', value })) };
   const body = { feature, maximum_p_value, minimum_support, correction, adjust_for, unit };
-  // Events come strongest first, so one page is enough unless some of it is to be left out here.
-  const isPaged = version.tables.some(({ name, events }) => name === place.table && events);
-  const leftOut = features.length - candidates.size;
-  const limit = isPaged && question.categories.length === 0 ? Math.min(ALL, question.limit + leftOut) : ALL;
-  const query = { year, search: question.partner, limit };
+  // Events come strongest first, so one page will do. The API takes one category, and several are picked out here.
+  const hasEvents = version.tables.some(({ name, events }) => name === place.table && events);
+  const isPaged = hasEvents && question.categories.length <= 1;
+  const limit = isPaged ? Math.min(ALL, question.limit + same.size) : ALL;
+  const query = { year, search: question.partner, category: isPaged ? question.categories[0] : undefined, limit };
   const tables = await source.associate(place, cohort, body, query).catch(emptyTables);
 
   const matrices = tables['return value'] ?? [];
   const rows = matrices.flatMap((matrix) => {
     const other = candidates.get(matrix.feature_b.feature_name);
-    return other ? rowOf(matrix, asked, other) : [];
+    return other && !same.has(other.name) ? rowOf(matrix, asked, other) : [];
   });
   rows.sort((a, b) => b.score - a.score || a.p_value - b.p_value);
   const method = correction?.method ?? version.correction;
   const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
-  const scope = `${dataset.name}${dataset.synthetic ? ' (synthetic)' : ''} version ${dataset.version}, ${place.table} table`;
   return {
     matched: matchOf(asked),
     other_matches: others.map(matchOf),
     dataset,
-    about: tables.about ?? `${scope}, ${year === undefined ? '' : `year ${year}, `}cohort ${cohort}`,
+    about: tables.about ?? askedScope(dataset, place, question),
     unit,
     adjusted_for: matrices.length > 0 ? (matrices[0].adjusted_for ?? []) : adjusters,
     correction: method === 'none' ? null : method,

@@ -3,7 +3,7 @@ import { Fault, quote } from '../../fault.js';
 import type { ListedFeature } from '../../icees/answers.js';
 import { parseJson } from '../../json.js';
 import { hasId, labelOf } from './features.js';
-import type { Place, Source } from './source.js';
+import type { AskedCohort, Place, Source } from './source.js';
 
 const CONDITION = /^([^<>=!]+)(<=|>=|<>|!=|==?|<|>)(.*)$/s;
 const OPERATORS: Record<string, string> = { '!=': '<>', '==': '=' };
@@ -36,27 +36,28 @@ function readCondition(text: string, features: ListedFeature[]): object {
   };
 }
 
-/** The id of the cohort, which is defined if it is new. */
+const unsaved = (features: unknown): AskedCohort => ({ id: 'unsaved', features });
+
 export async function findCohort(
   source: Source,
   place: Place,
   given: string[],
   features: ListedFeature[],
-): Promise<string> {
-  if (given.length === 0) return source.defineCohort(place, {});
+): Promise<AskedCohort> {
+  if (given.length === 0) return unsaved({});
   const [first] = given;
-  if (given.length === 1 && isJson(first)) return source.defineCohort(place, parseJson(first, '--cohort'));
+  if (given.length === 1 && isJson(first)) return unsaved(parseJson(first, '--cohort'));
   if (given.length > 1 || /[<>=]|^\s*$/.test(first)) {
-    const conditions = given.map((text) => readCondition(text, features));
-    return source.defineCohort(place, conditions);
+    return unsaved(given.map((text) => readCondition(text, features)));
   }
   try {
     await source.checkCohort(place, first);
-    return first;
+    return { id: first };
   } catch (error) {
     if (!(error instanceof Fault) || error.code !== 'unknown_cohort') throw error;
-    return source.namedCohort(place, first).catch((second) => {
+    const id = await source.namedCohort(place, first).catch((second) => {
       throw second instanceof Fault && second.code === 'not_found' ? error : second;
     });
+    return { id };
   }
 }

@@ -92,10 +92,11 @@ export function serverSource(url: string, key: string | undefined): Source {
     datasets: () => call<DatasetList>(['datasets'], {}, 'datasets'),
     features: ({ dataset, version, table }, page) =>
       call<FeatureList>(['datasets', dataset, 'features'], { dataset_version: version, table, ...page }, 'features'),
-    defineCohort: async (place, features) => idOf(await inTable(place, ['cohort'], features)),
     checkCohort: (place, id) => inTable(place, ['cohort', id]),
     namedCohort: async (place, name) => idOf(await inTable(place, ['name', name])),
-    associate: (place, id, body, query) =>
-      inTable<Tables>(place, ['cohort', id, 'associations_to_all_features2'], body, { ...query }),
+    associate(place, { id, features }, body, query) {
+      const withCohort = { ...query, cohort_features: JSON.stringify(features) };
+      return inTable<Tables>(place, ['cohort', id, 'associations_to_all_features2'], body, withCohort);
+    },
   };
 }

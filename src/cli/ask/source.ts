@@ -4,7 +4,7 @@ import { RequestBudget } from '../../analysis/request-budget.js';
 import type { Page } from '../../dataset/search.js';
 import type { DatasetList, Envelope, FeatureList, Matrix } from '../../icees/answers.js';
 import { type AssociationBody, associateAll } from '../../icees/associations.js';
-import { defineCohort, lookUpName, showCohort } from '../../icees/cohorts.js';
+import { lookUpName, showCohort } from '../../icees/cohorts.js';
 import { listDatasets, listFeatures } from '../../icees/dictionary.js';
 import { asJson } from '../../icees/reply.js';
 import type { IceesRequest } from '../../icees/request.js';
@@ -17,18 +17,22 @@ export interface Place {
   table: string;
 }
 
+/** A stored or published cohort by its id, or qualifiers under the id `unsaved`, so that asking stores nothing. */
+export interface AskedCohort {
+  id: string;
+  features?: unknown;
+}
+
 export type Tables = Envelope & { 'return value': Matrix[] };
 
 /** Each refusal is a `Fault`. */
 export interface Source {
   datasets(): Promise<DatasetList>;
   features(place: Place, page: Page): Promise<FeatureList>;
-  /** Gives the cohort's id. */
-  defineCohort(place: Place, features: unknown): Promise<string>;
   checkCohort(place: Place, id: string): Promise<unknown>;
   /** Gives the id of the cohort that has a name. */
   namedCohort(place: Place, name: string): Promise<string>;
-  associate(place: Place, id: string, body: AssociationBody, query: Page & { year?: number }): Promise<Tables>;
+  associate(place: Place, cohort: AskedCohort, body: AssociationBody, query: Page & { year?: number }): Promise<Tables>;
 }
 
 export function storeSource(catalogue: Catalogue, limits: Limits): Source {
@@ -42,11 +46,10 @@ export function storeSource(catalogue: Catalogue, limits: Limits): Source {
     datasets: () => listDatasets(catalogue, budget),
     features: async ({ dataset, version, table }, page) =>
       listFeatures(await catalogue.dataset(dataset, version), table, page),
-    defineCohort: async (place, features) => idOf(await defineCohort(await open(place), features, {})),
     checkCohort: async (place, id) => showCohort(await open(place), id),
     namedCohort: async (place, name) => idOf(await lookUpName(await open(place), name)),
-    async associate(place, id, body, { year, ...page }) {
-      const request = await open(place, page, year);
+    async associate(place, { id, features }, body, { year, ...page }) {
+      const request = { ...(await open(place, page, year)), unsaved: features };
       return asJson(request.table.dataset, await associateAll(request, id, body, 'binned')) as Tables;
     },
   };
