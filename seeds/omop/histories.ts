@@ -66,9 +66,9 @@ export class Histories {
     for (const concept of CARE_LINKED) this.perhaps(concept, grade.share);
     for (const [concept, share] of BENCHMARK_CONCEPTS) this.perhaps(concept, share);
     this.perhaps(LARGE_PARENT, LARGE_PARENT_SHARE);
-    this.drawTail(grade.rate);
+    const lastOfTail = this.drawTail(grade.rate);
     this.drawResult(firstVisits.has(LABORATORY.cause));
-    this.fillEmptyVisits();
+    this.fillEmptyVisits(lastOfTail);
     return history;
   }
 
@@ -118,14 +118,17 @@ export class Histories {
     return firstVisits;
   }
 
-  /** A Poisson number of draws, which makes the tail's concepts independent of each other within a grade of care. */
-  private drawTail(rate: number): void {
+  /** A Poisson number of draws, which makes the tail's concepts independent of each other within a grade of care. Returns the last. */
+  private drawTail(rate: number): DemoConcept {
     const { random, tail, tailSpan } = this;
     const limit = Math.exp(-rate * TAIL_SCALE * tailSpan);
+    let last = tail[0];
     for (let product = random.uniform(); product > limit; product *= random.uniform()) {
       const rank = Math.floor(TAIL_OFFSET * Math.expm1(random.uniform() * tailSpan));
-      this.record(tail[rank], this.below(this.visits.length));
+      last = tail[rank];
+      this.record(last, this.below(this.visits.length));
     }
+    return last;
   }
 
   private drawResult(hasCause: boolean): void {
@@ -136,10 +139,10 @@ export class Histories {
     this.history.result = { day, value: mean + 0.6 * this.random.bell() };
   }
 
-  /** The tail's commonest concept stands for a visit at which nothing else was recorded. */
-  private fillEmptyVisits(): void {
+  /** A visit with no record repeats a concept that the patient has. A new one would go with having little else. */
+  private fillEmptyVisits(concept: DemoConcept): void {
     for (let visit = 0; visit < this.visits.length; visit++) {
-      if (!this.isVisitUsed[visit]) this.record(this.tail[0], visit);
+      if (!this.isVisitUsed[visit]) this.record(concept, visit);
     }
   }
 }

@@ -55,18 +55,21 @@ describe('the synthetic OMOP folder', () => {
   it.each([
     ['age', AGE_LINKED],
     ['care', CARE_LINKED],
-  ])('serves at most 5%% of the pairs linked only by %s, though a crude query serves them all', async (_, linked) => {
-    const shareServed = async (options) => {
-      let served = 0;
-      for (const concept of linked) {
-        const edges = await edgesOf(concept, options);
-        served += edges.filter(({ object }) => linked.some(({ curie }) => curie === object)).length;
-      }
-      return served / (linked.length * (linked.length - 1));
-    };
-    expect(await shareServed()).toBeLessThanOrEqual(0.05);
-    expect(await shareServed({ adjust_for: [], max_results: 20 })).toBe(1);
-  });
+  ])(
+    'serves at most one in twenty of the pairs linked only by %s, though a crude query serves them all',
+    async (_, linked) => {
+      const shareServed = async (options) => {
+        let served = 0;
+        for (const concept of linked) {
+          const edges = await edgesOf(concept, options);
+          served += edges.filter(({ object }) => linked.some(({ curie }) => curie === object)).length;
+        }
+        return served / (linked.length * (linked.length - 1));
+      };
+      expect(await shareServed()).toBeLessThanOrEqual(0.05);
+      expect(await shareServed({ adjust_for: [], max_results: 20 })).toBe(1);
+    },
+  );
 });
 
 describe('crosstab demo omop', () => {
