@@ -23,6 +23,7 @@ export async function buildWeb() {
     target: ['chrome111', 'firefox121', 'safari16.4'],
     loader: { '.woff2': 'file' },
     banner: { js: '/*! Bundled libraries and their licences: licenses.txt */' },
+    define: { CROSSTAB_VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
     metafile: true,
   });
   copyFileSync('web/index.html', 'dist/web/index.html');

@@ -1,12 +1,11 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { addKey } from '../keys/keys.js';
 import { describeWith } from '../support/needs.js';
 import { useService } from '../support/service.js';
 import { useBrowser } from './browser.js';
 import { study } from './study.js';
-
-const LIST = 'Table of associations';
 
 /** A proxy on loopback that serves `url` under /kp/. */
 async function behindPrefix(url) {
@@ -25,61 +24,46 @@ async function behindPrefix(url) {
 describeWith('chromium', 'the explorer, deployed', () => {
   const open = useBrowser();
 
-  describe('on the demo', () => {
-    const service = useService(() => ['demo']);
+  describe('under the public rule', () => {
+    const publish = { years: true, cohorts: { women: { Sex: { operator: '=', value: 'Female' } } } };
+    const service = useService(() => [study({ disclosure: 'public', adjust_for: ['Sex'], publish })]);
+    const options = (reader, name) => reader.control('combobox', name).locator('option').allInnerTexts();
 
-    it('calls it synthetic, follows its correction, and counts each patient once unless asked', async () => {
+    it('offers only what is published, and all of that is answered', async () => {
       const reader = await open(`${service.url}/`);
-      expect(await reader.text('[aria-label=Dataset] h2')).toBe('demo version 1 synthetic');
-      expect(await reader.page.getByRole('note').count()).toBe(0);
-      expect(await reader.control('combobox', 'Correction').inputValue()).toBe('fdr_bh');
-      await reader.press('checkbox', 'Count only each patient’s latest row');
-      expect(await reader.text('[role=note]')).toContain('Pooled years count one patient many times');
-      const [[, rows, , , p]] = await reader.rows(LIST);
-      expect(Number(rows.replace(',', ''))).toBeGreaterThan(10_000);
-      // Far below the least double.
-      expect(p).toMatch(/^\d\.\d × 10−\d{4}$/);
-      expect((await reader.download()).text).toMatch(/demo \(synthetic\) version 1.*Pooled years/);
-      await reader.press('button', 'Count each patient once');
-      expect(await reader.page.getByRole('note').count()).toBe(0);
-      expect(Number((await reader.rows(LIST))[0][1].replace(',', ''))).toBeLessThanOrEqual(10_000);
-      await reader.choose('Table', 'visit');
-      expect(await reader.size()).toMatch(/^[\d,]+ visits$/);
-    });
-
-    it('keeps a concept apart from its subclasses, and the features of one concept from each other', async () => {
-      const reader = await open(`${service.url}/#concept=MONDO:0005002&year=2012&p=1`);
-      const names = (await reader.rows(LIST)).map(([name]) => name);
-      expect(new Set(names).size).toBe(names.length);
-      expect(names.filter((name) => name.startsWith('particulate matter'))).toEqual([
-        expect.stringContaining('strongest of 2 feature pairs'),
+      expect(await options(reader, 'Published cohort')).toEqual([
+        'Everyone',
+        'women',
+        'Everyone in 2020',
+        'Everyone in 2021',
       ]);
-      await reader.find('Compare with a feature', 'AvgDailyPM2.5Exposure_qcut');
-      expect(await reader.text('.definitions')).toContain('5 bins at quantiles');
-      await reader.press('link', 'AvgDailyPM2.5Exposure');
-      expect(await reader.text('.definitions')).toContain('5 bins of equal width');
-      const { return_value: edges } = (await service.get('/bins?year=2012&table=patient&feature=AvgDailyPM2.5Exposure'))
-        .body;
-      const [, low, high] = /^>(\S+) to (\S+) µg\/m³/.exec((await reader.rows('Counts'))[1][0]);
-      expect([+low, +high]).toEqual(edges.slice(1, 3).map((edge) => expect.closeTo(edge, 3)));
+      expect(await options(reader, 'Adjust for')).toEqual(['Sex', 'Nothing']);
+      expect(await reader.page.locator('aside input[role=combobox], aside [type=checkbox]').count()).toBe(0);
+      await reader.choose('Adjust for', 'Nothing');
+      await reader.find('Compare with a feature', 'ozone');
+      await reader.choose('Reference level', '≥60 ppb');
+      expect((await reader.rows('Odds ratios by level'))[2].at(-1)).toBe('1 (reference)');
+      expect((await reader.rows('Year by year')).map(([year]) => year)).toEqual(['2020', '2021']);
+      await reader.choose('Published cohort', 'women');
+      expect(await reader.size()).toMatch(/^about 1[34]\d patients/);
+      expect(await reader.region('Year by year').count()).toBe(0);
+      await reader.press('link', 'Table 1');
+      await reader.press('button', 'Compare with a second cohort');
+      expect(await reader.region('Table 1').locator('thead').innerText()).toMatch(/women.*All patients/s);
     });
 
-    it('fits a phone, with no sideways scroll', async () => {
-      const reader = await open(`${service.url}/#adjust=Race&correction=fdr_bh&in.AvgDailyPM2.5Exposure_qcut=5`, {
-        width: 320,
-      });
-      const width = () => reader.page.evaluate(() => document.documentElement.scrollWidth);
-      await reader.page.locator('circle').first().waitFor();
-      await reader.press('button', 'Show curl');
-      for (const box of await reader.page.locator('input[role=combobox]').all()) {
-        await box.press('ArrowDown');
-        const { x } = await reader.page.getByRole('listbox').boundingBox();
-        expect([x >= 0, await width()]).toEqual([true, 320]);
-      }
-      await reader.find('Search features and concepts', 'AgeStudyStart');
-      await reader.find('Compare with a feature', 'TotalEDInpatientVisits');
-      expect(await reader.rows('Counts')).toHaveLength(12);
-      expect(await width()).toBe(320);
+    it('takes a named key for any other cohort, and forgets it', async () => {
+      const key = await addKey(service.database, 'researcher');
+      const reader = await open(`${service.url}/#in.Sex=Male`, { refusals: [403] });
+      expect(await reader.text('main .state')).toMatch(/^This needs a key This cohort is not published.* women /);
+      await reader.type('textbox', 'API key', `${key.slice(0, -4)}0000`);
+      await reader.page.getByText('That key was not accepted.').waitFor();
+      await reader.type('textbox', 'API key', key);
+      await reader.control('combobox', 'Restrict the cohort by a feature').waitFor();
+      await reader.settled();
+      expect(await reader.size()).toMatch(/^about 1[34]\d patients/);
+      await reader.press('button', 'Forget key');
+      expect(await reader.text('main .state h2')).toBe('This needs a key');
     });
 
     it('ships the licences of what it bundles', async () => {
@@ -110,8 +94,8 @@ describeWith('chromium', 'the explorer, deployed', () => {
       await reader.settled();
       await reader.press('link', 'salbutamol');
       const { command, answer } = await reader.curl({ API_KEY: key });
-      expect(answer.message.results).toHaveLength(1);
-      expect(command).toContain('/kp/query');
+      expect(answer['return value'].total).toBe(280);
+      expect(command).toContain('/kp/patient/cohort/');
       await reader.press('button', 'Share link');
       expect([command, reader.page.url(), await reader.page.content()].join()).not.toContain(key);
     });

@@ -1,13 +1,14 @@
 import { expect, it } from 'vitest';
 import { describeWith } from '../support/needs.js';
 import { useService } from '../support/service.js';
-import { boundEdges, leadOf } from '../support/trapi.js';
+
 import { useBrowser } from './browser.js';
 import { FORMULA, MARKUP, QUOTED, study, unmappedStudy } from './study.js';
 
 const SEARCH = 'Search features and concepts';
 const RESTRICT = 'Restrict the cohort by a feature';
-const LIST = 'Table of associations';
+const LIST = 'Associations';
+const LIST_ROUTE = /associations_to_all/;
 
 describeWith('chromium', 'the explorer', () => {
   const sources = [{ name: 'The registry', url: 'https://example.org/registry' }, { name: 'A note' }];
@@ -28,51 +29,57 @@ describeWith('chromium', 'the explorer', () => {
     expect(await reader.region('Dataset').getByRole('link').allInnerTexts()).toEqual(['The registry']);
     expect(await reader.text('h1')).toBe('Associations with asthma');
     // Chi-square is 280 (100·100 − 40·40)² / 140⁴ = 51.4, and the interval 6.25 exp(±1.96 √0.07).
-    expect(await reader.rows(LIST)).toEqual([
-      ['salbutamol Albuterol', '280', '6.25 (3.72–10.5)', '0.425', '7.4 × 10−13'],
-      ['ozone', '280', '2 × 3 table, rising', '0.276', '8.6 × 10−6'],
-      [`${FORMULA} Eczema`, '280', '1.00 (0.63–1.60)', '0.000', '1.000'],
+    expect((await reader.rows(LIST)).slice(0, 4)).toEqual([
+      ['Sex Male vs Female', '280', '40 / 140 vs 100 / 140', '0.16 (0.095–0.27)', '0.425', '7.4 × 10−13'],
+      ['salbutamol', '280', '100 / 140 vs 40 / 140', '6.25 (3.72–10.5)', '0.425', '7.4 × 10−13'],
+      // 70·70 / 35·35, with the interval 4 exp(±1.96 √(6/70)).
+      ['ozone ≥60 vs 0 to <40.5 ppb', '280', '70 / 105 vs 35 / 105', '4.00 (2.25–7.10)', '0.276', '8.6 × 10−6'],
+      [FORMULA, '280', '70 / 140 vs 70 / 140', '1.00 (0.63–1.60)', '0.000', '1.000'],
     ]);
+    expect(await reader.text('.scope')).toBe('study version 1 · all patients · all years');
   });
 
   it('draws each odds ratio and interval at its place on the axis, level with its name', async () => {
-    const reader = await open('adjust=Sex');
-    const plot = reader.region('Forest plot');
-    await plot.locator('circle').first().waitFor();
+    const reader = await open('adjust=Sex&sort=-or&p=0.05');
     const boxes = (selector) =>
-      plot
+      reader
+        .region('Forest plot')
         .locator(selector)
         .evaluateAll((all) => all.map((one) => ({ ...one.getBoundingClientRect().toJSON(), text: one.textContent })));
     const middle = ({ left, right }) => (left + right) / 2;
-    const ticks = await boxes('.upper-axis text');
+    const ticks = await boxes('.ticks text');
     const [one, two] = ['1', '2'].map((label) => middle(ticks.find(({ text }) => text === label)));
     const ratioAt = (x) => 2 ** ((x - one) / (two - one));
-    const [dots, lines, rows] = [
-      await boxes('circle'),
-      await boxes('[aria-label=rule]:nth-last-of-type(2) line'),
-      await boxes('li'),
-    ];
-    expect(dots.map((dot) => ratioAt(middle(dot)))).toEqual([6.25, 4, 1, 1].map((ratio) => expect.closeTo(ratio, 1)));
+    const [dots, lines, links] = [await boxes('.estimates > *'), await boxes('.intervals line'), await boxes('svg a')];
+    // The crude ratios of salbutamol and ozone, and then the adjusted ones.
+    expect(dots.map((dot) => ratioAt(middle(dot)))).toEqual([6.25, 4, 4, 4].map((ratio) => expect.closeTo(ratio, 1)));
     expect([lines[0].left, lines[0].right].map(ratioAt)).toEqual([expect.closeTo(3.72, 1), expect.closeTo(10.5, 0)]);
-    expect(dots.map((dot) => rows.findIndex((row) => row.top < dot.top && dot.bottom < row.bottom))).toEqual([
-      0, 0, 1, 1,
-    ]);
-    expect(rows[0].text).toMatch(/^salbutamol.*6\.25 \(3\.72–10\.5\)4\.00/);
+    const distance = (dot, link) => Math.abs(dot.top + dot.bottom - link.top - link.bottom);
+    const nearest = (dot) => links.toSorted((a, b) => distance(dot, a) - distance(dot, b))[0].text;
+    expect(dots.map(nearest)).toEqual(['salbutamol', 'ozone', 'salbutamol', 'ozone']);
+    await reader.region('Forest plot').getByText('ozone').click();
+    await reader.settled();
+    expect(await reader.text('h1')).toBe('asthma and ozone');
   });
 
   it('sorts, filters, corrects and adjusts', async () => {
     const reader = await open();
-    await reader.press('button', 'Odds ratio (95% CI)');
-    expect(await names(reader)).toEqual(['salbutamol', FORMULA, 'ozone']);
-    await reader.press('button', 'Odds ratio (95% CI)');
-    expect(await names(reader)).toEqual([FORMULA, 'salbutamol', 'ozone']);
+    await reader.press('button', 'Odds ratio');
+    expect(await names(reader)).toEqual(['salbutamol', 'ozone', FORMULA, MARKUP, 'Sex']);
+    await reader.press('button', 'Odds ratio');
+    expect((await names(reader))[0]).toBe('Sex');
     await reader.choose('p-value', '≤ 0.05');
     await reader.choose('Correction', 'Bonferroni');
-    expect((await reader.rows(LIST)).map((row) => row.at(-1))).toEqual(['2.2 × 10−12', '2.6 × 10−5']);
+    // Five tests were made.
+    expect((await reader.rows(LIST)).map((row) => row.at(-1))).toEqual(['3.7 × 10−12', '4.3 × 10−5', '3.7 × 10−12']);
     await reader.find('Adjust for a feature', 'sex');
-    expect((await reader.rows(LIST))[0].slice(2, 4)).toEqual(['6.25 (3.72–10.5)', expect.stringMatching(/^4\.00 /)]);
+    await reader.type('searchbox', 'Name', 'albuterol');
+    expect((await reader.rows(LIST)).map((row) => row.slice(3, 5))).toEqual([
+      ['6.25 (3.72–10.5)', expect.stringMatching(/^4\.00 /)],
+    ]);
+    expect(await reader.methods()).toMatch(/adjusted for Sex .* Bonferroni .* corrected p-value of 0.05 or less/);
     await reader.choose('Category', 'Disease');
-    expect(await reader.text('.state')).toBe('No associations to show None passes these filters in this cohort.');
+    expect(await reader.text('.state h2')).toBe('Nothing to show');
   });
 
   it('searches by label, feature name and synonym, and goes back', async () => {
@@ -82,12 +89,13 @@ describeWith('chromium', 'the explorer', () => {
       await reader.find(SEARCH, typed);
       expect(await reader.text('h1')).toBe(`Associations with ${title}`);
     }
-    expect(await reader.text('[aria-label="Forest plot"] h2')).toBe('Odds ratios for Sex (Male vs Female)');
-    expect((await reader.rows(LIST))[0][2]).toBe('0.16 (0.095–0.27)');
+    expect(await reader.text('[aria-label="Forest plot"] h2')).toBe('Odds ratios with Sex');
+    expect((await reader.rows(LIST))[0][3]).toBe('0.16 (0.095–0.27)');
     await reader.page.goBack();
     await reader.settled();
     expect(await reader.text('h1')).toBe(`Associations with ${FORMULA}`);
     await reader.control('combobox', SEARCH).fill('MONDO:1');
+    await reader.settled();
     expect(await reader.text('search .matches')).toBe('Nothing here has that name or CURIE.');
   });
 
@@ -104,11 +112,10 @@ describeWith('chromium', 'the explorer', () => {
     expect(await service.value('/patient/cohort/dictionary?dataset=study')).toEqual(stored);
 
     await reader.press('button', 'Share link');
-    await reader.press('button', 'Copy');
-    const link = await reader.page.evaluate(() => navigator.clipboard.readText());
+    const link = await reader.copy('Link to this view');
     expect(link).toBe(reader.page.url());
     const other = await browse(link);
-    expect(await other.text('.scope')).toBe('study version 1 · patients with Sex: Female · year 2021');
+    expect(await other.text('.scope')).toBe('study version 1 · patients with Sex: Female in 2021');
     expect((await other.rows('Counts')).map((row) => row.map((cell) => cell.split(' ')[0]))).toEqual([
       ['No', '15', '15', '30'],
       ['Yes', '15', '60', '75'],
@@ -129,7 +136,7 @@ describeWith('chromium', 'the explorer', () => {
       .evaluateAll((cells) => cells.map((cell) => getComputedStyle(cell).backgroundColor));
     expect(new Set([more, fewer, even]).size).toBe(3);
     expect(await reader.sentence()).toBe(
-      'In this cohort, asthma tends to be more common at higher levels of ozone, a weak association (score 0.28).',
+      'In this cohort, asthma tends to be more common at higher levels of ozone, a moderate association by its odds ratios.',
     );
     await reader.find('Compare with a feature', 'sex');
     expect(await reader.sentence()).toBe(
@@ -153,40 +160,77 @@ describeWith('chromium', 'the explorer', () => {
     expect(await reader.size()).toBe('Too small to show');
     expect(await reader.text('.state h2')).toBe('Too few patients to show');
     expect(await reader.page.locator('table, svg, b, i').count()).toBe(0);
-    expect(await reader.control('button', 'Download CSV').isDisabled()).toBe(true);
+    expect(await reader.control('button', 'Download CSV').count()).toBe(0);
     await reader.press('button', `Remove ${MARKUP} from the cohort`);
     expect(await reader.size()).toBe('280 patients');
   });
 
-  it('downloads a CSV in which no name is a formula', async () => {
-    const { name, text } = await (await open()).download();
-    const [head, first, , last] = text.split('\r\n').map((line) => line.split(','));
-    expect(name).toBe('study-asthma.csv');
-    expect(head[0]).toBe('\uFEFFfeature_a');
-    expect(['id', 'n', 'odds_ratio'].map((column) => first[head.indexOf(column)])).toEqual([
-      'CHEBI:2549',
-      '280',
-      '6.25',
+  it('saves and copies a table in which no name is a formula, and a plot in which none is markup', async () => {
+    const reader = await open();
+    const { name, text } = await reader.download(LIST, 'CSV');
+    expect([name, text.slice(0, 10)]).toEqual(['study-asthma-associations.csv', '\uFEFFfeature_a']);
+    const records = await reader.records(LIST);
+    expect(records.find(({ id }) => id === 'CHEBI:2549')).toMatchObject({
+      n: '280',
+      exposed_cases: '100',
+      reference_cases: '40',
+      odds_ratio: '6.25',
+      ci_low: '3.721',
+      source: 'study version 1 · all patients · all years',
+    });
+    expect(records.map((record) => record.name)).toContain(`'${FORMULA}`);
+    const copied = await reader.copy(LIST);
+    expect(copied).toContain('salbutamol\t280\t100 / 140 vs 40 / 140\t6.25 (3.72–10.5)\t0.425\t7.4 × 10⁻¹³\n');
+    expect(copied).toContain(`\n'${FORMULA}\t`);
+    expect((await reader.download('Forest plot', 'SVG')).text).toContain('&lt;b&gt;x&lt;/b&gt;');
+  });
+
+  it('opens a cohort that was saved through the API, and does not move a name that is in use', async () => {
+    const { cohort_id } = await service.value('/patient/cohort?dataset=study', {
+      Ozone: { operator: '>=', value: 60 },
+    });
+    await service.value('/patient/name/smoggy?dataset=study', { cohort_id });
+    const reader = await open();
+    await reader.press('button', 'Save as…');
+    await reader.type('textbox', 'Name', 'smoggy');
+    expect(await reader.text('.problem')).toBe('A cohort is already saved as “smoggy”; choose another name.');
+    await reader.press('button', 'Open…');
+    await reader.press('button', 'smoggy 105');
+    expect(await reader.text('.scope')).toContain('patients with ozone >= 60');
+    await reader.find(RESTRICT, 'sex');
+    await reader.press('checkbox', 'Male');
+    // Half of the 40 men with asthma, and a quarter of the 100 without.
+    expect(await reader.size()).toMatch(/^45 patients/);
+  });
+
+  it('gives no standardized difference that would rest on a hidden count', async () => {
+    const rows = new URLSearchParams([
+      ['row', MARKUP],
+      ['row', 'Albuterol'],
     ]);
-    expect(last[head.indexOf('name')]).toBe(`'${FORMULA}`);
-    expect(text).toContain('"study version 1, all patients, all years"');
+    const reader = await browse(`${service.url}/#dataset=guarded&view=cohort&in.Sex=Female&vs.in.Sex=Male&${rows}`);
+    const [feature, rare, common, albuterol] = await reader.rows('Table 1');
+    expect([feature.at(-1), rare]).toEqual(['–', ['<i>rare</i>', 'hidden', 'hidden', '–']]);
+    expect(common.join()).not.toContain('%');
+    // (100 − 40) / 140 over √(100·40 / 140²) is 0.95 before the noise.
+    expect(Number(albuterol.at(-1))).toBeCloseTo(0.95, 0);
   });
 
   it('gives a curl that a shell runs to the same answer, whatever a level holds', async () => {
     const reader = await open(`feature=AsthmaDx&with=Albuterol&${new URLSearchParams({ [`in.${MARKUP}`]: QUOTED })}`);
     const { answer } = await reader.curl();
-    expect(answer.description).toContain(QUOTED);
-    expect(boundEdges(answer).map((edge) => leadOf(edge).contingency_table.counts.flat())).toEqual([[98, 38, 38, 98]]);
+    expect(answer.about).toContain(QUOTED);
+    expect(answer['return value'].feature_matrix.flat().map(({ frequency }) => frequency)).toEqual([98, 38, 38, 98]);
     expect((await reader.rows('Counts'))[0].slice(1, 3).map(Number.parseFloat)).toEqual([98, 38]);
   });
 
-  it('asks the ICEES routes where there are no concepts', async () => {
+  it('works where there are no concepts', async () => {
     const reader = await open();
     await reader.choose('Dataset', 'unmapped');
     await reader.find(SEARCH, 'asthma');
     await reader.find('Adjust for a feature', 'sex');
-    expect((await reader.rows(LIST)).map((row) => row.slice(0, 4))).toEqual([
-      ['Albuterol', '280', '6.25 (3.72–10.5)', expect.stringMatching(/^4\.00 /)],
+    expect((await reader.rows(LIST)).map((row) => row.slice(0, 5))).toEqual([
+      ['Albuterol', '280', '100 / 140 vs 40 / 140', '6.25 (3.72–10.5)', expect.stringMatching(/^4\.00 /)],
     ]);
     await reader.press('link', 'Albuterol');
     expect(await reader.sentence()).toMatch(
@@ -206,7 +250,11 @@ describeWith('chromium', 'the explorer', () => {
       ['Total', 'hidden', 'hidden', 'hidden'],
     ]);
     expect(await reader.sentence()).toContain('cannot be tested');
-    expect((await reader.download()).text).toContain(`${MARKUP} = <i>rare</i>,hidden,,,`);
+    expect((await reader.records('Counts'))[0]).toMatchObject({
+      row: `${MARKUP}: <i>rare</i>`,
+      count: 'hidden',
+      expected: '',
+    });
   });
 
   it('works by keyboard alone', async () => {
@@ -226,8 +274,9 @@ describeWith('chromium', 'the explorer', () => {
     await reader.keys('Enter');
     expect(await focused()).toBe('asthma and salbutamol');
     await reader.control('combobox', SEARCH).focus();
-    await reader.keys(...'chebi', 'ArrowDown', 'Enter');
-    expect(await focused()).toBe('Associations with ozone');
+    await reader.keys(...'chebi:25');
+    await reader.keys('ArrowDown', 'Enter');
+    expect(await focused()).toBe('Associations with salbutamol');
   });
 
   it('says what is wrong with a link, and does not drop the part that is wrong', async () => {
@@ -239,26 +288,26 @@ describeWith('chromium', 'the explorer', () => {
     };
     expect(await reader.text('[role=alert] p:first-of-type')).toContain('has no “MONDO:1”');
     expect(await follow('dataset=study&version=7')).toBe('There is no version 7 of study here; there is version 1.');
-    const typo = await open('in.Sex=Mle', { refusals: [400] });
+    const typo = await open('in.Sex=Mle');
     expect(await typo.text('[role=alert] p:first-of-type')).toContain('"Mle" is not a level of Sex');
     await typo.press('button', 'Remove Sex from the cohort');
-    expect(await names(typo)).toHaveLength(3);
+    expect(await names(typo)).toHaveLength(5);
   });
 
   it('shows that it is waiting, lets no late answer replace a newer one, and recovers from a failure', async () => {
     const reader = await open('', { refusals: [502] });
     const held = [];
-    await reader.page.route('**/query', (route) => held.push(route), { times: 1 });
+    await reader.page.route(LIST_ROUTE, (route) => held.push(route), { times: 1 });
     await reader.control('combobox', 'Year').selectOption('2020');
     await expect.poll(() => held.length, { timeout: 30_000 }).toBe(1);
     expect(await reader.text('.loading')).toBe('Counting…');
-    expect(await reader.control('button', 'Download CSV').isDisabled()).toBe(true);
+    expect(await reader.control('button', 'Show curl').isDisabled()).toBe(true);
     await reader.choose('Year', '2021');
     await held[0].continue();
     await reader.settled();
     expect((await reader.rows(LIST))[0][1]).toBe('210');
 
-    await reader.page.route('**/query', (route) => route.fulfill({ status: 502, body: '<h1>Bad gateway</h1>' }), {
+    await reader.page.route(LIST_ROUTE, (route) => route.fulfill({ status: 502, body: '<h1>Bad gateway</h1>' }), {
       times: 1,
     });
     await reader.choose('Year', '2020');

@@ -7,7 +7,7 @@ export interface Call {
 /** Why a question has no answer. `small` and `empty` are outcomes, not faults. */
 export class Refusal extends Error {
   constructor(
-    readonly kind: 'key' | 'small' | 'empty' | 'error',
+    readonly kind: 'forbidden' | 'small' | 'empty' | 'error',
     message: string,
   ) {
     super(message);
@@ -39,14 +39,31 @@ export function forgetKey(): void {
   storage()?.removeItem(KEY_ITEM);
 }
 
-/** Keeps a key for this tab, under the header name that the service's OpenAPI document gives. */
+/** Keeps a key for this tab if the service accepts it, under the header name that the OpenAPI document gives. */
 export async function rememberKey(value: string): Promise<void> {
   if (/[^\x20-\xff]/.test(value)) throw new Refusal('error', 'that key has a character that no header can carry');
+  forgetKey();
   type Document = { components: { securitySchemes?: { header?: { name: string } } } };
   const header = (await send<Document>({ path: 'openapi.json' })).components.securitySchemes?.header?.name;
   if (header === undefined) throw new Refusal('error', 'the service takes no key, so a proxy before it is refusing');
   key = { header, value };
+  try {
+    await send({ path: 'datasets' });
+  } catch (error) {
+    // Any other failure, such as a store with no dataset yet, says nothing against the key.
+    if ((error as Refusal).kind === 'forbidden') {
+      forgetKey();
+      throw error;
+    }
+  }
   storage()?.setItem(KEY_ITEM, JSON.stringify(key));
+}
+
+/** A query string, less the parameters that have no value. */
+export function queryOf(parameters: Record<string, string | number | undefined>): URLSearchParams {
+  const query = new URLSearchParams();
+  for (const [name, value] of Object.entries(parameters)) if (value !== undefined) query.set(name, String(value));
+  return query;
 }
 
 export async function send<Answer>({ path, body }: Call, signal?: AbortSignal): Promise<Answer> {
@@ -61,5 +78,5 @@ export async function send<Answer>({ path, body }: Call, signal?: AbortSignal): 
   if (response.ok && answer !== undefined) return answer;
   const said = typeof answer === 'string' ? answer : answer?.detail;
   const message = typeof said === 'string' ? said : `the answer (status ${response.status}) could not be read`;
-  throw new Refusal(response.status === 403 ? 'key' : 'error', message);
+  throw new Refusal(response.status === 403 ? 'forbidden' : 'error', message);
 }

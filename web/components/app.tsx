@@ -1,106 +1,126 @@
 import type { ComponentChildren, JSX } from 'preact';
-import { useMemo, useRef } from 'preact/hooks';
-import type { ListedDataset } from '../../src/icees/answers.js';
-import { fetchDatasets, fetchSource } from '../api/catalogue.js';
-import { subjectEntries } from '../model/search.js';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { resolveView } from '../api/resolve.js';
 import type { Source } from '../model/source.js';
-import { pinnedView, type View, writeView } from '../model/view.js';
-import { CohortPanel } from './cohort-panel.js';
+import { about, turnTo, writeView } from '../model/view.js';
+import { Page } from '../pages/page.js';
+import { CohortPanels } from './cohort-panel.js';
 import { DatasetPanel } from './dataset-panel.js';
 import { Finder } from './finder.js';
-import { about, type Place, PlaceContext, useAddress } from './place.js';
-import { Results } from './results.js';
+import { Folding } from './folding.js';
+import { ForgetKey, KEY_CHANGED } from './key-form.js';
+import { type Place, PlaceContext, useAddress, usePlace } from './place.js';
 import { Loading, Refused } from './states.js';
 import { useRequest } from './use-request.js';
 
-function Frame({ search, children }: { search?: ComponentChildren; children: ComponentChildren }): JSX.Element {
+const PARTS = [
+  [undefined, 'Associations'],
+  ['cohort', 'Table 1'],
+  ['features', 'Features'],
+] as const;
+
+function Masthead({ children }: { children?: ComponentChildren }): JSX.Element {
+  return (
+    <header class="masthead">
+      <a class="brand" href="./">
+        <img src="assets/icon.svg" alt="" width="20" height="20" />
+        Crosstab
+      </a>
+      {children}
+      <div class="service">
+        <ForgetKey />
+        <a href="apidocs">API</a>
+      </div>
+    </header>
+  );
+}
+
+function Explorer(): JSX.Element {
+  const { source, view, href, go } = usePlace();
   return (
     <>
-      <header class="masthead">
-        <a class="brand" href="./">
-          <img src="assets/icon.svg" alt="" width="20" height="20" />
-          Crosstab
-        </a>
-        <search>{search}</search>
-        <a href="apidocs">API</a>
-      </header>
-      {children}
+      <Masthead>
+        <button type="button" class="skip" onClick={() => document.querySelector('h1')?.focus()}>
+          Skip to the results
+        </button>
+        <search>
+          <Finder
+            label="Search features and concepts"
+            placeholder="Search name or CURIE"
+            onPick={(name) => go(about(name))}
+          />
+        </search>
+        <nav aria-label="Views">
+          {PARTS.map(([part, title]) => (
+            <a
+              key={title}
+              href={href({ ...turnTo(part), with: undefined })}
+              aria-current={view.view === part ? 'page' : undefined}
+            >
+              {title}
+            </a>
+          ))}
+        </nav>
+      </Masthead>
+      <div class="columns">
+        <aside>
+          <Folding title="Cohort and dataset">
+            <CohortPanels />
+            <DatasetPanel />
+          </Folding>
+        </aside>
+        <main>
+          <Page />
+          <footer>
+            <p>{source.version.terms}</p>
+            <a href="assets/licenses.txt">Licences of this page’s libraries</a>
+          </footer>
+        </main>
+      </div>
     </>
   );
 }
 
-function Explorer(props: {
-  datasets: ListedDataset[];
-  source: Source;
-  asked: View;
-  open(view: View): void;
-}): JSX.Element {
-  const { datasets, source, asked, open } = props;
-  const view = pinnedView(asked, source);
+/** The page as one caller sees it. */
+function Visit(): JSX.Element {
+  const [asked, open] = useAddress();
+  const last = useRef<Source>(undefined);
+  const { value, refusal, isLoading } = useRequest(writeView(asked), (signal) =>
+    resolveView(asked, last.current, signal),
+  );
+  last.current = value?.source;
+  if (!value) {
+    return (
+      <>
+        <Masthead />
+        <main class="alone">
+          <h1 class="unseen">Crosstab</h1>
+          {refusal && !isLoading ? <Refused refusal={refusal} /> : <Loading>Opening the dataset…</Loading>}
+        </main>
+      </>
+    );
+  }
+  const { source, view } = value;
   const place: Place = {
     source,
     view,
     href: (change) => writeView({ ...view, ...change }),
     go: (change) => open({ ...view, ...change }),
   };
-  const entries = useMemo(() => subjectEntries(source), [source]);
-  const search = (
-    <Finder
-      label="Search features and concepts"
-      placeholder="Search name or CURIE"
-      entries={entries}
-      onPick={({ kind, key }) => place.go(about(kind, key))}
-    />
-  );
   return (
     <PlaceContext.Provider value={place}>
-      <button type="button" class="skip" onClick={() => document.querySelector('h1')?.focus()}>
-        Skip to the results
-      </button>
-      <Frame search={search}>
-        <div class="columns">
-          <aside>
-            <DatasetPanel datasets={datasets} />
-            <CohortPanel />
-          </aside>
-          <Results />
-        </div>
-      </Frame>
+      {isLoading && <p class="loading opening">Opening…</p>}
+      <Explorer key={JSON.stringify([view.dataset, view.version, view.table])} />
     </PlaceContext.Provider>
   );
 }
 
-/** Whether a view is of a source, once its defaults are filled in. */
-function isOf(view: View, { dataset, version, table }: Source): boolean {
-  return (
-    (view.dataset ? view.dataset === dataset.name : dataset.default) &&
-    (view.version ?? String(dataset.version)) === String(version.version) &&
-    (view.table ?? version.tables[0].name) === table.name
-  );
-}
-
 export function App(): JSX.Element {
-  const [view, open] = useAddress();
-  const last = useRef<{ datasets: ListedDataset[]; source: Source }>(undefined);
-  // Spelling out the defaults changes the address but not the source, and must not close the page to fetch it again.
-  const kept = last.current && isOf(view, last.current.source) ? last.current : undefined;
-  const { value, refusal, isLoading } = useRequest(
-    JSON.stringify([view.dataset, view.version, view.table]),
-    async (signal) => {
-      if (kept) return kept;
-      const datasets = await fetchDatasets(signal);
-      return { datasets, source: await fetchSource(datasets, view, signal) };
-    },
-  );
-  last.current = isLoading ? kept : value;
-  if (last.current) {
-    return <Explorer datasets={last.current.datasets} source={last.current.source} asked={view} open={open} />;
-  }
-  return (
-    <Frame>
-      <main class="alone">
-        {refusal && !isLoading ? <Refused refusal={refusal} /> : <Loading>Opening the dataset…</Loading>}
-      </main>
-    </Frame>
-  );
+  const [keyChanges, setKeyChanges] = useState(0);
+  useLayoutEffect(() => {
+    const startAfresh = (): void => setKeyChanges((count) => count + 1);
+    addEventListener(KEY_CHANGED, startAfresh);
+    return () => removeEventListener(KEY_CHANGED, startAfresh);
+  }, []);
+  return <Visit key={keyChanges} />;
 }

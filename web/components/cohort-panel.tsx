@@ -1,31 +1,30 @@
-import type { JSX } from 'preact';
-import { useRef } from 'preact/hooks';
-import { fetchCohortSize } from '../api/icees.js';
-import { cohortOf } from '../model/question.js';
-import { titleOf } from '../model/source.js';
-import { levelNames } from '../text/levels.js';
+import type { ComponentChildren, JSX } from 'preact';
+import { fetchCohortSize } from '../api/cohorts.js';
+import { cohortOf, counterpartOf, unitOf } from '../model/cohort.js';
+import { hasRepeats, isPublished } from '../model/source.js';
+import type { CohortChoice } from '../model/view.js';
 import { formatCount, formatPercent } from '../text/numbers.js';
-import { Choice } from './choice.js';
-import { FeatureFinder } from './finder.js';
+import { CohortEditor, PublishedCohorts } from './cohort-editor.js';
+import { KeyForm } from './key-form.js';
 import { usePlace } from './place.js';
+import type { CohortProps } from './saved-cohorts.js';
 import { useRequest } from './use-request.js';
 
-function Size(): JSX.Element {
-  const { source, view } = usePlace();
-  const cohort = cohortOf(view, source);
-  const { value, refusal, isLoading } = useRequest(JSON.stringify(cohort), (signal) =>
+function Size({ choice }: { choice: CohortChoice }): JSX.Element {
+  const { source } = usePlace();
+  const cohort = cohortOf(choice, source);
+  const { value, refusal, isLoading } = useRequest(JSON.stringify([cohort.year, cohort.conditions]), (signal) =>
     fetchCohortSize(source, cohort, signal),
   );
   const { name, rows, patients } = source.table;
   const whole = name === 'visit' ? rows : patients;
   const share = value !== undefined && whole ? Math.min(value / whole, 1) : undefined;
+  const failure = refusal?.kind === 'small' ? 'Too small to show' : 'Not counted';
   return (
     <div class="size" role="status" aria-label="Cohort size" aria-busy={isLoading}>
       <p>
         {value === undefined ? (
-          <span class="unsized">
-            {!refusal ? 'Counting…' : refusal.kind === 'small' ? 'Too small to show' : 'Not counted'}
-          </span>
+          <span class="unsized">{refusal ? failure : 'Counting…'}</span>
         ) : (
           <span>
             {source.version.disclosure !== 'exact' && 'about '}
@@ -41,80 +40,61 @@ function Size(): JSX.Element {
   );
 }
 
-function Condition({ name, picked, onRemove }: { name: string; picked: string[]; onRemove(): void }): JSX.Element {
-  const { source, view, go } = usePlace();
-  const feature = source.features.get(name);
-  const names = feature ? levelNames(feature) : [];
-  // A level from the address that the feature lacks is listed too, so that it can be unpicked.
-  const levels = [...new Set([...(feature?.levels.map(String) ?? []), ...picked])];
-  const toggle = (level: string): void => {
-    const next = levels.filter((one) => picked.includes(one) !== (one === level));
-    go({ cohort: view.cohort.map(([other, kept]) => [other, other === name ? next : kept]) });
-  };
-  const title = feature ? titleOf(feature) : name;
+function CohortPanel({
+  title,
+  children,
+  ...cohort
+}: CohortProps & { title: string; children?: ComponentChildren }): JSX.Element {
+  const { name } = cohort.choice;
   return (
-    <fieldset class="condition">
-      <legend>{title}</legend>
-      <button type="button" class="remove" aria-label={`Remove ${title} from the cohort`} onClick={onRemove}>
-        ×
-      </button>
-      <div class="levels">
-        {levels.map((level, at) => (
-          <label key={level} title={names[at]?.detail}>
-            <input type="checkbox" checked={picked.includes(level)} onChange={() => toggle(level)} />
-            {names[at]?.name ?? level}
-          </label>
-        ))}
-      </div>
-      {picked.length === 0 && <p class="quiet">Pick the levels to keep.</p>}
-    </fieldset>
+    <section class="panel" aria-label={title}>
+      <h2 class="eyebrow">
+        {title} {name && <span class="name">{name}</span>}
+      </h2>
+      <Size choice={cohort.choice} />
+      {isPublished(usePlace().source) ? <PublishedCohorts {...cohort} /> : <CohortEditor {...cohort} />}
+      {children}
+    </section>
   );
 }
 
-export function CohortPanel(): JSX.Element {
+export function CohortPanels(): JSX.Element {
   const { source, view, go } = usePlace();
-  const { years, rows, patients } = source.table;
-  const panel = useRef<HTMLElement>(null);
-  const remove = (name: string): void => {
-    go({ cohort: view.cohort.filter(([other]) => other !== name) });
-    panel.current?.querySelector<HTMLElement>('[role=combobox]')?.focus();
-  };
+  const mayCountRows = (hasRepeats(source) && !isPublished(source)) || unitOf(view) === 'row';
   return (
-    <section class="panel" aria-label="Cohort" ref={panel}>
-      <h2 class="eyebrow">Cohort</h2>
-      <Size />
-      <div class="criteria">
-        {(years.length > 0 || view.year) && (
-          <Choice
-            label="Year"
-            value={view.year}
-            options={[['', 'All years'], ...years.map((year): [string, string] => [`${year}`, `${year}`])]}
-            onChoose={(year) => go({ year })}
-          />
+    <>
+      <CohortPanel title="Cohort" choice={view.cohort} onChange={(cohort) => go({ cohort, page: undefined })}>
+        {mayCountRows && (
+          <label class="tick">
+            <input
+              type="checkbox"
+              checked={unitOf(view) === 'patient'}
+              onChange={(event) => go({ unit: event.currentTarget.checked ? undefined : 'row' })}
+            />
+            Count each patient once
+          </label>
         )}
-        <div class="field">
-          <span>Restrict to</span>
-          <FeatureFinder
-            label="Restrict the cohort by a feature"
-            placeholder="Add a feature"
-            except={view.cohort.map(([name]) => name)}
-            onPick={(name) => go({ cohort: [...view.cohort, [name, []]] })}
-          />
-        </div>
-      </div>
-      {view.cohort.map(([name, picked]) => (
-        <Condition key={name} name={name} picked={picked} onRemove={() => remove(name)} />
-      ))}
-      {(rows === null || rows !== patients || view.unit) && (
-        <label class="tick">
-          <input
-            type="checkbox"
-            checked={view.unit !== 'row'}
-            onChange={(event) => go({ unit: event.currentTarget.checked ? undefined : 'row' })}
-          />
-          Count only each patient’s latest row
-        </label>
+      </CohortPanel>
+      {view.view === 'cohort' && view.second && (
+        <CohortPanel title="Second cohort" choice={view.second} onChange={(second) => go({ second })} />
       )}
-    </section>
+      {isPublished(source) && (
+        <section class="panel" aria-label="Access">
+          <h2 class="eyebrow">Access</h2>
+          <p class="quiet">To define cohorts of your own, ask this dataset’s steward for a key.</p>
+          <KeyForm />
+        </section>
+      )}
+    </>
+  );
+}
+
+/** Adds a second cohort to Table 1, or takes it away. */
+export function CompareButton(): JSX.Element {
+  const { source, view, go } = usePlace();
+  return (
+    <button type="button" onClick={() => go({ second: view.second ? undefined : counterpartOf(view.cohort, source) })}>
+      {view.second ? 'Remove the second cohort' : 'Compare with a second cohort'}
+    </button>
   );
 }

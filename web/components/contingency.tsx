@@ -1,9 +1,11 @@
 import type { JSX } from 'preact';
-import { type Counts, expectedCounts, pearsonResidual, totalsOf } from '../model/cells.js';
-import { type Feature, titleOf } from '../model/source.js';
+import type { Count, ListedFeature } from '../../src/icees/answers.js';
+import { expectedCounts, pearsonResidual, totalsOf } from '../model/cells.js';
+import { titleOf } from '../model/source.js';
+import type { Layout } from '../reports/pair.js';
 import { type LevelName, levelNames } from '../text/levels.js';
 import { formatCount, formatFixed, formatPercent } from '../text/numbers.js';
-import { Scroller } from './figures.js';
+import { Fitted } from './fitted.js';
 
 /** Fixed steps, so that a shade means the same in every table. */
 const STEPS = [2, 4, 8];
@@ -22,16 +24,23 @@ function LevelHeading({ level: { name, detail }, scope }: { level: LevelName; sc
 }
 
 function Cell(props: {
-  count: number | null;
-  whole: number | null;
+  /** Its column's name, for where the table is stacked. */
+  label: string;
+  count: Count;
+  whole: Count;
   expected?: number;
   isTotal?: boolean;
 }): JSX.Element {
-  const { count, whole, expected, isTotal } = props;
-  if (count === null) return <td class={isTotal ? 'total withheld' : 'withheld'}>hidden</td>;
+  const { label, count, whole, expected, isTotal } = props;
+  if (count === null)
+    return (
+      <td data-label={label} class={isTotal ? 'total withheld' : 'withheld'}>
+        hidden
+      </td>
+    );
   const residual = pearsonResidual(count, expected);
   return (
-    <td class={isTotal ? 'total' : shadeOf(residual)}>
+    <td data-label={label} class={isTotal ? 'total' : shadeOf(residual)}>
       <span class="count">{formatCount(count)}</span>{' '}
       {whole ? <span class="share">{formatPercent(count / whole)}</span> : null}{' '}
       {residual !== undefined && (
@@ -64,14 +73,16 @@ function Key(): JSX.Element {
   );
 }
 
-const withUnit = (feature: Feature): string =>
+const withUnit = (feature: ListedFeature): string =>
   titleOf(feature) + (feature.unit && !feature.bins ? ` (${feature.unit})` : '');
 
-export function Contingency({ down, across, counts }: { down: Feature; across: Feature; counts: Counts }): JSX.Element {
-  const [totals, expected] = [totalsOf(counts), expectedCounts(counts)];
+export function Contingency({ down, across, counts }: Layout): JSX.Element {
+  const totals = totalsOf(counts);
+  const expected = expectedCounts(counts);
+  const labels = levelNames(across).map(({ name }) => name);
   return (
     <>
-      <Scroller label="Counts">
+      <Fitted>
         <table class="contingency">
           <thead>
             <tr>
@@ -96,12 +107,13 @@ export function Contingency({ down, across, counts }: { down: Feature; across: F
                 {across.levels.map((key, column) => (
                   <Cell
                     key={key}
+                    label={labels[column]}
                     count={counts[row][column]}
                     whole={totals.rows[row]}
                     expected={expected?.[row][column]}
                   />
                 ))}
-                <Cell count={totals.rows[row]} whole={null} isTotal />
+                <Cell label="Total" count={totals.rows[row]} whole={null} isTotal />
               </tr>
             ))}
           </tbody>
@@ -109,15 +121,15 @@ export function Contingency({ down, across, counts }: { down: Feature; across: F
             <tr>
               <th scope="row">Total</th>
               {across.levels.map((key, column) => (
-                <Cell key={key} count={totals.columns[column]} whole={totals.all} isTotal />
+                <Cell key={key} label={labels[column]} count={totals.columns[column]} whole={totals.all} isTotal />
               ))}
-              <Cell count={totals.all} whole={null} isTotal />
+              <Cell label="Total" count={totals.all} whole={null} isTotal />
             </tr>
           </tfoot>
         </table>
-      </Scroller>
+      </Fitted>
       {expected && <Key />}
-      <p class="methods">
+      <p class="notes">
         Percentages are of the row.{' '}
         {expected
           ? 'The signed number and the shade are the Pearson residual, (observed − expected) / √expected, where “expected” is what unrelated features would give.'

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { ListedDataset, TableSummary } from '../../src/icees/answers.js';
+import type { TableSummary } from '../../src/icees/answers.js';
 import { readView, type View } from '../model/view.js';
 import { asSentence, counted } from '../text/words.js';
 import { Choice } from './choice.js';
@@ -9,19 +9,21 @@ import { usePlace } from './place.js';
 const afresh = (change: Partial<View>): View => ({ ...readView(''), ...change });
 
 function describeSize({ rows, patients, name }: TableSummary): string {
-  if (rows === null || patients === null) return 'Hidden';
+  if (patients === null) return 'Hidden';
   const people = counted(patients, 'patient');
-  return rows === patients ? people : `${people} in ${counted(rows, name === 'visit' ? 'visit' : 'row')}`;
+  return rows === null || rows === patients
+    ? people
+    : `${people} in ${counted(rows, name === 'visit' ? 'visit' : 'row')}`;
 }
 
 function describeYears(years: number[]): string {
   const isRun = years.length > 2 && years.every((year, at) => year === years[0] + at);
-  return isRun ? `${years[0]}–${years.at(-1)}` : years.join(', ') || 'Not recorded';
+  return isRun ? `${years[0]}–${years.at(-1)}` : years.join(', ');
 }
 
-export function DatasetPanel({ datasets }: { datasets: ListedDataset[] }): JSX.Element {
+export function DatasetPanel(): JSX.Element {
   const { source, href, go } = usePlace();
-  const { dataset, version, table, features, concepts } = source;
+  const { datasets, dataset, version, table } = source;
   const named = (all: { name: string }[]) => all.map(({ name }): [string, string] => [name, name]);
   return (
     <section class="panel" aria-label="Dataset">
@@ -39,11 +41,11 @@ export function DatasetPanel({ datasets }: { datasets: ListedDataset[] }): JSX.E
       <dl class="facts">
         <dt>Size</dt>
         <dd>{describeSize(table)}</dd>
-        <dt>Years</dt>
-        <dd>{describeYears(table.years)}</dd>
+        {table.years.length > 0 && <dt>Years</dt>}
+        {table.years.length > 0 && <dd>{describeYears(table.years)}</dd>}
         <dt>Holds</dt>
         <dd>
-          {counted(features.size, 'feature')}, {counted(concepts.size, 'concept')}
+          {counted(table.features, 'feature')}, {counted(table.concepts, 'concept')}
         </dd>
         {version.sources.length > 0 && <dt>Source</dt>}
         {version.sources.map(({ name, url }) => (

@@ -1,5 +1,5 @@
 import { createContext } from 'preact';
-import { useContext, useEffect, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useState } from 'preact/hooks';
 import type { Source } from '../model/source.js';
 import { readView, type View, writeView } from '../model/view.js';
 
@@ -18,7 +18,7 @@ export const usePlace = (): Place => useContext(PlaceContext) as Place;
 /** The view in the address, and a way to add another to the history. */
 export function useAddress(): [View, (view: View) => void] {
   const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const follow = (): void => setHash(location.hash);
     follow();
     addEventListener('hashchange', follow);
@@ -29,9 +29,4 @@ export function useAddress(): [View, (view: View) => void] {
     setHash(location.hash);
   };
   return [readView(hash), open];
-}
-
-/** The change of view that asks about a feature or a concept, or about a pair of features. */
-export function about(kind: 'concept' | 'feature', key: string, other?: string): Partial<View> {
-  return { concept: undefined, feature: undefined, [kind]: key, with: other };
 }

@@ -1,55 +1,23 @@
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
-import { keyHeader } from '../api/client.js';
-import type { Answer, Association } from '../model/association.js';
+import { useState } from 'preact/hooks';
+import { type Call, keyHeader } from '../api/client.js';
 import { curlOf } from '../text/curl.js';
-import { csvOf } from '../text/sheets.js';
+import { Card } from './card.js';
 import { usePlace } from './place.js';
+import { Copy } from './take-away.js';
 
-function download(answer: Answer, associations: Association[]): void {
-  const { source, subject, other } = answer.question;
-  const parts = [source.dataset.name, source.version.synthetic && 'synthetic', subject.title, other?.name];
-  const link = document.createElement('a');
-  link.download = `${parts
-    .filter(Boolean)
-    .join('-')
-    .replace(/[^\p{L}\p{N}.]+/gu, '-')
-    .slice(0, 100)}.csv`;
-  link.href = URL.createObjectURL(new Blob([csvOf(answer, associations)], { type: 'text/csv' }));
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
-/** Text to copy. It is shown too, since a page served over plain HTTP has no clipboard. */
 function Copyable({ title, text }: { title: string; text: string }): JSX.Element {
-  const [outcome, setOutcome] = useState('');
-  useEffect(() => setOutcome(''), [text]);
-  const copy = async (event: MouseEvent): Promise<void> => {
-    const shown = (event.currentTarget as HTMLElement).closest('section')?.querySelector('pre') as HTMLElement;
-    try {
-      await navigator.clipboard.writeText(text);
-      setOutcome('Copied');
-    } catch {
-      getSelection()?.selectAllChildren(shown);
-      setOutcome('Selected: copy it with your keyboard or menu');
-    }
-  };
   return (
-    <section class="copyable" aria-label={title}>
-      <header>
-        <h2>{title}</h2>
-        <span role="status">{outcome}</span>
-        <button type="button" onClick={copy}>
-          Copy
-        </button>
-      </header>
-      <pre>{text}</pre>
-    </section>
+    <div class="copyable">
+      <Card label={title} tools={<Copy make={() => ({ text })} />}>
+        <pre>{text}</pre>
+      </Card>
+    </div>
   );
 }
 
-/** There is no answer while one is loading, or after a refusal. */
-export function Share({ answer, associations }: { answer?: Answer; associations: Association[] }): JSX.Element {
+/** There are no calls while an answer is loading, or after a refusal. */
+export function Share({ calls }: { calls?: Call[] }): JSX.Element {
   const { href } = usePlace();
   const [open, setOpen] = useState<'link' | 'curl'>();
   const toggle = (panel: 'link' | 'curl') => ({
@@ -62,24 +30,28 @@ export function Share({ answer, associations }: { answer?: Answer; associations:
         <button type="button" {...toggle('link')}>
           Share link
         </button>
-        <button
-          type="button"
-          disabled={!answer || associations.length === 0}
-          onClick={() => answer && download(answer, associations)}
-        >
-          Download CSV
-        </button>
-        <button type="button" disabled={!answer} {...toggle('curl')}>
+        <button type="button" disabled={!calls} {...toggle('curl')}>
           Show curl
+        </button>
+        <button type="button" disabled={!calls} onClick={() => print()}>
+          Print
         </button>
       </div>
       {open === 'link' && <Copyable title="Link to this view" text={location.origin + location.pathname + href({})} />}
-      {open === 'curl' && answer && (
+      {open === 'curl' && calls && (
         <Copyable
-          title={`The ${answer.api} request behind this view`}
-          text={curlOf(answer.call, location.href, keyHeader())}
+          title="The request behind this view"
+          text={calls.map((call) => curlOf(call, location.href, keyHeader())).join('\n\n')}
         />
       )}
     </>
+  );
+}
+
+export function Methods({ children }: { children: string }): JSX.Element {
+  return (
+    <Card label="Methods" tools={<Copy make={() => ({ text: children })} />}>
+      <p class="prose">{children}</p>
+    </Card>
   );
 }

@@ -1,8 +1,11 @@
+// What is shown in place of an answer, or above it.
 import type { ComponentChildren, JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import { forgetKey, keyHeader, type Refusal, rememberKey } from '../api/client.js';
+import type { Note } from '../../src/icees/answers.js';
+import type { Refusal } from '../api/client.js';
 import { asSentence } from '../text/words.js';
-import { retryAll } from './use-request.js';
+import { KeyForm } from './key-form.js';
+import { usePlace } from './place.js';
+import { type Request, retryAll } from './use-request.js';
 
 export function Loading({ children }: { children: string }): JSX.Element {
   return (
@@ -21,53 +24,64 @@ export function State(props: { title: string; isFault?: boolean; children: Compo
   );
 }
 
-function KeyForm(): JSX.Element {
-  const [problem, setProblem] = useState(keyHeader() ? 'that key was not accepted' : '');
-  const submit = async (event: SubmitEvent): Promise<void> => {
-    event.preventDefault();
-    const input = (event.currentTarget as HTMLFormElement).querySelector('input') as HTMLInputElement;
-    forgetKey();
-    await rememberKey(input.value.trim()).then(retryAll, (error) => setProblem(error.message));
-  };
-  return (
-    <form class="state" onSubmit={submit}>
-      <h2>This service needs an API key</h2>
-      <p>Ask its steward for one. It is kept in this tab only, and is never part of a link or a copied command.</p>
-      <div class="key">
-        <label class="field">
-          API key
-          {/* With no name, it cannot be submitted into the address. */}
-          <input type="password" autocomplete="off" required />
-        </label>
-        <button type="submit" class="primary">
-          Open
-        </button>
-      </div>
-      {problem && (
-        <p class="problem" role="alert">
-          {asSentence(problem)}
-        </p>
-      )}
-    </form>
-  );
-}
+const TITLES: Record<Refusal['kind'], string> = {
+  forbidden: 'This needs a key',
+  small: 'Too few patients to show',
+  empty: 'Nothing to show',
+  error: 'This could not be answered',
+};
 
-const TITLES = { small: 'Too few patients to show', empty: 'Nothing to show', error: 'This could not be answered' };
-
-export function Refused({ refusal }: { refusal: Refusal }): JSX.Element {
-  if (refusal.kind === 'key') return <KeyForm />;
-  const isFault = refusal.kind === 'error';
+export function Refused({ refusal: { kind, message } }: { refusal: Refusal }): JSX.Element {
+  const isOutcome = kind === 'small' || kind === 'empty';
   return (
-    <State title={TITLES[refusal.kind]} isFault={isFault}>
-      <p>{asSentence(refusal.message)}</p>
-      {isFault && (
+    <State title={TITLES[kind]} isFault={kind === 'error'}>
+      <p>{asSentence(message)}</p>
+      {kind === 'forbidden' && <KeyForm />}
+      {!isOutcome && (
         <p class="actions">
-          <button type="button" onClick={retryAll}>
-            Try again
-          </button>
+          {kind === 'error' && (
+            <button type="button" onClick={retryAll}>
+              Try again
+            </button>
+          )}
           <a href="./">Start over</a>
         </p>
       )}
     </State>
+  );
+}
+
+/** A request's answer, or why there is none. While the next loads, the last is dimmed. */
+export function Outcome<Value>(props: { of: Request<Value>; children(value: Value): ComponentChildren }): JSX.Element {
+  const { value, refusal, isLoading } = props.of;
+  return (
+    <>
+      {isLoading && <Loading>Counting…</Loading>}
+      <div class="answer" aria-busy={isLoading}>
+        {refusal && !isLoading && <Refused refusal={refusal} />}
+        {value !== undefined && props.children(value)}
+      </div>
+    </>
+  );
+}
+
+/** The page says for itself that a list was cut short, with a remedy that the page offers. */
+const isWarning = ({ level, code }: Note): boolean => level === 'WARNING' && code !== 'ResultsTruncated';
+
+export function Warnings({ notes }: { notes: Note[] }): JSX.Element {
+  const { go } = usePlace();
+  return (
+    <>
+      {notes.filter(isWarning).map(({ code, message }) => (
+        <p key={message} class="notice" role="note">
+          <span>{message}</span>
+          {code === 'RepeatedPatients' && (
+            <button type="button" onClick={() => go({ unit: undefined })}>
+              Count each patient once
+            </button>
+          )}
+        </p>
+      ))}
+    </>
   );
 }

@@ -1,5 +1,5 @@
-import { useEffect, useState } from 'preact/hooks';
-import { Refusal } from '../api/client.js';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { type Call, Refusal } from '../api/client.js';
 
 export interface Request<Value> {
   /** The last outcome stays while the next is loading. */
@@ -10,7 +10,7 @@ export interface Request<Value> {
 
 const retries = new Set<() => void>();
 
-/** Asks everything again: what stopped one request, a missing key or a service that was down, stopped them all. */
+/** Asks everything again: what stopped one request, such as a service that was down, stopped them all. */
 export function retryAll(): void {
   for (const retry of retries) retry();
 }
@@ -20,7 +20,7 @@ export function useRequest<Value>(key: string, run: (signal: AbortSignal) => Pro
   const [attempt, setAttempt] = useState(0);
   const [outcome, setOutcome] = useState<{ id?: string; value?: Value; refusal?: Refusal }>({});
   const id = `${attempt} ${key}`;
-  useEffect(() => {
+  useLayoutEffect(() => {
     const retry = (): void => setAttempt(attempt + 1);
     retries.add(retry);
     const control = new AbortController();
@@ -36,4 +36,9 @@ export function useRequest<Value>(key: string, run: (signal: AbortSignal) => Pro
     };
   }, [id]);
   return { ...outcome, isLoading: outcome.id !== id };
+}
+
+/** The calls behind an answer, once it is the answer to what is asked. */
+export function callsOf({ value, isLoading }: Request<{ calls: Call[] }>): Call[] | undefined {
+  return isLoading ? undefined : value?.calls;
 }

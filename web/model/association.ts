@@ -1,8 +1,5 @@
-import type { Note, TestName } from '../../src/icees/answers.js';
-import type { Call } from '../api/client.js';
+import type { Count, ListedFeature, TestName } from '../../src/icees/answers.js';
 import type { Counts } from './cells.js';
-import type { Question } from './question.js';
-import type { Concept, Feature } from './source.js';
 
 export interface OddsRatio {
   ratio: number;
@@ -18,45 +15,59 @@ export interface PValue {
 
 /** A crude or an adjusted test, as the service reports it. */
 export interface Test {
+  method: NonNullable<TestName>;
+  p: PValue;
   total: number;
-  method?: TestName;
   statistic?: number;
   dof?: number;
-  /** The one to cite. */
-  p: PValue;
   oddsRatio?: OddsRatio;
+  /** The service gives these two for the test to cite only. */
   score?: number;
   trendR?: number;
 }
 
-/** Two features' table and its tests, from whichever route gave them. */
+/** One side of a table: a feature, and the positions of the levels in each of its bins. */
+export interface Axis {
+  feature: ListedFeature;
+  bins: number[][];
+}
+
+/** One level of an exposure, against the reference level. */
+export interface LevelEffect {
+  /** Its position among the feature's levels. */
+  level: number;
+  cases: Count;
+  total: Count;
+  crude?: OddsRatio;
+  adjusted?: OddsRatio;
+}
+
+/** The odds of an outcome's second bin at each level of an exposure. */
+export interface Effect {
+  outcome: Axis;
+  exposure: ListedFeature;
+  reference: LevelEffect;
+  /** In the feature's order, the reference among them. */
+  levels: LevelEffect[];
+}
+
+/** Two features' table and its tests. */
 export interface Association {
-  a: Feature;
-  b: Feature;
-  /** The concept that `b` stands for in a list of concepts. */
-  concept?: Concept;
-  /** `counts[i][j]` is level i of `a` with level j of `b`. */
+  a: ListedFeature;
+  b: ListedFeature;
+  /** `counts[i][j]` is bin i of `a` with bin j of `b`. */
   counts: Counts;
+  isAdjusted: boolean;
   crude?: Test;
-  adjusted?: Test;
-  /** The adjusted test where adjustment was asked, else the crude one. */
+  /** The one to cite: the adjusted test where adjustment was asked, else the crude one. */
   test?: Test;
   correctedP?: PValue;
-  /** The sign of a significant trend, 0 if there is none. */
-  direction?: number;
-  /** How many pairs of features measure the two concepts. This one is the strongest. */
-  studies: number;
+  /** The sign of a significant linear trend, 0 if there is none. */
+  direction: number;
+  /** Only where one side has two bins. */
+  effect?: Effect;
+  /** Of the patients who have both of two events: `a` first, both on one day, `b` first. */
+  order?: Count[];
 }
 
-export interface Answer {
-  question: Question;
-  api: 'TRAPI' | 'ICEES';
-  call: Call;
-  associations: Association[];
-  warnings: Pick<Note, 'code' | 'message'>[];
-  remarks: string[];
-}
-
-export function oddsRatioOf(ratio?: number | null, logInterval?: number[] | null): OddsRatio | undefined {
-  return ratio && logInterval ? { ratio, low: Math.exp(logInterval[0]), high: Math.exp(logInterval[1]) } : undefined;
-}
+export const wholeAxis = (feature: ListedFeature): Axis => ({ feature, bins: feature.levels.map((_, at) => [at]) });

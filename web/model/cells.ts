@@ -1,20 +1,19 @@
-/** A hidden cell is null. */
-export type Counts = (number | null)[][];
+import type { Count } from '../../src/icees/answers.js';
+
+export type Counts = Count[][];
 
 export interface Totals {
-  rows: (number | null)[];
-  columns: (number | null)[];
-  all: number | null;
+  rows: Count[];
+  columns: Count[];
+  all: Count;
 }
-
-export const LEAST_EXPECTED = 5;
 
 export function transposed(counts: Counts): Counts {
   return counts[0].map((_, column) => counts.map((row) => row[column]));
 }
 
 /** A sum over a hidden cell is hidden too: the sum of the rest would pass it off as 0. */
-function sum(cells: Counts[0]): number | null {
+export function sum(cells: Count[]): Count {
   return cells.reduce((total, count) => (total === null || count === null ? null : total + count), 0);
 }
 
@@ -30,11 +29,6 @@ export function expectedCounts(counts: Counts): number[][] | undefined {
   return (rows as number[]).map((row) => (columns as number[]).map((column) => (row * column) / all));
 }
 
-export function pearsonResidual(count: number | null, expected: number | undefined): number | undefined {
+export function pearsonResidual(count: Count, expected: number | undefined): number | undefined {
   return count === null || !expected ? undefined : (count - expected) / Math.sqrt(expected);
-}
-
-/** Empty rows and columns are no part of a test, so they do not count. */
-export function hasSparseCell(counts: Counts): boolean {
-  return (expectedCounts(counts) ?? []).flat().some((expected) => expected > 0 && expected < LEAST_EXPECTED);
 }

@@ -1,78 +1,100 @@
-import type { Source } from './source.js';
+// The address of the page. All that is shown follows from it, so any view can be shared as a link.
 
 const SINGLES = [
   'dataset',
   'version',
   'table',
+  'view',
   'concept',
   'feature',
   'with',
-  'year',
+  'reference',
+  'outcome',
   'unit',
   'category',
+  'search',
   'p',
   'correction',
   'sort',
+  'rows',
+  'page',
 ] as const;
 
-/** All that the page shows follows from this, and it is all in the address. */
-export interface View extends Partial<Record<Single, string>> {
-  /** The levels picked of each of the cohort's features. With none picked, a feature rules nobody out. */
-  cohort: [feature: string, levels: string[]][];
-  /** Left out, the dataset's default holds. */
-  adjust?: string[];
+/** A cohort as the reader picks it. */
+export interface CohortChoice {
+  /** The id of a saved or published cohort to start from. */
+  saved?: string;
+  /** What it was saved as. Any change drops the name. */
+  name?: string;
+  year?: string;
+  /** The levels to keep of each feature. With none picked, a feature rules nobody out. */
+  picks: [feature: string, levels: string[]][];
 }
 
-type Single = (typeof SINGLES)[number];
+export interface View extends Partial<Record<(typeof SINGLES)[number], string>> {
+  cohort: CohortChoice;
+  /** The cohort that Table 1 sets beside the first. */
+  second?: CohortChoice;
+  /** Left out, the dataset's default holds. */
+  adjust?: string[];
+  /** The features of Table 1. */
+  row?: string[];
+}
 
 const LEVELS_OF = 'in.';
+const SECOND = 'vs.';
+
+const valuesOf = (given: URLSearchParams, key: string): string[] => [...new Set(given.getAll(key))].filter(Boolean);
+
+function readCohort(given: URLSearchParams, prefix: string): CohortChoice {
+  const start = prefix + LEVELS_OF;
+  const keys = [...new Set(given.keys())].filter((key) => key.startsWith(start));
+  return {
+    saved: given.get(`${prefix}cohort`) || undefined,
+    name: given.get(`${prefix}name`) || undefined,
+    year: given.get(`${prefix}year`) || undefined,
+    picks: keys.map((key) => [key.slice(start.length), valuesOf(given, key)]),
+  };
+}
 
 export function readView(hash: string): View {
   const given = new URLSearchParams(hash.slice(1));
-  const list = (key: string): string[] => [...new Set(given.getAll(key))].filter(Boolean);
-  const cohortKeys = [...new Set(given.keys())].filter((key) => key.startsWith(LEVELS_OF));
+  const hasSecond = [...given.keys()].some((key) => key.startsWith(SECOND));
   return {
     ...Object.fromEntries(SINGLES.map((key) => [key, given.get(key) || undefined])),
-    cohort: cohortKeys.map((key) => [key.slice(LEVELS_OF.length), list(key)]),
-    adjust: given.has('adjust') ? list('adjust') : undefined,
+    cohort: readCohort(given, ''),
+    second: hasSecond ? readCohort(given, SECOND) : undefined,
+    adjust: given.has('adjust') ? valuesOf(given, 'adjust') : undefined,
+    row: given.has('row') ? valuesOf(given, 'row') : undefined,
   };
 }
 
 export function writeView(view: View): string {
   const written = new URLSearchParams();
-  const list = (key: string, values: string[]): void => {
+  // An empty list is written as an empty value, since it differs from one that is left out.
+  const writeList = (key: string, values: string[]): void => {
     for (const value of values.length > 0 ? values : ['']) written.append(key, value);
   };
+  const writeCohort = ({ saved, name, year, picks }: CohortChoice, prefix: string): void => {
+    if (saved || prefix) written.set(`${prefix}cohort`, saved ?? '');
+    if (name) written.set(`${prefix}name`, name);
+    if (year) written.set(`${prefix}year`, year);
+    for (const [feature, levels] of picks) writeList(prefix + LEVELS_OF + feature, levels);
+  };
   for (const key of SINGLES) if (view[key]) written.set(key, view[key]);
-  for (const [feature, levels] of view.cohort) list(LEVELS_OF + feature, levels);
-  if (view.adjust) list('adjust', view.adjust);
+  writeCohort(view.cohort, '');
+  if (view.second) writeCohort(view.second, SECOND);
+  if (view.adjust) writeList('adjust', view.adjust);
+  if (view.row) writeList('row', view.row);
   return `#${String(written).replaceAll('%3A', ':')}`;
 }
 
-const ASTHMA = 'MONDO:0004979';
-
-function firstQuestion({ concepts, features }: Source): Partial<View> {
-  const all = [...concepts.values()];
-  const concept = concepts.get(ASTHMA) ?? all.find((one) => one.features[0].levels.length === 2) ?? all[0];
-  return concept ? { concept: concept.id } : { feature: [...features.keys()][0] };
+/** The change of view that turns to another part of the explorer, and leaves its lists unfiltered. */
+export function turnTo(view?: 'cohort' | 'features'): Partial<View> {
+  return { view, search: undefined, page: undefined };
 }
 
-/** The view with its defaults spelled out, so that its address gives the same numbers after the next load of data. */
-export function pinnedView(view: View, source: Source): View {
-  const { dataset, version, table } = source;
-  const subject = view.concept || view.feature ? {} : firstQuestion(source);
-  return { ...view, ...subject, dataset: dataset.name, version: String(version.version), table: table.name };
+/** The change of view that asks about a feature, or about a pair of features. */
+export function about(feature: string, other?: string): Partial<View> {
+  return { ...turnTo(), feature, with: other, concept: undefined, reference: undefined, outcome: undefined };
 }
-
-export const CORRECTIONS = new Map([
-  ['bonferroni', 'Bonferroni'],
-  ['holm', 'Holm'],
-  ['sidak', 'Šidák'],
-  ['holm-sidak', 'Holm–Šidák'],
-  ['simes-hochberg', 'Simes–Hochberg'],
-  ['hommel', 'Hommel'],
-  ['fdr_bh', 'Benjamini–Hochberg FDR'],
-  ['fdr_by', 'Benjamini–Yekutieli FDR'],
-  ['fdr_tsbh', 'Two-stage BH FDR'],
-  ['fdr_tsbky', 'Two-stage BKY FDR'],
-]);

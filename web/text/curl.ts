@@ -9,8 +9,7 @@ export function curlOf({ path, body }: Call, base: string, keyHeader?: string): 
   [url.username, url.password] = ['', ''];
   return [
     `curl -sS ${quoted(url.href)}`,
-    `-H 'Content-Type: application/json'`,
     ...(keyHeader ? [`-H ${quoted(`${keyHeader}: `)}"$API_KEY"`] : []),
-    `-d ${quoted(JSON.stringify(body))}`,
+    ...(body === undefined ? [] : [`-H 'Content-Type: application/json'`, `-d ${quoted(JSON.stringify(body))}`]),
   ].join(' \\\n  ');
 }

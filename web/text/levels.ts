@@ -1,24 +1,32 @@
-import { isYesNo } from '../../src/dataset/levels.js';
-import type { Question } from '../model/question.js';
-import type { Feature } from '../model/source.js';
+// Names for a feature's levels.
+import { findYesNo } from '../../src/dataset/yes-no.js';
+import type { ListedFeature } from '../../src/icees/answers.js';
+import type { Axis, Effect, LevelEffect } from '../model/association.js';
+import { titleOf } from '../model/source.js';
 
-export const isPresence = ({ bins, levels }: Feature): boolean => !bins && isYesNo(levels);
+/** Whether a feature is something that a patient has or lacks. */
+export function isPresence({ bins, levels, unsigned }: ListedFeature): boolean {
+  return levels.length === 2 && !bins && !unsigned && findYesNo(levels)?.yes === 1;
+}
 
-/** Six digits, or as many more as it takes to tell the edges apart. */
-function edgeTexts(edges: number[], digits = 6): string[] {
-  const texts = edges.map((edge) => String(Number(edge.toPrecision(digits))).replace(/^-/, '−'));
+/** Four digits, or as many more as it takes to tell the edges apart. Whole numbers are never rounded. */
+function edgeTexts(edges: number[], digits = 4): string[] {
+  const rounded = edges.map((edge) => (Number.isInteger(edge) ? edge : Number(edge.toPrecision(digits))));
+  const texts = rounded.map((edge) => String(edge).replace(/^-/, '−'));
   return new Set(texts).size === new Set(edges).size ? texts : edgeTexts(edges, digits + 1);
 }
 
 /** Each bin's range, with the end that is left out marked. Right-closed bins take in their lowest edge too. */
-function ranges({ edges, closed }: NonNullable<Feature['bins']>): string[] {
+function ranges({ edges, closed }: NonNullable<ListedFeature['bins']>): string[] {
   const texts = edgeTexts(edges);
   const isOpen = (at: number): boolean => Math.abs(edges[at]) === Number.MAX_VALUE;
   return texts.slice(1).map((high, at) => {
     const low = texts[at];
     if (isOpen(at) && isOpen(at + 1)) return 'any value';
-    if (closed === 'right') return at === 0 ? `${low} to ${high}` : `>${low} to ${high}`;
-    return isOpen(at) ? `<${high}` : isOpen(at + 1) ? `≥${low}` : `${low} to <${high}`;
+    if (isOpen(at)) return closed === 'right' ? `≤${high}` : `<${high}`;
+    if (isOpen(at + 1)) return closed === 'right' ? `>${low}` : `≥${low}`;
+    if (closed === 'left') return `${low} to <${high}`;
+    return at === 0 ? `${low} to ${high}` : `>${low} to ${high}`;
   });
 }
 
@@ -28,7 +36,7 @@ export interface LevelName {
   detail?: string;
 }
 
-export function levelNames(feature: Feature): LevelName[] {
+export function levelNames(feature: ListedFeature): LevelName[] {
   const { levels, bins, unit } = feature;
   if (isPresence(feature) && String(levels) === '0,1') return [{ name: 'No' }, { name: 'Yes' }];
   if (!bins) return levels.map((level) => ({ name: String(level) }));
@@ -39,33 +47,29 @@ export function levelNames(feature: Feature): LevelName[] {
   });
 }
 
+export const levelName = (feature: ListedFeature, level: number): string => levelNames(feature)[level].name;
+
+/** For where several levels are named, and the unit is said once. */
+export const withoutUnit = (feature: ListedFeature): ListedFeature => ({ ...feature, unit: undefined });
+
 /** The two levels that an odds ratio compares, unless they are simply yes and no. */
-export function contrastOf(feature: Feature): string | undefined {
-  if (feature.levels.length !== 2 || isPresence(feature)) return undefined;
-  const [reference, level] = levelNames(feature);
-  return `${level.name} vs ${reference.name}`;
+export function contrastOf({ exposure, reference }: Effect, { level }: LevelEffect): string | undefined {
+  if (isPresence(exposure)) return undefined;
+  return `${levelName(withoutUnit(exposure), level)} vs ${levelName(exposure, reference.level)}`;
 }
 
-export function describeBinning({ bins, levels }: Feature): string | undefined {
+/** Some levels of a feature, as a thing that one has. Several are those from the first of them on. */
+export function havingName(feature: ListedFeature, levels: number[]): string {
+  if (isPresence(feature)) return titleOf(feature);
+  return `${titleOf(feature)} “${levelName(feature, levels[0])}”${levels.length > 1 ? ' or above' : ''}`;
+}
+
+/** What makes a patient a case. */
+export const caseName = ({ feature, bins }: Axis): string => havingName(feature, bins[bins.length - 1]);
+
+export function describeBinning({ bins, levels }: ListedFeature): string | undefined {
   if (!bins) return undefined;
   const kinds = { cut: 'of equal width', qcut: 'at quantiles', edges: 'at fixed edges' };
   const merged = bins.count ? ` (${bins.count} were asked for; tied values merged some)` : '';
   return `${levels.length} bins ${kinds[bins.method]}${bins.method === 'edges' ? '' : ' over the whole table'}${merged}`;
-}
-
-/** Whom an answer is about. */
-export function describeScope({ source, cohort, unit }: Question): string[] {
-  const { dataset, version, table, features } = source;
-  const conditions = cohort.conditions.map(({ feature_name: name, feature_qualifier: { values } }) => {
-    const feature = features.get(name);
-    const names = feature ? levelNames(feature) : [];
-    return `${name}: ${values.map((value) => names[feature?.levels.indexOf(value) ?? -1]?.name ?? value).join(' or ')}`;
-  });
-  return [
-    `${dataset.name}${version.synthetic ? ' (synthetic)' : ''} version ${version.version}`,
-    ...(conditions.length > 0 ? [`${table.name}s with ${conditions.join('; ')}`] : [`all ${table.name}s`]),
-    ...(table.years.length > 0 ? [cohort.year ? `year ${cohort.year}` : 'all years'] : []),
-    ...(unit === 'patient' && table.rows !== table.patients ? ['each patient’s latest row'] : []),
-    ...(version.disclosure !== 'exact' ? ['protected counts'] : []),
-  ];
 }

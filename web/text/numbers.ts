@@ -19,10 +19,15 @@ export function formatRatio(ratio: number): string {
 
 export const formatInterval = ({ low, high }: OddsRatio): string => `${formatRatio(low)}–${formatRatio(high)}`;
 
-/** A p-value's text, with its power of ten apart, to be raised. */
+export const formatOddsRatio = (odds: OddsRatio): string => `${formatRatio(odds.ratio)} (${formatInterval(odds)})`;
+
+/** A p-value below 10 to this power is too small for a double, and may have come as 0. */
+export const LEAST_POWER = -300;
+
+/** A p-value's text, with its power of ten apart, to be raised. It is never 0. */
 export function formatP({ value, negLog10 }: PValue): { text: string; power?: number } {
   if (value >= 0.001) return { text: value >= 0.01 ? value.toFixed(3) : value.toFixed(4) };
-  if (value < 1e-300 && negLog10 === undefined) return { text: '< 10', power: -300 };
+  if (value < 10 ** LEAST_POWER && negLog10 === undefined) return { text: '< 10', power: LEAST_POWER };
   const log = negLog10 === undefined ? Math.log10(value) : -negLog10;
   const power = Math.floor(log);
   const digits = (10 ** (log - power)).toFixed(1);

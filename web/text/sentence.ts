@@ -1,91 +1,127 @@
-import type { Association, Test } from '../model/association.js';
-import { hasSparseCell, transposed } from '../model/cells.js';
-import { type Feature, titleOf } from '../model/source.js';
-import { isPresence, levelNames } from './levels.js';
-import { formatFixed, formatInterval, formatPercent, formatRatio } from './numbers.js';
-import { listed } from './words.js';
+// One sentence on the direction and strength of a pair's association. It says what goes with what, never why.
+import type { ListedFeature } from '../../src/icees/answers.js';
+import type { Association, Effect, LevelEffect, OddsRatio, Test } from '../model/association.js';
+import { distanceFromNone, LEAST_GROUP, leadingLevel } from '../model/effect.js';
+import type { Question } from '../model/question.js';
+import { titleOf } from '../model/source.js';
+import { steadyDirection } from '../model/trend.js';
+import { caseName, havingName, isPresence, levelName } from './levels.js';
+import { formatCount, formatFixed, formatInterval, formatPercent, formatRatio } from './numbers.js';
+import { adjusterNames } from './scope.js';
 
 const SIGNIFICANT = 0.05;
+const STRENGTHS = ['weak', 'moderate', 'strong'];
+/** Where "moderate" and "strong" begin. */
+const RATIO_STEPS = [1.5, 3];
+const SCORE_STEPS = [0.3, 0.5];
 
-/** An odds ratio speaks for a 2 x 2 table, where the score stays small whenever one side is rare. */
-function strength({ oddsRatio, score }: Test): string | undefined {
-  if (oddsRatio) {
-    const ratio = Math.max(oddsRatio.ratio, 1 / oddsRatio.ratio);
-    return ratio < 1.5 ? 'weak' : ratio < 3 ? 'moderate' : 'strong';
+const gradeOf = (size: number, steps: number[]): number => steps.filter((step) => size >= step).length;
+
+/** The least odds ratio, or inverse, that a level's counts support. Half a patient in each cell mends an empty one. */
+function leastRatio(level: LevelEffect, reference: LevelEffect): number {
+  const cells: number[] = [];
+  for (const { cases, total } of [level, reference]) {
+    if (cases === null || !total) return 1;
+    cells.push(cases + 0.5, total - cases + 0.5);
   }
-  if (score === undefined) return undefined;
-  return score < 0.3 ? 'weak' : score < 0.5 ? 'moderate' : 'strong';
+  const log = Math.log((cells[0] * cells[3]) / (cells[1] * cells[2]));
+  const error = Math.sqrt(cells.reduce((sum, cell) => sum + 1 / cell, 0));
+  return Math.exp(Math.abs(log) - 1.96 * error);
 }
 
-/** The upper of two levels, as a thing that one has. */
-function upperLevel(feature: Feature): string {
-  return isPresence(feature) ? titleOf(feature) : `${titleOf(feature)} “${levelNames(feature)[1].name}”`;
+/** How strong a table is by the least that its most distant level supports. */
+function gradeByLevels({ levels, reference }: Effect, isAdjusted: boolean): number {
+  const ratios = levels.map((level) => {
+    if (level.adjusted) return Math.exp(distanceFromNone(level.adjusted));
+    // An empty cell is empty in every stratum, so only then do crude counts speak for an adjusted table.
+    return isAdjusted && level.crude ? 1 : leastRatio(level, reference);
+  });
+  return gradeOf(Math.max(...ratios), RATIO_STEPS);
 }
 
-function groups(feature: Feature): string {
-  const rest = isPresence(feature) ? 'without' : `with “${levelNames(feature)[0].name}”`;
-  return `with ${upperLevel(feature)} as in those ${rest}`;
+/** The score stays small whenever one side is rare, however lopsided the table, so the levels may overrule it. */
+function strength({ effect, isAdjusted }: Association, { score = 0 }: Test): string {
+  const byScore = gradeOf(score, SCORE_STEPS);
+  const byLevels = effect ? gradeByLevels(effect, isAdjusted) : 0;
+  if (byLevels <= byScore) return `a ${STRENGTHS[byScore]} association (score ${formatFixed(score, 2)})`;
+  return `a ${STRENGTHS[byLevels]} association${effect?.levels.length === 2 ? '' : ' by its odds ratios'}`;
 }
 
-/** "Higher" means nothing of levels such as Never and Current, so their ends are named. */
-function rising(feature: Feature): string {
-  const names = levelNames(feature);
-  if (names.length === 2) return `in those with ${upperLevel(feature)}`;
-  if (feature.bins) return `at higher levels of ${titleOf(feature)}`;
-  return `as ${titleOf(feature)} goes from “${names[0].name}” to “${names.at(-1)?.name}”`;
+/** The exposed and the unexposed of an exposure with two levels. */
+function groupNames(exposure: ListedFeature): [string, string] {
+  const rest = isPresence(exposure) ? 'without' : `with “${levelName(exposure, 0)}”`;
+  return [`with ${havingName(exposure, [1])}`, rest];
 }
 
-function trend(outcome: Feature, group: Feature, direction: number): string {
+function odds({ outcome, exposure }: Effect, oddsRatio: OddsRatio): string {
+  const [exposed, rest] = groupNames(exposure);
+  const times = `${formatRatio(oddsRatio.ratio)} times as high`;
+  return `the odds of ${caseName(outcome)} are ${times} in those ${exposed} as in those ${rest} (95% CI ${formatInterval(oddsRatio)})`;
+}
+
+/** Where an empty cell leaves no odds ratio, the counts speak for themselves. */
+function bareCounts(effect: Effect): string {
+  const [exposed, rest] = groupNames(effect.exposure);
+  const of = ({ cases, total }: LevelEffect): string => `${formatCount(cases ?? 0)} of ${formatCount(total ?? 0)}`;
+  return `${caseName(effect.outcome)} is found in ${of(leadingLevel(effect))} ${exposed} and in ${of(effect.reference)} ${rest}`;
+}
+
+function trend(outcome: ListedFeature, exposure: ListedFeature, direction: number): string {
   const isUp = direction > 0;
-  const names = levelNames(outcome);
-  const change =
-    names.length === 2
-      ? `${upperLevel(outcome)} tends to be ${isUp ? 'more' : 'less'} common`
-      : outcome.bins
-        ? `${titleOf(outcome)} tends to be ${isUp ? 'higher' : 'lower'}`
-        : `${titleOf(outcome)} tends towards “${names.at(isUp ? -1 : 0)?.name}”`;
-  return `${change} ${rising(group)}`;
+  const last = (feature: ListedFeature): string => levelName(feature, feature.levels.length - 1);
+  // "Higher" means nothing of levels such as Never and Current, so their ends are named.
+  const rising = exposure.bins
+    ? `at higher levels of ${titleOf(exposure)}`
+    : `as ${titleOf(exposure)} goes from “${levelName(exposure, 0)}” to “${last(exposure)}”`;
+  if (outcome.levels.length === 2) {
+    return `${havingName(outcome, [1])} tends to be ${isUp ? 'more' : 'less'} common ${rising}`;
+  }
+  const isAmount = outcome.bins || typeof outcome.levels[0] === 'number';
+  if (isAmount) return `${titleOf(outcome)} tends to be ${isUp ? 'higher' : 'lower'} ${rising}`;
+  return `${titleOf(outcome)} tends towards “${isUp ? last(outcome) : levelName(outcome, 0)}” ${rising}`;
 }
 
-/** The least and the most common that the upper of two levels is, where every group is large enough to say. */
-function spread({ a, counts, adjusted }: Association, outcome: Feature, group: Feature): string | undefined {
-  if (adjusted || outcome.levels.length !== 2 || counts.flat().includes(null) || hasSparseCell(counts))
-    return undefined;
-  const names = levelNames(group);
-  const shares = ((a === group ? counts : transposed(counts)) as number[][])
-    .map(([lower, upper], at) => ({ share: upper / (lower + upper), name: names[at].name }))
-    .filter(({ share }) => !Number.isNaN(share))
+/** The least and the most common that the outcome is. */
+function spread({ outcome, exposure, levels }: Effect): string | undefined {
+  if (levels.some(({ total }) => total === null || (total > 0 && total < LEAST_GROUP))) return undefined;
+  const shares = levels
+    .filter(({ total }) => total)
+    .map(({ level, cases, total }) => ({ level, share: (cases as number) / (total as number) }))
     .sort((first, second) => first.share - second.share)
-    .map(({ share, name }) => `${formatPercent(share)} (${name})`);
-  return `the share with ${upperLevel(outcome)} varies by ${titleOf(group)} from ${shares[0]} to ${shares.at(-1)}`;
+    .map(({ level, share }) => `${formatPercent(share)} (${levelName(exposure, level)})`);
+  return `the share with ${caseName(outcome)} varies by ${titleOf(exposure)} from ${shares[0]} to ${shares.at(-1)}`;
 }
 
-function finding(association: Association, outcome: Feature, group: Feature): string {
-  const { test, direction } = association;
-  const pair = `${titleOf(outcome)} and ${titleOf(group)}`;
-  if (!test) return `${pair} cannot be tested, because one does not vary or too few patients can be shown`;
-  const { oddsRatio, score } = test;
-  const interval = oddsRatio && `95% CI ${formatInterval(oddsRatio)}`;
+function pattern(association: Association, outcome: ListedFeature, exposure: ListedFeature): string {
+  const { effect, isAdjusted, counts } = association;
+  if (effect?.levels.length === 2 && !counts.flat().includes(null)) return bareCounts(effect);
+  const direction = steadyDirection(association);
+  if (direction) return trend(outcome, exposure, direction);
+  const shares = effect && !isAdjusted ? spread(effect) : undefined;
+  const difference = shares ?? `${titleOf(outcome)} differs between the levels of ${titleOf(exposure)}`;
+  return outcome.ordered && exposure.ordered ? `${difference} with no steady trend` : difference;
+}
+
+function finding(association: Association): string {
+  const { a, b, test, effect } = association;
+  const [outcome, exposure] = effect ? [effect.outcome.feature, effect.exposure] : [a, b];
+  const pair = `${titleOf(outcome)} and ${titleOf(exposure)}`;
+  if (!test) return `${pair} cannot be tested`;
+  const { oddsRatio } = test;
   if (test.p.value >= SIGNIFICANT) {
-    const size = oddsRatio ? ` (odds ratio ${formatRatio(oddsRatio.ratio)}, ${interval})` : '';
-    const hint = direction ? `, though a test for trend suggests that ${trend(outcome, group, direction)}` : '';
+    const size = oddsRatio ? ` (odds ratio ${formatRatio(oddsRatio.ratio)}, 95% CI ${formatInterval(oddsRatio)})` : '';
+    const direction = steadyDirection(association);
+    const hint = direction ? `, though a test for trend suggests that ${trend(outcome, exposure, direction)}` : '';
     return `there is no clear association between ${pair}${size}${hint}`;
   }
-  const degree = strength(test);
-  if (oddsRatio) {
-    const odds = `the odds of ${upperLevel(outcome)} are ${formatRatio(oddsRatio.ratio)} times as high`;
-    const sign = oddsRatio.ratio > 1 ? 'positive' : 'inverse';
-    return `${odds} in those ${groups(group)} (${interval}), a ${degree} ${sign} association`;
+  if (oddsRatio && effect) {
+    const degree = STRENGTHS[gradeOf(Math.max(oddsRatio.ratio, 1 / oddsRatio.ratio), RATIO_STEPS)];
+    return `${odds(effect, oddsRatio)}, a ${degree} ${oddsRatio.ratio > 1 ? 'positive' : 'inverse'} association`;
   }
-  const size = score === undefined ? '' : `, a ${degree} association (score ${formatFixed(score, 2)})`;
-  if (direction) return trend(outcome, group, direction) + size;
-  const shape = direction === 0 && outcome.ordered && group.ordered ? ' with no steady trend' : '';
-  const difference = `${titleOf(outcome)} differs between the levels of ${titleOf(group)}`;
-  return (spread(association, outcome, group) ?? difference) + shape + size;
+  return `${pattern(association, outcome, exposure)}, ${strength(association, test)}`;
 }
 
-/** One sentence on the direction and strength of a pair's association. It says what goes with what, never why. */
-export function describePair(association: Association, outcome: Feature, group: Feature, adjustFor: string[]): string {
-  const adjusted = adjustFor.length > 0 ? `, after adjusting for ${listed(adjustFor)}` : '';
-  return `In this cohort${adjusted}, ${finding(association, outcome, group)}.`;
+export function describePair(association: Association, question: Question): string {
+  const adjusted = question.adjustFor.length > 0 ? `, after adjusting for ${adjusterNames(question)}` : '';
+  return `In this cohort${adjusted}, ${finding(association)}.`;
 }

@@ -22,4 +22,19 @@ export const TEST_NAMES: Record<NonNullable<TestName>, string> = {
   partitioned_exact: 'partitioned exact',
 };
 
-export const isApproximate = (method: TestName): boolean => method === 'chi_squared' || method === 'cmh';
+export const CORRECTIONS = new Map([
+  ['bonferroni', 'Bonferroni'],
+  ['holm', 'Holm'],
+  ['sidak', 'Šidák'],
+  ['holm-sidak', 'Holm–Šidák'],
+  ['simes-hochberg', 'Simes–Hochberg'],
+  ['hommel', 'Hommel'],
+  ['fdr_bh', 'Benjamini–Hochberg FDR'],
+  ['fdr_by', 'Benjamini–Yekutieli FDR'],
+  ['fdr_tsbh', 'Two-stage BH FDR'],
+  ['fdr_tsbky', 'Two-stage BKY FDR'],
+]);
+
+/** The parts that are there, joined. */
+export const joined = (parts: (string | false | null | undefined)[], between = ' '): string =>
+  parts.filter(Boolean).join(between);
