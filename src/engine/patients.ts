@@ -11,9 +11,9 @@ export class Patients {
     private readonly ofRow: Uint32Array,
     private readonly patientCount: number,
   ) {
-    const rows = new Uint32Array(patientCount);
-    let most = 0;
-    for (let row = 0; row < this.ofRow.length; row++) most = Math.max(most, ++rows[this.ofRow[row]]);
+    const rows = new Uint32Array(ofRow.length > patientCount ? patientCount : 0);
+    let most = 1;
+    for (let row = 0; row < ofRow.length && rows.length > 0; row++) most = Math.max(most, ++rows[this.ofRow[row]]);
     this.mostRowsOfOne = most;
   }
 

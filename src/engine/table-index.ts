@@ -5,13 +5,22 @@ import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
 import { Recent } from '../recent.js';
-import { DenseIndex } from './dense/dense-index.js';
+import { DenseIndex, type SharedBitmaps } from './dense/dense-index.js';
+import { DenseTallies } from './dense/dense-tally.js';
+import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
-import { isEmpty, type Mask, markRows, type RowSet, rowRun } from './row-set.js';
+import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
+import type { SegmentIndex } from './sparse/segment-index.js';
 import { type Layering, SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
 import { OUTSIDE } from './sparse/walks.js';
 import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest, type TargetTally } from './tally.js';
+
+export interface SharedIndex {
+  identities: RowIdentities;
+  bitmaps: SharedBitmaps;
+  segments?: SegmentIndex[];
+}
 
 /** How many ways of dividing one set of rows are remembered. */
 const KEPT_STRATA = 2;
@@ -26,23 +35,41 @@ export class TableIndex {
   private readonly sparse?: SparseIndex;
   private readonly layerings = new WeakMap<Strata, Layering>();
 
-  constructor(shape: TableShape, { patients, recordKeys }: RowIdentities) {
+  private readonly denseTallies: DenseTallies;
+
+  /** Given a lane, it is over the memory of an index that another thread has filled, and counts in a lane of its own. */
+  constructor(
+    shape: TableShape,
+    private readonly identities: RowIdentities,
+    memory: { lanes: number } | (SharedIndex & { lane: number }),
+  ) {
+    const { patients, recordKeys } = identities;
+    const isNew = 'lanes' in memory;
     const year = yearFeature(
       shape.features,
       shape.years.map((run) => run.year),
     );
     const features = [...shape.features.filter(({ events }) => !events), ...(year ? [year] : [])];
-    this.dense = new DenseIndex(features, shape.rowCount, recordKeys);
-    this.sparse = shape.lists && new SparseIndex(shape.lists, shape.rowCount, recordKeys);
+    this.dense = isNew
+      ? DenseIndex.create(features, shape.rowCount, recordKeys, memory.lanes)
+      : new DenseIndex(features, memory.bitmaps, memory.lane);
+    this.denseTallies = new DenseTallies(this.dense, this, features);
+    this.sparse =
+      shape.lists && new SparseIndex(shape.lists, shape.rowCount, recordKeys, isNew ? undefined : memory.segments);
     this.patients = new Patients(patients, shape.patientCount);
     let end = 0;
     for (const [level, run] of shape.years.entries()) {
       const rows = rowRun(end, end + run.rows);
       this.years.set(run.year, rows);
-      if (year) this.dense.setLevel(year, level, rows);
+      if (year && isNew) this.dense.setLevel(year, level, rows);
       end += run.rows;
     }
     this.years.set(undefined, rowRun(0, shape.rowCount));
+  }
+
+  /** What another thread needs to count over this index. Sending it copies no rows. */
+  share(): SharedIndex {
+    return { identities: this.identities, bitmaps: this.dense.shared, segments: this.sparse?.segments };
   }
 
   addChunk(chunk: PlaneChunk): void {
@@ -114,7 +141,7 @@ export class TableIndex {
     if (known) return known;
     const count = strata.levels.length;
     if (count >= OUTSIDE) throw new Fault('too_much_work', `${count} strata are too many; ask with fewer features`);
-    const layerOf = new Uint16Array(rowCount).fill(OUTSIDE);
+    const layerOf = new Uint16Array(sharedBytes(2 * rowCount)).fill(OUTSIDE);
     const room = new Int32Array(strata.rows.words.length);
     for (let stratum = POOLED; stratum < count; stratum++) {
       await pause();
@@ -125,38 +152,11 @@ export class TableIndex {
     return layering;
   }
 
-  private async tallyDense({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Tally['of']> {
-    const height = bins?.length ?? 1;
-    // A bin that is not a bitmap of the index is costly to build, so it is built once for all strata.
-    const built = bins?.map((bin) =>
-      bin.feature.events || bin.year !== undefined ? this.inBin(strata.rows, bin) : undefined,
-    );
-    const masks: Mask[] = [];
-    for (let stratum = POOLED; stratum < strata.levels.length; stratum++) {
-      if (!bins) masks.push((room) => this.inStratum(strata, stratum, room));
-      for (const [at, bin] of (bins ?? []).entries()) {
-        masks.push((room) =>
-          this.inStratum({ ...strata, rows: built?.[at] ?? this.inBin(strata.rows, bin, room) }, stratum, room),
-        );
-      }
-    }
-    const { counts, keys, firstCells } = await this.dense.count(strata.rows, masks, targets, pause);
-    return (target) => {
-      const first = firstCells.get(target) as number;
-      const cell = (stratum: number, bin: number, level: number): number =>
-        first + level * masks.length + (stratum - POOLED) * height + bin;
-      return {
-        count: (stratum, bin, level) => counts[cell(stratum, bin, level)],
-        key: (stratum, bin, level) => keys[cell(stratum, bin, level)],
-      };
-    };
-  }
-
   async tally(request: TallyRequest, pause: Pause): Promise<Tally> {
     const { strata, bins, targets } = request;
     const { sparse } = this;
     const plain = sparse ? targets.filter(({ events }) => !events) : targets;
-    const dense = plain.length > 0 ? await this.tallyDense({ ...request, targets: plain }, pause) : undefined;
+    const dense = plain.length > 0 ? await this.denseTallies.tally({ ...request, targets: plain }, pause) : undefined;
     let listed: SparseTally | undefined;
     if (sparse && plain.length < targets.length) {
       const layering = await this.layering(strata, sparse.rowCount, pause);
@@ -181,5 +181,6 @@ export class TableIndex {
 
   release(): void {
     this.dense.release();
+    this.sparse?.release();
   }
 }

@@ -3,17 +3,32 @@
 import type { PublishedView, TableShape } from '../../dataset/version.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { TableIndex } from '../../engine/table-index.js';
-import type { Recent } from '../../recent.js';
-import type { Disclosure, Released } from '../disclosure.js';
+import { Recent } from '../../recent.js';
+import { type Disclosure, EXACT, protectedBy, publishedBy, type Released } from '../disclosure.js';
 
 export const TRUE_COUNTS: unique symbol = Symbol('true counts');
 
 export interface IndexedTable {
   index: TableIndex;
+  /** Behind the noise, where there is any. */
+  secret?: Buffer;
   /** The rule for live cohorts, or for a published view. */
   disclosureOf(view?: PublishedView): Disclosure;
   /** The rows of the cohorts that were asked last, whose margins the index keeps for as long as they live. */
   cohorts: Recent<string, RowSet>;
+}
+
+/** How many cohorts' rows each index keeps. */
+const KEPT_COHORTS = 4;
+
+export function indexedTable(index: TableIndex, secret?: Buffer): IndexedTable {
+  const live = secret ? protectedBy(secret) : EXACT;
+  return {
+    index,
+    secret,
+    disclosureOf: (view) => (view ? publishedBy(secret as Buffer, view.digest) : live),
+    cohorts: new Recent(KEPT_COHORTS),
+  };
 }
 
 /** What a table keeps under the symbol. */

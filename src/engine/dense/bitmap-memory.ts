@@ -1,63 +1,86 @@
-import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
 import { packPlanes, wordCount } from '../../dataset/planes.js';
-import { Fault } from '../../fault.js';
-import { packagePath } from '../../package.js';
+import { mayUseHelpers, startHelpers } from '../helpers.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
-import { JOB, type Kernel, startKernel } from './kernel.js';
+import { JOB, type RunningKernel, startKernel } from './kernel.js';
 
-/** The most masks, and the most targets, in one run of the kernel. */
-export const MOST_MASKS = 24;
+/** The most targets in one run of the kernel. */
 export const MOST_TARGETS = 1024;
+const MOST_MASKS = 24;
+/** What all lanes' masks together may take of one memory. */
+const MOST_MASK_BYTES = 2 ** 29;
 
 const KEY_BITS = 8;
 const PAGE_BYTES = 65_536;
-const MOST_PAGES = 65_535;
 /** Below this size a pass takes less time than waking a thread. */
 const THREADED_BYTES = 8 << 20;
-const MOST_HELPERS = 3;
 
-/** One table's bitmaps in WebAssembly memory, with the kernel and the threads that count over them. */
+/** What one memory holds. It is all that another thread needs, with the memory, to count over it. */
+export interface MemoryPlan {
+  rows: number;
+  bitmaps: number;
+  hasKeys: boolean;
+  /** How many threads may count at once, each with room of its own for masks and results. */
+  lanes: number;
+}
+
+export interface SharedMemory {
+  plan: MemoryPlan;
+  memory: WebAssembly.Memory;
+}
+
+/** Byte addresses, for one lane. */
+type Layout = Record<'targets' | 'counts' | 'keys' | 'masks' | 'keyPlanes' | 'bitmaps' | 'end', number>;
+
+/** The most masks in one run of the kernel. */
+export function mostMasks({ rows, lanes }: Pick<MemoryPlan, 'rows' | 'lanes'>): number {
+  return Math.max(1, Math.min(MOST_MASKS, Math.floor(MOST_MASK_BYTES / (lanes * 4 * alignedWords(rows)))));
+}
+
+export function layoutOf(plan: MemoryPlan, lane = 0): Layout {
+  const stride = 4 * alignedWords(plan.rows);
+  let end = PAGE_BYTES;
+  const reserve = (bytes: number): number => {
+    end += bytes;
+    return end - bytes;
+  };
+  const reserveEach = (bytes: number): number => reserve(plan.lanes * bytes) + lane * bytes;
+  return {
+    keyPlanes: plan.hasKeys ? reserve(KEY_BITS * stride) : 0,
+    bitmaps: reserve(plan.bitmaps * stride),
+    targets: reserveEach(MOST_TARGETS * 4),
+    counts: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
+    keys: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
+    masks: reserveEach(mostMasks(plan) * stride),
+    end,
+  };
+}
+
+/** Bitmaps in one WebAssembly memory, which holds at most 4 GiB, with the kernel that counts over them. */
 export class BitmapMemory {
-  readonly bitmapWords: number;
-  private readonly kernel: Kernel;
-  private readonly job: Int32Array;
+  private readonly bitmapWords: number;
+  private readonly running: RunningKernel;
   private readonly memory: WebAssembly.Memory;
-  /** Byte addresses. */
-  private readonly at: Record<'targets' | 'counts' | 'keys' | 'masks' | 'keyPlanes' | 'bitmaps', number>;
+  private readonly at: Layout;
   private readonly placed = new Map<number, Mask>();
 
-  constructor(rows: number, bitmapCount: number, recordKeys?: Uint8Array) {
-    this.bitmapWords = alignedWords(rows);
-    const stride = this.bitmapWords * 4;
-    let end = PAGE_BYTES;
-    const reserve = (bytes: number): number => {
-      end += bytes;
-      return end - bytes;
-    };
-    this.at = {
-      targets: reserve(MOST_TARGETS * 4),
-      counts: reserve(MOST_TARGETS * MOST_MASKS * 4),
-      keys: reserve(MOST_TARGETS * MOST_MASKS * 4),
-      masks: reserve(MOST_MASKS * stride),
-      keyPlanes: recordKeys ? reserve(KEY_BITS * stride) : 0,
-      bitmaps: reserve(bitmapCount * stride),
-    };
+  constructor(
+    readonly shared: SharedMemory,
+    private readonly lane: number,
+  ) {
+    this.memory = shared.memory;
+    this.bitmapWords = alignedWords(shared.plan.rows);
+    this.at = layoutOf(shared.plan, lane);
+    this.running = startKernel(this.memory, lane);
+  }
+
+  static create(plan: MemoryPlan, recordKeys?: Uint8Array): BitmapMemory {
+    const { end, targets } = layoutOf(plan);
     const pages = Math.ceil(end / PAGE_BYTES);
-    if (pages > MOST_PAGES) {
-      const size = `${rows} rows by ${bitmapCount} levels need ${(end / 2 ** 30).toFixed(1)} GiB`;
-      throw new Fault('too_large', `${size}, and a table's index can hold 4; split it into several datasets`);
-    }
-    this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-    ({ kernel: this.kernel, job: this.job } = startKernel(this.memory));
-    if (recordKeys) this.placeKeys(recordKeys);
-    const helperCount = end < THREADED_BYTES ? 0 : Math.min(availableParallelism() - 1, MOST_HELPERS);
-    for (let started = 0; started < helperCount; started++) {
-      const script = packagePath('dist/src/engine/dense/counting-thread.js');
-      const helper = new Worker(script, { workerData: this.memory, execArgv: [] });
-      // A helper that cannot start draws no ticket, and this thread then does them all.
-      helper.on('error', () => {}).unref();
-    }
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+    const made = new BitmapMemory({ plan, memory }, 0);
+    if (recordKeys) made.placeKeys(recordKeys);
+    if (targets >= THREADED_BYTES) startHelpers('dense/counting-thread.js', { memory, filledBytes: targets });
+    return made;
   }
 
   private words(address: number, length: number): Int32Array {
@@ -94,7 +117,8 @@ export class BitmapMemory {
 
   /** Counts each mask against each target bitmap, at `target * masks.length + mask`. It holds until the next call. */
   count(within: RowSet, masks: readonly Mask[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
-    const { job, kernel, at } = this;
+    const { at } = this;
+    const { job, kernel, work } = this.running;
     const stride = this.bitmapWords * 4;
     const [fromByte, bytes] = [within.firstWord * 4, within.words.length * 4];
     for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
@@ -112,8 +136,8 @@ export class BitmapMemory {
       Math.ceil(bytes / kernel.BLOCK_BYTES.value) * Math.ceil(targets.length / kernel.GROUP_TARGETS.value);
     Atomics.store(job, JOB.ticketsOpen, tickets);
     Atomics.store(job, JOB.ticketsLeft, tickets);
-    if (tickets > 1) Atomics.notify(job, JOB.ticketsLeft);
-    kernel.work();
+    if (tickets > 1 && mayUseHelpers()) Atomics.notify(job, JOB.ticketsLeft);
+    work();
     // At most a ticket's worth of waiting, which is shorter than a sleep.
     while (Atomics.load(job, JOB.ticketsOpen) > 0);
     return { counts, keys };
@@ -122,7 +146,8 @@ export class BitmapMemory {
   /** Lets the helper threads end, since they keep the memory alive. Counting still works without them. */
   release(): void {
     // Asked rather than terminated: a thread stopped while it holds a ticket would leave its job open for ever.
-    Atomics.store(this.job, JOB.released, 1);
-    Atomics.notify(this.job, JOB.ticketsLeft);
+    if (this.lane > 0) return;
+    Atomics.store(this.running.job, JOB.released, 1);
+    Atomics.notify(this.running.job, JOB.ticketsLeft);
   }
 }

@@ -1,8 +1,8 @@
 import type { Feature } from '../../dataset/feature.js';
 import { type PlaneChunk, planeCount, wordCount } from '../../dataset/planes.js';
-import type { Mask, RowSet } from '../row-set.js';
+import { alignedWords, countRows, type Mask, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
-import { BitmapMemory, MOST_MASKS, MOST_TARGETS } from './bitmap-memory.js';
+import { BitmapMemory, layoutOf, MOST_TARGETS, mostMasks, type SharedMemory } from './bitmap-memory.js';
 
 /** Masks against the levels of features: how many rows they share, and the XOR of those rows' keys. */
 export interface MaskCounts {
@@ -12,37 +12,80 @@ export interface MaskCounts {
   firstCells: Map<Feature, number>;
 }
 
+export interface SharedBitmaps {
+  memories: SharedMemory[];
+  /** For each feature, how many rows have a value. */
+  valued: Int32Array;
+}
+
 /** How many pairs of words one run of the kernel may take, so that it holds up other requests for about 2 ms. */
 const WORDS_AT_ONCE = 24_000_000;
+/** A WebAssembly memory ends at 4 GiB, so a larger index lies in several. */
+const MEMORY_BYTES = 3 * 2 ** 30;
 /** The bitmap in which every row is set. */
 const EVERY_ROW = 0;
 
 /** A bitmap for each level of each feature. */
 export class DenseIndex {
-  private readonly memory: BitmapMemory;
-  /** A feature's levels have consecutive bitmaps from this one on. */
-  private readonly firstBitmaps = new Map<string, number>();
+  private readonly memories: BitmapMemory[];
+  /** A feature's position, and the first of its levels' consecutive bitmaps. */
+  private readonly places = new Map<string, { position: number; first: number }>();
+  private readonly rowCount: number;
+  private readonly bitmapsEach: number;
+  private readonly masksAtOnce: number;
   private readonly wordsAtOnce: number;
   private readonly union: Int32Array;
 
+  /** Over memories that may be another thread's too. */
   constructor(
     private readonly features: readonly Feature[],
-    rowCount: number,
-    recordKeys?: Uint8Array,
+    readonly shared: SharedBitmaps,
+    lane: number,
   ) {
-    let bitmaps = 1;
-    for (const feature of features) {
-      this.firstBitmaps.set(feature.name, bitmaps);
-      bitmaps += feature.levels.length;
+    let first = EVERY_ROW + 1;
+    for (const [position, { name, levels }] of features.entries()) {
+      this.places.set(name, { position, first });
+      first += levels.length;
     }
-    this.memory = new BitmapMemory(rowCount, bitmaps, recordKeys);
-    this.memory.bitmap(EVERY_ROW).fill(-1);
-    this.wordsAtOnce = recordKeys ? WORDS_AT_ONCE / 3 : WORDS_AT_ONCE;
-    this.union = new Int32Array(this.memory.bitmapWords);
+    const [{ plan }] = shared.memories;
+    this.memories = shared.memories.map((memory) => new BitmapMemory(memory, lane));
+    this.rowCount = plan.rows;
+    this.bitmapsEach = plan.bitmaps;
+    this.masksAtOnce = mostMasks(plan);
+    this.wordsAtOnce = plan.hasKeys ? WORDS_AT_ONCE / 3 : WORDS_AT_ONCE;
+    this.union = new Int32Array(alignedWords(plan.rows));
   }
 
-  private bitmapNumber(feature: Feature, level: number): number {
-    return (this.firstBitmaps.get(feature.name) as number) + level;
+  /** An empty index, to be filled by `addChunk`. */
+  static create(
+    features: readonly Feature[],
+    rows: number,
+    recordKeys: Uint8Array | undefined,
+    lanes: number,
+    memoryBytes = MEMORY_BYTES,
+  ): DenseIndex {
+    const plan = { rows, bitmaps: 0, hasKeys: recordKeys !== undefined, lanes };
+    const room = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
+    const memories: SharedMemory[] = [];
+    for (let left = features.reduce((sum, { levels }) => sum + levels.length, 1); left > 0; left -= room) {
+      memories.push(BitmapMemory.create({ ...plan, bitmaps: Math.min(left, room) }, recordKeys).shared);
+    }
+    const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length) }, 0);
+    index.bitmap(EVERY_ROW).fill(-1);
+    return index;
+  }
+
+  private bitmap(number: number): Int32Array {
+    return this.memories[Math.floor(number / this.bitmapsEach)].bitmap(number % this.bitmapsEach);
+  }
+
+  private placeOf({ name }: Feature): { position: number; first: number } {
+    return this.places.get(name) as { position: number; first: number };
+  }
+
+  /** Whether every row has a value, so that one level's count follows from the others'. */
+  isComplete(feature: Feature): boolean {
+    return !feature.events && this.shared.valued[this.placeOf(feature).position] === this.rowCount;
   }
 
   /** Turns stored planes into level bitmaps: a row has a level where each plane agrees with that level's code. */
@@ -50,23 +93,31 @@ export class DenseIndex {
     const feature = this.features[position];
     const length = wordCount(rows);
     const source = new Int32Array(planes.buffer, planes.byteOffset, planes.length);
+    const valued = this.union.subarray(0, length).fill(0);
+    for (let plane = 0; plane < planeCount(feature.levels.length); plane++)
+      addAll(valued, source.subarray(plane * length));
+    this.shared.valued[position] += countRows({ firstWord: 0, words: valued });
     for (let code = 1; code <= feature.levels.length; code++) {
-      const bitmap = this.memory.bitmap(this.bitmapNumber(feature, code - 1));
-      const words = bitmap.subarray(firstRow / 32, firstRow / 32 + length).fill(-1);
+      const words = this.bitmap(this.placeOf(feature).first + code - 1).subarray(firstRow / 32, firstRow / 32 + length);
+      // Worked out apart, since memory that threads share is slower to fill.
+      valued.fill(-1);
       for (let plane = 0; plane < planeCount(feature.levels.length); plane++) {
-        keepWhere(words, source.subarray(plane * length), (code >> plane) & 1 ? 0 : -1);
+        keepWhere(valued, source.subarray(plane * length), (code >> plane) & 1 ? 0 : -1);
       }
+      words.set(valued);
     }
   }
 
   /** Gives a level to a run of rows. */
-  setLevel(feature: Feature, level: number, { firstWord, words }: RowSet): void {
-    this.memory.bitmap(this.bitmapNumber(feature, level)).set(words, firstWord);
+  setLevel(feature: Feature, level: number, rows: RowSet): void {
+    const { position, first } = this.placeOf(feature);
+    this.bitmap(first + level).set(rows.words, rows.firstWord);
+    this.shared.valued[position] += countRows(rows);
   }
 
   withLevels({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
     const bitmapOf = (level: number): Int32Array =>
-      this.memory.bitmap(this.bitmapNumber(feature, level)).subarray(firstWord);
+      this.bitmap(this.placeOf(feature).first + level).subarray(firstWord);
     const union = levels.length === 1 ? bitmapOf(levels[0]) : this.union.subarray(0, words.length).fill(0);
     if (levels.length > 1) for (const level of levels) addAll(union, bitmapOf(level));
     keepShared(room, words, union);
@@ -75,44 +126,90 @@ export class DenseIndex {
 
   /** How many the rows are, and the XOR of their keys. */
   measure(rows: RowSet): { count: number; key: number } {
-    const { counts, keys } = this.memory.count(rows, [() => rows], [EVERY_ROW]);
+    const { counts, keys } = this.memories[0].count(rows, [() => rows], [EVERY_ROW]);
     return { count: counts[0], key: keys[0] };
   }
 
-  /** Counts masks, each a part of `within`, against every level of some features. */
-  async count(within: RowSet, masks: readonly Mask[], features: readonly Feature[], pause: Pause): Promise<MaskCounts> {
-    const firstCells = new Map<Feature, number>();
-    const targets: number[] = [];
-    for (const feature of features) {
-      if (firstCells.has(feature)) continue;
-      firstCells.set(feature, targets.length * masks.length);
-      for (const level of feature.levels.keys()) targets.push(this.bitmapNumber(feature, level));
-    }
-    const counts = new Int32Array(masks.length * targets.length);
-    const keys = new Int32Array(counts.length);
-    for (let firstMask = 0; firstMask < masks.length; firstMask += MOST_MASKS) {
+  /** Counts masks against bitmaps of one memory, into the given rows of the result. */
+  private async countIn(
+    memory: BitmapMemory,
+    within: RowSet,
+    masks: readonly Mask[],
+    targets: { bitmaps: number[]; rows: number[] },
+    found: MaskCounts,
+    pause: Pause,
+  ): Promise<void> {
+    for (let firstMask = 0; firstMask < masks.length; firstMask += this.masksAtOnce) {
       const batch: Mask[] = [];
-      for (const mask of masks.slice(firstMask, firstMask + MOST_MASKS)) {
+      for (const mask of masks.slice(firstMask, firstMask + this.masksAtOnce)) {
         await pause();
-        batch.push(this.memory.place(batch.length, mask, within));
+        batch.push(memory.place(batch.length, mask, within));
       }
       const step = Math.min(MOST_TARGETS, Math.ceil(this.wordsAtOnce / (batch.length * within.words.length)));
-      for (let firstTarget = 0; firstTarget < targets.length; firstTarget += step) {
+      for (let first = 0; first < targets.bitmaps.length; first += step) {
         await pause();
-        const part = this.memory.count(within, batch, targets.slice(firstTarget, firstTarget + step));
-        for (let from = 0, target = firstTarget; from < part.counts.length; target++) {
+        const part = memory.count(within, batch, targets.bitmaps.slice(first, first + step));
+        for (let from = 0, target = first; from < part.counts.length; target++) {
+          const to = targets.rows[target] * masks.length + firstMask;
           for (let mask = 0; mask < batch.length; mask++, from++) {
-            counts[target * masks.length + firstMask + mask] = part.counts[from];
-            keys[target * masks.length + firstMask + mask] = part.keys[from];
+            found.counts[to + mask] = part.counts[from];
+            found.keys[to + mask] = part.keys[from];
           }
         }
       }
     }
-    return { counts, keys, firstCells };
+  }
+
+  /** Counts masks, each a part of `within`, against every level of some features. */
+  async count(within: RowSet, masks: readonly Mask[], features: readonly Feature[], pause: Pause): Promise<MaskCounts> {
+    const targets = this.memories.map(() => ({ bitmaps: [] as number[], rows: [] as number[] }));
+    const addTarget = (bitmap: number, row: number): void => {
+      const ofMemory = targets[Math.floor(bitmap / this.bitmapsEach)];
+      ofMemory.bitmaps.push(bitmap % this.bitmapsEach);
+      ofMemory.rows.push(row);
+    };
+    // The first row of the result holds the masks' own sizes.
+    const firstCells = new Map<Feature, number>();
+    const derived: Feature[] = [];
+    let rows = 1;
+    for (const feature of new Set(features)) {
+      firstCells.set(feature, rows * masks.length);
+      const isDerived = features.length > 1 && this.isComplete(feature);
+      if (isDerived) derived.push(feature);
+      const { first } = this.placeOf(feature);
+      for (let level = isDerived ? 1 : 0; level < feature.levels.length; level++)
+        addTarget(first + level, rows + level);
+      rows += feature.levels.length;
+    }
+    if (derived.length > 0) addTarget(EVERY_ROW, 0);
+
+    const found = {
+      counts: new Int32Array(rows * masks.length),
+      keys: new Int32Array(rows * masks.length),
+      firstCells,
+    };
+    for (const [at, memory] of this.memories.entries()) {
+      if (targets[at].bitmaps.length > 0) await this.countIn(memory, within, masks, targets[at], found, pause);
+    }
+    for (const feature of derived)
+      deriveFirstLevel(found, firstCells.get(feature) as number, feature.levels.length, masks.length);
+    return found;
   }
 
   release(): void {
-    this.memory.release();
+    for (const memory of this.memories) memory.release();
+  }
+}
+
+/** Where every row has a value, the first level has the rows of a mask that no other level has. */
+function deriveFirstLevel({ counts, keys }: MaskCounts, first: number, levels: number, masks: number): void {
+  for (let mask = 0; mask < masks; mask++) {
+    counts[first + mask] = counts[mask];
+    keys[first + mask] = keys[mask];
+    for (let level = 1; level < levels; level++) {
+      counts[first + mask] -= counts[first + level * masks + mask];
+      keys[first + mask] ^= keys[first + level * masks + mask];
+    }
   }
 }
 

@@ -1,26 +1,25 @@
 // The counting kernel, in AssemblyScript. It counts the rows that each mask shares with each target bitmap.
 //
-// A job is described by the 32-bit fields at JOB and cut into tickets, each a block of rows by a group of targets.
+// A job is described by the 32-bit fields at the address `job` and cut into tickets, each a block of rows by a group of targets.
 // Any number of threads may call `work`: they draw tickets until none is left. The fields are read only by a
 // thread that holds a ticket, and the host changes them only when every ticket is done, so no lock is needed.
 
-export const JOB: u32 = 1024;
 // Long enough for the processor to read ahead well, and short enough for a few masks to stay in its cache.
 export const BLOCK_BYTES: u32 = 131072;
 export const GROUP_TARGETS: u32 = 4;
 
-const TICKETS_LEFT: usize = JOB;
-const TICKETS_OPEN: usize = JOB + 4;
-const MASKS: usize = JOB + 8;
-const MASK_COUNT: usize = JOB + 12;
-const TARGETS: usize = JOB + 16;
-const TARGET_COUNT: usize = JOB + 20;
-const FROM_BYTE: usize = JOB + 24;
-const TO_BYTE: usize = JOB + 28;
-const STRIDE: usize = JOB + 32;
-const COUNTS: usize = JOB + 36;
-const KEY_PLANES: usize = JOB + 40;
-const KEYS: usize = JOB + 44;
+const TICKETS_LEFT: usize = 0;
+const TICKETS_OPEN: usize = 4;
+const MASKS: usize = 8;
+const MASK_COUNT: usize = 12;
+const TARGETS: usize = 16;
+const TARGET_COUNT: usize = 20;
+const FROM_BYTE: usize = 24;
+const TO_BYTE: usize = 28;
+const STRIDE: usize = 32;
+const COUNTS: usize = 36;
+const KEY_PLANES: usize = 40;
+const KEYS: usize = 44;
 
 function bitCount(bits: v128): u32 {
   return <u32>(popcnt(i64x2.extract_lane(bits, 0)) + popcnt(i64x2.extract_lane(bits, 1)));
@@ -103,31 +102,31 @@ function foldKeys(target: usize, end: usize, mask: usize, planes: usize, out: us
   atomic.xor<u32>(out, first | (last << 4));
 }
 
-function serve(ticket: u32): void {
-  const targetCount = load<u32>(TARGET_COUNT);
-  const maskCount = load<u32>(MASK_COUNT);
-  const stride = load<u32>(STRIDE);
-  const keyPlanes = load<u32>(KEY_PLANES);
+function serve(job: usize, ticket: u32): void {
+  const targetCount = load<u32>(job + TARGET_COUNT);
+  const maskCount = load<u32>(job + MASK_COUNT);
+  const stride = load<u32>(job + STRIDE);
+  const keyPlanes = load<u32>(job + KEY_PLANES);
   const groups = (targetCount + GROUP_TARGETS - 1) / GROUP_TARGETS;
-  const from = load<u32>(FROM_BYTE) + (ticket / groups) * BLOCK_BYTES;
-  const bytes = min(BLOCK_BYTES, load<u32>(TO_BYTE) - from);
-  const masks = load<u32>(MASKS) + from;
+  const from = load<u32>(job + FROM_BYTE) + (ticket / groups) * BLOCK_BYTES;
+  const bytes = min(BLOCK_BYTES, load<u32>(job + TO_BYTE) - from);
+  const masks = load<u32>(job + MASKS) + from;
   const first = (ticket % groups) * GROUP_TARGETS;
   for (let at = first; at < min(first + GROUP_TARGETS, targetCount); at++) {
-    const target = load<u32>(load<u32>(TARGETS) + at * 4) + from;
+    const target = load<u32>(load<u32>(job + TARGETS) + at * 4) + from;
     for (let slot: u32 = 0; slot < maskCount; slot++) {
       const mask = masks + slot * stride;
       const cell = (at * maskCount + slot) * 4;
-      atomic.add<u32>(load<u32>(COUNTS) + cell, count(target, target + bytes, mask));
-      if (keyPlanes !== 0) foldKeys(target, target + bytes, mask, keyPlanes + from * 8, load<u32>(KEYS) + cell);
+      atomic.add<u32>(load<u32>(job + COUNTS) + cell, count(target, target + bytes, mask));
+      if (keyPlanes !== 0) foldKeys(target, target + bytes, mask, keyPlanes + from * 8, load<u32>(job + KEYS) + cell);
     }
   }
 }
 
-export function work(): void {
-  for (let left = atomic.load<u32>(TICKETS_LEFT); left > 0; left = atomic.load<u32>(TICKETS_LEFT)) {
-    if (atomic.cmpxchg<u32>(TICKETS_LEFT, left, left - 1) !== left) continue;
-    serve(left - 1);
-    atomic.sub<u32>(TICKETS_OPEN, 1);
+export function work(job: usize): void {
+  for (let left = atomic.load<u32>(job + TICKETS_LEFT); left > 0; left = atomic.load<u32>(job + TICKETS_LEFT)) {
+    if (atomic.cmpxchg<u32>(job + TICKETS_LEFT, left, left - 1) !== left) continue;
+    serve(job, left - 1);
+    atomic.sub<u32>(job + TICKETS_OPEN, 1);
   }
 }

@@ -2,10 +2,9 @@ import { readFileSync } from 'node:fs';
 import { packagePath } from '../../package.js';
 
 export interface Kernel {
-  JOB: WebAssembly.Global;
   BLOCK_BYTES: WebAssembly.Global;
   GROUP_TARGETS: WebAssembly.Global;
-  work(): void;
+  work(job: number): void;
 }
 
 /** The positions of a job's 32-bit fields, as kernel.as.ts reads them. */
@@ -27,9 +26,24 @@ export const JOB = {
 
 let compiled: WebAssembly.Module | undefined;
 
-/** The kernel over a memory, and the fields of that memory's job. */
-export function startKernel(memory: WebAssembly.Memory): { kernel: Kernel; job: Int32Array } {
+/** Each thread that asks for counts has a lane, and each lane a job of its own, on a cache line of its own. */
+const jobAddress = (lane: number): number => 1024 + 128 * lane;
+
+export interface RunningKernel {
+  kernel: Kernel;
+  /** The fields of the lane's job. */
+  job: Int32Array;
+  /** Serves the job's tickets until none is left. */
+  work(): void;
+}
+
+export function startKernel(memory: WebAssembly.Memory, lane: number): RunningKernel {
   compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist/src/engine/dense/kernel.wasm')));
   const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernel;
-  return { kernel, job: new Int32Array(memory.buffer, kernel.JOB.value, Object.keys(JOB).length) };
+  const address = jobAddress(lane);
+  return {
+    kernel,
+    job: new Int32Array(memory.buffer, address, Object.keys(JOB).length),
+    work: () => kernel.work(address),
+  };
 }

@@ -1,4 +1,5 @@
 import { countsToStarts, type ListNumbers, listNumberType, type Segment } from '../../dataset/segments.js';
+import { sharedBytes } from '../helpers.js';
 
 /** In place of where a fact's day starts: it has no date. */
 export const NO_DAY = 0xffff;
@@ -22,12 +23,11 @@ export function indexSegment(segment: Segment, listCount: number): SegmentIndex 
   const { firstRow, lengths, sameDay } = segment;
   const facts = segment.lists.length;
   const Lists = listNumberType(listCount);
-  const shared = (bytes: number): ArrayBuffer => new SharedArrayBuffer(bytes) as unknown as ArrayBuffer;
-  const rowStarts = new Uint32Array(shared(4 * (lengths.length + 1)));
-  const undated = new Uint16Array(shared(2 * lengths.length));
-  const lists = new Lists(shared(Lists.BYTES_PER_ELEMENT * facts));
-  const listStarts = new Uint32Array(shared(4 * (listCount + 1)));
-  const entries = new Uint16Array(shared(2 * ENTRY * facts));
+  const rowStarts = new Uint32Array(sharedBytes(4 * (lengths.length + 1)));
+  const undated = new Uint16Array(sharedBytes(2 * lengths.length));
+  const lists = new Lists(sharedBytes(Lists.BYTES_PER_ELEMENT * facts));
+  const listStarts = new Uint32Array(sharedBytes(4 * (listCount + 1)));
+  const entries = new Uint16Array(sharedBytes(2 * ENTRY * facts));
   rowStarts.set(lengths);
   countsToStarts(rowStarts);
   undated.set(segment.undated);

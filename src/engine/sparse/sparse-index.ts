@@ -1,13 +1,17 @@
 // Event data: each patient's lists, and each list's patients. Such a table has one row for each patient and no years,
 // so every set of its rows starts at the first word.
 import type { EventSource } from '../../dataset/events.js';
-import { SEGMENT_ROWS, type Segment } from '../../dataset/segments.js';
+import { SEGMENT_ROWS, type Segment, segmentStarts } from '../../dataset/segments.js';
 import type { TableShape } from '../../dataset/version.js';
-import { type RowSet, someRow } from '../row-set.js';
+import { countRows, type RowSet, someRow } from '../row-set.js';
 import type { OrderTally, Pause } from '../tally.js';
 import { ListCounts } from './list-counts.js';
 import { ENTRY, indexSegment, type SegmentIndex } from './segment-index.js';
-import { mergeLists, OUTSIDE, scanList, walkKeys, walkList, walkRows } from './walks.js';
+import { WalkHelpers, walkNext } from './walk-helpers.js';
+import { mergeLists, OUTSIDE, scanList, walkKeys } from './walks.js';
+
+/** A walk of fewer facts is over before a helper's counts could be added to it. */
+const SHARED_FACTS = 1_500_000;
 
 /** A population's rows, each with its layer. */
 export interface Layering {
@@ -23,19 +27,32 @@ export class SparseIndex {
   readonly hasDays: boolean;
   readonly factCount: number;
 
+  readonly segments: SegmentIndex[];
+  private helpers?: WalkHelpers;
+  private missingSegments: number;
+
+  /** With `segments`, it is over those that another thread has indexed. */
   constructor(
     { sizes, hasDays }: NonNullable<TableShape['lists']>,
     readonly rowCount: number,
     private readonly recordKeys?: Uint8Array,
-    readonly segments: SegmentIndex[] = [],
+    segments?: SegmentIndex[],
   ) {
     this.sizes = sizes;
     this.hasDays = hasDays;
     this.factCount = sizes.reduce((sum, size) => sum + size, 0);
+    this.segments = segments ?? [];
+    this.missingSegments = segmentStarts(rowCount).length - this.segments.length;
   }
 
   addSegment(segment: Segment): void {
     this.segments[segment.firstRow / SEGMENT_ROWS] = indexSegment(segment, this.sizes.length);
+    this.missingSegments--;
+    if (this.missingSegments === 0 && this.factCount > SHARED_FACTS) this.helpers = new WalkHelpers(this.segments);
+  }
+
+  release(): void {
+    this.helpers?.release();
   }
 
   /** Those of the rows that are on a list. */
@@ -69,15 +86,25 @@ export class SparseIndex {
   async countByPatient(layering: Layering, chosen: RowSet | number, pause: Pause): Promise<ListCounts> {
     const found = this.emptyCounts(layering);
     const { keyed } = found;
+    const { segments, helpers } = this;
     const isList = typeof chosen === 'number';
-    const rows = isList ? keyed && this.onList(layering.rows, chosen) : chosen;
     found.hasOrder = isList;
-    for (const segment of this.segments) {
-      const paused = pause();
-      if (paused) await paused;
-      if (isList) walkList(segment, chosen, found);
-      else walkRows(segment, chosen.words, found);
-      if (keyed && rows) walkKeys(segment, rows.words, found, keyed);
+    const patients = isList ? this.sizes[chosen] : countRows(chosen);
+    const walked = isList ? chosen : chosen.words;
+    if (helpers && (patients * this.factCount) / this.rowCount > SHARED_FACTS) {
+      await helpers.walk(segments, walked, found, pause);
+    } else {
+      const walk = { chosen: walked, next: new Int32Array(1) };
+      while (walkNext(segments, walk, found)) {
+        const paused = pause();
+        if (paused) await paused;
+      }
+    }
+    if (!keyed) return found;
+    const rows = isList ? this.onList(layering.rows, chosen) : chosen;
+    for (const segment of segments) {
+      await pause();
+      walkKeys(segment, rows.words, found, keyed);
     }
     return found;
   }

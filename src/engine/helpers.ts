@@ -1,0 +1,29 @@
+// Threads that help the main thread with one large count, while no other request needs their cores.
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { packagePath } from '../package.js';
+
+const MOST_HELPERS = 3;
+
+let areCoresTaken = false;
+
+/** A helper that shares a core with a request thread would only hold up the count that waits for it. */
+export function setCoresTaken(areTaken: boolean): void {
+  areCoresTaken = areTaken;
+}
+
+export const mayUseHelpers = (): boolean => !areCoresTaken;
+
+/** A helper that cannot start does no work, and the thread that asked then does it all. */
+export function startHelpers(script: string, workerData: unknown): Worker[] {
+  return Array.from({ length: Math.min(availableParallelism() - 1, MOST_HELPERS) }, () => {
+    const helper = new Worker(packagePath('dist/src/engine', script), { workerData, execArgv: [] });
+    helper.on('error', () => {}).unref();
+    return helper;
+  });
+}
+
+/** A typed array's bytes in memory that other threads can be given. */
+export function sharedBytes(bytes: number): ArrayBuffer {
+  return new SharedArrayBuffer(bytes) as unknown as ArrayBuffer;
+}
