@@ -1,4 +1,4 @@
-import { totalmem } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { didYouMean, Fault, quote } from './fault.js';
 
 export type Environment = Record<string, string | undefined>;
@@ -47,6 +47,7 @@ const LIMITS = {
   cells: ['MAX_CELLS', 100_000],
   strata: ['MAX_STRATA', 1000],
   running: ['MAX_RUNNING_REQUESTS', 16],
+  threads: ['MAX_REQUEST_THREADS', Math.min(availableParallelism(), 16)],
   waiting: ['MAX_WAITING_REQUESTS', 512],
   queuedJobs: ['MAX_QUEUED_JOBS', 1000],
   requestsPerMinute: ['RATE_LIMIT_PER_MINUTE', 20_000],

@@ -4,6 +4,7 @@ import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { TableIndex } from '../engine/table-index.js';
 import { Fault, quote } from '../fault.js';
 import { Recent } from '../recent.js';
+import { remember } from '../remember.js';
 import type { Limits } from '../settings.js';
 import { readChunks, readIdentities } from '../store/chunks.js';
 import { type CohortRecord, definitionHash, findCohort, registerCohort } from '../store/cohorts.js';
@@ -12,30 +13,16 @@ import { readSegments } from '../store/segments.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
 import type { Caller } from './caller.js';
-import { type IndexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
+import { type IndexedTable, indexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
 import { Dataset, type VersionInfo } from './dataset.js';
-import { EXACT, protectedBy, publishedBy } from './disclosure.js';
 import { publishedCohort, unpublished } from './publication.js';
 
 /** How many indexes of versions other than the served ones stay in memory. */
 const SPARE_INDEXES = 2;
 /** And how many of those versions' dictionaries. */
 const SPARE_VERSIONS = 4;
-/** How many cohorts' rows each index keeps. */
-const KEPT_COHORTS = 4;
 const REMEMBERED_COHORTS = 1000;
 const LONG_READ_MS = 600_000;
-
-/** Keeps a promise in a map for as long as it has not failed. */
-function remember<Key, Value>(map: Map<Key, Promise<Value>>, key: Key, make: () => Promise<Value>): Promise<Value> {
-  let promise = map.get(key);
-  if (!promise) {
-    promise = make();
-    map.set(key, promise);
-    promise.catch(() => map.delete(key));
-  }
-  return promise;
-}
 
 const revisionKey = (entry: VersionEntry): string => `${entry.id} ${entry.conceptRevision}`;
 
@@ -48,6 +35,9 @@ function isWithheld(entry: VersionEntry, entries: readonly VersionEntry[]): bool
   return entry.disclosure === 'exact' && servedRule(entry, entries) !== 'exact';
 }
 
+/** What answering a question needs of a catalogue. A request thread has one that asks the main thread's. */
+export type CatalogueReader = Pick<Catalogue, 'dataset' | 'cohort' | 'noteCohort'>;
+
 /** This process's view of the store: which versions exist, and the indexes of those in use. */
 export class Catalogue {
   private known: VersionEntry[] = [];
@@ -59,7 +49,7 @@ export class Catalogue {
 
   constructor(
     readonly database: Database,
-    private readonly limits: Pick<Limits, 'indexBytes' | 'cohorts'>,
+    private readonly limits: Pick<Limits, 'indexBytes' | 'cohorts' | 'threads'>,
   ) {}
 
   get entries(): readonly VersionEntry[] {
@@ -144,6 +134,12 @@ export class Catalogue {
     }
   }
 
+  /** Whether a dataset that was opened is still the one that answers under its name. */
+  async serves(dataset: Dataset): Promise<boolean> {
+    const entry = this.known.find(({ name, isServed }) => isServed && name === dataset.version.name);
+    return entry !== undefined && (await this.datasets.get(revisionKey(entry))?.catch(() => undefined)) === dataset;
+  }
+
   async close(): Promise<void> {
     await this.refreshing;
     this.known = [];
@@ -166,7 +162,9 @@ export class Catalogue {
 
   private async index({ id, disclosure }: VersionEntry, shape: TableShape): Promise<IndexedTable> {
     const secret = disclosure === 'exact' ? undefined : await perturbationSecret(this.database);
-    const index = new TableIndex(shape, await readIdentities(this.database, id, shape, disclosure));
+    const identities = await readIdentities(this.database, id, shape, disclosure);
+    // One lane more than there are threads, since a large message gets a thread even where one would do.
+    const index = new TableIndex(shape, identities, { lanes: this.limits.threads + 1 });
     try {
       await readChunks(this.database, id, shape, (chunk) => index.addChunk(chunk));
       await readSegments(this.database, id, shape, (segment) => index.addSegment(segment));
@@ -174,12 +172,7 @@ export class Catalogue {
       index.release();
       throw error;
     }
-    const live = secret ? protectedBy(secret) : EXACT;
-    return {
-      index,
-      disclosureOf: (view) => (view ? publishedBy(secret as Buffer, view.digest) : live),
-      cohorts: new Recent(KEPT_COHORTS),
-    };
+    return indexedTable(index, secret);
   }
 
   /** Drops what was deleted or has been superseded. Requests in flight hold their own references. */

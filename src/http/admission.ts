@@ -33,7 +33,10 @@ export class Admission {
         ended.addEventListener('abort', () => this.queue.delete(resolve) && reject(gone()));
       });
     }
+    let hasLeft = false;
     return () => {
+      if (hasLeft) return;
+      hasLeft = true;
       // The turn passes straight on, so that a newcomer cannot take it first.
       const [next] = this.queue;
       if (next && this.queue.delete(next)) next();

@@ -11,7 +11,6 @@ import express, {
 import { rateLimit } from 'express-rate-limit';
 import helmet from 'helmet';
 import type { Logger } from 'pino';
-import { RequestBudget } from '../analysis/request-budget.js';
 import { Fault } from '../fault.js';
 import { dictionary } from '../json.js';
 import { type Credential, KeyedRequest } from '../keys/keyed-request.js';
@@ -19,18 +18,17 @@ import { limitName, type Settings } from '../settings.js';
 import type { Tracer } from '../tracing/tracer.js';
 import { Admission } from './admission.js';
 import { parseBody, readBody } from './body.js';
-import { type Backend, json, type Output } from './call.js';
+import { type Backend, FORMATS, json, type Output } from './call.js';
 import { authenticate, offeredKeys } from './credentials.js';
 import { openApiDocument, YEAR_IN_PATH } from './document.js';
 import { renderFailure } from './errors.js';
 import { withExamples } from './examples.js';
-import { ICEES_HANDLERS } from './icees-routes.js';
 import { auditOf, type Metrics, observe, PROBE_PATHS } from './observability.js';
 import { pages } from './pages.js';
 import { createRouter, type Route, type Strings } from './router.js';
 import { send } from './send.js';
 import { watchForStall } from './stall.js';
-import { TRAPI_HANDLERS } from './trapi-routes.js';
+import type { Task } from './threads/task.js';
 
 export interface Host {
   settings: Settings;
@@ -43,7 +41,6 @@ export interface Host {
   checkReadiness(): void;
 }
 
-const HANDLERS = { ...TRAPI_HANDLERS, ...ICEES_HANDLERS };
 /** Asking after a job is not counted against a key's daily limit, or the last job of the day could not be fetched. */
 const UNCOUNTED = ['showJob', 'showJobAnswer'];
 
@@ -117,14 +114,14 @@ export async function createApp(host: Host): Promise<Express> {
     const end = new AbortController();
     response.on('close', () => end.abort(null));
     const own = await ownAnswer(host, route, request);
-    if (own) return send(response, own, end.signal);
+    if (own) return send(response, own, { ended: end.signal });
 
     const given = request.query as Strings;
     const audit = auditOf(response);
     const credential = route.isOpen ? undefined : await credentialOf(host, request, response);
     // A client that left while its key was looked up would never end its body.
     if (end.signal.aborted) return;
-    const { catalogue, runner } = host.backend();
+    const { catalogue, runner, pool } = host.backend();
     const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
     const received = watchForStall(response, settings.stallSeconds);
     let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
@@ -138,25 +135,34 @@ export async function createApp(host: Host): Promise<Express> {
           requestId: audit.request_id as string,
           cost: UNCOUNTED.includes(route.operationId) ? 0 : 1,
         }));
-      const budget = new RequestBudget(limits, end.signal, keyed);
-      const body = bytes && parseBody(bytes, limits);
-      bytes = undefined;
-      const output = await HANDLERS[route.operationId.replace(YEAR_IN_PATH, '')]({
-        catalogue: keyed?.catalogue ?? catalogue,
-        jobs: runner.queueFor({ keyed, trace: response.locals.trace }),
+      const body = bytes && route.body === 'checked' ? parseBody(bytes, limits) : undefined;
+      const task: Task = {
+        operation: route.operationId.replace(YEAR_IN_PATH, ''),
+        section: route.section,
         ...route.check(given, body),
-        route,
         body,
-        settings,
-        infores: settings.infores,
-        budget,
+        bytes: route.body === 'message' ? bytes : undefined,
         baseUrl: baseUrl(request, settings),
-        accepts: (types) => request.accepts(types),
+        format: request.accepts(FORMATS),
+      };
+      bytes = undefined;
+      const jobs = runner.queueFor({ keyed, trace: response.locals.trace });
+      const means = {
+        catalogue: keyed?.catalogue ?? catalogue,
+        jobs,
+        caller: keyed,
+        signal: end.signal,
+        settings,
         audit,
+      };
+      await pool.run(task, means, ({ output, pause }, rest) => {
+        const onSlowReader = (): void => {
+          leave();
+          rest();
+        };
+        watchForStall(response, settings.stallSeconds);
+        return send(response, output, { ended: end.signal, pause, onSlowReader, mostSlowReaders: limits.waiting });
       });
-      budget.limitTime(Infinity);
-      watchForStall(response, settings.stallSeconds);
-      await send(response, output, end.signal, budget.pause);
     } finally {
       leave();
     }

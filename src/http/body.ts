@@ -35,6 +35,9 @@ export function readBody(
   if (Number(request.headers['content-length']) > limits[limit]) throw tooLarge();
   const source: Readable = decoder ? request.pipe(decoder) : request;
   return new Promise((resolve, reject) => {
+    // Where the length is known each piece is copied as it comes, since joining them all at once would hold the thread.
+    const expected = decoder ? 0 : Number(request.headers['content-length'] ?? 0);
+    const whole = expected > 0 ? Buffer.allocUnsafeSlow(expected) : undefined;
     const pieces: Buffer[] = [];
     let length = 0;
     const stop = (error: unknown): void => {
@@ -50,12 +53,13 @@ export function readBody(
         length += piece.length;
         if (length > limits[limit]) throw tooLarge();
         hold(piece.length);
-        pieces.push(piece);
+        if (whole) piece.copy(whole, length - piece.length);
+        else pieces.push(piece);
       } catch (error) {
         stop(error);
       }
     };
-    source.on('data', take).on('end', () => resolve(Buffer.concat(pieces.splice(0))));
+    source.on('data', take).on('end', () => resolve(whole?.subarray(0, length) ?? Buffer.concat(pieces.splice(0))));
     request.on('error', () => stop(new Fault('cancelled', 'the request was cancelled')));
     decoder?.on('error', () =>
       stop(new Fault('bad_request', `the body is not whole ${encoding} data; check Content-Encoding`)),

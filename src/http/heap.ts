@@ -2,6 +2,7 @@ import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'no
 import { getHeapStatistics } from 'node:v8';
 import type { Logger } from 'pino';
 import { RequestBudget } from '../analysis/request-budget.js';
+import { cutOffSlowReaders } from './send.js';
 
 /** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
 const FULL_SHARE = 0.65;
@@ -13,20 +14,49 @@ function oldSpaceBytes(): number {
   return megabytes ? Number(megabytes) * 2 ** 20 : 0.9 * getHeapStatistics().heap_size_limit;
 }
 
+export interface HeapReport {
+  /** How many long queries were given up. */
+  refused: number;
+  heap_bytes: number;
+  heap_limit_bytes: number;
+}
+
+/** One allowance for the heaps of all threads, so that more threads need no more memory than one. */
+export interface HeapAllowance {
+  bytes: number;
+  /** What each lane's thread held after its last full collection, or 0 once it has nothing in hand. */
+  used: Float64Array;
+}
+
+export function heapAllowance(lanes: number): HeapAllowance {
+  return { bytes: oldSpaceBytes(), used: new Float64Array(new SharedArrayBuffer(8 * lanes)) };
+}
+
 /**
- * Refuses the longest queries when the heap is nearly full, since V8 would end the process. The limits bound each
- * query, but not what many of them hold together.
+ * Refuses the longest queries of this thread when the heaps are nearly full, since V8 would end it. The limits bound
+ * each query, but not what many of them hold together.
  */
-export function guardHeap(logger: Logger, ended: AbortSignal): void {
-  const limit = oldSpaceBytes();
+export function guardHeap(
+  allowance: HeapAllowance,
+  lane: number,
+  onShort: (report: HeapReport) => void,
+  ended?: AbortSignal,
+): void {
   const observer = new PerformanceObserver((list) => {
     // Only after a full collection is what is in use mostly alive.
     const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
     if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
-    const used = getHeapStatistics().used_heap_size;
-    const refused = used > FULL_SHARE * limit ? RequestBudget.shedLongest() : 0;
-    if (refused > 0) logger.warn({ refused, heap_bytes: used, heap_limit_bytes: limit }, 'short of memory');
+    allowance.used[lane] = getHeapStatistics().used_heap_size;
+    const used = allowance.used.reduce((sum, bytes) => sum + bytes);
+    if (used <= FULL_SHARE * allowance.bytes) return;
+    onShort({ refused: RequestBudget.shedLongest(), heap_bytes: used, heap_limit_bytes: allowance.bytes });
   });
   observer.observe({ entryTypes: ['gc'] });
-  ended.addEventListener('abort', () => observer.disconnect());
+  ended?.addEventListener('abort', () => observer.disconnect());
+}
+
+/** On the main thread, for any thread's heap. If no query could be given up, answers that wait to be read are. */
+export function relieveHeap(logger: Logger, report: HeapReport): void {
+  const cut = report.refused === 0 ? cutOffSlowReaders() : 0;
+  if (report.refused + cut > 0) logger.warn({ ...report, slow_readers_cut: cut }, 'short of memory');
 }

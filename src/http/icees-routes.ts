@@ -12,7 +12,7 @@ import { asJson, outcomeOf, type Reply, termsOf } from '../icees/reply.js';
 import type { IceesRequest } from '../icees/request.js';
 import { asCsv, asTabular } from '../icees/text.js';
 import { parseJson } from '../json.js';
-import { askedDataset, type Call, type Handler, json, type Output } from './call.js';
+import { askedDataset, type Call, type Handler, json, type Output, type StoreCall } from './call.js';
 
 function render(
   call: Call,
@@ -20,7 +20,7 @@ function render(
   reply: Reply,
   toJson: () => unknown = () => asJson(dataset.version, reply),
 ): Output {
-  const type = call.accepts(['application/json', 'text/tabular', 'text/csv']);
+  const type = call.format;
   const { name, version } = dataset.version;
   // A tidy table has no place for the terms, so every form points to them.
   const headers = {
@@ -68,7 +68,13 @@ function unsavedCohort({ query: { cohort_features: text }, params, settings }: C
   );
 }
 
-function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | Promise<Reply>): Handler {
+type Ask<Given extends Call> = (
+  request: IceesRequest & Pick<Given, 'catalogue'>,
+  id: string,
+  call: Given,
+) => Reply | Promise<Reply>;
+
+function icees<Given extends Call = Call>(ask: Ask<Given>): Handler<Given> {
   return async (call) => {
     const { params, query, catalogue, budget } = call;
     const dataset = await askedDataset(call);
@@ -91,9 +97,6 @@ function icees(ask: (request: IceesRequest, id: string, call: Call) => Reply | P
 }
 
 export const ICEES_HANDLERS: Record<string, Handler> = {
-  defineCohort: icees((request, _, { body, query }) => defineCohort(request, body, { save: query.save !== 'false' })),
-  putCohort: icees((request, id, { body }) => defineCohort(request, body, { id })),
-  listCohorts: icees(cohortDictionary),
   showCohort: icees(showCohort),
   profileCohort: icees((request, id, { query }) => cohortProfile(request, id, query.unit as Unit | undefined)),
   associateTwo: icees((request, id, { body }) => associateTwo(request, id, body as AssociationBody, 'split')),
@@ -102,10 +105,6 @@ export const ICEES_HANDLERS: Record<string, Handler> = {
   associateAllBinned: icees((request, id, { body }) => associateAll(request, id, body as AssociationBody, 'binned')),
   tabulateMany: icees((request, id, { body }) => multivariateTable(request, id, body as string[])),
   listIdentifiers: icees(({ table }, _, { params }) => featureIdentifiers(table, params.feature as string)),
-  lookUpName: icees((request, _, { params }) => lookUpName(request, params.name as string)),
-  nameCohort: icees((request, _, { params, body }) =>
-    giveName(request, params.name as string, (body as { cohort_id: string }).cohort_id),
-  ),
 
   async showBins(call) {
     const dataset = await askedDataset(call);
@@ -114,8 +113,20 @@ export const ICEES_HANDLERS: Record<string, Handler> = {
     const toJson = (): unknown => ({ ...asJson(dataset.version, { value: undefined }), return_value: value, binning });
     return render(call, dataset, { value, ...sheets }, toJson);
   },
-  listDatasets: async ({ catalogue, budget }) => json(await listDatasets(catalogue, budget)),
   listFeatures: async (call) =>
     json(listFeatures(await askedDataset(call, call.params.name), call.query.table, askedPage(call))),
   showTerms: async (call) => ({ type: 'text/plain', pieces: [`${termsOf((await askedDataset(call)).version)}\n`] }),
+};
+
+export const ICEES_STORE_HANDLERS: Record<string, Handler<StoreCall>> = {
+  defineCohort: icees<StoreCall>((request, _, { body, query }) =>
+    defineCohort(request, body, { save: query.save !== 'false' }),
+  ),
+  putCohort: icees<StoreCall>((request, id, { body }) => defineCohort(request, body, { id })),
+  listCohorts: icees<StoreCall>(cohortDictionary),
+  lookUpName: icees<StoreCall>((request, _, { params }) => lookUpName(request, params.name as string)),
+  nameCohort: icees<StoreCall>((request, _, { params, body }) =>
+    giveName(request, params.name as string, (body as { cohort_id: string }).cohort_id),
+  ),
+  listDatasets: async ({ catalogue, budget }) => json(await listDatasets(catalogue, budget)),
 };

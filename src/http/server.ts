@@ -14,9 +14,10 @@ import { createApp } from './app.js';
 import type { Backend } from './call.js';
 import { drainable } from './drain.js';
 import { exposureCheck } from './exposure.js';
-import { guardHeap } from './heap.js';
 import { createLogger, Metrics } from './observability.js';
 import { StoreWatch } from './store-watch.js';
+import { jobAnswerer } from './threads/job-answerer.js';
+import { ThreadPool } from './threads/pool.js';
 
 export interface ServerOptions {
   host: string;
@@ -95,9 +96,11 @@ export async function startServer(settings: Settings, options: ServerOptions): P
   const { address, family, port: bound } = server.address() as AddressInfo;
   const checkExposure = exposureCheck(address, settings, catalogue, warn);
   await checkExposure();
-  const runner = new JobRunner(catalogue, settings, logger, tracer);
-  backend = { catalogue, runner };
-  guardHeap(logger, overdue.signal);
+  const pool = new ThreadPool(settings, logger);
+  const answerer = jobAnswerer(pool, catalogue, settings, () => runner.queueFor({}));
+  const runner: JobRunner = new JobRunner(catalogue, settings, logger, tracer, answerer);
+  backend = { catalogue, runner, pool };
+  metrics.watch('request_threads', 'Threads that answer requests, the main one included.', () => pool.threads);
   metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => runner.running);
   metrics.watch('store_up', 'Whether the store answers, and has not turned read-only.', () => Number(watch.isUp));
   metrics.watch('store_writable', 'Whether the store takes writes.', () => Number(watch.isWritable));
@@ -105,7 +108,10 @@ export async function startServer(settings: Settings, options: ServerOptions): P
     catalogue.entries.filter(({ isServed }) => isServed).map(({ name, version }) => [name, version]),
   );
   const background = Promise.all([
-    watch.run(settings, stopping.signal, checkExposure),
+    watch.run(settings, stopping.signal, async () => {
+      await pool.sweep(catalogue);
+      await checkExposure();
+    }),
     runner.run(stopping.signal, overdue.signal, () => watch.isWritable === true),
   ]);
 
@@ -114,6 +120,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
     const drainMs = settings.drainSeconds * 1000;
     setTimeout(() => overdue.abort(), drainMs).unref();
     const closed = Promise.all([drain(overdue.signal), background]).then(async () => {
+      pool.close();
       await catalogue.close();
       await store.close();
       await Promise.race([tracer.close(), sleep(CLOSING_MS, undefined, { ref: false })]);

@@ -1,12 +1,16 @@
 import type { Dataset } from '../analysis/dataset.js';
 import { asJson } from '../icees/reply.js';
+import { answerJob, readJob, type StoredQuery } from '../jobs/job.js';
 import { isRecord } from '../json.js';
 import { answer } from '../trapi/answer.js';
 import { graphSchema, metaKnowledgeGraph, testTriples } from '../trapi/meta-graph.js';
 import type { QueryOptions, WorkflowStep } from '../trapi/types.js';
 import { validate } from '../trapi/validate/validate.js';
-import { askedDataset, askedVersion, type Call, type Handler, json } from './call.js';
+import { askedDataset, askedVersion, type Call, type Handler, json, type StoreCall } from './call.js';
 import { orOutcome } from './icees-routes.js';
+
+/** No route: the work of a job that has been taken. */
+export const ANSWER_JOB = 'answerJob';
 
 const LONGEST_SUBMITTER = 200;
 
@@ -38,7 +42,7 @@ function querying({ wraps, workflow }: { wraps: boolean; workflow?: WorkflowStep
     };
     const failsOnSmallCohort = isWrapped(call, wraps);
     const ask = async (): Promise<{ value: unknown }> => {
-      const asking = { version: call.route.section.version, options: optionsInUrl(call), workflow, failsOnSmallCohort };
+      const asking = { version: call.section.version, options: optionsInUrl(call), workflow, failsOnSmallCohort };
       const value = await answer(body, { ...call, onDataset }, asking);
       Object.assign(audit, {
         outcome: value.status,
@@ -64,25 +68,27 @@ export const TRAPI_HANDLERS: Record<string, Handler> = {
     return json(isWrapped(call, true) ? asJson(dataset.version, { value }) : value);
   },
   showMetaGraph: async (call) =>
-    json(metaKnowledgeGraph((await askedDataset(call)).table(call.query.table), call.route.section.version)),
+    json(metaKnowledgeGraph((await askedDataset(call)).table(call.query.table), call.section.version)),
   showTestTriples: async (call) => json(await testTriples(optionsInUrl(call), call)),
 
-  validateResponse({ body, query, route: { section } }) {
+  validateResponse({ body, query, section }) {
     const findings = validate(body, { version: query.trapi_version ?? (section.prefix ? section.version : undefined) });
     return json({ valid: findings.every(({ level }) => level !== 'error'), findings });
   },
 
   async submitJob(call) {
-    const id = await call.jobs.submit(call.body, call, {
-      version: call.route.section.version,
-      options: optionsInUrl(call),
-    });
+    const asking = { version: call.section.version, options: optionsInUrl(call) };
+    const id = await call.jobs.add(await readJob(call.body, call, asking, call.settings));
     call.audit.job_id = id;
     return json({ status: 'Accepted', description: 'The answer will be posted to the callback.', job_id: id });
   },
-  async showJob({ jobs, params, baseUrl, route }) {
+  [ANSWER_JOB]: async (call) => json(await answerJob(call.body as StoredQuery, call.section.version, call, call.audit)),
+};
+
+export const TRAPI_STORE_HANDLERS: Record<string, Handler<StoreCall>> = {
+  async showJob({ jobs, params, baseUrl, section }) {
     const id = params.job_id as string;
-    return json(await jobs.status(id, `${baseUrl}${route.section.prefix}/asyncquery_response/${id}`));
+    return json(await jobs.status(id, `${baseUrl}${section.prefix}/asyncquery_response/${id}`));
   },
   showJobAnswer: async ({ jobs, params }) => ({
     type: 'application/json',

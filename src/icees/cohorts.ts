@@ -15,7 +15,7 @@ import {
 import { withStoreTimeout } from '../store/store.js';
 import type { CohortName, DefinedCohort, Definition, ListedCohort, ShownCohort } from './answers.js';
 import { type Reply, type Sheet, sheetReply } from './reply.js';
-import { cohortRecord, type IceesRequest } from './request.js';
+import { cohortRecord, type IceesRequest, type StoreRequest } from './request.js';
 
 const LONGEST_NAME = 200;
 
@@ -52,7 +52,7 @@ const inWords = (record: CohortRecord): string => describeConditions(cohortOf(re
 
 /** Defines a cohort, under the id given or else the one that its definition has. A small one is not stored. */
 export async function defineCohort(
-  request: IceesRequest,
+  request: StoreRequest,
   features: unknown,
   { id, save = true }: { id?: string; save?: boolean },
 ): Promise<Reply<DefinedCohort>> {
@@ -83,7 +83,7 @@ export async function showCohort(request: IceesRequest, id: string): Promise<Rep
 
 /** The published cohorts, and then, for those who may see them, the stored ones. There may be one more than `limit`. */
 async function listedRecords(
-  { catalogue, table, year, budget }: IceesRequest,
+  { catalogue, table, year, budget }: StoreRequest,
   limit: number,
   offset: number,
 ): Promise<CohortRecord[]> {
@@ -98,7 +98,7 @@ async function listedRecords(
 }
 
 /** Sizes are counted now, in the asked version, where a cohort may have become too small or lost a feature. */
-export async function cohortDictionary(request: IceesRequest): Promise<Reply<ListedCohort[]>> {
+export async function cohortDictionary(request: StoreRequest): Promise<Reply<ListedCohort[]>> {
   const { limit: asked = DICTIONARY_PAGE, offset = 0 } = request.page;
   const limit = Math.min(asked, DICTIONARY_PAGE);
   const records = await listedRecords(request, limit, offset);
@@ -140,7 +140,7 @@ function nameReply(cohort_id: string, name: string): Reply<CohortName> {
   return sheetReply({ cohort_id, name }, { columns: ['cohort_id', 'name'], rows: [[cohort_id, name]] });
 }
 
-export async function giveName(request: IceesRequest, name: string, id: string): Promise<Reply> {
+export async function giveName(request: StoreRequest, name: string, id: string): Promise<Reply> {
   refuseToPublic(request, 'a name of your own');
   checkName(name, 'name');
   const record = await cohortRecord(request, id);
@@ -148,7 +148,7 @@ export async function giveName(request: IceesRequest, name: string, id: string):
   return nameReply(id, name);
 }
 
-export async function lookUpName({ catalogue, table, budget }: IceesRequest, name: string): Promise<Reply> {
+export async function lookUpName({ catalogue, table, budget }: StoreRequest, name: string): Promise<Reply> {
   const published = publishedCohort(table.dataset, name, budget.caller);
   if (published) return nameReply(published.id, name);
   checkName(name, 'name');

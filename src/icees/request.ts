@@ -1,4 +1,4 @@
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { Catalogue, CatalogueReader } from '../analysis/catalogue.js';
 import type { DataTable } from '../analysis/dataset.js';
 import type { RequestBudget } from '../analysis/request-budget.js';
 import type { Page } from '../dataset/search.js';
@@ -7,7 +7,7 @@ import type { CohortRecord } from '../store/cohorts.js';
 
 /** What the path and query string of an ICEES route ask about. */
 export interface IceesRequest {
-  catalogue: Catalogue;
+  catalogue: CatalogueReader;
   budget: RequestBudget;
   table: DataTable;
   year?: number;
@@ -16,6 +16,11 @@ export interface IceesRequest {
   page: Page;
   /** The definition of the cohort `unsaved`, which is asked about without being stored. */
   unsaved?: unknown;
+}
+
+/** A request to a route that reads or writes stored cohorts. */
+export interface StoreRequest extends IceesRequest {
+  catalogue: Catalogue;
 }
 
 export async function cohortRecord(request: IceesRequest, id: string): Promise<CohortRecord> {

@@ -1,16 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { checkCallback } from '../clients/callback.js';
 import { Fault, quote } from '../fault.js';
 import type { KeyedRequest } from '../keys/keyed-request.js';
 import { limitName, type Settings } from '../settings.js';
 import { countUnanswered, findJob, findJobResponse, insertJob, type JobState } from '../store/jobs.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import type { TraceContext } from '../tracing/tracer.js';
-import { type AnswerOptions, prepare } from '../trapi/answer.js';
 import { logEntry } from '../trapi/log.js';
-import type { ProviderContext } from '../trapi/query-context.js';
-import type { TrapiVersion } from '../trapi/types.js';
-import { pack, TRANSFER_MS, unpack } from './packing.js';
+import type { NewJob } from './job.js';
+import { TRANSFER_MS, unpack } from './packing.js';
 
 /** What a job keeps of the request that brought it. */
 export interface Origin {
@@ -37,23 +34,19 @@ export class JobQueue {
     private readonly onSubmitted: () => void,
   ) {}
 
-  /** Checks and stores a query. Once this has returned its id, it will be answered. */
-  async submit(body: unknown, provider: ProviderContext, asking: AnswerOptions<TrapiVersion>): Promise<string> {
-    const { callbackAllowHosts, jobTtlSeconds, limits } = this.settings;
+  /** Stores a query that has been checked. Once this has returned its id, it will be answered. */
+  async add({ version, callback, request }: NewJob): Promise<string> {
+    const { jobTtlSeconds, limits } = this.settings;
     const { keyed, trace } = this.origin;
-    const { callback } = prepare(body, provider, asking).request;
-    if (!callback)
-      throw new Fault('bad_request', 'the body has no "callback"; give the http(s) URL to post the answer to');
-    checkCallback(callback, callbackAllowHosts);
     if ((await withStoreTimeout(countUnanswered(this.database))) >= limits.queuedJobs) {
       const most = `${limits.queuedJobs} jobs are waiting already (${limitName('queuedJobs')})`;
       throw new Fault('busy', `${most}; try again later`);
     }
     const job = {
       id: randomUUID(),
-      trapi_version: asking.version,
-      callback: new URL(callback).href,
-      request: await pack({ body, options: asking.options }),
+      trapi_version: version,
+      callback,
+      request: Buffer.from(request.buffer, request.byteOffset, request.length),
       logs: [logEntry('INFO', 'Accepted', 'The query is accepted.')],
       key_request_id: keyed?.recordId ?? null,
       is_confined: keyed?.credential.isConfined ?? false,

@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Catalogue } from '../analysis/catalogue.js';
-import type { Dataset } from '../analysis/dataset.js';
-import { RequestBudget } from '../analysis/request-budget.js';
 import { CallbackRejection, postCallback } from '../clients/callback.js';
 import { Fault, type FaultCode } from '../fault.js';
 import type { JsonRecord } from '../json.js';
@@ -11,7 +9,6 @@ import type { Settings } from '../settings.js';
 import { claimJob, deleteExpiredJobs, type Job, updateJob } from '../store/jobs.js';
 import { withStoreTimeout } from '../store/store.js';
 import { type Tracer, traceFields } from '../tracing/tracer.js';
-import { answer } from '../trapi/answer.js';
 import { logEntry } from '../trapi/log.js';
 import type { Query, TrapiVersion } from '../trapi/types.js';
 import { writeResponse } from '../trapi/write/write-response.js';
@@ -31,6 +28,13 @@ const PASSING_FAULTS: FaultCode[] = ['store_down', 'store_read_only', 'store_loc
 
 const isPassing = (error: unknown): boolean => error instanceof Fault && PASSING_FAULTS.includes(error.code);
 
+/** Answers a stored query on some thread, and gives the answer packed. It adds what it learns to `facts`. */
+export type JobAnswerer = (
+  query: Buffer,
+  version: TrapiVersion,
+  context: { keyed?: KeyedRequest; signal: AbortSignal; facts: JsonRecord },
+) => Promise<Buffer>;
+
 /** Runs asynchronous queries. They live in the store, so any replica may take one, and none is lost with its taker. */
 export class JobRunner {
   private nudge = new AbortController();
@@ -42,6 +46,7 @@ export class JobRunner {
     private readonly settings: Settings,
     private readonly logger: Logger,
     private readonly tracer: Tracer,
+    private readonly answerer: JobAnswerer,
   ) {}
 
   get running(): number {
@@ -140,31 +145,30 @@ export class JobRunner {
   }
 
   private async answerJob(job: Job, signal: AbortSignal): Promise<Pick<Job, 'status' | 'response' | 'logs'>> {
-    const { infores, limits } = this.settings;
     const version = job.trapi_version as TrapiVersion;
     const span = this.tracer.start('answer job', 'consumer', job.trace ?? undefined);
     const audit: JsonRecord = { job_id: job.id, trapi: version, ...traceFields(span) };
     let isFailure = true;
-    const onDataset = ({ version: { name, version } }: Dataset): void =>
-      void Object.assign(audit, { dataset: name, dataset_version: version });
-    let parameters: Query['parameters'];
+    const facts: JsonRecord = {};
+    const line = (outcome: unknown): JsonRecord => ({
+      ...audit,
+      dataset: facts.dataset,
+      dataset_version: facts.dataset_version,
+      outcome,
+    });
     try {
       if (job.claims > MOST_CLAIMS)
         throw new Fault('too_much_work', `the query was started ${MOST_CLAIMS} times and never finished; ask for less`);
-      const { body, options } = JSON.parse((await unpack(job.request)).toString());
-      parameters = version === '2.0' ? body.parameters : undefined;
       // The job may have been accepted by a replica that has already seen a newer version.
       await this.catalogue.refresh({ preload: true }).catch(() => {});
       const keyed = await this.keyOf(job);
       audit.key_name = keyed?.name;
-      const catalogue = keyed?.catalogue ?? this.catalogue;
-      const budget = new RequestBudget(limits, signal, keyed);
-      const response = await answer(body, { catalogue, infores, budget, onDataset }, { version, options });
+      const response = await this.answerer(await unpack(job.request), version, { keyed, signal, facts });
       isFailure = false;
-      this.logger.info({ ...audit, outcome: response.status }, 'job');
+      this.logger.info(line(facts.outcome), 'job');
       return {
         status: 'Completed',
-        response: await pack(response),
+        response,
         logs: [...job.logs, logEntry('INFO', 'Completed', 'The query is answered.')],
       };
     } catch (error) {
@@ -172,15 +176,21 @@ export class JobRunner {
       if (!(error instanceof Fault)) this.logger.error({ job_id: job.id, stack: (error as Error).stack }, 'job failed');
       const description =
         error instanceof Fault ? error.message : 'the service failed; its log has the cause, under the job id';
-      this.logger.info({ ...audit, outcome: error instanceof Fault ? error.code : 'failed' }, 'job');
+      this.logger.info(line(error instanceof Fault ? error.code : 'failed'), 'job');
       const entry = logEntry('ERROR', 'Failed', description);
       const response = writeResponse(
-        { message: {}, status: 'Failed', description, logs: [entry], parameters },
+        {
+          message: {},
+          status: 'Failed',
+          description,
+          logs: [entry],
+          parameters: facts.parameters as Query['parameters'],
+        },
         version,
       );
       return { status: 'Failed', response: await pack(response), logs: [...job.logs, entry] };
     } finally {
-      span.end({ attributes: { 'crosstab.job_id': job.id, 'crosstab.dataset': audit.dataset }, isFailure });
+      span.end({ attributes: { 'crosstab.job_id': job.id, 'crosstab.dataset': facts.dataset }, isFailure });
     }
   }
 

@@ -106,8 +106,9 @@ export async function readIdentities(
 ): Promise<RowIdentities> {
   const chunks = await database('row_chunk').where({ version_id: versionId, table_name: rowChunkName(table, rule) });
   expectChunks(chunks.length, chunkStarts(table.rowCount).length);
-  const patients = new Uint32Array(table.rowCount);
-  const recordKeys = chunks[0]?.record_keys ? new Uint8Array(table.rowCount) : undefined;
+  // In shared memory, as all of an index is, so that request threads need no copy.
+  const patients = new Uint32Array(new SharedArrayBuffer(4 * table.rowCount));
+  const recordKeys = chunks[0]?.record_keys ? new Uint8Array(new SharedArrayBuffer(table.rowCount)) : undefined;
   for (const chunk of chunks) {
     const rows = Math.min(CHUNK_ROWS, table.rowCount - chunk.first_row);
     patients.set(asWords(await expand(chunk.patients, rows * 4)), chunk.first_row);

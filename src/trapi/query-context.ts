@@ -1,4 +1,4 @@
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { CatalogueReader } from '../analysis/catalogue.js';
 import { type Criteria, criteriaOf } from '../analysis/criteria.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { describeRule } from '../analysis/disclosure.js';
@@ -17,7 +17,7 @@ import type { QueryOptions } from './types.js';
 
 /** What answering needs from the process. */
 export interface ProviderContext {
-  catalogue: Catalogue;
+  catalogue: CatalogueReader;
   infores: string;
   budget: RequestBudget;
   /** Told which version of which dataset a request turns out to be about. */

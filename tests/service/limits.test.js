@@ -167,15 +167,29 @@ it('refuses queries that together would fill the heap, and lives', async () => {
 });
 
 describe('turns', () => {
-  /** Takes a turn and keeps it, by reading none of a long answer. */
-  const holdTurn = (service) => openPost(`${service.url}/query`).end(JSON.stringify(bulkyQuery(20))).answered;
+  const ENDLESS = { MAX_JOIN_STEPS: `${1e15}` };
+  /** Takes a turn and keeps it, with a search that finds no end. */
+  async function holdTurn(service) {
+    const nodes = keyed('n', 19, () => ({}));
+    const edges = {
+      ...keyed('e', 19, (at) => ({ subject: `n${at}`, object: `n${(at + 1) % 19}` })),
+      ...keyed('f', 19, (at) => ({ subject: `n${at}`, object: `n${(at + 7) % 19}` })),
+    };
+    const search = openPost(`${service.url}/query`).end(JSON.stringify({ message: { query_graph: { nodes, edges } } }));
+    await metricReaches(service, 'requests_running', 1);
+    return search;
+  }
+  /** Asks for a long answer, and reads none of it. */
+  const slowReader = (service) => openPost(`${service.url}/query`).end(JSON.stringify(bulkyQuery(20))).answered;
 
   it('are waited for by a bounded queue, which a client that hangs up leaves', async () => {
-    const service = await serviceForTest([writeStudy()], {
+    const service = await serviceForTest([], {
+      ...demo.environment,
+      ...ENDLESS,
       MAX_RUNNING_REQUESTS: '1',
       MAX_WAITING_REQUESTS: '2',
-      STALL_SECONDS: '3600',
     });
+    const expected = countsOf(await service.query(QUERY));
     const holder = await holdTurn(service);
     const [leaver, stayer] = numbered(2, () => openPost(`${service.url}/query`).end(JSON.stringify(QUERY)));
     await metricReaches(service, 'requests_waiting', 2);
@@ -185,29 +199,30 @@ describe('turns', () => {
     leaver.destroy();
     await metricReaches(service, 'requests_waiting', 1);
     holder.destroy();
-    expect(countsOf(await json(await stayer.answered))).toEqual(COUNTS);
+    expect(countsOf(await json(await stayer.answered))).toEqual(expected);
     await metricReaches(service, 'requests_running', 0);
   });
 
-  it('are taken from a client that stalls, as is the connection of one that stops sending', async () => {
+  it('are not kept by slow readers, who still get their whole answers', async () => {
+    const service = await serviceForTest([writeStudy()], { MAX_RUNNING_REQUESTS: '1', STALL_SECONDS: '3600' });
+    const readers = await Promise.all(numbered(3, () => slowReader(service)));
+    expect(countsOf(await service.query(QUERY))).toEqual(COUNTS);
+    for (const reader of readers) expect(countsOf(await json(reader))).toEqual(COUNTS);
+  });
+
+  it('end for a client that stops reading, and for one that stops sending', async () => {
     const service = await serviceForTest([writeStudy()], { MAX_RUNNING_REQUESTS: '1', STALL_SECONDS: '1' });
     const sender = openPost(`${service.url}/query`, { 'Content-Length': 100 });
     sender.write('{');
-    const holder = await holdTurn(service);
-    expect(countsOf(await service.query(QUERY))).toEqual(COUNTS);
-    await expect(json(holder)).rejects.toThrow('aborted');
+    const reader = await slowReader(service);
+    await metricReaches(service, 'request_duration_seconds_count{operation="query",status="499"}', 2);
+    await expect(json(reader)).rejects.toThrow('aborted');
     await eventually(() => expect(sender.destroyed).toBe(true));
   });
 
   it('are shared with an endless search, which stops when its client hangs up', async () => {
-    const service = await serviceForTest([], { ...demo.environment, MAX_JOIN_STEPS: `${1e15}` });
-    const nodes = keyed('n', 19, () => ({}));
-    const edges = {
-      ...keyed('e', 19, (at) => ({ subject: `n${at}`, object: `n${(at + 1) % 19}` })),
-      ...keyed('f', 19, (at) => ({ subject: `n${at}`, object: `n${(at + 7) % 19}` })),
-    };
-    const search = openPost(`${service.url}/query`).end(JSON.stringify({ message: { query_graph: { nodes, edges } } }));
-    await metricReaches(service, 'requests_running', 1);
+    const service = await serviceForTest([], { ...demo.environment, ...ENDLESS });
+    const search = await holdTurn(service);
     for (let query = 0; query < 5; query++) await service.query(QUERY);
     expect(await metric(service, 'requests_running')).toBe(1);
     search.destroy();

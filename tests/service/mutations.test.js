@@ -154,7 +154,8 @@ const checks = new Map();
 
 function expectAsDocumented(route, { headers, body }, sent) {
   const { schema } = route.answer[headers.get('content-type').split(';')[0]];
-  if (schema.$ref?.endsWith('/Response')) return expectValidAnswer(body['return value'] ?? body, sent);
+  const isGraph = (schema.oneOf ?? [schema]).some(({ $ref }) => $ref?.endsWith('/Response'));
+  if (isGraph) return expectValidAnswer(body['return value'] ?? body, sent);
   if (!checks.has(schema)) checks.set(schema, ajv.compile({ ...schema, components: route.document.components }));
   const check = checks.get(schema);
   expect(check(body) ? [] : check.errors).toEqual([]);

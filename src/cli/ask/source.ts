@@ -7,7 +7,7 @@ import { type AssociationBody, associateAll } from '../../icees/associations.js'
 import { lookUpName, showCohort } from '../../icees/cohorts.js';
 import { listDatasets, listFeatures } from '../../icees/dictionary.js';
 import { asJson } from '../../icees/reply.js';
-import type { IceesRequest } from '../../icees/request.js';
+import type { StoreRequest } from '../../icees/request.js';
 import type { Limits } from '../../settings.js';
 
 /** One table of one version, so that a load between two calls changes nothing. */
@@ -37,7 +37,7 @@ export interface Source {
 
 export function storeSource(catalogue: Catalogue, limits: Limits): Source {
   const budget = new RequestBudget(limits);
-  const open = async ({ dataset, version, table }: Place, page: Page = {}, year?: number): Promise<IceesRequest> => {
+  const open = async ({ dataset, version, table }: Place, page: Page = {}, year?: number): Promise<StoreRequest> => {
     const opened = await catalogue.dataset(dataset, version);
     return { catalogue, budget, table: opened.table(table), year, isYearInPath: false, page };
   };

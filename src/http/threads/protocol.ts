@@ -1,0 +1,50 @@
+// What the main thread and a request thread ask of each other. A request is known by its number on both sides.
+import type { CohortUse } from '../../analysis/caller.js';
+import type { CatalogueReader } from '../../analysis/catalogue.js';
+import type { SharedDataset, SharedTable } from '../../analysis/sharing.js';
+import type { NewJob } from '../../jobs/job.js';
+import type { JsonRecord } from '../../json.js';
+import type { Settings } from '../../settings.js';
+import type { CohortRecord } from '../../store/cohorts.js';
+import type { Output } from '../call.js';
+import type { HeapAllowance, HeapReport } from '../heap.js';
+import type { Task } from './task.js';
+
+export interface ThreadData {
+  settings: Settings;
+  lane: number;
+  heaps: HeapAllowance;
+}
+
+/** A named key, as far as a thread needs it. `datasets` is null for all. */
+export interface KeyScope {
+  name: string;
+  datasets: string[] | null;
+}
+
+export interface Chunk {
+  bytes: Uint8Array;
+  isLast: boolean;
+}
+
+export interface ThreadSide {
+  /** Resolves once the thread has loaded its code. */
+  ready(): void;
+  /** Answers a task, as far as the first chunk. */
+  start(request: number, task: Task, key: KeyScope | undefined): Promise<Pick<Output, 'type' | 'headers'> & Chunk>;
+  next(request: number): Promise<Chunk>;
+  cancel(request: number): void;
+}
+
+export interface MainSide {
+  /** The number of the dataset that a request asks for. The store's checks and a key's records are made here. */
+  dataset(request: number, name?: string, version?: number): Promise<number>;
+  describe(dataset: number): SharedDataset;
+  table(dataset: number, name: string): Promise<SharedTable>;
+  cohort(request: number, dataset: number, id: string): Promise<CohortRecord>;
+  noteCohort(request: number, ...given: Parameters<CatalogueReader['noteCohort']>): Promise<string>;
+  record(request: number, use: CohortUse): Promise<void>;
+  addJob(request: number, job: NewJob): Promise<string>;
+  audit(request: number, facts: JsonRecord): void;
+  shortOfMemory(report: HeapReport): void;
+}

@@ -1,0 +1,101 @@
+// A thread that answers requests over the main thread's indexes. It has no store, and asks the main thread for the rest.
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { Caller } from '../../analysis/caller.js';
+import type { CatalogueReader } from '../../analysis/catalogue.js';
+import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
+import { attachDataset } from '../../analysis/sharing.js';
+import { Fault } from '../../fault.js';
+import { BATCH_LENGTH } from '../../json-pieces.js';
+import { remember } from '../../remember.js';
+import { chunksOf } from '../chunks.js';
+import { guardHeap } from '../heap.js';
+import { Channel } from './channel.js';
+import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
+import { PORTABLE_HANDLERS, perform } from './task.js';
+
+const { settings, lane, heaps } = workerData as ThreadData;
+
+interface InHand {
+  end: AbortController;
+  chunks?: Iterator<Buffer>;
+  /** Made ahead, to know whether the one before is the last. */
+  upcoming?: IteratorResult<Buffer>;
+  pause?: () => unknown;
+}
+
+const inHand = new Map<number, InHand>();
+const datasets = new Map<number, Promise<Dataset>>();
+const numbers = new WeakMap<VersionInfo, number>();
+
+function catalogueOf(request: number): CatalogueReader {
+  const attach = async (number: number): Promise<Dataset> => {
+    const dataset = attachDataset(await main.call('describe', number), lane, (name) =>
+      main.call('table', number, name),
+    );
+    numbers.set(dataset.version, number);
+    return dataset;
+  };
+  return {
+    async dataset(name, version) {
+      const number = await main.call('dataset', request, name, version);
+      return remember(datasets, number, () => attach(number));
+    },
+    cohort: (version, id) => main.call('cohort', request, numbers.get(version) as number, id),
+    noteCohort: (...given) => main.call('noteCohort', request, ...given),
+  };
+}
+
+function callerOf(request: number, { name, datasets: allowed }: KeyScope): Caller {
+  return {
+    name,
+    mayUse: (dataset) => allowed?.includes(dataset) ?? true,
+    record: (use) => main.call('record', request, use),
+  };
+}
+
+async function next(request: number): Promise<Chunk> {
+  const answer = inHand.get(request);
+  if (!answer?.chunks) throw new Fault('cancelled', 'the request was cancelled');
+  const bytes = (answer.upcoming ?? answer.chunks.next()).value as Buffer;
+  answer.upcoming = answer.chunks.next();
+  const isLast = answer.upcoming.done === true;
+  if (isLast) inHand.delete(request);
+  else await answer.pause?.();
+  // A short chunk is copied out, or a whole batch's buffer would be sent with it.
+  return { bytes: bytes.length < BATCH_LENGTH / 16 ? new Uint8Array(bytes) : bytes, isLast };
+}
+
+const ours: ThreadSide = {
+  ready() {},
+  async start(request, task, key) {
+    const answer: InHand = { end: new AbortController() };
+    inHand.set(request, answer);
+    const audit = {};
+    try {
+      const { output, pause } = await perform(PORTABLE_HANDLERS[task.operation], task, {
+        catalogue: catalogueOf(request),
+        jobs: { add: (job) => main.call('addJob', request, job) },
+        caller: key && callerOf(request, key),
+        signal: answer.end.signal,
+        settings,
+        audit,
+      });
+      answer.chunks = chunksOf(output.pieces as Iterable<string>, () => Buffer.allocUnsafeSlow(BATCH_LENGTH));
+      answer.pause = pause;
+      return { type: output.type, headers: output.headers, ...(await next(request)) };
+    } catch (error) {
+      inHand.delete(request);
+      throw error;
+    } finally {
+      main.call('audit', request, audit).catch(() => {});
+    }
+  },
+  next,
+  cancel(request) {
+    inHand.get(request)?.end.abort();
+    inHand.delete(request);
+  },
+};
+
+const main = new Channel<MainSide>(parentPort as MessagePort, ours);
+guardHeap(heaps, lane, (report) => main.call('shortOfMemory', report).catch(() => {}));

@@ -1,0 +1,72 @@
+// A request in a form that can be sent to another thread, and the one way in which any thread answers it.
+import type { Caller } from '../../analysis/caller.js';
+import { RequestBudget } from '../../analysis/request-budget.js';
+import type { Settings } from '../../settings.js';
+import { parseBody } from '../body.js';
+import type { Call, Handler, Output } from '../call.js';
+import { ICEES_HANDLERS } from '../icees-routes.js';
+import { ANSWER_JOB, TRAPI_HANDLERS } from '../trapi-routes.js';
+
+export interface Task extends Pick<Call, 'section' | 'params' | 'query' | 'baseUrl' | 'format'> {
+  operation: string;
+  /** A body that has been parsed and checked. */
+  body?: unknown;
+  /** Or a message, which may be large, as it came. */
+  bytes?: Uint8Array;
+}
+
+/** What a thread has to answer a task with. */
+export interface Means<Given extends Call = Call> {
+  catalogue: Given['catalogue'];
+  jobs: Given['jobs'];
+  audit: Call['audit'];
+  settings: Settings;
+  signal: AbortSignal;
+  caller?: Caller;
+}
+
+export const PORTABLE_HANDLERS: Record<string, Handler> = { ...TRAPI_HANDLERS, ...ICEES_HANDLERS };
+
+export interface Performed {
+  output: Output;
+  /** To be awaited between the pieces of the output. */
+  pause: () => unknown;
+}
+
+/** Takes the bytes out of the task, so that they can be freed while the answer is made. */
+function bodyOf(task: Task, { limits }: Settings): unknown {
+  const { bytes } = task;
+  if (!bytes) return task.body;
+  task.bytes = undefined;
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  // A job's query passed the limits when it was accepted, and is one level deeper as it is stored.
+  return task.operation === ANSWER_JOB ? JSON.parse(buffer.toString()) : parseBody(buffer, limits);
+}
+
+export async function perform<Given extends Call>(
+  handler: Handler<Given>,
+  task: Task,
+  means: Means<Given>,
+): Promise<Performed> {
+  const { catalogue, jobs, audit, settings, signal, caller } = means;
+  const { section, params, query, baseUrl, format } = task;
+  const budget = new RequestBudget(settings.limits, signal, caller);
+  const body = bodyOf(task, settings);
+  const call: Call = {
+    section,
+    params,
+    query,
+    baseUrl,
+    format,
+    body,
+    catalogue,
+    jobs,
+    audit,
+    settings,
+    infores: settings.infores,
+    budget,
+  };
+  const output = await handler(call as Given);
+  budget.limitTime(Infinity);
+  return { output, pause: budget.pause };
+}
