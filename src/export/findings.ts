@@ -1,4 +1,5 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
+import { distributions } from '../analysis/distribution.js';
 import { SIGNIFICANT } from '../analysis/hidden-cells.js';
 import { relationsBySubject } from '../trapi/kgx.js';
 import type { Endpoint } from '../trapi/partners.js';
@@ -76,11 +77,27 @@ async function* uncutRelations(
   yield* uncut.serve(subject, partners);
 }
 
+/**
+ * Events go commonest first, by their released counts. A rare one is then paired only with rarer ones, with which it
+ * seldom shares enough patients to be worth testing, and most concepts are rare.
+ */
+async function inSubjectOrder({ table, relations }: QueryContext): Promise<readonly Endpoint[]> {
+  const concepts = table.concepts.all;
+  if (!table.hasEvents) return concepts;
+  const found = await distributions(
+    relations.population,
+    table.shape.features.filter(({ events }) => events),
+  );
+  const sizes = new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
+  const sizeOf = ({ features }: Endpoint): number => sizes.get(features[0]) ?? Number.MAX_SAFE_INTEGER;
+  return concepts.toSorted((a, b) => sizeOf(b) - sizeOf(a));
+}
+
 /** The findings of each concept in turn, against the concepts after it. Only one concept's are held at a time. */
 export async function* findingsBySubject(contexts: readonly QueryContext[]): AsyncGenerator<Finding[]> {
-  const concepts = contexts[0].table.concepts.all;
+  const concepts = await inSubjectOrder(contexts[0]);
   const places = new Map<Endpoint, number>(concepts.map((concept, at) => [concept, at]));
-  const streams = contexts.map(relationsBySubject);
+  const streams = contexts.map((context) => relationsBySubject(context, concepts));
   for (const subject of concepts) {
     const byObject = new Map<Endpoint, Evidence[]>();
     const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];

@@ -1,3 +1,4 @@
+import { mayHaveSupport } from '../analysis/support.js';
 import type { JsonRecord } from '../json.js';
 import { STUDIES } from './edges.js';
 import type { Endpoint } from './partners.js';
@@ -41,13 +42,29 @@ export function kgxNode({ id, label, categories, synonyms }: Endpoint, infores: 
 
 /**
  * Every pair of concepts once, a subject at a time so that memory stays flat. Each relation is the one that a one-hop
- * from its subject to an open node gives.
+ * from its subject to an open node gives. Of two concepts, the earlier in `concepts` is the subject.
  */
-export async function* relationsBySubject({ table, criteria, relations }: QueryContext): AsyncGenerator<Relation[]> {
-  const concepts = table.concepts.all;
+export async function* relationsBySubject(
+  { table, criteria, relations }: QueryContext,
+  concepts: readonly Endpoint[] = table.concepts.all,
+): AsyncGenerator<Relation[]> {
   const places = new Map<Endpoint, number>(concepts.map((concept, at) => [concept, at]));
   const placeOf = (endpoint: Endpoint): number => places.get(endpoint) as number;
+  // The features of the concepts after a subject are those from `start` on.
+  const later = { targets: concepts.flatMap(({ features }) => features), start: 0 };
+  const mayHaveEdge = async ({ features }: Endpoint): Promise<boolean> => {
+    const { population } = relations;
+    await population.budget.pause();
+    for (const feature of features)
+      if (await mayHaveSupport(population, feature, later, criteria.minimumSupport)) return true;
+    return false;
+  };
   for (const [at, subject] of concepts.entries()) {
+    later.start += subject.features.length;
+    if (!(await mayHaveEdge(subject))) {
+      yield [];
+      continue;
+    }
     // A correction needs the subject's whole family, earlier concepts too; and events are all counted at once.
     const partners = relations.partners(criteria.correction || table.hasEvents ? concepts : concepts.slice(at + 1));
     await relations.prepare([[subject, partners]]);

@@ -103,6 +103,24 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
     }
   });
 
+  it('passes over no pair of events that TRAPI serves, in either export', async () => {
+    const flags = ['--dataset', 'events', '--correction', 'none', '--adjust-for', '', '--maximum-p-value', '1e-5'];
+    const pairs = (edges) => edges.map(({ subject, object }) => [subject, object].sort().join()).sort();
+    const { edges } = await release(...flags);
+    expect(pairs((await exported('kgx', ...flags)).edges)).toEqual(pairs(edges));
+    for (const id of [edges[0].subject, edges.at(-1).subject, edges.at(-1).object]) {
+      const options = {
+        dataset: 'events',
+        correction: { method: 'none' },
+        adjust_for: [],
+        maximum_p_value: 1e-5,
+        max_results: 1e5,
+      };
+      const served = boundEdges(await service.query(oneHop(id, {}, options))).filter(({ subject }) => subject === id);
+      expect(pairs(edges.filter(({ subject, object }) => subject === id || object === id))).toEqual(pairs(served));
+    }
+  });
+
   it('gives the same bytes twice, says that they are synthetic, and keeps an edited guide', async () => {
     const { folder, text, edges, metadata, guide } = await release();
     const before = FILES.map(text);
