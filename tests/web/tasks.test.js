@@ -132,6 +132,15 @@ describeWith('chromium', 'the explorer on the demo, from a phone', () => {
     expect(await reader.size()).toMatch(/^[\d,]+ visits$/);
   });
 
+  it('says when two cohorts may share patients, and when the cohort leaves the subject one level', async () => {
+    const reader = await open('view=cohort&in.AsthmaDx=1&vs.in.AsthmaDx=0');
+    expect(await reader.text('[role=note]')).toContain('may share patients');
+    await reader.go('view=cohort&in.AsthmaDx=1&year=2016&vs.in.AsthmaDx=0&vs.year=2016');
+    expect(await reader.page.getByRole('note').count()).toBe(0);
+    await reader.press('link', 'Associations');
+    expect(await reader.text('.state')).toContain('This cohort keeps one level of asthma');
+  });
+
   it('splits an outcome of many levels, follows it over the years, and prints results alone', async () => {
     const reader = await open('feature=TotalEDInpatientVisits&with=AvgDailyPM2.5Exposure_qcut');
     await reader.choose('Count as cases', '2 or above');

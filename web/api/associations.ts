@@ -3,8 +3,8 @@ import type { ListedFeature, Matrix, Note } from '../../src/icees/answers.js';
 import { type Association, type Axis, type Effect, wholeAxis } from '../model/association.js';
 import type { Distribution } from '../model/distribution.js';
 import { axisFrom, isFirstTheOutcome, splitAxis } from '../model/effect.js';
-import type { Question } from '../model/question.js';
-import { isPublished } from '../model/source.js';
+import { isSubjectFixed, type Question } from '../model/question.js';
+import { isPublished, titleOf } from '../model/source.js';
 import type { View } from '../model/view.js';
 import { learnFeatures } from './catalogue.js';
 import { type Call, Refusal } from './client.js';
@@ -49,6 +49,12 @@ function askedAxis({ feature, bins }: Axis): object {
 
 export async function fetchList(question: Question, signal: AbortSignal): Promise<ListAnswer> {
   const { source, subject, unit, adjustFor, filters } = question;
+  if (isSubjectFixed(question)) {
+    throw new Refusal(
+      'empty',
+      `this cohort keeps one level of ${titleOf(subject)}; search for another feature, or open Table 1`,
+    );
+  }
   const own = wholeAxis(subject);
   // The dataset's own correction is left unsaid, since it may have an alpha that /datasets does not give.
   const isDefault = filters.correction === (source.version.correction ?? undefined);

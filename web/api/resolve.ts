@@ -1,7 +1,7 @@
 // Fetches what is needed to make sense of an address: its dataset, and the features and cohorts that it names.
 import type { ListedFeature } from '../../src/icees/answers.js';
 import { cohortOf } from '../model/cohort.js';
-import type { Source } from '../model/source.js';
+import { type Source, titleOf } from '../model/source.js';
 import type { View } from '../model/view.js';
 import { fetchFeatures, fetchSource, learnFeatures } from './catalogue.js';
 import { fetchSavedCohort } from './cohorts.js';
@@ -28,9 +28,14 @@ async function featureOfConcept(source: Source, id: string, signal: AbortSignal)
   return features.find((feature) => idsOf(feature).includes(id));
 }
 
+async function featureTitled(source: Source, title: string, signal: AbortSignal): Promise<ListedFeature | undefined> {
+  const { features } = await fetchFeatures(source, { search: title, limit: 1 }, signal);
+  return features.find((feature) => titleOf(feature).toLowerCase() === title);
+}
+
 /** What the page opens on: asthma, as ICEES does, or else a disease, or else any feature. */
 async function firstSubject(source: Source, signal: AbortSignal): Promise<ListedFeature | undefined> {
-  const asthma = await featureOfConcept(source, ASTHMA, signal);
+  const asthma = (await featureOfConcept(source, ASTHMA, signal)) ?? (await featureTitled(source, 'asthma', signal));
   if (asthma) return asthma;
   const category = source.table.categories.find((one) => one === 'biolink:Disease');
   const { features } = await fetchFeatures(source, { category, limit: MOST_CANDIDATES }, signal);

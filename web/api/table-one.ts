@@ -22,9 +22,12 @@ export interface DescribedCohort {
 }
 
 async function featuresOf(view: View, source: Source, signal: AbortSignal): Promise<ListedFeature[]> {
-  if (view.rows === 'all' || !view.row?.length) {
-    const limit = view.rows === 'all' ? MOST_FEATURES : FIRST_FEATURES;
-    return (await fetchFeatures(source, { limit }, signal)).features;
+  if (view.rows === 'all') return (await fetchFeatures(source, { limit: MOST_FEATURES }, signal)).features;
+  if (!view.row?.length) {
+    const { features } = await fetchFeatures(source, { limit: FIRST_FEATURES }, signal);
+    // Concepts of event data are in order of their codes, so the first of them say nothing of a cohort.
+    const ordinary = features.filter(({ event }) => !event);
+    return ordinary.length > 0 ? ordinary : features;
   }
   return view.row.map((name) => {
     const feature = source.features.get(name);

@@ -1,7 +1,7 @@
 import type { ListedFeature } from '../../src/icees/answers.js';
 import { Refusal } from '../api/client.js';
-import { type Cohort, cohortOf, type Unit, unitOf } from './cohort.js';
-import type { Source } from './source.js';
+import { type Cohort, cohortOf, namedLevels, type Unit, unitOf } from './cohort.js';
+import { hasRepeats, type Source } from './source.js';
 import type { View } from './view.js';
 
 /** Whom a question is about. */
@@ -29,6 +29,17 @@ export interface Question extends Scope {
 
 export function scopeOf(view: View, source: Source): Scope {
   return { source, cohort: cohortOf(view.cohort, source), unit: unitOf(view) };
+}
+
+/** Whether a patient can meet a cohort's conditions in one row and fail them in another. */
+export function isMetByAnyRow({ source, cohort }: Scope): boolean {
+  const isOneRowEach = !hasRepeats(source) || (source.table.name === 'patient' && cohort.year !== undefined);
+  return cohort.conditions.length > 0 && !isOneRowEach;
+}
+
+/** Whether the cohort keeps only one level of the subject, which then cannot go with anything. */
+export function isSubjectFixed({ subject, cohort }: Question): boolean {
+  return cohort.conditions.some((one) => one.feature === subject.name && !one.year && namedLevels(one)?.length === 1);
 }
 
 export function defaultAdjusters({ version, features }: Source): string[] {

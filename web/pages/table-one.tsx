@@ -11,7 +11,8 @@ import { Outcome } from '../components/states.js';
 import { Top } from '../components/top.js';
 import { callsOf, useRequest } from '../components/use-request.js';
 import { cohortOf } from '../model/cohort.js';
-import { scopeOf } from '../model/question.js';
+import { isMetByAnyRow, scopeOf } from '../model/question.js';
+import { isPublished } from '../model/source.js';
 import { balanceChart, tableOneSheet } from '../reports/table-one.js';
 import { tableOneMethods } from '../text/methods.js';
 import { formatCount } from '../text/numbers.js';
@@ -21,12 +22,18 @@ const namesOf = (cohorts?: DescribedCohort[]): string[] =>
   cohorts?.[0].distributions.map(({ feature }) => feature.name) ?? [];
 
 function Description({ cohorts }: { cohorts: DescribedCohort[] }): JSX.Element {
-  const { view, go } = usePlace();
+  const { source, view, go } = usePlace();
   const names = namesOf(cohorts);
   const remove = (name: string): void => go({ row: names.filter((kept) => kept !== name) });
   const mayRemove = names.length > 1 && view.rows !== 'all';
   return (
     <>
+      {cohorts.length > 1 && cohorts.some(({ scope }) => isMetByAnyRow(scope)) && (
+        <p class="notice" role="note">
+          A patient is in a cohort if any of their rows meets its conditions, so these two may share patients.
+          {source.table.name === 'patient' && !isPublished(source) && ' Pick one year for both to avoid that.'}
+        </p>
+      )}
       <SheetCard label="Table 1" sheet={tableOneSheet(cohorts)} onRemove={mayRemove ? remove : undefined} />
       {cohorts.length > 1 && <ChartCard label="Standardized differences" chart={balanceChart(cohorts)} />}
       <Methods>{tableOneMethods(cohorts)}</Methods>

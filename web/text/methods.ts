@@ -2,7 +2,7 @@
 import type { ListAnswer, PairAnswer } from '../api/associations.js';
 import type { DescribedCohort } from '../api/table-one.js';
 import type { Association } from '../model/association.js';
-import type { Question, Scope } from '../model/question.js';
+import { isMetByAnyRow, type Question, type Scope } from '../model/question.js';
 import { hasRepeats, titleOf } from '../model/source.js';
 import { caseName, describeBinning, levelName } from './levels.js';
 import { formatCount } from './numbers.js';
@@ -24,10 +24,11 @@ function data({ source }: Scope): string {
   ]).concat('.');
 }
 
-function counting({ source, unit }: Scope): string {
+function counting(scope: Scope): string {
+  const { source, unit } = scope;
   const repeats =
     unit === 'patient'
-      ? 'Each patient was counted once, by their latest row in the cohort.'
+      ? `Each patient was counted once, by their latest row${isMetByAnyRow(scope) ? ' that met the conditions' : ''}.`
       : 'Every row was counted, so a patient may count several times, which overstates significance.';
   const isProtected = source.version.disclosure !== 'exact';
   return joined([
@@ -105,6 +106,7 @@ export function tableOneMethods(cohorts: DescribedCohort[]): string {
     data(scope),
     cohorts.length > 1 ? `We compared ${described.join(' with ')}.` : `We described ${described[0]}.`,
     counting(scope),
+    cohorts.length > 1 && cohorts.some((one) => isMetByAnyRow(one.scope)) && 'A patient could be in both cohorts.',
     'Percentages are of those with a value.',
     cohorts.length > 1 &&
       'A standardized difference is the difference of two proportions over the root of their mean variance; ' +

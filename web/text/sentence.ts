@@ -1,4 +1,5 @@
 // One sentence on the direction and strength of a pair's association. It says what goes with what, never why.
+import { levelSpan } from '../../src/dataset/levels.js';
 import type { ListedFeature } from '../../src/icees/answers.js';
 import type { Association, Effect, LevelEffect, OddsRatio, Test } from '../model/association.js';
 import { distanceFromNone, LEAST_GROUP, leadingLevel } from '../model/effect.js';
@@ -76,7 +77,7 @@ function trend(outcome: ListedFeature, exposure: ListedFeature, direction: numbe
   if (outcome.levels.length === 2) {
     return `${havingName(outcome, [1])} tends to be ${isUp ? 'more' : 'less'} common ${rising}`;
   }
-  const isAmount = outcome.bins || typeof outcome.levels[0] === 'number';
+  const isAmount = outcome.bins || levelSpan(outcome.levels[0]);
   if (isAmount) return `${titleOf(outcome)} tends to be ${isUp ? 'higher' : 'lower'} ${rising}`;
   return `${titleOf(outcome)} tends towards “${isUp ? last(outcome) : levelName(outcome, 0)}” ${rising}`;
 }
