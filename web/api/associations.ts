@@ -47,14 +47,15 @@ function askedAxis({ feature, bins }: Axis): object {
   return { feature_name: feature.name, feature_qualifiers: qualifiers };
 }
 
+/** The service lays an empty list to the cut-off, even where no cut-off would let anything through. */
+function explained(refusal: Refusal, question: Question): Refusal {
+  if (refusal.kind !== 'empty' || !isSubjectFixed(question)) return refusal;
+  const remedy = 'search for another feature, or open Table 1';
+  return new Refusal('empty', `this cohort keeps one level of ${titleOf(question.subject)}; ${remedy}`);
+}
+
 export async function fetchList(question: Question, signal: AbortSignal): Promise<ListAnswer> {
   const { source, subject, unit, adjustFor, filters } = question;
-  if (isSubjectFixed(question)) {
-    throw new Refusal(
-      'empty',
-      `this cohort keeps one level of ${titleOf(subject)}; search for another feature, or open Table 1`,
-    );
-  }
   const own = wholeAxis(subject);
   // The dataset's own correction is left unsaid, since it may have an alpha that /datasets does not give.
   const isDefault = filters.correction === (source.version.correction ?? undefined);
@@ -68,7 +69,9 @@ export async function fetchList(question: Question, signal: AbortSignal): Promis
       correction: isDefault ? undefined : { method: filters.correction ?? 'none' },
     },
   };
-  const { value, notes, total } = await ask<Matrix[]>(call, signal);
+  const { value, notes, total } = await ask<Matrix[]>(call, signal).catch((error) => {
+    throw explained(error, question);
+  });
   const matrices = value.filter(({ feature_b }) => feature_b.feature_name !== subject.name);
   const names = matrices.map(({ feature_b }) => feature_b.feature_name);
   await learnFeatures(source, names, signal);

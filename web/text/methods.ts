@@ -60,6 +60,10 @@ export function listMethods({ question, associations, truncatedFrom }: ListAnswe
   const { subject, source, filters } = question;
   const { correction, maximumP, category, search } = filters;
   const support = source.version.minimum_support;
+  const unlisted = [
+    ...(question.adjustFor.length > 0 ? ['those adjusted for'] : []),
+    ...(subject.event ? ['those related to it by definition'] : []),
+  ];
   const kept = [
     maximumP < 1 && `a ${correction ? 'corrected ' : ''}p-value of ${maximumP} or less`,
     support > 0 && `at least ${support} patients who had both`,
@@ -68,7 +72,7 @@ export function listMethods({ question, associations, truncatedFrom }: ListAnswe
   ].filter((part) => typeof part === 'string');
   return joined([
     opening(question),
-    `We cross-tabulated ${titleOf(subject)} against every other feature.`,
+    `We cross-tabulated ${titleOf(subject)} against every other feature${unlisted.length > 0 ? `, except ${listed(unlisted)}` : ''}.`,
     testing(question, associations),
     correction
       ? `P-values were corrected over all these tests by the ${CORRECTIONS.get(correction) ?? correction} method; intervals were not.`
