@@ -12,3 +12,12 @@ export function remember<Key, Value>(
   }
   return promise;
 }
+
+/** Makes something once for each object that it is asked of. The object must not change. */
+export function oncePerObject<Key extends object, Value>(make: (key: Key) => Value): (key: Key) => Value {
+  const known = new WeakMap<Key, Value>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, make(key));
+    return known.get(key) as Value;
+  };
+}

@@ -67,13 +67,19 @@ export const CARE_GRADES = [
   { fewestVisits: 21, mostVisits: 28, rate: 1.6, share: 0.4 },
 ];
 
-/** Linked to nothing, and held by a known share of patients: what a benchmark asks about. */
+/** Held by a known share of patients, and linked only to their companions: what a benchmark asks about. */
 export const BENCHMARK_CONCEPTS: [DemoConcept, number][] = [
   [REAL.sinusitis, 0.2],
   [REAL.otitis, 0.05],
   [REAL.epilepsy, 0.01],
   [REAL.colitis, 0.001],
 ];
+
+/**
+ * Each of those concepts goes with a run of the tail, so that its answer has a hundred edges to write, as a real
+ * one would. A patient who has it gets a few of the run on the same day. A tail too short for a run has none.
+ */
+export const COMPANIONS = { firstRank: 5000, each: 150, drawn: 6 };
 
 /** A test that is mostly high in those who have the cause. */
 export const LABORATORY = {

@@ -7,6 +7,7 @@ import {
   CARE_GRADES,
   CARE_LINKED,
   CAUSES,
+  COMPANIONS,
   INDICATIONS,
   LABORATORY,
   RECORDED_AS,
@@ -38,6 +39,8 @@ export interface History {
 
 export class Histories {
   readonly random: Random;
+  /** Apart, so that companions change no other draw. */
+  private readonly companionRandom: Random;
   private readonly history: History = { age: 0, firstDay: 0, concepts: [], days: [] };
   private readonly visits: number[] = [];
   private readonly isVisitUsed: boolean[] = [];
@@ -48,6 +51,7 @@ export class Histories {
     private readonly tail: DemoConcept[],
   ) {
     this.random = new Random(seed);
+    this.companionRandom = new Random(seed + 1);
     this.tailSpan = Math.log(1 + tail.length / TAIL_OFFSET);
   }
 
@@ -64,7 +68,9 @@ export class Histories {
     const [, shareAtAge] = SHARE_BY_AGE.findLast(([age]) => age <= history.age) ?? SHARE_BY_AGE[0];
     for (const concept of AGE_LINKED) this.perhaps(concept, shareAtAge);
     for (const concept of CARE_LINKED) this.perhaps(concept, grade.share);
-    for (const [concept, share] of BENCHMARK_CONCEPTS) this.perhaps(concept, share);
+    for (const [at, [concept, share]] of BENCHMARK_CONCEPTS.entries()) {
+      if (this.perhaps(concept, share)) this.drawCompanions(at);
+    }
     this.perhaps(LARGE_PARENT, LARGE_PARENT_SHARE);
     const lastOfTail = this.drawTail(grade.rate);
     this.drawResult(firstVisits.has(LABORATORY.cause));
@@ -93,8 +99,22 @@ export class Histories {
     this.isVisitUsed[visit] = true;
   }
 
-  private perhaps(concept: DemoConcept, share: number): void {
-    if (this.random.uniform() < share) this.record(concept, this.below(this.visits.length));
+  private perhaps(concept: DemoConcept, share: number): boolean {
+    const happens = this.random.uniform() < share;
+    if (happens) this.record(concept, this.below(this.visits.length));
+    return happens;
+  }
+
+  /** On the day of the last record. */
+  private drawCompanions(run: number): void {
+    const { firstRank, each, drawn } = COMPANIONS;
+    const first = firstRank + run * each;
+    if (first + each > this.tail.length) return;
+    const { concepts, days } = this.history;
+    for (let draw = 0; draw < drawn; draw++) {
+      concepts.push(this.tail[first + Math.floor(this.companionRandom.uniform() * each)]);
+      days.push(days[days.length - 1]);
+    }
   }
 
   /** Returns the visit at which each planted concept was first recorded. */

@@ -1,5 +1,6 @@
 // What a comparison must pass before anything is counted: the disclosure rule's demands, and the limits on work.
 import { Fault, listSome } from '../fault.js';
+import { oncePerObject } from '../remember.js';
 import { limitName } from '../settings.js';
 import type { Comparison, TestPlan } from './association.js';
 import { type Axis, coverage } from './axis.js';
@@ -10,6 +11,11 @@ import { checkStrata, combinations } from './strata.js';
 
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
 const LEAST_BYTES_A_CELL = 16_384;
+
+/** The targets that need a look of their own. Whole events, of which there may be tens of thousands, need none. */
+const singleTargets = oncePerObject((targets: readonly Axis[]) =>
+  targets.filter(({ feature, qualifiers }) => !feature.events || qualifiers),
+);
 
 /** Refuses bins that the population's rule does not allow. */
 export function checkAxis({ table, view, rule }: Population, axis: Axis): void {
@@ -27,7 +33,7 @@ export function checkComparison(
   { adjustFor }: TestPlan,
 ): void {
   checkAxis(population, anchor);
-  for (const target of targets) if (!target.feature.events || target.qualifiers) checkAxis(population, target);
+  for (const target of singleTargets(targets)) checkAxis(population, target);
   const tabled = targets.length === 1 ? [anchor.feature, targets[0].feature] : [anchor.feature];
   if (population.view) checkAdjustment(population.table, adjustFor, tabled);
 }
@@ -40,7 +46,7 @@ export function bookComparison(population: Population, { anchor, targets }: Comp
   const layers = adjustFor.length === 0 ? 1 : 1 + combinations(adjustFor);
   let tables = 0;
   let cells = 0;
-  for (const target of targets) {
+  for (const target of singleTargets(targets)) {
     // Events are counted all at once, and their tables are booked as they are built.
     if (target.feature.events) continue;
     tables++;

@@ -3,6 +3,7 @@ import type { Feature } from '../dataset/feature.js';
 import { isYesNoFeature } from '../dataset/presence.js';
 import type { Bin } from '../engine/tally.js';
 import { Fault } from '../fault.js';
+import { oncePerObject } from '../remember.js';
 import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
 import { type Counts, type Margins, margins, transpose } from '../stats/table.js';
 import { type TableTest, testTable } from '../stats/table-test.js';
@@ -34,6 +35,8 @@ function binsOf(population: Population, { feature, bins, year }: Axis): Bin[] {
   }
   return bins.map((levels) => ({ feature, levels, year: isOwnYear ? year : undefined }));
 }
+
+const featuresOf = oncePerObject((axes: readonly Axis[]) => axes.map(({ feature }) => feature));
 
 const overlaps = (axis: Axis): boolean => axis.qualifiers !== undefined && coverage(axis).overlaps.length > 0;
 
@@ -67,7 +70,7 @@ export class CountedComparison {
   static async count(population: Population, comparison: Comparison, plan: TestPlan): Promise<CountedComparison> {
     checkComparison(population, comparison, plan);
     const { anchor, targets } = comparison;
-    const features = targets.map(({ feature }) => feature);
+    const features = featuresOf(targets);
     const crosstabs = await Crosstabs.count(population, binsOf(population, anchor), features, plan.adjustFor);
     const { gaps, overlaps: doubled } = coverage(anchor);
     const anyLevel = binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year });

@@ -5,6 +5,7 @@ import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
 import { Recent } from '../recent.js';
+import { oncePerObject } from '../remember.js';
 import { DenseIndex, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
 import { sharedBytes } from './helpers.js';
@@ -24,6 +25,8 @@ export interface SharedIndex {
 
 /** How many ways of dividing one set of rows are remembered. */
 const KEPT_STRATA = 2;
+
+const withoutEvents = oncePerObject((features: readonly Feature[]) => features.filter(({ events }) => !events));
 
 /** An immutable index of one table: bitmaps for its ordinary features, and lists for its events. */
 export class TableIndex {
@@ -155,7 +158,7 @@ export class TableIndex {
   async tally(request: TallyRequest, pause: Pause): Promise<Tally> {
     const { strata, bins, targets } = request;
     const { sparse } = this;
-    const plain = sparse ? targets.filter(({ events }) => !events) : targets;
+    const plain = sparse ? withoutEvents(targets) : targets;
     const dense = plain.length > 0 ? await this.denseTallies.tally({ ...request, targets: plain }, pause) : undefined;
     let listed: SparseTally | undefined;
     if (sparse && plain.length < targets.length) {

@@ -60,6 +60,7 @@ export function boundTwoByTwo(sums: CellSums, at: number, look: FirstLook): void
     screening.states[place] = isExact ? State.untested : State.hidden;
     return;
   }
+  if (isExact && look.isOfPresence && sums.pooled[at] < look.minimumSupport) screening.unsupported[place] = 1;
   const mean = sums.expected[at];
   const shift = isExact ? 0 : 2 * MOST_NOISE;
   const excess = Math.abs(sums.observed[at] - mean) + shift;

@@ -62,7 +62,7 @@ export async function judgeFamily(
   leftOut: LeftOut,
 ): Promise<Verdict> {
   const { correction, maximumPValue } = criteria;
-  const { states, pValues, scores, supported } = screening;
+  const { states, pValues, scores, supported, unsupported } = screening;
   const reach = correction && isTwoStage(correction) ? 1 : maximumPValue;
   const inReach = members.filter((at) => states[at] > State.hidden && pValues[at] <= reach);
   const correct = (): CorrectedFamily | undefined => {
@@ -73,7 +73,9 @@ export async function judgeFamily(
   };
 
   let family = correct();
-  const unsettled = inReach.filter((at) => !screening.isSettled(at));
+  // With no correction, the p-value of a pair that cannot be served bears on no other.
+  const isIdle = (at: number): boolean => !correction && unsupported[at] === 1;
+  const unsettled = inReach.filter((at) => !screening.isSettled(at) && !isIdle(at));
   if (unsettled.length > 0) {
     const hopeful = family?.largestWithin(reach) ?? reach;
     for (const at of unsettled) {
@@ -92,6 +94,7 @@ export async function judgeFamily(
   const passed: number[] = [];
   for (const at of members) {
     if (states[at] <= State.hidden) leftOut.untested++;
+    else if (isIdle(at)) leftOut.unsupported++;
     else if (!isStrong(at)) leftOut.weak++;
     else if (!passes(at)) leftOut.unsupported++;
     else passed.push(at);

@@ -1,4 +1,5 @@
 import { isYesNoFeature } from '../../dataset/presence.js';
+import { oncePerObject } from '../../remember.js';
 import type { Association, TestPlan } from '../association.js';
 import { type Axis, coverage, presentBins } from '../axis.js';
 import { CountedComparison } from '../comparison.js';
@@ -9,6 +10,10 @@ import { boundLarger, boundTwoByTwo, type FirstLook } from './bounds.js';
 import { Screening, State } from './screening.js';
 
 const KEPT_TABLES = 5000;
+
+const wholeEvents = oncePerObject((axes: readonly Axis[]) =>
+  Uint8Array.from(axes, ({ feature, qualifiers }) => Number(feature.events !== undefined && !qualifiers)),
+);
 
 /** Some axes against the same targets. Candidate `anchor * targets.length + target` is one pair of them. */
 export interface Candidates {
@@ -46,10 +51,10 @@ async function takeFirstLook(
   const hasSums = population.rule !== 'protected' && anchor.bins.length > 1 && coverage(anchor).overlaps.length === 0;
   const sums = hasSums ? await crosstabs.sums(isTwoBins ? [present[0] ?? 0] : [...anchor.bins.keys()]) : [];
   const needsBoth = population.rule === 'public' && isYesNoFeature(anchor.feature);
+  const isWholeEvent = wholeEvents(targets);
   for (let at = 0; at < targets.length; at++) {
-    const target = targets[at];
     if (barred.has(at)) continue;
-    if (sums.length > 0 && target.feature.events && !target.qualifiers) {
+    if (sums.length > 0 && isWholeEvent[at]) {
       if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) screening.states[offset + at] = State.hidden;
       else if (isTwoBins) boundTwoByTwo(sums[0], at, look);
       else boundLarger(sums, at, look);
@@ -57,8 +62,8 @@ async function takeFirstLook(
     } else if (
       population.rule === 'protected' &&
       isTwoBins &&
-      target.bins.length === 2 &&
-      !crosstabs.mayShowAllCells(target)
+      targets[at].bins.length === 2 &&
+      !crosstabs.mayShowAllCells(targets[at])
     ) {
       screening.states[offset + at] = State.hidden;
     } else {

@@ -23,6 +23,8 @@ export class Screening {
   readonly scores: Float64Array;
   readonly statistics: Float64Array;
   readonly supported: Uint8Array;
+  /** Those that are known to have too little support before they are settled. */
+  readonly unsupported: Uint8Array;
   /** The direction that each would have if it passed. */
   readonly signs: Int8Array;
 
@@ -39,6 +41,7 @@ export class Screening {
     this.scores = new Float64Array(size);
     this.statistics = new Float64Array(size);
     this.supported = new Uint8Array(size);
+    this.unsupported = new Uint8Array(size);
     this.signs = new Int8Array(size);
   }
 

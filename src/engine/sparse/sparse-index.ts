@@ -7,7 +7,7 @@ import { countRows, type RowSet, someRow } from '../row-set.js';
 import type { OrderTally, Pause } from '../tally.js';
 import { ListCounts } from './list-counts.js';
 import { ENTRY, indexSegment, type SegmentIndex } from './segment-index.js';
-import { WalkHelpers, walkNext } from './walk-helpers.js';
+import { WalkHelpers, walkRest } from './walk-helpers.js';
 import { mergeLists, OUTSIDE, scanList, walkKeys } from './walks.js';
 
 /** A walk of fewer facts is over before a helper's counts could be added to it. */
@@ -94,11 +94,7 @@ export class SparseIndex {
     if (helpers && (patients * this.factCount) / this.rowCount > SHARED_FACTS) {
       await helpers.walk(segments, walked, found, pause);
     } else {
-      const walk = { chosen: walked, next: new Int32Array(1) };
-      while (walkNext(segments, walk, found)) {
-        const paused = pause();
-        if (paused) await paused;
-      }
+      await walkRest(segments, { chosen: walked, next: new Int32Array(1) }, found, pause);
     }
     if (!keyed) return found;
     const rows = isList ? this.onList(layering.rows, chosen) : chosen;

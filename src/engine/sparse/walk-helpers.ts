@@ -4,7 +4,7 @@ import type { Worker } from 'node:worker_threads';
 import { mayUseHelpers, sharedBytes, startHelpers } from '../helpers.js';
 import type { Pause } from '../tally.js';
 import type { SegmentIndex } from './segment-index.js';
-import { type Counters, walkList, walkRows } from './walks.js';
+import { addBytes, type Counters, type WalkCounters, walkList, walkRows } from './walks.js';
 
 export interface Walk {
   /** A list's number, or a bit for each row. */
@@ -17,7 +17,7 @@ export type HelperJob = Walk & Pick<Counters, 'layerOf' | 'layers'> & { length: 
 export type HelperCounts = Pick<Counters, 'counts' | 'sizes'>;
 
 /** Walks one segment that nobody has taken, and says whether there was one. */
-export function walkNext(segments: readonly SegmentIndex[], { chosen, next }: Walk, counters: Counters): boolean {
+function walkNext(segments: readonly SegmentIndex[], { chosen, next }: Walk, counters: WalkCounters): boolean {
   const segment = segments[Atomics.add(next, 0, 1)];
   if (!segment) return false;
   if (typeof chosen === 'number') walkList(segment, chosen, counters);
@@ -25,8 +25,24 @@ export function walkNext(segments: readonly SegmentIndex[], { chosen, next }: Wa
   return true;
 }
 
+/** Walks every segment that no other thread takes. */
+export async function walkRest(
+  segments: readonly SegmentIndex[],
+  walk: Walk,
+  into: Counters,
+  pause: Pause,
+): Promise<void> {
+  const { layerOf, layers, counts, sizes } = into;
+  const counters = { layerOf, layers, counts, sizes, bytes: new Uint8Array(counts.length) };
+  while (walkNext(segments, walk, counters)) {
+    const paused = pause();
+    if (paused) await paused;
+  }
+  addBytes(counters);
+}
+
 function addCounts(into: Int32Array, more: Int32Array): void {
-  for (let at = 0; at < into.length; at++) into[at] += more[at];
+  for (let at = 0; at < into.length; at++) into[at] = (into[at] + more[at]) | 0;
 }
 
 export class WalkHelpers {
@@ -71,10 +87,7 @@ export class WalkHelpers {
     );
     helping.catch(() => {});
     try {
-      while (walkNext(segments, walk, counters)) {
-        const paused = pause();
-        if (paused) await paused;
-      }
+      await walkRest(segments, walk, counters, pause);
     } finally {
       // If the request has gone, the helpers stop too.
       Atomics.store(walk.next, 0, segments.length);

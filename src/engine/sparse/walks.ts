@@ -18,6 +18,15 @@ export interface Counters {
   sizes: Int32Array;
 }
 
+/**
+ * A walk counts in bytes, and carries into `counts` when one overflows. It waits mostly for its counters, and bytes
+ * stay in the processor's cache, which makes it about three times as fast.
+ */
+export interface WalkCounters extends Counters {
+  /** In the same places as the counts, to which `addBytes` must add them at the end. */
+  bytes: Uint8Array;
+}
+
 /** The XOR of record keys, in the same places as the counts and the sizes. */
 export interface KeyCounters {
   recordKeys: Uint8Array;
@@ -30,8 +39,31 @@ const LINE = 32;
 /** Written so that the reads which fetch memory ahead are not optimized away. */
 export const touched = new Int32Array(1);
 
+/** Adds one to a counter of each list that some facts are on. */
+function addFacts(
+  lists: SegmentIndex['lists'],
+  from: number,
+  to: number,
+  stride: number,
+  counter: number,
+  bytes: Uint8Array,
+  counts: Int32Array,
+): void {
+  for (let fact = from; fact < to; fact++) {
+    const at = (Math.imul(lists[fact], stride) + counter) | 0;
+    const count = bytes[at] + 1;
+    bytes[at] = count;
+    if (count === 256) counts[at] += 256;
+  }
+}
+
+export function addBytes({ bytes, counts }: WalkCounters): void {
+  for (let at = 0; at < counts.length; at++) counts[at] = (counts[at] + bytes[at]) | 0;
+}
+
 /** Counts all the facts of the patients on a list, and whether each came before that list's, with it or after. */
-export function walkList(segment: SegmentIndex, list: number, { layerOf, layers, counts, sizes }: Counters): void {
+export function walkList(segment: SegmentIndex, list: number, counters: WalkCounters): void {
+  const { layerOf, layers, bytes, counts, sizes } = counters;
   const { firstRow, rowStarts, undated, lists, listStarts, entries } = segment;
   const stride = layers + ORDER_COUNTERS;
   const last = ENTRY * listStarts[list + 1];
@@ -51,20 +83,16 @@ export function walkList(segment: SegmentIndex, list: number, { layerOf, layers,
       const layer = layerOf[firstRow + row];
       if (layer === OUTSIDE) continue;
       sizes[layer]++;
-      const from = rowStarts[row];
-      const to = rowStarts[row + 1];
+      const from = rowStarts[row] | 0;
+      const to = rowStarts[row + 1] | 0;
       const isDated = entries[entry + 1] !== NO_DAY;
       const datedFrom = isDated ? from + undated[row] : to;
       const dayFrom = isDated ? from + entries[entry + 1] : to;
       const dayTo = isDated ? from + entries[entry + 2] : to;
-      let fact = from;
-      for (; fact < dayTo; fact++) {
-        const first = lists[fact] * stride;
-        counts[first + layer]++;
-        // 0, 1 or 2, from the sign bits, since a branch here would often be mispredicted.
-        counts[first + layers + ((datedFrom - 1 - fact) >>> 31) + ((dayFrom - 1 - fact) >>> 31)]++;
-      }
-      for (; fact < to; fact++) counts[lists[fact] * stride + layer]++;
+      addFacts(lists, from, to, stride, layer, bytes, counts);
+      addFacts(lists, from, datedFrom, stride, layers, bytes, counts);
+      addFacts(lists, datedFrom, dayFrom, stride, layers + 1, bytes, counts);
+      addFacts(lists, dayFrom, dayTo, stride, layers + 2, bytes, counts);
     }
   }
   touched[0] = ahead;
@@ -73,15 +101,15 @@ export function walkList(segment: SegmentIndex, list: number, { layerOf, layers,
 const holds = (words: Int32Array, row: number): boolean => ((words[row >>> 5] >>> (row & 31)) & 1) === 1;
 
 /** Counts all the facts of some rows, which are a bit for each row of the table. */
-export function walkRows(segment: SegmentIndex, words: Int32Array, { layerOf, layers, counts, sizes }: Counters): void {
+export function walkRows(segment: SegmentIndex, words: Int32Array, counters: WalkCounters): void {
+  const { layerOf, layers, bytes, counts, sizes } = counters;
   const { firstRow, rowStarts, lists } = segment;
   const stride = layers + ORDER_COUNTERS;
   for (let row = 0; row + 1 < rowStarts.length; row++) {
     if (!holds(words, firstRow + row)) continue;
     const layer = layerOf[firstRow + row];
     sizes[layer]++;
-    const to = rowStarts[row + 1];
-    for (let fact = rowStarts[row]; fact < to; fact++) counts[lists[fact] * stride + layer]++;
+    addFacts(lists, rowStarts[row] | 0, rowStarts[row + 1] | 0, stride, layer, bytes, counts);
   }
 }
 
@@ -94,7 +122,8 @@ export function walkKeys(segment: SegmentIndex, words: Int32Array, counters: Cou
     const layer = counters.layerOf[firstRow + row];
     const key = recordKeys[firstRow + row];
     sizeKeys[layer] ^= key;
-    for (let fact = rowStarts[row]; fact < rowStarts[row + 1]; fact++) keys[lists[fact] * stride + layer] ^= key;
+    const to = rowStarts[row + 1] | 0;
+    for (let fact = rowStarts[row] | 0; fact < to; fact++) keys[(Math.imul(lists[fact], stride) + layer) | 0] ^= key;
   }
 }
 
