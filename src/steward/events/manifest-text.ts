@@ -44,7 +44,7 @@ export function eventsManifestText({ name, source, mappings }: EventsDraft): str
   return `# A draft by \`crosstab init\`. It loads as it stands.
 name: ${yamlScalar(name)}
 # description: Who these patients are, and when they were seen.
-# disclosure: protected # perturbs counts; use it if people you do not know can ask
+# disclosure: public # set this before anyone else can reach the service; the default shows true counts (docs/privacy.md)
 
 events:
 ${sourceLines(source)
