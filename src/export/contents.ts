@@ -2,8 +2,8 @@
 import { prefixOf } from '../biolink/curie.js';
 import { preferredPrefixes } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
-import type { Finding } from './findings.js';
 import { nodeCategories } from './nodes.js';
+import type { Candidate } from './whole-family.js';
 
 export interface EdgeType {
   subject_category: string;
@@ -28,17 +28,22 @@ export class Contents {
   private readonly categories = new Map<Concept, string>();
   private readonly types = new Map<string, EdgeType>();
 
-  constructor(private readonly concepts: readonly Concept[]) {}
+  private readonly byId: Map<string, Concept>;
 
-  private link(concept: Concept): string {
+  constructor(private readonly concepts: readonly Concept[]) {
+    this.byId = new Map(concepts.map((concept) => [concept.id, concept]));
+  }
+
+  private link(id: string): string {
+    const concept = this.byId.get(id) as Concept;
     const category = this.categories.get(concept) ?? nodeCategories(concept)[0];
     this.categories.set(concept, category);
     return category;
   }
 
-  add({ lead: { relation }, predicate, isConflicting }: Finding): void {
-    const subject_category = this.link(relation.subject);
-    const object_category = this.link(relation.object);
+  add({ record: { subject, predicate, object }, isConflicting }: Candidate): void {
+    const subject_category = this.link(subject);
+    const object_category = this.link(object);
     const key = `${subject_category} ${object_category} ${predicate}`;
     const type = this.types.get(key) ?? { subject_category, predicate, object_category, count: 0 };
     this.types.set(key, type);

@@ -5,6 +5,7 @@ import { AGENT_TYPE, KNOWLEDGE_LEVEL, primarySource } from '../trapi/edges.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import type { Study } from '../trapi/relations.js';
 import type { Finding } from './findings.js';
+import type { Candidate } from './whole-family.js';
 
 export const SYNTHETIC = 'Synthetic data: no evidence about any real patient, disease or drug.';
 const CONFLICT = 'Its studies show trends in opposite directions, so it claims none.';
@@ -54,7 +55,7 @@ function resultRecord(id: string, { a, b, test, crude, adjusted, direction }: St
 }
 
 /** Gives the function that writes the edges of one release. */
-export function edgeRecorder(contexts: readonly QueryContext[]): (finding: Finding) => JsonRecord {
+export function edgeRecorder(contexts: readonly QueryContext[]): (finding: Finding) => Candidate['record'] {
   const [{ infores, table, criteria }] = contexts;
   const studies = contexts.map(studyRecord);
   const sources = primarySource(infores).map((source) => ({
@@ -67,7 +68,7 @@ export function edgeRecorder(contexts: readonly QueryContext[]): (finding: Findi
   return ({ lead, others, predicate, correctedP, isConflicting }) => {
     const { subject, object, score } = lead.relation;
     const [{ a, b, test }] = lead.relation.studies;
-    const key = contentId(scope, subject.id, predicate, object.id);
+    const key = contentId(scope, subject.id, object.id);
     const supporting: JsonRecord = {};
     for (const { population, relation } of [lead, ...others]) {
       const results = relation.studies.map((one, at) =>

@@ -7,7 +7,7 @@ import type { QueryContext } from '../trapi/query-context.js';
 import { PREDICATES, type Relation, Relations } from '../trapi/relations.js';
 import { isEveryone } from './populations.js';
 
-const UNSIGNED = PREDICATES[1];
+export const UNSIGNED = PREDICATES[1];
 
 /** What one population, given by its place in the release, shows of a pair. */
 export interface Evidence {
@@ -23,11 +23,13 @@ export interface Finding {
   predicate: string;
   /** The lead's p-value, corrected for its family and for the number of subgroups. */
   correctedP?: number;
+  /** In how many populations it could have been found: 1 if everyone leads, else the number of subgroups. */
+  chances: number;
   /** Whether two populations show significant trends in opposite directions. */
   isConflicting: boolean;
 }
 
-type Lead = Pick<Finding, 'lead' | 'correctedP'>;
+type Lead = Pick<Finding, 'lead' | 'correctedP' | 'chances'>;
 
 /**
  * Everyone is the main analysis, so subgroups never change its figures. A pair that only subgroups show had as many
@@ -39,18 +41,18 @@ function chooseLead(served: Evidence[], contexts: readonly QueryContext[]): Lead
   const subgroups = contexts.length - Number(hasEveryone);
   const [first] = served;
   if ((hasEveryone && first.population === 0) || subgroups === 1) {
-    return { lead: first, correctedP: first.relation.correctedP };
+    return { lead: first, correctedP: first.relation.correctedP, chances: 1 };
   }
   const candidates = served.map((lead) => {
     const { correctedP, studies } = lead.relation;
-    return { lead, correctedP: Math.min(1, (correctedP ?? studies[0].test.pValue) * subgroups) };
+    return { lead, correctedP: Math.min(1, (correctedP ?? studies[0].test.pValue) * subgroups), chances: subgroups };
   });
   const size = ({ lead }: Lead): number => lead.relation.studies[0].test.total;
   const passing = candidates.filter(({ correctedP }) => correctedP <= contexts[0].criteria.maximumPValue);
   return passing.sort((a, b) => size(b) - size(a))[0];
 }
 
-function conclude({ lead, correctedP }: Lead, evidence: Evidence[]): Finding {
+function conclude({ lead, correctedP, chances }: Lead, evidence: Evidence[]): Finding {
   const directions = new Set(evidence.map(({ relation }) => relation.studies[0].direction));
   const isConflicting = directions.has(1) && directions.has(-1);
   const isSigned = !isConflicting && (correctedP ?? 0) < SIGNIFICANT;
@@ -59,6 +61,7 @@ function conclude({ lead, correctedP }: Lead, evidence: Evidence[]): Finding {
     others: evidence.filter((one) => one !== lead).sort((a, b) => a.population - b.population),
     predicate: isSigned ? lead.relation.predicate : UNSIGNED,
     correctedP,
+    chances,
     isConflicting,
   };
 }

@@ -56,13 +56,16 @@ export function checkReplaceable(folder: string): void {
 }
 
 /** A new folder arrives by one rename. In one that exists, such as a mounted volume, other files are left alone. */
-export async function writeWhole<Result>(given: string, fill: (write: WriteFile) => Promise<Result>): Promise<Result> {
+export async function writeWhole<Result>(
+  given: string,
+  fill: (write: WriteFile, aside: string) => Promise<Result>,
+): Promise<Result> {
   const folder = resolve(given);
   const exists = existsSync(folder);
   const aside = join(exists ? folder : dirname(folder), `.crosstab-export-${randomUUID()}`);
   try {
     mkdirSync(aside, { recursive: true });
-    const result = await fill((name, text) => writeFile(aside, name, text));
+    const result = await fill((name, text) => writeFile(aside, name, text), aside);
     if (exists) {
       rmSync(join(folder, FILES.metadata), { force: true });
       for (const name of Object.values(FILES)) renameSync(join(aside, name), join(folder, name));

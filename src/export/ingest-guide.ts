@@ -36,7 +36,7 @@ function sourceInfo({ source, dataset, notice, release_version }: Metadata, loca
 
 function filteredContent({ options, dataset }: Metadata): object[] {
   const { maximum_p_value, correction, minimum_support } = options;
-  const corrected = correction ? `, once corrected by ${correction.method} among the tests of their subject,` : '';
+  const corrected = correction ? `, once corrected by ${correction.method} among all pairs,` : '';
   const filters = [
     ['Pairs with no test', `Too few patients, no variation, or counts that the ${dataset.disclosure} rule withholds.`],
     ['A concept with its own roll-up, or with another name for itself', 'They go together by definition.'],

@@ -1,5 +1,7 @@
 // Writes a release for Translator: the graph, its metadata, and a draft of its ingest guide.
-
+import { createWriteStream, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { Fault } from '../fault.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import { Contents } from './contents.js';
@@ -9,36 +11,70 @@ import { FILES, writeWhole } from './folder.js';
 import { draftIngestGuide } from './ingest-guide.js';
 import { describeRelease, type Metadata } from './metadata.js';
 import { nodeRecord } from './nodes.js';
+import { type Candidate, readCandidates, wholeFamily } from './whole-family.js';
 
 export interface ReleaseRequest {
   folder: string;
   /** The URL at which the folder will be published. */
   location?: string;
-  /** Told after each concept how many are done, and how many edges they gave. */
+  /** Told after each concept how many are done, and how many edges they gave before the last correction. */
   progress(concepts: number, edges: number): void;
 }
 
 const PIECE_LENGTH = 1 << 16;
 
-async function* edgeLines(
-  contexts: readonly QueryContext[],
-  contents: Contents,
-  progress: ReleaseRequest['progress'],
-): AsyncGenerator<string> {
-  const recordOf = edgeRecorder(contexts);
-  let concepts = 0;
+const CANDIDATES = 'candidates.jsonl';
+
+async function* linesOf(values: AsyncIterable<unknown>): AsyncGenerator<string> {
   let piece = '';
-  for await (const findings of findingsBySubject(contexts)) {
-    for (const finding of findings) {
-      contents.add(finding);
-      piece += `${JSON.stringify(recordOf(finding))}\n`;
-      if (piece.length < PIECE_LENGTH) continue;
-      yield piece;
-      piece = '';
-    }
-    progress(++concepts, contents.edges);
+  for await (const value of values) {
+    piece += `${JSON.stringify(value)}\n`;
+    if (piece.length < PIECE_LENGTH) continue;
+    yield piece;
+    piece = '';
   }
   yield piece;
+}
+
+async function* candidatesOf(
+  contexts: readonly QueryContext[],
+  pValues: number[],
+  progress: ReleaseRequest['progress'],
+): AsyncGenerator<Candidate> {
+  const recordOf = edgeRecorder(contexts);
+  let concepts = 0;
+  for await (const findings of findingsBySubject(contexts)) {
+    for (const finding of findings) {
+      const p = Math.min(1, finding.lead.relation.studies[0].test.pValue * finding.chances);
+      pValues.push(p);
+      yield { p, isConflicting: finding.isConflicting, record: recordOf(finding) };
+    }
+    progress(++concepts, pValues.length);
+  }
+}
+
+/** With a correction, no edge is final until all are known, so they wait in a file of the folder `aside`. */
+async function* finalEdges(
+  contexts: readonly QueryContext[],
+  contents: Contents,
+  aside: string,
+  progress: ReleaseRequest['progress'],
+): AsyncGenerator<Candidate['record']> {
+  const { correction } = contexts[0].criteria;
+  const waiting = join(aside, CANDIDATES);
+  const pValues: number[] = [];
+  let candidates = candidatesOf(contexts, pValues, progress);
+  if (correction) {
+    await pipeline(linesOf(candidates), createWriteStream(waiting));
+    candidates = readCandidates(waiting);
+  }
+  const passes = correction && wholeFamily(pValues, correction, contexts[0]);
+  for await (const candidate of candidates) {
+    if (passes && !passes(candidate)) continue;
+    contents.add(candidate);
+    yield candidate.record;
+  }
+  rmSync(waiting, { force: true });
 }
 
 function noEdges({ table, criteria }: QueryContext): Fault {
@@ -51,9 +87,9 @@ function noEdges({ table, criteria }: QueryContext): Fault {
 
 export function writeRelease(contexts: readonly QueryContext[], request: ReleaseRequest): Promise<Metadata> {
   const [{ table, infores }] = contexts;
-  return writeWhole(request.folder, async (write) => {
+  return writeWhole(request.folder, async (write, aside) => {
     const contents = new Contents(table.concepts.all);
-    const edges = await write(FILES.edges, edgeLines(contexts, contents, request.progress));
+    const edges = await write(FILES.edges, linesOf(finalEdges(contexts, contents, aside, request.progress)));
     if (contents.edges === 0) throw noEdges(contexts[0]);
     const nodeLines = contents.nodes().map((concept) => `${JSON.stringify(nodeRecord(concept, infores))}\n`);
     const nodes = await write(FILES.nodes, nodeLines);

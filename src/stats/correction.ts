@@ -1,5 +1,11 @@
-/** Each method takes p-values in rising order and gives the adjusted ones, as statsmodels' `multipletests` does. */
-type Method = (sorted: number[], alpha: number) => number[];
+/**
+ * Each method takes p-values in rising order and gives the adjusted ones, as statsmodels' `multipletests` does. They
+ * are the least of `tests` p-values, and the rest count as 1.
+ */
+type Method = (sorted: number[], tests: number, alpha: number) => number[];
+
+/** Hommel's method visits every test. Past this many, Hochberg's stands in, which never gives a smaller value. */
+const MOST_HOMMEL_TESTS = 1_000_000;
 
 const sidak = (p: number, tests: number): number => -Math.expm1(tests * Math.log1p(-p));
 
@@ -13,15 +19,16 @@ function stepUp(values: number[]): number[] {
   return values;
 }
 
-const benjaminiHochberg = (sorted: number[]): number[] =>
-  stepUp(sorted.map((p, at) => Math.min(1, (p * sorted.length) / (at + 1))));
+const benjaminiHochberg = (sorted: number[], tests: number): number[] =>
+  stepUp(sorted.map((p, at) => Math.min(1, (p * tests) / (at + 1))));
+
+const hochberg = (sorted: number[], tests: number): number[] => stepUp(sorted.map((p, at) => p * (tests - at)));
 
 /** Benjamini, Krieger and Yekutieli (2006): a first pass estimates how many hypotheses are true. */
-function twoStage(sorted: number[], alpha: number, factor: number): number[] {
-  const tests = sorted.length;
+function twoStage(sorted: number[], tests: number, alpha: number, factor: number): number[] {
   const rejected = sorted.findLastIndex((p, at) => p <= ((at + 1) / tests) * (alpha / factor)) + 1;
   const trueShare = rejected === tests ? 1 : (tests - rejected) / tests;
-  return benjaminiHochberg(sorted).map((p) => p * trueShare * factor);
+  return benjaminiHochberg(sorted, tests).map((p) => p * trueShare * factor);
 }
 
 /**
@@ -50,30 +57,33 @@ function simesOfLargest(sorted: number[]): number[] {
 }
 
 /** Hommel's value is the greatest, over sizes, of min(size * p, Simes). One rises with size and the other falls. */
-function hommel(sorted: number[]): number[] {
+function hommel(least: number[], tests: number): number[] {
+  if (tests > Math.max(least.length, MOST_HOMMEL_TESTS)) return hochberg(least, tests);
+  const sorted = Array.from({ length: tests }, (_, at) => least[at] ?? 1);
   const simes = simesOfLargest(sorted);
   for (let size = sorted.length - 1; size > 0; size--) simes[size] = Math.max(simes[size], simes[size + 1]);
   let size = sorted.length;
-  return sorted.map((p) => {
+  return least.map((p) => {
     while (size > 0 && size * p > simes[size]) size--;
     return Math.max(p, size * p, simes[size + 1] ?? 0);
   });
 }
 
 const METHODS = {
-  bonferroni: (sorted) => sorted.map((p) => p * sorted.length),
-  sidak: (sorted) => sorted.map((p) => sidak(p, sorted.length)),
-  'holm-sidak': (sorted) => stepDown(sorted.map((p, at) => sidak(p, sorted.length - at))),
-  holm: (sorted) => stepDown(sorted.map((p, at) => p * (sorted.length - at))),
-  'simes-hochberg': (sorted) => stepUp(sorted.map((p, at) => p * (sorted.length - at))),
+  bonferroni: (sorted, tests) => sorted.map((p) => p * tests),
+  sidak: (sorted, tests) => sorted.map((p) => sidak(p, tests)),
+  'holm-sidak': (sorted, tests) => stepDown(sorted.map((p, at) => sidak(p, tests - at))),
+  holm: (sorted, tests) => stepDown(sorted.map((p, at) => p * (tests - at))),
+  'simes-hochberg': hochberg,
   hommel,
   fdr_bh: benjaminiHochberg,
-  fdr_by: (sorted) => {
-    const harmonic = sorted.reduce((sum, _, at) => sum + 1 / (at + 1), 0);
-    return benjaminiHochberg(sorted).map((p) => p * harmonic);
+  fdr_by: (sorted, tests) => {
+    let harmonic = 0;
+    for (let rank = 1; rank <= tests; rank++) harmonic += 1 / rank;
+    return benjaminiHochberg(sorted, tests).map((p) => p * harmonic);
   },
-  fdr_tsbh: (sorted, alpha) => twoStage(sorted, alpha, 1),
-  fdr_tsbky: (sorted, alpha) => twoStage(sorted, alpha, 1 + alpha),
+  fdr_tsbh: (sorted, tests, alpha) => twoStage(sorted, tests, alpha, 1),
+  fdr_tsbky: (sorted, tests, alpha) => twoStage(sorted, tests, alpha, 1 + alpha),
 } satisfies Record<string, Method>;
 
 export const CORRECTION_METHODS = Object.keys(METHODS) as (keyof typeof METHODS)[];
@@ -97,9 +107,7 @@ export class CorrectedFamily {
   /** The rest of a family of `size` count as having p = 1. */
   constructor(pValues: ArrayLike<number>, { method, alpha }: Correction, size: number = pValues.length) {
     this.sorted = Float64Array.from(pValues).sort();
-    const padded: number[] = [];
-    for (let at = 0; at < size; at++) padded.push(at < pValues.length ? this.sorted[at] : 1);
-    this.adjusted = (METHODS[method] as Method)(padded, alpha ?? 0.05);
+    this.adjusted = (METHODS[method] as Method)(Array.from(this.sorted), size, alpha ?? 0.05);
   }
 
   /** The corrected value of one of the family's p-values. */

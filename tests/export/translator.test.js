@@ -103,6 +103,20 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
     }
   });
 
+  it('corrects among all pairs, so that chance edges are not most of a release', async () => {
+    const { edges, folder } = await release('--dataset', 'events');
+    const { concepts } = (await service.catalogue.dataset('events')).table();
+    const pairs = (concepts.all.length * (concepts.all.length - 1)) / 2;
+    const sorted = edges.toSorted((a, b) => a.p_value - b.p_value);
+    for (const [at, { adjusted_p_value }] of sorted.entries()) {
+      const byRank = sorted.slice(at).map(({ p_value }, later) => (p_value * pairs) / (at + later + 1));
+      expect(adjusted_p_value).toBeCloseTo(Math.min(...byRank), 12);
+      expect(adjusted_p_value).toBeLessThanOrEqual(0.05);
+    }
+    expect(edges.length).toBeLessThan((await exported('kgx', '--dataset', 'events')).edges.length);
+    expect(readdirSync(folder).sort()).toEqual(FILES.toSorted());
+  });
+
   it('passes over no pair of events that TRAPI serves, in either export', async () => {
     const flags = ['--dataset', 'events', '--correction', 'none', '--adjust-for', '', '--maximum-p-value', '1e-5'];
     const pairs = (edges) => edges.map(({ subject, object }) => [subject, object].sort().join()).sort();

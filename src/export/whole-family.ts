@@ -1,0 +1,41 @@
+// Corrects a release's edges as one family. A concept's own correction lets about one concept in twenty have a chance
+// edge, which is right for one answer, but in a file of thousands of concepts would be most of the edges.
+import { createReadStream } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import type { JsonRecord } from '../json.js';
+import { CorrectedFamily, type Correction } from '../stats/correction.js';
+import type { QueryContext } from '../trapi/query-context.js';
+import { UNSIGNED } from './findings.js';
+
+/** An edge that has passed its subject's correction, as it waits on disk for the rest. */
+export interface Candidate {
+  /** The lead's p-value, times the number of subgroups if one of them leads. */
+  p: number;
+  isConflicting: boolean;
+  record: JsonRecord & { subject: string; predicate: string; object: string };
+}
+
+export async function* readCandidates(path: string): AsyncGenerator<Candidate> {
+  for await (const line of createInterface({ input: createReadStream(path) })) yield JSON.parse(line);
+}
+
+/**
+ * Gives the function that corrects a candidate, and says whether it passes. Every pair of features is in the family,
+ * and those that are no candidates count as p = 1, which can only raise the corrected values.
+ */
+export function wholeFamily(
+  pValues: number[],
+  correction: Correction,
+  { table, relations, criteria }: QueryContext,
+): (candidate: Candidate) => boolean {
+  const features = relations.partners(table.concepts.all).axes.length;
+  const pairs = (features * (features - 1)) / 2;
+  const family = new CorrectedFamily(pValues, correction, Math.max(pairs, pValues.length));
+  return ({ p, record }) => {
+    const corrected = family.corrected(p);
+    record.adjusted_p_value = corrected;
+    if (corrected >= SIGNIFICANT) record.predicate = UNSIGNED;
+    return corrected <= criteria.maximumPValue;
+  };
+}
