@@ -77,7 +77,11 @@ function asTable(name, manifest) {
     ...plainRows[at],
     ...Object.fromEntries(CODES.map((code) => [code, levelOf(person, code)])),
   }));
-  const concepts = CODES.map((id) => [id, { type: 'integer', enum: [0, 1], id, categories: ['biolink:Disease'] }]);
+  // In the events' order. Which side is the rows breaks a tie between hidden cells.
+  const concepts = CODES.toSorted().map((id) => [
+    id,
+    { type: 'integer', enum: [0, 1], id, categories: ['biolink:Disease'] },
+  ]);
   return writeDataset(
     { name, ...manifest },
     { patient: { rows, features: { ...PLAIN, ...Object.fromEntries(concepts) } } },
@@ -131,7 +135,7 @@ function expectSameEdge(found, wanted) {
     };
   };
   expect(figures(found).words).toEqual(figures(wanted).words);
-  // The two datasets order their features differently, so a sum that should be 0 can differ in its rounding.
+  // A sum that should be 0 can differ in its rounding.
   const rounded = (edge) => figures(edge).numbers.map((value, at) => (at > 0 && Math.abs(value) < 1e-9 ? 0 : value));
   expectClose(rounded(found), rounded(wanted), 1e-8);
 }
@@ -317,3 +321,23 @@ describe('event data', () => {
     expect(await service.database('dataset_version').where({ dataset: 'defaults' }).pluck('version')).toEqual([1]);
   });
 });
+
+it.each(['exact', 'protected'])(
+  'gives an overlay of %s events the studies of one-hops, which are counted another way',
+  async (rule) => {
+    const ids = [...CODES.slice(0, 14), PARENTS[0], 'CHEBI:1'];
+    const nodes = Object.fromEntries(ids.map((id) => [id, { categories: ['biolink:Disease'], attributes: [] }]));
+    for (const scope of [{}, { adjust_for: ['Half'], cohort_features: { Group: { operator: '<>', value: 0 } } }]) {
+      const query_options = { dataset: `${rule} events`, ...scope };
+      const message = { knowledge_graph: { nodes, edges: {} } };
+      const overlaid = await service.query({ message, workflow: [{ id: 'overlay_connect_knodes' }], query_options });
+      const edges = Object.values(overlaid.message.knowledge_graph.edges);
+      expect(edges.length).toBeGreaterThan(40);
+      for (const id of ids) {
+        const hops = byObject(await ask(only(id), {}, query_options));
+        for (const edge of edges.filter(({ subject }) => subject === id))
+          expect(leadOf(edge)).toEqual(leadOf(hops.get(edge.object)));
+      }
+    }
+  },
+);

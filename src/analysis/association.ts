@@ -39,6 +39,8 @@ export interface TestPlan {
   adjustFor: Feature[];
   /** The fewest patients who must have both features. */
   minimumSupport: number;
+  /** Features that will be compared with each other, and so are best counted together. */
+  group?: readonly Feature[];
 }
 
 export function flipped(association: Association): Association {

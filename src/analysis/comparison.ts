@@ -71,7 +71,13 @@ export class CountedComparison {
     checkComparison(population, comparison, plan);
     const { anchor, targets } = comparison;
     const features = featuresOf(targets);
-    const crosstabs = await Crosstabs.count(population, binsOf(population, anchor), features, plan.adjustFor);
+    const crosstabs = await Crosstabs.count(
+      population,
+      binsOf(population, anchor),
+      features,
+      plan.adjustFor,
+      plan.group,
+    );
     const { gaps, overlaps: doubled } = coverage(anchor);
     const anyLevel = binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year });
     const whole =

@@ -142,7 +142,7 @@ export class Population {
       `${shape.name} table`,
       year === undefined ? 'all years' : `year ${year}`,
       (conditions.join(' and ') || `all ${shape.name}s`) + chosenIn,
-      ...(unit === 'patient' ? ["each patient's latest row"] : []),
+      ...(unit === 'patient' && !this.table.hasEvents ? ["each patient's latest row"] : []),
       ...(this.rule === 'exact' ? [] : [`${this.rule} counts`]),
     ].join(', ');
   }

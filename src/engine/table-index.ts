@@ -156,14 +156,14 @@ export class TableIndex {
   }
 
   async tally(request: TallyRequest, pause: Pause): Promise<Tally> {
-    const { strata, bins, targets } = request;
+    const { strata, targets } = request;
     const { sparse } = this;
     const plain = sparse ? withoutEvents(targets) : targets;
     const dense = plain.length > 0 ? await this.denseTallies.tally({ ...request, targets: plain }, pause) : undefined;
     let listed: SparseTally | undefined;
     if (sparse && plain.length < targets.length) {
       const layering = await this.layering(strata, sparse.rowCount, pause);
-      listed = await SparseTally.count(sparse, layering, bins, targets, (bin) => this.inBin(strata.rows, bin), pause);
+      listed = await SparseTally.count(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
     }
     return {
       of: (target) => (target.events ? listed?.of(target.events) : dense?.(target)) as TargetTally,

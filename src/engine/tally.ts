@@ -24,6 +24,8 @@ export interface Strata {
 export const POOLED = -1;
 
 export interface TallyRequest {
+  /** Features that one request will tally against each other. It changes no count, and lets them be made together. */
+  group?: readonly Feature[];
   strata: Strata;
   /** The rows of each table. Without them, a table has one row that holds all. */
   bins?: readonly Bin[];

@@ -12,7 +12,7 @@ import type { Screening } from '../analysis/ranking/screening.js';
 import type { Feature } from '../dataset/feature.js';
 import { Recent } from '../recent.js';
 import type { Test } from '../stats/table-test.js';
-import { axesOf, type Endpoint, Partners } from './partners.js';
+import { axesOf, type Endpoint, groupOf, type Pairing, Partners } from './partners.js';
 
 export const PREDICATES = [
   'biolink:negatively_correlated_with',
@@ -84,8 +84,9 @@ export class Relations {
    * Books what it takes to relate each anchor to its partners, and refuses at once if that is too much. On a table it
    * counts them too, for which few anchors with many partners is the quick way. Events are counted as they are served.
    */
-  async prepare(pairings: Iterable<[anchor: Endpoint, partners: Partners]>): Promise<void> {
+  async prepare(pairings: readonly Pairing[]): Promise<void> {
     const { population, plan, tables } = this;
+    if (population.table.hasEvents) plan.group = groupOf(pairings);
     const comparisons = new Map<Axis, Axis[]>();
     for (const [endpoint, partners] of pairings) {
       await population.budget.pause();

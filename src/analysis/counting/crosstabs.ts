@@ -29,11 +29,12 @@ export class Crosstabs {
     bins: readonly Bin[] | undefined,
     targets: readonly Feature[],
     stratifiers: readonly Feature[] = [],
+    group?: readonly Feature[],
   ): Promise<Crosstabs> {
     const source = population[TRUE_COUNTS];
     const { pause } = population.budget;
     const strata = await source.index.stratify(source.rows, stratifiers, pause);
-    return new Crosstabs(source, bins, strata, await source.index.tally({ strata, bins, targets }, pause));
+    return new Crosstabs(source, bins, strata, await source.index.tally({ strata, bins, targets, group }, pause));
   }
 
   /** For each stratum that has rows, its level of each stratifier. */

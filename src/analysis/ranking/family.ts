@@ -5,6 +5,9 @@ import type { Criteria } from '../criteria.js';
 import type { Population } from '../population.js';
 import { type Screening, State } from './screening.js';
 
+const pairsOfFeatures = (count: number, verbOfOne: string, verb: string): string =>
+  count === 1 ? `1 pair of features ${verbOfOne}` : `${count} pairs of features ${verb}`;
+
 /** How many pairs of features a request has left out, and why. */
 export class LeftOut {
   untested = 0;
@@ -30,12 +33,12 @@ export class LeftOut {
     ];
     const notes: Note[] = [];
     if (reasons.length > 0) {
-      const message = `${weak + this.unsupported} pairs of features are left out: ${reasons.join(', and ')}.`;
+      const message = `${pairsOfFeatures(weak + this.unsupported, 'is', 'are')} left out: ${reasons.join(', and ')}.`;
       notes.push({ level: 'INFO', code: 'LeftOut', message });
     }
     if (untested > 0) {
       const causes = 'too few patients, no variation, or too much hidden';
-      const message = `${untested} pairs of features give no test here (${causes}), and so no edge.`;
+      const message = `${pairsOfFeatures(untested, 'gives', 'give')} no test here (${causes}), and so no edge.`;
       notes.push({ level: 'INFO', code: 'Untested', message });
     }
     return notes;

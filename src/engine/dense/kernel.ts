@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { packagePath } from '../../package.js';
+import { instantiate } from '../wasm.js';
 
 export interface Kernel {
   BLOCK_BYTES: WebAssembly.Global;
@@ -24,8 +23,6 @@ export const JOB = {
   released: 12,
 } as const;
 
-let compiled: WebAssembly.Module | undefined;
-
 /** Each thread that asks for counts has a lane, and each lane a job of its own, on a cache line of its own. */
 const jobAddress = (lane: number): number => 1024 + 128 * lane;
 
@@ -38,8 +35,7 @@ export interface RunningKernel {
 }
 
 export function startKernel(memory: WebAssembly.Memory, lane: number): RunningKernel {
-  compiled ??= new WebAssembly.Module(readFileSync(packagePath('dist/src/engine/dense/kernel.wasm')));
-  const kernel = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernel;
+  const kernel = instantiate<Kernel>('dense/kernel', memory);
   const address = jobAddress(lane);
   return {
     kernel,

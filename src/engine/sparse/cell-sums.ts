@@ -2,6 +2,7 @@ import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
 import type { CellSums } from '../tally.js';
 import type { ListCounts } from './list-counts.js';
+import { SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
 
 const NONE = -1;
 
@@ -27,65 +28,32 @@ export function sumCells(bin: ListCounts, all: ListCounts, targets: readonly Fea
   };
   // With strata, the last layer holds the rows that are in none.
   const strata = Math.max(1, all.layers - 1);
-  const rows = new Int32Array(strata);
-  const totals = new Int32Array(strata);
-  const shares = new Float64Array(strata);
-  const spreads = new Float64Array(strata);
-  let rowSum = 0;
-  let totalSum = 0;
-  /** What depends only on who has a value, which for most targets is everyone. */
-  const prepare = (among: number): void => {
-    rowSum = 0;
-    totalSum = 0;
-    for (let at = 0; at < strata; at++) {
-      const row = among === NONE ? bin.sizes[at] : bin.counts[bin.first(among) + at];
-      const total = among === NONE ? all.sizes[at] : all.counts[all.first(among) + at];
-      rows[at] = row;
-      totals[at] = total;
-      shares[at] = total > 0 ? row / total : 0;
-      spreads[at] = total > 1 ? (row * (total - row)) / (total * total * (total - 1)) : 0;
-      rowSum += row;
-      totalSum += total;
-    }
+  const { lists, amongs } = listsOf(targets);
+  const sum = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
+  const sumRun = (among: number, firstSlot: number, slots: number) => {
+    const valued = (counted: ListCounts): Int32Array =>
+      (among === NONE ? counted.sizes : counted.counts.subarray(counted.first(among))).subarray(0, strata);
+    const found = sumLists({ bin, all }, { firstSlot, slots }, valued(bin), valued(all));
+    return { found, firstSlot, row: sum(valued(bin)), total: sum(valued(all)) };
   };
 
-  const binCounts = bin.counts;
-  const allCounts = all.counts;
-  const { lists, amongs } = listsOf(targets);
-  let prepared: number | undefined;
+  // Most targets have a value for everyone, and so share their margins.
+  const ofEveryone = sumRun(NONE, 0, all.counts.length / all.stride);
   for (let target = 0; target < targets.length; target++) {
     if (lists[target] === NONE) continue;
-    if (amongs[target] !== prepared) prepare(amongs[target]);
-    prepared = amongs[target];
-    const first = all.first(lists[target]) | 0;
-    let observed = 0;
-    let expected = 0;
-    let variance = 0;
-    let least = 0;
-    let most = 0;
-    let columnSum = 0;
-    for (let at = 0; at < strata; at++) {
-      const column = allCounts[first + at];
-      const absent = (totals[at] - column) | 0;
-      observed = (observed + binCounts[first + at]) | 0;
-      expected += column * shares[at];
-      variance += spreads[at] * column * absent;
-      // The greater of 0 and this, and the lesser of row and column, by their sign bits: a branch would be mispredicted.
-      const forced = (rows[at] - absent) | 0;
-      const shortfall = (rows[at] - column) | 0;
-      least = (least + (forced & ~(forced >> 31))) | 0;
-      most = (most + column + (shortfall & (shortfall >> 31))) | 0;
-      columnSum = (columnSum + column) | 0;
-    }
-    sums.pooled[target] = observed + (all.layers > 1 ? binCounts[first + strata] : 0);
-    sums.observed[target] = observed;
-    sums.expected[target] = expected;
-    sums.variance[target] = variance;
-    sums.least[target] = least;
-    sums.most[target] = most;
-    sums.row[target] = rowSum;
-    sums.column[target] = columnSum;
-    sums.total[target] = totalSum;
+    const slot = all.slot(lists[target]);
+    const { found, firstSlot, row, total } = amongs[target] === NONE ? ofEveryone : sumRun(amongs[target], slot, 1);
+    const at = SUMS_EACH * (slot - firstSlot);
+    const unstratified = all.layers > 1 ? bin.counts[slot * bin.stride + strata] : 0;
+    sums.pooled[target] = found[at + SUM.observed] + unstratified;
+    sums.observed[target] = found[at + SUM.observed];
+    sums.expected[target] = found[at + SUM.expected];
+    sums.variance[target] = found[at + SUM.variance];
+    sums.least[target] = found[at + SUM.least];
+    sums.most[target] = found[at + SUM.most];
+    sums.column[target] = found[at + SUM.column];
+    sums.row[target] = row;
+    sums.total[target] = total;
   }
   return sums;
 }

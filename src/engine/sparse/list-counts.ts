@@ -24,9 +24,13 @@ export class ListCounts implements Counters {
       this.keyed = { recordKeys, keys: new Uint8Array(this.counts.length), sizeKeys: new Uint8Array(layers) };
   }
 
+  slot(list: number): number {
+    return this.slots ? (this.slots.get(list) as number) : list;
+  }
+
   /** Where a list's counters start. */
   first(list: number): number {
-    return (this.slots ? (this.slots.get(list) as number) : list) * this.stride;
+    return this.slot(list) * this.stride;
   }
 
   /** The counts of those of these rows that are not in a part of them. Both must hold the same lists. */

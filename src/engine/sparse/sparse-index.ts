@@ -5,6 +5,7 @@ import { SEGMENT_ROWS, type Segment, segmentStarts } from '../../dataset/segment
 import type { TableShape } from '../../dataset/version.js';
 import { countRows, type RowSet, someRow } from '../row-set.js';
 import type { OrderTally, Pause } from '../tally.js';
+import { countGroup } from './group-counts.js';
 import { ListCounts } from './list-counts.js';
 import { ENTRY, indexSegment, type SegmentIndex } from './segment-index.js';
 import { WalkHelpers, walkRest } from './walk-helpers.js';
@@ -124,6 +125,14 @@ export class SparseIndex {
       if (paused) await paused;
       for (const [list, slot] of slots) scanList(segment, list, slot, rows.words, found, keyed);
     }
+    return found;
+  }
+
+  /** Each of some lists against all of them, in the order of their slots. */
+  async countGroup(layering: Layering, slots: Map<number, number>, pause: Pause): Promise<ListCounts[]> {
+    const lists = [...slots.keys()];
+    const found = lists.map(() => this.emptyCounts(layering, slots));
+    await countGroup(this.segments, lists, found, pause);
     return found;
   }
 

@@ -2,51 +2,25 @@
 // follow from the population's margins, and so do their keys, which are XORs.
 import type { EventSource } from '../../dataset/events.js';
 import type { Feature } from '../../dataset/feature.js';
-import { Fault } from '../../fault.js';
 import { countRows, type RowSet, without } from '../row-set.js';
-import { type Bin, type CellSums, type OrderTally, type Pause, POOLED, type TargetTally } from '../tally.js';
+import {
+  type Bin,
+  type CellSums,
+  type OrderTally,
+  type Pause,
+  POOLED,
+  type TallyRequest,
+  type TargetTally,
+} from '../tally.js';
 import { sumCells } from './cell-sums.js';
+import { counterFor } from './counter.js';
 import type { ListCounts } from './list-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
-import { ORDER_COUNTERS } from './walks.js';
-
-/** One count's counters take four bytes each. */
-const MOST_COUNTERS = 32_000_000;
 
 /** The counts of a bin's rows: those of `whole`, less those of `part`. */
 interface BinCounts {
   whole: ListCounts;
   part?: ListCounts;
-}
-
-type Count = (chosen: RowSet | number) => Promise<ListCounts>;
-
-/** The places of the lists that some targets need, if reading those lists is less work than reading the patients. */
-function fewLists(
-  index: SparseIndex,
-  layering: Layering,
-  anchor: Feature | undefined,
-  targets: readonly Feature[],
-): Map<number, number> | undefined {
-  const stride = layering.layers + ORDER_COUNTERS;
-  const factsOfOne = index.factCount / index.rowCount;
-  const walked = anchor?.events ? index.sizes[anchor.events.list] : anchor ? index.rowCount / 2 : 0;
-  const byPatient = factsOfOne * (2 * walked + (layering.margins ? 0 : index.rowCount)) + index.sizes.length * stride;
-  const isTooWide = index.sizes.length * stride > MOST_COUNTERS;
-  const slots = new Map<number, number>();
-  let byList = 2 * index.rowCount;
-  for (const { events } of targets) {
-    for (const list of [events?.list, events?.among]) {
-      if (list === undefined || slots.has(list)) continue;
-      slots.set(list, slots.size);
-      byList += 3 * index.sizes[list];
-    }
-    // With most of the lists asked, the walk is as good, and it leaves the margins for the next question.
-    if (!isTooWide && (byList > byPatient || slots.size > Math.max(8, index.sizes.length / 16))) return undefined;
-  }
-  if (slots.size * stride <= MOST_COUNTERS) return slots;
-  const made = `${slots.size} concepts in ${layering.layers - 1} strata are too many to count at once`;
-  throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
 }
 
 export class SparseTally {
@@ -62,17 +36,13 @@ export class SparseTally {
   static async count(
     index: SparseIndex,
     layering: Layering,
-    bins: readonly Bin[] | undefined,
-    targets: readonly Feature[],
+    request: TallyRequest,
     rowsOf: (bin: Bin) => RowSet,
     pause: Pause,
   ): Promise<SparseTally> {
+    const { bins } = request;
     const feature = bins?.[0].feature;
-    const slots = fewLists(index, layering, feature, targets);
-    const count: Count = (chosen) =>
-      slots ? index.countByList(layering, chosen, slots, pause) : index.countByPatient(layering, chosen, pause);
-    const margins = (!slots && layering.margins) || (await count(layering.rows));
-    if (!slots) layering.margins = margins;
+    const { count, margins } = await counterFor(index, layering, request, pause);
     if (!bins || !feature)
       return new SparseTally(index, layering, [{ whole: margins }], async () => ({ whole: margins }));
 

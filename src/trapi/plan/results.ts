@@ -135,25 +135,26 @@ export class ResultWriter {
     }
     const distinct = <Item>(pick: (match: FoundMatch) => Item): Item[] =>
       matches.length === 1 ? [pick(matches[0])] : [...new Set(matches.map(pick))];
-    const node_bindings = dictionary<Binding[]>();
-    this.nodes.forEach((node, at) => {
+    const nodeBindings = this.nodes.map((node, at): [string, Binding[]] => {
       const members = distinct(({ values }) => values[at]);
       const bindings = members.map((member) => this.bindNode(member));
       const id = setId(node);
-      node_bindings[node.key] = id === undefined ? bindings : [{ id, attributes: [] }];
-      if (id === undefined) return;
+      if (id === undefined) return [node.key, bindings];
       const categories = members[0].endpoint.categories;
       this.message.knowledge_graph.nodes[id] ??= { name: `set ${node.key}`, categories, attributes: [], is_set: true };
+      return [node.key, [{ id, attributes: [] }]];
     });
-    const edge_bindings = dictionary<Binding[]>();
-    this.edges.forEach((edge, at) => {
+    const edgeBindings = this.edges.map((edge, at): [string, Binding[]] => {
       const links = distinct((match) => match.links[at]);
       const ids =
         setId(edge.subject) || setId(edge.object)
           ? this.bindSetEdges(edge, links)
           : links.map((link) => this.bindEdge(link));
-      edge_bindings[edge.key] = (ids.length === 1 ? ids : [...new Set(ids)]).map((id) => ({ id, attributes: [] }));
+      return [edge.key, (ids.length === 1 ? ids : [...new Set(ids)]).map((id) => ({ id, attributes: [] }))];
     });
+    // Not `dictionary`, whose objects are slow to write. This too makes any key an own property, `__proto__` included.
+    const node_bindings = Object.fromEntries(nodeBindings);
+    const edge_bindings = Object.fromEntries(edgeBindings);
     const analysis = { resource_id: this.context.infores, edge_bindings, score, scoring_method: SCORING_METHOD };
     this.message.results.push({ node_bindings, analyses: this.edges.length > 0 ? [analysis] : [] });
   }

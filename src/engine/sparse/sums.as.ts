@@ -1,0 +1,70 @@
+// The inner loop of cell-sums.ts, in AssemblyScript, which takes four strata at a step.
+
+function addLanes(lanes: v128): f64 {
+  const pairs = i32x4.add(lanes, v128.shuffle<i32>(lanes, lanes, 2, 3, 0, 1));
+  return f64(i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1));
+}
+
+function addHalves(halves: v128): f64 {
+  return f64x2.extract_lane(halves, 0) + f64x2.extract_lane(halves, 1);
+}
+
+function upperHalf(lanes: v128): v128 {
+  return f64x2.convert_low_i32x4_s(v128.shuffle<i32>(lanes, lanes, 2, 3, 2, 3));
+}
+
+/**
+ * All are byte addresses but the three counts. `bin` and `all` hold `stride` counters for each list. `strata` is a
+ * multiple of four: `masks` is -1 for a true stratum and 0 past the last, as the other arrays of strata are.
+ * Each list gets six doubles in `sums`: observed, expected, variance, least, most and column.
+ */
+export function sumLists(
+  lists: u32,
+  stride: u32,
+  strata: u32,
+  bin: usize,
+  all: usize,
+  masks: usize,
+  rows: usize,
+  totals: usize,
+  shares: usize,
+  spreads: usize,
+  sums: usize,
+): void {
+  const zero = i32x4.splat(0);
+  for (let list: u32 = 0; list < lists; list++) {
+    const first: usize = 4 * list * stride;
+    let observed = zero;
+    let expected = zero;
+    let variance = zero;
+    let least = zero;
+    let most = zero;
+    let columns = zero;
+    for (let at: usize = 0; at < 4 * strata; at += 16) {
+      const mask = v128.load(masks + at);
+      const row = v128.load(rows + at);
+      const column = v128.and(v128.load(all + first + at), mask);
+      const absent = i32x4.sub(v128.load(totals + at), column);
+      observed = i32x4.add(observed, v128.and(v128.load(bin + first + at), mask));
+      least = i32x4.add(least, i32x4.max_s(zero, i32x4.sub(row, absent)));
+      most = i32x4.add(most, i32x4.min_s(row, column));
+      columns = i32x4.add(columns, column);
+
+      const low = f64x2.convert_low_i32x4_s(column);
+      const high = upperHalf(column);
+      const lowMean = f64x2.mul(low, v128.load(shares + 2 * at));
+      const highMean = f64x2.mul(high, v128.load(shares + 2 * at, 16));
+      expected = f64x2.add(expected, f64x2.add(lowMean, highMean));
+      const lowSpread = f64x2.mul(f64x2.mul(low, v128.load(spreads + 2 * at)), f64x2.convert_low_i32x4_s(absent));
+      const highSpread = f64x2.mul(f64x2.mul(high, v128.load(spreads + 2 * at, 16)), upperHalf(absent));
+      variance = f64x2.add(variance, f64x2.add(lowSpread, highSpread));
+    }
+    const out = sums + 48 * list;
+    store<f64>(out, addLanes(observed));
+    store<f64>(out, addHalves(expected), 8);
+    store<f64>(out, addHalves(variance), 16);
+    store<f64>(out, addLanes(least), 24);
+    store<f64>(out, addLanes(most), 32);
+    store<f64>(out, addLanes(columns), 40);
+  }
+}
