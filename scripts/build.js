@@ -1,9 +1,10 @@
-// Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), the explorer, and /apidocs's files.
+// Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), the API's schemas, the explorer, and /apidocs's files.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
+import { buildOpenApi } from './build-openapi.js';
 import { buildWeb } from './build-web.js';
 
 const packageFolder = (name) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
@@ -22,6 +23,7 @@ for (const source of readdirSync('src', { recursive: true }).filter((name) => na
   if (error) throw new Error(`${source} does not compile:\n${stderr}`);
 }
 
+await buildOpenApi();
 await buildWeb();
 
 // Copied, not depended on: swagger-ui-dist pulls in a package that reports each install.

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import type { ErrorObject } from 'ajv';
-import { parse } from 'yaml';
 import { Fault, quote } from './fault.js';
 import type { JsonRecord } from './json.js';
 import { packagePath } from './package.js';
@@ -11,18 +10,16 @@ export interface Fragment {
   components?: Record<string, JsonRecord>;
 }
 
+/** The build turns each file of openapi/ into JSON, since parsing YAML would take a good part of a start. */
+export function readBuilt(name: string): JsonRecord {
+  return JSON.parse(readFileSync(packagePath('dist/openapi', `${name}.json`), 'utf8'));
+}
+
 const fragments = new Map<string, Fragment>();
 
 export function readFragment(name: string): Fragment {
-  let fragment = fragments.get(name);
-  if (!fragment) {
-    fragment = parse(readFileSync(packagePath('openapi', `${name}.yaml`), 'utf8'), {
-      merge: true,
-      maxAliasCount: -1,
-    }) as Fragment;
-    fragments.set(name, fragment);
-  }
-  return fragment;
+  if (!fragments.has(name)) fragments.set(name, readBuilt(name));
+  return fragments.get(name) as Fragment;
 }
 
 /** A schema violation as a sentence with the place, the value and what is wanted. `value` is what was checked. */

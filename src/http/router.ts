@@ -87,7 +87,7 @@ function toRoute(section: Section, api: OpenAPIBackend, operation: Operation, me
   };
 }
 
-/** Compiles every validator now, and gives the function that finds a request's route. */
+/** Gives the function that finds a request's route. A route's few parameters get their validator when it is first asked. */
 export async function createRouter(): Promise<(method: string, path: string) => Route> {
   const backends: [Section, OpenAPIBackend][] = [];
   for (const section of SECTIONS) {
@@ -96,8 +96,6 @@ export async function createRouter(): Promise<(method: string, path: string) => 
       quick: true,
       ajvOpts: { validateSchema: false },
     }).init();
-    for (const { operationId } of api.getOperations())
-      api.validator.getRequestValidatorsForOperation(operationId as string);
     backends.push([section, api]);
   }
   return (given, fullPath) => {

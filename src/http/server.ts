@@ -9,7 +9,6 @@ import { JobRunner } from '../jobs/runner.js';
 import type { Settings } from '../settings.js';
 import { type Database, openStore, type Store } from '../store/store.js';
 import { createTracer } from '../tracing/tracer.js';
-import { requestValidator } from '../trapi/read/schema.js';
 import { createApp } from './app.js';
 import type { Backend } from './call.js';
 import { drainable } from './drain.js';
@@ -70,7 +69,6 @@ export async function startServer(settings: Settings, options: ServerOptions): P
     await createApp({ settings, logger, metrics, tracer, backend: opened, checkReadiness }),
   );
   const drain = drainable(server);
-  requestValidator('QueryRequest');
   try {
     await once(server.listen({ port, host, backlog: CONNECTION_BACKLOG }), 'listening');
   } catch (error) {

@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { parse } from 'yaml';
 import { isRecord, type JsonRecord } from '../json.js';
-import { packagePath } from '../package.js';
+import { readBuilt } from '../openapi.js';
 
 export const VALIDATED_VERSIONS = ['1.4', '1.5', '1.6', '2.0'] as const;
 export type ValidatedVersion = (typeof VALIDATED_VERSIONS)[number];
@@ -10,7 +8,7 @@ const PARTS = ['envelope', 'query-graph', 'knowledge-graph', 'results', 'meta'];
 const NULL_SCHEMA = '#/components/schemas/Null';
 
 function read(name: string): JsonRecord {
-  return parse(readFileSync(packagePath('openapi', 'trapi', `${name}.yaml`), 'utf8'));
+  return readBuilt(`trapi/${name}`);
 }
 
 /** JSON merge patch (RFC 7396). */

@@ -1,21 +1,20 @@
-import { Ajv, type ValidateFunction } from 'ajv';
+import { createRequire } from 'node:module';
+import type { ValidateFunction } from 'ajv';
 import type { JsonRecord } from '../../json.js';
 import { readFragment, schemaFault } from '../../openapi.js';
-import { trapiSchemas } from '../schemas.js';
+import { packagePath } from '../../package.js';
 
 /** The schemas of requests, as the OpenAPI document serves them. */
 export function requestSchemas(): JsonRecord {
   return readFragment('query').components?.schemas as JsonRecord;
 }
 
-let ajv: Ajv | undefined;
+let validators: Record<string, ValidateFunction> | undefined;
 
-export function requestValidator(name: string): ValidateFunction {
-  ajv ??= new Ajv({ strict: false, validateFormats: false, validateSchema: false }).addSchema(
-    { components: { schemas: { ...trapiSchemas('1.5'), ...requestSchemas() } } },
-    'requests',
-  );
-  return ajv.getSchema(`requests#/components/schemas/${name}`) as ValidateFunction;
+/** The build has compiled one for each schema of openapi/query.yaml. */
+function requestValidator(name: string): ValidateFunction {
+  validators ??= createRequire(import.meta.url)(packagePath('dist/openapi/requests.cjs'));
+  return validators?.[name] as ValidateFunction;
 }
 
 /** Holds part of a request to the named schema of openapi/query.yaml. */
