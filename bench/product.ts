@@ -4,13 +4,14 @@ import { Agent, request } from 'node:http';
 import { buffer, text } from 'node:stream/consumers';
 import { packagePath } from '../src/package.js';
 import type { Edge, Response } from '../src/trapi/types.js';
-import type { Column } from './table.js';
 import { timed } from './timing.js';
 
 const PEAK_AT_EXIT = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
-function start(databaseUrl: string, args: string[]): { child: ChildProcess; peakBytes: Promise<number> } {
-  const child = spawn(process.execPath, ['--import', PEAK_AT_EXIT, packagePath('dist/src/cli/main.js'), ...args], {
+export const MAIN = packagePath('dist/src/cli/main.js');
+
+function start(databaseUrl: string, args: string[], main: string): { child: ChildProcess; peakBytes: Promise<number> } {
+  const child = spawn(process.execPath, ['--import', PEAK_AT_EXIT, main, ...args], {
     // One client stands for all here, so it is let past the limit for each.
     env: { DATABASE_URL: databaseUrl, RATE_LIMIT_PER_MINUTE: '1000000', NODE_OPTIONS: process.env.NODE_OPTIONS },
     stdio: ['ignore', 'ignore', 'pipe'],
@@ -29,11 +30,12 @@ function start(databaseUrl: string, args: string[]): { child: ChildProcess; peak
 }
 
 /** Runs a command, and gives its time and the most memory that it held. */
-export function runCommand(databaseUrl: string, ...args: string[]): Promise<[ms: number, peakBytes: number]> {
-  return timed(() => start(databaseUrl, args).peakBytes);
+export function runCommand(databaseUrl: string, args: string[], main = MAIN): Promise<[ms: number, peakBytes: number]> {
+  return timed(() => start(databaseUrl, args, main).peakBytes);
 }
 
 export interface Replica {
+  url: string;
   startMs: number;
   /** The whole body of a 200, not yet parsed. With no body to send, a GET. */
   ask(path: string, body?: unknown, signal?: AbortSignal): Promise<Buffer>;
@@ -41,29 +43,32 @@ export interface Replica {
   stop(): Promise<number>;
 }
 
-export async function startReplica(databaseUrl: string): Promise<Replica> {
+export async function startReplica(databaseUrl: string, main = MAIN): Promise<Replica> {
   const began = performance.now();
-  const { child, peakBytes } = start(databaseUrl, ['serve', '--port', '0']);
-  process.once('exit', () => child.kill());
+  const { child, peakBytes } = start(databaseUrl, ['serve', '--port', '0'], main);
+  const kill = (): boolean => child.kill();
+  process.once('exit', kill);
   const [url] = (await Promise.race([once(child, 'announced'), peakBytes])) as string[];
   const agent = new Agent({ keepAlive: true });
   return {
+    url,
     startMs: performance.now() - began,
     async ask(path, body, signal) {
       const sent = request(url + path, { agent, signal, method: body === undefined ? 'GET' : 'POST' });
-      const [response] = await once(sent.end(JSON.stringify(body)), 'response');
+      const [response] = await once(sent.end(body instanceof Buffer ? body : JSON.stringify(body)), 'response');
       if (response.statusCode !== 200) throw new Error(`${path}: ${response.statusCode} ${await text(response)}`);
       return buffer(response);
     },
     stop() {
       agent.destroy();
-      child.kill();
+      process.off('exit', kill);
+      kill();
       return peakBytes;
     },
   };
 }
 
-export const pinned = (...columns: Column[]): object => ({ ids: columns.map(({ id }) => id) });
+export const pinned = (...concepts: { id: string }[]): object => ({ ids: concepts.map(({ id }) => id) });
 
 /** A query along a path of nodes. */
 export function path(nodes: object[], query_options: object = {}): object {
@@ -71,14 +76,29 @@ export function path(nodes: object[], query_options: object = {}): object {
   return { message: { query_graph: { nodes: { ...nodes }, edges: Object.fromEntries(edges) } }, query_options };
 }
 
-function countsOf({ attributes }: Edge): number[][] {
+export function countsOf({ attributes }: Edge): number[][] {
   const nested = attributes?.flatMap((attribute) => attribute.attributes ?? []);
   const table = nested?.find(({ attribute_type_id: id }) => id === 'crosstab:contingency_table');
   return (table as { value: { counts: number[][] } }).value.counts;
 }
 
+export function edgesIn(answer: Buffer): Edge[] {
+  return Object.values((JSON.parse(String(answer)) as Response).message.knowledge_graph?.edges ?? {});
+}
+
 /** The tables of an answer, in the order of their subjects and then their objects. */
 export function tablesIn(answer: Buffer): number[][][] {
-  const edges = Object.values((JSON.parse(String(answer)) as Response).message.knowledge_graph?.edges ?? {});
-  return edges.sort((a, b) => (a.subject + a.object < b.subject + b.object ? -1 : 1)).map(countsOf);
+  return edgesIn(answer)
+    .sort((a, b) => (a.subject + a.object < b.subject + b.object ? -1 : 1))
+    .map(countsOf);
+}
+
+/** A request to draw the edges between some concepts. */
+export function overlayOf(ids: string[], query_options: object = {}): object {
+  const nodes = Object.fromEntries(ids.map((id) => [id, { categories: ['biolink:NamedThing'], attributes: [] }]));
+  return {
+    message: { knowledge_graph: { nodes, edges: {} } },
+    workflow: [{ id: 'overlay_connect_knodes' }],
+    query_options,
+  };
 }

@@ -1,13 +1,14 @@
-const round = (value: number): string => Number(value.toPrecision(3)).toLocaleString('en-US');
+export const round = (value: number): string => Number(value.toPrecision(3)).toLocaleString('en-US');
 
 export const ms = (time: number): string => (time < 1000 ? `${round(time)} ms` : `${round(time / 1000)} s`);
+export const counted = (count: number): string => count.toLocaleString('en-US');
 export const megabytes = (bytes: number): string => `${round(bytes / 1e6)} MB`;
 
 export function progress(line: string): void {
   process.stderr.write(`${line}\n`);
 }
 
-/** The figures, as the table that docs/performance.md holds. */
+/** The figures, as a Markdown table. */
 export class Report {
   private readonly rows: string[][] = [];
 

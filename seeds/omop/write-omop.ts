@@ -19,6 +19,9 @@ export interface OmopDemo {
 export const DEFAULT_CONCEPTS = 30_000;
 export const FEWEST_CONCEPTS = 100;
 
+/** All but the long tail. */
+export const NAMED_CONCEPTS = [...new Set([...Object.values(REAL), ...AGE_LINKED, ...CARE_LINKED, LARGE_PARENT])];
+
 const PATIENTS_A_STEP = 10_000;
 const EHR_RECORD = 32817;
 const SEXES = [8507, 8532];
@@ -105,8 +108,7 @@ function writePatient(writers: Writers, histories: Histories, dates: string[], i
 /** The same options give the same bytes. Returns how many records it wrote. */
 export async function writeOmopDemo(folder: string, options: OmopDemo): Promise<number> {
   const { patients, concepts = DEFAULT_CONCEPTS, seed = 1, progress } = options;
-  const named = [...new Set([...Object.values(REAL), ...AGE_LINKED, ...CARE_LINKED, LARGE_PARENT])];
-  const tail = tailConcepts(concepts - named.length);
+  const tail = tailConcepts(concepts - NAMED_CONCEPTS.length);
   const histories = new Histories(seed, tail);
   const dates = Array.from({ length: OBSERVED_DAYS }, (_, day) =>
     new Date(Date.UTC(FIRST_YEAR, 0, 1 + day)).toISOString().slice(0, 10),
@@ -121,7 +123,7 @@ export async function writeOmopDemo(folder: string, options: OmopDemo): Promise<
   const writers: Writers = Object.fromEntries(opened);
   try {
     writers.cdm_source.text('Synthetic patients of crosstab demo omop').text('5.4').endRow();
-    writeVocabulary(writers, [...named, ...tail]);
+    writeVocabulary(writers, [...NAMED_CONCEPTS, ...tail]);
     for (let id = 1; id <= patients; id++) {
       writePatient(writers, histories, dates, id);
       if (id % PATIENTS_A_STEP !== 0) continue;

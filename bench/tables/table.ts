@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { Random } from '../seeds/random.js';
+import { Random } from '../../seeds/random.js';
 
 export const FIRST_YEAR = 2010;
 const MISSING = 0.03;
@@ -81,3 +81,6 @@ export function writeTable(folder: string, patients: number, years: number, feat
 export function indexBytes({ rows, columns }: Table): number {
   return (rows / 8) * columns.reduce((levels, column) => levels + column.levels, 0);
 }
+
+/** Counts every row, as DuckDB does, and not each patient once. */
+export const ALL_ROWS = { unit: 'row' };

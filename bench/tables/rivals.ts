@@ -1,7 +1,7 @@
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import pg from 'pg';
+import { timed } from '../timing.js';
 import type { Column, Table } from './table.js';
-import { timed } from './timing.js';
 
 /** For each target, the counts of the anchor's levels (rows) by its own (columns). */
 export type Tables = number[][][];

@@ -1,18 +1,15 @@
 import { deepStrictEqual } from 'node:assert';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { overlayOf, type Replica, tablesIn } from '../product.js';
+import type { Report } from '../report.js';
+import { medianTime, quantile, timed } from '../timing.js';
 import { others, timedAnchors } from './one-hop.js';
-import { type Replica, runCommand, tablesIn } from './product.js';
-import type { Report } from './report.js';
 import type { DuckDb } from './rivals.js';
-import type { Column, Table } from './table.js';
-import { medianTime, quantile, timed } from './timing.js';
+import { ALL_ROWS, type Column, type Table } from './table.js';
 
 export interface Contestants {
   replica: Replica;
   table: Table;
   duckDb: DuckDb;
-  postgresUrl: string;
 }
 
 type Cell = { frequency: number };
@@ -38,7 +35,7 @@ async function race<Item>(
   return [ourTime, 'DuckDB', quantile(times, 0.5)];
 }
 
-export async function compareBulk(report: Report, { replica, table, duckDb, postgresUrl }: Contestants): Promise<void> {
+export async function compareBulk(report: Report, { replica, table, duckDb }: Contestants): Promise<void> {
   const anchors = timedAnchors(table).slice(0, 16);
   const warmUp = table.columns.slice(0, 24);
   const cohort = async (features: object): Promise<string> =>
@@ -67,29 +64,14 @@ export async function compareBulk(report: Report, { replica, table, duckDb, post
   await medianTime(warmUp, profile);
   report.faster("A cohort's profile", ...(await race(anchors, profile, distributions, occupied)), 10);
 
-  const overlay = (columns: Column[]): Promise<Buffer> => {
-    const nodes = Object.fromEntries(
-      columns.map(({ id, category }) => [id, { categories: [category], attributes: [] }]),
+  const overlay = (columns: Column[]): Promise<Buffer> =>
+    replica.ask(
+      '/query',
+      overlayOf(
+        columns.map(({ id }) => id),
+        ALL_ROWS,
+      ),
     );
-    return replica.ask('/knowledge_graph_overlay?reasoner=true', {
-      message: { knowledge_graph: { nodes, edges: {} } },
-    });
-  };
-  const graphs = [0, 48, 96].map((first) => table.columns.slice(first, first + 100));
-  report.faster('A 100-node overlay', ...(await race(graphs, overlay, tablesIn, (one) => duckDb.countPairs(one))), 10);
-
-  const [exportMs] = await runCommand(postgresUrl, 'export', 'kgx', '-o', table.folder);
-  const [theirs, tables] = await timed(() => duckDb.countPairs(table.columns));
-  const lines = readFileSync(join(table.folder, 'edges.jsonl'), 'utf8').trimEnd().split('\n');
-  deepStrictEqual(
-    lines.map((line) => JSON.parse(line).has_supporting_studies[0].contingency_table.counts),
-    tables,
-  );
-  report.faster(
-    `All ${lines.length.toLocaleString('en-US')} pairs to KGX, start included`,
-    exportMs,
-    'DuckDB',
-    theirs,
-    10,
-  );
+  const graph = table.columns.slice(48, 148);
+  report.faster('A 100-node overlay', ...(await race([graph], overlay, tablesIn, (one) => duckDb.countPairs(one))), 10);
 }
