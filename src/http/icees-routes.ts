@@ -46,7 +46,8 @@ export async function orOutcome<Result>(call: Call, attempt: () => Promise<Resul
 
 function askedPage({ query, settings }: Call): Page {
   const { search, category, limit, offset } = query;
-  const names = query.names === undefined ? undefined : parseJson(query.names, 'names', settings.limits);
+  const isList = query.names?.trimStart().startsWith('[');
+  const names = isList ? parseJson(query.names as string, 'names', settings.limits) : query.names;
   if (names !== undefined && !(Array.isArray(names) && names.every((name) => typeof name === 'string'))) {
     throw new Fault('bad_request', `names is ${quote(names)}; give a JSON list of features' names, such as ["Sex"]`);
   }

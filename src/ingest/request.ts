@@ -54,7 +54,10 @@ export function manifestPath(path: string): string | undefined {
   const found = ['dataset.yaml', 'dataset.yml'].map((name) => join(path, name)).find((file) => existsSync(file));
   if (found || eventsIn(path)) return found;
   const remedy = 'draft one with `crosstab init`, or give the data files';
-  throw new Fault('bad_data', `${path} holds no dataset.yaml, OMOP tables or FHIR bulk files; ${remedy}`);
+  throw new Fault(
+    'bad_data',
+    `${path} holds no dataset.yaml, OMOP tables or FHIR bulk files (OMOP needs person and one more table); ${remedy}`,
+  );
 }
 
 /** A file's or a folder's name, made fit to be a dataset's. */
