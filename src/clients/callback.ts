@@ -1,6 +1,5 @@
 import { type LookupAddress, promises } from 'node:dns';
 import { isIP } from 'node:net';
-import axios from 'axios';
 import ipaddr from 'ipaddr.js';
 import { Fault, quote } from '../fault.js';
 
@@ -72,6 +71,8 @@ export async function postCallback(callback: string, body: Buffer, options: Call
   const { allowHosts, timeoutSeconds, signal, headers, resolve } = options;
   const url = checkCallback(callback, allowHosts);
   const deadline = AbortSignal.timeout(timeoutSeconds * 1000);
+  // Loaded here, since many replicas never post a callback, and it would slow every start.
+  const { default: axios } = await import('axios');
   let status: number;
   try {
     const response = await axios.post(url.href, body, {

@@ -131,11 +131,12 @@ export async function readChunks(
         .where({ version_id: versionId, table_name: table.name })
         .whereBetween('position', [batch[0], batch[batch.length - 1]]);
       expectChunks(chunks.length, batch.length * chunkStarts(table.rowCount).length);
-      for (const chunk of chunks) {
+      const inflating = chunks.map(async (chunk) => {
         const bytes = planeCount(table.features[chunk.position].levels.length) * (chunk.row_count / 8 + 4);
         const planes = asWords(await expand(chunk.planes, Math.ceil(bytes)));
         take({ feature: chunk.position, firstRow: chunk.first_row, rows: chunk.row_count, planes });
-      }
+      });
+      await Promise.all(inflating);
     }
   };
   // Two readers, so that the server sends one batch while another is inflated.

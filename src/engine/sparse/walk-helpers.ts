@@ -25,6 +25,9 @@ function walkNext(segments: readonly SegmentIndex[], { chosen, next }: Walk, cou
   return true;
 }
 
+/** Kept from one walk to the next, since fresh memory is slow to touch. */
+let spareBytes: Uint8Array | undefined;
+
 /** Walks every segment that no other thread takes. */
 export async function walkRest(
   segments: readonly SegmentIndex[],
@@ -33,12 +36,16 @@ export async function walkRest(
   pause: Pause,
 ): Promise<void> {
   const { layerOf, layers, counts, sizes } = into;
-  const counters = { layerOf, layers, counts, sizes, bytes: new Uint8Array(counts.length) };
+  const hasSpare = spareBytes !== undefined && spareBytes.length >= counts.length;
+  const bytes = hasSpare ? (spareBytes as Uint8Array).fill(0, 0, counts.length) : new Uint8Array(counts.length);
+  spareBytes = undefined;
+  const counters = { layerOf, layers, counts, sizes, bytes };
   while (walkNext(segments, walk, counters)) {
     const paused = pause();
     if (paused) await paused;
   }
   addBytes(counters);
+  spareBytes = bytes;
 }
 
 function addCounts(into: Int32Array, more: Int32Array): void {
