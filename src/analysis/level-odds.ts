@@ -14,8 +14,15 @@ export interface LevelOdds {
   adjusted?: (OddsRatio | undefined)[];
 }
 
-/** Takes a released table and its strata. There is a result only if one axis has two bins and the other more. */
-export function levelOdds(table: ReleasedTable, strata?: readonly ReleasedTable[]): LevelOdds | undefined {
+/**
+ * Takes a released table and its strata. There is a result only if one axis has two bins and the other more. An
+ * adjusted ratio rests on no cell that is hidden in `usable`.
+ */
+export function levelOdds(
+  table: ReleasedTable,
+  strata?: readonly ReleasedTable[],
+  usable = table,
+): LevelOdds | undefined {
   const height = table.length;
   const width = table[0]?.length ?? 0;
   if (Math.min(height, width) !== 2 || height === width) return undefined;
@@ -32,6 +39,7 @@ export function levelOdds(table: ReleasedTable, strata?: readonly ReleasedTable[
   const isComparable = (bin: number): boolean => bin !== reference && !hasHiddenCell(against(table, bin));
 
   const adjustedAt = (bin: number, all: readonly ReleasedTable[]): OddsRatio | undefined => {
+    if (hasHiddenCell(against(usable, bin))) return undefined;
     const parts = all.map((counts) => against(counts, bin));
     const complete = parts.filter((part) => !hasHiddenCell(part)) as Counts[];
     const size = (tables: readonly ReleasedTable[]): number =>

@@ -124,6 +124,12 @@ export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
   };
 }
 
+/** A table with those cells hidden too of which missing values leave only a few patients in the strata. */
+export function usableCells(table: ReleasedTable, strata: readonly Counts[]): ReleasedTable {
+  const within = pooled(strata);
+  return table.map((cells, row) => cells.map((count, column) => (within[row][column] > SMALL_GROUP ? count : null)));
+}
+
 /** `unstratified` is how many of the table's patients lack an adjusting feature, and `strataCount` how many could be. */
 export function testPublicStrata(
   table: ReleasedTable,
@@ -132,11 +138,7 @@ export function testPublicStrata(
   isOrdered: boolean,
 ): StratifiedTest | undefined {
   if (strata.length === 0) return undefined;
-  // Missing values can leave few patients of a large cell in the strata.
-  const within = pooled(strata);
-  const usable = table.map((cells, row) =>
-    cells.map((count, column) => (within[row][column] > SMALL_GROUP ? count : null)),
-  );
+  const usable = usableCells(table, strata);
   const test = hasHiddenCell(usable)
     ? testAroundHiddenCells(usable, strata, isOrdered)
     : allowingForNoise(testStrata(strata, isOrdered));

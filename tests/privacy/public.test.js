@@ -3,6 +3,7 @@ import { loadDataset } from '../../src/ingest/load.js';
 import { hashKey, newKey } from '../../src/keys/key-text.js';
 import { readSettings } from '../../src/settings.js';
 import { insertKey } from '../../src/store/keys.js';
+import { folderWith, table } from '../events/support.js';
 import { concept, range } from '../support/null-tables.js';
 import { randomNumbers, useService, writeDataset } from '../support/service.js';
 import { attributesOf, boundEdges, leadOf, oneHop } from '../support/trapi.js';
@@ -423,6 +424,12 @@ describe('a load', () => {
       people.map((row, at) => (at < 5 ? { ...row, year: 2009 } : row)),
       /year 2009 has only 5 patients/,
     ],
+    [
+      'two years whose patients differ by few',
+      {},
+      [...people.slice(3).map((row) => ({ ...row, year: 2010 })), ...people.map((row) => ({ ...row, year: 2011 }))],
+      /everyone and the year 2010 differ by only 3 patients/,
+    ],
     ['an unknown feature', publishing({ x: { Agee: is(1) } }), people, /publish.cohorts.x.*did you mean "Age"/],
     ['publish under another rule', { disclosure: 'protected' }, people, /set disclosure to public/],
   ])('refuses %s, and says which', async (_, manifest, rows, reason) => {
@@ -447,5 +454,45 @@ describe('a load', () => {
     expect(await reload(people.toReversed())).toEqual(first);
     const [fewer, half] = [await reload(people.slice(3)), await reload(people.slice(1000))];
     expect([first.warns, fewer.warns, half.warns]).toEqual([false, true, false]);
+  });
+
+  it('gives no second draw of the noise for the same rows with their levels in another order', async () => {
+    const countsUnder = async (levels) => {
+      const declared = { ...features, Odd: concept(101, levels) };
+      await service.load(
+        writeDataset({ ...PUBLIC, name: 'reordered' }, { patient: { rows: people, features: declared } }),
+      );
+      const edges = boundEdges(await service.query(oneHop(features.Odd.id, {}, { dataset: 'reordered' })));
+      const tables = edges.map((edge) => [edge.object, leadOf(edge).contingency_table]);
+      return Object.fromEntries(
+        tables.map(([id, { subject_bins, counts }]) => [id, counts[subject_bins.indexOf('0')]]),
+      );
+    };
+    const first = await countsUnder([0, 1, 2]);
+    expect(Object.keys(first).length).toBeGreaterThan(20);
+    expect(await countsUnder([1, 0, 2])).toEqual(first);
+  });
+
+  it('takes a change in which event came first for a change of the rows', async () => {
+    const said = async (date) => {
+      const records = range(60).flatMap((id) => [
+        { id, code: 'TEST:a', date: '2020-02-01' },
+        { id, code: 'TEST:b', date: id === 0 ? date : '2020-03-01' },
+      ]);
+      const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', date: 'date', category: 'biolink:Disease' }];
+      const folder = folderWith(
+        { name: 'order', disclosure: 'public', events: { files } },
+        { 'events.csv': table(records) },
+      );
+      const lines = [];
+      const context = { database: service.database, settings: readSettings({}), report: (line) => lines.push(line) };
+      await loadDataset({ paths: [folder] }, context);
+      return lines.join().includes('the same patients with other values');
+    };
+    expect([await said('2020-03-01'), await said('2020-03-01'), await said('2020-01-01')]).toEqual([
+      false,
+      false,
+      true,
+    ]);
   });
 });

@@ -1,8 +1,11 @@
 import type { Feature } from '../../dataset/feature.js';
 
-/** What the public rule's noise knows a row or a column by: some levels of a feature, or another fact about it. */
-export function cellName({ name }: Feature, part: readonly number[] | string): string {
-  return `${part} of ${name}`;
+/**
+ * What the public rule's noise knows a row or a column by: some levels of a feature, or another fact about it. Levels
+ * go by their text, or a reload with them in another order would be a second draw of the noise.
+ */
+export function cellName({ name, levels }: Feature, part: readonly number[] | string): string {
+  return `${typeof part === 'string' ? part : part.map((level) => levels[level])} of ${name}`;
 }
 
 /** Table after table, row after row. `flat(2)` does the same many times slower. */

@@ -25,9 +25,13 @@ function rowHashes(table: NewTable, patientHashes: Int32Array): Int32Array {
   const hashes = Int32Array.from(patients, (patient, row) => patientHashes[patient] + (years?.[row] ?? 0));
   for (const [position, { name, levels, events }] of features.entries()) {
     if (events && lists) {
-      const hash = hashText(name);
-      const { rows } = lists.list(events.list);
-      for (let at = 0; at < rows.length; at++) hashes[rows[at]] += hash;
+      // Who had a test, and which event came first, are served too.
+      for (const [kind, list] of [events.list, events.among].entries()) {
+        if (list === undefined) continue;
+        const hash = hashText(`${kind} ${name}`);
+        const { rows, days } = lists.list(list);
+        for (let at = 0; at < rows.length; at++) hashes[rows[at]] += mix(hash + (days?.[at] ?? 0));
+      }
       continue;
     }
     const ofCode = Int32Array.from([0, ...levels.map((level) => hashText(`${name} ${level}`))]);

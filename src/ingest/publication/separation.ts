@@ -13,8 +13,8 @@ interface Part {
   patients: Set<number>;
 }
 
-function partsOf(table: NewTable, views: readonly DraftView[]): Part[] {
-  const partOf = new Uint32Array(table.patients.length);
+function partsOf(patientOf: ArrayLike<number>, views: readonly DraftView[]): Part[] {
+  const partOf = new Uint32Array(patientOf.length);
   let memberships: number[][] = [[]];
   for (const { rows } of views) {
     const numbers = new Int32Array(2 * memberships.length).fill(-1);
@@ -29,7 +29,7 @@ function partsOf(table: NewTable, views: readonly DraftView[]): Part[] {
   const parts = memberships.map((membership) => ({ membership, patients: new Set<number>() }));
   for (let row = 0; row < partOf.length; row++) {
     const { patients } = parts[partOf[row]];
-    if (patients.size <= SMALL_GROUP) patients.add(table.patients[row]);
+    if (patients.size <= SMALL_GROUP) patients.add(patientOf[row]);
   }
   return parts;
 }
@@ -66,9 +66,8 @@ function nameOf({ id, year, table }: DraftView): string {
   return `the year ${year}${id.startsWith('visits') ? ` of the ${table} table` : ''}`;
 }
 
-/** The first of a table's views is everyone. */
-export function checkSeparation(table: NewTable, views: readonly DraftView[]): void {
-  const parts = partsOf(table, views);
+/** The first of the views is everyone. With `mayCoincide`, two may hold just the same patients. */
+function checkParts(parts: readonly Part[], views: readonly DraftView[], mayCoincide: boolean): void {
   const refuse = (involved: readonly DraftView[], problem: string): never => {
     const remedy = involved.some(({ year }) => year !== undefined)
       ? 'set publish.years to false, or list wider cohorts'
@@ -84,7 +83,7 @@ export function checkSeparation(table: NewTable, views: readonly DraftView[]): v
       const differing = patientsIn(parts, (membership) => membership[at] !== membership[before]);
       // Everyone's latest rows may well be those of the last year. They are then one view, with one draw of the noise.
       const isSameYear = differing === 0 && view.year !== undefined && before === 0;
-      if (differing > SMALL_GROUP || isSameYear) continue;
+      if (differing > SMALL_GROUP || isSameYear || (differing === 0 && mayCoincide)) continue;
       refuse([other, view], `${nameOf(other)} and ${nameOf(view)} differ by only ${plural(differing, 'patient')}`);
     }
   }
@@ -104,4 +103,19 @@ export function checkSeparation(table: NewTable, views: readonly DraftView[]): v
         `adding and subtracting ${listSome(involved.map(nameOf))} leaves only ${plural(left, 'patient')} over`,
       );
   }
+}
+
+/**
+ * Views are compared by their rows, and then by their patients. Two years share no row, but sex or race is the same
+ * in both, so a year with one more patient than another would give that patient's away.
+ */
+export function checkSeparation({ patients, patientIds }: NewTable, views: readonly DraftView[]): void {
+  checkParts(partsOf(patients, views), views, false);
+  if (patients.length === patientIds.length) return;
+  const byPatient = views.map((view) => {
+    const rows = new Uint8Array(patientIds.length);
+    for (let row = 0; row < view.rows.length; row++) rows[patients[row]] |= view.rows[row];
+    return { ...view, rows };
+  });
+  checkParts(partsOf([...patientIds.keys()], byPatient), byPatient, true);
 }
