@@ -55,6 +55,9 @@ export function layoutOf(plan: MemoryPlan, lane = 0): Layout {
   };
 }
 
+/** After `normalize`, a thread can have two of these over one memory and lane. Only the last to place a mask trusts its slots. */
+let lastPlacer: symbol | undefined;
+
 /** Bitmaps in one WebAssembly memory, which holds at most 4 GiB, with the kernel that counts over them. */
 export class BitmapMemory {
   private readonly bitmapWords: number;
@@ -62,6 +65,7 @@ export class BitmapMemory {
   private readonly memory: WebAssembly.Memory;
   private readonly at: Layout;
   private readonly placed = new Map<number, Mask>();
+  private readonly placer = Symbol();
 
   constructor(
     readonly shared: SharedMemory,
@@ -104,6 +108,8 @@ export class BitmapMemory {
 
   /** Builds a mask, a part of `within`, in a slot. Gives the quickest way to build it again, should another take the slot. */
   place(slot: number, mask: Mask, within: RowSet): Mask {
+    if (lastPlacer !== this.placer) this.placed.clear();
+    lastPlacer = this.placer;
     if (this.placed.get(slot) === mask) return mask;
     const room = this.words(this.at.masks + (slot * this.bitmapWords + within.firstWord) * 4, within.words.length);
     // Emptied first, in case the building fails halfway.

@@ -105,6 +105,7 @@ export class RequestThread {
   async answer(task: Task, means: MainMeans): Promise<Output> {
     const request = ++this.lastRequest;
     const { signal, caller } = means;
+    if (signal.aborted) throw new Fault('cancelled', 'the request was cancelled');
     const cancel = (): void => void this.channel.call('cancel', request).catch(() => {});
     this.requests.set(request, means);
     const release = (): void => {
