@@ -16,6 +16,10 @@ export interface Axis {
   qualifiers?: Qualifier[];
   /** Whether the bins have a rising order, which a direction needs. */
   ordered: boolean;
+  /** Or a falling one, as `= 1` and then the rest have. */
+  isFalling?: boolean;
+  /** Of a split, the bin that satisfies the qualifier. */
+  asked?: number[];
   /** The year in which the feature is read, when it is not the population's. */
   year?: number;
 }
@@ -41,12 +45,15 @@ export function levelAxis(feature: Feature): Axis {
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
   const feature = table.feature(name);
   const bins = qualifiers.map((qualifier) => qualifiedLevels(feature, qualifier));
-  const ordered = levelAxis(feature).ordered && bins.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
+  const rises = (order: number[][]): boolean =>
+    levelAxis(feature).ordered && order.flat().every((level, at, all) => at === 0 || level > all[at - 1]);
+  const ordered = rises(bins);
+  const isFalling = !ordered && rises(bins.toReversed());
   const label = (qualifier: Qualifier): string => {
     const range = isComparison(qualifier) ? measuredRange(feature, qualifier) : undefined;
     return describeQualifier(name, qualifier) + (range ? ` (${range})` : '');
   };
-  return { feature, bins, labels: qualifiers.map(label), qualifiers, ordered, year };
+  return { feature, bins, labels: qualifiers.map(label), qualifiers, ordered, isFalling, year };
 }
 
 const OPPOSITES = { '=': '<>', '<>': '=', '<': '>=', '>=': '<', '>': '<=', '<=': '>' } as const;
@@ -70,7 +77,14 @@ export function splitAxis(table: DataTable, { feature: name, qualifiers, year }:
           ...(qualifier.scale && { scale: qualifier.scale }),
         }
       : { operator: 'in', values: feature.levels.filter((_, level) => !inside.has(level)) };
-  return qualifiedAxis(table, { feature: name, qualifiers: [qualifier, opposite], year });
+  const axis = qualifiedAxis(table, { feature: name, qualifiers: [qualifier, opposite], year });
+  return { ...axis, asked: axis.bins[0] };
+}
+
+/** What turns a trend over two axes' bins into one over their features' levels: 1, -1, or 0 if either has no order. */
+export function trendSense(a: Axis, b: Axis): number {
+  const senseOf = ({ ordered, isFalling }: Axis): number => (ordered ? 1 : isFalling ? -1 : 0);
+  return senseOf(a) * senseOf(b);
 }
 
 /** The levels that are in no bin, and those that are in several. */
@@ -88,9 +102,10 @@ export function presenceAxis(feature: Feature): Axis {
   return { feature, bins: [[...feature.levels.keys()]], labels: ['any'], ordered: false };
 }
 
-/** The bins whose patients have the feature: all of them, unless its first level means that they do not. */
-export function presentBins({ feature, bins }: Axis): number[] {
-  return [...bins.keys()].filter((bin) => !startsWithAbsence(feature) || !bins[bin].includes(0));
+/** The bins whose patients have the feature. Where no level means that they do not, it is the asked bin, or else all. */
+export function presentBins({ feature, bins, asked }: Axis): number[] {
+  if (startsWithAbsence(feature)) return [...bins.keys()].filter((bin) => !bins[bin].includes(0));
+  return asked ? [bins.indexOf(asked)] : [...bins.keys()];
 }
 
 /** How the numbers of an axis's qualifiers were read. */

@@ -8,7 +8,7 @@ import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
 import { type Counts, type Margins, margins, transpose } from '../stats/table.js';
 import { type TableTest, testTable } from '../stats/table-test.js';
 import type { Association, Comparison, TestPlan } from './association.js';
-import { type Axis, coverage, presenceAxis, presentBins } from './axis.js';
+import { type Axis, coverage, presenceAxis, presentBins, trendSense } from './axis.js';
 import { checkComparison } from './booking.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
@@ -16,7 +16,7 @@ import type { Released } from './disclosure.js';
 import { SIGNIFICANT, shownCounts, testReleased } from './hidden-cells.js';
 import { type LevelOdds, levelOdds } from './level-odds.js';
 import type { Population } from './population.js';
-import { coarseOddsRatio, testPublicStrata, testPublicTable } from './public-tests.js';
+import { coarseOddsRatio, testPublicStrata, testPublicTable, usableCells } from './public-tests.js';
 
 interface Tests {
   crude?: TableTest;
@@ -136,7 +136,7 @@ export class CountedComparison {
       this.strataAllowed,
       isOrdered,
     );
-    const odds = adjusted ? levelOdds(counts, strata) : crude && levelOdds(counts);
+    const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata)) : crude && levelOdds(counts);
     if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
     return { crude, adjusted, levelOdds: odds };
   }
@@ -160,7 +160,9 @@ export class CountedComparison {
     const { anchor, population } = this;
     const groupSize = this.whole.groupSize(target);
     const counts = groupSize === 'large' ? this[TRUE_COUNTS].release(target) : [];
-    const isOrdered = anchor.ordered && target.ordered;
+    const sense = trendSense(anchor, target);
+    // Under `protected` an order also decides which tables keep a test, and that must stay as it was released.
+    const isOrdered = population.rule === 'protected' ? anchor.ordered && target.ordered : sense !== 0;
     // A row in two bins would be counted twice, and no test allows for that.
     const isTestable =
       groupSize === 'large' && !overlaps(anchor) && !overlaps(target) && !this.relatives.has(target.feature);
@@ -182,7 +184,7 @@ export class CountedComparison {
       crude: tests.crude,
       adjusted: tests.adjusted,
       test,
-      direction: test && isOrdered && test.trendP < SIGNIFICANT ? (Math.sign(test.trendR) as -1 | 0 | 1) : 0,
+      direction: test && sense !== 0 && test.trendP < SIGNIFICANT ? (Math.sign(sense * test.trendR) as -1 | 0 | 1) : 0,
       isSupported: test !== undefined && this.isSupported(target, counts),
       levelOdds: tests.levelOdds,
     };

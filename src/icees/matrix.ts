@@ -1,5 +1,5 @@
 import type { Association } from '../analysis/association.js';
-import type { Axis } from '../analysis/axis.js';
+import { type Axis, trendSense } from '../analysis/axis.js';
 import { SIGNIFICANT } from '../analysis/hidden-cells.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
@@ -93,7 +93,7 @@ function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Ans
     neg_log10_p: test?.negLog10P ?? null,
     p_value_corrected: correctedP,
     score: test?.score ?? null,
-    trend_r: test && a.ordered && b.ordered ? test.trendR : null,
+    trend_r: test && trendSense(a, b) !== 0 ? trendSense(a, b) * test.trendR : null,
     direction: (correctedP ?? 0) < SIGNIFICANT ? direction : 0,
     level_odds_ratios: levelOdds && describeLevelOdds(levelOdds, association, ['feature_a', 'feature_b']),
     order: order && { feature_a_first: order[0], same_day: order[1], feature_b_first: order[2] },

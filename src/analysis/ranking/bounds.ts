@@ -33,7 +33,11 @@ function deviance(sums: CellSums, at: number, cells: 2 | 4, shift: number): numb
   const others =
     cells === 2 ? 0 : cellDeviance(columnRest - excess, columnRest) + cellDeviance(neither + excess, neither);
   const pooledVariance = 1 / (1 / mean + 1 / rowRest + 1 / columnRest + 1 / neither);
-  return (own + others) * Math.max(1, pooledVariance / sums.variance[at]);
+  // Strata can hem the count in far more closely than the summed table's cells do.
+  const below = mean - sums.least[at];
+  const above = sums.most[at] - mean;
+  const hemmed = cellDeviance(below + excess, below) + cellDeviance(above - excess, above);
+  return Math.max(hemmed, (own + others) * Math.max(1, pooledVariance / sums.variance[at]));
 }
 
 export interface FirstLook {

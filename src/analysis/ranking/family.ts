@@ -80,7 +80,8 @@ export async function judgeFamily(
   const isIdle = (at: number): boolean => !correction && unsupported[at] === 1;
   const unsettled = inReach.filter((at) => !screening.isSettled(at) && !isIdle(at));
   if (unsettled.length > 0) {
-    const hopeful = family?.largestWithin(reach) ?? reach;
+    // Hommel's method also leans on p-values that it does not reject, so none of those may stay a bound.
+    const hopeful = family && correction?.method !== 'hommel' ? family.largestWithin(reach) : reach;
     for (const at of unsettled) {
       if (pValues[at] > hopeful) continue;
       const needsTable = states[at] === State.bounded;

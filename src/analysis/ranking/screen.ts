@@ -48,7 +48,10 @@ async function takeFirstLook(
   const isTwoBins = anchor.bins.length === 2;
   const present = presentBins(anchor);
   // Under `protected` each stratum is perturbed and may be dropped, so the true sums bound nothing.
-  const hasSums = population.rule !== 'protected' && anchor.bins.length > 1 && coverage(anchor).overlaps.length === 0;
+  // Nor do they if no row has a stratum, since they are then the crude ones.
+  const lacksStrata = look.isAdjusted && crosstabs.stratumLevels.length === 0;
+  const hasSums =
+    population.rule !== 'protected' && !lacksStrata && anchor.bins.length > 1 && coverage(anchor).overlaps.length === 0;
   const sums = hasSums ? await crosstabs.sums(isTwoBins ? [present[0] ?? 0] : [...anchor.bins.keys()]) : [];
   const needsBoth = population.rule === 'public' && isYesNoFeature(anchor.feature);
   const isWholeEvent = wholeEvents(targets);

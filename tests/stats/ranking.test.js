@@ -1,0 +1,79 @@
+// Cases in which ranking in bulk, or the way in which a question is put, could change what is served.
+import { expect, it } from 'vitest';
+import { folderWith, table } from '../events/support.js';
+import { range } from '../support/null-tables.js';
+import { useService, writeDataset } from '../support/service.js';
+import { attributesOf, boundEdges, is, oneHop } from '../support/trapi.js';
+
+/** In ward 0, 900 of 1,000 have A, and 99 have B, all with A. In ward 1 nobody has A. Lead is known only in ward 1. */
+function writeWards() {
+  const people = range(11_000).map((at) => ({
+    PatientId: at,
+    Ward: +(at >= 1000),
+    Lead: at >= 1000 ? at % 2 : undefined,
+  }));
+  const having = (code, holds) =>
+    people.filter(({ PatientId }) => holds(PatientId)).map(({ PatientId: id }) => ({ id, code }));
+  const records = [...having('TEST:A', (at) => at < 900), ...having('TEST:B', (at) => at < 99 || at >= 10_000)];
+  const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
+  const twoLevels = { type: 'integer', enum: [0, 1] };
+  return folderWith(
+    { name: 'wards', events: { files }, tables: { patient: { files: ['patient.csv'] } }, features: 'features.json' },
+    {
+      'events.csv': table(records),
+      'patient.csv': table(people),
+      'features.json': JSON.stringify({ patient: { Ward: twoLevels, Lead: twoLevels } }),
+    },
+  );
+}
+
+/** The drug goes with the disease and with dose. Of the 42 who have Rare, 2 are women. */
+function writeClinic() {
+  const rows = range(600).map((at) => ({
+    PatientId: at,
+    Sex: at < 300 ? 'Female' : 'Male',
+    Ill: +(at % 3 === 0),
+    Drug: +(at % 3 === 0 ? at % 4 > 0 : at % 10 === 1),
+    Dose: at % 3 === 0 ? 1 + (at % 2) : at % 2,
+    Rare: +(at >= 298 && at < 340),
+  }));
+  const levels = (...values) => ({ type: 'integer', enum: values });
+  const features = { Sex: { type: 'string', enum: ['Female', 'Male'] }, Dose: levels(0, 1, 2) };
+  for (const name of ['Ill', 'Drug', 'Rare']) features[name] = levels(0, 1);
+  return writeDataset({ name: 'clinic' }, { patient: { rows, features } });
+}
+
+const service = useService(() => [writeWards(), writeClinic()]);
+const toAll = (dataset, body, cohort = 'everyone') =>
+  service.value(`/patient/cohort/${cohort}/associations_to_all_features?dataset=${dataset}`, body);
+const named = (tables, name) => tables.find(({ feature_b }) => feature_b.feature_name === name);
+
+it('keeps an edge whose count the strata hem in', async () => {
+  const options = { dataset: 'wards', adjust_for: ['Ward'], correction: { method: 'none' }, maximum_p_value: 1e-4 };
+  const [edge] = boundEdges(await service.query(oneHop('TEST:A', {}, options)));
+  // The chance that all 99 are among the 900. The other tail adds at most as much again.
+  const oneSided = range(99).reduce((chance, at) => (chance * (900 - at)) / (1000 - at), 1);
+  expect(attributesOf(edge).p_value / oneSided).toBeGreaterThanOrEqual(1 - 1e-9);
+  expect(attributesOf(edge).p_value / oneSided).toBeLessThan(3);
+});
+
+it('passes nothing on crude counts where no patient has a stratum', async () => {
+  const { cohort_id } = await service.value('/patient/cohort?dataset=wards', { Ward: is(0) });
+  const body = { feature: { 'TEST:A': is(1) }, correction: { method: 'none' } };
+  expect(named(await toAll('wards', { ...body, adjust_for: [] }, cohort_id), 'TEST:B')).toBeDefined();
+  expect(JSON.stringify(await toAll('wards', { ...body, adjust_for: ['Lead'] }, cohort_id))).not.toContain('TEST:B');
+});
+
+it('gives one direction, whichever level is asked', async () => {
+  for (const value of [0, 1]) {
+    const tables = await toAll('clinic', { feature: { Ill: is(value) } });
+    for (const name of ['Drug', 'Dose'])
+      expect([named(tables, name).direction, named(tables, name).trend_r > 0]).toEqual([1, true]);
+  }
+});
+
+it('counts support in the asked level of a feature that has no absence', async () => {
+  const withRare = async (sex) =>
+    named(await toAll('clinic', { feature: { Sex: is(sex) }, minimum_support: 11 }), 'Rare');
+  expect([await withRare('Female'), await withRare('Male')]).toEqual([undefined, expect.anything()]);
+});
