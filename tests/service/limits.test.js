@@ -157,9 +157,16 @@ it('refuses queries that together would fill the heap, and lives', async () => {
     message: { query_graph: { nodes: keyed('n', 4, () => ({})), edges } },
     query_options: { max_results: 100_000 },
   };
-  const requests = numbered(6, () => openPost(`${server.url}/query`).end(JSON.stringify(paths)));
+  const requests = numbered(16, () => openPost(`${server.url}/query`).end(JSON.stringify(paths)));
   const died = server.finished.then(({ stderr }) => expect.fail(stderr));
-  const refusal = await Promise.race([died, ...requests.map(({ answered }) => answered)]);
+  // One that is answered first keeps its memory, since it is not read.
+  const refused = async ({ answered }) => {
+    const response = await answered;
+    response.on('error', () => {});
+    expect(response.statusCode).not.toBe(200);
+    return response;
+  };
+  const refusal = await Promise.race([died, Promise.any(requests.map(refused))]);
   expect([refusal.statusCode, await json(refusal)]).toEqual([503, expect.stringContaining('short of memory')]);
   for (const request of requests) request.destroy();
   await metricReaches(server, 'requests_running', 0);

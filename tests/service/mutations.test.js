@@ -155,6 +155,9 @@ const checks = new Map();
 function expectAsDocumented(route, { headers, body }, sent) {
   const { schema } = route.answer[headers.get('content-type').split(';')[0]];
   const isGraph = (schema.oneOf ?? [schema]).some(({ $ref }) => $ref?.endsWith('/Response'));
+  // An overlay gives back the client's graph unchanged, valid or not.
+  if (route.operation.operationId === 'overlayGraph')
+    return expect((body['return value'] ?? body).message).toBeTypeOf('object');
   if (isGraph) return expectValidAnswer(body['return value'] ?? body, sent);
   if (!checks.has(schema)) checks.set(schema, ajv.compile({ ...schema, components: route.document.components }));
   const check = checks.get(schema);

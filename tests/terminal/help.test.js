@@ -1,6 +1,8 @@
+import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { crosstab } from '../support/cli.js';
+import { root } from '../support/needs.js';
 
 function* withSubcommands(command) {
   yield command;
@@ -14,7 +16,7 @@ it('has an example in the help of every command, which uses only flags that it h
   const names = [...listed.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name).filter((name) => name !== 'help');
   expect(names).toContain('ask');
   const program = new Command('crosstab');
-  for (const name of names) (await import(`../../src/cli/${name}.ts`)).define(program.command(name));
+  for (const name of names) (await import(join(root, 'dist/src/cli', `${name}.js`))).define(program.command(name));
   const faults = [];
   for (const command of program.commands.flatMap((one) => [...withSubcommands(one)])) {
     let help = '';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { LEVELS } from '../../src/trapi/validate/findings.js';
+import { SEVERITIES } from '../../src/trapi/validate/findings.js';
 import { validate } from '../../src/trapi/validate/validate.js';
 import { root } from '../support/needs.js';
 import { askForPath, bindEdge, bindNode, carry, nestDeeply, qualify, set, source, standIn } from './changes.js';
@@ -176,7 +176,7 @@ describe('each rule', () => {
 
   it('is tripped above, and is in the manual at its usual level', () => {
     const manual = readFileSync(join(root, 'docs/validation.md'), 'utf8');
-    for (const [code, level] of Object.entries(LEVELS)) {
+    for (const [code, level] of Object.entries(SEVERITIES)) {
       expect(TRIPS.map(([finding]) => finding)).toContain(`${level} ${code}`);
       expect(manual).toMatch(new RegExp(`\`${code}\`[^|\\n]*\\| ${level} +\\|`));
     }
