@@ -31,7 +31,8 @@ function logUpperGamma(a: number, x: number): number {
 /** The chance that a chi-square variable is at least `statistic`. */
 export function chiSquaredTail(statistic: number, dof: number): Tail {
   if (statistic <= 0) return { p: 1, negLog10P: 0 };
-  const [a, x] = [dof / 2, statistic / 2];
+  const a = dof / 2;
+  const x = statistic / 2;
   if (x > 2 * a + 30) return tailOfLog(logUpperGamma(a, x));
   if (x < a) {
     // Near 1 the log is only precise when taken from the other tail.

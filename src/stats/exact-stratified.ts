@@ -67,20 +67,27 @@ function stratumRun(stratum: CellMargins, logOdds: number): Run {
     weight *= odds * nextRatio(x, row, column, total);
     weights.push(weight);
   }
-  const sum = weights.reduce((a, b) => a + b);
+  let sum = 0;
+  for (let at = 0; at < weights.length; at++) sum += weights[at];
+  for (let at = 0; at < weights.length; at++) weights[at] /= sum;
   const logScale = logChance(centre, row, column, total) + centre * logOdds + Math.log(sum);
-  return { first, weights: weights.map((weight) => weight / sum), logScale };
+  return { first, weights, logScale };
 }
 
 function convolve(a: Run, b: Run): Run {
-  const weights: number[] = new Array(a.weights.length + b.weights.length - 1).fill(0);
-  for (let i = 0; i < b.weights.length; i++) {
-    const factor = b.weights[i];
-    for (let j = 0; j < a.weights.length; j++) weights[i + j] += factor * a.weights[j];
+  const length = a.weights.length + b.weights.length - 1;
+  const weights: number[] = [];
+  let start = 0;
+  for (let sum = 0; sum < length; sum++) {
+    const last = Math.min(sum, b.weights.length - 1);
+    let weight = 0;
+    for (let i = Math.max(0, sum - a.weights.length + 1); i <= last; i++) weight += b.weights[i] * a.weights[sum - i];
+    // The weights rise and then fall, so those that matter are one run.
+    if (weight > NEGLIGIBLE) weights.push(weight);
+    else if (weights.length === 0) start++;
+    else break;
   }
-  const start = weights.findIndex((weight) => weight > NEGLIGIBLE);
-  const end = weights.findLastIndex((weight) => weight > NEGLIGIBLE) + 1;
-  return { first: a.first + b.first + start, weights: weights.slice(start, end), logScale: a.logScale + b.logScale };
+  return { first: a.first + b.first + start, weights, logScale: a.logScale + b.logScale };
 }
 
 function variance({ weights }: Run): number {

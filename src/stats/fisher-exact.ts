@@ -1,15 +1,19 @@
 import { type Tail, tailOfLog } from './chi-squared-tail.js';
 import { logFactorial } from './log-factorial.js';
-import type { Counts } from './table.js';
+import { type Counts, fourCells } from './table.js';
 
 /** Tables whose chance is within this factor of the observed one's count as equally extreme, as in R. */
 export const TIE = 1e-7;
 
 /** Fisher's two-sided exact p for a 2 x 2 table: the summed chance of every table no likelier than it. */
-export function fisherExact([[a, b], [c, d]]: Counts): Tail {
-  const [row, column, total] = [a + b, a + c, a + b + c + d];
+export function fisherExact(counts: Counts): Tail {
+  const { a, b, c, d } = fourCells(counts);
+  const row = a + b;
+  const column = a + c;
+  const total = a + b + c + d;
   const rest = total - row - column;
-  const [least, most] = [Math.max(0, -rest), Math.min(row, column)];
+  const least = Math.max(0, -rest);
+  const most = Math.min(row, column);
   const logWeight = (x: number): number =>
     -(logFactorial(x) + logFactorial(row - x) + logFactorial(column - x) + logFactorial(rest + x));
   const observed = logWeight(a);

@@ -1,4 +1,4 @@
-import type { Counts } from './table.js';
+import { type Counts, fourCells } from './table.js';
 
 export interface OddsRatio {
   ratio: number;
@@ -16,7 +16,8 @@ function withInterval(ratio: number, varianceOfLog: number): OddsRatio {
 }
 
 /** The sample odds ratio with Wald's interval. A zero cell leaves it undefined. */
-export function sampleOddsRatio([[a, b], [c, d]]: Counts): OddsRatio | undefined {
+export function sampleOddsRatio(counts: Counts): OddsRatio | undefined {
+  const { a, b, c, d } = fourCells(counts);
   if (a * b * c * d === 0) return undefined;
   return withInterval((a * d) / (b * c), 1 / a + 1 / b + 1 / c + 1 / d);
 }
@@ -28,10 +29,14 @@ export function commonOddsRatio(strata: readonly Counts[]): OddsRatio | undefine
   let sumPR = 0;
   let sumMixed = 0;
   let sumQS = 0;
-  for (const [[a, b], [c, d]] of strata) {
+  for (const counts of strata) {
+    const { a, b, c, d } = fourCells(counts);
     const total = a + b + c + d;
     if (total === 0) continue;
-    const [r, s, p, q] = [(a * d) / total, (b * c) / total, (a + d) / total, (b + c) / total];
+    const r = (a * d) / total;
+    const s = (b * c) / total;
+    const p = (a + d) / total;
+    const q = (b + c) / total;
     sumR += r;
     sumS += s;
     sumPR += p * r;

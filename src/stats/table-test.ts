@@ -50,12 +50,13 @@ export function chiSquaredOf(statistic: number, dof: number): ChiSquared {
 export function testTable(given: Counts, isOrdered = true): TableTest | undefined {
   const whole = withMargins(given);
   if (!isInformative(whole)) return undefined;
-  const [table] = withoutEmptyLines([whole]);
+  const table = withoutEmptyLines([whole])[0];
   const { counts, rows, columns, total } = table;
   const cells = expectationOf([table]);
   let statistic = 0;
   let minExpected = Infinity;
-  for (const [cell, expected] of cells.expected.entries()) {
+  for (let cell = 0; cell < cells.expected.length; cell++) {
+    const expected = cells.expected[cell];
     statistic += (cells.observed[cell] - expected) ** 2 / expected;
     minExpected = Math.min(minExpected, expected);
   }

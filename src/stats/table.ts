@@ -8,32 +8,32 @@ export interface Margins {
 }
 
 export function margins(counts: Counts): Margins {
-  const rows: number[] = [];
-  const columns: number[] = (counts[0] ?? []).map(() => 0);
-  let total = 0;
-  for (const row of counts) {
-    let sum = 0;
-    for (let column = 0; column < row.length; column++) {
-      sum += row[column];
-      columns[column] += row[column];
-    }
-    rows.push(sum);
-    total += sum;
-  }
+  const { rows, columns, total } = withMargins(counts);
   return { rows, columns, total };
 }
 
 export function transpose<Cell>(table: readonly (readonly Cell[])[]): Cell[][] {
-  return (table[0] ?? []).map((_, column) => table.map((row) => row[column]));
+  const turned = new Array<Cell[]>(table[0]?.length ?? 0);
+  for (let column = 0; column < turned.length; column++) {
+    turned[column] = new Array(table.length);
+    for (let row = 0; row < table.length; row++) turned[column][row] = table[row][column];
+  }
+  return turned;
 }
 
 export function isTwoByTwo(table: readonly (readonly unknown[])[]): boolean {
   return table.length === 2 && table[0].length === 2;
 }
 
+/** A 2 x 2 table's cells under their usual names, row by row. */
+export function fourCells(counts: Counts): Record<'a' | 'b' | 'c' | 'd', number> {
+  return { a: counts[0][0], b: counts[0][1], c: counts[1][0], d: counts[1][1] };
+}
+
 /** Tables less the rows and columns that are empty in all of them. They are the same tables if none is. */
 export function withoutEmptyLines(strata: readonly Stratum[]): readonly Stratum[] {
-  const [{ rows, columns }] = strata;
+  const { rows, columns } = strata[0];
+  if (!rows.includes(0) && !columns.includes(0)) return strata;
   const keptRows = [...rows.keys()].filter((row) => strata.some((stratum) => stratum.rows[row] > 0));
   const keptColumns = [...columns.keys()].filter((column) => strata.some((stratum) => stratum.columns[column] > 0));
   if (keptRows.length === rows.length && keptColumns.length === columns.length) return strata;
@@ -63,7 +63,20 @@ export interface Stratum extends Margins {
 }
 
 export function withMargins(counts: Counts): Stratum {
-  const { rows, columns, total } = margins(counts);
+  // Made at their full lengths: an array that grows takes room for 17, and an answer has thousands of these.
+  const rows = new Array<number>(counts.length);
+  const columns = new Array<number>(counts[0]?.length ?? 0);
+  let total = 0;
+  for (let row = 0; row < rows.length; row++) {
+    const cells = counts[row];
+    let sum = 0;
+    for (let column = 0; column < cells.length; column++) {
+      sum += cells[column];
+      columns[column] = (row === 0 ? 0 : columns[column]) + cells[column];
+    }
+    rows[row] = sum;
+    total += sum;
+  }
   return { counts, rows, columns, total };
 }
 

@@ -30,13 +30,15 @@ export function linearTrend(strata: readonly Stratum[]): Trend {
   let columnSquares = 0;
   for (const { counts, rows, columns, total } of strata) {
     if (total < 2) continue;
-    const [rowMean, columnMean] = [meanRank(rows, total), meanRank(columns, total)];
+    const rowMean = meanRank(rows, total);
+    const columnMean = meanRank(columns, total);
     for (let row = 0; row < rows.length; row++) {
       for (let column = 0; column < columns.length; column++) {
         product += (row - rowMean) * (column - columnMean) * counts[row][column];
       }
     }
-    const [rowSpread, columnSpread] = [spread(rows, rowMean), spread(columns, columnMean)];
+    const rowSpread = spread(rows, rowMean);
+    const columnSpread = spread(columns, columnMean);
     rowSquares += rowSpread;
     columnSquares += columnSpread;
     variance += (rowSpread * columnSpread) / (total - 1);
