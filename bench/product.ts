@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
-import { buffer, text } from 'node:stream/consumers';
+import { text } from 'node:stream/consumers';
 import { packagePath } from '../src/package.js';
 import type { Edge, Response } from '../src/trapi/types.js';
 import { timed } from './timing.js';
@@ -57,7 +57,7 @@ export async function startReplica(databaseUrl: string, main = MAIN): Promise<Re
       const sent = request(url + path, { agent, signal, method: body === undefined ? 'GET' : 'POST' });
       const [response] = await once(sent.end(body instanceof Buffer ? body : JSON.stringify(body)), 'response');
       if (response.statusCode !== 200) throw new Error(`${path}: ${response.statusCode} ${await text(response)}`);
-      return buffer(response);
+      return Buffer.concat(await response.toArray());
     },
     stop() {
       agent.destroy();
