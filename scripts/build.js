@@ -1,6 +1,6 @@
 // Builds dist/: the TypeScript, each AssemblyScript module (src/**/*.as.ts), the API's schemas, the explorer, and /apidocs's files.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import asc from 'assemblyscript/asc';
@@ -13,7 +13,10 @@ rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [join(packageFolder('typescript'), 'bin/tsc')], { stdio: 'inherit' });
 chmodSync('dist/src/cli/main.js', 0o755);
 
-for (const source of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.as.ts'))) {
+// A module's parts lie in a folder of its name.
+const isPart = (name) => existsSync(join('src', `${dirname(name)}.as.ts`));
+const modules = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.as.ts') && !isPart(name));
+for (const source of modules) {
   const { error, stderr } = await asc.main([
     join('src', source),
     ...['--outFile', join('dist/src', source.replace(/\.as\.ts$/, '.wasm'))],

@@ -41,6 +41,9 @@ export function levelAxis(feature: Feature): Axis {
   return axis;
 }
 
+/** Whether an axis is an event by its own two levels. There may be tens of thousands, and they are all alike. */
+export const isWholeEvent = ({ feature, qualifiers }: Axis): boolean => feature.events !== undefined && !qualifiers;
+
 /** A bin for each qualifier. */
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
   const feature = table.feature(name);

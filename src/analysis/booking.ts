@@ -3,7 +3,7 @@ import { Fault, listSome } from '../fault.js';
 import { oncePerObject } from '../remember.js';
 import { limitName } from '../settings.js';
 import type { Comparison, TestPlan } from './association.js';
-import { type Axis, coverage } from './axis.js';
+import { type Axis, coverage, isWholeEvent } from './axis.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
 import type { Population } from './population.js';
 import { checkAdjustment, checkWholeFeature } from './publication.js';
@@ -12,10 +12,8 @@ import { checkStrata, combinations } from './strata.js';
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
 const LEAST_BYTES_A_CELL = 16_384;
 
-/** The targets that need a look of their own. Whole events, of which there may be tens of thousands, need none. */
-const singleTargets = oncePerObject((targets: readonly Axis[]) =>
-  targets.filter(({ feature, qualifiers }) => !feature.events || qualifiers),
-);
+/** The targets that need a look of their own. */
+const singleTargets = oncePerObject((targets: readonly Axis[]) => targets.filter((target) => !isWholeEvent(target)));
 
 /** Refuses bins that the population's rule does not allow. */
 export function checkAxis({ table, view, rule }: Population, axis: Axis): void {

@@ -43,7 +43,7 @@ const overlaps = (axis: Axis): boolean => axis.qualifiers !== undefined && cover
 /** Which level is "present" is not known, and no qualifier has said which is meant. */
 const isUnsigned = ({ feature, qualifiers }: Axis): boolean => feature.unsigned === true && !qualifiers;
 
-/** A comparison that has been counted. Each target's table is released and tested when it is asked for. */
+/** A comparison whose targets are counted as they are prepared. Each table is released and tested when it is asked for. */
 export class CountedComparison {
   /** The features that are tabled against the anchor but never tested. */
   readonly relatives: Set<Feature>;
@@ -66,12 +66,12 @@ export class CountedComparison {
     );
   }
 
-  /** Counts a comparison that has been booked. */
-  static async count(population: Population, comparison: Comparison, plan: TestPlan): Promise<CountedComparison> {
+  /** Takes a comparison that has been booked. */
+  static async open(population: Population, comparison: Comparison, plan: TestPlan): Promise<CountedComparison> {
     checkComparison(population, comparison, plan);
     const { anchor, targets } = comparison;
     const features = featuresOf(targets);
-    const crosstabs = await Crosstabs.count(
+    const crosstabs = await Crosstabs.open(
       population,
       binsOf(population, anchor),
       features,
@@ -80,9 +80,14 @@ export class CountedComparison {
     );
     const { gaps, overlaps: doubled } = coverage(anchor);
     const anyLevel = binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year });
-    const whole =
-      gaps.length + doubled.length === 0 ? crosstabs : await Crosstabs.count(population, anyLevel, features);
+    const whole = gaps.length + doubled.length === 0 ? crosstabs : await Crosstabs.open(population, anyLevel, features);
     return new CountedComparison(population, anchor, plan, crosstabs, whole);
+  }
+
+  async prepare(targets: readonly Axis[]): Promise<void> {
+    const features = featuresOf(targets);
+    await this[TRUE_COUNTS].prepare(features);
+    await this.whole.prepare(features);
   }
 
   private marginsOf(target: Axis, counts: Released[][]): Margins {
@@ -206,7 +211,8 @@ export async function associate(
   comparison: Comparison,
   plan: TestPlan,
 ): Promise<Association[]> {
-  const counted = await CountedComparison.count(population, comparison, plan);
+  const counted = await CountedComparison.open(population, comparison, plan);
+  await counted.prepare(comparison.targets);
   const associations: Association[] = [];
   for (const target of comparison.targets) {
     associations.push(counted.complete(counted.describe(target)));

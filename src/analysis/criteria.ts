@@ -1,6 +1,6 @@
 import type { Note } from '../dataset/bin-notes.js';
 import type { Profile } from '../dataset/version.js';
-import type { Correction } from '../stats/correction.js';
+import { type Correction, largestThatMatters } from '../stats/correction.js';
 
 /** What a pair must pass to be served. */
 export interface Criteria {
@@ -33,4 +33,9 @@ export function criteriaOf(profile: Profile, asked: AskedCriteria): Criteria {
     minimumSupport: Math.max(support, floor),
     notes: support < floor ? [{ level: 'WARNING', code: 'SupportFloor', message }] : [],
   };
+}
+
+/** The largest p-value that can bear on what is served, when at most so many of a family pass. */
+export function reachOf({ correction, maximumPValue }: Criteria, passing?: number, size?: number): number {
+  return correction ? largestThatMatters(correction, maximumPValue, passing, size) : maximumPValue;
 }

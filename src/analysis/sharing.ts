@@ -3,7 +3,7 @@ import type { DatasetVersion, TableShape } from '../dataset/version.js';
 import { type SharedIndex, TableIndex } from '../engine/table-index.js';
 import { remember } from '../remember.js';
 import { type IndexedTable, indexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
-import { Dataset } from './dataset.js';
+import { Dataset, type DataTable } from './dataset.js';
 
 export { setCoresTaken } from '../engine/helpers.js';
 
@@ -16,13 +16,13 @@ interface TableParts {
   secret?: Uint8Array;
 }
 
-export function shareDataset({ version, tables }: Dataset): SharedDataset {
+export function shareDataset({ version, tables }: Pick<Dataset, 'version' | 'tables'>): SharedDataset {
   const whole: DatasetVersion = { ...version, tables: tables.map((table) => table[TRUE_COUNTS].shape) };
   return whole as unknown as SharedDataset;
 }
 
-export async function shareTable(dataset: Dataset, name: string): Promise<SharedTable> {
-  const { index, secret } = await dataset.table(name)[TRUE_COUNTS].open();
+export async function shareTable(table: DataTable): Promise<SharedTable> {
+  const { index, secret } = await table[TRUE_COUNTS].open();
   const parts: TableParts = { index: index.share(), secret };
   return parts as unknown as SharedTable;
 }

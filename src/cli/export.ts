@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Catalogue } from '../analysis/catalogue.js';
 import { RequestBudget } from '../analysis/request-budget.js';
+import { type PairsRequest, testEveryPair } from '../export/every-pair.js';
 import { checkReplaceable } from '../export/folder.js';
+import { kgxNode } from '../export/kgx.js';
 import type { Metadata } from '../export/metadata.js';
 import { openPopulations, type PopulationChoice } from '../export/populations.js';
 import { writeRelease } from '../export/release.js';
@@ -11,9 +13,7 @@ import { Fault } from '../fault.js';
 import { throttled } from '../ingest/context.js';
 import { plural } from '../ingest/problems.js';
 import { parseJson } from '../json.js';
-import { kgxEdges, kgxNode } from '../trapi/kgx.js';
 import { Log } from '../trapi/log.js';
-import type { Endpoint } from '../trapi/partners.js';
 import { openQueryContext, type ProviderContext, type QueryContext } from '../trapi/query-context.js';
 import { type AnalysisFlags, addAnalysisFlags, queryOptions, repeated } from './analysis-flags.js';
 import { readJsonInput } from './input.js';
@@ -77,10 +77,28 @@ function showLog(log: Log): void {
   for (const { level, message } of log.entries()) (level === 'WARNING' ? warn : note)(message);
 }
 
+function progressNotes(): PairsRequest<unknown>['progress'] {
+  const report = throttled(note);
+  return (pass, done, all) => report(() => `${pass} ${done.toLocaleString('en-US')} of ${plural(all, 'concept')}`);
+}
+
+/** `linked` collects the ids of the concepts that have an edge. */
+async function* kgxEdges(context: QueryContext, linked: Set<string>): AsyncGenerator<string> {
+  const found = testEveryPair([context], {
+    order: [...context.table.concepts.all.keys()],
+    test: (steps, subject) => steps.kgx(subject),
+    progress: progressNotes(),
+  });
+  for await (const edges of found) {
+    for (const id of edges.linked) linked.add(id);
+    if (edges.lines !== '') yield edges.lines;
+  }
+}
+
 /** Both files are written aside and then renamed, so that a failed export never leaves half a graph. */
 async function writeKgx(context: QueryContext, folder: string): Promise<number> {
   const paths = ['edges.jsonl', 'nodes.jsonl'].map((name) => join(folder, name));
-  const linked = new Set<Endpoint>();
+  const linked = new Set<string>();
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {
@@ -91,7 +109,7 @@ async function writeKgx(context: QueryContext, folder: string): Promise<number> 
   }
   try {
     await writeResult(kgxEdges(context, linked), `${paths[0]}.part`);
-    const nodes = context.table.concepts.all.filter((concept) => linked.has(concept));
+    const nodes = context.table.concepts.all.filter((concept) => linked.has(concept.id));
     await writeResult(
       nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`).join(''),
       `${paths[1]}.part`,
@@ -141,12 +159,8 @@ async function exportTranslator(flags: TranslatorFlags): Promise<void> {
     const log = new Log();
     const contexts = await openPopulations(options, choice, provider, log);
     showLog(log);
-    const all = plural(contexts[0].table.concepts.all.length, 'concept');
-    note(`Testing the pairs of ${all}.`);
-    const report = throttled(note);
-    const progress = (done: number, edges: number): void =>
-      report(() => `tested ${done.toLocaleString('en-US')} of ${all}, and wrote ${plural(edges, 'edge')}`);
-    showRelease(await writeRelease(contexts, { folder, location, progress }), folder);
+    note(`Testing the pairs of ${plural(contexts[0].table.concepts.all.length, 'concept')}.`);
+    showRelease(await writeRelease(contexts, { folder, location, progress: progressNotes() }), folder);
   });
 }
 

@@ -7,8 +7,8 @@ type Sized = Pick<TableShape, 'features' | 'rowCount' | 'lists'>;
 
 /** Each row's patient, its key and its place in the lists. */
 const BYTES_A_ROW = 11;
-/** A fact's entry on its list: the row, and where its day starts and ends among the patient's facts. */
-const ENTRY_BYTES = 6;
+/** A fact's entry on its list, which is its row and its day, and a bit for whether that day is new. */
+const ENTRY_BYTES = 4.125;
 
 /** The memory that a table's index takes. */
 export function indexBytes({ features, rowCount, lists }: Sized): number {

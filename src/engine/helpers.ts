@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../package.js';
 
-const MOST_HELPERS = 3;
+export const MOST_HELPERS = 3;
 
 let areCoresTaken = false;
 
@@ -14,9 +14,10 @@ export function setCoresTaken(areTaken: boolean): void {
 
 export const mayUseHelpers = (): boolean => !areCoresTaken;
 
-/** A helper that cannot start does no work, and the thread that asked then does it all. */
-export function startHelpers(script: string, workerData: unknown): Worker[] {
-  return Array.from({ length: Math.min(availableParallelism() - 1, MOST_HELPERS) }, () => {
+/** Each gets the data, and its number as `helper`. One that cannot start does no work, and the thread that asked then does it all. */
+export function startHelpers(script: string, data: object): Worker[] {
+  return Array.from({ length: Math.min(availableParallelism() - 1, MOST_HELPERS) }, (_, number) => {
+    const workerData = { ...data, helper: number };
     const helper = new Worker(packagePath('dist/src/engine', script), { workerData, execArgv: [] });
     helper.on('error', () => {}).unref();
     return helper;

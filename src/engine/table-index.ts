@@ -11,16 +11,16 @@ import { DenseTallies } from './dense/dense-tally.js';
 import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
 import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
-import type { SegmentIndex } from './sparse/segment-index.js';
+import type { SharedBlocks } from './sparse/blocks.js';
+import { OUTSIDE } from './sparse/list-counts.js';
 import { type Layering, SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
-import { OUTSIDE } from './sparse/walks.js';
 import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest, type TargetTally } from './tally.js';
 
 export interface SharedIndex {
   identities: RowIdentities;
   bitmaps: SharedBitmaps;
-  segments?: SegmentIndex[];
+  blocks?: SharedBlocks;
 }
 
 /** How many ways of dividing one set of rows are remembered. */
@@ -57,8 +57,11 @@ export class TableIndex {
       ? DenseIndex.create(features, shape.rowCount, recordKeys, memory.lanes)
       : new DenseIndex(features, memory.bitmaps, memory.lane);
     this.denseTallies = new DenseTallies(this.dense, this, features);
-    this.sparse =
-      shape.lists && new SparseIndex(shape.lists, shape.rowCount, recordKeys, isNew ? undefined : memory.segments);
+    if (shape.lists) {
+      this.sparse = isNew
+        ? SparseIndex.create(shape.lists, shape.rowCount, recordKeys, memory.lanes)
+        : new SparseIndex(shape.lists, shape.rowCount, recordKeys, memory.blocks as SharedBlocks, memory.lane);
+    }
     this.patients = new Patients(patients, shape.patientCount);
     let end = 0;
     for (const [level, run] of shape.years.entries()) {
@@ -72,7 +75,7 @@ export class TableIndex {
 
   /** What another thread needs to count over this index. Sending it copies no rows. */
   share(): SharedIndex {
-    return { identities: this.identities, bitmaps: this.dense.shared, segments: this.sparse?.segments };
+    return { identities: this.identities, bitmaps: this.dense.shared, blocks: this.sparse?.shared };
   }
 
   addChunk(chunk: PlaneChunk): void {
@@ -163,12 +166,13 @@ export class TableIndex {
     let listed: SparseTally | undefined;
     if (sparse && plain.length < targets.length) {
       const layering = await this.layering(strata, sparse.rowCount, pause);
-      listed = await SparseTally.count(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
+      listed = await SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
     }
     return {
+      prepare: async (wanted) => listed?.prepare(wanted, pause),
       of: (target) => (target.events ? listed?.of(target.events) : dense?.(target)) as TargetTally,
       order: ({ events }) => events && listed?.order(events),
-      sums: async (chosen) => (await listed?.sums(targets, chosen)) ?? [],
+      sums: async (chosen) => listed?.sums(targets, chosen, pause),
     };
   }
 

@@ -61,10 +61,20 @@ export interface CellSums {
   total: Float64Array;
 }
 
+/** Some bins against all the targets that are events. A target is given by its place among the request's. */
+export interface TargetSums {
+  /** The targets, from a place on, that at least so many of the first bin's patients have. */
+  heldBy(least: number, from: number): Int32Array;
+  /** Each bin's sums, for a few of the targets at a time. A piece holds only until the next is asked for. */
+  pieces(targets: Int32Array): Iterable<{ targets: Int32Array; sums: CellSums[] }>;
+}
+
 export interface Tally {
+  /** Counts some of the targets in full. An event must be, before `of` or `order` is asked about it. */
+  prepare(targets: readonly Feature[]): Promise<void>;
   of(target: Feature): TargetTally;
   /** Where the bins' feature and the target are both events with dates. */
   order(target: Feature): OrderTally | undefined;
-  /** For some of the bins, which must not overlap. A target that is no event has zeros. */
-  sums(bins: readonly number[]): Promise<CellSums[]>;
+  /** For some of the bins, which must not overlap. There are none if no target is an event. */
+  sums(bins: readonly number[]): Promise<TargetSums | undefined>;
 }

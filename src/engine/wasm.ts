@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../package.js';
 
+export const PAGE_BYTES = 65_536;
+
 const compiled = new Map<string, WebAssembly.Module>();
 
 /** The exports of a module that the build has compiled from `src/engine/<name>.as.ts`. */

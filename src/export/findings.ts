@@ -1,11 +1,10 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
-import { distributions } from '../analysis/distribution.js';
 import { SIGNIFICANT } from '../analysis/hidden-cells.js';
-import { relationsBySubject } from '../trapi/kgx.js';
 import type { Endpoint } from '../trapi/partners.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import { PREDICATES, type Relation, Relations } from '../trapi/relations.js';
 import { isEveryone } from './populations.js';
+import type { Subjects } from './subjects.js';
 
 export const UNSIGNED = PREDICATES[1];
 
@@ -80,47 +79,28 @@ async function* uncutRelations(
   yield* uncut.serve(subject, partners);
 }
 
-/**
- * Events go commonest first, by their released counts. A rare one is then paired only with rarer ones, with which it
- * seldom shares enough patients to be worth testing, and most concepts are rare.
- */
-async function inSubjectOrder({ table, relations }: QueryContext): Promise<readonly Endpoint[]> {
-  const concepts = table.concepts.all;
-  if (!table.hasEvents) return concepts;
-  const found = await distributions(
-    relations.population,
-    table.shape.features.filter(({ events }) => events),
-  );
-  const sizes = new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
-  const sizeOf = ({ features }: Endpoint): number => sizes.get(features[0]) ?? Number.MAX_SAFE_INTEGER;
-  return concepts.toSorted((a, b) => sizeOf(b) - sizeOf(a));
-}
-
-/** The findings of each concept in turn, against the concepts after it. Only one concept's are held at a time. */
-export async function* findingsBySubject(contexts: readonly QueryContext[]): AsyncGenerator<Finding[]> {
-  const concepts = await inSubjectOrder(contexts[0]);
-  const places = new Map<Endpoint, number>(concepts.map((concept, at) => [concept, at]));
-  const streams = contexts.map((context) => relationsBySubject(context, concepts));
-  for (const subject of concepts) {
-    const byObject = new Map<Endpoint, Evidence[]>();
-    const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];
-    const add = (population: number, relation: Relation): void => {
-      byObject.set(relation.object, [...evidenceOf(relation.object), { population, relation }]);
-    };
-    for (const [population, stream] of streams.entries()) {
-      for (const relation of (await stream.next()).value) add(population, relation);
-    }
-
-    const leads = new Map<Endpoint, Lead>();
-    for (const [object, served] of byObject) {
-      const lead = chooseLead(served, contexts);
-      if (lead) leads.set(object, lead);
-    }
-    const objects = [...leads.keys()].sort((a, b) => (places.get(a) as number) - (places.get(b) as number));
-    for (const [population, context] of contexts.entries()) {
-      const lacking = objects.filter((object) => evidenceOf(object).every((one) => one.population !== population));
-      for await (const relation of uncutRelations(context, subject, lacking)) add(population, relation);
-    }
-    yield objects.map((object) => conclude(leads.get(object) as Lead, evidenceOf(object)));
+/** The findings of one concept against the concepts after it. */
+export async function findingsOf(populations: readonly Subjects[], at: number): Promise<Finding[]> {
+  const [first] = populations;
+  const contexts = populations.map(({ context }) => context);
+  const byObject = new Map<Endpoint, Evidence[]>();
+  const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];
+  const add = (population: number, relation: Relation): void => {
+    byObject.set(relation.object, [...evidenceOf(relation.object), { population, relation }]);
+  };
+  for (const [population, subjects] of populations.entries()) {
+    for (const relation of await subjects.relationsOf(at)) add(population, relation);
   }
+
+  const leads = new Map<Endpoint, Lead>();
+  for (const [object, served] of byObject) {
+    const lead = chooseLead(served, contexts);
+    if (lead) leads.set(object, lead);
+  }
+  const objects = [...leads.keys()].sort((a, b) => first.placeOf(a) - first.placeOf(b));
+  for (const [population, context] of contexts.entries()) {
+    const lacking = objects.filter((object) => evidenceOf(object).every((one) => one.population !== population));
+    for await (const relation of uncutRelations(context, first.concepts[at], lacking)) add(population, relation);
+  }
+  return objects.map((object) => conclude(leads.get(object) as Lead, evidenceOf(object)));
 }

@@ -5,35 +5,25 @@ import { pipeline } from 'node:stream/promises';
 import { Fault } from '../fault.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import { Contents } from './contents.js';
-import { edgeRecorder } from './edges.js';
-import { findingsBySubject } from './findings.js';
+import { type PairsRequest, testEveryPair } from './every-pair.js';
 import { FILES, writeWhole } from './folder.js';
 import { draftIngestGuide } from './ingest-guide.js';
 import { describeRelease, type Metadata } from './metadata.js';
 import { nodeRecord } from './nodes.js';
-import { type Candidate, readCandidates, wholeFamily } from './whole-family.js';
+import { commonestFirst } from './subjects.js';
+import { type Candidate, familySize, readCandidates, wholeFamily } from './whole-family.js';
 
 export interface ReleaseRequest {
   folder: string;
   /** The URL at which the folder will be published. */
   location?: string;
-  /** Told after each concept how many are done, and how many edges they gave before the last correction. */
-  progress(concepts: number, edges: number): void;
+  progress: PairsRequest<unknown>['progress'];
 }
-
-const PIECE_LENGTH = 1 << 16;
 
 const CANDIDATES = 'candidates.jsonl';
 
 async function* linesOf(values: AsyncIterable<unknown>): AsyncGenerator<string> {
-  let piece = '';
-  for await (const value of values) {
-    piece += `${JSON.stringify(value)}\n`;
-    if (piece.length < PIECE_LENGTH) continue;
-    yield piece;
-    piece = '';
-  }
-  yield piece;
+  for await (const value of values) yield `${JSON.stringify(value)}\n`;
 }
 
 async function* candidatesOf(
@@ -41,15 +31,16 @@ async function* candidatesOf(
   pValues: number[],
   progress: ReleaseRequest['progress'],
 ): AsyncGenerator<Candidate> {
-  const recordOf = edgeRecorder(contexts);
-  let concepts = 0;
-  for await (const findings of findingsBySubject(contexts)) {
-    for (const finding of findings) {
-      const p = Math.min(1, finding.lead.relation.studies[0].test.pValue * finding.chances);
-      pValues.push(p);
-      yield { p, isConflicting: finding.isConflicting, record: recordOf(finding) };
-    }
-    progress(++concepts, pValues.length);
+  const [first] = contexts;
+  const found = testEveryPair(contexts, {
+    order: await commonestFirst(first),
+    family: first.criteria.correction && familySize(first),
+    test: (steps, subject) => steps.candidates(subject),
+    progress,
+  });
+  for await (const candidates of found) {
+    for (const { p } of candidates) pValues.push(p);
+    yield* candidates;
   }
 }
 
@@ -65,7 +56,7 @@ async function* finalEdges(
   const pValues: number[] = [];
   let candidates = candidatesOf(contexts, pValues, progress);
   if (correction) {
-    await pipeline(linesOf(candidates), createWriteStream(waiting));
+    await pipeline(linesOf(candidates), createWriteStream(waiting, { highWaterMark: 1 << 20 }));
     candidates = readCandidates(waiting);
   }
   const passes = correction && wholeFamily(pValues, correction, contexts[0]);

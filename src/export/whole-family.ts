@@ -20,22 +20,26 @@ export async function* readCandidates(path: string): AsyncGenerator<Candidate> {
   for await (const line of createInterface({ input: createReadStream(path) })) yield JSON.parse(line);
 }
 
+/** Every pair of features is in the family. */
+export function familySize({ table, relations }: QueryContext): number {
+  const features = relations.partners(table.concepts.all).axes.length;
+  return (features * (features - 1)) / 2;
+}
+
 /**
- * Gives the function that corrects a candidate, and says whether it passes. Every pair of features is in the family,
- * and those that are no candidates count as p = 1, which can only raise the corrected values.
+ * Gives the function that corrects a candidate, and says whether it passes. The pairs that are no candidates count as
+ * p = 1, which can only raise the corrected values.
  */
 export function wholeFamily(
   pValues: number[],
   correction: Correction,
-  { table, relations, criteria }: QueryContext,
+  context: QueryContext,
 ): (candidate: Candidate) => boolean {
-  const features = relations.partners(table.concepts.all).axes.length;
-  const pairs = (features * (features - 1)) / 2;
-  const family = new CorrectedFamily(pValues, correction, Math.max(pairs, pValues.length));
+  const family = new CorrectedFamily(pValues, correction, Math.max(familySize(context), pValues.length));
   return ({ p, record }) => {
     const corrected = family.corrected(p);
     record.adjusted_p_value = corrected;
     if (corrected >= SIGNIFICANT) record.predicate = UNSIGNED;
-    return corrected <= criteria.maximumPValue;
+    return corrected <= context.criteria.maximumPValue;
   };
 }

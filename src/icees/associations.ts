@@ -194,15 +194,9 @@ export async function associateAll(
   const itself = (anchor.year ?? year) === year ? targets.indexOf(levelAxis(anchor.feature)) : -1;
   const relatives = new Set(table.relatives(anchor.feature));
   const barred = new Set([...targets.keys()].filter((at) => at === itself || relatives.has(targets[at].feature)));
-  const screening = await screen(population, { anchors: [anchor], targets, barred }, plan);
+  const screening = await screen(population, { anchors: [anchor], targets, barred }, plan, criteria);
   const leftOut = new LeftOut();
-  const verdict = await judgeFamily(
-    screening,
-    [...targets.keys()].filter((at) => !barred.has(at)),
-    criteria,
-    population,
-    leftOut,
-  );
+  const verdict = await judgeFamily(screening, [...targets.keys()], criteria, population, leftOut);
   const own = itself < 0 || table.hasEvents ? [] : await againstItself(population, anchor, adjustFor, criteria);
   notes.push(...leftOut.notes(criteria, population).filter(({ code }) => code === 'LeftOut'));
 
@@ -223,6 +217,7 @@ export async function associateAll(
     const message = `${listed.length} tables pass, and the strongest ${shown.length} are given; use limit and offset for more.`;
     notes.push({ level: 'WARNING', code: 'ResultsTruncated', message });
   }
+  await screening.tables.prepare?.(shown.filter((at) => at !== itself));
   const tables: AnsweredTable[] = [];
   for (const at of shown) {
     await budget.pause();
@@ -230,7 +225,7 @@ export async function associateAll(
       at === itself
         ? own[0]
         : {
-            association: screening.association(at) as Association,
+            association: screening.tables.serve(at) as Association,
             correctedP: verdict.corrected(screening.pValues[at]),
           };
     tables.push({ ...one, years: [anchor.year ?? year, year], adjustedFor });

@@ -95,8 +95,19 @@ export interface Correction {
 }
 
 /** Whether a method can make a p-value smaller, so that large ones matter to those that it keeps. */
-export function isTwoStage({ method }: Correction): boolean {
+function isTwoStage({ method }: Correction): boolean {
   return method === 'fdr_tsbh' || method === 'fdr_tsbky';
+}
+
+/**
+ * No p-value above this passes a cut-off, or bears on one that does, in a family of `size` of which at most `passing`
+ * pass. It is Benjamini and Hochberg's line, which is the most lenient, raised by the little that Šidák's can exceed it.
+ */
+export function largestThatMatters(correction: Correction, cutOff: number, passing = 1, size = 1): number {
+  if (isTwoStage(correction) || cutOff >= 1) return 1;
+  // Hommel's method also leans on p-values that it does not reject.
+  if (correction.method === 'hommel') return cutOff;
+  return Math.min(cutOff, (-Math.log1p(-cutOff) * passing) / size);
 }
 
 /** A family of tests, corrected for having been made together. Every method keeps the order of the p-values. */

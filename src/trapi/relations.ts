@@ -52,6 +52,10 @@ export interface Wanted {
 /** A score from sums can differ from its table's in the last digits. */
 const SCORE_SLACK = 1e-9;
 
+/** How many relations will be wanted is not known, so their tables are counted in ever larger batches. */
+const FIRST_PREPARED = 128;
+const GROWTH = 4;
+
 export function strongerFirst({ test: a }: Study, { test: b }: Study): number {
   return b.score - a.score || b.negLog10P - a.negLog10P;
 }
@@ -134,7 +138,7 @@ export class Relations {
   ): Relation | undefined {
     const found: { at: number; study: Study }[] = [];
     for (const at of members) {
-      const association = screening.association(at);
+      const association = screening.tables.serve(at);
       if (association?.test) found.push({ at, study: (isObject ? flipped(association) : association) as Study });
     }
     const [lead] = found.sort((a, b) => strongerFirst(a.study, b.study));
@@ -164,21 +168,35 @@ export class Relations {
     const barred = partners.barredFor(asked, population.table);
     const candidates = { anchors, targets: partners.axes, barred: barred.places };
     const screening = population.table.hasEvents
-      ? await screen(population, candidates, plan)
+      ? await screen(population, candidates, plan, criteria)
       : screenTables(population, candidates, (a, b) => this.counted(a, b));
     const membersAt = (places: number[]): number[] =>
       anchors.length === 1 ? places : anchors.flatMap((_, anchor) => places.map((place) => anchor * width + place));
 
     const families = wanted.isByPair ? partners.endpoints.filter((one) => !barred.endpoints.has(one)) : [undefined];
     for (const only of families) {
-      const places = only ? partners.placesOf(only) : partners.everyPlace.filter((place) => !barred.places.has(place));
+      const places = only ? partners.placesOf(only) : partners.everyPlace;
       const verdict = await judgeFamily(screening, membersAt(places), criteria, population, leftOut);
       const seen = new Set<Endpoint>();
-      for (const at of verdict.passed) {
-        if (screening.scores[at] < (wanted.leastScore?.() ?? 0) - SCORE_SLACK) break;
-        if (wanted.signs && !wanted.signs.includes(screening.signs[at])) continue;
-        for (const partner of only ? [only] : partners.owners[at % width]) {
-          if (seen.has(partner) || barred.endpoints.has(partner) || wanted.partner?.(partner) === false) continue;
+      const isTooWeak = (at: number): boolean => screening.scores[at] < (wanted.leastScore?.() ?? 0) - SCORE_SLACK;
+      const partnersAt = (at: number): Endpoint[] =>
+        (only ? [only] : partners.owners[at % width]).filter(
+          (one) => !seen.has(one) && !barred.endpoints.has(one) && wanted.partner?.(one) !== false,
+        );
+      const passed = verdict.passed.filter(
+        (at) => (wanted.signs?.includes(screening.signs[at]) ?? true) && partnersAt(at).length > 0,
+      );
+      let prepared = 0;
+      for (const [rank, at] of passed.entries()) {
+        if (isTooWeak(at)) break;
+        if (rank === prepared && screening.tables.prepare) {
+          prepared = GROWTH * rank + FIRST_PREPARED;
+          const upcoming = passed.slice(rank, prepared).filter((next) => !isTooWeak(next));
+          await screening.tables.prepare(
+            upcoming.flatMap(partnersAt).flatMap((one) => membersAt(partners.placesOf(one))),
+          );
+        }
+        for (const partner of partnersAt(at)) {
           seen.add(partner);
           const members = membersAt(partners.placesOf(partner));
           const relation = this.relate(screening, members, verdict, [asked, partner], wanted.isObject);

@@ -1,6 +1,6 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RowSet } from '../../engine/row-set.js';
-import { type Bin, type CellSums, POOLED, type Strata, type Tally } from '../../engine/tally.js';
+import { type Bin, POOLED, type Strata, type Tally, type TargetSums, type TargetTally } from '../../engine/tally.js';
 import { margins } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure.js';
@@ -12,6 +12,7 @@ import { exceedsFloor, type PopulationCounts, TRUE_COUNTS } from './indexed-tabl
 export class Crosstabs {
   private readonly height: number;
   private readonly everyStratum: number[];
+  private last?: { feature: Feature; tally: TargetTally };
 
   private constructor(
     private readonly source: PopulationCounts,
@@ -23,8 +24,8 @@ export class Crosstabs {
     this.everyStratum = [...strata.levels.keys()];
   }
 
-  /** With no bins, each table has one row that holds the whole population. */
-  static async count(
+  /** With no bins, each table has one row that holds the whole population. Events are counted as they are prepared. */
+  static async open(
     population: Population,
     bins: readonly Bin[] | undefined,
     targets: readonly Feature[],
@@ -35,6 +36,25 @@ export class Crosstabs {
     const { pause } = population.budget;
     const strata = await source.index.stratify(source.rows, stratifiers, pause);
     return new Crosstabs(source, bins, strata, await source.index.tally({ strata, bins, targets, group }, pause));
+  }
+
+  /** The same with every target prepared. */
+  static async count(...given: Parameters<typeof Crosstabs.open>): Promise<Crosstabs> {
+    const [, , targets] = given;
+    const crosstabs = await Crosstabs.open(...given);
+    await crosstabs.prepare(targets);
+    return crosstabs;
+  }
+
+  /** Counts some of the targets in full, so that their tables can be released. */
+  prepare(targets: readonly Feature[]): Promise<void> {
+    return this.tally.prepare(targets);
+  }
+
+  /** A table is read several times in a row, as it is sized, released and tested. */
+  private tallyOf(feature: Feature): TargetTally {
+    if (this.last?.feature !== feature) this.last = { feature, tally: this.tally.of(feature) };
+    return this.last.tally;
   }
 
   /** For each stratum that has rows, its level of each stratifier. */
@@ -56,25 +76,23 @@ export class Crosstabs {
 
   /** Some strata's true tables of the bins (rows) by an axis's bins (columns). */
   private read(axis: Axis, strata: readonly number[], part: 'count' | 'key' = 'count'): number[][][] {
-    const read = this.tally.of(axis.feature)[part];
-    const tables: number[][][] = [];
-    for (const stratum of strata) {
-      const table: number[][] = [];
-      for (let bin = 0; bin < this.height; bin++) {
-        const row: number[] = [];
-        for (const levels of axis.bins) {
+    const read = this.tallyOf(axis.feature)[part];
+    const { bins } = axis;
+    return strata.map((stratum) => {
+      const table = new Array<number[]>(this.height);
+      for (let row = 0; row < table.length; row++) {
+        table[row] = new Array(bins.length);
+        for (let column = 0; column < bins.length; column++) {
           let cell = 0;
-          for (const level of levels) {
-            const value = read(stratum, bin, level);
+          for (const level of bins[column]) {
+            const value = read(stratum, row, level);
             cell = part === 'key' ? cell ^ value : cell + value;
           }
-          row.push(cell);
+          table[row][column] = cell;
         }
-        table.push(row);
       }
-      tables.push(table);
-    }
-    return tables;
+      return table;
+    });
   }
 
   private releaseAll(axis: Axis, strata: readonly number[]): Released[][][] {
@@ -163,7 +181,7 @@ export class Crosstabs {
   }
 
   /** True sums for all targets at once, to choose which tables are worth releasing. */
-  sums(bins: readonly number[]): Promise<CellSums[]> {
+  sums(bins: readonly number[]): Promise<TargetSums | undefined> {
     return this.tally.sums(bins);
   }
 
@@ -179,7 +197,7 @@ export class Crosstabs {
       const isShown = cellsOf(this.releaseAll(axis, layers)).some((count) => count !== null);
       return isShown ? 'large' : 'small';
     }
-    const target = this.tally.of(axis.feature);
+    const target = this.tallyOf(axis.feature);
     let total = 0;
     for (const stratum of layers) {
       if (!source.hasRepeats && total > SMALL_GROUP) break;

@@ -4,7 +4,7 @@ import { chiSquaredTail } from '../../stats/chi-squared-tail.js';
 import { correctedCramersV } from '../../stats/cramers-v.js';
 import { approximationHolds } from '../../stats/expectation.js';
 import { MOST_NOISE, SMALL_GROUP } from '../disclosure.js';
-import { type Screening, State } from './screening.js';
+import { type Bounds, State } from './screening.js';
 
 /** An exact test can fall below both approximations, though not by this much. */
 const SLACK = 4;
@@ -16,6 +16,9 @@ function tailBound(statistic: number): number {
 
 function cellDeviance(observed: number, expected: number): number {
   if (expected <= 1e-12) return 0;
+  const change = (observed - expected) / expected;
+  // For a small change this is a hair more, and spares the logarithm.
+  if (Math.abs(change) < 0.01) return expected * change * change * (1 + Math.abs(change));
   return 2 * (expected - observed + (observed > 0 ? observed * Math.log(observed / expected) : 0));
 }
 
@@ -40,10 +43,17 @@ function deviance(sums: CellSums, at: number, cells: 2 | 4, shift: number): numb
   return Math.max(hemmed, (own + others) * Math.max(1, pooledVariance / sums.variance[at]));
 }
 
+/** The deviance is at most twice the chi-square statistic, so under this statistic a bound is above `reach`. */
+export function hopelessBelow(reach: number): number {
+  let statistic = 4;
+  while (statistic > 0.01 && tailBound(2 * statistic) / SLACK <= reach) statistic *= 0.9;
+  return statistic > 0.01 ? statistic : 0;
+}
+
 export interface FirstLook {
-  screening: Screening;
-  /** The place in the screening of the first of the sums. */
-  offset: number;
+  bounds: Bounds;
+  /** A smaller statistic needs no bound, since its p-value cannot matter. */
+  leastStatistic: number;
   isAdjusted: boolean;
   isExact: boolean;
   /** Whether the bin whose sums these are holds the patients who have the anchor, and no others do. */
@@ -53,47 +63,56 @@ export interface FirstLook {
   orientation: number;
 }
 
-/** Bounds a candidate of a 2 x 2 table. Under `exact`, a well-filled one gets its final statistic and score. */
-export function boundTwoByTwo(sums: CellSums, at: number, look: FirstLook): void {
-  const { screening, isExact } = look;
-  const place = look.offset + at;
+/** Bounds a candidate of a 2 x 2 table, into `place`. Under `exact`, a well-filled one gets its final statistic and score. */
+export function boundTwoByTwo(sums: CellSums, at: number, place: number, look: FirstLook): void {
+  const { bounds, isExact } = look;
   const variance = sums.variance[at];
   const total = sums.total[at];
   // Noise can put a patient in a stratum, and hidden cells weaken a test, but neither makes one out of no variation.
   if (variance === 0 || total <= SMALL_GROUP) {
-    screening.states[place] = isExact ? State.untested : State.hidden;
+    bounds.states[place] = isExact ? State.untested : State.hidden;
     return;
   }
-  if (isExact && look.isOfPresence && sums.pooled[at] < look.minimumSupport) screening.unsupported[place] = 1;
+  if (isExact && look.isOfPresence && sums.pooled[at] < look.minimumSupport) bounds.unsupported[place] = 1;
   const mean = sums.expected[at];
   const shift = isExact ? 0 : 2 * MOST_NOISE;
   const excess = Math.abs(sums.observed[at] - mean) + shift;
   const statistic = ((excess * excess) / variance) * (look.isAdjusted ? 1 : total / (total - 1));
+  if (statistic < look.leastStatistic) {
+    bounds.states[place] = State.bounded;
+    bounds.pValues[place] = 1;
+    return;
+  }
   const room = Math.min(mean - sums.least[at], sums.most[at] - mean);
   const bound = tailBound(statistic);
   if (isExact && approximationHolds(room, bound) && approximationHolds(room, 1.25 * bound)) {
     const both = look.isOfPresence ? sums.pooled[at] : Number.NaN;
     const isDecided = look.minimumSupport === 0 || look.isOfPresence;
-    screening.states[place] = isDecided ? State.wellFilled : State.bounded;
-    screening.pValues[place] = bound;
-    screening.statistics[place] = statistic;
-    screening.signs[place] = look.orientation * Math.sign(sums.observed[at] - mean);
-    screening.scores[place] = correctedCramersV(statistic, total, 2, 2);
-    screening.supported[place] = look.minimumSupport === 0 || both >= look.minimumSupport ? 1 : 0;
+    bounds.states[place] = isDecided ? State.wellFilled : State.bounded;
+    bounds.pValues[place] = bound;
+    bounds.statistics[place] = statistic;
+    bounds.signs[place] = look.orientation * Math.sign(sums.observed[at] - mean);
+    bounds.scores[place] = correctedCramersV(statistic, total, 2, 2);
+    bounds.supported[place] = look.minimumSupport === 0 || both >= look.minimumSupport ? 1 : 0;
     return;
   }
   // Where chi-square may yet be the test, it bounds p too. Elsewhere it is far too small, and would settle too many.
   const mayBeApproximate = approximationHolds(room + shift, 1);
   const sparseBound = tailBound(deviance(sums, at, 4, shift)) / SLACK;
-  screening.states[place] = State.bounded;
-  screening.pValues[place] = mayBeApproximate ? Math.min(bound, sparseBound) : sparseBound;
+  bounds.states[place] = State.bounded;
+  bounds.pValues[place] = mayBeApproximate ? Math.min(bound, sparseBound) : sparseBound;
 }
 
 /** Bounds a candidate against an anchor of more than two bins. */
-export function boundLarger(bins: readonly CellSums[], at: number, { screening, offset, isExact }: FirstLook): void {
+export function boundLarger(
+  bins: readonly CellSums[],
+  at: number,
+  place: number,
+  { bounds, isExact }: FirstLook,
+): void {
   const varying = bins.filter(({ variance }) => variance[at] > 0);
   if (varying.length === 0 || bins[0].total[at] <= SMALL_GROUP) {
-    screening.states[offset + at] = isExact ? State.untested : State.hidden;
+    bounds.states[place] = isExact ? State.untested : State.hidden;
     return;
   }
   const shift = isExact ? 0 : 2 * MOST_NOISE;
@@ -107,6 +126,6 @@ export function boundLarger(bins: readonly CellSums[], at: number, { screening, 
   }
   // Both only approach the statistic that will be used, so they are raised by a tenth. Hidden rows lower the freedom.
   const dof = isExact ? Math.max(1, varying.length - 1) : 1;
-  screening.states[offset + at] = State.bounded;
-  screening.pValues[offset + at] = chiSquaredTail(1.1 * Math.max(ratio, pearson), dof).p / SLACK;
+  bounds.states[place] = State.bounded;
+  bounds.pValues[place] = chiSquaredTail(1.1 * Math.max(ratio, pearson), dof).p / SLACK;
 }

@@ -1,7 +1,7 @@
 // Corrects a family of tests, and finds those that may be served.
 import type { Note } from '../../dataset/bin-notes.js';
-import { CorrectedFamily, isTwoStage } from '../../stats/correction.js';
-import type { Criteria } from '../criteria.js';
+import { CorrectedFamily } from '../../stats/correction.js';
+import { type Criteria, reachOf } from '../criteria.js';
 import type { Population } from '../population.js';
 import { type Screening, State } from './screening.js';
 
@@ -53,6 +53,33 @@ export interface Verdict {
   corrected(p: number): number | undefined;
 }
 
+/** The members that could bear on what is served, how many the family has, and how many of them are of each kind. */
+function survey({ states, pValues, unsupported }: Screening, members: readonly number[], criteria: Criteria) {
+  const found = { inReach: [] as number[], size: 0, tested: 0, untested: 0, unsupported: 0 };
+  const reach = reachOf(criteria);
+  for (let member = 0; member < members.length; member++) {
+    const at = members[member];
+    const state = states[at];
+    if (state > State.untested) found.size++;
+    if (state === State.untested || state === State.hidden) found.untested++;
+    if (state <= State.hidden) continue;
+    // With no correction, the p-value of a pair that cannot be served bears on no other.
+    if (!criteria.correction && unsupported[at] === 1) {
+      found.unsupported++;
+      continue;
+    }
+    found.tested++;
+    if (pValues[at] <= reach) found.inReach.push(at);
+  }
+  // The fewer are in reach, the less a correction lets pass.
+  for (let before = Infinity; criteria.correction && found.inReach.length < 0.75 * before; ) {
+    before = found.inReach.length;
+    const narrower = reachOf(criteria, before, found.size);
+    found.inReach = found.inReach.filter((at) => pValues[at] <= narrower);
+  }
+  return found;
+}
+
 /**
  * Only the candidates whose bounds could pass are settled. That changes no served value: a correction never lowers
  * one p-value for a rise in another, so those that fail on their bounds would fail, and matter no more, on the truth.
@@ -65,25 +92,24 @@ export async function judgeFamily(
   leftOut: LeftOut,
 ): Promise<Verdict> {
   const { correction, maximumPValue } = criteria;
-  const { states, pValues, scores, supported, unsupported } = screening;
-  const reach = correction && isTwoStage(correction) ? 1 : maximumPValue;
-  const inReach = members.filter((at) => states[at] > State.hidden && pValues[at] <= reach);
+  const { states, pValues, scores, supported } = screening;
+  const found = survey(screening, members, criteria);
+  const { inReach } = found;
   const correct = (): CorrectedFamily | undefined => {
-    let size = 0;
-    for (const at of members) if (states[at] !== State.untested) size++;
+    const size = found.size - inReach.filter((at) => states[at] === State.untested).length;
     const tested = inReach.filter((at) => states[at] > State.hidden).map((at) => pValues[at]);
     return correction && new CorrectedFamily(tested, correction, size);
   };
 
   let family = correct();
-  // With no correction, the p-value of a pair that cannot be served bears on no other.
-  const isIdle = (at: number): boolean => !correction && unsupported[at] === 1;
-  const unsettled = inReach.filter((at) => !screening.isSettled(at) && !isIdle(at));
+  const unsettled = inReach.filter((at) => !screening.isSettled(at));
   if (unsettled.length > 0) {
+    const reach = reachOf(criteria);
     // Hommel's method also leans on p-values that it does not reject, so none of those may stay a bound.
     const hopeful = family && correction?.method !== 'hommel' ? family.largestWithin(reach) : reach;
-    for (const at of unsettled) {
-      if (pValues[at] > hopeful) continue;
+    const hopefuls = unsettled.filter((at) => pValues[at] <= hopeful);
+    await screening.tables.prepare?.(hopefuls.filter((at) => states[at] === State.bounded));
+    for (const at of hopefuls) {
       const needsTable = states[at] === State.bounded;
       screening.settle(at);
       const paused = needsTable && budget.pause();
@@ -95,14 +121,11 @@ export async function judgeFamily(
   const largest = family?.largestWithin(maximumPValue) ?? maximumPValue;
   const isStrong = (at: number): boolean => states[at] === State.settled && pValues[at] <= largest;
   const passes = (at: number): boolean => isStrong(at) && supported[at] === 1;
-  const passed: number[] = [];
-  for (const at of members) {
-    if (states[at] <= State.hidden) leftOut.untested++;
-    else if (isIdle(at)) leftOut.unsupported++;
-    else if (!isStrong(at)) leftOut.weak++;
-    else if (!passes(at)) leftOut.unsupported++;
-    else passed.push(at);
-  }
-  passed.sort((a, b) => scores[b] - scores[a]);
+  const strong = inReach.filter(isStrong);
+  const passed = strong.filter(passes).sort((a, b) => scores[b] - scores[a]);
+  const lost = inReach.filter((at) => states[at] <= State.hidden).length;
+  leftOut.untested += found.untested + lost;
+  leftOut.unsupported += found.unsupported + strong.length - passed.length;
+  leftOut.weak += found.tested - lost - strong.length;
   return { passed, passes, corrected: (p) => family?.corrected(p) };
 }

@@ -1,19 +1,24 @@
 import { isYesNoFeature } from '../../dataset/presence.js';
+import { groupBy } from '../../group-by.js';
 import { oncePerObject } from '../../remember.js';
 import type { Association, TestPlan } from '../association.js';
-import { type Axis, coverage, presentBins } from '../axis.js';
+import { type Axis, coverage, isWholeEvent, presentBins } from '../axis.js';
 import { CountedComparison } from '../comparison.js';
+import type { Crosstabs } from '../counting/crosstabs.js';
 import { TRUE_COUNTS } from '../counting/indexed-table.js';
+import { type Criteria, reachOf } from '../criteria.js';
 import { SMALL_GROUP } from '../disclosure.js';
 import type { Population } from '../population.js';
-import { boundLarger, boundTwoByTwo, type FirstLook } from './bounds.js';
-import { Screening, State } from './screening.js';
+import { boundLarger, boundTwoByTwo, type FirstLook, hopelessBelow } from './bounds.js';
+import { type Bounds, Screening, State } from './screening.js';
 
 const KEPT_TABLES = 5000;
 
-const wholeEvents = oncePerObject((axes: readonly Axis[]) =>
-  Uint8Array.from(axes, ({ feature, qualifiers }) => Number(feature.events !== undefined && !qualifiers)),
-);
+/** The places of the targets that sums can bound, and of the others. */
+const byKind = oncePerObject((axes: readonly Axis[]) => ({
+  wholeEvents: Int32Array.from([...axes.keys()].filter((at) => isWholeEvent(axes[at]))),
+  others: [...axes.keys()].filter((at) => !isWholeEvent(axes[at])),
+}));
 
 /** Some axes against the same targets. Candidate `anchor * targets.length + target` is one pair of them. */
 export interface Candidates {
@@ -31,57 +36,102 @@ export function screenTables(
 ): Screening {
   const found = (at: number): Association | undefined =>
     find(anchors[Math.floor(at / targets.length)], targets[at % targets.length]);
-  const screening = new Screening(anchors.length * targets.length, found, found, population.rule !== 'exact');
+  const screening = new Screening(
+    anchors.length * targets.length,
+    { describe: found, serve: found },
+    population.rule !== 'exact',
+  );
   for (let at = 0; at < screening.size; at++) if (!barred.has(at % targets.length)) screening.settle(at);
   return screening;
 }
 
-async function takeFirstLook(
-  population: Population,
-  counted: CountedComparison,
+/**
+ * Under `protected` each stratum is perturbed and may be dropped, so the true sums bound nothing. Nor do they if no row
+ * has a stratum, since they are then the crude ones.
+ */
+export function sumsCanBound({ rule }: Population, { stratumLevels }: Crosstabs, { adjustFor }: TestPlan): boolean {
+  return rule !== 'protected' && (adjustFor.length === 0 || stratumLevels.length > 0);
+}
+
+export function firstLookAt(
   anchor: Axis,
-  { targets, barred }: Candidates,
-  look: FirstLook,
-): Promise<void> {
-  const { screening, offset } = look;
-  const crosstabs = counted[TRUE_COUNTS];
-  const isTwoBins = anchor.bins.length === 2;
+  population: Population,
+  plan: TestPlan,
+  reach: number,
+  bounds: Bounds,
+): FirstLook {
   const present = presentBins(anchor);
-  // Under `protected` each stratum is perturbed and may be dropped, so the true sums bound nothing.
-  // Nor do they if no row has a stratum, since they are then the crude ones.
-  const lacksStrata = look.isAdjusted && crosstabs.stratumLevels.length === 0;
-  const hasSums =
-    population.rule !== 'protected' && !lacksStrata && anchor.bins.length > 1 && coverage(anchor).overlaps.length === 0;
-  const sums = hasSums ? await crosstabs.sums(isTwoBins ? [present[0] ?? 0] : [...anchor.bins.keys()]) : [];
+  return {
+    bounds,
+    leastStatistic: hopelessBelow(reach),
+    isAdjusted: plan.adjustFor.length > 0,
+    isExact: population.rule === 'exact',
+    isOfPresence: present.length === 1,
+    minimumSupport: plan.minimumSupport,
+    orientation: anchor.ordered ? Math.sign((present[0] ?? 0) - 0.5) : 0,
+  };
+}
+
+/** One anchor's candidates, which start at `offset` in the screening. */
+interface AnchorRow {
+  anchor: Axis;
+  counted: CountedComparison;
+  offset: number;
+}
+
+/** Bounds the candidates that are whole events, and says whether it could. */
+async function boundEvents(
+  population: Population,
+  { anchor, counted, offset }: AnchorRow,
+  events: Int32Array,
+  look: FirstLook,
+): Promise<boolean> {
+  if (events.length === 0 || anchor.bins.length < 2 || coverage(anchor).overlaps.length > 0) return false;
+  const isTwoBins = anchor.bins.length === 2;
+  const found = await counted[TRUE_COUNTS].sums(isTwoBins ? [presentBins(anchor)[0] ?? 0] : [...anchor.bins.keys()]);
   const needsBoth = population.rule === 'public' && isYesNoFeature(anchor.feature);
-  const isWholeEvent = wholeEvents(targets);
-  for (let at = 0; at < targets.length; at++) {
-    if (barred.has(at)) continue;
-    if (sums.length > 0 && isWholeEvent[at]) {
-      if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) screening.states[offset + at] = State.hidden;
-      else if (isTwoBins) boundTwoByTwo(sums[0], at, look);
-      else boundLarger(sums, at, look);
-      if (at % 2048 > 0) continue;
-    } else if (
-      population.rule === 'protected' &&
-      isTwoBins &&
-      targets[at].bins.length === 2 &&
-      !crosstabs.mayShowAllCells(targets[at])
-    ) {
-      screening.states[offset + at] = State.hidden;
-    } else {
-      screening.settle(offset + at);
+  for (const { targets, sums } of found?.pieces(events) ?? []) {
+    for (let at = 0; at < targets.length; at++) {
+      const place = offset + targets[at];
+      if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) look.bounds.states[place] = State.hidden;
+      else if (isTwoBins) boundTwoByTwo(sums[0], at, place, look);
+      else boundLarger(sums, at, place, look);
     }
+    const paused = population.budget.pause();
+    if (paused) await paused;
+  }
+  return true;
+}
+
+async function settleTargets(
+  population: Population,
+  { anchor, counted, offset }: AnchorRow,
+  targets: readonly Axis[],
+  places: readonly number[],
+  screening: Screening,
+): Promise<void> {
+  await counted.prepare(places.map((at) => targets[at]));
+  for (const at of places) {
+    const isOfFourCells = anchor.bins.length === 2 && targets[at].bins.length === 2;
+    const needsAllCells = population.rule === 'protected' && isOfFourCells;
+    if (needsAllCells && !counted[TRUE_COUNTS].mayShowAllCells(targets[at]))
+      screening.states[offset + at] = State.hidden;
+    else screening.settle(offset + at);
     const paused = population.budget.pause();
     if (paused) await paused;
   }
 }
 
 /** Counts candidates that have been booked, and bounds each. A table is built only when it is asked for. */
-export async function screen(population: Population, candidates: Candidates, plan: TestPlan): Promise<Screening> {
-  const { anchors, targets } = candidates;
+export async function screen(
+  population: Population,
+  candidates: Candidates,
+  plan: TestPlan,
+  criteria: Criteria,
+): Promise<Screening> {
+  const { anchors, targets, barred } = candidates;
   const counted: CountedComparison[] = [];
-  for (const anchor of anchors) counted.push(await CountedComparison.count(population, { anchor, targets }, plan));
+  for (const anchor of anchors) counted.push(await CountedComparison.open(population, { anchor, targets }, plan));
   const comparisonOf = (at: number): CountedComparison => counted[Math.floor(at / targets.length)];
   // A table that was settled is likely to be served, and an exact test is not worth making twice.
   const described = new Map<number, Association>();
@@ -94,17 +144,26 @@ export async function screen(population: Population, candidates: Candidates, pla
     if (targets[at % targets.length].feature.events) population.budget.book(1, 0);
     return comparisonOf(at).complete(describe(at));
   };
-  const screening = new Screening(anchors.length * targets.length, describe, serve, population.rule !== 'exact');
+  const prepare = async (wanted: readonly number[]): Promise<void> => {
+    for (const [comparison, own] of groupBy(wanted, comparisonOf)) {
+      await comparison.prepare(own.map((at) => targets[at % targets.length]));
+    }
+  };
+  const screening = new Screening(
+    anchors.length * targets.length,
+    { prepare, describe, serve },
+    population.rule !== 'exact',
+  );
+  const { wholeEvents, others } = byKind(targets);
   for (const [at, anchor] of anchors.entries()) {
-    await takeFirstLook(population, counted[at], anchor, candidates, {
-      screening,
-      offset: at * targets.length,
-      isAdjusted: plan.adjustFor.length > 0,
-      isExact: population.rule === 'exact',
-      isOfPresence: presentBins(anchor).length === 1,
-      minimumSupport: plan.minimumSupport,
-      orientation: anchor.ordered ? Math.sign((presentBins(anchor)[0] ?? 0) - 0.5) : 0,
-    });
+    const row = { anchor, counted: counted[at], offset: at * targets.length };
+    const look = firstLookAt(anchor, population, plan, reachOf(criteria), screening);
+    const isBounded =
+      sumsCanBound(population, counted[at][TRUE_COUNTS], plan) &&
+      (await boundEvents(population, row, wholeEvents, look));
+    const unbounded = (isBounded ? others : [...targets.keys()]).filter((target) => !barred.has(target));
+    await settleTargets(population, row, targets, unbounded, screening);
+    for (const target of barred) screening.states[row.offset + target] = State.barred;
   }
   return screening;
 }

@@ -6,18 +6,31 @@ import type { Association } from '../association.js';
 
 /** How much is known of a candidate. */
 export const State = {
+  /** It is passed over, and is not even counted among those that are left out. */
+  barred: 0,
   /** It has no test, and is in no family. */
-  untested: 0,
+  untested: 1,
   /** Hidden cells left it no test. It is in the family with p = 1, since choosing on counts would bias the correction. */
-  hidden: 1,
+  hidden: 2,
   /** Its p-value is at least the one held. */
-  bounded: 2,
+  bounded: 3,
   /** The same, but its statistic and score are right, so its p-value needs no table. */
-  wellFilled: 3,
-  settled: 4,
+  wellFilled: 4,
+  settled: 5,
 } as const;
 
-export class Screening {
+/** Where the candidates' tables come from. */
+export interface TableSource {
+  /** Counts some in full, as the other two need. Tables that are at hand have no such step. */
+  prepare?(candidates: readonly number[]): Promise<void>;
+  /** Releases and tests a table. */
+  describe(at: number): Association | undefined;
+  /** The same with all that an answer needs. */
+  serve(at: number): Association | undefined;
+}
+
+/** What is known of some candidates. */
+export class Bounds {
   readonly states: Uint8Array;
   readonly pValues: Float64Array;
   readonly scores: Float64Array;
@@ -28,14 +41,7 @@ export class Screening {
   /** The direction that each would have if it passed. */
   readonly signs: Int8Array;
 
-  constructor(
-    readonly size: number,
-    /** Releases and tests a candidate's table. */
-    private readonly describe: (at: number) => Association | undefined,
-    /** The table to serve. */
-    readonly association: (at: number) => Association | undefined,
-    private readonly hidesCells: boolean,
-  ) {
+  constructor(readonly size: number) {
     this.states = new Uint8Array(size);
     this.pValues = new Float64Array(size).fill(1);
     this.scores = new Float64Array(size);
@@ -43,6 +49,16 @@ export class Screening {
     this.supported = new Uint8Array(size);
     this.unsupported = new Uint8Array(size);
     this.signs = new Int8Array(size);
+  }
+}
+
+export class Screening extends Bounds {
+  constructor(
+    size: number,
+    readonly tables: TableSource,
+    private readonly hidesCells: boolean,
+  ) {
+    super(size);
   }
 
   isSettled(at: number): boolean {
@@ -56,7 +72,7 @@ export class Screening {
       this.states[at] = State.settled;
       return;
     }
-    const { test, isSupported, direction = 0 } = this.describe(at) ?? {};
+    const { test, isSupported, direction = 0 } = this.tables.describe(at) ?? {};
     this.states[at] = test ? State.settled : this.hidesCells ? State.hidden : State.untested;
     this.pValues[at] = test?.pValue ?? 1;
     this.scores[at] = test?.score ?? 0;

@@ -1,6 +1,7 @@
 import { packPlanes, wordCount } from '../../dataset/planes.js';
 import { mayUseHelpers, startHelpers } from '../helpers.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
+import { PAGE_BYTES } from '../wasm.js';
 import { JOB, type RunningKernel, startKernel } from './kernel.js';
 
 /** The most targets in one run of the kernel. */
@@ -10,7 +11,6 @@ const MOST_MASKS = 24;
 const MOST_MASK_BYTES = 2 ** 29;
 
 const KEY_BITS = 8;
-const PAGE_BYTES = 65_536;
 /** Below this size a pass takes less time than waking a thread. */
 const THREADED_BYTES = 8 << 20;
 

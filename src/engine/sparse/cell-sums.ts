@@ -1,21 +1,45 @@
+// What a test of each target needs, summed over the strata. It takes the margins by layer, but the bins only pooled.
 import type { Feature } from '../../dataset/feature.js';
-import { oncePerObject } from '../../remember.js';
-import type { CellSums } from '../tally.js';
-import type { ListCounts } from './list-counts.js';
-import { SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
+import type { CellSums, Pause, TargetSums } from '../tally.js';
+import { ORDER_COUNTERS, strataOf } from './list-counts.js';
+import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
+import { KEPT_COUNTERS, mostAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
+import { listsOf, NO_LIST } from './target-lists.js';
 
-const NONE = -1;
+const less = (whole: Int32Array, part?: Int32Array): Int32Array =>
+  part ? whole.map((count, at) => count - part[at]) : whole;
 
-/** For each target, its list and the list of those who have a value. They are read once, since objects are slow to visit. */
-const listsOf = oncePerObject((targets: readonly Feature[]) => ({
-  lists: Int32Array.from(targets, ({ events }) => events?.list ?? NONE),
-  amongs: Int32Array.from(targets, ({ events }) => events?.among ?? NONE),
-}));
+async function pooledIn({ whole, part }: BinCounts, lists: Int32Array, pause: Pause): Promise<Pooled> {
+  const all = await whole.pooled(lists, pause);
+  const some = await part?.pooled(lists, pause);
+  return {
+    stratified: less(all.stratified, some?.stratified),
+    unstratified: less(all.unstratified, some?.unstratified),
+    sizes: less(all.sizes, some?.sizes),
+  };
+}
 
-/** For every target at once, the cell of a bin's patients who have it, summed over the strata. */
-export function sumCells(bin: ListCounts, all: ListCounts, targets: readonly Feature[]): CellSums {
-  const made = (): Float64Array => new Float64Array(targets.length);
-  const sums: CellSums = {
+/** A bin's patients on some prepared lists by layer, with a slot for each in turn. */
+function inSlots({ whole, part }: BinCounts, lists: ArrayLike<number>, stride: number): Int32Array {
+  const slots = new Int32Array(lists.length * stride);
+  const add = (patients: PatientCounts, sign: number): void => {
+    for (let slot = 0; slot < lists.length; slot++) {
+      const { counters, first } = patients.of(lists[slot]);
+      for (let at = 0; at < stride; at++) slots[slot * stride + at] += sign * counters.counts[first + at];
+    }
+  };
+  add(whole, 1);
+  if (part) add(part, -1);
+  return slots;
+}
+
+const totalOf = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
+
+function emptySums(length: number): CellSums {
+  const all = new Float64Array(9 * length);
+  let parts = 0;
+  const made = (): Float64Array => all.subarray(length * parts, length * ++parts);
+  return {
     pooled: made(),
     observed: made(),
     expected: made(),
@@ -26,34 +50,124 @@ export function sumCells(bin: ListCounts, all: ListCounts, targets: readonly Fea
     column: made(),
     total: made(),
   };
-  // With strata, the last layer holds the rows that are in none.
-  const strata = Math.max(1, all.layers - 1);
-  const { lists, amongs } = listsOf(targets);
-  const sum = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
-  const sumRun = (among: number, firstSlot: number, slots: number) => {
-    const valued = (counted: ListCounts): Int32Array =>
-      (among === NONE ? counted.sizes : counted.counts.subarray(counted.first(among))).subarray(0, strata);
-    const found = sumLists({ bin, all }, { firstSlot, slots }, valued(bin), valued(all));
-    return { found, firstSlot, row: sum(valued(bin)), total: sum(valued(all)) };
-  };
+}
 
-  // Most targets have a value for everyone, and so share their margins.
-  const ofEveryone = sumRun(NONE, 0, all.counts.length / all.stride);
-  for (let target = 0; target < targets.length; target++) {
-    if (lists[target] === NONE) continue;
-    const slot = all.slot(lists[target]);
-    const { found, firstSlot, row, total } = amongs[target] === NONE ? ofEveryone : sumRun(amongs[target], slot, 1);
-    const at = SUMS_EACH * (slot - firstSlot);
-    const unstratified = all.layers > 1 ? bin.counts[slot * bin.stride + strata] : 0;
-    sums.pooled[target] = found[at + SUM.observed] + unstratified;
-    sums.observed[target] = found[at + SUM.observed];
-    sums.expected[target] = found[at + SUM.expected];
-    sums.variance[target] = found[at + SUM.variance];
-    sums.least[target] = found[at + SUM.least];
-    sums.most[target] = found[at + SUM.most];
-    sums.column[target] = found[at + SUM.column];
-    sums.row[target] = row;
-    sums.total[target] = total;
+const ONE_SLOT = new Int32Array(1);
+
+interface PooledBin extends Pooled {
+  patients: BinCounts;
+}
+
+export class BinSums implements TargetSums {
+  private readonly stride: number;
+  private readonly strata: number;
+  private readonly totals: Int32Array;
+
+  private constructor(
+    private readonly bins: PooledBin[],
+    private readonly all: BinCounts,
+    private readonly targets: ReturnType<typeof listsOf>,
+    layers: number,
+  ) {
+    const [list] = targets.distinct;
+    this.stride = layers + ORDER_COUNTERS;
+    this.strata = strataOf(layers);
+    this.totals = less(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes).subarray(0, this.strata);
   }
-  return sums;
+
+  /** `all` holds the patients of every bin, those that are not summed included. */
+  static async count(
+    bins: readonly BinCounts[],
+    all: BinCounts,
+    features: readonly Feature[],
+    layers: number,
+    pause: Pause,
+  ): Promise<BinSums> {
+    const targets = listsOf(features);
+    await prepareBin(all, targets.distinct, pause);
+    const pooled: PooledBin[] = [];
+    for (const patients of bins) {
+      const counts = await pooledIn(patients, targets.distinct, pause);
+      await prepareBin(patients, targets.distinctAmongs, pause);
+      pooled.push({ ...counts, patients });
+    }
+    return new BinSums(pooled, all, targets, layers);
+  }
+
+  heldBy(least: number, from: number): Int32Array {
+    const { lists } = this.targets;
+    const [{ stratified, unstratified }] = this.bins;
+    const floor = Math.min(least, 2 ** 31 - 1) - 1;
+    const held = new Int32Array(lists.length - from);
+    let count = 0;
+    for (let target = from; target < lists.length; target++) {
+      const list = lists[target];
+      if (list === NO_LIST) continue;
+      held[count] = target;
+      // By the sign bit, since a branch would often be mispredicted.
+      count += (floor - stratified[list] - unstratified[list]) >>> 31;
+    }
+    return held.subarray(0, count);
+  }
+
+  /** Fills in the sums from `first` on, from the margins of those slots of `columns`. */
+  private addMargins(
+    sums: CellSums,
+    first: number,
+    { columns, slots }: { columns: Int32Array; slots: Int32Array },
+    rows: Int32Array,
+    totals: Int32Array,
+  ): void {
+    const found = sumLists(columns, slots, this.stride, rows, totals);
+    for (let at = first, from = 0; at < first + slots.length; at++, from += SUMS_EACH) {
+      sums.expected[at] = found[from + SUM.expected];
+      sums.variance[at] = found[from + SUM.variance];
+      sums.least[at] = found[from + SUM.least];
+      sums.most[at] = found[from + SUM.most];
+      sums.column[at] = found[from + SUM.column];
+    }
+    sums.row.fill(totalOf(rows), first, first + slots.length);
+    sums.total.fill(totalOf(totals), first, first + slots.length);
+  }
+
+  /** The margins of some lists. Those of all lists are read where they lie, since the kernel keeps them. */
+  private columnsOf(lists: Int32Array): { columns: Int32Array; slots: Int32Array } {
+    const { all, stride } = this;
+    const byList = all.part ? undefined : all.whole.all?.counts;
+    const isWorthKeeping = byList && byList.length <= Math.min(KEPT_COUNTERS, 8 * stride * this.targets.lists.length);
+    if (isWorthKeeping) return { columns: byList, slots: lists };
+    return { columns: inSlots(all, lists, stride), slots: lists.map((_, slot) => slot) };
+  }
+
+  private sumPiece(targets: Int32Array, into: readonly CellSums[]): void {
+    const { all, stride, strata } = this;
+    const { amongs } = this.targets;
+    const lists = new Int32Array(targets.length);
+    for (let at = 0; at < targets.length; at++) lists[at] = this.targets.lists[targets[at]];
+    const margins = this.columnsOf(lists);
+    for (const [bin, { stratified, unstratified, sizes, patients }] of this.bins.entries()) {
+      const sums = into[bin];
+      this.addMargins(sums, 0, margins, sizes.subarray(0, strata), this.totals);
+      for (let at = 0; at < targets.length; at++) {
+        sums.observed[at] = stratified[lists[at]];
+        sums.pooled[at] = stratified[lists[at]] + unstratified[lists[at]];
+        const among = amongs[targets[at]];
+        if (among === NO_LIST) continue;
+        // Only the tested have a value, so the margins are theirs.
+        const tested = (some: BinCounts): Int32Array => inSlots(some, [among], stride).subarray(0, strata);
+        const own = { columns: inSlots(all, [lists[at]], stride), slots: ONE_SLOT };
+        this.addMargins(sums, at, own, tested(patients), tested(all));
+      }
+    }
+  }
+
+  *pieces(all: Int32Array): Generator<{ targets: Int32Array; sums: CellSums[] }> {
+    const step = mostAtOnce(this.stride);
+    const sums = this.bins.map(() => emptySums(Math.min(step, all.length)));
+    for (let first = 0; first < all.length; first += step) {
+      const targets = all.subarray(first, first + step);
+      this.sumPiece(targets, sums);
+      yield { targets, sums };
+    }
+  }
 }

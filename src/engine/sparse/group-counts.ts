@@ -1,86 +1,107 @@
 // Counts every pair of a few hundred lists at once, as an overlay needs. It reads those lists once, where a walk from
 // each would read all the facts of its patients.
+import type { Feature } from '../../dataset/feature.js';
 import type { Pause } from '../tally.js';
-import type { ListCounts } from './list-counts.js';
-import { ENTRY, NO_DAY, type SegmentIndex } from './segment-index.js';
-import { OUTSIDE } from './walks.js';
+import type { PairRun } from './count-job.js';
+import { type Counters, ORDER_COUNTERS } from './list-counts.js';
+import { MOST_COUNTERS, PatientCounts } from './patient-counts.js';
+import type { Layering, SparseIndex } from './sparse-index.js';
+import { listsOf } from './target-lists.js';
 
-/** A segment's facts on the group's lists, by row. A fact is its slot in the upper half, and its day's place below. */
-function gather({ rowStarts, listStarts, entries }: SegmentIndex, lists: readonly number[]) {
-  const ends = new Int32Array(rowStarts.length);
-  for (const list of lists) {
-    const last = ENTRY * listStarts[list + 1];
-    for (let entry = ENTRY * listStarts[list]; entry < last; entry += ENTRY) ends[entries[entry] + 1]++;
+/** For the patients of each list. */
+type GroupCounts = Map<number, PatientCounts>;
+
+/** The bytes of the kernel's table for each pair. */
+const TABLE_BYTES = 16;
+
+/** Divides the slots into runs whose pairs fit in one pass. There are none if a single slot's do not. */
+function runsOf(slots: number, mostPairs: number): PairRun[] {
+  const padded = (pairs: number): number => 4 * Math.ceil(pairs / 4);
+  const runs: PairRun[] = [];
+  for (let end = 0; end < slots && padded(slots) <= mostPairs; ) {
+    const first = end;
+    let pairs = 0;
+    while (end < slots && padded(pairs + slots - end) <= mostPairs) pairs += slots - end++;
+    runs.push({ first, end, width: padded(pairs) });
   }
-  for (let row = 1; row < ends.length; row++) ends[row] += ends[row - 1];
-  const facts = new Int32Array(ends[ends.length - 1]);
-  // Each row's start moves on as it is filled, until it is the row's end.
-  for (let slot = 0; slot < lists.length; slot++) {
-    const last = ENTRY * listStarts[lists[slot] + 1];
-    for (let entry = ENTRY * listStarts[lists[slot]]; entry < last; entry += ENTRY) {
-      facts[ends[entries[entry]]++] = (slot << 16) | entries[entry + 1];
-    }
-  }
-  return { ends, facts };
+  return runs;
 }
 
-/** Each pair is counted once, under its earlier slot. A list is paired with itself too, which counts its patients. */
-function countPairs(segment: SegmentIndex, lists: readonly number[], found: readonly ListCounts[]): void {
-  const { ends, facts } = gather(segment, lists);
-  const [{ layerOf, layers, stride, keyed }] = found;
-  for (let row = 0, start = 0; row + 1 < ends.length; start = ends[row++]) {
-    const end = ends[row];
-    const layer = layerOf[segment.firstRow + row];
-    if (layer === OUTSIDE) continue;
-    const key = keyed?.recordKeys[segment.firstRow + row] ?? 0;
-    for (let first = start; first < end; first++) {
-      const counted = found[facts[first] >>> 16];
-      const { counts } = counted;
-      const keys = counted.keyed?.keys;
-      const day = facts[first] & NO_DAY;
-      for (let second = first; second < end; second++) {
-        const at = Math.imul(facts[second] >>> 16, stride);
-        const otherDay = facts[second] & NO_DAY;
-        counts[at + layer]++;
-        if (keys) keys[at + layer] ^= key;
-        if (day === NO_DAY || otherDay === NO_DAY) counts[at + layers]++;
-        // By the sign bit, since a branch on which came first would often be mispredicted.
-        else counts[at + layers + 1 + Number(otherDay === day)] += (otherDay - day - 1) >>> 31;
+/** Copies a run's planes into a whole set of slots for each list. Each pair goes under both of its lists. */
+function spread(planes: Counters, { first, end, width }: PairRun, sets: Counters, slots: number, layers: number): void {
+  const stride = layers + ORDER_COUNTERS;
+  const { counts, keys } = planes;
+  for (let earlier = first, pair = 0; earlier < end; earlier++) {
+    for (let later = earlier; later < slots; later++, pair++) {
+      const own = (earlier * slots + later) * stride;
+      const turned = (later * slots + earlier) * stride;
+      for (let plane = 0, at = pair; plane < stride; plane++, at += width) {
+        const isRunning = plane > 0 && plane < layers;
+        // Under the later list, before and after change places.
+        const other = turned + (plane < layers ? plane : layers + stride - 1 - plane);
+        sets.counts[own + plane] = counts[at] - (isRunning ? counts[at - width] : 0);
+        sets.counts[other] = sets.counts[own + plane];
+        if (!keys || !sets.keys) continue;
+        sets.keys[own + plane] = keys[at] ^ (isRunning ? keys[at - width] : 0);
+        sets.keys[other] = sets.keys[own + plane];
       }
     }
   }
 }
 
-/** Gives a list the pairs that were counted under earlier lists, and its own size. */
-function mirror(found: readonly ListCounts[], slot: number): void {
-  const { counts, sizes, keyed, layers, stride } = found[slot];
-  const own = slot * stride;
-  for (let earlier = 0; earlier < slot; earlier++) {
-    const pair = found[earlier].counts.subarray(own, own + stride);
-    const both = pair.subarray(0, layers).reduce((sum, count) => sum + count, 0);
-    const [unordered, before, sameDay] = pair.subarray(layers);
-    counts.set(pair, earlier * stride);
-    counts[earlier * stride + layers + 1] = both - unordered - before - sameDay;
-    keyed?.keys.set(found[earlier].keyed?.keys.subarray(own, own + layers) ?? [], earlier * stride);
-  }
-  sizes.set(counts.subarray(own, own + layers));
-  keyed?.sizeKeys.set(keyed.keys.subarray(own, own + layers));
-  found[slot].hasOrder = true;
+/** One list's set of slots. Its pair with itself counts its patients. */
+function setOf({ counts, keys }: Counters, slot: number, slots: number, layers: number): Counters {
+  const stride = layers + ORDER_COUNTERS;
+  const first = slot * slots * stride;
+  const own = first + slot * stride;
+  return {
+    counts: counts.subarray(first, first + slots * stride),
+    keys: keys?.subarray(first, first + slots * stride),
+    sizes: counts.subarray(own, own + layers),
+    sizeKeys: keys?.subarray(own, own + layers) ?? new Uint8Array(layers),
+  };
 }
 
-/** Fills `found`, which has empty counts for each of the lists in turn. */
-export async function countGroup(
-  segments: readonly SegmentIndex[],
-  lists: readonly number[],
-  found: readonly ListCounts[],
+async function countGroup(
+  index: SparseIndex,
+  layering: Layering,
+  lists: Int32Array,
   pause: Pause,
-): Promise<void> {
-  for (const segment of segments) {
-    await pause();
-    countPairs(segment, lists, found);
+): Promise<GroupCounts> {
+  const { layers } = layering;
+  const found: GroupCounts = new Map();
+  const stride = layers + ORDER_COUNTERS;
+  const length = lists.length ** 2 * stride;
+  const runs = runsOf(lists.length, index.shared.plan.counters / Math.max(stride, TABLE_BYTES));
+  if (runs.length === 0 || length > MOST_COUNTERS) return found;
+  let sets: Counters | undefined;
+  for (const run of runs) {
+    const planes = await index.countPairs(layering, lists, run, pause);
+    sets ??= { ...planes, counts: new Int32Array(length), keys: planes.keys && new Uint8Array(length) };
+    spread(planes, run, sets, lists.length, layers);
   }
-  for (const slot of found.keys()) {
+  for (const [slot, list] of lists.entries()) {
     await pause();
-    mirror(found, slot);
+    const counts = new PatientCounts(index, layering, list);
+    counts.keep(lists, setOf(sets as Counters, slot, lists.length, layers));
+    found.set(list, counts);
   }
+  return found;
+}
+
+/** They last as long as the request that made the group. */
+const countedGroups = new WeakMap<readonly Feature[], { layering: Layering; counts: GroupCounts }>();
+
+/** Counts a group's pairs when the first of them is asked for. It gives none if they are too many to hold. */
+export async function groupCounts(
+  index: SparseIndex,
+  layering: Layering,
+  group: readonly Feature[],
+  pause: Pause,
+): Promise<GroupCounts> {
+  const known = countedGroups.get(group);
+  if (known?.layering === layering) return known.counts;
+  const counts = await countGroup(index, layering, listsOf(group).distinct, pause);
+  countedGroups.set(group, { layering, counts });
+  return counts;
 }

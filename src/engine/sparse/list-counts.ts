@@ -1,47 +1,54 @@
-import { type Counters, type KeyCounters, ORDER_COUNTERS } from './walks.js';
+/** The layer of a row that is not counted. */
+export const OUTSIDE = 0xffff;
 
-/** Some rows counted against lists, layer by layer. */
-export class ListCounts implements Counters {
-  readonly stride: number;
-  readonly counts: Int32Array;
-  readonly sizes: Int32Array;
-  readonly keyed?: KeyCounters;
-  /** Whether the counters of order were filled. */
-  hasOrder = false;
+/** After a list's layers come three counters: its facts before the anchor's day, those on it, and those after. */
+export const ORDER_COUNTERS = 3;
 
-  /** `slots` gives the place of each list that is counted. Without it all `listCount` are, each at its own number. */
-  constructor(
-    readonly layerOf: Uint16Array,
-    readonly layers: number,
-    private readonly listCount: number,
-    readonly slots?: Map<number, number>,
-    recordKeys?: Uint8Array,
-  ) {
-    this.stride = layers + ORDER_COUNTERS;
-    this.counts = new Int32Array((slots?.size ?? listCount) * this.stride);
-    this.sizes = new Int32Array(layers);
-    if (recordKeys)
-      this.keyed = { recordKeys, keys: new Uint8Array(this.counts.length), sizeKeys: new Uint8Array(layers) };
+/** With strata, the last layer holds the rows that are in none. Without, the one layer stands for a stratum. */
+export const strataOf = (layers: number): number => Math.max(1, layers - 1);
+
+export interface Counters {
+  /** At `slot * (layers + ORDER_COUNTERS) + layer`. */
+  counts: Int32Array;
+  /** The XOR of the record keys of the same rows. */
+  keys?: Uint8Array;
+  /** The same of all the rows that were counted, by layer. */
+  sizes: Int32Array;
+  sizeKeys: Uint8Array;
+}
+
+function addTo(into: Int32Array, more?: Int32Array): void {
+  for (let at = 0; more && at < more.length; at++) into[at] = (into[at] + more[at]) | 0;
+}
+
+function xorTo(into?: Uint8Array, more?: Uint8Array): void {
+  for (let at = 0; into && more && at < more.length; at++) into[at] ^= more[at];
+}
+
+/** Adds the counters of other rows. */
+export function addCounters(into: Counters, more: Partial<Counters>): void {
+  addTo(into.counts, more.counts);
+  addTo(into.sizes, more.sizes);
+  xorTo(into.keys, more.keys);
+  xorTo(into.sizeKeys, more.sizeKeys);
+}
+
+/** The counters of the same rows against one run of lists after another. */
+export function joinCounters(runs: readonly Counters[]): Counters {
+  if (runs.length === 1) return runs[0];
+  const length = runs.reduce((sum, { counts }) => sum + counts.length, 0);
+  const joined = { ...runs[0], counts: new Int32Array(length), keys: runs[0].keys && new Uint8Array(length) };
+  let end = 0;
+  for (const { counts, keys = [] } of runs) {
+    joined.counts.set(counts, end);
+    joined.keys?.set(keys, end);
+    end += counts.length;
   }
+  return joined;
+}
 
-  slot(list: number): number {
-    return this.slots ? (this.slots.get(list) as number) : list;
-  }
-
-  /** Where a list's counters start. */
-  first(list: number): number {
-    return this.slot(list) * this.stride;
-  }
-
-  /** The counts of those of these rows that are not in a part of them. Both must hold the same lists. */
-  less(part: ListCounts): ListCounts {
-    const rest = new ListCounts(this.layerOf, this.layers, this.listCount, this.slots, this.keyed?.recordKeys);
-    for (let at = 0; at < rest.counts.length; at++) rest.counts[at] = this.counts[at] - part.counts[at];
-    for (let at = 0; at < this.layers; at++) rest.sizes[at] = this.sizes[at] - part.sizes[at];
-    if (!rest.keyed || !this.keyed || !part.keyed) return rest;
-    for (let at = 0; at < rest.counts.length; at++) rest.keyed.keys[at] = this.keyed.keys[at] ^ part.keyed.keys[at];
-    for (let at = 0; at < this.layers; at++)
-      rest.keyed.sizeKeys[at] = this.keyed.sizeKeys[at] ^ part.keyed.sizeKeys[at];
-    return rest;
-  }
+/** Some rows counted against one list, layer by layer: its counters start at `first`. */
+export interface ListCounts {
+  counters: Counters;
+  first: number;
 }

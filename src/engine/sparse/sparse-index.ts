@@ -1,55 +1,75 @@
 // Event data: each patient's lists, and each list's patients. Such a table has one row for each patient and no years,
 // so every set of its rows starts at the first word.
 import type { EventSource } from '../../dataset/events.js';
-import { SEGMENT_ROWS, type Segment, segmentStarts } from '../../dataset/segments.js';
+import { type Segment, segmentStarts } from '../../dataset/segments.js';
 import type { TableShape } from '../../dataset/version.js';
-import { countRows, type RowSet, someRow } from '../row-set.js';
-import type { OrderTally, Pause } from '../tally.js';
-import { countGroup } from './group-counts.js';
-import { ListCounts } from './list-counts.js';
-import { ENTRY, indexSegment, type SegmentIndex } from './segment-index.js';
-import { WalkHelpers, walkRest } from './walk-helpers.js';
-import { mergeLists, OUTSIDE, scanList, walkKeys } from './walks.js';
+import { MOST_HELPERS, sharedBytes } from '../helpers.js';
+import { countRows, type RowSet } from '../row-set.js';
+import type { Pause } from '../tally.js';
+import { Blocks, type SharedBlocks } from './blocks.js';
+import { CountHelpers } from './count-helpers.js';
+import { type Chosen, type CountJob, countRest, type PairRun } from './count-job.js';
+import { type Counters, joinCounters, ORDER_COUNTERS } from './list-counts.js';
+import { type ListsPlan, planLists } from './list-memory.js';
 
-/** A walk of fewer facts is over before a helper's counts could be added to it. */
-const SHARED_FACTS = 1_500_000;
+/** About how many nanoseconds each step of a count takes. Only their ratios matter. */
+const COST = { visit: 5, patient: 50, pooledFact: 1, walkedFact: 1.5, entry: 1, listInBlock: 100, counter: 3 };
+/** A count that costs less is over before a helper has woken. */
+const SHARED_COST = 400_000;
+/** An index of fewer facts has no helpers. */
+const HELPED_FACTS = 1_500_000;
 
-/** A population's rows, each with its layer. */
+/** A population's rows, each with its layer: its stratum, or one more for rows in none. */
 export interface Layering {
   rows: RowSet;
   layerOf: Uint16Array;
   layers: number;
-  /** All its rows against all lists, once they have been counted. */
-  margins?: ListCounts;
 }
+
+type Lists = NonNullable<TableShape['lists']>;
 
 export class SparseIndex {
   readonly sizes: readonly number[];
   readonly hasDays: boolean;
   readonly factCount: number;
+  readonly everyList: Int32Array;
 
-  readonly segments: SegmentIndex[];
-  private helpers?: WalkHelpers;
+  private readonly blocks: Blocks;
+  private helpers?: CountHelpers;
   private missingSegments: number;
 
-  /** With `segments`, it is over those that another thread has indexed. */
+  /** Over memories that may be another thread's too. */
   constructor(
-    { sizes, hasDays }: NonNullable<TableShape['lists']>,
+    { sizes, hasDays }: Lists,
     readonly rowCount: number,
-    private readonly recordKeys?: Uint8Array,
-    segments?: SegmentIndex[],
+    private readonly recordKeys: Uint8Array | undefined,
+    readonly shared: SharedBlocks,
+    lane: number,
   ) {
     this.sizes = sizes;
     this.hasDays = hasDays;
     this.factCount = sizes.reduce((sum, size) => sum + size, 0);
-    this.segments = segments ?? [];
-    this.missingSegments = segmentStarts(rowCount).length - this.segments.length;
+    this.everyList = Int32Array.from(sizes.keys());
+    this.blocks = new Blocks(shared, lane);
+    this.missingSegments = segmentStarts(rowCount).length;
+  }
+
+  /** An empty index, to be filled by `addSegment`. */
+  static create(
+    lists: Lists,
+    rowCount: number,
+    recordKeys: Uint8Array | undefined,
+    lanes: number,
+    limits?: Partial<ListsPlan>,
+  ): SparseIndex {
+    const plan = { ...planLists(lists.sizes.length, lanes + MOST_HELPERS), ...limits };
+    return new SparseIndex(lists, rowCount, recordKeys, { plan, memories: [], blocks: [] }, 0);
   }
 
   addSegment(segment: Segment): void {
-    this.segments[segment.firstRow / SEGMENT_ROWS] = indexSegment(segment, this.sizes.length);
+    this.blocks.addSegment(segment);
     this.missingSegments--;
-    if (this.missingSegments === 0 && this.factCount > SHARED_FACTS) this.helpers = new WalkHelpers(this.segments);
+    if (this.missingSegments === 0 && this.factCount > HELPED_FACTS) this.helpers = new CountHelpers(this.blocks);
   }
 
   release(): void {
@@ -57,11 +77,13 @@ export class SparseIndex {
   }
 
   /** Those of the rows that are on a list. */
-  onList({ words }: RowSet, list: number): RowSet {
+  private onList({ words }: RowSet, list: number): RowSet {
     const kept = new Int32Array(words.length);
-    for (const { firstRow, listStarts, entries } of words.length > 0 ? this.segments : []) {
-      for (let entry = ENTRY * listStarts[list]; entry < ENTRY * listStarts[list + 1]; entry += ENTRY) {
-        const row = firstRow + entries[entry];
+    for (const block of words.length > 0 ? this.shared.blocks : []) {
+      const entries = this.blocks.memories[block.memory].words;
+      const end = this.blocks.firstEntry(block, list + 1);
+      for (let entry = this.blocks.firstEntry(block, list); entry < end; entry++) {
+        const row = block.firstRow + (entries[entry] & 0xffff);
         kept[row >>> 5] |= words[row >>> 5] & (1 << (row & 31));
       }
     }
@@ -79,73 +101,57 @@ export class SparseIndex {
     return { firstWord: 0, words: present };
   }
 
-  private emptyCounts({ layerOf, layers }: Layering, slots?: Map<number, number>): ListCounts {
-    return new ListCounts(layerOf, layers, this.sizes.length, slots, this.recordKeys);
+  patientsOf(chosen: Chosen): number {
+    return typeof chosen === 'number' ? this.sizes[chosen] : countRows({ firstWord: 0, words: chosen });
   }
 
-  /** Counts some rows, or the patients of a list, against all lists. It reads every fact of those patients. */
-  async countByPatient(layering: Layering, chosen: RowSet | number, pause: Pause): Promise<ListCounts> {
-    const found = this.emptyCounts(layering);
-    const { keyed } = found;
-    const { segments, helpers } = this;
-    const isList = typeof chosen === 'number';
-    found.hasOrder = isList;
-    const patients = isList ? this.sizes[chosen] : countRows(chosen);
-    const walked = isList ? chosen : chosen.words;
-    if (helpers && (patients * this.factCount) / this.rowCount > SHARED_FACTS) {
-      await helpers.walk(segments, walked, found, pause);
-    } else {
-      await walkRest(segments, { chosen: walked, next: new Int32Array(1) }, found, pause);
-    }
-    if (!keyed) return found;
-    const rows = isList ? this.onList(layering.rows, chosen) : chosen;
-    for (const segment of segments) {
-      await pause();
-      walkKeys(segment, rows.words, found, keyed);
-    }
-    return found;
+  /** What it costs to count so many patients against every list, with no layers. */
+  poolCost(patients: number): number {
+    return patients * (COST.patient + (COST.pooledFact * this.factCount) / this.rowCount);
   }
 
-  /** The same against a few lists, by reading only those lists. */
-  async countByList(
-    layering: Layering,
-    chosen: RowSet | number,
-    slots: Map<number, number>,
+  /** The quicker way to count them against some lists by layer: by reading their facts, or by reading the lists. */
+  quickerWay(patients: number, lists: Int32Array, layers: number): { method: 'walk' | 'scan'; cost: number } {
+    const counting = COST.counter * lists.length * (layers + ORDER_COUNTERS);
+    const walk = patients * (COST.patient + (COST.walkedFact * this.factCount) / this.rowCount);
+    let scan = COST.visit * patients + COST.listInBlock * lists.length * this.shared.blocks.length;
+    for (let at = 0; at < lists.length && scan < walk; at++) scan += COST.entry * this.sizes[lists[at]];
+    return { method: scan < walk ? 'scan' : 'walk', cost: counting + Math.min(scan, walk) };
+  }
+
+  private run(
+    { layerOf, layers }: Layering,
+    work: Pick<CountJob, 'method' | 'chosen' | 'lists' | 'run'>,
+    cost: number,
     pause: Pause,
-  ): Promise<ListCounts> {
-    const found = this.emptyCounts(layering, slots);
-    const { layerOf, sizes, keyed } = found;
-    const rows = typeof chosen === 'number' ? this.onList(layering.rows, chosen) : chosen;
-    someRow(rows, (row) => {
-      sizes[layerOf[row]]++;
-      if (keyed) keyed.sizeKeys[layerOf[row]] ^= keyed.recordKeys[row];
-    });
-    for (const segment of this.segments) {
-      const paused = pause();
-      if (paused) await paused;
-      for (const [list, slot] of slots) scanList(segment, list, slot, rows.words, found, keyed);
+  ): Promise<Counters> {
+    const helpers = cost > SHARED_COST ? this.helpers : undefined;
+    const next = helpers ? new Int32Array(sharedBytes(4)) : new Int32Array(1);
+    const job = { ...work, layerOf, layers, recordKeys: this.recordKeys, next };
+    return helpers ? helpers.count(job, pause) : countRest(this.blocks, job, pause);
+  }
+
+  /** Counts some patients on every list: first those who are in a stratum, and then the others. */
+  pool(layering: Layering, chosen: Chosen, pause: Pause): Promise<Counters> {
+    const cost = this.poolCost(this.patientsOf(chosen));
+    return this.run(layering, { method: 'pool', chosen, lists: new Int32Array(0) }, cost, pause);
+  }
+
+  /** Counts some patients against some lists by layer, in as many passes as the counters need. */
+  async count(layering: Layering, chosen: Chosen, all: Int32Array, pause: Pause): Promise<Counters> {
+    const patients = this.patientsOf(chosen);
+    const step = Math.floor(this.shared.plan.counters / (layering.layers + ORDER_COUNTERS));
+    const passes: Counters[] = [];
+    for (let first = 0; first < all.length; first += step) {
+      const lists = all.slice(first, first + step);
+      const { method, cost } = this.quickerWay(patients, lists, layering.layers);
+      passes.push(await this.run(layering, { method, chosen, lists }, cost, pause));
     }
-    return found;
+    return joinCounters(passes);
   }
 
-  /** Each of some lists against all of them, in the order of their slots. */
-  async countGroup(layering: Layering, slots: Map<number, number>, pause: Pause): Promise<ListCounts[]> {
-    const lists = [...slots.keys()];
-    const found = lists.map(() => this.emptyCounts(layering, slots));
-    await countGroup(this.segments, lists, found, pause);
-    return found;
-  }
-
-  /** Among a population's patients on both lists, which came first. */
-  order({ layerOf }: Layering, first: number, second: number): OrderTally {
-    const counts = [0, 0, 0];
-    const keys = [0, 0, 0];
-    const visit = (row: number, order: number): void => {
-      if (layerOf[row] === OUTSIDE) return;
-      counts[order + 1]++;
-      keys[order + 1] ^= this.recordKeys?.[row] ?? 0;
-    };
-    for (const segment of this.segments) mergeLists(segment, first, second, visit);
-    return { counts, keys };
+  /** Counts a run of some lists against themselves and all later ones, as pairs.as.ts describes. */
+  countPairs(layering: Layering, lists: Int32Array, run: PairRun, pause: Pause): Promise<Counters> {
+    return this.run(layering, { method: 'pairs', chosen: layering.rows.words, lists, run }, Infinity, pause);
   }
 }

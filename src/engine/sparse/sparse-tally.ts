@@ -2,25 +2,48 @@
 // follow from the population's margins, and so do their keys, which are XORs.
 import type { EventSource } from '../../dataset/events.js';
 import type { Feature } from '../../dataset/feature.js';
+import { Fault } from '../../fault.js';
 import { countRows, type RowSet, without } from '../row-set.js';
 import {
   type Bin,
-  type CellSums,
   type OrderTally,
   type Pause,
   POOLED,
   type TallyRequest,
+  type TargetSums,
   type TargetTally,
 } from '../tally.js';
-import { sumCells } from './cell-sums.js';
-import { counterFor } from './counter.js';
-import type { ListCounts } from './list-counts.js';
+import { BinSums } from './cell-sums.js';
+import { groupCounts } from './group-counts.js';
+import { ORDER_COUNTERS } from './list-counts.js';
+import { type BinCounts, fitsAllLists, MOST_COUNTERS, PatientCounts, prepareBin } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
+import { listsOf } from './target-lists.js';
 
-/** The counts of a bin's rows: those of `whole`, less those of `part`. */
-interface BinCounts {
-  whole: ListCounts;
-  part?: ListCounts;
+const keptMargins = new WeakMap<Layering, PatientCounts>();
+
+/** All of a population's patients. Their counts are kept for the next question, unless they could grow too many. */
+function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
+  const margins = keptMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words);
+  if (fitsAllLists(index, layering)) keptMargins.set(layering, margins);
+  return margins;
+}
+
+function checkWidth(lists: number, { layers }: Layering): void {
+  if (lists * (layers + ORDER_COUNTERS) <= MOST_COUNTERS) return;
+  const made = `${lists} concepts in ${layers - 1} strata are too many to count at once`;
+  throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
+}
+
+/** By layer, some patients who have an event and those who have a value of it. `counts` or `keys` may be read. */
+function layersOf(patients: PatientCounts, { list, among }: EventSource, layers: number, part: 'counts' | 'keys') {
+  const read = (one: number): ArrayLike<number> => {
+    const { counters, first } = patients.of(one);
+    return counters[part]?.subarray(first, first + layers) ?? new Uint8Array(layers);
+  };
+  const { sizes, sizeKeys } = patients.of(list).counters;
+  const everyone = part === 'counts' ? sizes : sizeKeys;
+  return { present: read(list), known: among === undefined ? everyone : read(among) };
 }
 
 export class SparseTally {
@@ -28,103 +51,114 @@ export class SparseTally {
     private readonly index: SparseIndex,
     private readonly layering: Layering,
     private readonly bins: BinCounts[],
-    /** Counts all the bins' rows together. */
-    private readonly countAll: () => Promise<BinCounts>,
-    private readonly anchor?: { list: number; counts: ListCounts },
+    /** All the bins' rows together. */
+    private readonly together: () => BinCounts,
+    /** The patients who have the bins' feature, if it is an event. */
+    private readonly anchor?: PatientCounts,
   ) {}
 
-  static async count(
+  /** Nothing is counted until it is prepared or summed, but for a group. */
+  static async open(
     index: SparseIndex,
     layering: Layering,
-    request: TallyRequest,
+    { bins, targets, group }: TallyRequest,
     rowsOf: (bin: Bin) => RowSet,
     pause: Pause,
   ): Promise<SparseTally> {
-    const { bins } = request;
-    const feature = bins?.[0].feature;
-    const { count, margins } = await counterFor(index, layering, request, pause);
-    if (!bins || !feature)
-      return new SparseTally(index, layering, [{ whole: margins }], async () => ({ whole: margins }));
+    checkWidth(listsOf(targets).distinct.length, layering);
+    const margins = marginsOf(index, layering);
+    if (!bins) return new SparseTally(index, layering, [{ whole: margins }], () => ({ whole: margins }));
 
+    const [{ feature }] = bins;
     const everyLevel = { feature, levels: bins.flatMap(({ levels }) => levels) };
     if (feature.events) {
       const { list, among } = feature.events;
-      const present = await count(list);
-      const known = among === undefined ? margins : await count(among);
-      const countBin = ({ levels }: Bin): BinCounts => ({
+      const grouped = group && (await groupCounts(index, layering, group, pause));
+      const onList = (one: number): PatientCounts => grouped?.get(one) ?? new PatientCounts(index, layering, one);
+      const present = onList(list);
+      const known = among === undefined ? margins : onList(among);
+      const inBin = ({ levels }: Bin): BinCounts => ({
         whole: levels.includes(0) ? known : present,
         part: levels.includes(1) ? undefined : present,
       });
-      return new SparseTally(index, layering, bins.map(countBin), async () => countBin(everyLevel), {
-        list,
-        counts: present,
-      });
+      return new SparseTally(index, layering, bins.map(inBin), () => inBin(everyLevel), present);
     }
-    const countBin = async (bin: Bin): Promise<BinCounts> => {
+    const inBin = (bin: Bin): BinCounts => {
       const rows = rowsOf(bin);
-      const isMost = 2 * countRows(rows) > countRows(layering.rows);
-      return isMost
-        ? { whole: margins, part: await count(without(layering.rows, rows)) }
-        : { whole: await count(rows) };
+      const rest = countRows(layering.rows) - countRows(rows);
+      if (rest === 0) return { whole: margins };
+      if (rest >= countRows(rows)) return { whole: new PatientCounts(index, layering, rows.words) };
+      return { whole: margins, part: new PatientCounts(index, layering, without(layering.rows, rows).words) };
     };
-    const counted: BinCounts[] = [];
-    for (const bin of bins) counted.push(await countBin(bin));
-    return new SparseTally(index, layering, counted, () => countBin(everyLevel));
+    const opened: BinCounts[] = [];
+    for (const bin of bins) {
+      await pause();
+      opened.push(inBin(bin));
+    }
+    return new SparseTally(index, layering, opened, () => inBin(everyLevel));
   }
 
-  of({ list, among }: EventSource): TargetTally {
-    const { bins } = this;
+  async prepare(targets: readonly Feature[], pause: Pause): Promise<void> {
+    const lists = listsOf(targets).distinct;
+    for (const bin of this.bins) await prepareBin(bin, lists, pause);
+    await this.anchor?.prepare(lists, pause);
+  }
+
+  /** The counts or the keys of a target, for each bin and level: over all rows, and then in each layer. */
+  private cellsOf(target: EventSource, part: 'counts' | 'keys'): Int32Array {
     const { layers } = this.layering;
-    const first = bins[0].whole.first(list);
-    const firstKnown = among === undefined ? -1 : bins[0].whole.first(among);
-    const countIn = ({ counts, sizes }: ListCounts, layer: number, level: number): number => {
-      const present = counts[first + layer];
-      return level === 1 ? present : (firstKnown < 0 ? sizes[layer] : counts[firstKnown + layer]) - present;
+    const cells = new Int32Array(2 * this.bins.length * (layers + 1));
+    const add = (patients: PatientCounts, bin: number, sign: number): void => {
+      const { present, known } = layersOf(patients, target, layers, part);
+      const absentAt = 2 * bin * (layers + 1);
+      const presentAt = absentAt + layers + 1;
+      for (let layer = 0; layer < layers; layer++) {
+        if (part === 'keys') {
+          cells[absentAt + 1 + layer] ^= known[layer] ^ present[layer];
+          cells[presentAt + 1 + layer] ^= present[layer];
+        } else {
+          cells[absentAt + 1 + layer] += sign * (known[layer] - present[layer]);
+          cells[presentAt + 1 + layer] += sign * present[layer];
+        }
+      }
     };
-    const keyIn = ({ keyed }: ListCounts, layer: number, level: number): number => {
-      if (!keyed) return 0;
-      const present = keyed.keys[first + layer];
-      return level === 1
-        ? present
-        : (firstKnown < 0 ? keyed.sizeKeys[layer] : keyed.keys[firstKnown + layer]) ^ present;
-    };
+    for (const [bin, { whole, part: less }] of this.bins.entries()) {
+      add(whole, bin, 1);
+      if (less) add(less, bin, -1);
+    }
+    for (let first = 0; first < cells.length; first += layers + 1) {
+      for (let at = first + 1; at <= first + layers; at++) {
+        cells[first] = part === 'keys' ? cells[first] ^ cells[at] : cells[first] + cells[at];
+      }
+    }
+    return cells;
+  }
+
+  of(target: EventSource): TargetTally {
+    const { layers } = this.layering;
+    const counts = this.cellsOf(target, 'counts');
+    let keys: Int32Array | undefined;
+    const at = (stratum: number, bin: number, level: number): number =>
+      (2 * bin + level) * (layers + 1) + stratum - POOLED;
     return {
-      count(stratum, bin, level) {
-        const { whole, part } = bins[bin];
-        const end = stratum === POOLED ? layers : stratum + 1;
-        let count = 0;
-        for (let layer = Math.max(stratum, 0); layer < end; layer++) {
-          count += countIn(whole, layer, level) - (part ? countIn(part, layer, level) : 0);
-        }
-        return count;
-      },
-      key(stratum, bin, level) {
-        const { whole, part } = bins[bin];
-        const end = stratum === POOLED ? layers : stratum + 1;
-        let key = 0;
-        for (let layer = Math.max(stratum, 0); layer < end && whole.keyed; layer++) {
-          key ^= keyIn(whole, layer, level) ^ (part ? keyIn(part, layer, level) : 0);
-        }
-        return key;
+      count: (stratum, bin, level) => counts[at(stratum, bin, level)],
+      key: (stratum, bin, level) => {
+        keys ??= this.cellsOf(target, 'keys');
+        return keys[at(stratum, bin, level)];
       },
     };
   }
 
   order({ list }: EventSource): OrderTally | undefined {
-    const { anchor, index, layering } = this;
-    if (!anchor || !index.hasDays) return undefined;
-    // The walk keeps no keys for these counts.
-    if (!anchor.counts.hasOrder || anchor.counts.keyed) return index.order(layering, anchor.list, list);
-    const { counts, layers } = anchor.counts;
-    const first = anchor.counts.first(list);
-    const both = counts.subarray(first, first + layers).reduce((sum, count) => sum + count, 0);
-    const [unordered, before, sameDay] = counts.subarray(first + layers);
-    return { counts: [both - unordered - before - sameDay, sameDay, before], keys: [0, 0, 0] };
+    if (!this.anchor || !this.index.hasDays) return undefined;
+    const { counters, first } = this.anchor.of(list);
+    // The counters go by the target's day, so the bins' feature is first in the last of them.
+    const places = [2, 1, 0].map((order) => first + this.layering.layers + order);
+    return { counts: places.map((at) => counters.counts[at]), keys: places.map((at) => counters.keys?.[at] ?? 0) };
   }
 
-  async sums(targets: readonly Feature[], bins: readonly number[]): Promise<CellSums[]> {
-    const plain = ({ whole, part }: BinCounts): ListCounts => (part ? whole.less(part) : whole);
-    const all = plain(await this.countAll());
-    return bins.map((bin) => sumCells(plain(this.bins[bin]), all, targets));
+  sums(targets: readonly Feature[], bins: readonly number[], pause: Pause): Promise<TargetSums> {
+    const chosen = bins.map((bin) => this.bins[bin]);
+    return BinSums.count(chosen, this.together(), targets, this.layering.layers, pause);
   }
 }

@@ -1,74 +1,86 @@
-// Runs sums.as.ts. Counters are copied into its memory a piece at a time, so that they are read from the cache.
-import { instantiate } from '../wasm.js';
-import type { ListCounts } from './list-counts.js';
-import { OUTSIDE } from './walks.js';
+// Runs sums.as.ts, in a memory of this thread's own.
+import { instantiate, PAGE_BYTES } from '../wasm.js';
+import { OUTSIDE } from './list-counts.js';
+import { layOut } from './list-memory.js';
 
 /** The places of a list's sums, as the kernel writes them. */
-export const SUM = { observed: 0, expected: 1, variance: 2, least: 3, most: 4, column: 5 } as const;
-export const SUMS_EACH = 6;
+export const SUM = { expected: 0, variance: 1, least: 2, most: 3, column: 4 } as const;
+export const SUMS_EACH = 5;
 
-const PAGE_BYTES = 65_536;
 const MOST_STRATA = OUTSIDE + 1;
-/** At least one list's counters fit in a piece, with room to read four past its end. */
-const PIECE_COUNTERS = MOST_STRATA + 8;
-const PIECE_LISTS = 512;
+/** Up to this many counters stay in the kernel's memory for the next question. A few are copied in beside them. */
+export const KEPT_COUNTERS = 2 ** 23;
+const SMALL_COUNTERS = 2 ** 17;
+const MOST_LISTS = 2048;
+
+export const mostAtOnce = (stride: number): number => Math.min(MOST_LISTS, Math.floor(SMALL_COUNTERS / stride));
 
 function start() {
-  const pages = 64;
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  let end = PAGE_BYTES;
-  const reserve = (bytes: number): number => {
-    end += bytes;
-    return end - bytes;
+  // The kernel reads up to three counters past the last.
+  const sizes = {
+    large: 4 * (KEPT_COUNTERS + 3),
+    small: 4 * (SMALL_COUNTERS + 3),
+    masks: 4 * MOST_STRATA,
+    rows: 4 * MOST_STRATA,
+    totals: 4 * MOST_STRATA,
+    shares: 8 * MOST_STRATA,
+    spreads: 8 * MOST_STRATA,
+    slots: 4 * MOST_LISTS,
+    sums: 8 * SUMS_EACH * MOST_LISTS,
   };
-  const integers = (length: number): Int32Array => new Int32Array(memory.buffer, reserve(4 * length), length);
-  const doubles = (length: number): Float64Array => new Float64Array(memory.buffer, reserve(8 * length), length);
+  const { at, end } = layOut(sizes, PAGE_BYTES);
+  const pages = Math.ceil(end / PAGE_BYTES);
+  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
+  const integers = (part: keyof typeof at): Int32Array => new Int32Array(memory.buffer, at[part], sizes[part] / 4);
+  const doubles = (part: keyof typeof at): Float64Array => new Float64Array(memory.buffer, at[part], sizes[part] / 8);
   return {
     ...instantiate<{ sumLists(...given: number[]): void }>('sparse/sums', memory),
-    bin: integers(PIECE_COUNTERS),
-    all: integers(PIECE_COUNTERS),
-    masks: integers(MOST_STRATA),
-    rows: integers(MOST_STRATA),
-    totals: integers(MOST_STRATA),
-    shares: doubles(MOST_STRATA),
-    spreads: doubles(MOST_STRATA),
-    sums: doubles(SUMS_EACH * PIECE_LISTS),
+    at,
+    large: integers('large'),
+    small: integers('small'),
+    masks: integers('masks'),
+    rows: integers('rows'),
+    totals: integers('totals'),
+    slots: integers('slots'),
+    shares: doubles('shares'),
+    spreads: doubles('spreads'),
+    sums: doubles('sums'),
   };
 }
 
 let kernel: ReturnType<typeof start> | undefined;
+/** The counters that lie whole in the large piece. */
+let resident = new WeakSet<Int32Array>();
 
-/** The sums of a run of lists, over strata of which `rows` are in the bin, out of `totals`. */
+/**
+ * The sums of some slots, over strata of which `rows` are in the bin, out of `totals`. They hold until the next call.
+ * `columns` has `stride` counters for each slot, and must never change.
+ */
 export function sumLists(
-  counts: { bin: ListCounts; all: ListCounts },
-  run: { firstSlot: number; slots: number },
+  columns: Int32Array,
+  slots: Int32Array,
+  stride: number,
   rows: Int32Array,
   totals: Int32Array,
 ): Float64Array {
   kernel ??= start();
+  const { at } = kernel;
   const padded = 4 * Math.ceil(rows.length / 4);
-  for (let at = 0; at < padded; at++) {
-    const row = rows[at] ?? 0;
-    const total = totals[at] ?? 0;
-    kernel.masks[at] = at < rows.length ? -1 : 0;
-    kernel.rows[at] = row;
-    kernel.totals[at] = total;
-    kernel.shares[at] = total > 0 ? row / total : 0;
-    kernel.spreads[at] = total > 1 ? (row * (total - row)) / (total * total * (total - 1)) : 0;
+  for (let stratum = 0; stratum < padded; stratum++) {
+    const row = rows[stratum] ?? 0;
+    const total = totals[stratum] ?? 0;
+    kernel.masks[stratum] = stratum < rows.length ? -1 : 0;
+    kernel.rows[stratum] = row;
+    kernel.totals[stratum] = total;
+    kernel.shares[stratum] = total > 0 ? row / total : 0;
+    kernel.spreads[stratum] = total > 1 ? (row * (total - row)) / (total * total * (total - 1)) : 0;
   }
 
-  const { stride } = counts.all;
-  const step = Math.max(1, Math.min(PIECE_LISTS, Math.floor(MOST_STRATA / stride)));
-  const arrays = [kernel.bin, kernel.all, kernel.masks, kernel.rows, kernel.totals, kernel.shares, kernel.spreads];
-  const addresses = [...arrays, kernel.sums].map(({ byteOffset }) => byteOffset);
-  const sums = new Float64Array(SUMS_EACH * run.slots);
-  for (let done = 0; done < run.slots; done += step) {
-    const lists = Math.min(step, run.slots - done);
-    const from = (run.firstSlot + done) * stride;
-    kernel.bin.set(counts.bin.counts.subarray(from, from + lists * stride));
-    kernel.all.set(counts.all.counts.subarray(from, from + lists * stride));
-    kernel.sumLists(lists, stride, padded, ...addresses);
-    sums.set(kernel.sums.subarray(0, SUMS_EACH * lists), SUMS_EACH * done);
-  }
-  return sums;
+  const piece = columns.length <= SMALL_COUNTERS ? 'small' : 'large';
+  if (!resident.has(columns)) kernel[piece].set(columns);
+  if (piece === 'large' && !resident.has(columns)) resident = new WeakSet([columns]);
+  kernel.slots.set(slots);
+  const ofStrata = [at.masks, at.rows, at.totals, at.shares, at.spreads];
+  kernel.sumLists(slots.length, stride, padded, at.slots, at[piece], ...ofStrata, at.sums);
+  return kernel.sums;
 }

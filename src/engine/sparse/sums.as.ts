@@ -14,15 +14,15 @@ function upperHalf(lanes: v128): v128 {
 }
 
 /**
- * All are byte addresses but the three counts. `bin` and `all` hold `stride` counters for each list. `strata` is a
+ * All are byte addresses but the three counts. `all` holds `stride` counters for each slot. `strata` is a
  * multiple of four: `masks` is -1 for a true stratum and 0 past the last, as the other arrays of strata are.
- * Each list gets six doubles in `sums`: observed, expected, variance, least, most and column.
+ * Each list gets five doubles in `sums`: expected, variance, least, most and column.
  */
 export function sumLists(
   lists: u32,
   stride: u32,
   strata: u32,
-  bin: usize,
+  slots: usize,
   all: usize,
   masks: usize,
   rows: usize,
@@ -33,8 +33,7 @@ export function sumLists(
 ): void {
   const zero = i32x4.splat(0);
   for (let list: u32 = 0; list < lists; list++) {
-    const first: usize = 4 * list * stride;
-    let observed = zero;
+    const first: usize = 4 * load<u32>(slots + 4 * list) * stride;
     let expected = zero;
     let variance = zero;
     let least = zero;
@@ -45,7 +44,6 @@ export function sumLists(
       const row = v128.load(rows + at);
       const column = v128.and(v128.load(all + first + at), mask);
       const absent = i32x4.sub(v128.load(totals + at), column);
-      observed = i32x4.add(observed, v128.and(v128.load(bin + first + at), mask));
       least = i32x4.add(least, i32x4.max_s(zero, i32x4.sub(row, absent)));
       most = i32x4.add(most, i32x4.min_s(row, column));
       columns = i32x4.add(columns, column);
@@ -59,12 +57,11 @@ export function sumLists(
       const highSpread = f64x2.mul(f64x2.mul(high, v128.load(spreads + 2 * at, 16)), upperHalf(absent));
       variance = f64x2.add(variance, f64x2.add(lowSpread, highSpread));
     }
-    const out = sums + 48 * list;
-    store<f64>(out, addLanes(observed));
-    store<f64>(out, addHalves(expected), 8);
-    store<f64>(out, addHalves(variance), 16);
-    store<f64>(out, addLanes(least), 24);
-    store<f64>(out, addLanes(most), 32);
-    store<f64>(out, addLanes(columns), 40);
+    const out = sums + 40 * list;
+    store<f64>(out, addHalves(expected));
+    store<f64>(out, addHalves(variance), 8);
+    store<f64>(out, addLanes(least), 16);
+    store<f64>(out, addLanes(most), 24);
+    store<f64>(out, addLanes(columns), 32);
   }
 }

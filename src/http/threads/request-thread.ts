@@ -4,12 +4,12 @@ import type { Caller } from '../../analysis/caller.js';
 import type { CatalogueReader } from '../../analysis/catalogue.js';
 import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
 import { attachDataset } from '../../analysis/sharing.js';
+import { Channel } from '../../channel.js';
 import { Fault } from '../../fault.js';
 import { BATCH_LENGTH } from '../../json-pieces.js';
 import { remember } from '../../remember.js';
 import { chunksOf } from '../chunks.js';
 import { guardHeap } from '../heap.js';
-import { Channel } from './channel.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';
 

@@ -2,12 +2,12 @@
 import { Worker } from 'node:worker_threads';
 import type { Dataset } from '../../analysis/dataset.js';
 import { shareDataset, shareTable } from '../../analysis/sharing.js';
+import { Channel } from '../../channel.js';
 import { Fault } from '../../fault.js';
 import type { KeyedRequest } from '../../keys/keyed-request.js';
 import { packagePath } from '../../package.js';
 import type { Output, StoreCall } from '../call.js';
 import type { HeapReport } from '../heap.js';
-import { Channel } from './channel.js';
 import type { Chunk, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import type { Means, Task } from './task.js';
 
@@ -76,7 +76,7 @@ export class RequestThread {
         return datasets.indexOf(dataset);
       },
       describe: (number) => shareDataset(datasets[number]),
-      table: (number, name) => shareTable(datasets[number], name),
+      table: (number, name) => shareTable(datasets[number].table(name)),
       cohort: (request, number, id) =>
         meansOf(request).catalogue.cohort(datasets[number].version, id, meansOf(request).caller),
       noteCohort: (request, ...given) => meansOf(request).catalogue.noteCohort(...given),

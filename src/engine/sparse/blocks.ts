@@ -1,0 +1,107 @@
+// The facts of event data, both ways round: each patient's lists, and each list's patients. They lie in blocks of
+// patients, and the blocks in as many memories as they need, since a WebAssembly memory ends at 4 GiB.
+import { listNumberType, type Segment } from '../../dataset/segments.js';
+import { ListMemory, type ListsPlan, layOut } from './list-memory.js';
+
+/** In place of a fact's day: it has no date. */
+export const NO_DAY = 0xffff;
+
+/** Byte addresses in the block's memory. */
+export interface Block {
+  memory: number;
+  firstRow: number;
+  rows: number;
+  /** A row's facts are from its start up to the next row's. The first `undated` have no date, and the rest go by day. */
+  rowStarts: number;
+  undated: number;
+  /** Each fact's list, and a bit that is set where it has the same day as the one before. */
+  facts: number;
+  sameDay: number;
+  /** A list's entries are from its start up to the next list's, by rising row. */
+  listStarts: number;
+  /** A row in the low half. In the high half a day, as the place among the row's facts of the first of that day. */
+  entries: number;
+}
+
+/** All that another thread needs to count over the same blocks. */
+export interface SharedBlocks {
+  plan: ListsPlan;
+  memories: WebAssembly.Memory[];
+  blocks: Block[];
+}
+
+export class Blocks {
+  readonly memories: ListMemory[];
+
+  /** `lane` must be this thread's alone. */
+  constructor(
+    readonly shared: SharedBlocks,
+    lane: number,
+  ) {
+    this.memories = shared.memories.map((memory) => new ListMemory(memory, shared.plan, lane));
+  }
+
+  /** Hands a block to the kernel of its memory. */
+  open({ memory, rowStarts, undated, facts, sameDay, listStarts, entries, rows }: Block): ListMemory {
+    this.memories[memory].kernel.useBlock(rowStarts, undated, facts, sameDay, listStarts, entries, rows);
+    return this.memories[memory];
+  }
+
+  /** Where a list's entries start among the words of a block's memory. They end where the next list's start. */
+  firstEntry({ memory, listStarts, entries }: Block, list: number): number {
+    return (entries >>> 2) + this.memories[memory].words[(listStarts >>> 2) + list];
+  }
+
+  /** A segment is one block, unless its patients have too many facts. */
+  addSegment(segment: Segment): void {
+    const { lengths } = segment;
+    for (let row = 0, fact = 0; row < lengths.length; ) {
+      const first = { row, fact };
+      do fact += lengths[row++];
+      while (row < lengths.length && fact + lengths[row] - first.fact <= this.shared.plan.blockFacts);
+      this.addBlock(segment, first, { row, fact });
+    }
+  }
+
+  private memoryFor(bytes: number): ListMemory {
+    const { plan, memories } = this.shared;
+    const last = this.memories.at(-1);
+    if (last && last.end + bytes <= plan.memoryBytes) return last;
+    const made = ListMemory.create(plan);
+    this.memories.push(made);
+    memories.push(made.memory);
+    return made;
+  }
+
+  private addBlock(segment: Segment, first: Record<'row' | 'fact', number>, end: Record<'row' | 'fact', number>): void {
+    const { listCount } = this.shared.plan;
+    const Lists = listNumberType(listCount);
+    const rows = end.row - first.row;
+    // A few facts of the block before are copied too, so that the bits of `sameDay` start on a byte.
+    const spare = first.fact % 8;
+    const facts = segment.lists.subarray(first.fact - spare, end.fact);
+    const sameDay = segment.sameDay.subarray((first.fact - spare) / 8, Math.ceil(end.fact / 8));
+    const sizes = {
+      rowStarts: 4 * (rows + 1),
+      undated: 2 * rows,
+      facts: facts.byteLength,
+      sameDay: sameDay.length,
+      listStarts: 4 * (listCount + 1),
+      entries: 4 * facts.length,
+    };
+    const memory = this.memoryFor(layOut(sizes, 0).end);
+    const { at, end: blockEnd } = layOut(sizes, memory.end);
+    memory.growTo(blockEnd);
+
+    const { buffer } = memory.memory;
+    const rowStarts = new Uint32Array(buffer, at.rowStarts, rows + 1);
+    rowStarts[0] = spare;
+    for (let row = 0; row < rows; row++) rowStarts[row + 1] = rowStarts[row] + segment.lengths[first.row + row];
+    new Uint16Array(buffer, at.undated, rows).set(segment.undated.subarray(first.row, end.row));
+    new Lists(buffer, at.facts, facts.length).set(facts);
+    new Uint8Array(buffer, at.sameDay, sameDay.length).set(sameDay);
+    const block = { memory: this.memories.length - 1, firstRow: segment.firstRow + first.row, rows, ...at };
+    this.shared.blocks.push(block);
+    this.open(block).kernel.transpose();
+  }
+}

@@ -1,0 +1,146 @@
+// One count over the blocks. Threads may share it: each draws blocks from a counter, and adds into counts of its own.
+import type { Pause } from '../tally.js';
+import { type Block, type Blocks, NO_DAY } from './blocks.js';
+import { addCounters, type Counters, ORDER_COUNTERS, OUTSIDE, strataOf } from './list-counts.js';
+import type { ListMemory } from './list-memory.js';
+
+/** Some patients: those of a list, or a bit for each row. */
+export type Chosen = number | Int32Array;
+
+/** A run of slots, and how many pairs they make with themselves and all later slots, rounded up to a multiple of four. */
+export interface PairRun {
+  first: number;
+  end: number;
+  width: number;
+}
+
+export interface CountJob {
+  /** The kernel's function. */
+  method: 'pool' | 'walk' | 'scan' | 'pairs';
+  chosen: Chosen;
+  layerOf: Uint16Array;
+  layers: number;
+  recordKeys?: Uint8Array;
+  /** Each slot's list. `pool` has no slots. */
+  lists: Int32Array;
+  /** For `pairs`, the slots that come first in a pair. */
+  run?: PairRun;
+  /** The next block that nobody has taken. */
+  next: Int32Array;
+}
+
+/** The count whose counters are in this thread's scratch. They stay there through a pause, unless another needs it. */
+let holder: ThreadCount | undefined;
+
+/** One thread's part of a job. */
+class ThreadCount {
+  readonly found: Counters;
+  private readonly length: number;
+  private readonly hasKeys: boolean;
+  private readonly hasSlots: boolean;
+  private isEmpty = true;
+  private held?: ListMemory;
+
+  constructor(
+    private readonly blocks: Blocks,
+    private readonly job: CountJob,
+  ) {
+    const { method, lists, layers, recordKeys, run } = job;
+    const slots = run?.width ?? lists.length;
+    this.hasSlots = method === 'walk' || method === 'scan';
+    this.length = method === 'pool' ? 2 * blocks.shared.plan.listCount : slots * (layers + ORDER_COUNTERS);
+    this.hasKeys = recordKeys !== undefined && method !== 'pool';
+    this.found = {
+      counts: new Int32Array(this.length),
+      keys: this.hasKeys ? new Uint8Array(this.length) : undefined,
+      sizes: new Int32Array(layers),
+      sizeKeys: new Uint8Array(layers),
+    };
+  }
+
+  private claim(memory: ListMemory): void {
+    if (this.held === memory) return;
+    holder?.collect();
+    holder = this;
+    this.held = memory;
+    const { lists, layers } = this.job;
+    memory.words.set(lists, memory.scratch.slotLists >>> 2);
+    memory.kernel.clear(this.length, this.hasKeys);
+    if (this.hasSlots) memory.kernel.openSlots(lists.length, layers);
+  }
+
+  /** Moves the counters out of the scratch, and gives it up. */
+  collect(): void {
+    if (!this.held) return;
+    const { kernel, scratch, memory } = this.held;
+    if (this.hasSlots) kernel.carry(this.length);
+    const counts = new Int32Array(memory.buffer, scratch.counts, this.length);
+    const keys = this.hasKeys ? new Uint8Array(memory.buffer, scratch.keys, this.length) : undefined;
+    // Most counts are collected once, and copying is many times quicker than adding.
+    if (this.isEmpty) this.found.counts.set(counts);
+    addCounters(this.found, { counts: this.isEmpty ? undefined : counts, keys });
+    this.isEmpty = false;
+    this.release();
+  }
+
+  release(): void {
+    if (holder === this) holder = undefined;
+    this.held = undefined;
+  }
+
+  /** Writes a visit for each chosen patient of a block who is in the population, and says how many they are. */
+  private visit(block: Block, { words, scratch }: ListMemory): number {
+    const { chosen, layerOf, recordKeys } = this.job;
+    const { sizes, sizeKeys } = this.found;
+    const { firstRow } = block;
+    const isList = typeof chosen === 'number';
+    const from = isList ? this.blocks.firstEntry(block, chosen) : 0;
+    const to = isList ? this.blocks.firstEntry(block, chosen + 1) : block.rows;
+    const start = scratch.visits >>> 2;
+    let end = start;
+    for (let at = from; at < to; at++) {
+      const entry = isList ? words[at] : at | (NO_DAY << 16);
+      const row = firstRow + (entry & 0xffff);
+      if (!isList && ((chosen[row >>> 5] >>> (row & 31)) & 1) === 0) continue;
+      const layer = layerOf[row];
+      if (layer === OUTSIDE) continue;
+      const key = recordKeys ? recordKeys[row] : 0;
+      sizes[layer]++;
+      sizeKeys[layer] ^= key;
+      words[end++] = entry;
+      words[end++] = layer | (key << 16);
+    }
+    return (end - start) / 2;
+  }
+
+  count(block: Block): void {
+    const { method, layers, lists, run } = this.job;
+    const memory = this.blocks.open(block);
+    const visited = this.visit(block, memory);
+    if (visited === 0) return;
+    this.claim(memory);
+    if (method === 'pool') memory.kernel.pool(visited, strataOf(layers));
+    else if (method === 'walk') memory.kernel.walk(visited, layers);
+    else if (run) memory.kernel.pairs(visited, layers, lists.length, run.first, run.end, run.width, this.hasKeys);
+    else memory.kernel.scan(visited, layers, lists.length);
+  }
+}
+
+/** Counts every block that no other thread takes. */
+export async function countRest(blocks: Blocks, job: CountJob, pause: Pause): Promise<Counters> {
+  const all = blocks.shared.blocks;
+  const count = new ThreadCount(blocks, job);
+  try {
+    for (let at = Atomics.add(job.next, 0, 1); at < all.length; at = Atomics.add(job.next, 0, 1)) {
+      count.count(all[at]);
+      const paused = pause();
+      if (paused) await paused;
+    }
+    count.collect();
+    return count.found;
+  } finally {
+    // If the request has gone, the helpers stop too.
+    Atomics.store(job.next, 0, all.length);
+    count.release();
+  }
+}

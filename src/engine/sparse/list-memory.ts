@@ -1,0 +1,127 @@
+// One WebAssembly memory of the sparse index: scratch for each thread that counts, and then blocks of facts.
+import { MOST_FACTS_OF_ONE, SEGMENT_ROWS } from '../../dataset/segments.js';
+import { instantiate, PAGE_BYTES } from '../wasm.js';
+import { OUTSIDE } from './list-counts.js';
+
+/** What all the memories of one index have in common. */
+export interface ListsPlan {
+  listCount: number;
+  /** How many threads may count at once. */
+  lanes: number;
+  /** The most counters in one pass, facts in one block, and bytes in one memory. */
+  counters: number;
+  blockFacts: number;
+  memoryBytes: number;
+}
+
+/** With more lanes than this each gets less scratch, so that most of a memory is left for facts. */
+const ROOMY_LANES = 24;
+const MOST_PAGES = 65_536;
+const LINE_BYTES = 64;
+
+export function planLists(listCount: number, lanes: number): ListsPlan {
+  const share = Math.min(1, ROOMY_LANES / lanes);
+  return {
+    listCount,
+    lanes,
+    counters: Math.floor(share * 2 ** 22),
+    blockFacts: Math.floor(share * 3e6),
+    memoryBytes: 3 * 2 ** 30,
+  };
+}
+
+interface ListsKernel {
+  useBlock(...addresses: number[]): void;
+  useScratch(...addresses: number[]): void;
+  transpose(): void;
+  clear(length: number, hasKeys: boolean): void;
+  openSlots(slots: number, layers: number): void;
+  carry(length: number): void;
+  pool(visited: number, strata: number): void;
+  walk(visited: number, layers: number): void;
+  scan(visited: number, layers: number, slots: number): void;
+  pairs(
+    visited: number,
+    layers: number,
+    slots: number,
+    first: number,
+    end: number,
+    width: number,
+    hasKeys: boolean,
+  ): void;
+}
+
+/** The bytes of each part of a lane's scratch, in the order in which the kernel takes them. Untouched, they cost nothing. */
+function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
+  return {
+    /** The patients of a block who are counted; for each row whether it is one, and its visit. */
+    visits: 8 * SEGMENT_ROWS,
+    isVisited: SEGMENT_ROWS,
+    byRow: 8 * SEGMENT_ROWS,
+    /** The same visits by layer. */
+    sortedVisits: 8 * SEGMENT_ROWS,
+    layerStarts: 4 * (OUTSIDE + 1),
+    /** Each slot's list, and where each list's slot starts. */
+    slotLists: 4 * listCount,
+    places: 4 * listCount,
+    gathered: 4 * (Math.max(blockFacts, MOST_FACTS_OF_ONE) + 1),
+    /** Each counter's low byte, its XOR of record keys, and the rest of its count. */
+    bytes: counters,
+    keys: counters,
+    counts: 4 * Math.max(counters + 4, 2 * listCount),
+  };
+}
+
+export type Sizes<Part extends string> = Record<Part, number>;
+
+/** Lays parts out one after another, each at the start of a cache line. */
+export function layOut<Part extends string>(sizes: Sizes<Part>, start: number): { at: Sizes<Part>; end: number } {
+  const at = { ...sizes };
+  let end = start;
+  for (const part of Object.keys(sizes) as Part[]) {
+    at[part] = end;
+    end += LINE_BYTES * Math.ceil(sizes[part] / LINE_BYTES);
+  }
+  return { at, end };
+}
+
+function scratchStart(plan: ListsPlan, lane: number): number {
+  return PAGE_BYTES + lane * layOut(scratchSizes(plan), 0).end;
+}
+
+/** A memory as one thread sees it. */
+export class ListMemory {
+  readonly kernel: ListsKernel;
+  readonly scratch: ReturnType<typeof scratchSizes>;
+  /** Where the next block may start. */
+  end: number;
+  private view?: Int32Array;
+
+  constructor(
+    readonly memory: WebAssembly.Memory,
+    plan: ListsPlan,
+    lane: number,
+  ) {
+    this.kernel = instantiate('sparse/lists', memory);
+    this.scratch = layOut(scratchSizes(plan), scratchStart(plan, lane)).at;
+    this.end = scratchStart(plan, plan.lanes);
+    this.kernel.useScratch(...Object.values(this.scratch), plan.listCount);
+  }
+
+  static create(plan: ListsPlan): ListMemory {
+    const initial = Math.ceil(scratchStart(plan, plan.lanes) / PAGE_BYTES);
+    return new ListMemory(new WebAssembly.Memory({ initial, maximum: MOST_PAGES, shared: true }), plan, 0);
+  }
+
+  /** All of it. An address is a quarter of itself here. */
+  get words(): Int32Array {
+    this.view ??= new Int32Array(this.memory.buffer);
+    return this.view;
+  }
+
+  growTo(end: number): void {
+    this.memory.grow(Math.ceil(end / PAGE_BYTES) - this.memory.buffer.byteLength / PAGE_BYTES);
+    this.end = end;
+    this.view = undefined;
+  }
+}

@@ -1,0 +1,44 @@
+// The block that is in hand. blocks.ts describes its layout.
+
+export const NO_DAY: u32 = 0xffff;
+
+// Byte addresses, but for the last.
+export let rowStarts: usize = 0;
+export let undated: usize = 0;
+export let facts: usize = 0;
+export let sameDay: usize = 0;
+export let listStarts: usize = 0;
+export let entries: usize = 0;
+export let rowCount: u32 = 0;
+
+export function useBlock(
+  rowStartsAt: usize,
+  undatedAt: usize,
+  factsAt: usize,
+  sameDayAt: usize,
+  listStartsAt: usize,
+  entriesAt: usize,
+  rows: u32,
+): void {
+  rowStarts = rowStartsAt;
+  undated = undatedAt;
+  facts = factsAt;
+  sameDay = sameDayAt;
+  listStarts = listStartsAt;
+  entries = entriesAt;
+  rowCount = rows;
+}
+
+export function factStart(row: u32): u32 {
+  return load<u32>(rowStarts + 4 * row);
+}
+
+/** The address of a list's first entry. */
+export function firstEntry(list: u32): usize {
+  return entries + 4 * load<u32>(listStarts + 4 * list);
+}
+
+/** 1 if a fact has the same day as the one before, else 0. */
+export function hasLastDay(fact: u32): u32 {
+  return (u32(load<u8>(sameDay + (fact >> 3))) >> (fact & 7)) & 1;
+}

@@ -1,0 +1,145 @@
+// Counts every pair of some lists. Counters for all layers would not stay in the processor's cache, so the patients go
+// a layer at a time into one small table, whose running totals are added to the counts after each.
+//
+// The table has four planes of a cell for each pair: the later slot's fact came before, on the same day, after, or with
+// no order. A cell has a count in its low half, which a block's rows cannot overflow, and their keys in the high half.
+import { firstEntry, NO_DAY, rowCount } from './block.as';
+import {
+  accumulate,
+  byRow,
+  bytes,
+  counts,
+  gathered,
+  increment,
+  keepAlive,
+  keys,
+  layerStarts,
+  ORDER_COUNTERS,
+  places,
+  slotList,
+  sortedVisits,
+  VISIT_BYTES,
+  visits,
+} from './scratch.as';
+
+/** Gathers the facts of the slots from `firstSlot` on by row, as a slot and a day. `byRow` gets each row's start. */
+function gatherByRow(firstSlot: u32, slots: u32): void {
+  const starts = byRow;
+  const into = gathered;
+  memory.fill(starts, 0, 4 * (rowCount + 1));
+  for (let slot = firstSlot; slot < slots; slot++) {
+    const list = slotList(slot);
+    const last = firstEntry(list + 1);
+    for (let entry = firstEntry(list); entry < last; entry += 4) increment(starts + 4 * u32(load<u16>(entry)));
+  }
+  accumulate(starts, rowCount + 1);
+  for (let slot = i32(slots) - 1; slot >= i32(firstSlot); slot--) {
+    const list = slotList(slot);
+    const last = firstEntry(list + 1);
+    for (let entry = firstEntry(list); entry < last; entry += 4) {
+      const cursor = starts + 4 * u32(load<u16>(entry));
+      const fact = load<u32>(cursor) - 1;
+      store<u32>(cursor, fact);
+      store<u32>(into + 4 * fact, (load<u32>(entry) & 0xffff0000) | u32(slot));
+    }
+  }
+}
+
+/** Sorts the visits by layer into `sortedVisits`. `layerStarts` gets the place at which each layer's start. */
+function sortByLayer(visited: u32, layers: u32): void {
+  const last = visits + VISIT_BYTES * visited;
+  memory.fill(layerStarts, 0, 4 * (layers + 1));
+  for (let visit = visits; visit < last; visit += VISIT_BYTES) increment(layerStarts + 4 * u32(load<u16>(visit, 4)));
+  accumulate(layerStarts, layers + 1);
+  for (let visit = visits; visit < last; visit += VISIT_BYTES) {
+    const cursor = layerStarts + 4 * u32(load<u16>(visit, 4));
+    const place = load<u32>(cursor) - 1;
+    store<u32>(cursor, place);
+    store<u64>(sortedVisits + VISIT_BYTES * place, load<u64>(visit));
+  }
+}
+
+/** A layer's patients are far apart. Touching all their facts first lets the processor wait for many at once. */
+function fetchAhead(visit: usize, end: usize): void {
+  let seen: u32 = 0;
+  for (; visit < end; visit += VISIT_BYTES) {
+    const start = byRow + 4 * u32(load<u16>(visit));
+    seen ^= load<u32>(gathered + 4 * load<u32>(start)) ^ load<u32>(gathered + 4 * load<u32>(start, 4));
+  }
+  keepAlive(seen);
+}
+
+/** `places` has, for each slot that comes first, the address at which its pair with slot 0 would lie in the table. */
+function countPatient(visit: usize, endSlot: u32, planeBytes: u32): void {
+  const start = byRow + 4 * u32(load<u16>(visit));
+  const key = u32(load<u16>(visit, 6)) << 16;
+  const end = gathered + 4 * load<u32>(start, 4);
+  for (let first = gathered + 4 * load<u32>(start); first < end && u32(load<u16>(first)) < endSlot; first += 4) {
+    const day = u32(load<u16>(first, 2));
+    const isDated = day !== NO_DAY;
+    const cells = load<u32>(places + 4 * u32(load<u16>(first))) + (isDated ? 0 : 3 * planeBytes);
+    const step = isDated ? planeBytes : 0;
+    for (let second = first; second < end; second += 4) {
+      const otherDay = u32(load<u16>(second, 2));
+      // By arithmetic, since a branch on which came first would often be mispredicted.
+      const plane = ((day - otherDay - 1) >> 31) + ((day - otherDay) >> 31) + ((otherDay + 1) >> 16);
+      const cell = cells + plane * step + 4 * u32(load<u16>(second));
+      store<u32>(cell, (load<u32>(cell) + 1) ^ key);
+    }
+  }
+}
+
+/** Adds four cells to the counters from `counter` on. Their counts and their keys are given apart. */
+function addCells(counter: u32, counted: v128, keyed: v128, hasKeys: bool): void {
+  const low = v128.and(counted, i32x4.splat(0xffff));
+  v128.store(counts + 4 * counter, i32x4.add(v128.load(counts + 4 * counter), low));
+  if (!hasKeys) return;
+  const packed = i8x16.shuffle(keyed, keyed, 2, 6, 10, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+  store<u32>(keys + counter, load<u32>(keys + counter) ^ i32x4.extract_lane(packed, 0));
+}
+
+function addRunningTotals(layer: u32, width: u32, hasKeys: bool): void {
+  for (let pair: u32 = 0; pair < width; pair += 4) {
+    const before = v128.load(bytes + 4 * pair);
+    const same = v128.load(bytes + 4 * (pair + width));
+    const after = v128.load(bytes + 4 * (pair + 2 * width));
+    const unordered = v128.load(bytes + 4 * (pair + 3 * width));
+    const counted = i32x4.add(i32x4.add(before, same), i32x4.add(after, unordered));
+    const keyed = v128.xor(v128.xor(before, same), v128.xor(after, unordered));
+    inline.always(addCells(layer * width + pair, counted, keyed, hasKeys));
+  }
+}
+
+/**
+ * Counts each slot of a run against itself and the later ones, in that order. The counts get a plane of `width`
+ * counters, a multiple of four, for each layer and each order. A layer's holds the layers before it too.
+ */
+export function pairs(
+  visited: u32,
+  layers: u32,
+  slots: u32,
+  firstSlot: u32,
+  endSlot: u32,
+  width: u32,
+  hasKeys: bool,
+): void {
+  gatherByRow(firstSlot, slots);
+  sortByLayer(visited, layers);
+  memory.fill(bytes, 0, 16 * width);
+  let cells = bytes;
+  for (let slot = firstSlot; slot < endSlot; slot++) {
+    store<u32>(places + 4 * slot, cells - 4 * slot);
+    cells += 4 * (slots - slot);
+  }
+  for (let layer: u32 = 0; layer < layers; layer++) {
+    const first = sortedVisits + VISIT_BYTES * load<u32>(layerStarts + 4 * layer);
+    const end = sortedVisits + VISIT_BYTES * load<u32>(layerStarts + 4 * layer, 4);
+    fetchAhead(first, end);
+    for (let visit = first; visit < end; visit += VISIT_BYTES) countPatient(visit, endSlot, 4 * width);
+    addRunningTotals(layer, width, hasKeys);
+  }
+  for (let cell: u32 = 0; cell < ORDER_COUNTERS * width; cell += 4) {
+    const ordered = v128.load(bytes + 4 * cell);
+    addCells(layers * width + cell, ordered, ordered, hasKeys);
+  }
+}

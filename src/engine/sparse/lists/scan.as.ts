@@ -1,0 +1,42 @@
+// Counts some patients by reading the lists that are asked about.
+import { firstEntry, NO_DAY } from './block.as';
+import { byRow, bytes, gathered, isVisited, ORDER_COUNTERS, slotList, VISIT_BYTES, visits } from './scratch.as';
+import { add } from './slots.as';
+
+/** Gathers a list's entries whose rows are visited, and gives their end. It has no branch to mispredict. */
+function gatherVisited(list: u32): usize {
+  const marks = isVisited;
+  const last = firstEntry(list + 1);
+  let end = gathered;
+  for (let entry = firstEntry(list); entry < last; entry += 4) {
+    const found = load<u32>(entry);
+    store<u32>(end, found);
+    end += 4 * u32(load<u8>(marks + (found & 0xffff)));
+  }
+  return end;
+}
+
+/** Fills the slots as `walk` does, by reading their lists. */
+export function scan(visited: u32, layers: u32, slots: u32): void {
+  const lastVisit = visits + VISIT_BYTES * visited;
+  for (let visit = visits; visit < lastVisit; visit += VISIT_BYTES) {
+    store<u8>(isVisited + load<u16>(visit), 1);
+    store<u64>(byRow + VISIT_BYTES * load<u16>(visit), load<u64>(visit));
+  }
+  const bytesAt = bytes;
+  for (let slot: u32 = 0; slot < slots; slot++) {
+    const place = slot * (layers + ORDER_COUNTERS);
+    const end = gatherVisited(slotList(slot));
+    for (let entry = gathered; entry < end; entry += 4) {
+      const visit = byRow + VISIT_BYTES * load<u16>(entry);
+      const day = load<u16>(visit, 2);
+      const key = load<u16>(visit, 6);
+      const otherDay = load<u16>(entry, 2);
+      inline.always(add(bytesAt, place + load<u16>(visit, 4), key));
+      if (day === NO_DAY || otherDay === NO_DAY) continue;
+      // By arithmetic, since a branch on which came first would often be mispredicted.
+      inline.always(add(bytesAt, place + layers + u32(otherDay >= day) + u32(otherDay > day), key));
+    }
+  }
+  for (let visit = visits; visit < lastVisit; visit += VISIT_BYTES) store<u8>(isVisited + load<u16>(visit), 0);
+}

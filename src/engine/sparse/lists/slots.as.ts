@@ -1,0 +1,27 @@
+// The counters of `walk` and `scan`, which wait mostly for them. So they are bytes, which stay in the processor's cache,
+// and carry into the counts when they are full.
+import { bytes, counts, keys, listCount, ORDER_COUNTERS, places, slotList } from './scratch.as';
+
+/** Empties the slots' bytes, and tells each list where its slot starts: -1 if it has none. */
+export function openSlots(slots: u32, layers: u32): void {
+  const stride = layers + ORDER_COUNTERS;
+  memory.fill(bytes, 0, slots * stride);
+  memory.fill(places, 0xff, 4 * listCount);
+  for (let slot: u32 = 0; slot < slots; slot++) store<u32>(places + 4 * slotList(slot), slot * stride);
+}
+
+/** `bytesAt` is `bytes`, which a loop can then keep in a register. */
+export function add(bytesAt: usize, counter: u32, key: u32): void {
+  const count = u32(load<u8>(bytesAt + counter)) + 1;
+  store<u8>(bytesAt + counter, count);
+  if (count === 256) store<u32>(counts + 4 * counter, load<u32>(counts + 4 * counter) + 256);
+  if (key !== 0) store<u8>(keys + counter, load<u8>(keys + counter) ^ key);
+}
+
+/** Adds what has not been carried to the counts. */
+export function carry(length: u32): void {
+  for (let at: u32 = 0; at < length; at += 4) {
+    const rest = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(bytes + at)));
+    v128.store(counts + 4 * at, i32x4.add(v128.load(counts + 4 * at), rest));
+  }
+}

@@ -1,0 +1,105 @@
+// Some patients' counts against the lists. Counting by layer is the slow part, and few lists need it, so each is counted
+// only when it is asked for.
+import type { Pause } from '../tally.js';
+import type { Chosen } from './count-job.js';
+import { type Counters, type ListCounts, ORDER_COUNTERS, strataOf } from './list-counts.js';
+import type { Layering, SparseIndex } from './sparse-index.js';
+
+/** One count's counters take four bytes each. */
+export const MOST_COUNTERS = 32_000_000;
+
+export const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
+  index.sizes.length * (layers + ORDER_COUNTERS) <= MOST_COUNTERS;
+
+/** By list, how many of some patients are on it: those who are in a stratum, and the others. */
+export interface Pooled {
+  stratified: Int32Array;
+  unstratified: Int32Array;
+  /** How many patients each layer has. */
+  sizes: Int32Array;
+}
+
+export class PatientCounts {
+  /** Against every list, each in the slot of its own number, once that has been worth counting. */
+  all?: Counters;
+  private readonly some = new Map<number, ListCounts>();
+  private readonly stride: number;
+  private spent = 0;
+
+  constructor(
+    private readonly index: SparseIndex,
+    private readonly layering: Layering,
+    private readonly chosen: Chosen,
+  ) {
+    this.stride = layering.layers + ORDER_COUNTERS;
+  }
+
+  /** Takes counters that have a slot for each of some lists. */
+  keep(lists: Int32Array, counters: Counters): void {
+    for (const [slot, list] of lists.entries()) this.some.set(list, { counters, first: slot * this.stride });
+  }
+
+  /** Of a list that has been prepared. */
+  of(list: number): ListCounts {
+    const found = this.all ? { counters: this.all, first: list * this.stride } : this.some.get(list);
+    if (!found) throw new RangeError(`list ${list} has not been counted`);
+    return found;
+  }
+
+  private missing(lists: Int32Array): Int32Array {
+    if (this.all) return lists.subarray(0, 0);
+    return this.some.size === 0 ? lists : lists.filter((list) => !this.some.has(list));
+  }
+
+  /** Counts some distinct lists by layer. Once a few at a time have cost as much as all would, it counts all. */
+  async prepare(lists: Int32Array, pause: Pause): Promise<void> {
+    const { index, layering, chosen } = this;
+    const missing = this.missing(lists);
+    if (missing.length === 0) return;
+    const patients = index.patientsOf(chosen);
+    const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
+    this.spent += costOf(missing);
+    const isMost = 2 * missing.length > index.sizes.length;
+    if (fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList))) {
+      this.all = await index.count(layering, chosen, index.everyList, pause);
+      this.some.clear();
+    } else {
+      this.keep(missing, await index.count(layering, chosen, missing, pause));
+    }
+  }
+
+  /** Of some distinct lists, at least. */
+  async pooled(lists: Int32Array, pause: Pause): Promise<Pooled> {
+    const { index, layering, chosen } = this;
+    const { layers } = layering;
+    const { length } = index.sizes;
+    const missing = this.missing(lists);
+    const patients = index.patientsOf(chosen);
+    if (missing.length > 0 && index.poolCost(patients) < index.quickerWay(patients, missing, layers).cost) {
+      const { counts, sizes } = await index.pool(layering, chosen, pause);
+      return { stratified: counts.subarray(0, length), unstratified: counts.subarray(length), sizes };
+    }
+
+    await this.prepare(lists, pause);
+    const { sizes } = this.of(lists[0]).counters;
+    const pooled = { stratified: new Int32Array(length), unstratified: new Int32Array(length), sizes };
+    const strata = strataOf(layers);
+    for (const list of lists) {
+      const { counters, first } = this.of(list);
+      for (let layer = 0; layer < strata; layer++) pooled.stratified[list] += counters.counts[first + layer];
+      if (layers > strata) pooled.unstratified[list] = counters.counts[first + strata];
+    }
+    return pooled;
+  }
+}
+
+/** The patients of `whole`, less those of `part`. */
+export interface BinCounts {
+  whole: PatientCounts;
+  part?: PatientCounts;
+}
+
+export async function prepareBin({ whole, part }: BinCounts, lists: Int32Array, pause: Pause): Promise<void> {
+  await whole.prepare(lists, pause);
+  await part?.prepare(lists, pause);
+}

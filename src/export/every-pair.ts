@@ -1,0 +1,59 @@
+// Goes through every pair of a table's concepts. A quick pass bounds their p-values, and then only the subjects that
+// could have an edge are tested.
+import { reachOf } from '../analysis/criteria.js';
+import { emptyHistogram, largestPassing } from '../analysis/ranking/sieve.js';
+import type { QueryContext } from '../trapi/query-context.js';
+import { Crew } from './work/crew.js';
+import type { Steps } from './work/steps.js';
+
+/** Most subjects are bounded in less time than it takes to send them to a thread one by one. */
+const BOUNDED_AT_ONCE = 16;
+
+export interface PairsRequest<Result> {
+  /** The places of the table's concepts. Of two, the earlier here is the subject. */
+  order: readonly number[];
+  /** The size of the family, if all the edges will be corrected as one. */
+  family?: number;
+  test(steps: Steps, subject: number): Promise<Result>;
+  /** Told how many subjects of how many are done, in each of the two passes. */
+  progress?(pass: 'screened' | 'tested', done: number, all: number): void;
+}
+
+async function hopefulSubjects(
+  crew: Crew,
+  { table, criteria }: QueryContext,
+  { order, family, progress }: PairsRequest<unknown>,
+): Promise<number[]> {
+  const subjects = [...order.keys()];
+  if (!table.hasEvents) return subjects;
+  const batches = Array.from({ length: Math.ceil(subjects.length / BOUNDED_AT_ONCE) }, (_, at) =>
+    subjects.slice(at * BOUNDED_AT_ONCE, (at + 1) * BOUNDED_AT_ONCE),
+  );
+  const least: number[] = [];
+  const histogram = emptyHistogram();
+  for await (const [, found] of crew.map(batches, (steps, batch) => steps.bound(batch))) {
+    least.push(...found.least);
+    for (const [bin, count] of found.histogram.entries()) histogram[bin] += count;
+    progress?.('screened', least.length, subjects.length);
+  }
+  const reach = family === undefined ? reachOf(criteria) : largestPassing(histogram, criteria, family);
+  return subjects.filter((subject) => least[subject] <= reach);
+}
+
+/** What `test` gives for each subject in turn, leaving out those that can have no edge. */
+export async function* testEveryPair<Result>(
+  contexts: readonly QueryContext[],
+  request: PairsRequest<Result>,
+): AsyncGenerator<Result> {
+  const crew = await Crew.start(contexts, request.order);
+  try {
+    const subjects = await hopefulSubjects(crew, contexts[0], request);
+    let done = 0;
+    for await (const [, result] of crew.map(subjects, request.test)) {
+      yield result;
+      request.progress?.('tested', ++done, subjects.length);
+    }
+  } finally {
+    await crew.close();
+  }
+}

@@ -1,0 +1,102 @@
+// Spreads the steps of an export over the cores, and gives their results in order.
+import { Worker } from 'node:worker_threads';
+import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/sharing.js';
+import { Channel } from '../../channel.js';
+import { packagePath } from '../../package.js';
+import type { Limits } from '../../settings.js';
+import type { CohortRecord } from '../../store/cohorts.js';
+import type { QueryContext } from '../../trapi/query-context.js';
+import type { QueryOptions } from '../../trapi/types.js';
+import { type Steps, stepsOver } from './steps.js';
+
+export interface ThreadData {
+  lane: number;
+  dataset: SharedDataset;
+  table: SharedTable;
+  populations: QueryOptions[];
+  order: readonly number[];
+  limits: Limits;
+  infores: string;
+}
+
+export interface MainSide {
+  cohort(id: string): Promise<CohortRecord>;
+}
+
+/** The pairs of fewer concepts are done before threads have started. */
+const FEWEST_SHARED_CONCEPTS = 300;
+/** How many steps may be sent ahead for each thread. Their results wait in memory until the earlier ones are in. */
+const AHEAD = 4;
+
+interface Member {
+  steps: Steps;
+  inHand: number;
+  worker?: Worker;
+}
+
+function startMember(data: ThreadData, ours: MainSide): Member {
+  const worker = new Worker(packagePath('dist/src/export/work/export-thread.js'), { workerData: data, execArgv: [] });
+  const channel = new Channel<Steps>(worker, ours);
+  worker.on('error', (error) => channel.close(error));
+  const steps: Steps = {
+    bound: (subjects) => channel.call('bound', subjects),
+    candidates: (subject) => channel.call('candidates', subject),
+    kgx: (subject) => channel.call('kgx', subject),
+  };
+  return { steps, inHand: 0, worker };
+}
+
+export class Crew {
+  private constructor(
+    private readonly members: Member[],
+    private readonly pause: () => unknown,
+  ) {}
+
+  static async start(contexts: readonly QueryContext[], order: readonly number[]): Promise<Crew> {
+    const [{ table, catalogue, budget, infores }] = contexts;
+    const { limits, pause } = budget;
+    if (limits.threads === 1 || order.length < FEWEST_SHARED_CONCEPTS) {
+      return new Crew([{ steps: stepsOver(contexts, order), inHand: 0 }], pause);
+    }
+    const data = {
+      dataset: shareDataset({ version: table.dataset, tables: [table] }),
+      table: await shareTable(table),
+      populations: contexts.map(({ options }) => options),
+      order,
+      limits,
+      infores,
+    };
+    const ours: MainSide = { cohort: (id) => catalogue.cohort(table.dataset, id) };
+    const members = Array.from({ length: limits.threads }, (_, at) => startMember({ ...data, lane: at + 1 }, ours));
+    return new Crew(members, pause);
+  }
+
+  private send<Result>(step: (steps: Steps) => Promise<Result>): Promise<Result> {
+    const member = this.members.reduce((a, b) => (b.inHand < a.inHand ? b : a));
+    member.inHand++;
+    const result = step(member.steps).finally(() => member.inHand--);
+    // It is awaited in its turn, unless an earlier one fails first.
+    result.catch(() => {});
+    return result;
+  }
+
+  /** Takes a step for each item. */
+  async *map<Item, Result>(
+    items: readonly Item[],
+    step: (steps: Steps, item: Item) => Promise<Result>,
+  ): AsyncGenerator<[Item, Result]> {
+    const mostSent = this.members[0].worker ? AHEAD * this.members.length : 1;
+    const sent: Promise<Result>[] = [];
+    for (const [done, item] of items.entries()) {
+      for (const next of items.slice(done + sent.length, done + mostSent)) {
+        sent.push(this.send((steps) => step(steps, next)));
+      }
+      yield [item, await (sent.shift() as Promise<Result>)];
+      await this.pause();
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.members.map(({ worker }) => worker?.terminate()));
+  }
+}

@@ -1,0 +1,41 @@
+// A thread that takes steps of an export, over the main thread's index.
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import type { CatalogueReader } from '../../analysis/catalogue.js';
+import { RequestBudget } from '../../analysis/request-budget.js';
+import { attachDataset } from '../../analysis/sharing.js';
+import { Channel } from '../../channel.js';
+import { Log } from '../../trapi/log.js';
+import { openQueryContext, type QueryContext } from '../../trapi/query-context.js';
+import type { MainSide, ThreadData } from './crew.js';
+import { type Steps, stepsOver } from './steps.js';
+
+const { lane, dataset: shared, table, populations, order, limits, infores } = workerData as ThreadData;
+
+async function open(): Promise<Steps> {
+  const dataset = attachDataset(shared, lane, async () => table);
+  const catalogue: CatalogueReader = {
+    dataset: async () => dataset,
+    cohort: (_, id) => main.call('cohort', id),
+    noteCohort: () => Promise.reject(new TypeError('an export stores no cohort')),
+  };
+  const provider = { catalogue, infores, budget: new RequestBudget(limits) };
+  const contexts: QueryContext[] = [];
+  for (const options of populations) contexts.push(await openQueryContext(options, provider, new Log()));
+  return stepsOver(contexts, order);
+}
+
+let opened: Promise<Steps> | undefined;
+let last: Promise<unknown> = Promise.resolve();
+
+/** The next step is sent while one is in hand, so that the thread never waits. It must wait its turn. */
+function inTurn(step: (steps: Steps) => Promise<unknown>): Promise<unknown> {
+  opened ??= open();
+  last = Promise.all([opened, last]).then(([steps]) => step(steps));
+  return last;
+}
+
+const main = new Channel<MainSide>(parentPort as MessagePort, {
+  bound: (subjects: number[]) => inTurn((steps) => steps.bound(subjects)),
+  candidates: (subject: number) => inTurn((steps) => steps.candidates(subject)),
+  kgx: (subject: number) => inTurn((steps) => steps.kgx(subject)),
+});
