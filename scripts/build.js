@@ -21,6 +21,8 @@ for (const source of modules) {
     join('src', source),
     ...['--outFile', join('dist/src', source.replace(/\.as\.ts$/, '.wasm'))],
     ...['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd,threads'],
+    // That is for vectors which cross to JavaScript, and ours only go from one file to another.
+    ...['--disableWarning', '112'],
     ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
   ]);
   if (error) throw new Error(`${source} does not compile:\n${stderr}`);

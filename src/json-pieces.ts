@@ -27,7 +27,8 @@ export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
         yield head;
         yield* jsonPieces(record[key], depth + 1);
       } else {
-        yield head + JSON.stringify(record[key]);
+        yield head;
+        yield JSON.stringify(record[key]);
       }
     }
     yield '}';

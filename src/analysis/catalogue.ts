@@ -1,4 +1,4 @@
-import { checkIndexSize } from '../dataset/index-size.js';
+import { checkIndexSize, hasRoomForStripes } from '../dataset/index-size.js';
 import { asServed } from '../dataset/served-version.js';
 import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { TableIndex } from '../engine/table-index.js';
@@ -155,16 +155,23 @@ export class Catalogue {
     const open = (shape: TableShape): Promise<IndexedTable> =>
       remember(this.sources, `${entry.id} ${shape.name}`, async () => {
         checkIndexSize(version.name, version.tables, this.limits.indexBytes);
-        return withStoreTimeout(this.index(entry, shape), LONG_READ_MS);
+        return withStoreTimeout(
+          this.index(entry, shape, hasRoomForStripes(shape, version.tables, this.limits.indexBytes)),
+          LONG_READ_MS,
+        );
       });
     return new Dataset(version, open);
   }
 
-  private async index({ id, disclosure }: VersionEntry, shape: TableShape): Promise<IndexedTable> {
+  private async index(
+    { id, disclosure }: VersionEntry,
+    shape: TableShape,
+    wantsStripes: boolean,
+  ): Promise<IndexedTable> {
     const secret = disclosure === 'exact' ? undefined : await perturbationSecret(this.database);
     const identities = await readIdentities(this.database, id, shape, disclosure);
     // One lane more than there are threads, since a large message gets a thread even where one would do.
-    const index = new TableIndex(shape, identities, { lanes: this.limits.threads + 1 });
+    const index = new TableIndex(shape, identities, { lanes: this.limits.threads + 1, wantsStripes });
     try {
       await readChunks(this.database, id, shape, (chunk) => index.addChunk(chunk));
       await readSegments(this.database, id, shape, (segment) => index.addSegment(segment));
@@ -172,6 +179,7 @@ export class Catalogue {
       index.release();
       throw error;
     }
+    index.finish();
     return indexedTable(index, secret);
   }
 

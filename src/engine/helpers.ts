@@ -14,14 +14,18 @@ export function setCoresTaken(areTaken: boolean): void {
 
 export const mayUseHelpers = (): boolean => !areCoresTaken;
 
-/** Each gets the data, and its number as `helper`. One that cannot start does no work, and the thread that asked then does it all. */
+export const HELPERS = Math.min(availableParallelism() - 1, MOST_HELPERS);
+
+/** A thread that cannot start does no work, and the thread that asked then does without it. */
+export function startThread(script: string, workerData: object): Worker {
+  const thread = new Worker(packagePath('dist/src/engine', script), { workerData, execArgv: [] });
+  thread.on('error', () => {}).unref();
+  return thread;
+}
+
+/** Each gets the data, and its number as `helper`. */
 export function startHelpers(script: string, data: object): Worker[] {
-  return Array.from({ length: Math.min(availableParallelism() - 1, MOST_HELPERS) }, (_, number) => {
-    const workerData = { ...data, helper: number };
-    const helper = new Worker(packagePath('dist/src/engine', script), { workerData, execArgv: [] });
-    helper.on('error', () => {}).unref();
-    return helper;
-  });
+  return Array.from({ length: HELPERS }, (_, helper) => startThread(script, { ...data, helper }));
 }
 
 /** A typed array's bytes in memory that other threads can be given. */

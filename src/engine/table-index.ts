@@ -6,7 +6,7 @@ import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
 import { Recent } from '../recent.js';
 import { oncePerObject } from '../remember.js';
-import { DenseIndex, type SharedBitmaps } from './dense/dense-index.js';
+import { DenseIndex, type Room, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
 import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
@@ -44,7 +44,7 @@ export class TableIndex {
   constructor(
     shape: TableShape,
     private readonly identities: RowIdentities,
-    memory: { lanes: number } | (SharedIndex & { lane: number }),
+    memory: Room | (SharedIndex & { lane: number }),
   ) {
     const { patients, recordKeys } = identities;
     const isNew = 'lanes' in memory;
@@ -54,7 +54,7 @@ export class TableIndex {
     );
     const features = [...shape.features.filter(({ events }) => !events), ...(year ? [year] : [])];
     this.dense = isNew
-      ? DenseIndex.create(features, shape.rowCount, recordKeys, memory.lanes)
+      ? DenseIndex.create(features, shape.rowCount, recordKeys, memory)
       : new DenseIndex(features, memory.bitmaps, memory.lane);
     this.denseTallies = new DenseTallies(this.dense, this, features);
     if (shape.lists) {
@@ -84,6 +84,11 @@ export class TableIndex {
 
   addSegment(segment: Segment): void {
     this.sparse?.addSegment(segment);
+  }
+
+  /** To be called once every chunk and segment is in. */
+  finish(): void {
+    this.dense.finish();
   }
 
   /** The rows of a year, or of all years. */

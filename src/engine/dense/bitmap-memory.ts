@@ -1,58 +1,27 @@
 import { packPlanes, wordCount } from '../../dataset/planes.js';
-import { mayUseHelpers, startHelpers } from '../helpers.js';
+import { HELPERS, mayUseHelpers, startHelpers } from '../helpers.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
 import { PAGE_BYTES } from '../wasm.js';
 import { JOB, type RunningKernel, startKernel } from './kernel.js';
+import { KEY_BITS, type Layout, layoutOf, type MemoryPlan, stripeBytes } from './layout.js';
+import { STRIPE_COLUMNS } from './stripes.js';
 
-/** The most targets in one run of the kernel. */
-export const MOST_TARGETS = 1024;
-const MOST_MASKS = 24;
-/** What all lanes' masks together may take of one memory. */
-const MOST_MASK_BYTES = 2 ** 29;
-
-const KEY_BITS = 8;
 /** Below this size a pass takes less time than waking a thread. */
 const THREADED_BYTES = 8 << 20;
 
-/** What one memory holds. It is all that another thread needs, with the memory, to count over it. */
-export interface MemoryPlan {
-  rows: number;
-  bitmaps: number;
-  hasKeys: boolean;
-  /** How many threads may count at once, each with room of its own for masks and results. */
-  lanes: number;
-}
+/** The word that is set once the stripes are filled. It lies before the jobs. */
+const STRIPES_READY = 128;
+const VECTOR_COLUMNS = 128;
 
 export interface SharedMemory {
   plan: MemoryPlan;
   memory: WebAssembly.Memory;
 }
 
-/** Byte addresses, for one lane. */
-type Layout = Record<'targets' | 'counts' | 'keys' | 'masks' | 'keyPlanes' | 'bitmaps' | 'end', number>;
-
-/** The most masks in one run of the kernel. */
-export function mostMasks({ rows, lanes }: Pick<MemoryPlan, 'rows' | 'lanes'>): number {
-  return Math.max(1, Math.min(MOST_MASKS, Math.floor(MOST_MASK_BYTES / (lanes * 4 * alignedWords(rows)))));
-}
-
-export function layoutOf(plan: MemoryPlan, lane = 0): Layout {
-  const stride = 4 * alignedWords(plan.rows);
-  let end = PAGE_BYTES;
-  const reserve = (bytes: number): number => {
-    end += bytes;
-    return end - bytes;
-  };
-  const reserveEach = (bytes: number): number => reserve(plan.lanes * bytes) + lane * bytes;
-  return {
-    keyPlanes: plan.hasKeys ? reserve(KEY_BITS * stride) : 0,
-    bitmaps: reserve(plan.bitmaps * stride),
-    targets: reserveEach(MOST_TARGETS * 4),
-    counts: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
-    keys: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
-    masks: reserveEach(mostMasks(plan) * stride),
-    end,
-  };
+/** For each mask, and in it each of the stripes' columns in turn. */
+export interface StripeSums {
+  counts: Int32Array;
+  keys: Uint8Array;
 }
 
 /** After `normalize`, a thread can have two of these over one memory and lane. Only the last to place a mask trusts its slots. */
@@ -74,16 +43,17 @@ export class BitmapMemory {
     this.memory = shared.memory;
     this.bitmapWords = alignedWords(shared.plan.rows);
     this.at = layoutOf(shared.plan, lane);
-    this.running = startKernel(this.memory, lane);
+    this.running = startKernel(this.memory, lane, this.at.workspace);
   }
 
   static create(plan: MemoryPlan, recordKeys?: Uint8Array): BitmapMemory {
-    const { end, targets } = layoutOf(plan);
+    const { end, bitmaps, helperWorkspaces: workspaces } = layoutOf(plan);
+    const filledBytes = bitmaps + 4 * plan.bitmaps * alignedWords(plan.rows);
     const pages = Math.ceil(end / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     const made = new BitmapMemory({ plan, memory }, 0);
     if (recordKeys) made.placeKeys(recordKeys);
-    if (targets >= THREADED_BYTES) startHelpers('dense/counting-thread.js', { memory, filledBytes: targets });
+    if (filledBytes >= THREADED_BYTES) startHelpers('dense/counting-thread.js', { memory, filledBytes, workspaces });
     return made;
   }
 
@@ -92,6 +62,7 @@ export class BitmapMemory {
   }
 
   private placeKeys(recordKeys: Uint8Array): void {
+    if (this.at.rowKeys > 0) new Uint8Array(this.memory.buffer, this.at.rowKeys).set(recordKeys);
     const planes = packPlanes(recordKeys, KEY_BITS);
     const length = wordCount(recordKeys.length);
     const woven = this.words(this.at.keyPlanes, KEY_BITS * this.bitmapWords);
@@ -104,6 +75,22 @@ export class BitmapMemory {
 
   bitmap(number: number): Int32Array {
     return this.words(this.at.bitmaps + number * this.bitmapWords * 4, this.bitmapWords);
+  }
+
+  get hasStripes(): boolean {
+    return Atomics.load(this.words(STRIPES_READY, 1), 0) === 1;
+  }
+
+  /** Takes the number of each column's bitmap, or -1. No bitmap may change afterwards. */
+  fillStripes(bitmaps: Int32Array): void {
+    const { at, bitmapWords } = this;
+    const addresses = bitmaps.map((bitmap) => (bitmap < 0 ? 0 : at.bitmaps + 4 * bitmap * bitmapWords));
+    for (let first = 0; first < addresses.length; first += VECTOR_COLUMNS) {
+      const stripe = at.stripes + Math.floor(first / STRIPE_COLUMNS) * stripeBytes(this.shared.plan.rows);
+      this.words(at.sources, VECTOR_COLUMNS).set(addresses.subarray(first, first + VECTOR_COLUMNS));
+      this.running.kernel.fillStripe(stripe + (first % STRIPE_COLUMNS) / 8, at.sources, 4 * bitmapWords);
+    }
+    Atomics.store(this.words(STRIPES_READY, 1), 0, 1);
   }
 
   /** Builds a mask, a part of `within`, in a slot. Gives the quickest way to build it again, should another take the slot. */
@@ -121,32 +108,71 @@ export class BitmapMemory {
     return again;
   }
 
-  /** Counts each mask against each target bitmap, at `target * masks.length + mask`. It holds until the next call. */
-  count(within: RowSet, masks: readonly Mask[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
+  /** Runs the kernel over some words of the masks. The targets are addresses: of bitmaps, or of stripes. */
+  private run(masks: number, targets: number[], firstWord: number, words: number, byStripes: boolean): void {
     const { at } = this;
     const { job, kernel, work } = this.running;
-    const stride = this.bitmapWords * 4;
-    const [fromByte, bytes] = [within.firstWord * 4, within.words.length * 4];
-    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
-    this.words(at.targets, targets.length).set(targets.map((target) => at.bitmaps + target * stride));
-    const counts = this.words(at.counts, targets.length * masks.length).fill(0);
-    const keys = this.words(at.keys, counts.length).fill(0);
-    for (const field of ['masks', 'targets', 'counts', 'keyPlanes', 'keys'] as const) job[JOB[field]] = at[field];
-    job[JOB.maskCount] = masks.length;
+    this.words(at.targets, targets.length).set(targets);
+    for (const field of ['masks', 'targets', 'counts', 'keyPlanes', 'keys', 'rowKeys'] as const)
+      job[JOB[field]] = at[field];
+    job[JOB.maskCount] = masks;
     job[JOB.targetCount] = targets.length;
-    job[JOB.fromByte] = fromByte;
-    job[JOB.toByte] = fromByte + bytes;
-    job[JOB.stride] = stride;
+    job[JOB.fromByte] = 4 * firstWord;
+    job[JOB.toByte] = 4 * (firstWord + words);
+    job[JOB.stride] = 4 * this.bitmapWords;
+    job[JOB.zeroRow] = 32 * this.bitmapWords;
+    job[JOB.byStripes] = Number(byStripes);
 
-    const tickets =
-      Math.ceil(bytes / kernel.BLOCK_BYTES.value) * Math.ceil(targets.length / kernel.GROUP_TARGETS.value);
+    const tickets = byStripes
+      ? Math.ceil((4 * words) / kernel.TICKET_BYTES.value)
+      : Math.ceil((4 * words) / kernel.BLOCK_BYTES.value) * Math.ceil(targets.length / kernel.GROUP_TARGETS.value);
     Atomics.store(job, JOB.ticketsOpen, tickets);
     Atomics.store(job, JOB.ticketsLeft, tickets);
     if (tickets > 1 && mayUseHelpers()) Atomics.notify(job, JOB.ticketsLeft);
     work();
     // At most a ticket's worth of waiting, which is shorter than a sleep.
     while (Atomics.load(job, JOB.ticketsOpen) > 0);
+  }
+
+  /** Counts each mask against each target bitmap, at `target * masks.length + mask`. It holds until the next call. */
+  count(within: RowSet, masks: readonly Mask[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
+    const { at } = this;
+    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
+    const counts = this.words(at.counts, targets.length * masks.length).fill(0);
+    const keys = this.words(at.keys, counts.length).fill(0);
+    const addresses = targets.map((target) => at.bitmaps + 4 * target * this.bitmapWords);
+    this.run(masks.length, addresses, within.firstWord, within.words.length, false);
     return { counts, keys };
+  }
+
+  /** Adds the masks' rows in a part of `within`, given by its words, to the sums of some stripes. */
+  addStripes(
+    within: RowSet,
+    part: { firstWord: number; words: number; readsAll: boolean },
+    masks: readonly Mask[],
+    stripes: readonly number[],
+    into: StripeSums,
+  ): void {
+    const { at, shared } = this;
+    const { kernel } = this.running;
+    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
+    const vectors = into.counts.length / VECTOR_COLUMNS;
+    const vectorWords = kernel.VECTOR_SUMS_BYTES.value / 4;
+    const workspaces = [at.workspace, ...(this.lane === 0 ? at.helperWorkspaces.slice(0, HELPERS) : [])];
+    const sums = workspaces.map((workspace) =>
+      this.words(workspace + kernel.SUMS.value, vectors * vectorWords).fill(0),
+    );
+    const addresses = stripes.map((stripe) => at.stripes + stripe * stripeBytes(shared.plan.rows));
+    this.running.job[JOB.readsAll] = Number(part.readsAll);
+    this.run(masks.length, addresses, part.firstWord, part.words, true);
+
+    const keyWords = new Int32Array(into.keys.buffer);
+    for (const found of sums) {
+      for (let vector = 0, from = 0, to = 0; vector < vectors; vector++) {
+        for (let column = 0; column < VECTOR_COLUMNS; column++) into.counts[to++] += found[from++];
+        for (let word = (to - VECTOR_COLUMNS) / 4; word < to / 4; word++) keyWords[word] ^= found[from++];
+      }
+    }
   }
 
   /** Lets the helper threads end, since they keep the memory alive. Counting still works without them. */

@@ -1,8 +1,13 @@
 import type { Feature } from '../../dataset/feature.js';
 import { type PlaneChunk, planeCount, wordCount } from '../../dataset/planes.js';
+import { groupBy } from '../../group-by.js';
+import { startThread } from '../helpers.js';
 import { alignedWords, countRows, type Mask, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
-import { BitmapMemory, layoutOf, MOST_TARGETS, mostMasks, type SharedMemory } from './bitmap-memory.js';
+import { BitmapMemory, type SharedMemory } from './bitmap-memory.js';
+import { countBitmaps, countStripes, stripeOf, type Target } from './dense-count.js';
+import { layoutOf } from './layout.js';
+import { areStripesQuicker, planStripes, STRIPE_COLUMNS, type StripePlan } from './stripes.js';
 
 /** Masks against the levels of features: how many rows they share, and the XOR of those rows' keys. */
 export interface MaskCounts {
@@ -18,22 +23,27 @@ export interface SharedBitmaps {
   valued: Int32Array;
 }
 
-/** How many pairs of words one run of the kernel may take, so that it holds up other requests for about 2 ms. */
-const WORDS_AT_ONCE = 24_000_000;
 /** A WebAssembly memory ends at 4 GiB, so a larger index lies in several. */
 const MEMORY_BYTES = 3 * 2 ** 30;
 /** The bitmap in which every row is set. */
 const EVERY_ROW = 0;
 
-/** A bitmap for each level of each feature. */
+export interface Room {
+  /** How many threads may count at once. */
+  lanes: number;
+  /** Whether there is memory for a second copy of the levels. */
+  wantsStripes?: boolean;
+  memoryBytes?: number;
+}
+
+/** A bitmap for each level of each feature, and stripes of the same where they pay. */
 export class DenseIndex {
   private readonly memories: BitmapMemory[];
   /** A feature's position, and the first of its levels' consecutive bitmaps. */
   private readonly places = new Map<string, { position: number; first: number }>();
   private readonly rowCount: number;
   private readonly bitmapsEach: number;
-  private readonly masksAtOnce: number;
-  private readonly wordsAtOnce: number;
+  private readonly stripePlan?: StripePlan;
   private readonly union: Int32Array;
 
   /** Over memories that may be another thread's too. */
@@ -51,8 +61,7 @@ export class DenseIndex {
     this.memories = shared.memories.map((memory) => new BitmapMemory(memory, lane));
     this.rowCount = plan.rows;
     this.bitmapsEach = plan.bitmaps;
-    this.masksAtOnce = mostMasks(plan);
-    this.wordsAtOnce = plan.hasKeys ? WORDS_AT_ONCE / 3 : WORDS_AT_ONCE;
+    this.stripePlan = plan.stripes > 0 ? planStripes(features) : undefined;
     this.union = new Int32Array(alignedWords(plan.rows));
   }
 
@@ -61,13 +70,15 @@ export class DenseIndex {
     features: readonly Feature[],
     rows: number,
     recordKeys: Uint8Array | undefined,
-    lanes: number,
-    memoryBytes = MEMORY_BYTES,
+    { lanes, wantsStripes, memoryBytes = MEMORY_BYTES }: Room,
   ): DenseIndex {
-    const plan = { rows, bitmaps: 0, hasKeys: recordKeys !== undefined, lanes };
+    const bitmaps = features.reduce((sum, { levels }) => sum + levels.length, 1);
+    const plan = { rows, bitmaps: 0, stripes: 0, hasKeys: recordKeys !== undefined, lanes };
+    const stripes = wantsStripes ? planStripes(features).stripes : 0;
+    if (layoutOf({ ...plan, bitmaps, stripes }).end <= memoryBytes) plan.stripes = stripes;
     const room = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
     const memories: SharedMemory[] = [];
-    for (let left = features.reduce((sum, { levels }) => sum + levels.length, 1); left > 0; left -= room) {
+    for (let left = bitmaps; left > 0; left -= room) {
       memories.push(BitmapMemory.create({ ...plan, bitmaps: Math.min(left, room) }, recordKeys).shared);
     }
     const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length) }, 0);
@@ -115,6 +126,21 @@ export class DenseIndex {
     this.shared.valued[position] += countRows(rows);
   }
 
+  get hasStripes(): boolean {
+    return this.memories[0].hasStripes;
+  }
+
+  /** Once every chunk is in, starts to fill the stripes, if there are any. Counting need not wait for that. */
+  finish(): void {
+    if (!this.stripePlan) return;
+    const bitmaps = new Int32Array(this.stripePlan.stripes * STRIPE_COLUMNS).fill(-1);
+    for (const [position, feature] of this.features.entries()) {
+      const firstColumn = this.stripePlan.firstColumns[position];
+      for (const level of feature.levels.keys()) bitmaps[firstColumn + level] = this.placeOf(feature).first + level;
+    }
+    startThread('dense/stripe-thread.js', { shared: this.shared.memories[0], bitmaps });
+  }
+
   withLevels({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
     const bitmapOf = (level: number): Int32Array =>
       this.bitmap(this.placeOf(feature).first + level).subarray(firstWord);
@@ -130,66 +156,43 @@ export class DenseIndex {
     return { count: counts[0], key: keys[0] };
   }
 
-  /** Counts masks against bitmaps of one memory, into the given rows of the result. */
-  private async countIn(
-    memory: BitmapMemory,
+  /** Counts masks, each a part of `within`, against every level of some features. They hold about `maskedRows` in all. */
+  async count(
     within: RowSet,
-    masks: readonly Mask[],
-    targets: { bitmaps: number[]; rows: number[] },
-    found: MaskCounts,
+    { masks, maskedRows }: { masks: readonly Mask[]; maskedRows: number },
+    features: readonly Feature[],
     pause: Pause,
-  ): Promise<void> {
-    for (let firstMask = 0; firstMask < masks.length; firstMask += this.masksAtOnce) {
-      const batch: Mask[] = [];
-      for (const mask of masks.slice(firstMask, firstMask + this.masksAtOnce)) {
-        await pause();
-        batch.push(memory.place(batch.length, mask, within));
-      }
-      const step = Math.min(MOST_TARGETS, Math.ceil(this.wordsAtOnce / (batch.length * within.words.length)));
-      for (let first = 0; first < targets.bitmaps.length; first += step) {
-        await pause();
-        const part = memory.count(within, batch, targets.bitmaps.slice(first, first + step));
-        for (let from = 0, target = first; from < part.counts.length; target++) {
-          const to = targets.rows[target] * masks.length + firstMask;
-          for (let mask = 0; mask < batch.length; mask++, from++) {
-            found.counts[to + mask] = part.counts[from];
-            found.keys[to + mask] = part.keys[from];
-          }
-        }
-      }
-    }
-  }
-
-  /** Counts masks, each a part of `within`, against every level of some features. */
-  async count(within: RowSet, masks: readonly Mask[], features: readonly Feature[], pause: Pause): Promise<MaskCounts> {
-    const targets = this.memories.map(() => ({ bitmaps: [] as number[], rows: [] as number[] }));
-    const addTarget = (bitmap: number, row: number): void => {
-      const ofMemory = targets[Math.floor(bitmap / this.bitmapsEach)];
-      ofMemory.bitmaps.push(bitmap % this.bitmapsEach);
-      ofMemory.rows.push(row);
-    };
-    // The first row of the result holds the masks' own sizes.
+  ): Promise<MaskCounts> {
     const firstCells = new Map<Feature, number>();
+    const bitmaps: Target[] = [];
+    const columns: Target[] = [];
     const derived: Feature[] = [];
-    let rows = 1;
+    const firstColumns = this.hasStripes ? this.stripePlan?.firstColumns : undefined;
+    // The first row of the result holds the masks' own sizes.
+    let row = 1;
     for (const feature of new Set(features)) {
-      firstCells.set(feature, rows * masks.length);
+      firstCells.set(feature, row * masks.length);
       const isDerived = features.length > 1 && this.isComplete(feature);
       if (isDerived) derived.push(feature);
-      const { first } = this.placeOf(feature);
-      for (let level = isDerived ? 1 : 0; level < feature.levels.length; level++)
-        addTarget(first + level, rows + level);
-      rows += feature.levels.length;
+      const { first, position } = this.placeOf(feature);
+      for (let level = 0; level < feature.levels.length; level++, row++) {
+        if (level > 0 || !isDerived) bitmaps.push({ source: first + level, row });
+        if (firstColumns) columns.push({ source: firstColumns[position] + level, row });
+      }
     }
-    if (derived.length > 0) addTarget(EVERY_ROW, 0);
+    if (derived.length > 0) bitmaps.push({ source: EVERY_ROW, row: 0 });
 
-    const found = {
-      counts: new Int32Array(rows * masks.length),
-      keys: new Int32Array(rows * masks.length),
-      firstCells,
-    };
-    for (const [at, memory] of this.memories.entries()) {
-      if (targets[at].bitmaps.length > 0) await this.countIn(memory, within, masks, targets[at], found, pause);
+    const found = { counts: new Int32Array(row * masks.length), keys: new Int32Array(row * masks.length), firstCells };
+    const counting = { within, masks, counts: found.counts, keys: found.keys, pause };
+    const stripes = groupBy(columns, stripeOf);
+    const workload = { masks: masks.length, maskedRows, spannedRows: 32 * within.words.length };
+    if (firstColumns && areStripesQuicker(stripes.size, bitmaps.length, workload)) {
+      await countStripes(this.memories[0], stripes, workload, counting);
+      return found;
+    }
+    for (const [memory, targets] of groupBy(bitmaps, ({ source }) => Math.floor(source / this.bitmapsEach))) {
+      for (const target of targets) target.source %= this.bitmapsEach;
+      await countBitmaps(this.memories[memory], targets, counting);
     }
     for (const feature of derived)
       deriveFirstLevel(found, firstCells.get(feature) as number, feature.levels.length, masks.length);

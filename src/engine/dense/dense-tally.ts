@@ -1,6 +1,7 @@
 // Tallies ordinary features: a mask for each bin of each stratum, against the bitmap of each level.
 import type { Feature } from '../../dataset/feature.js';
-import type { Mask, RowSet } from '../row-set.js';
+import { oncePerObject } from '../../remember.js';
+import { countRows, type Mask, type RowSet, without } from '../row-set.js';
 import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest } from '../tally.js';
 import type { DenseIndex, MaskCounts } from './dense-index.js';
 
@@ -12,9 +13,22 @@ export interface RowFinder {
 
 const layersOf = ({ levels }: Strata): number[] => [POOLED, ...levels.keys()];
 
+const sizeOf = oncePerObject(countRows);
+
+/** Each stratum as a whole against a feature, at `level * layers + layer`. */
+type Margins = Map<string, Pick<MaskCounts, 'counts' | 'keys'>>;
+
+/** What is counted, and which bin is left to follow from that and the margins. */
+interface Plan {
+  /** Each is a bin, or the rows themselves. */
+  parts: (Bin | RowSet)[];
+  /** About how many rows they hold. */
+  rows: number;
+  derived?: { bin: number; margins: Margins };
+}
+
 export class DenseTallies {
-  /** Each stratum as a whole against every feature. */
-  private readonly margins = new WeakMap<Strata, Map<string, Pick<MaskCounts, 'counts' | 'keys'>>>();
+  private readonly margins = new WeakMap<Strata, Margins>();
 
   constructor(
     private readonly index: DenseIndex,
@@ -22,41 +36,31 @@ export class DenseTallies {
     private readonly features: readonly Feature[],
   ) {}
 
-  private masksOf(strata: Strata, bins: readonly Bin[] | undefined): Mask[] {
+  private count(strata: Strata, { parts, rows }: Plan, targets: readonly Feature[], pause: Pause): Promise<MaskCounts> {
     const { finder } = this;
-    if (!bins) return layersOf(strata).map((stratum) => (room) => finder.inStratum(strata, stratum, room));
     // A bin that is not made of bitmaps is costly to build, so it is built once for all strata.
-    const built = bins.map((bin) =>
-      bin.feature.events || bin.year !== undefined ? finder.inBin(strata.rows, bin) : undefined,
+    const built = parts.map((part) =>
+      'feature' in part && (part.feature.events || part.year !== undefined) ? finder.inBin(strata.rows, part) : part,
     );
-    return layersOf(strata).flatMap((stratum) =>
-      bins.map(
-        (bin, at): Mask =>
+    const masks = layersOf(strata).flatMap((stratum) =>
+      built.map(
+        (part): Mask =>
           (room) => {
-            const rows = built[at] ?? finder.inBin(strata.rows, bin, room);
-            return finder.inStratum({ ...strata, rows }, stratum, room);
+            const inPart = 'feature' in part ? finder.inBin(strata.rows, part, room) : part;
+            return finder.inStratum({ ...strata, rows: inPart }, stratum, room);
           },
       ),
     );
+    // With strata, a row is in the pooled mask and in its stratum's.
+    const maskedRows = strata.levels.length > 0 ? 2 * rows : rows;
+    return this.index.count(strata.rows, { masks, maskedRows }, targets, pause);
   }
 
-  /** Whether every row is in exactly one of the bins, so that the first follows from the margins and the others. */
-  private dividesAllRows(bins: readonly Bin[]): boolean {
-    const [{ feature, year }] = bins;
-    const levels = bins.flatMap((bin) => bin.levels);
-    const isPartition = levels.length === feature.levels.length && new Set(levels).size === levels.length;
-    return bins.length > 1 && isPartition && year === undefined && this.index.isComplete(feature);
-  }
-
-  private async marginsOf(strata: Strata, pause: Pause): Promise<Map<string, Pick<MaskCounts, 'counts' | 'keys'>>> {
+  private async marginsOf(strata: Strata, pause: Pause): Promise<Margins> {
     const known = this.margins.get(strata);
     if (known) return known;
-    const { counts, keys, firstCells } = await this.index.count(
-      strata.rows,
-      this.masksOf(strata, undefined),
-      this.features,
-      pause,
-    );
+    const everyone = { parts: [strata.rows], rows: sizeOf(strata.rows) };
+    const { counts, keys, firstCells } = await this.count(strata, everyone, this.features, pause);
     const byName = new Map(
       [...firstCells].map(([{ name }, first]) => [
         name,
@@ -67,37 +71,55 @@ export class DenseTallies {
     return byName;
   }
 
-  async tally({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Tally['of']> {
+  /** Where every row that has a value is in exactly one of the bins, the largest bin need not be counted. */
+  private async plan({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Plan> {
+    const everyRow = sizeOf(strata.rows);
+    if (!bins) return { parts: [strata.rows], rows: everyRow };
+    const [{ feature, year }] = bins;
+    const levels = bins.flatMap((bin) => bin.levels);
+    const isPartition = levels.length === feature.levels.length && new Set(levels).size === levels.length;
+    const isComplete = this.index.isComplete(feature);
+    // The rows with no value must be counted in its place. They are fewer, which helps with stripes but not with bitmaps.
+    const isSaving = !feature.events && year === undefined && bins.length > 1 && (isComplete || this.index.hasStripes);
     // Margins cost as much as one bin against every feature, so they are first counted for a question about most.
     const isWorthIt = this.margins.has(strata) || 2 * targets.length > this.features.length;
-    const margins = bins && isWorthIt && this.dividesAllRows(bins) ? await this.marginsOf(strata, pause) : undefined;
-    const counted = margins ? bins?.slice(1) : bins;
-    const masks = this.masksOf(strata, counted);
-    const { counts, keys, firstCells } = await this.index.count(strata.rows, masks, targets, pause);
-    const height = counted?.length ?? 1;
+    if (!isPartition || !isSaving || !isWorthIt) return { parts: [...bins], rows: everyRow };
+
+    const margins = await this.marginsOf(strata, pause);
+    const { counts } = margins.get(feature.name) as MaskCounts;
     const layers = strata.levels.length + 1;
+    const sizes = bins.map((bin) => bin.levels.reduce((sum, level) => sum + counts[level * layers], 0));
+    const bin = sizes.indexOf(Math.max(...sizes));
+    const valueless = isComplete ? [] : [without(strata.rows, this.finder.inBin(strata.rows, { feature, levels }))];
+    return { parts: [...bins.toSpliced(bin, 1), ...valueless], rows: everyRow - sizes[bin], derived: { bin, margins } };
+  }
+
+  async tally(request: TallyRequest, pause: Pause): Promise<Tally['of']> {
+    const { strata, targets } = request;
+    const plan = await this.plan(request, pause);
+    const { counts, keys, firstCells } = await this.count(strata, plan, targets, pause);
+    const height = plan.parts.length;
+    const layers = strata.levels.length + 1;
+    const derivedBin = plan.derived?.bin ?? Infinity;
     return (target) => {
       const first = firstCells.get(target) as number;
-      const cell = (stratum: number, bin: number, level: number): number =>
-        first + level * masks.length + (stratum - POOLED) * height + bin;
-      const whole = margins?.get(target.name);
-      if (!whole) {
-        return {
-          count: (stratum, bin, level) => counts[cell(stratum, bin, level)],
-          key: (stratum, bin, level) => keys[cell(stratum, bin, level)],
-        };
-      }
+      const firstPart = (stratum: number, level: number): number =>
+        first + (level * layers + stratum - POOLED) * height;
+      const partOf = (bin: number): number => (bin < derivedBin ? bin : bin - 1);
+      const whole = plan.derived?.margins.get(target.name) as MaskCounts;
       return {
         count(stratum, bin, level) {
-          if (bin > 0) return counts[cell(stratum, bin - 1, level)];
+          const at = firstPart(stratum, level);
+          if (bin !== derivedBin) return counts[at + partOf(bin)];
           let rest = whole.counts[level * layers + stratum - POOLED];
-          for (let other = 0; other < height; other++) rest -= counts[cell(stratum, other, level)];
+          for (let part = 0; part < height; part++) rest -= counts[at + part];
           return rest;
         },
         key(stratum, bin, level) {
-          if (bin > 0) return keys[cell(stratum, bin - 1, level)];
+          const at = firstPart(stratum, level);
+          if (bin !== derivedBin) return keys[at + partOf(bin)];
           let rest = whole.keys[level * layers + stratum - POOLED];
-          for (let other = 0; other < height; other++) rest ^= keys[cell(stratum, other, level)];
+          for (let part = 0; part < height; part++) rest ^= keys[at + part];
           return rest;
         },
       };

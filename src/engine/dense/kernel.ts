@@ -3,10 +3,14 @@ import { instantiate } from '../wasm.js';
 export interface Kernel {
   BLOCK_BYTES: WebAssembly.Global;
   GROUP_TARGETS: WebAssembly.Global;
-  work(job: number): void;
+  TICKET_BYTES: WebAssembly.Global;
+  SUMS: WebAssembly.Global;
+  VECTOR_SUMS_BYTES: WebAssembly.Global;
+  work(job: number, workspace: number): void;
+  fillStripe(vectors: number, sources: number, bitmapBytes: number): void;
 }
 
-/** The positions of a job's 32-bit fields, as kernel.as.ts reads them. */
+/** The positions of a job's 32-bit fields, as the kernel reads them. */
 export const JOB = {
   ticketsLeft: 0,
   ticketsOpen: 1,
@@ -20,7 +24,11 @@ export const JOB = {
   counts: 9,
   keyPlanes: 10,
   keys: 11,
-  released: 12,
+  byStripes: 12,
+  rowKeys: 13,
+  zeroRow: 14,
+  readsAll: 15,
+  released: 16,
 } as const;
 
 /** Each thread that asks for counts has a lane, and each lane a job of its own, on a cache line of its own. */
@@ -34,12 +42,12 @@ export interface RunningKernel {
   work(): void;
 }
 
-export function startKernel(memory: WebAssembly.Memory, lane: number): RunningKernel {
+export function startKernel(memory: WebAssembly.Memory, lane: number, workspace: number): RunningKernel {
   const kernel = instantiate<Kernel>('dense/kernel', memory);
   const address = jobAddress(lane);
   return {
     kernel,
     job: new Int32Array(memory.buffer, address, Object.keys(JOB).length),
-    work: () => kernel.work(address),
+    work: () => kernel.work(address, workspace),
   };
 }

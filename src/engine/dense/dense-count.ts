@@ -1,0 +1,104 @@
+// Counts masks against the levels of features, from bitmaps or from stripes, in runs short enough to pause between.
+import type { Mask, RowSet } from '../row-set.js';
+import type { Pause } from '../tally.js';
+import type { BitmapMemory } from './bitmap-memory.js';
+import { MOST_STRIPES, MOST_TARGETS, mostMasks } from './layout.js';
+import { readsAll, STRIPE_COLUMNS, type Workload } from './stripes.js';
+
+/** How much one run of the kernel may take, so that it holds up other requests for about 2 ms. */
+const WORDS_AT_ONCE = 24_000_000;
+const STRIPE_ROWS_AT_ONCE = 1_000_000;
+/** Keys make it take this many times as long. */
+const KEYED = 3;
+
+/** A count in hand. A level's cells are at `row * masks.length + mask`. */
+export interface Counting {
+  within: RowSet;
+  masks: readonly Mask[];
+  counts: Int32Array;
+  keys: Int32Array;
+  pause: Pause;
+}
+
+/** A bitmap or a column to count, and its row of the result. */
+export interface Target {
+  source: number;
+  row: number;
+}
+
+async function* batchesOf(
+  memory: BitmapMemory,
+  { within, masks, pause }: Counting,
+): AsyncGenerator<[first: number, batch: Mask[]]> {
+  const step = mostMasks(memory.shared.plan);
+  for (let first = 0; first < masks.length; first += step) {
+    const batch: Mask[] = [];
+    for (const mask of masks.slice(first, first + step)) {
+      await pause();
+      batch.push(memory.place(batch.length, mask, within));
+    }
+    yield [first, batch];
+  }
+}
+
+export async function countBitmaps(
+  memory: BitmapMemory,
+  targets: readonly Target[],
+  counting: Counting,
+): Promise<void> {
+  const { within, masks, counts, keys, pause } = counting;
+  const wordsAtOnce = WORDS_AT_ONCE / (memory.shared.plan.hasKeys ? KEYED : 1);
+  const bitmaps = targets.map(({ source }) => source);
+  for await (const [firstMask, batch] of batchesOf(memory, counting)) {
+    const step = Math.min(MOST_TARGETS, Math.ceil(wordsAtOnce / (batch.length * within.words.length)));
+    for (let first = 0; first < targets.length; first += step) {
+      await pause();
+      const part = memory.count(within, batch, bitmaps.slice(first, first + step));
+      for (let from = 0, target = first; from < part.counts.length; target++) {
+        const to = targets[target].row * masks.length + firstMask;
+        for (let mask = 0; mask < batch.length; mask++, from++) {
+          counts[to + mask] = part.counts[from];
+          keys[to + mask] = part.keys[from];
+        }
+      }
+    }
+  }
+}
+
+export const stripeOf = ({ source }: Target): number => Math.floor(source / STRIPE_COLUMNS);
+
+/** Takes the columns to count by their stripes. */
+export async function countStripes(
+  memory: BitmapMemory,
+  targets: Map<number, Target[]>,
+  workload: Workload,
+  counting: Counting,
+): Promise<void> {
+  const { within, masks, counts, keys, pause } = counting;
+  const rowsAtOnce = STRIPE_ROWS_AT_ONCE / (memory.shared.plan.hasKeys ? KEYED : 1);
+  const all = [...targets.keys()];
+  for await (const [firstMask, batch] of batchesOf(memory, counting)) {
+    for (let first = 0; first < all.length; first += MOST_STRIPES) {
+      const stripes = all.slice(first, first + MOST_STRIPES);
+      const width = stripes.length * STRIPE_COLUMNS;
+      const sums = { counts: new Int32Array(batch.length * width), keys: new Uint8Array(batch.length * width) };
+      // The kernel reads a mask two words at a time.
+      const step = 2 * Math.ceil(rowsAtOnce / stripes.length / 64);
+      for (let word = 0; word < within.words.length; word += step) {
+        await pause();
+        const words = Math.min(step, within.words.length - word);
+        const part = { firstWord: within.firstWord + word, words, readsAll: readsAll(workload) };
+        memory.addStripes(within, part, batch, stripes, sums);
+      }
+      for (const [place, stripe] of stripes.entries()) {
+        for (const { source, row } of targets.get(stripe) as Target[]) {
+          const column = place * STRIPE_COLUMNS + (source % STRIPE_COLUMNS);
+          for (let mask = 0; mask < batch.length; mask++) {
+            counts[row * masks.length + firstMask + mask] = sums.counts[mask * width + column];
+            keys[row * masks.length + firstMask + mask] = sums.keys[mask * width + column];
+          }
+        }
+      }
+    }
+  }
+}
