@@ -1,6 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { Fault, listSome } from '../fault.js';
+import { limitHeapGrowth } from '../http/heap.js';
 import { type Server, startServer } from '../http/server.js';
 import { readSettings, type Settings } from '../settings.js';
 import { type Database, exclusively, isWritable } from '../store/store.js';
@@ -73,8 +73,7 @@ export function define(command: Command): void {
       const settings = readSettings();
       const port = flags.port ?? settings.port;
       if (port > 65_535) throw new Fault('usage', `--port is ${port}; give a number from 0 to 65535`);
-      // Left alone on a large machine, V8 lets the garbage of answers grow to several times what is in use.
-      setFlagsFromString('--heap-growing-percent=50');
+      limitHeapGrowth();
       endWithNpmStart();
       const prepare = flags.demo ? (database: Database) => addDemo(database, settings) : undefined;
       const server = await startServer(settings, { host: flags.host, port, prepare, warn });

@@ -1,5 +1,5 @@
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
-import { getHeapStatistics } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { RequestBudget } from '../analysis/request-budget.js';
 import { cutOffSlowReaders } from './send.js';
@@ -12,6 +12,32 @@ function oldSpaceBytes(): number {
   const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
   const megabytes = [...flags.matchAll(/--max[-_]old[-_]space[-_]size[= ]([1-9]\d*)/g)].at(-1)?.[1];
   return megabytes ? Number(megabytes) * 2 ** 20 : 0.9 * getHeapStatistics().heap_size_limit;
+}
+
+/** Only after a full collection is what is in use mostly alive. */
+function afterFullCollections(listener: (usedBytes: number) => void): PerformanceObserver {
+  const observer = new PerformanceObserver((list) => {
+    const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
+    if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) listener(getHeapStatistics().used_heap_size);
+  });
+  observer.observe({ entryTypes: ['gc'] });
+  return observer;
+}
+
+const LEAST_GROWTH_BYTES = 80e6;
+
+/**
+ * V8 lets a heap grow to four times what is alive before it collects, which would outgrow a pod's limit. So a large heap
+ * grows by half. A small one grows by more, or under load a fifth of the time would go on collecting it and on compiling
+ * again the code that each collection drops. This holds for every thread of the process.
+ */
+export function limitHeapGrowth(): void {
+  const limit = (usedBytes: number): void => {
+    const percent = Math.max(50, Math.min(300, Math.round((100 * LEAST_GROWTH_BYTES) / usedBytes)));
+    setFlagsFromString(`--heap-growing-percent=${percent}`);
+  };
+  limit(Infinity);
+  afterFullCollections(limit);
 }
 
 export interface HeapReport {
@@ -42,16 +68,12 @@ export function guardHeap(
   onShort: (report: HeapReport) => void,
   ended?: AbortSignal,
 ): void {
-  const observer = new PerformanceObserver((list) => {
-    // Only after a full collection is what is in use mostly alive.
-    const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
-    if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
-    allowance.used[lane] = getHeapStatistics().used_heap_size;
+  const observer = afterFullCollections((usedBytes) => {
+    allowance.used[lane] = usedBytes;
     const used = allowance.used.reduce((sum, bytes) => sum + bytes);
     if (used <= FULL_SHARE * allowance.bytes) return;
     onShort({ refused: RequestBudget.shedLongest(), heap_bytes: used, heap_limit_bytes: allowance.bytes });
   });
-  observer.observe({ entryTypes: ['gc'] });
   ended?.addEventListener('abort', () => observer.disconnect());
 }
 

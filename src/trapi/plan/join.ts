@@ -105,10 +105,73 @@ function floors(edges: readonly JoinEdge<{ score: number }>[]): number[] {
   return [...new Set(found), -Infinity];
 }
 
-/**
- * The `most` strongest matches of a graph, by depth-first search that abandons a branch once it cannot beat those in
- * hand. An open node never binds what another node has bound, so a path does not double back on itself.
- */
+/** A depth-first search that abandons a branch once it cannot beat the matches in hand. */
+class Search<Value extends Bindable, EdgeLink extends Link<Value>> {
+  found: (Match<Value, EdgeLink> & { sum: number })[] = [];
+  private readonly steps: Step<Value>[];
+  private readonly values: (Value | undefined)[];
+  private readonly links: Link<Value>[] = [];
+  private toBeat = -Infinity;
+
+  constructor(
+    private readonly graph: JoinGraph<Value, EdgeLink>,
+    private readonly most: number,
+    public stepsLeft: number,
+  ) {
+    this.steps = orderSteps(graph);
+    this.values = graph.nodes.map(() => undefined);
+  }
+
+  keepStrongest(): void {
+    this.found = this.found.sort((a, b) => b.score - a.score || b.sum - a.sum).slice(0, this.most + 1);
+    if (this.found.length > this.most) this.toBeat = this.found[this.most].score;
+  }
+
+  /** An open node never binds what another node has bound, so a path does not double back on itself. */
+  private repeats(at: number, value: Value): boolean {
+    const { nodes } = this.graph;
+    return this.values.some(
+      (other, place) =>
+        other !== undefined &&
+        place !== at &&
+        (nodes[at].isOpen || nodes[place].isOpen) &&
+        (other.id === value.id || other.id === value.ancestor || other.ancestor === value.id),
+    );
+  }
+
+  private addMatch(score: number): void {
+    const { values, links } = this;
+    const sum = links.reduce((total, link) => total + link.score, 0);
+    this.found.push({ values: values.slice() as Value[], links: links.slice() as EdgeLink[], score, sum });
+    if (this.found.length > 2 * this.most) this.keepStrongest();
+  }
+
+  /** A generator, so that the search can pause without paying for a promise at every step. */
+  *from(depth: number, score: number, floor: number, ceiling: number): Generator<void> {
+    const { steps, values } = this;
+    const step = steps[depth];
+    const subject = values[step.subject];
+    const object = values[step.object];
+    for (const link of step.choices(values)) {
+      const weakest = Math.min(score, link.score);
+      if (weakest < floor || weakest <= this.toBeat || this.stepsLeft-- <= 0) break;
+      if (this.stepsLeft % 2048 === 0) yield;
+      if (!subject && this.repeats(step.subject, link.subject)) continue;
+      values[step.subject] = link.subject;
+      if (object || !this.repeats(step.object, link.object)) {
+        values[step.object] = link.object;
+        if (step.edge !== undefined) this.links[step.edge] = link;
+        if (depth + 1 < steps.length) yield* this.from(depth + 1, weakest, floor, ceiling);
+        // Matches at or above the ceiling were found under an earlier floor.
+        else if (weakest < ceiling) this.addMatch(weakest);
+      }
+      values[step.subject] = subject;
+      values[step.object] = object;
+    }
+  }
+}
+
+/** The `most` strongest matches of a graph. */
 export async function join<Value extends Bindable, EdgeLink extends Link<Value>>(
   graph: JoinGraph<Value, EdgeLink>,
   most: number,
@@ -117,58 +180,16 @@ export async function join<Value extends Bindable, EdgeLink extends Link<Value>>
 ): Promise<Joined<Value, EdgeLink>> {
   const { nodes, edges } = graph;
   if (edges.some(({ links }) => links.length === 0)) return { matches: [], hasMore: false, isCutShort: false };
-  const steps = orderSteps(graph);
-  const values: (Value | undefined)[] = nodes.map(() => undefined);
-  const links: Link<Value>[] = [];
-  let found: (Match<Value, EdgeLink> & { sum: number })[] = [];
-  let toBeat = -Infinity;
-  let stepsLeft = mostSteps;
-  const keepStrongest = (): void => {
-    found = found.sort((a, b) => b.score - a.score || b.sum - a.sum).slice(0, most + 1);
-    if (found.length > most) toBeat = found[most].score;
-  };
-  const repeats = (at: number, value: Value): boolean =>
-    values.some(
-      (other, place) =>
-        other !== undefined &&
-        place !== at &&
-        (nodes[at].isOpen || nodes[place].isOpen) &&
-        (other.id === value.id || other.id === value.ancestor || other.ancestor === value.id),
-    );
-
-  // A generator, so that the search can pause without paying for a promise at every step.
-  function* search(depth: number, score: number, floor: number, ceiling: number): Generator<void> {
-    if (depth === steps.length) {
-      // Matches at or above the ceiling were found under an earlier floor.
-      if (score >= ceiling) return;
-      const sum = links.reduce((total, link) => total + link.score, 0);
-      found.push({ values: [...values] as Value[], links: [...links] as EdgeLink[], score, sum });
-      if (found.length > 2 * most) keepStrongest();
-      return;
-    }
-    const step = steps[depth];
-    const [subject, object] = [values[step.subject], values[step.object]];
-    for (const link of step.choices(values)) {
-      const weakest = Math.min(score, link.score);
-      if (weakest < floor || weakest <= toBeat || stepsLeft-- <= 0) break;
-      if (stepsLeft % 2048 === 0) yield;
-      if (!subject && repeats(step.subject, link.subject)) continue;
-      values[step.subject] = link.subject;
-      if (object || !repeats(step.object, link.object)) {
-        values[step.object] = link.object;
-        if (step.edge !== undefined) links[step.edge] = link;
-        yield* search(depth + 1, weakest, floor, ceiling);
-      }
-      [values[step.subject], values[step.object]] = [subject, object];
-    }
-  }
-
+  if (nodes.length === 0)
+    return { matches: [{ values: [], links: [], score: 1 }].slice(0, most), hasMore: most === 0, isCutShort: false };
+  const search = new Search(graph, most, mostSteps);
   let ceiling = Infinity;
   for (const floor of floors(edges)) {
-    for (const _ of search(0, 1, floor, ceiling)) await budget.pause();
-    keepStrongest();
-    if (found.length > most || stepsLeft < 0) break;
+    for (const _ of search.from(0, 1, floor, ceiling)) await budget.pause();
+    search.keepStrongest();
+    if (search.found.length > most || search.stepsLeft < 0) break;
     ceiling = floor;
   }
+  const { found, stepsLeft } = search;
   return { matches: found.slice(0, most), hasMore: found.length > most, isCutShort: stepsLeft < 0 };
 }
