@@ -12,14 +12,26 @@ const paused: { budget: RequestBudget; resume: () => void }[] = [];
 
 let turns = 0;
 
+/** Requests rank by the time that they have had: under the first of these, under the second, or more. */
+const RANKS_MS = [2 * SLICE_MS, 250];
+
+/** Within the last rank there is no saying which will end first, so they share. */
+function rankOf({ spentMs }: RequestBudget): number {
+  const rank = RANKS_MS.findIndex((most) => spentMs < most);
+  return rank < 0 ? spentMs : rank;
+}
+
 /**
- * One request goes on at each turn of the event loop. In turn it is the one that has had least, so that small ones
- * finish first, and the oldest, so that a stream of smaller ones cannot starve it.
+ * One request goes on at each turn of the event loop. In turn it is the oldest of those that have had least, so that
+ * small ones finish first, and the oldest of all, so that a stream of smaller ones cannot starve it. Requests of a kind
+ * are finished one by one, since half-built answers that take turns fill the heap and the processor's cache.
  */
 function resumeNext(): void {
-  const by = turns++ % 2 === 0 ? 'spentMs' : 'startMs';
+  const isByRank = turns++ % 2 === 0;
+  const order = (a: RequestBudget, b: RequestBudget): number =>
+    (isByRank ? rankOf(a) - rankOf(b) : 0) || a.startMs - b.startMs;
   let next = 0;
-  for (let at = 1; at < paused.length; at++) if (paused[at].budget[by] < paused[next].budget[by]) next = at;
+  for (let at = 1; at < paused.length; at++) if (order(paused[at].budget, paused[next].budget) < 0) next = at;
   paused.splice(next, 1)[0].resume();
   if (paused.length > 0) setImmediate(resumeNext);
 }
