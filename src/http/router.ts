@@ -2,8 +2,11 @@ import { type Document, OpenAPIBackend, type Operation } from 'openapi-backend';
 import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
 import { schemaFault } from '../openapi.js';
+import { Recent } from '../recent.js';
 import { componentsOf, pathsOf, SECTIONS, type Section } from './document.js';
 import { WrongMethod } from './errors.js';
+
+const KEPT_ROUTES = 100;
 
 export type Strings = Record<string, string | undefined>;
 
@@ -98,7 +101,7 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     }).init();
     backends.push([section, api]);
   }
-  return (given, fullPath) => {
+  const findRoute = (given: string, fullPath: string): Route => {
     const [section, api] =
       backends.find(([{ prefix }]) => fullPath.startsWith(`${prefix}/`)) ?? backends[backends.length - 1];
     const [method, path] = [given === 'HEAD' ? 'GET' : given, fullPath.slice(section.prefix.length)];
@@ -114,4 +117,7 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     if (allowed.length > 0) throw new WrongMethod(fullPath, method, allowed);
     throw new Fault('not_found', `there is no route ${quote(fullPath)}; /apidocs lists them`);
   };
+  // Matching tries every path of the document, which takes as long as a small query.
+  const known = new Recent<string, Route>(KEPT_ROUTES);
+  return (method, path) => known.get(`${method} ${path}`) ?? known.set(`${method} ${path}`, findRoute(method, path));
 }

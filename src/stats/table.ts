@@ -7,15 +7,27 @@ export interface Margins {
   total: number;
 }
 
+const blanks: number[][] = [];
+
+/**
+ * Zeros, to be added to or replaced. An answer has thousands of small ones: one that grows takes room for 17, and `new Array` makes
+ * a kind that is slower to read and to write as JSON.
+ */
+export function arrayOf<Item>(length: number): Item[] {
+  if (length > 64) return new Array(length).fill(0);
+  blanks[length] ??= [...new Array(length).fill(0)];
+  return blanks[length].slice() as Item[];
+}
+
 export function margins(counts: Counts): Margins {
   const { rows, columns, total } = withMargins(counts);
   return { rows, columns, total };
 }
 
 export function transpose<Cell>(table: readonly (readonly Cell[])[]): Cell[][] {
-  const turned = new Array<Cell[]>(table[0]?.length ?? 0);
+  const turned = arrayOf<Cell[]>(table[0]?.length ?? 0);
   for (let column = 0; column < turned.length; column++) {
-    turned[column] = new Array(table.length);
+    turned[column] = arrayOf(table.length);
     for (let row = 0; row < table.length; row++) turned[column][row] = table[row][column];
   }
   return turned;
@@ -63,16 +75,15 @@ export interface Stratum extends Margins {
 }
 
 export function withMargins(counts: Counts): Stratum {
-  // Made at their full lengths: an array that grows takes room for 17, and an answer has thousands of these.
-  const rows = new Array<number>(counts.length);
-  const columns = new Array<number>(counts[0]?.length ?? 0);
+  const rows = arrayOf<number>(counts.length);
+  const columns = arrayOf<number>(counts[0]?.length ?? 0);
   let total = 0;
   for (let row = 0; row < rows.length; row++) {
     const cells = counts[row];
     let sum = 0;
     for (let column = 0; column < cells.length; column++) {
       sum += cells[column];
-      columns[column] = (row === 0 ? 0 : columns[column]) + cells[column];
+      columns[column] += cells[column];
     }
     rows[row] = sum;
     total += sum;

@@ -1,7 +1,7 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RowSet } from '../../engine/row-set.js';
 import { type Bin, POOLED, type Strata, type Tally, type TargetSums, type TargetTally } from '../../engine/tally.js';
-import { margins } from '../../stats/table.js';
+import { arrayOf, margins } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure.js';
 import type { Population } from '../population.js';
@@ -79,9 +79,9 @@ export class Crosstabs {
     const read = this.tallyOf(axis.feature)[part];
     const { bins } = axis;
     return strata.map((stratum) => {
-      const table = new Array<number[]>(this.height);
+      const table = arrayOf<number[]>(this.height);
       for (let row = 0; row < table.length; row++) {
-        table[row] = new Array(bins.length);
+        table[row] = arrayOf<number>(bins.length);
         for (let column = 0; column < bins.length; column++) {
           let cell = 0;
           for (const level of bins[column]) {

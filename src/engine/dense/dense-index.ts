@@ -113,7 +113,7 @@ export class DenseIndex {
       // Worked out apart, since memory that threads share is slower to fill.
       valued.fill(-1);
       for (let plane = 0; plane < planeCount(feature.levels.length); plane++) {
-        keepWhere(valued, source.subarray(plane * length), (code >> plane) & 1 ? 0 : -1);
+        keepWhere(valued, valued, source.subarray(plane * length), (code >> plane) & 1 ? 0 : -1);
       }
       words.set(valued);
     }
@@ -141,13 +141,24 @@ export class DenseIndex {
     startThread('dense/stripe-thread.js', { shared: this.shared.memories[0], bitmaps });
   }
 
-  withLevels({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
+  /** The rows that have one of some levels, from a word on. It holds until the next call. */
+  private unionOf({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[]): Int32Array {
     const bitmapOf = (level: number): Int32Array =>
       this.bitmap(this.placeOf(feature).first + level).subarray(firstWord);
-    const union = levels.length === 1 ? bitmapOf(levels[0]) : this.union.subarray(0, words.length).fill(0);
-    if (levels.length > 1) for (const level of levels) addAll(union, bitmapOf(level));
-    keepShared(room, words, union);
-    return { firstWord, words: room };
+    if (levels.length === 1) return bitmapOf(levels[0]);
+    const union = this.union.subarray(0, words.length).fill(0);
+    for (const level of levels) addAll(union, bitmapOf(level));
+    return union;
+  }
+
+  withLevels(rows: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
+    keepWhere(room, rows.words, this.unionOf(rows, feature, levels), 0);
+    return { firstWord: rows.firstWord, words: room };
+  }
+
+  withoutValue(rows: RowSet, feature: Feature, room: Int32Array): RowSet {
+    keepWhere(room, rows.words, this.unionOf(rows, feature, [...feature.levels.keys()]), -1);
+    return { firstWord: rows.firstWord, words: room };
   }
 
   /** How many the rows are, and the XOR of their keys. */
@@ -216,14 +227,11 @@ function deriveFirstLevel({ counts, keys }: MaskCounts, first: number, levels: n
   }
 }
 
-function keepWhere(words: Int32Array, plane: Int32Array, flip: number): void {
-  for (let at = 0; at < words.length; at++) words[at] &= plane[at] ^ flip;
+/** Keeps the bits of `words` that are set in `plane`; or with a `flip` of -1, those that are not. */
+function keepWhere(into: Int32Array, words: Int32Array, plane: Int32Array, flip: number): void {
+  for (let at = 0; at < into.length; at++) into[at] = words[at] & (plane[at] ^ flip);
 }
 
 function addAll(words: Int32Array, more: Int32Array): void {
   for (let at = 0; at < words.length; at++) words[at] |= more[at];
-}
-
-function keepShared(words: Int32Array, first: Int32Array, second: Int32Array): void {
-  for (let at = 0; at < words.length; at++) words[at] = first[at] & second[at];
 }

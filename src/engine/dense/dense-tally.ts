@@ -1,7 +1,7 @@
 // Tallies ordinary features: a mask for each bin of each stratum, against the bitmap of each level.
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
-import { countRows, type Mask, type RowSet, without } from '../row-set.js';
+import { countRows, type Mask, type RowSet } from '../row-set.js';
 import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest } from '../tally.js';
 import type { DenseIndex, MaskCounts } from './dense-index.js';
 
@@ -20,8 +20,8 @@ type Margins = Map<string, Pick<MaskCounts, 'counts' | 'keys'>>;
 
 /** What is counted, and which bin is left to follow from that and the margins. */
 interface Plan {
-  /** Each is a bin, or the rows themselves. */
-  parts: (Bin | RowSet)[];
+  /** Each is counted in every stratum. */
+  parts: Mask[];
   /** About how many rows they hold. */
   rows: number;
   derived?: { bin: number; margins: Margins };
@@ -36,19 +36,20 @@ export class DenseTallies {
     private readonly features: readonly Feature[],
   ) {}
 
+  private maskOf({ rows }: Strata, bin: Bin): Mask {
+    if (!bin.feature.events && bin.year === undefined) return (room) => this.finder.inBin(rows, bin, room);
+    // A bin that is not made of bitmaps is costly to build, so it is built once for all strata.
+    const built = this.finder.inBin(rows, bin);
+    return () => built;
+  }
+
   private count(strata: Strata, { parts, rows }: Plan, targets: readonly Feature[], pause: Pause): Promise<MaskCounts> {
     const { finder } = this;
-    // A bin that is not made of bitmaps is costly to build, so it is built once for all strata.
-    const built = parts.map((part) =>
-      'feature' in part && (part.feature.events || part.year !== undefined) ? finder.inBin(strata.rows, part) : part,
-    );
     const masks = layersOf(strata).flatMap((stratum) =>
-      built.map(
+      parts.map(
         (part): Mask =>
-          (room) => {
-            const inPart = 'feature' in part ? finder.inBin(strata.rows, part, room) : part;
-            return finder.inStratum({ ...strata, rows: inPart }, stratum, room);
-          },
+          (room) =>
+            finder.inStratum({ ...strata, rows: part(room) }, stratum, room),
       ),
     );
     // With strata, a row is in the pooled mask and in its stratum's.
@@ -59,7 +60,7 @@ export class DenseTallies {
   private async marginsOf(strata: Strata, pause: Pause): Promise<Margins> {
     const known = this.margins.get(strata);
     if (known) return known;
-    const everyone = { parts: [strata.rows], rows: sizeOf(strata.rows) };
+    const everyone = { parts: [() => strata.rows], rows: sizeOf(strata.rows) };
     const { counts, keys, firstCells } = await this.count(strata, everyone, this.features, pause);
     const byName = new Map(
       [...firstCells].map(([{ name }, first]) => [
@@ -74,7 +75,7 @@ export class DenseTallies {
   /** Where every row that has a value is in exactly one of the bins, the largest bin need not be counted. */
   private async plan({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Plan> {
     const everyRow = sizeOf(strata.rows);
-    if (!bins) return { parts: [strata.rows], rows: everyRow };
+    if (!bins) return { parts: [() => strata.rows], rows: everyRow };
     const [{ feature, year }] = bins;
     const levels = bins.flatMap((bin) => bin.levels);
     const isPartition = levels.length === feature.levels.length && new Set(levels).size === levels.length;
@@ -83,15 +84,18 @@ export class DenseTallies {
     const isSaving = !feature.events && year === undefined && bins.length > 1 && (isComplete || this.index.hasStripes);
     // Margins cost as much as one bin against every feature, so they are first counted for a question about most.
     const isWorthIt = this.margins.has(strata) || 2 * targets.length > this.features.length;
-    if (!isPartition || !isSaving || !isWorthIt) return { parts: [...bins], rows: everyRow };
+    const parts = bins.map((bin) => this.maskOf(strata, bin));
+    if (!isPartition || !isSaving || !isWorthIt) return { parts, rows: everyRow };
 
     const margins = await this.marginsOf(strata, pause);
     const { counts } = margins.get(feature.name) as MaskCounts;
     const layers = strata.levels.length + 1;
     const sizes = bins.map((bin) => bin.levels.reduce((sum, level) => sum + counts[level * layers], 0));
     const bin = sizes.indexOf(Math.max(...sizes));
-    const valueless = isComplete ? [] : [without(strata.rows, this.finder.inBin(strata.rows, { feature, levels }))];
-    return { parts: [...bins.toSpliced(bin, 1), ...valueless], rows: everyRow - sizes[bin], derived: { bin, margins } };
+    parts.splice(bin, 1);
+    if (!isComplete)
+      parts.push((room) => this.index.withoutValue(strata.rows, feature, room ?? strata.rows.words.slice()));
+    return { parts, rows: everyRow - sizes[bin], derived: { bin, margins } };
   }
 
   async tally(request: TallyRequest, pause: Pause): Promise<Tally['of']> {
