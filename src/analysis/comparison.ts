@@ -66,22 +66,28 @@ export class CountedComparison {
     );
   }
 
-  /** Takes a comparison that has been booked. */
-  static async open(population: Population, comparison: Comparison, plan: TestPlan): Promise<CountedComparison> {
-    checkComparison(population, comparison, plan);
-    const { anchor, targets } = comparison;
-    const features = featuresOf(targets);
-    const crosstabs = await Crosstabs.open(
-      population,
-      binsOf(population, anchor),
-      features,
-      plan.adjustFor,
-      plan.group,
-    );
-    const { gaps, overlaps: doubled } = coverage(anchor);
-    const anyLevel = binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year });
-    const whole = gaps.length + doubled.length === 0 ? crosstabs : await Crosstabs.open(population, anyLevel, features);
-    return new CountedComparison(population, anchor, plan, crosstabs, whole);
+  /** Takes comparisons that have been booked, and whose targets are much the same. */
+  static async open(
+    population: Population,
+    comparisons: readonly Comparison[],
+    plan: TestPlan,
+  ): Promise<CountedComparison[]> {
+    const questions = comparisons.map((comparison) => {
+      checkComparison(population, comparison, plan);
+      return { bins: binsOf(population, comparison.anchor), targets: featuresOf(comparison.targets) };
+    });
+    const opened: CountedComparison[] = [];
+    for (const [at, crosstabs] of (await Crosstabs.open(population, questions, plan.adjustFor, plan.group)).entries()) {
+      const { anchor } = comparisons[at];
+      const { gaps, overlaps: doubled } = coverage(anchor);
+      const anyLevel = {
+        ...questions[at],
+        bins: binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year }),
+      };
+      const [whole] = gaps.length + doubled.length === 0 ? [crosstabs] : await Crosstabs.open(population, [anyLevel]);
+      opened.push(new CountedComparison(population, anchor, plan, crosstabs, whole));
+    }
+    return opened;
   }
 
   async prepare(targets: readonly Axis[]): Promise<void> {
@@ -205,19 +211,41 @@ export class CountedComparison {
   }
 }
 
-/** Counts and tests every table of a comparison that has been booked. */
+const MOST_TOGETHER = 12;
+/** Comparisons that are counted together are each counted against the targets of all, which may be this many times its own. */
+const MOST_WASTE = 1.25;
+
+/** Puts neighbours together that have much the same targets, so that the index is read once for them all. */
+function* inBatches(comparisons: readonly Comparison[]): Generator<Comparison[]> {
+  let batch: Comparison[] = [];
+  let targets = new Set<Axis>();
+  for (const comparison of comparisons) {
+    const together = new Set([...targets, ...comparison.targets]);
+    const fewest = Math.min(...[...batch, comparison].map((one) => one.targets.length));
+    const fits = batch.length === 0 || (batch.length < MOST_TOGETHER && together.size <= MOST_WASTE * fewest);
+    if (!fits) yield batch;
+    batch = fits ? [...batch, comparison] : [comparison];
+    targets = fits ? together : new Set(comparison.targets);
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** Counts and tests every table of some comparisons that have been booked, in their order. */
 export async function associate(
   population: Population,
-  comparison: Comparison,
+  comparisons: readonly Comparison[],
   plan: TestPlan,
 ): Promise<Association[]> {
-  const counted = await CountedComparison.open(population, comparison, plan);
-  await counted.prepare(comparison.targets);
   const associations: Association[] = [];
-  for (const target of comparison.targets) {
-    associations.push(counted.complete(counted.describe(target)));
-    const paused = population.budget.pause();
-    if (paused) await paused;
+  for (const batch of inBatches(comparisons)) {
+    for (const [at, counted] of (await CountedComparison.open(population, batch, plan)).entries()) {
+      await counted.prepare(batch[at].targets);
+      for (const target of batch[at].targets) {
+        associations.push(counted.complete(counted.describe(target)));
+        const paused = population.budget.pause();
+        if (paused) await paused;
+      }
+    }
   }
   return associations;
 }

@@ -36,7 +36,7 @@ export async function distributions(population: Population, features: readonly F
   for (const feature of population.view ? features : []) checkAxis(population, levelAxis(feature));
   const bitmaps = features.reduce((sum, { levels, events }) => sum + (events ? 0 : levels.length), 0);
   budget.book(0, bitmaps * rows.words.byteLength + index.eventCost(undefined, 1));
-  const crosstabs = await Crosstabs.count(population, undefined, features);
+  const crosstabs = await Crosstabs.count(population, features);
   const total = population.rowCount();
   const found: Distribution[] = [];
   for (const feature of features) {
@@ -102,7 +102,7 @@ export async function jointDistribution(population: Population, features: Featur
   }
   budget.book(1, 2 * size * population[TRUE_COUNTS].rows.words.byteLength);
   const last = levelAxis(features[features.length - 1]);
-  const crosstabs = await Crosstabs.count(population, undefined, [last.feature], features.slice(0, -1));
+  const crosstabs = await Crosstabs.count(population, [last.feature], features.slice(0, -1));
   const groupSize = crosstabs.groupSize(last, 'strata');
   if (groupSize !== 'large') return { groupSize, cells: [], notes: [] };
 

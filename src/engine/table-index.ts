@@ -15,7 +15,16 @@ import type { SharedBlocks } from './sparse/blocks.js';
 import { OUTSIDE } from './sparse/list-counts.js';
 import { type Layering, SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
-import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest, type TargetTally } from './tally.js';
+import {
+  type Bin,
+  type Pause,
+  POOLED,
+  type Question,
+  type Strata,
+  type Tally,
+  type TallyRequest,
+  type TargetTally,
+} from './tally.js';
 
 export interface SharedIndex {
   identities: RowIdentities;
@@ -163,22 +172,37 @@ export class TableIndex {
     return layering;
   }
 
-  async tally(request: TallyRequest, pause: Pause): Promise<Tally> {
-    const { strata, targets } = request;
+  private async eventTally(request: TallyRequest, pause: Pause): Promise<SparseTally | undefined> {
     const { sparse } = this;
-    const plain = sparse ? withoutEvents(targets) : targets;
-    const dense = plain.length > 0 ? await this.denseTallies.tally({ ...request, targets: plain }, pause) : undefined;
-    let listed: SparseTally | undefined;
-    if (sparse && plain.length < targets.length) {
-      const layering = await this.layering(strata, sparse.rowCount, pause);
-      listed = await SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
+    const { strata, targets } = request;
+    if (!sparse || withoutEvents(targets).length === targets.length) return undefined;
+    const layering = await this.layering(strata, sparse.rowCount, pause);
+    return SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
+  }
+
+  /** Questions are best asked together if their targets are much the same. */
+  async tally(
+    shared: Omit<TallyRequest, keyof Question>,
+    questions: readonly Question[],
+    pause: Pause,
+  ): Promise<Tally[]> {
+    const plain = questions.map(({ bins, targets }) => ({
+      bins,
+      targets: this.sparse ? withoutEvents(targets) : targets,
+    }));
+    const hasPlain = plain.some(({ targets }) => targets.length > 0);
+    const dense = hasPlain ? await this.denseTallies.tally(shared.strata, plain, pause) : [];
+    const tallies: Tally[] = [];
+    for (const [at, question] of questions.entries()) {
+      const listed = await this.eventTally({ ...shared, ...question }, pause);
+      tallies.push({
+        prepare: async (wanted) => listed?.prepare(wanted, pause),
+        of: (target) => (target.events ? listed?.of(target.events) : dense[at](target)) as TargetTally,
+        order: ({ events }) => events && listed?.order(events),
+        sums: async (chosen) => listed?.sums(question.targets, chosen, pause),
+      });
     }
-    return {
-      prepare: async (wanted) => listed?.prepare(wanted, pause),
-      of: (target) => (target.events ? listed?.of(target.events) : dense?.(target)) as TargetTally,
-      order: ({ events }) => events && listed?.order(events),
-      sums: async (chosen) => listed?.sums(targets, chosen, pause),
-    };
+    return tallies;
   }
 
   /** About how many bytes are read to tally an anchor against all of the event data. */

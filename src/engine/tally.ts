@@ -23,14 +23,18 @@ export interface Strata {
 /** In place of a stratum: all the rows, those in no stratum included. */
 export const POOLED = -1;
 
-export interface TallyRequest {
-  /** Features that one request will tally against each other. It changes no count, and lets them be made together. */
-  group?: readonly Feature[];
-  strata: Strata;
+/** One set of bins against some targets. */
+export interface Question {
   /** The rows of each table. Without them, a table has one row that holds all. */
   bins?: readonly Bin[];
   /** Each makes a table, whose columns are its levels. */
   targets: readonly Feature[];
+}
+
+export interface TallyRequest extends Question {
+  /** Features that one request will tally against each other. It changes no count, and lets them be made together. */
+  group?: readonly Feature[];
+  strata: Strata;
 }
 
 /** The true counts of one target. */

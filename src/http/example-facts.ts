@@ -49,7 +49,7 @@ async function rankFeatures(everyone: Population): Promise<Ranked[]> {
 async function testsOf(population: Population, first: Feature, others: Feature[]): Promise<Map<Feature, number>> {
   const { table } = population;
   const plan = { adjustFor: adjusters(table), minimumSupport: table.dataset.profile.minimumSupport ?? 0 };
-  const found = await associate(population, { anchor: levelAxis(first), targets: others.map(levelAxis) }, plan);
+  const found = await associate(population, [{ anchor: levelAxis(first), targets: others.map(levelAxis) }], plan);
   return new Map(found.flatMap(({ b, test, isSupported }) => (test && isSupported ? [[b.feature, test.pValue]] : [])));
 }
 

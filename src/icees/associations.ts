@@ -122,7 +122,7 @@ export async function associateTwo(
     const message = `${axes[0].feature.name} and ${axes[1].feature.name} go together by definition, so there is no test.`;
     notes.push({ level: 'INFO', code: 'RelatedByDefinition', message });
   }
-  const [found] = await associate(population, comparison, plan);
+  const [found] = await associate(population, [comparison], plan);
   requireLarge(found.groupSize);
   const matrix = {
     association: anchor === 0 ? found : flipped(found),
@@ -145,7 +145,7 @@ async function againstItself(
   criteria: Criteria,
 ): Promise<Listed[]> {
   const plan = { adjustFor, minimumSupport: 0 };
-  const [association] = await associate(population, { anchor, targets: [levelAxis(anchor.feature)] }, plan);
+  const [association] = await associate(population, [{ anchor, targets: [levelAxis(anchor.feature)] }], plan);
   if (!association.test || association.test.pValue > criteria.maximumPValue) return [];
   return [{ association, correctedP: criteria.correction && null }];
 }
@@ -153,7 +153,7 @@ async function againstItself(
 /** Says why there is no table to give. */
 async function refuseEmpty(population: Population, anchor: Axis, targets: Axis[], reason: string): Promise<never> {
   const plain = targets.filter(({ feature }) => !feature.events);
-  const sizes = (await associate(population, { anchor, targets: plain }, { adjustFor: [], minimumSupport: 0 })).map(
+  const sizes = (await associate(population, [{ anchor, targets: plain }], { adjustFor: [], minimumSupport: 0 })).map(
     (one) => one.groupSize,
   );
   if (plain.length === targets.length && !sizes.includes('large'))

@@ -111,10 +111,9 @@ export class Relations {
         comparisons.set(anchor, [...(comparisons.get(anchor) ?? []), ...targets]);
       }
     }
-    for (const [anchor, targets] of comparisons) {
-      for (const association of await associate(population, { anchor, targets }, plan)) {
-        tables.get(anchor)?.set(association.b, association);
-      }
+    const booked = [...comparisons].map(([anchor, targets]) => ({ anchor, targets }));
+    for (const association of await associate(population, booked, plan)) {
+      tables.get(association.a)?.set(association.b, association);
     }
   }
 

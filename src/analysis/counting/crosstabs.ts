@@ -1,6 +1,14 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RowSet } from '../../engine/row-set.js';
-import { type Bin, POOLED, type Strata, type Tally, type TargetSums, type TargetTally } from '../../engine/tally.js';
+import {
+  type Bin,
+  POOLED,
+  type Question,
+  type Strata,
+  type Tally,
+  type TargetSums,
+  type TargetTally,
+} from '../../engine/tally.js';
 import { arrayOf, margins } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure.js';
@@ -24,24 +32,27 @@ export class Crosstabs {
     this.everyStratum = [...strata.levels.keys()];
   }
 
-  /** With no bins, each table has one row that holds the whole population. Events are counted as they are prepared. */
+  /** One for each question. Its targets that are events are counted as they are prepared. */
   static async open(
     population: Population,
-    bins: readonly Bin[] | undefined,
-    targets: readonly Feature[],
+    questions: readonly Question[],
     stratifiers: readonly Feature[] = [],
     group?: readonly Feature[],
-  ): Promise<Crosstabs> {
+  ): Promise<Crosstabs[]> {
     const source = population[TRUE_COUNTS];
     const { pause } = population.budget;
     const strata = await source.index.stratify(source.rows, stratifiers, pause);
-    return new Crosstabs(source, bins, strata, await source.index.tally({ strata, bins, targets, group }, pause));
+    const tallies = await source.index.tally({ strata, group }, questions, pause);
+    return tallies.map((tally, at) => new Crosstabs(source, questions[at].bins, strata, tally));
   }
 
-  /** The same with every target prepared. */
-  static async count(...given: Parameters<typeof Crosstabs.open>): Promise<Crosstabs> {
-    const [, , targets] = given;
-    const crosstabs = await Crosstabs.open(...given);
+  /** With every target prepared, and in tables of one row that holds the whole population. */
+  static async count(
+    population: Population,
+    targets: readonly Feature[],
+    stratifiers?: readonly Feature[],
+  ): Promise<Crosstabs> {
+    const [crosstabs] = await Crosstabs.open(population, [{ targets }], stratifiers);
     await crosstabs.prepare(targets);
     return crosstabs;
   }

@@ -130,8 +130,8 @@ export async function screen(
   criteria: Criteria,
 ): Promise<Screening> {
   const { anchors, targets, barred } = candidates;
-  const counted: CountedComparison[] = [];
-  for (const anchor of anchors) counted.push(await CountedComparison.open(population, { anchor, targets }, plan));
+  const comparisons = anchors.map((anchor) => ({ anchor, targets }));
+  const counted = await CountedComparison.open(population, comparisons, plan);
   const comparisonOf = (at: number): CountedComparison => counted[Math.floor(at / targets.length)];
   // A table that was settled is likely to be served, and an exact test is not worth making twice.
   const described = new Map<number, Association>();

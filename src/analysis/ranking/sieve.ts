@@ -72,7 +72,7 @@ export class Sieve {
     if (!anchor.events) return least;
 
     const bins = [0, 1].map((level) => ({ feature: anchor, levels: [level] }));
-    const crosstabs = await Crosstabs.open(population, bins, features, plan.adjustFor);
+    const [crosstabs] = await Crosstabs.open(population, [{ bins, targets: features }], plan.adjustFor);
     const found = await crosstabs.sums([1]);
     if (!found) return least;
     const supported = found.heldBy(plan.minimumSupport - (population.rule === 'exact' ? 0 : MOST_NOISE), start);

@@ -5,9 +5,9 @@ import type { BitmapMemory } from './bitmap-memory.js';
 import { MOST_STRIPES, MOST_TARGETS, mostMasks } from './layout.js';
 import { readsAll, STRIPE_COLUMNS, type Workload } from './stripes.js';
 
-/** How much one run of the kernel may take, so that it holds up other requests for about 2 ms. */
+/** How much one run of the kernel may take, so that it holds up other requests for a few milliseconds. */
 const WORDS_AT_ONCE = 24_000_000;
-const STRIPE_ROWS_AT_ONCE = 1_000_000;
+const STRIPE_ROWS_AT_ONCE = 2_000_000;
 /** Keys make it take this many times as long. */
 const KEYED = 3;
 
@@ -75,9 +75,10 @@ export async function countStripes(
   counting: Counting,
 ): Promise<void> {
   const { within, masks, counts, keys, pause } = counting;
-  const rowsAtOnce = STRIPE_ROWS_AT_ONCE / (memory.shared.plan.hasKeys ? KEYED : 1);
   const all = [...targets.keys()];
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
+    const visitsOfRow = Math.max(1, ((batch.length / masks.length) * workload.maskedRows) / workload.spannedRows);
+    const rowsAtOnce = STRIPE_ROWS_AT_ONCE / visitsOfRow / (memory.shared.plan.hasKeys ? KEYED : 1);
     for (let first = 0; first < all.length; first += MOST_STRIPES) {
       const stripes = all.slice(first, first + MOST_STRIPES);
       const width = stripes.length * STRIPE_COLUMNS;

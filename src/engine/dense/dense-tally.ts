@@ -2,7 +2,7 @@
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
 import { countRows, type Mask, type RowSet } from '../row-set.js';
-import { type Bin, type Pause, POOLED, type Strata, type Tally, type TallyRequest } from '../tally.js';
+import { type Bin, type Pause, POOLED, type Question, type Strata, type Tally } from '../tally.js';
 import type { DenseIndex, MaskCounts } from './dense-index.js';
 
 /** How a table's index narrows rows. */
@@ -73,7 +73,7 @@ export class DenseTallies {
   }
 
   /** Where every row that has a value is in exactly one of the bins, the largest bin need not be counted. */
-  private async plan({ strata, bins, targets }: TallyRequest, pause: Pause): Promise<Plan> {
+  private async plan(strata: Strata, { bins, targets }: Question, pause: Pause): Promise<Plan> {
     const everyRow = sizeOf(strata.rows);
     if (!bins) return { parts: [() => strata.rows], rows: everyRow };
     const [{ feature, year }] = bins;
@@ -98,35 +98,52 @@ export class DenseTallies {
     return { parts, rows: everyRow - sizes[bin], derived: { bin, margins } };
   }
 
-  async tally(request: TallyRequest, pause: Pause): Promise<Tally['of']> {
-    const { strata, targets } = request;
-    const plan = await this.plan(request, pause);
-    const { counts, keys, firstCells } = await this.count(strata, plan, targets, pause);
-    const height = plan.parts.length;
-    const layers = strata.levels.length + 1;
-    const derivedBin = plan.derived?.bin ?? Infinity;
-    return (target) => {
-      const first = firstCells.get(target) as number;
-      const firstPart = (stratum: number, level: number): number =>
-        first + (level * layers + stratum - POOLED) * height;
-      const partOf = (bin: number): number => (bin < derivedBin ? bin : bin - 1);
-      const whole = plan.derived?.margins.get(target.name) as MaskCounts;
-      return {
-        count(stratum, bin, level) {
-          const at = firstPart(stratum, level);
-          if (bin !== derivedBin) return counts[at + partOf(bin)];
-          let rest = whole.counts[level * layers + stratum - POOLED];
-          for (let part = 0; part < height; part++) rest -= counts[at + part];
-          return rest;
-        },
-        key(stratum, bin, level) {
-          const at = firstPart(stratum, level);
-          if (bin !== derivedBin) return keys[at + partOf(bin)];
-          let rest = whole.keys[level * layers + stratum - POOLED];
-          for (let part = 0; part < height; part++) rest ^= keys[at + part];
-          return rest;
-        },
-      };
+  /** All the questions are counted in one pass, against the targets of all. */
+  async tally(strata: Strata, questions: readonly Question[], pause: Pause): Promise<Tally['of'][]> {
+    const plans: Plan[] = [];
+    for (const question of questions) plans.push(await this.plan(strata, question, pause));
+    const together = {
+      parts: plans.flatMap(({ parts }) => parts),
+      rows: plans.reduce((sum, { rows }) => sum + rows, 0),
     };
+    const found = await this.count(
+      strata,
+      together,
+      questions.flatMap(({ targets }) => targets),
+      pause,
+    );
+    const shape = { layers: strata.levels.length + 1, parts: together.parts.length };
+    return plans.map((plan) => reader(found, shape, together.parts.indexOf(plan.parts[0]), plan));
   }
+}
+
+/** Reads one plan's tables. Its parts start at `offset` among those that were counted in each layer. */
+function reader(
+  { counts, keys, firstCells }: MaskCounts,
+  { layers, parts }: { layers: number; parts: number },
+  offset: number,
+  plan: Plan,
+): Tally['of'] {
+  const height = plan.parts.length;
+  const derivedBin = plan.derived?.bin ?? Infinity;
+  return (target) => {
+    const first = (firstCells.get(target) as number) + offset;
+    const whole = plan.derived?.margins.get(target.name) as MaskCounts;
+    return {
+      count(stratum, bin, level) {
+        const cell = level * layers + stratum - POOLED;
+        if (bin !== derivedBin) return counts[first + cell * parts + (bin < derivedBin ? bin : bin - 1)];
+        let rest = whole.counts[cell];
+        for (let part = 0; part < height; part++) rest -= counts[first + cell * parts + part];
+        return rest;
+      },
+      key(stratum, bin, level) {
+        const cell = level * layers + stratum - POOLED;
+        if (bin !== derivedBin) return keys[first + cell * parts + (bin < derivedBin ? bin : bin - 1)];
+        let rest = whole.keys[cell];
+        for (let part = 0; part < height; part++) rest ^= keys[first + cell * parts + part];
+        return rest;
+      },
+    };
+  };
 }
