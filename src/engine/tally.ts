@@ -67,10 +67,12 @@ export interface CellSums {
 
 /** Some bins against all the targets that are events. A target is given by its place among the request's. */
 export interface TargetSums {
-  /** The targets, from a place on, that at least so many of the first bin's patients have. */
+  /** All of them, in the order that is quickest to sum. */
+  events: Int32Array;
+  /** Those, from a place on, that at least so many of the first bin's patients have. */
   heldBy(least: number, from: number): Int32Array;
   /** Each bin's sums, for a few of the targets at a time. A piece holds only until the next is asked for. */
-  pieces(targets: Int32Array): Iterable<{ targets: Int32Array; sums: CellSums[] }>;
+  pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums[] }>;
 }
 
 export interface Tally {

@@ -14,11 +14,8 @@ import { type Bounds, Screening, State } from './screening.js';
 
 const KEPT_TABLES = 5000;
 
-/** The places of the targets that sums can bound, and of the others. */
-const byKind = oncePerObject((axes: readonly Axis[]) => ({
-  wholeEvents: Int32Array.from([...axes.keys()].filter((at) => isWholeEvent(axes[at]))),
-  others: [...axes.keys()].filter((at) => !isWholeEvent(axes[at])),
-}));
+/** The places of the targets that sums cannot bound. */
+const singlePlaces = oncePerObject((axes: readonly Axis[]) => [...axes.keys()].filter((at) => !isWholeEvent(axes[at])));
 
 /** Some axes against the same targets. Candidate `anchor * targets.length + target` is one pair of them. */
 export interface Candidates {
@@ -79,26 +76,24 @@ interface AnchorRow {
   offset: number;
 }
 
-/** Bounds the candidates that are whole events, and says whether it could. */
+/** Bounds the candidates that are events, each as a whole, and says whether it could. */
 async function boundEvents(
   population: Population,
   { anchor, counted, offset }: AnchorRow,
-  events: Int32Array,
   look: FirstLook,
 ): Promise<boolean> {
-  if (events.length === 0 || anchor.bins.length < 2 || coverage(anchor).overlaps.length > 0) return false;
+  if (anchor.bins.length < 2 || coverage(anchor).overlaps.length > 0) return false;
   const isTwoBins = anchor.bins.length === 2;
   const found = await counted[TRUE_COUNTS].sums(isTwoBins ? [presentBins(anchor)[0] ?? 0] : [...anchor.bins.keys()]);
+  if (!found) return false;
   const needsBoth = population.rule === 'public' && isYesNoFeature(anchor.feature);
-  for (const { targets, sums } of found?.pieces(events) ?? []) {
+  for await (const { targets, sums } of found.pieces(found.events)) {
     for (let at = 0; at < targets.length; at++) {
       const place = offset + targets[at];
       if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) look.bounds.states[place] = State.hidden;
       else if (isTwoBins) boundTwoByTwo(sums[0], at, place, look);
       else boundLarger(sums, at, place, look);
     }
-    const paused = population.budget.pause();
-    if (paused) await paused;
   }
   return true;
 }
@@ -114,6 +109,8 @@ async function settleTargets(
   for (const at of places) {
     const isOfFourCells = anchor.bins.length === 2 && targets[at].bins.length === 2;
     const needsAllCells = population.rule === 'protected' && isOfFourCells;
+    // An event in bins of its own may have been bounded as a whole.
+    screening.unsupported[offset + at] = 0;
     if (needsAllCells && !counted[TRUE_COUNTS].mayShowAllCells(targets[at]))
       screening.states[offset + at] = State.hidden;
     else screening.settle(offset + at);
@@ -154,14 +151,12 @@ export async function screen(
     { prepare, describe, serve },
     population.rule !== 'exact',
   );
-  const { wholeEvents, others } = byKind(targets);
   for (const [at, anchor] of anchors.entries()) {
     const row = { anchor, counted: counted[at], offset: at * targets.length };
     const look = firstLookAt(anchor, population, plan, reachOf(criteria), screening);
     const isBounded =
-      sumsCanBound(population, counted[at][TRUE_COUNTS], plan) &&
-      (await boundEvents(population, row, wholeEvents, look));
-    const unbounded = (isBounded ? others : [...targets.keys()]).filter((target) => !barred.has(target));
+      sumsCanBound(population, counted[at][TRUE_COUNTS], plan) && (await boundEvents(population, row, look));
+    const unbounded = (isBounded ? singlePlaces(targets) : [...targets.keys()]).filter((target) => !barred.has(target));
     await settleTargets(population, row, targets, unbounded, screening);
     for (const target of barred) screening.states[row.offset + target] = State.barred;
   }

@@ -82,7 +82,7 @@ export class Sieve {
     }
     const look = firstLookAt(levelAxis(anchor), population, plan, reach, bounds);
     const relatives = new Set(population.table.relatives(anchor));
-    for (const { targets, sums } of found.pieces(supported)) {
+    for await (const { targets, sums } of found.pieces(supported)) {
       for (let at = 0; at < targets.length; at++) {
         boundTwoByTwo(sums[0], at, 0, look);
         const mayPass = bounds.states[0] > State.hidden && bounds.pValues[0] <= reach;

@@ -4,7 +4,7 @@ import type { CellSums, Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
 import { KEPT_COUNTERS, mostAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
-import { listsOf, NO_LIST } from './target-lists.js';
+import { distinctLists, eventPlaces, listsOf, NO_LIST } from './target-lists.js';
 
 const less = (whole: Int32Array, part?: Int32Array): Int32Array =>
   part ? whole.map((count, at) => count - part[at]) : whole;
@@ -59,6 +59,8 @@ interface PooledBin extends Pooled {
 }
 
 export class BinSums implements TargetSums {
+  readonly events: Int32Array;
+  private readonly targets: ReturnType<typeof listsOf>;
   private readonly stride: number;
   private readonly strata: number;
   private readonly totals: Int32Array;
@@ -66,10 +68,13 @@ export class BinSums implements TargetSums {
   private constructor(
     private readonly bins: PooledBin[],
     private readonly all: BinCounts,
-    private readonly targets: ReturnType<typeof listsOf>,
+    features: readonly Feature[],
     layers: number,
+    private readonly pause: Pause,
   ) {
-    const [list] = targets.distinct;
+    this.targets = listsOf(features);
+    this.events = eventPlaces(features);
+    const [list] = this.targets.distinct;
     this.stride = layers + ORDER_COUNTERS;
     this.strata = strataOf(layers);
     this.totals = less(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes).subarray(0, this.strata);
@@ -83,29 +88,25 @@ export class BinSums implements TargetSums {
     layers: number,
     pause: Pause,
   ): Promise<BinSums> {
-    const targets = listsOf(features);
-    await prepareBin(all, targets.distinct, pause);
+    const { distinct } = listsOf(features);
+    await prepareBin(all, distinct, pause);
     const pooled: PooledBin[] = [];
-    for (const patients of bins) {
-      const counts = await pooledIn(patients, targets.distinct, pause);
-      await prepareBin(patients, targets.distinctAmongs, pause);
-      pooled.push({ ...counts, patients });
-    }
-    return new BinSums(pooled, all, targets, layers);
+    for (const patients of bins) pooled.push({ ...(await pooledIn(patients, distinct, pause)), patients });
+    return new BinSums(pooled, all, features, layers, pause);
   }
 
   heldBy(least: number, from: number): Int32Array {
+    const { events } = this;
     const { lists } = this.targets;
     const [{ stratified, unstratified }] = this.bins;
     const floor = Math.min(least, 2 ** 31 - 1) - 1;
-    const held = new Int32Array(lists.length - from);
+    const held = new Int32Array(lists.length - from + 1);
     let count = 0;
-    for (let target = from; target < lists.length; target++) {
-      const list = lists[target];
-      if (list === NO_LIST) continue;
-      held[count] = target;
-      // By the sign bit, since a branch would often be mispredicted.
-      count += (floor - stratified[list] - unstratified[list]) >>> 31;
+    for (let at = 0; at < events.length; at++) {
+      const list = lists[events[at]];
+      held[count] = events[at];
+      // By the sign bits, since a branch would often be mispredicted.
+      count += ((floor - stratified[list] - unstratified[list]) & (from - 1 - events[at])) >>> 31;
     }
     return held.subarray(0, count);
   }
@@ -161,13 +162,19 @@ export class BinSums implements TargetSums {
     }
   }
 
-  *pieces(all: Int32Array): Generator<{ targets: Int32Array; sums: CellSums[] }> {
+  async *pieces(all: Int32Array): AsyncGenerator<{ targets: Int32Array; sums: CellSums[] }> {
+    const { amongs } = this.targets;
+    const tested: number[] = [];
+    for (let at = 0; at < all.length; at++) if (amongs[all[at]] !== NO_LIST) tested.push(amongs[all[at]]);
+    for (const { patients } of this.bins) await prepareBin(patients, distinctLists(tested), this.pause);
+
     const step = mostAtOnce(this.stride);
     const sums = this.bins.map(() => emptySums(Math.min(step, all.length)));
     for (let first = 0; first < all.length; first += step) {
       const targets = all.subarray(first, first + step);
       this.sumPiece(targets, sums);
       yield { targets, sums };
+      await this.pause();
     }
   }
 }

@@ -88,23 +88,40 @@ class ThreadCount {
     this.held = undefined;
   }
 
+  /** Starts a visit for each chosen patient of a block, with their layer, and gives the end. */
+  private listChosen(block: Block, words: Int32Array, start: number): number {
+    const { chosen, layerOf } = this.job;
+    const { firstRow } = block;
+    let end = start;
+    if (typeof chosen === 'number') {
+      const last = this.blocks.firstEntry(block, chosen + 1);
+      // Nothing here waits for a layer, so the processor fetches many at once.
+      for (let entry = this.blocks.firstEntry(block, chosen); entry < last; entry++) {
+        words[end++] = words[entry];
+        words[end++] = layerOf[firstRow + (words[entry] & 0xffff)];
+      }
+      return end;
+    }
+    for (let row = firstRow; row < firstRow + block.rows; row++) {
+      if (((chosen[row >>> 5] >>> (row & 31)) & 1) === 0) continue;
+      words[end++] = (row - firstRow) | (NO_DAY << 16);
+      words[end++] = layerOf[row];
+    }
+    return end;
+  }
+
   /** Writes a visit for each chosen patient of a block who is in the population, and says how many they are. */
   private visit(block: Block, { words, scratch }: ListMemory): number {
-    const { chosen, layerOf, recordKeys } = this.job;
+    const { recordKeys } = this.job;
     const { sizes, sizeKeys } = this.found;
-    const { firstRow } = block;
-    const isList = typeof chosen === 'number';
-    const from = isList ? this.blocks.firstEntry(block, chosen) : 0;
-    const to = isList ? this.blocks.firstEntry(block, chosen + 1) : block.rows;
     const start = scratch.visits >>> 2;
+    const listed = this.listChosen(block, words, start);
     let end = start;
-    for (let at = from; at < to; at++) {
-      const entry = isList ? words[at] : at | (NO_DAY << 16);
-      const row = firstRow + (entry & 0xffff);
-      if (!isList && ((chosen[row >>> 5] >>> (row & 31)) & 1) === 0) continue;
-      const layer = layerOf[row];
+    for (let at = start; at < listed; at += 2) {
+      const entry = words[at];
+      const layer = words[at + 1];
       if (layer === OUTSIDE) continue;
-      const key = recordKeys ? recordKeys[row] : 0;
+      const key = recordKeys ? recordKeys[block.firstRow + (entry & 0xffff)] : 0;
       sizes[layer]++;
       sizeKeys[layer] ^= key;
       words[end++] = entry;

@@ -3,20 +3,27 @@ import { oncePerObject } from '../../remember.js';
 
 export const NO_LIST = -1;
 
+export function distinctLists(...given: Iterable<number>[]): Int32Array {
+  const found = new Set<number>();
+  for (const some of given) for (const list of some) if (list !== NO_LIST) found.add(list);
+  return new Int32Array([...found]);
+}
+
 /** The lists of some features. They are read once, since objects are slow to visit. */
 export const listsOf = oncePerObject((features: readonly Feature[]) => {
-  const lists = Int32Array.from(features, ({ events }) => events?.list ?? NO_LIST);
-  const amongs = Int32Array.from(features, ({ events }) => events?.among ?? NO_LIST);
-  const distinct = (...given: Int32Array[]): Int32Array => {
-    const found = new Set<number>();
-    for (const some of given) for (const list of some) if (list !== NO_LIST) found.add(list);
-    return new Int32Array([...found]);
-  };
+  const lists = new Int32Array(features.map(({ events }) => events?.list ?? NO_LIST));
+  const amongs = new Int32Array(features.map(({ events }) => events?.among ?? NO_LIST));
   return {
     /** For each feature, its list and the list of those who have a value. */
     lists,
     amongs,
-    distinct: distinct(lists, amongs),
-    distinctAmongs: distinct(amongs),
+    distinct: distinctLists(lists, amongs),
   };
+});
+
+/** The places of the features that are events, in the order of their lists, in which counters are quickest to read. */
+export const eventPlaces = oncePerObject((features: readonly Feature[]) => {
+  const { lists } = listsOf(features);
+  const places = [...lists.keys()].filter((place) => lists[place] !== NO_LIST);
+  return new Int32Array(places.sort((a, b) => lists[a] - lists[b]));
 });

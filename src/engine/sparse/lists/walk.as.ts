@@ -20,6 +20,7 @@ const LINE: usize = 64;
 /** The patients are far apart in memory. Touching a batch's facts first lets the processor wait for all at once. */
 function fetchAhead<List>(visit: usize, end: usize): void {
   let seen: u32 = 0;
+  for (let ahead = visit; ahead < end; ahead += VISIT_BYTES) seen ^= factStart(load<u16>(ahead));
   for (; visit < end; visit += VISIT_BYTES) {
     const row = load<u16>(visit);
     const first = facts + sizeof<List>() * factStart(row);
