@@ -49,10 +49,10 @@ function writeDense(folder: string): Large {
 
 /**
  * Chains of 100 concepts, each a subclass of the one before. A record deep in a chain counts for all above it, so
- * six records a patient give nearly 600 facts, of 8 bytes each.
+ * eight records a patient give over 750 facts, of 6 bytes each.
  */
 function writeSparse(folder: string): Large {
-  const [chains, depth, records] = [60, 100, 6];
+  const [chains, depth, records] = [64, 100, 8];
   const id = (chain: number, level: number): string => `TEST:${chain}-${level}`;
   const links = new CsvWriter(join(folder, 'subclasses.csv'), ['child', 'parent']);
   for (let chain = 0; chain < chains; chain++) {
@@ -85,7 +85,7 @@ function writeSparse(folder: string): Large {
     counts[Number(deepest[0] >= depth - 1)][Number(deepest[chains - 1] >= depth - 1)]++;
   }
   file.close();
-  return { bytes: 8 * facts, pair: [id(0, depth - 1), id(chains - 1, depth - 1)], counts };
+  return { bytes: 6 * facts, pair: [id(0, depth - 1), id(chains - 1, depth - 1)], counts };
 }
 
 export async function benchLargeIndexes(report: Report, site: Site): Promise<void> {

@@ -112,7 +112,11 @@ async function compareOverlay(report: Report, race: Race): Promise<void> {
 /** Work that has no rival, and must fit within the default limits. */
 async function timeLargeQueries(report: Report, replica: Replica, { leaves }: Hospital): Promise<void> {
   const batch = Array.from({ length: 100 }, (_, at) => leaves[Math.floor((at * leaves.length) / 100)]);
+  const uncut = { correction: { method: 'none' }, maximum_p_value: 1 };
+  const commonPartners = path([asked(BENCHMARK_CONCEPTS[0][0]), asked(...leaves.slice(0, BEST))], uncut);
   const queries: [work: string, route: string, body?: object][] = [
+    // The partners of the concepts above are rare. These are the commonest, whose strata take longest to count.
+    ['One-hop, 20% of patients, to the 100 commonest concepts', '/query', commonPartners],
     ['A batch of 100 ids', '/query', path([asked(...batch), {}])],
     ['A parent with 1,000 subclasses', '/query', path([asked(LARGE_PARENT), {}])],
     ['Two hops', '/query', path([asked(REAL.atrialFibrillation), {}, {}])],
@@ -122,9 +126,12 @@ async function timeLargeQueries(report: Report, replica: Replica, { leaves }: Ho
   for (const [work, route, body] of queries) report.add(work, ms((await timed(() => replica.ask(route, body)))[0]));
 }
 
-async function compareRelease(report: Report, { folder, postgresUrl, patients, concepts }: Hospital): Promise<void> {
+async function compareRelease(
+  report: Report,
+  { folder, postgresUrl, concepts }: Hospital,
+  duckDb: EventsInDuckDb,
+): Promise<void> {
   const [ours] = await runCommand(postgresUrl, ['export', 'translator', '-o', join(folder, 'release')]);
-  const duckDb = await EventsInDuckDb.open(folder);
   const theirs = await duckDb.allPairs(LEAST_SUPPORT);
   const edges = readFileSync(join(folder, 'release/edges.jsonl'), 'utf8')
     .trimEnd()
@@ -137,8 +144,7 @@ async function compareRelease(report: Report, { folder, postgresUrl, patients, c
     .filter(({ subject }) => subject === anchor.curie)
     .flatMap(({ object }) => concepts.get(object) ?? []);
   ok(partners.length > 0 && partners.every(({ conceptId }) => supported.has(duckDb.number(conceptId))));
-  duckDb.close();
-  report.faster(`All supported pairs to a release, ${counted(patients)} patients`, ours, 'DuckDB', theirs, 10);
+  report.faster(`All supported pairs to a release, ${counted(edges.length)} edges`, ours, 'DuckDB', theirs, 10);
 }
 
 /** A replica's one-hop times, its peak memory through them, and its start. */
@@ -164,10 +170,11 @@ export async function benchEvents(report: Report, site: Site, isFull: boolean): 
   await compareOneHops(report, race, whole.times);
   await compareCohorts(report, race);
   await compareOverlay(report, race);
-  duckDb.close();
-  rmSync(hospital.folder, { recursive: true });
   await timeLargeQueries(report, race.replica, hospital);
   await race.replica.stop();
+  await compareRelease(report, hospital, duckDb);
+  duckDb.close();
+  rmSync(hospital.folder, { recursive: true });
 
   const smaller = await prepareHospital(site, 'tenth', patients / 10, concepts);
   const tenth = await alone(smaller);
@@ -175,6 +182,4 @@ export async function benchEvents(report: Report, site: Site, isFull: boolean): 
   report.within('Ten times the patients: one-hop', geometricMean(whole.times), base, geometricMean(tenth.times), 12);
   report.within('Ten times the patients: load', hospital.loadMs, base, smaller.loadMs, 12);
   report.within('Ten times the patients: memory', whole.bytes, base, tenth.bytes, 12, megabytes);
-  // At the whole size DuckDB would group nine billion pairs, which would take longer than all the rest.
-  await compareRelease(report, smaller);
 }

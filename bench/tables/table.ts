@@ -77,9 +77,9 @@ export function writeTable(folder: string, patients: number, years: number, feat
   return table;
 }
 
-/** A bit for each row and level. */
+/** A bit for each row and level, twice: in bitmaps and row by row. */
 export function indexBytes({ rows, columns }: Table): number {
-  return (rows / 8) * columns.reduce((levels, column) => levels + column.levels, 0);
+  return (rows / 4) * columns.reduce((levels, column) => levels + column.levels, 0);
 }
 
 /** Counts every row, as DuckDB does, and not each patient once. */

@@ -117,6 +117,36 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
     expect(readdirSync(folder).sort()).toEqual(FILES.toSorted());
   });
 
+  it('passes over no concept that has a pair which passes among all pairs', async () => {
+    const { edges } = await exported('translator', '--dataset', 'events');
+    const uncorrected = ['--correction', 'none', '--maximum-p-value', '0.001'];
+    const all = (await exported('translator', '--dataset', 'events', ...uncorrected)).edges;
+    const { concepts } = (await service.catalogue.dataset('events')).table();
+    const pairs = (concepts.all.length * (concepts.all.length - 1)) / 2;
+    const sorted = all.toSorted((a, b) => a.p_value - b.p_value);
+    const passing = sorted.slice(
+      0,
+      sorted.findLastIndex(({ p_value }, at) => p_value <= (0.05 * (at + 1)) / pairs) + 1,
+    );
+    const ends = (some) => some.map(({ subject, object }) => `${subject} ${object}`).sort();
+    expect(ends(edges)).toEqual(ends(passing));
+    expect([passing.length > 5, all.length > 2 * passing.length]).toEqual([true, true]);
+  });
+
+  it.each(['translator', 'kgx'])('gives the same %s on one thread as on several', async (form) => {
+    const women = { Sex: { operator: '=', value: 'Female' } };
+    const { cohort_id } = await service.value('/patient/cohort?dataset=events', women);
+    const edgesOn = async (MAX_REQUEST_THREADS) => {
+      const folder = join(scratchFolder(), 'release');
+      const args = ['export', form, '-o', folder, '--dataset', 'events', '--cohort-id', cohort_id];
+      const { code, stderr } = await crosstab(args, { env: { ...service.environment, MAX_REQUEST_THREADS } });
+      expect(code, stderr).toBe(0);
+      return readFileSync(join(folder, 'edges.jsonl'), 'utf8');
+    };
+    const alone = await edgesOn('1');
+    expect([await edgesOn('3'), alone]).toEqual([alone, expect.stringContaining('Sex = Female')]);
+  });
+
   it('passes over no pair of events that TRAPI serves, in either export', async () => {
     const flags = ['--dataset', 'events', '--correction', 'none', '--adjust-for', '', '--maximum-p-value', '1e-5'];
     const pairs = (edges) => edges.map(({ subject, object }) => [subject, object].sort().join()).sort();

@@ -1,8 +1,8 @@
 // An index of more than 4 GiB lies in several memories. Small memories show the same at a size that a test can hold.
 import { expect, it } from 'vitest';
-import { DenseIndex } from '../src/engine/dense/dense-index.js';
-import { filterRows, rowRun } from '../src/engine/row-set.js';
-import { randomNumbers } from './support/service.js';
+import { DenseIndex } from '../../src/engine/dense/dense-index.js';
+import { filterRows, rowRun } from '../../src/engine/row-set.js';
+import { randomNumbers } from '../support/service.js';
 
 const ROWS = 3000;
 const range = (length) => Array.from({ length }, (_, at) => at);
@@ -15,7 +15,7 @@ it('counts features whose levels lie in different memories as a loop over the ro
     range(ROWS).map(() => (at % 2 === 1 && random() < 0.1 ? undefined : Math.floor(random() * levels.length))),
   );
   const keys = Uint8Array.from(range(ROWS), () => 256 * random());
-  const index = DenseIndex.create(features, ROWS, keys, 1, 1);
+  const index = DenseIndex.create(features, ROWS, keys, { lanes: 1, memoryBytes: 1 });
   expect(index.shared.memories.length).toBeGreaterThan(10);
   const all = rowRun(0, ROWS);
   const rowsWith = (feature, level) => filterRows(all, (row) => values[feature][row] === level);
@@ -26,7 +26,7 @@ it('counts features whose levels lie in different memories as a loop over the ro
   const masks = features[1].levels.map(
     (level) => (room) => index.withLevels(all, features[1], [level], room ?? all.words.slice()),
   );
-  const found = await index.count(all, masks, features, () => {});
+  const found = await index.count(all, { masks, maskedRows: ROWS }, features, () => {});
   for (const [at, feature] of features.entries()) {
     for (const level of feature.levels) {
       for (const mask of masks.keys()) {

@@ -1,0 +1,157 @@
+// Each way of counting the sparse index, against a loop over the patients. Small limits split it into many blocks,
+// memories and passes, as a hospital's is.
+import { setImmediate } from 'node:timers/promises';
+import { describe, expect, it, vi } from 'vitest';
+import { segmentsOf } from '../../src/dataset/segments.js';
+import { HELPERS } from '../../src/engine/helpers.js';
+import { filterRows, rowRun } from '../../src/engine/row-set.js';
+import { Blocks } from '../../src/engine/sparse/blocks.js';
+import { CountHelpers } from '../../src/engine/sparse/count-helpers.js';
+import { countRest } from '../../src/engine/sparse/count-job.js';
+import { groupCounts } from '../../src/engine/sparse/group-counts.js';
+import { OUTSIDE } from '../../src/engine/sparse/list-counts.js';
+import { PatientCounts } from '../../src/engine/sparse/patient-counts.js';
+import { SparseIndex } from '../../src/engine/sparse/sparse-index.js';
+import { range } from '../support/null-tables.js';
+import { randomNumbers } from '../support/service.js';
+
+const LAYERS = 4;
+const STRIDE = LAYERS + 3;
+const goOn = () => undefined;
+
+/** Patients as maps from a list to its day, where 0 is no date. The used lists are spread over all the numbers. */
+function hospital({ patients: rowCount, listCount, used, limits }) {
+  const random = randomNumbers(41);
+  const lists = Int32Array.from(range(used), (at) => listCount - 1 - at * Math.floor(listCount / used));
+  const patients = range(rowCount).map(() => {
+    const own = [...lists].filter((_, rank) => random() < 0.9 / (1 + rank / used));
+    return new Map(random() < 0.02 ? [] : own.map((list) => [list, Math.floor(5 * random())]));
+  });
+  const none = { rows: new Uint32Array(0) };
+  const members = new Map(
+    [...lists].map((list) => {
+      const rows = range(rowCount).filter((row) => patients[row].has(list));
+      return [list, { rows: Uint32Array.from(rows), days: Uint16Array.from(rows, (row) => patients[row].get(list)) }];
+    }),
+  );
+  const list = (at) => members.get(at) ?? none;
+  const source = { sizes: range(listCount).map((at) => list(at).rows.length), hasDays: true, list };
+  const keys = Uint8Array.from(range(rowCount), () => 256 * random());
+  const index = SparseIndex.create(source, rowCount, keys, 2, limits);
+  for (const segment of [...segmentsOf(source, rowCount)].reverse()) index.addSegment(segment);
+  const layerOf = Uint16Array.from(range(rowCount), () => (random() < 0.2 ? OUTSIDE : Math.floor(random() * LAYERS)));
+  const rows = filterRows(rowRun(0, rowCount), (row) => layerOf[row] !== OUTSIDE);
+
+  /** A list's counts and then its keys, among the patients of an anchor, or among all. */
+  const naive = (anchor, target) => {
+    const cells = new Array(2 * STRIDE).fill(0);
+    for (const [row, days] of patients.entries()) {
+      if (layerOf[row] === OUTSIDE || !days.has(target) || (anchor !== undefined && !days.has(anchor))) continue;
+      const isOrdered = days.get(anchor) > 0 && days.get(target) > 0;
+      for (const at of [
+        layerOf[row],
+        ...(isOrdered ? [LAYERS + 1 + Math.sign(days.get(target) - days.get(anchor))] : []),
+      ]) {
+        cells[at]++;
+        cells[STRIDE + at] ^= keys[row];
+      }
+    }
+    return cells;
+  };
+  return { index, lists, keys, naive, layering: { rows, layerOf, layers: LAYERS } };
+}
+
+const cellsAt = ({ counters: { counts, keys }, first }) => [
+  ...counts.subarray(first, first + STRIDE),
+  ...keys.subarray(first, first + STRIDE),
+];
+
+describe.each([
+  ['in several memories', { patients: 3000, listCount: 12, used: 12, limits: { blockFacts: 3001, memoryBytes: 1 } }],
+  ['in several passes', { patients: 1500, listCount: 40, used: 12, limits: { counters: 220, blockFacts: 2000 } }],
+  ['of over 65,536 lists', { patients: 1500, listCount: 70_000, used: 12 }],
+])('an index %s', (_, size) => {
+  const { index, lists, keys, naive, layering } = hospital(size);
+  const blocks = new Blocks(index.shared, 1);
+  const count = (method, chosen, pause = goOn, counted = lists) =>
+    countRest(
+      blocks,
+      { method, chosen, ...layering, recordKeys: keys, lists: counted, next: new Int32Array(1) },
+      pause,
+    );
+  const expectSlots = (counters, anchor) => {
+    const found = [...lists].map((_, slot) => cellsAt({ counters, first: slot * STRIDE }));
+    expect(found).toEqual([...lists].map((target) => naive(anchor, target)));
+  };
+
+  it.each(['walk', 'scan'])('counts a list and a set of rows by %s', async (method) => {
+    expectSlots(await count(method, lists[3]), lists[3]);
+    expectSlots(await count(method, layering.rows.words));
+  });
+
+  it('pools those in a stratum apart from those in none', async () => {
+    const { counts, sizes } = await index.pool(layering, lists[1], goOn);
+    for (const target of lists) {
+      const [a, b, c, none] = naive(lists[1], target);
+      expect([counts[target], counts[size.listCount + target]]).toEqual([a + b + c, none]);
+    }
+    expect([...sizes]).toEqual(naive(lists[1], lists[1]).slice(0, LAYERS));
+  });
+
+  it('counts every pair of a group, both ways round', async () => {
+    const group = await groupCounts(
+      index,
+      layering,
+      [...lists].map((list) => ({ events: { list } })),
+      goOn,
+    );
+    for (const anchor of lists) {
+      const found = [...lists].map((target) => cellsAt(group.get(anchor).of(target)));
+      expect(found).toEqual([...lists].map((target) => naive(anchor, target)));
+    }
+  });
+
+  it('keeps apart counts that take turns, and one that was given up', async () => {
+    const stop = () => Promise.reject(new Error('cancelled'));
+    const [walked, , scanned] = await Promise.all([
+      count('walk', lists[0], setImmediate),
+      expect(count('scan', lists[1], stop)).rejects.toThrow('cancelled'),
+      count('scan', lists[2], setImmediate),
+    ]);
+    expectSlots(walked, lists[0]);
+    expectSlots(scanned, lists[2]);
+  });
+
+  it('gives the same as lists are asked for one by one, and refuses one that was not', async () => {
+    const counts = new PatientCounts(index, layering, lists[5]);
+    expect(() => counts.of(lists[0])).toThrow('has not been counted');
+    for (const target of lists) {
+      await counts.prepare(Int32Array.of(target), goOn);
+      expect(cellsAt(counts.of(target))).toEqual(naive(lists[5], target));
+    }
+    const all = await index.count(layering, lists[5], index.everyList, goOn);
+    for (const target of lists)
+      expect(cellsAt({ counters: all, first: target * STRIDE })).toEqual(naive(lists[5], target));
+  });
+});
+
+it.runIf(HELPERS > 0)('counts the same with helper threads', async () => {
+  const { index, lists, naive, layering } = hospital({
+    patients: 40_000,
+    listCount: 70,
+    used: 70,
+    limits: { blockFacts: 20_000 },
+  });
+  const [anchor, target] = [lists[2], lists[60]];
+  const wanted = naive(anchor, target);
+  const group = () => [...lists].map((list) => ({ events: { list } }));
+  // The helpers start meanwhile, and take a part of the later counts.
+  const enlisted = vi.spyOn(CountHelpers.prototype, 'enlist');
+  for (; enlisted.mock.calls.length < 10; await setImmediate()) {
+    const counters = await index.count(layering, anchor, index.everyList, goOn);
+    expect(cellsAt({ counters, first: target * STRIDE })).toEqual(wanted);
+    expect(cellsAt((await groupCounts(index, layering, group(), goOn)).get(anchor).of(target))).toEqual(wanted);
+  }
+  enlisted.mockRestore();
+  index.release();
+});
