@@ -1,4 +1,5 @@
 import { isYesNoFeature } from '../../dataset/presence.js';
+import type { CellSums } from '../../engine/tally.js';
 import { groupBy } from '../../group-by.js';
 import { oncePerObject } from '../../remember.js';
 import type { Association, TestPlan } from '../association.js';
@@ -76,6 +77,16 @@ interface AnchorRow {
   offset: number;
 }
 
+/** With `needsBoth`, a pair has no test unless the patients who have both are shown. */
+function boundPiece(sums: CellSums[], targets: Int32Array, offset: number, needsBoth: boolean, look: FirstLook): void {
+  for (let at = 0; at < targets.length; at++) {
+    const place = offset + targets[at];
+    if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) look.bounds.states[place] = State.hidden;
+    else if (sums.length === 1) boundTwoByTwo(sums[0], at, place, look);
+    else boundLarger(sums, at, place, look);
+  }
+}
+
 /** Bounds the candidates that are events, each as a whole, and says whether it could. */
 async function boundEvents(
   population: Population,
@@ -87,14 +98,7 @@ async function boundEvents(
   const found = await counted[TRUE_COUNTS].sums(isTwoBins ? [presentBins(anchor)[0] ?? 0] : [...anchor.bins.keys()]);
   if (!found) return false;
   const needsBoth = population.rule === 'public' && isYesNoFeature(anchor.feature);
-  for await (const { targets, sums } of found.pieces(found.events)) {
-    for (let at = 0; at < targets.length; at++) {
-      const place = offset + targets[at];
-      if (needsBoth && sums[0].pooled[at] <= SMALL_GROUP) look.bounds.states[place] = State.hidden;
-      else if (isTwoBins) boundTwoByTwo(sums[0], at, place, look);
-      else boundLarger(sums, at, place, look);
-    }
-  }
+  for await (const { targets, sums } of found.pieces(found.events)) boundPiece(sums, targets, offset, needsBoth, look);
   return true;
 }
 

@@ -52,6 +52,13 @@ function emptySums(length: number): CellSums {
   };
 }
 
+/** The lists of those who have a value, for the targets that not everyone has one of. */
+function testsOf(targets: Int32Array, amongs: Int32Array): Int32Array {
+  const tested: number[] = [];
+  for (let at = 0; at < targets.length; at++) if (amongs[targets[at]] !== NO_LIST) tested.push(amongs[targets[at]]);
+  return distinctLists(tested);
+}
+
 const ONE_SLOT = new Int32Array(1);
 
 interface PooledBin extends Pooled {
@@ -163,10 +170,8 @@ export class BinSums implements TargetSums {
   }
 
   async *pieces(all: Int32Array): AsyncGenerator<{ targets: Int32Array; sums: CellSums[] }> {
-    const { amongs } = this.targets;
-    const tested: number[] = [];
-    for (let at = 0; at < all.length; at++) if (amongs[all[at]] !== NO_LIST) tested.push(amongs[all[at]]);
-    for (const { patients } of this.bins) await prepareBin(patients, distinctLists(tested), this.pause);
+    const tested = testsOf(all, this.targets.amongs);
+    for (const { patients } of this.bins) await prepareBin(patients, tested, this.pause);
 
     const step = mostAtOnce(this.stride);
     const sums = this.bins.map(() => emptySums(Math.min(step, all.length)));

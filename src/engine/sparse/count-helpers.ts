@@ -38,6 +38,8 @@ export class CountHelpers {
     const helping = Promise.all(helpers.map((helper) => this.enlist(helper, job)));
     helping.catch(() => {});
     const found = await countRest(this.blocks, job, pause);
+    // A helper that had no core in time is not waited for.
+    if (found.blocks === this.blocks.shared.blocks.length) return found;
     for (const more of await helping) addCounters(found, more);
     return found;
   }

@@ -1,8 +1,9 @@
 // One count over the blocks. Threads may share it: each draws blocks from a counter, and adds into counts of its own.
 import type { Pause } from '../tally.js';
-import { type Block, type Blocks, NO_DAY } from './blocks.js';
-import { addCounters, type Counters, ORDER_COUNTERS, OUTSIDE, strataOf } from './list-counts.js';
+import type { Block, Blocks } from './blocks.js';
+import { addCounters, type Counters, ORDER_COUNTERS, strataOf } from './list-counts.js';
 import type { ListMemory } from './list-memory.js';
+import { keepCounted, visitEntries, visitRows } from './visits.js';
 
 /** Some patients: those of a list, or a bit for each row. */
 export type Chosen = number | Int32Array;
@@ -29,12 +30,17 @@ export interface CountJob {
   next: Int32Array;
 }
 
+/** What one thread has counted, and in how many blocks. */
+export interface Share extends Counters {
+  blocks: number;
+}
+
 /** The count whose counters are in this thread's scratch. They stay there through a pause, unless another needs it. */
 let holder: ThreadCount | undefined;
 
 /** One thread's part of a job. */
 class ThreadCount {
-  readonly found: Counters;
+  readonly found: Share;
   private readonly length: number;
   private readonly hasKeys: boolean;
   private readonly hasSlots: boolean;
@@ -53,6 +59,7 @@ class ThreadCount {
     this.found = {
       counts: new Int32Array(this.length),
       keys: this.hasKeys ? new Uint8Array(this.length) : undefined,
+      blocks: 0,
       sizes: new Int32Array(layers),
       sizeKeys: new Uint8Array(layers),
     };
@@ -88,50 +95,25 @@ class ThreadCount {
     this.held = undefined;
   }
 
-  /** Starts a visit for each chosen patient of a block, with their layer, and gives the end. */
-  private listChosen(block: Block, words: Int32Array, start: number): number {
-    const { chosen, layerOf } = this.job;
-    const { firstRow } = block;
-    let end = start;
-    if (typeof chosen === 'number') {
-      const last = this.blocks.firstEntry(block, chosen + 1);
-      // Nothing here waits for a layer, so the processor fetches many at once.
-      for (let entry = this.blocks.firstEntry(block, chosen); entry < last; entry++) {
-        words[end++] = words[entry];
-        words[end++] = layerOf[firstRow + (words[entry] & 0xffff)];
-      }
-      return end;
-    }
-    for (let row = firstRow; row < firstRow + block.rows; row++) {
-      if (((chosen[row >>> 5] >>> (row & 31)) & 1) === 0) continue;
-      words[end++] = (row - firstRow) | (NO_DAY << 16);
-      words[end++] = layerOf[row];
-    }
-    return end;
-  }
-
   /** Writes a visit for each chosen patient of a block who is in the population, and says how many they are. */
-  private visit(block: Block, { words, scratch }: ListMemory): number {
-    const { recordKeys } = this.job;
-    const { sizes, sizeKeys } = this.found;
-    const start = scratch.visits >>> 2;
-    const listed = this.listChosen(block, words, start);
-    let end = start;
-    for (let at = start; at < listed; at += 2) {
-      const entry = words[at];
-      const layer = words[at + 1];
-      if (layer === OUTSIDE) continue;
-      const key = recordKeys ? recordKeys[block.firstRow + (entry & 0xffff)] : 0;
-      sizes[layer]++;
-      sizeKeys[layer] ^= key;
-      words[end++] = entry;
-      words[end++] = layer | (key << 16);
-    }
-    return (end - start) / 2;
+  private visit(block: Block, { words, visits }: ListMemory): number {
+    const { chosen, layerOf, recordKeys } = this.job;
+    const { firstRow, rows } = block;
+    const layers = layerOf.subarray(firstRow, firstRow + rows);
+    const listed =
+      typeof chosen === 'number'
+        ? visitEntries(
+            visits,
+            words.subarray(this.blocks.firstEntry(block, chosen), this.blocks.firstEntry(block, chosen + 1)),
+            layers,
+          )
+        : visitRows(visits, chosen, firstRow, layers);
+    return keepCounted(visits, listed, this.found, recordKeys?.subarray(firstRow, firstRow + rows));
   }
 
   count(block: Block): void {
     const { method, layers, lists, run } = this.job;
+    this.found.blocks++;
     const memory = this.blocks.open(block);
     const visited = this.visit(block, memory);
     if (visited === 0) return;
@@ -144,7 +126,7 @@ class ThreadCount {
 }
 
 /** Counts every block that no other thread takes. */
-export async function countRest(blocks: Blocks, job: CountJob, pause: Pause): Promise<Counters> {
+export async function countRest(blocks: Blocks, job: CountJob, pause: Pause): Promise<Share> {
   const all = blocks.shared.blocks;
   const count = new ThreadCount(blocks, job);
   try {

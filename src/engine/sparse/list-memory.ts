@@ -93,6 +93,7 @@ function scratchStart(plan: ListsPlan, lane: number): number {
 export class ListMemory {
   readonly kernel: ListsKernel;
   readonly scratch: ReturnType<typeof scratchSizes>;
+  readonly visits: Int32Array;
   /** Where the next block may start. */
   end: number;
   private view?: Int32Array;
@@ -104,6 +105,7 @@ export class ListMemory {
   ) {
     this.kernel = instantiate('sparse/lists', memory);
     this.scratch = layOut(scratchSizes(plan), scratchStart(plan, lane)).at;
+    this.visits = new Int32Array(memory.buffer, this.scratch.visits, 2 * SEGMENT_ROWS);
     this.end = scratchStart(plan, plan.lanes);
     this.kernel.useScratch(...Object.values(this.scratch), plan.listCount);
   }

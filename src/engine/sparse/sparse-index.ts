@@ -28,6 +28,12 @@ export interface Layering {
 
 type Lists = NonNullable<TableShape['lists']>;
 
+function entriesOf(lists: Int32Array, sizes: readonly number[]): number {
+  let entries = 0;
+  for (let at = 0; at < lists.length; at++) entries += sizes[lists[at]];
+  return entries;
+}
+
 export class SparseIndex {
   readonly sizes: readonly number[];
   readonly hasDays: boolean;
@@ -114,8 +120,8 @@ export class SparseIndex {
   quickerWay(patients: number, lists: Int32Array, layers: number): { method: 'walk' | 'scan'; cost: number } {
     const counting = COST.counter * lists.length * (layers + ORDER_COUNTERS);
     const walk = patients * (COST.patient + (COST.walkedFact * this.factCount) / this.rowCount);
-    let scan = COST.visit * patients + COST.listInBlock * lists.length * this.shared.blocks.length;
-    for (let at = 0; at < lists.length && scan < walk; at++) scan += COST.entry * this.sizes[lists[at]];
+    const opening = COST.visit * patients + COST.listInBlock * lists.length * this.shared.blocks.length;
+    const scan = opening < walk ? opening + COST.entry * entriesOf(lists, this.sizes) : Infinity;
     return { method: scan < walk ? 'scan' : 'walk', cost: counting + Math.min(scan, walk) };
   }
 

@@ -1,6 +1,16 @@
 // Counts some patients by reading the lists that are asked about.
 import { firstEntry, NO_DAY } from './block.as';
-import { byRow, bytes, gathered, isVisited, ORDER_COUNTERS, slotList, VISIT_BYTES, visits } from './scratch.as';
+import {
+  byRow,
+  bytes,
+  gathered,
+  isVisited,
+  keepAlive,
+  ORDER_COUNTERS,
+  slotList,
+  VISIT_BYTES,
+  visits,
+} from './scratch.as';
 import { add } from './slots.as';
 
 /** Gathers a list's entries whose rows are visited, and gives their end. It has no branch to mispredict. */
@@ -16,6 +26,24 @@ function gatherVisited(list: u32): usize {
   return end;
 }
 
+/** How many lists are fetched at once, how much of each, and the size of a cache line. */
+const BATCH: u32 = 32;
+const FETCHED_BYTES: usize = 2048;
+const LINE: usize = 64;
+
+/** Most lists are short, and far apart. Touching a batch's first lets the processor wait for all at once. */
+function fetchAhead(firstSlot: u32, endSlot: u32): void {
+  let seen: u32 = 0;
+  for (let slot = firstSlot; slot < endSlot; slot++) seen ^= u32(firstEntry(slotList(slot)));
+  for (let slot = firstSlot; slot < endSlot; slot++) seen ^= load<u8>(firstEntry(slotList(slot)) - 1);
+  for (let slot = firstSlot; slot < endSlot; slot++) {
+    const first = firstEntry(slotList(slot));
+    const last = min(firstEntry(slotList(slot) + 1), first + FETCHED_BYTES);
+    for (let entry = first + LINE; entry < last; entry += LINE) seen ^= load<u8>(entry);
+  }
+  keepAlive(seen);
+}
+
 /** Fills the slots as `walk` does, by reading their lists. */
 export function scan(visited: u32, layers: u32, slots: u32): void {
   const lastVisit = visits + VISIT_BYTES * visited;
@@ -25,6 +53,7 @@ export function scan(visited: u32, layers: u32, slots: u32): void {
   }
   const bytesAt = bytes;
   for (let slot: u32 = 0; slot < slots; slot++) {
+    if (slot % BATCH === 0) fetchAhead(slot, min(slot + BATCH, slots));
     const place = slot * (layers + ORDER_COUNTERS);
     const end = gatherVisited(slotList(slot));
     for (let entry = gathered; entry < end; entry += 4) {
