@@ -4,6 +4,7 @@ import type { Feature, Level } from '../dataset/feature.js';
 import { startsWithAbsence } from '../dataset/presence.js';
 import { describeQualifier, isComparison, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import { Fault } from '../fault.js';
+import { oncePerObject } from '../remember.js';
 import type { DataTable } from './dataset.js';
 
 /** One side of a table: a feature, with its levels put into bins. */
@@ -41,8 +42,10 @@ export function levelAxis(feature: Feature): Axis {
   return axis;
 }
 
-/** Whether an axis is an event by its own two levels. There may be tens of thousands, and they are all alike. */
-export const isWholeEvent = ({ feature, qualifiers }: Axis): boolean => feature.events !== undefined && !qualifiers;
+/** The places of the axes that need a look of their own. Whole events, of which there may be tens of thousands, are all alike. */
+export const singlePlaces = oncePerObject((axes: readonly Axis[]) =>
+  [...axes.keys()].filter((at) => !axes[at].feature.events || axes[at].qualifiers),
+);
 
 /** A bin for each qualifier. */
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {

@@ -1,9 +1,8 @@
 // What a comparison must pass before anything is counted: the disclosure rule's demands, and the limits on work.
 import { Fault, listSome } from '../fault.js';
-import { oncePerObject } from '../remember.js';
 import { limitName } from '../settings.js';
 import type { Comparison, TestPlan } from './association.js';
-import { type Axis, coverage, isWholeEvent } from './axis.js';
+import { type Axis, coverage, singlePlaces } from './axis.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
 import type { Population } from './population.js';
 import { checkAdjustment, checkWholeFeature } from './publication.js';
@@ -11,9 +10,6 @@ import { checkStrata, combinations } from './strata.js';
 
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
 const LEAST_BYTES_A_CELL = 16_384;
-
-/** The targets that need a look of their own. */
-const singleTargets = oncePerObject((targets: readonly Axis[]) => targets.filter((target) => !isWholeEvent(target)));
 
 /** Refuses bins that the population's rule does not allow. */
 export function checkAxis({ table, view, rule }: Population, axis: Axis): void {
@@ -31,7 +27,7 @@ export function checkComparison(
   { adjustFor }: TestPlan,
 ): void {
   checkAxis(population, anchor);
-  for (const target of singleTargets(targets)) checkAxis(population, target);
+  for (const at of singlePlaces(targets)) checkAxis(population, targets[at]);
   const tabled = targets.length === 1 ? [anchor.feature, targets[0].feature] : [anchor.feature];
   if (population.view) checkAdjustment(population.table, adjustFor, tabled);
 }
@@ -44,7 +40,8 @@ export function bookComparison(population: Population, { anchor, targets }: Comp
   const layers = adjustFor.length === 0 ? 1 : 1 + combinations(adjustFor);
   let tables = 0;
   let cells = 0;
-  for (const target of singleTargets(targets)) {
+  for (const at of singlePlaces(targets)) {
+    const target = targets[at];
     // Events are counted all at once, and their tables are booked as they are built.
     if (target.feature.events) continue;
     tables++;

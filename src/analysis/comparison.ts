@@ -33,6 +33,12 @@ function binsOf(population: Population, { feature, bins, year }: Axis): Bin[] {
       `${feature.name} cannot have a year of its own here: ${reason}; use the patient table`,
     );
   }
+  if (isOwnYear && population.table.hasEvents) {
+    throw new Fault(
+      'bad_request',
+      `${feature.name} is asked in ${year}, but event data has no years; leave the year out`,
+    );
+  }
   return bins.map((levels) => ({ feature, levels, year: isOwnYear ? year : undefined }));
 }
 
@@ -212,7 +218,7 @@ export class CountedComparison {
 }
 
 const MOST_TOGETHER = 12;
-/** Comparisons that are counted together are each counted against the targets of all, which may be this many times its own. */
+/** Each comparison of a batch is counted against the targets of all. Those may be this many times its own. */
 const MOST_WASTE = 1.25;
 
 /** Puts neighbours together that have much the same targets, so that the index is read once for them all. */

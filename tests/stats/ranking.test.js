@@ -27,6 +27,21 @@ function writeWards() {
   );
 }
 
+/** In a ward of 18, the same 9 have A and B. Of the other 20,000, 12 have each and 2 have both. */
+function writeFullWard() {
+  const people = range(20_018).map((at) => ({ PatientId: at, Ward: +(at >= 18) }));
+  const having = (code, first) => [...range(9), ...range(12).map((at) => first + at)].map((id) => ({ id, code }));
+  const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
+  return folderWith(
+    { name: 'full', events: { files }, tables: { patient: { files: ['patient.csv'] } }, features: 'features.json' },
+    {
+      'events.csv': table([...having('TEST:A', 100), ...having('TEST:B', 110)]),
+      'patient.csv': table(people),
+      'features.json': JSON.stringify({ patient: { Ward: { type: 'integer', enum: [0, 1] } } }),
+    },
+  );
+}
+
 /** The drug goes with the disease and with dose. Of the 42 who have Rare, 2 are women. */
 function writeClinic() {
   const rows = range(600).map((at) => ({
@@ -43,7 +58,7 @@ function writeClinic() {
   return writeDataset({ name: 'clinic' }, { patient: { rows, features } });
 }
 
-const service = useService(() => [writeWards(), writeClinic()]);
+const service = useService(() => [writeWards(), writeFullWard(), writeClinic()]);
 const toAll = (dataset, body, cohort = 'everyone') =>
   service.value(`/patient/cohort/${cohort}/associations_to_all_features?dataset=${dataset}`, body);
 const named = (tables, name) => tables.find(({ feature_b }) => feature_b.feature_name === name);
@@ -55,6 +70,27 @@ it('keeps an edge whose count the strata hem in', async () => {
   const oneSided = range(99).reduce((chance, at) => (chance * (900 - at)) / (1000 - at), 1);
   expect(attributesOf(edge).p_value / oneSided).toBeGreaterThanOrEqual(1 - 1e-9);
   expect(attributesOf(edge).p_value / oneSided).toBeLessThan(3);
+});
+
+it('keeps an edge that fills a small stratum and is all but impossible in the other', async () => {
+  const edgesUnder = async (maximum_p_value) =>
+    boundEdges(await service.query(oneHop('TEST:A', {}, { dataset: 'full', adjust_for: ['Ward'], maximum_p_value })));
+  // All 9 of 9 in the ward has a chance of 1 in 48,620, and 2 or more of the others about 2.2e-5.
+  const [edge] = await edgesUnder(1e-9);
+  expect(attributesOf(edge).p_value / (2.17e-5 / 48_620)).toBeCloseTo(1, 0);
+  expect(await edgesUnder(1e-10)).toEqual([]);
+});
+
+it('refuses a year for an event, which would otherwise be counted over all time', async () => {
+  const body = {
+    feature_a: { feature_name: 'TEST:A', feature_qualifier: is(1), year: 2010 },
+    feature_b: { 'TEST:B': is(1) },
+  };
+  const { status, body: answer } = await service.post(
+    '/patient/cohort/everyone/feature_association?dataset=wards',
+    body,
+  );
+  expect([status, JSON.stringify(answer)]).toEqual([422, expect.stringContaining('event data has no years')]);
 });
 
 it('passes nothing on crude counts where no patient has a stratum', async () => {

@@ -6,8 +6,16 @@ import { approximationHolds } from '../../stats/expectation.js';
 import { MOST_NOISE, SMALL_GROUP } from '../disclosure.js';
 import { type Bounds, State } from './screening.js';
 
-/** An exact test can fall below both approximations, though not by this much. */
+/** An exact test can fall below both approximations, though on one table not by this much. */
 const SLACK = 4;
+/** Under this, the bound of unlike strata is not trusted. */
+export const FAR_TAIL = 1e-4;
+
+/**
+ * Sums cannot show that a small stratum is full and that the rest of the count came from strata that expect next to
+ * none. That makes an exact p far smaller than the sums suggest, so in the far tail a bound is lowered ever more.
+ */
+const distrusted = (bound: number): number => bound * Math.min(1, bound / FAR_TAIL);
 
 /** Birnbaum's (1942) lower bound on the chi-square tail of one degree of freedom. It is within a fifth of it. */
 function tailBound(statistic: number): number {
@@ -43,7 +51,7 @@ function deviance(sums: CellSums, at: number, cells: 2 | 4, shift: number): numb
   return Math.max(hemmed, (own + others) * Math.max(1, pooledVariance / sums.variance[at]));
 }
 
-/** The deviance is at most twice the chi-square statistic, so under this statistic a bound is above `reach`. */
+/** The deviance is at most about twice the chi-square statistic, so under this statistic a bound is above `reach`. */
 export function hopelessBelow(reach: number): number {
   let statistic = 4;
   while (statistic > 0.01 && tailBound(2 * statistic) / SLACK <= reach) statistic *= 0.9;
@@ -98,7 +106,8 @@ export function boundTwoByTwo(sums: CellSums, at: number, place: number, look: F
   }
   // Where chi-square may yet be the test, it bounds p too. Elsewhere it is far too small, and would settle too many.
   const mayBeApproximate = approximationHolds(room + shift, 1);
-  const sparseBound = tailBound(deviance(sums, at, 4, shift)) / SLACK;
+  const ofOneTable = tailBound(deviance(sums, at, 4, shift)) / SLACK;
+  const sparseBound = look.isAdjusted ? distrusted(ofOneTable) : ofOneTable;
   bounds.states[place] = State.bounded;
   bounds.pValues[place] = mayBeApproximate ? Math.min(bound, sparseBound) : sparseBound;
 }
@@ -108,7 +117,7 @@ export function boundLarger(
   bins: readonly CellSums[],
   at: number,
   place: number,
-  { bounds, isExact }: FirstLook,
+  { bounds, isExact, isAdjusted }: FirstLook,
 ): void {
   const varying = bins.filter(({ variance }) => variance[at] > 0);
   if (varying.length === 0 || bins[0].total[at] <= SMALL_GROUP) {
@@ -127,5 +136,6 @@ export function boundLarger(
   // Both only approach the statistic that will be used, so they are raised by a tenth. Hidden rows lower the freedom.
   const dof = isExact ? Math.max(1, varying.length - 1) : 1;
   bounds.states[place] = State.bounded;
-  bounds.pValues[place] = chiSquaredTail(1.1 * Math.max(ratio, pearson), dof).p / SLACK;
+  const ofOneTable = chiSquaredTail(1.1 * Math.max(ratio, pearson), dof).p / SLACK;
+  bounds.pValues[place] = isAdjusted ? distrusted(ofOneTable) : ofOneTable;
 }

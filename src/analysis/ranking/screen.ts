@@ -1,9 +1,8 @@
 import { isYesNoFeature } from '../../dataset/presence.js';
 import type { CellSums } from '../../engine/tally.js';
 import { groupBy } from '../../group-by.js';
-import { oncePerObject } from '../../remember.js';
 import type { Association, TestPlan } from '../association.js';
-import { type Axis, coverage, isWholeEvent, presentBins } from '../axis.js';
+import { type Axis, coverage, presentBins, singlePlaces } from '../axis.js';
 import { CountedComparison } from '../comparison.js';
 import type { Crosstabs } from '../counting/crosstabs.js';
 import { TRUE_COUNTS } from '../counting/indexed-table.js';
@@ -15,10 +14,7 @@ import { type Bounds, Screening, State } from './screening.js';
 
 const KEPT_TABLES = 5000;
 
-/** The places of the targets that sums cannot bound. */
-const singlePlaces = oncePerObject((axes: readonly Axis[]) => [...axes.keys()].filter((at) => !isWholeEvent(axes[at])));
-
-/** Some axes against the same targets. Candidate `anchor * targets.length + target` is one pair of them. */
+/** Some axes against the same targets, which are whole features. Candidate `anchor * targets.length + target` is one pair of them. */
 export interface Candidates {
   anchors: readonly Axis[];
   targets: readonly Axis[];
@@ -26,7 +22,7 @@ export interface Candidates {
   barred: ReadonlySet<number>;
 }
 
-/** Settles every candidate whose table is at hand. */
+/** Settles every candidate whose table is at hand. Those that it passes over stay barred, as all start. */
 export function screenTables(
   population: Population,
   { anchors, targets, barred }: Candidates,
@@ -113,8 +109,6 @@ async function settleTargets(
   for (const at of places) {
     const isOfFourCells = anchor.bins.length === 2 && targets[at].bins.length === 2;
     const needsAllCells = population.rule === 'protected' && isOfFourCells;
-    // An event in bins of its own may have been bounded as a whole.
-    screening.unsupported[offset + at] = 0;
     if (needsAllCells && !counted[TRUE_COUNTS].mayShowAllCells(targets[at]))
       screening.states[offset + at] = State.hidden;
     else screening.settle(offset + at);

@@ -21,7 +21,7 @@ export const State = {
 
 /** Where the candidates' tables come from. */
 export interface TableSource {
-  /** Counts some in full, as the other two need. Tables that are at hand have no such step. */
+  /** Counts some in full, as `describe` and `serve` need. Tables that are at hand have no such step. */
   prepare?(candidates: readonly number[]): Promise<void>;
   /** Releases and tests a table. */
   describe(at: number): Association | undefined;

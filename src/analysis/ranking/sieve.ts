@@ -3,12 +3,13 @@
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
 import type { TestPlan } from '../association.js';
-import { levelAxis } from '../axis.js';
-import { Crosstabs } from '../counting/crosstabs.js';
+import { type Axis, levelAxis } from '../axis.js';
+import { CountedComparison } from '../comparison.js';
+import { TRUE_COUNTS } from '../counting/indexed-table.js';
 import { type Criteria, reachOf } from '../criteria.js';
 import { MOST_NOISE } from '../disclosure.js';
 import type { Population } from '../population.js';
-import { boundTwoByTwo } from './bounds.js';
+import { boundTwoByTwo, FAR_TAIL } from './bounds.js';
 import { firstLookAt, sumsCanBound } from './screen.js';
 import { Bounds, State } from './screening.js';
 
@@ -33,16 +34,20 @@ export function largestPassing(bounds: Histogram, criteria: Criteria, size: numb
   return upperEdge(BINS - 1);
 }
 
-/** For each place, how many of the features from there on are no events. */
-const ordinaryFrom = oncePerObject((features: readonly Feature[]) => {
-  const counts = new Int32Array(features.length + 1);
-  for (let at = features.length - 1; at >= 0; at--) counts[at] = counts[at + 1] + Number(!features[at].events);
+/** For each place, how many of the axes from there on are not events. */
+const ordinaryFrom = oncePerObject((axes: readonly Axis[]) => {
+  const counts = new Int32Array(axes.length + 1);
+  for (let at = axes.length - 1; at >= 0; at--) counts[at] = counts[at + 1] + Number(!axes[at].feature.events);
   return counts;
 });
+
+/** An anchor with more loose bounds than this is likely to have an edge, and so to be tested in full anyway. */
+const MOST_SETTLED = 8;
 
 /** Bounds the p-values of pairs that could have enough support, whatever the noise. */
 export class Sieve {
   private readonly plan: TestPlan;
+  private readonly targets: Axis[];
   private readonly reach: number;
   /** Each pair is bounded into its one place in turn. */
   private readonly bounds = new Bounds(1);
@@ -51,43 +56,52 @@ export class Sieve {
     private readonly population: Population,
     adjustFor: Feature[],
     criteria: Criteria,
-    private readonly features: readonly Feature[],
+    features: readonly Feature[],
   ) {
     this.plan = { adjustFor, minimumSupport: criteria.minimumSupport };
+    this.targets = features.map(levelAxis);
     this.reach = reachOf(criteria);
+  }
+
+  /** The bounds that are in reach, of an event's supported pairs with later events. */
+  private async boundEvents(anchor: Axis, start: number): Promise<number[]> {
+    const { population, plan, targets, bounds, reach } = this;
+    const [counted] = await CountedComparison.open(population, [{ anchor, targets }], plan);
+    const found = await counted[TRUE_COUNTS].sums([1]);
+    if (!found) return [];
+    const supported = found.heldBy(plan.minimumSupport - (population.rule === 'exact' ? 0 : MOST_NOISE), start);
+    if (!sumsCanBound(population, counted[TRUE_COUNTS], plan)) return new Array(supported.length).fill(0);
+
+    const look = firstLookAt(anchor, population, plan, reach, bounds);
+    const pValues: number[] = [];
+    const loose = new Map<number, Axis>();
+    for await (const piece of found.pieces(supported)) {
+      for (let at = 0; at < piece.targets.length; at++) {
+        boundTwoByTwo(piece.sums[0], at, 0, look);
+        if (bounds.states[0] <= State.hidden || bounds.pValues[0] > reach) continue;
+        const target = targets[piece.targets[at]];
+        if (counted.relatives.has(target.feature)) continue;
+        if (bounds.states[0] === State.bounded && bounds.pValues[0] < FAR_TAIL / 10) loose.set(pValues.length, target);
+        pValues.push(bounds.pValues[0]);
+      }
+    }
+    if (loose.size > MOST_SETTLED) return pValues;
+    // A few exact tests cost less than the anchor's whole family, which a bound that is far too small would bring on.
+    await counted.prepare([...loose.values()]);
+    for (const [at, target] of loose) pValues[at] = counted.describe(target).test?.pValue ?? 1;
+    return pValues;
   }
 
   /** Adds an anchor's bounds against the features from `start` on to a histogram, and gives the least: Infinity if none. */
   async bound(anchor: Feature, start: number, histogram: Histogram): Promise<number> {
-    const { population, plan, features, bounds, reach } = this;
-    let least = Infinity;
-    const add = (p: number, pairs: number): void => {
-      if (pairs === 0 || p > reach) return;
-      histogram[Math.min(BINS - 1, Math.floor(-BINS_A_HALVING * Math.log2(p)))] += pairs;
-      least = Math.min(least, p);
-    };
-    if (plan.adjustFor.includes(anchor)) return least;
+    if (this.plan.adjustFor.includes(anchor)) return Infinity;
     // Only two events have a bound. Any other pair might have any p-value.
-    add(0, anchor.events ? ordinaryFrom(features)[start] : features.length - start);
-    if (!anchor.events) return least;
-
-    const bins = [0, 1].map((level) => ({ feature: anchor, levels: [level] }));
-    const [crosstabs] = await Crosstabs.open(population, [{ bins, targets: features }], plan.adjustFor);
-    const found = await crosstabs.sums([1]);
-    if (!found) return least;
-    const supported = found.heldBy(plan.minimumSupport - (population.rule === 'exact' ? 0 : MOST_NOISE), start);
-    if (!sumsCanBound(population, crosstabs, plan)) {
-      add(0, supported.length);
-      return least;
-    }
-    const look = firstLookAt(levelAxis(anchor), population, plan, reach, bounds);
-    const relatives = new Set(population.table.relatives(anchor));
-    for await (const { targets, sums } of found.pieces(supported)) {
-      for (let at = 0; at < targets.length; at++) {
-        boundTwoByTwo(sums[0], at, 0, look);
-        const mayPass = bounds.states[0] > State.hidden && bounds.pValues[0] <= reach;
-        if (mayPass && !relatives.has(features[targets[at]])) add(Math.min(1, bounds.pValues[0]), 1);
-      }
+    const unbounded = anchor.events ? ordinaryFrom(this.targets)[start] : this.targets.length - start;
+    histogram[BINS - 1] += unbounded;
+    let least = unbounded > 0 ? 0 : Infinity;
+    for (const p of anchor.events ? await this.boundEvents(levelAxis(anchor), start) : []) {
+      histogram[Math.min(BINS - 1, Math.floor(-BINS_A_HALVING * Math.log2(p)))]++;
+      least = Math.min(least, p);
     }
     return least;
   }
