@@ -31,7 +31,7 @@ async function hopefulSubjects(
   );
   const least: number[] = [];
   const histogram = emptyHistogram();
-  for await (const [, found] of crew.map(batches, (steps, batch) => steps.bound(batch))) {
+  for await (const found of crew.map(batches, (steps, batch) => steps.bound(batch))) {
     least.push(...found.least);
     for (const [bin, count] of found.histogram.entries()) histogram[bin] += count;
     progress?.('screened', least.length, subjects.length);
@@ -45,13 +45,16 @@ export async function* testEveryPair<Result>(
   contexts: readonly QueryContext[],
   request: PairsRequest<Result>,
 ): AsyncGenerator<Result> {
-  const crew = await Crew.start(contexts, request.order);
+  const { order } = request;
+  const crew = await Crew.start(contexts, order);
   try {
     const subjects = await hopefulSubjects(crew, contexts[0], request);
     let done = 0;
-    for await (const [, result] of crew.map(subjects, request.test)) {
+    for await (const result of crew.map(subjects, request.test)) {
       yield result;
-      request.progress?.('tested', ++done, subjects.length);
+      // Which subjects are hopeful follows from true counts, so it is told only roughly.
+      const step = 10 ** Math.max(0, String(order.length).length - 2);
+      request.progress?.('tested', step * Math.floor(subjects[done++] / step), order.length);
     }
   } finally {
     await crew.close();

@@ -1,4 +1,4 @@
-// Every pair of concepts once, a subject at a time so that memory stays flat. Of two concepts, the earlier is the subject.
+// Every pair of concepts once, a subject at a time. Of two concepts, the earlier is the subject.
 import { distributions } from '../analysis/distribution.js';
 import { type Histogram, Sieve } from '../analysis/ranking/sieve.js';
 import type { Endpoint } from '../trapi/partners.js';

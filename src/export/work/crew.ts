@@ -1,4 +1,5 @@
 // Spreads the steps of an export over the cores, and gives their results in order.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/sharing.js';
 import { Channel } from '../../channel.js';
@@ -27,6 +28,9 @@ export interface MainSide {
 const FEWEST_SHARED_CONCEPTS = 300;
 /** How many steps may be sent ahead for each thread. Their results wait in memory until the earlier ones are in. */
 const AHEAD = 4;
+/** Each thread has its own dictionary and margins, which for a hospital take some hundreds of megabytes. */
+const MOST_THREADS = 8;
+const CHECK_MS = 100;
 
 interface Member {
   steps: Steps;
@@ -37,7 +41,11 @@ interface Member {
 function startMember(data: ThreadData, ours: MainSide): Member {
   const worker = new Worker(packagePath('dist/src/export/work/export-thread.js'), { workerData: data, execArgv: [] });
   const channel = new Channel<Steps>(worker, ours);
-  worker.on('error', (error) => channel.close(error));
+  let failure = new Error('a thread of the export ended early');
+  worker.on('error', (error) => {
+    failure = error;
+  });
+  worker.on('exit', () => channel.close(failure));
   const steps: Steps = {
     bound: (subjects) => channel.call('bound', subjects),
     candidates: (subject) => channel.call('candidates', subject),
@@ -67,7 +75,9 @@ export class Crew {
       infores,
     };
     const ours: MainSide = { cohort: (id) => catalogue.cohort(table.dataset, id) };
-    const members = Array.from({ length: limits.threads }, (_, at) => startMember({ ...data, lane: at + 1 }, ours));
+    const members = Array.from({ length: Math.min(limits.threads, MOST_THREADS) }, (_, at) =>
+      startMember({ ...data, lane: at + 1 }, ours),
+    );
     return new Crew(members, pause);
   }
 
@@ -80,19 +90,29 @@ export class Crew {
     return result;
   }
 
+  /** A thread does not know when the export is stopped, so that is checked here meanwhile. */
+  private async wait<Result>(result: Promise<Result>): Promise<Result> {
+    const ended = result.then(
+      () => true,
+      () => true,
+    );
+    do await this.pause();
+    while (!(await Promise.race([ended, sleep(CHECK_MS, false, { ref: false })])));
+    return result;
+  }
+
   /** Takes a step for each item. */
   async *map<Item, Result>(
     items: readonly Item[],
     step: (steps: Steps, item: Item) => Promise<Result>,
-  ): AsyncGenerator<[Item, Result]> {
+  ): AsyncGenerator<Result> {
     const mostSent = this.members[0].worker ? AHEAD * this.members.length : 1;
     const sent: Promise<Result>[] = [];
-    for (const [done, item] of items.entries()) {
+    for (const done of items.keys()) {
       for (const next of items.slice(done + sent.length, done + mostSent)) {
         sent.push(this.send((steps) => step(steps, next)));
       }
-      yield [item, await (sent.shift() as Promise<Result>)];
-      await this.pause();
+      yield await this.wait(sent.shift() as Promise<Result>);
     }
   }
 

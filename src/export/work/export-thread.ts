@@ -27,7 +27,7 @@ async function open(): Promise<Steps> {
 let opened: Promise<Steps> | undefined;
 let last: Promise<unknown> = Promise.resolve();
 
-/** The next step is sent while one is in hand, so that the thread never waits. It must wait its turn. */
+/** Steps are sent ahead, so that the thread is never idle. Each starts when the one before has ended. */
 function inTurn(step: (steps: Steps) => Promise<unknown>): Promise<unknown> {
   opened ??= open();
   last = Promise.all([opened, last]).then(([steps]) => step(steps));
