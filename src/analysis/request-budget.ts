@@ -12,19 +12,13 @@ const paused: { budget: RequestBudget; resume: () => void }[] = [];
 
 let turns = 0;
 
-/** Requests rank by the time that they have had: under the first of these, under the second, or more. */
-const RANKS_MS = [2 * SLICE_MS, 250];
-
-/** Within the last rank there is no saying which will end first, so they share. */
-function rankOf({ spentMs }: RequestBudget): number {
-  const rank = RANKS_MS.findIndex((most) => spentMs < most);
-  return rank < 0 ? spentMs : rank;
-}
+/** A request's rank rises by one each time the time that it has had grows fourfold: at 8 ms, 32 ms, 128 ms and so on. */
+const rankOf = ({ spentMs }: RequestBudget): number => Math.max(0, Math.floor(Math.log2(spentMs / 2) / 2));
 
 /**
- * One request goes on at each turn of the event loop. In turn it is the oldest of those that have had least, so that
- * small ones finish first, and the oldest of all, so that a stream of smaller ones cannot starve it. Requests of a kind
- * are finished one by one, since half-built answers that take turns fill the heap and the processor's cache.
+ * One request goes on at each turn of the event loop. In turn it is the oldest of the lowest rank, so that small ones
+ * finish first, and the oldest of all, so that a stream of smaller ones cannot starve it. Those of one rank do not take
+ * turns, since each switch costs them their masks and the processor's cache.
  */
 function resumeNext(): void {
   const isByRank = turns++ % 2 === 0;

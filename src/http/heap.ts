@@ -14,30 +14,24 @@ function oldSpaceBytes(): number {
   return megabytes ? Number(megabytes) * 2 ** 20 : 0.9 * getHeapStatistics().heap_size_limit;
 }
 
-/** Only after a full collection is what is in use mostly alive. */
-function afterFullCollections(listener: (usedBytes: number) => void): PerformanceObserver {
-  const observer = new PerformanceObserver((list) => {
-    const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
-    if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) listener(getHeapStatistics().used_heap_size);
-  });
-  observer.observe({ entryTypes: ['gc'] });
-  return observer;
-}
-
 const LEAST_GROWTH_BYTES = 80e6;
+
+let isGrowthLimited = false;
+
+/** The flag is the process's, so it goes by the largest heap. */
+function setGrowth(largestBytes: number): void {
+  const percent = Math.max(50, Math.min(300, Math.round((100 * LEAST_GROWTH_BYTES) / largestBytes)));
+  setFlagsFromString(`--heap-growing-percent=${percent}`);
+}
 
 /**
  * V8 lets a heap grow to four times what is alive before it collects, which would outgrow a pod's limit. So a large heap
- * grows by half. A small one grows by more, or under load a fifth of the time would go on collecting it and on compiling
- * again the code that each collection drops. This holds for every thread of the process.
+ * grows by half. Small ones grow by more, or under load a fifth of the time would go on collecting them and on compiling
+ * again the code that each collection drops. Call it before the server starts.
  */
 export function limitHeapGrowth(): void {
-  const limit = (usedBytes: number): void => {
-    const percent = Math.max(50, Math.min(300, Math.round((100 * LEAST_GROWTH_BYTES) / usedBytes)));
-    setFlagsFromString(`--heap-growing-percent=${percent}`);
-  };
-  limit(Infinity);
-  afterFullCollections(limit);
+  isGrowthLimited = true;
+  setGrowth(Infinity);
 }
 
 export interface HeapReport {
@@ -52,10 +46,13 @@ export interface HeapAllowance {
   bytes: number;
   /** What each lane's thread held after its last full collection, or 0 once it has nothing in hand. */
   used: Float64Array;
+  /** The same but never cleared, where the heaps' growth is limited. */
+  alive?: Float64Array;
 }
 
 export function heapAllowance(lanes: number): HeapAllowance {
-  return { bytes: oldSpaceBytes(), used: new Float64Array(new SharedArrayBuffer(8 * lanes)) };
+  const forEachLane = (): Float64Array => new Float64Array(new SharedArrayBuffer(8 * lanes));
+  return { bytes: oldSpaceBytes(), used: forEachLane(), alive: isGrowthLimited ? forEachLane() : undefined };
 }
 
 /**
@@ -68,12 +65,20 @@ export function guardHeap(
   onShort: (report: HeapReport) => void,
   ended?: AbortSignal,
 ): void {
-  const observer = afterFullCollections((usedBytes) => {
-    allowance.used[lane] = usedBytes;
+  const observer = new PerformanceObserver((list) => {
+    // Only after a full collection is what is in use mostly alive.
+    const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
+    if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
+    allowance.used[lane] = getHeapStatistics().used_heap_size;
+    if (allowance.alive) {
+      allowance.alive[lane] = allowance.used[lane];
+      setGrowth(Math.max(...allowance.alive));
+    }
     const used = allowance.used.reduce((sum, bytes) => sum + bytes);
     if (used <= FULL_SHARE * allowance.bytes) return;
     onShort({ refused: RequestBudget.shedLongest(), heap_bytes: used, heap_limit_bytes: allowance.bytes });
   });
+  observer.observe({ entryTypes: ['gc'] });
   ended?.addEventListener('abort', () => observer.disconnect());
 }
 
