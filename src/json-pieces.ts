@@ -22,14 +22,9 @@ export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
     const isEnvelope = keys.length <= 16;
     yield '{';
     for (const [at, key] of keys.entries()) {
-      const head = `${at === 0 ? '' : ','}${JSON.stringify(key)}:`;
-      if (isEnvelope) {
-        yield head;
-        yield* jsonPieces(record[key], depth + 1);
-      } else {
-        yield head;
-        yield JSON.stringify(record[key]);
-      }
+      yield `${at === 0 ? '' : ','}${JSON.stringify(key)}:`;
+      if (isEnvelope) yield* jsonPieces(record[key], depth + 1);
+      else yield JSON.stringify(record[key]);
     }
     yield '}';
   }

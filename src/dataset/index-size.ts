@@ -7,7 +7,7 @@ type Sized = Pick<TableShape, 'features' | 'rowCount' | 'lists'>;
 
 /** Each row's patient, its key and its place in the lists. */
 const BYTES_A_ROW = 11;
-/** A fact's entry on its list, which is its row and its day, and a bit for whether that day is new. */
+/** A fact's entry on its list, which is its row and its day, and a bit for whether it shares a day with the fact before. */
 const ENTRY_BYTES = 4.125;
 
 /** With fewer rows or levels than these, a second copy of the levels would save next to nothing. */

@@ -12,9 +12,11 @@ import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
 import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
-import { OUTSIDE } from './sparse/list-counts.js';
+import { ORDER_COUNTERS, OUTSIDE } from './sparse/list-counts.js';
+import { MOST_COUNTERS } from './sparse/patient-counts.js';
 import { type Layering, SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
+import { listsOf } from './sparse/target-lists.js';
 import {
   type Bin,
   type Pause,
@@ -160,7 +162,6 @@ export class TableIndex {
     const known = this.layerings.get(strata);
     if (known) return known;
     const count = strata.levels.length;
-    if (count >= OUTSIDE) throw new Fault('too_much_work', `${count} strata are too many; ask with fewer features`);
     const layerOf = new Uint16Array(sharedBytes(2 * rowCount)).fill(OUTSIDE);
     const room = new Int32Array(strata.rows.words.length);
     for (let stratum = POOLED; stratum < count; stratum++) {
@@ -172,10 +173,21 @@ export class TableIndex {
     return layering;
   }
 
+  private checkWidth({ features, levels }: Strata, lists: number): void {
+    // Where counts are perturbed, a refusal must not tell how many strata have a patient.
+    const possible = features.reduce((product, feature) => product * feature.levels.length, 1);
+    const strata = this.identities.recordKeys ? possible : levels.length;
+    if (strata >= OUTSIDE) throw new Fault('too_much_work', `${strata} strata are too many; ask with fewer features`);
+    if (lists * (strata + 1 + ORDER_COUNTERS) <= MOST_COUNTERS) return;
+    const made = `${lists} concepts in ${strata} strata are too many to count at once`;
+    throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
+  }
+
   private async eventTally(request: TallyRequest, pause: Pause): Promise<SparseTally | undefined> {
     const { sparse } = this;
     const { strata, targets } = request;
     if (!sparse || withoutEvents(targets).length === targets.length) return undefined;
+    this.checkWidth(strata, listsOf(targets).distinct.length);
     const layering = await this.layering(strata, sparse.rowCount, pause);
     return SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
   }

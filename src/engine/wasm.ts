@@ -12,3 +12,21 @@ export function instantiate<Exports>(name: string, memory: WebAssembly.Memory): 
   compiled.set(name, module);
   return new WebAssembly.Instance(module, { env: { memory } }).exports as Exports;
 }
+
+/** A memory ends at 4 GiB, so a larger index lies in several of this size. */
+export const MEMORY_BYTES = 3 * 2 ** 30;
+
+const LINE_BYTES = 64;
+
+type Sizes<Part extends string> = Record<Part, number>;
+
+/** Lays parts out one after another, each at the start of a cache line. */
+export function layOut<Part extends string>(sizes: Sizes<Part>, start: number): { at: Sizes<Part>; end: number } {
+  const at = { ...sizes };
+  let end = start;
+  for (const part of Object.keys(sizes) as Part[]) {
+    at[part] = end;
+    end += LINE_BYTES * Math.ceil(sizes[part] / LINE_BYTES);
+  }
+  return { at, end };
+}

@@ -102,6 +102,7 @@ function isTwoStage({ method }: Correction): boolean {
 /**
  * No p-value above this passes a cut-off, or bears on one that does, in a family of `size` of which at most `passing`
  * pass. It is Benjamini and Hochberg's line, which is the most lenient, raised by the little that Šidák's can exceed it.
+ * Until those two numbers are known, all may pass.
  */
 export function largestThatMatters(correction: Correction, cutOff: number, passing = 1, size = 1): number {
   if (isTwoStage(correction) || cutOff >= 1) return 1;

@@ -10,8 +10,8 @@ export interface Margins {
 const blanks: number[][] = [];
 
 /**
- * Zeros, to be added to or replaced. An answer has thousands of small ones: one that grows takes room for 17, and `new Array` makes
- * a kind that is slower to read and to write as JSON.
+ * An array of zeros, to be added to or replaced by items. An answer has thousands of small arrays. V8 gives one that is
+ * pushed to room for 17 items, and marks one from `new Array` as holey, which is slower to read and to write as JSON.
  */
 export function arrayOf<Item>(length: number): Item[] {
   if (length > 64) return new Array(length).fill(0);

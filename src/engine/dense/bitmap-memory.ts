@@ -9,8 +9,6 @@ import { STRIPE_COLUMNS } from './stripes.js';
 /** Below this size a pass takes less time than waking a thread. */
 const THREADED_BYTES = 8 << 20;
 
-/** The word that is set once the stripes are filled. It lies before the jobs. */
-const STRIPES_READY = 128;
 const VECTOR_COLUMNS = 128;
 
 export interface SharedMemory {
@@ -43,17 +41,18 @@ export class BitmapMemory {
     this.memory = shared.memory;
     this.bitmapWords = alignedWords(shared.plan.rows);
     this.at = layoutOf(shared.plan, lane);
-    this.running = startKernel(this.memory, lane, this.at.workspace);
+    this.running = startKernel(this.memory, this.at.job, this.at.workspace);
   }
 
   static create(plan: MemoryPlan, recordKeys?: Uint8Array): BitmapMemory {
-    const { end, bitmaps, helperWorkspaces: workspaces } = layoutOf(plan);
+    const { end, bitmaps, job, helperWorkspaces: workspaces } = layoutOf(plan);
     const filledBytes = bitmaps + 4 * plan.bitmaps * alignedWords(plan.rows);
     const pages = Math.ceil(end / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     const made = new BitmapMemory({ plan, memory }, 0);
     if (recordKeys) made.placeKeys(recordKeys);
-    if (filledBytes >= THREADED_BYTES) startHelpers('dense/counting-thread.js', { memory, filledBytes, workspaces });
+    if (filledBytes >= THREADED_BYTES)
+      startHelpers('dense/counting-thread.js', { memory, filledBytes, job, workspaces });
     return made;
   }
 
@@ -62,7 +61,7 @@ export class BitmapMemory {
   }
 
   private placeKeys(recordKeys: Uint8Array): void {
-    if (this.at.rowKeys > 0) new Uint8Array(this.memory.buffer, this.at.rowKeys).set(recordKeys);
+    if (this.shared.plan.stripes > 0) new Uint8Array(this.memory.buffer, this.at.rowKeys).set(recordKeys);
     const planes = packPlanes(recordKeys, KEY_BITS);
     const length = wordCount(recordKeys.length);
     const woven = this.words(this.at.keyPlanes, KEY_BITS * this.bitmapWords);
@@ -78,7 +77,7 @@ export class BitmapMemory {
   }
 
   get hasStripes(): boolean {
-    return Atomics.load(this.words(STRIPES_READY, 1), 0) === 1;
+    return Atomics.load(this.words(this.at.stripesReady, 1), 0) === 1;
   }
 
   /** Takes the number of each column's bitmap, or -1. No bitmap may change afterwards. */
@@ -90,7 +89,7 @@ export class BitmapMemory {
       this.words(at.sources, VECTOR_COLUMNS).set(addresses.subarray(first, first + VECTOR_COLUMNS));
       this.running.kernel.fillStripe(stripe + (first % STRIPE_COLUMNS) / 8, at.sources, 4 * bitmapWords);
     }
-    Atomics.store(this.words(STRIPES_READY, 1), 0, 1);
+    Atomics.store(this.words(this.at.stripesReady, 1), 0, 1);
   }
 
   /** Builds a mask, a part of `within`, in a slot. Gives the quickest way to build it again, should another take the slot. */

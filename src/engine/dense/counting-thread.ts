@@ -4,7 +4,7 @@ import { JOB, startKernel } from './kernel.js';
 
 const PAGE_WORDS = 1024;
 
-const { job, work } = startKernel(workerData.memory, 0, workerData.workspaces[workerData.helper]);
+const { job, work } = startKernel(workerData.memory, workerData.job, workerData.workspaces[workerData.helper]);
 
 // The first write to a page is slow, so this thread takes that on while the other reads the store.
 const words = new Int32Array(workerData.memory.buffer, 0, workerData.filledBytes / 4);

@@ -41,15 +41,31 @@ async function* batchesOf(
   }
 }
 
+/**
+ * Gives the function to await between the runs of a batch. Another request may take the masks' slots meanwhile, so it
+ * builds them again, and then keeps its turn for as long as that took.
+ */
+function pauseFor(memory: BitmapMemory, batch: readonly Mask[], { within, pause }: Counting): () => Promise<void> {
+  let keptUntil = 0;
+  return async () => {
+    if (performance.now() < keptUntil) return;
+    await pause();
+    const start = performance.now();
+    for (const [slot, mask] of batch.entries()) memory.place(slot, mask, within);
+    keptUntil = 2 * performance.now() - start;
+  };
+}
+
 export async function countBitmaps(
   memory: BitmapMemory,
   targets: readonly Target[],
   counting: Counting,
 ): Promise<void> {
-  const { within, masks, counts, keys, pause } = counting;
+  const { within, masks, counts, keys } = counting;
   const wordsAtOnce = WORDS_AT_ONCE / (memory.shared.plan.hasKeys ? KEYED : 1);
   const bitmaps = targets.map(({ source }) => source);
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
+    const pause = pauseFor(memory, batch, counting);
     const step = Math.min(MOST_TARGETS, Math.ceil(wordsAtOnce / (batch.length * within.words.length)));
     for (let first = 0; first < targets.length; first += step) {
       await pause();
@@ -74,9 +90,10 @@ export async function countStripes(
   workload: Workload,
   counting: Counting,
 ): Promise<void> {
-  const { within, masks, counts, keys, pause } = counting;
+  const { within, masks, counts, keys } = counting;
   const all = [...targets.keys()];
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
+    const pause = pauseFor(memory, batch, counting);
     const visitsOfRow = Math.max(1, ((batch.length / masks.length) * workload.maskedRows) / workload.spannedRows);
     const rowsAtOnce = STRIPE_ROWS_AT_ONCE / visitsOfRow / (memory.shared.plan.hasKeys ? KEYED : 1);
     for (let first = 0; first < all.length; first += MOST_STRIPES) {

@@ -4,6 +4,7 @@ import { groupBy } from '../../group-by.js';
 import { startThread } from '../helpers.js';
 import { alignedWords, countRows, type Mask, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
+import { MEMORY_BYTES } from '../wasm.js';
 import { BitmapMemory, type SharedMemory } from './bitmap-memory.js';
 import { countBitmaps, countStripes, stripeOf, type Target } from './dense-count.js';
 import { layoutOf } from './layout.js';
@@ -21,10 +22,9 @@ export interface SharedBitmaps {
   memories: SharedMemory[];
   /** For each feature, how many rows have a value. */
   valued: Int32Array;
+  stripePlan?: StripePlan;
 }
 
-/** A WebAssembly memory ends at 4 GiB, so a larger index lies in several. */
-const MEMORY_BYTES = 3 * 2 ** 30;
 /** The bitmap in which every row is set. */
 const EVERY_ROW = 0;
 
@@ -43,7 +43,6 @@ export class DenseIndex {
   private readonly places = new Map<string, { position: number; first: number }>();
   private readonly rowCount: number;
   private readonly bitmapsEach: number;
-  private readonly stripePlan?: StripePlan;
   private readonly union: Int32Array;
 
   /** Over memories that may be another thread's too. */
@@ -61,7 +60,6 @@ export class DenseIndex {
     this.memories = shared.memories.map((memory) => new BitmapMemory(memory, lane));
     this.rowCount = plan.rows;
     this.bitmapsEach = plan.bitmaps;
-    this.stripePlan = plan.stripes > 0 ? planStripes(features) : undefined;
     this.union = new Int32Array(alignedWords(plan.rows));
   }
 
@@ -74,14 +72,18 @@ export class DenseIndex {
   ): DenseIndex {
     const bitmaps = features.reduce((sum, { levels }) => sum + levels.length, 1);
     const plan = { rows, bitmaps: 0, stripes: 0, hasKeys: recordKeys !== undefined, lanes };
-    const stripes = wantsStripes ? planStripes(features).stripes : 0;
-    if (layoutOf({ ...plan, bitmaps, stripes }).end <= memoryBytes) plan.stripes = stripes;
+    const wanted = wantsStripes ? planStripes(features) : undefined;
+    const fits = wanted && layoutOf({ ...plan, bitmaps, stripes: wanted.stripes }).end <= memoryBytes;
+    const stripePlan = fits ? wanted : undefined;
     const room = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
     const memories: SharedMemory[] = [];
     for (let left = bitmaps; left > 0; left -= room) {
-      memories.push(BitmapMemory.create({ ...plan, bitmaps: Math.min(left, room) }, recordKeys).shared);
+      memories.push(
+        BitmapMemory.create({ ...plan, bitmaps: Math.min(left, room), stripes: stripePlan?.stripes ?? 0 }, recordKeys)
+          .shared,
+      );
     }
-    const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length) }, 0);
+    const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length), stripePlan }, 0);
     index.bitmap(EVERY_ROW).fill(-1);
     return index;
   }
@@ -132,10 +134,11 @@ export class DenseIndex {
 
   /** Once every chunk is in, starts to fill the stripes, if there are any. Counting need not wait for that. */
   finish(): void {
-    if (!this.stripePlan) return;
-    const bitmaps = new Int32Array(this.stripePlan.stripes * STRIPE_COLUMNS).fill(-1);
+    const { stripePlan } = this.shared;
+    if (!stripePlan) return;
+    const bitmaps = new Int32Array(stripePlan.stripes * STRIPE_COLUMNS).fill(-1);
     for (const [position, feature] of this.features.entries()) {
-      const firstColumn = this.stripePlan.firstColumns[position];
+      const firstColumn = stripePlan.firstColumns[position];
       for (const level of feature.levels.keys()) bitmaps[firstColumn + level] = this.placeOf(feature).first + level;
     }
     startThread('dense/stripe-thread.js', { shared: this.shared.memories[0], bitmaps });
@@ -156,7 +159,7 @@ export class DenseIndex {
     return { firstWord: rows.firstWord, words: room };
   }
 
-  withoutValue(rows: RowSet, feature: Feature, room: Int32Array): RowSet {
+  withoutValue(rows: RowSet, feature: Feature, room: Int32Array = new Int32Array(rows.words.length)): RowSet {
     keepWhere(room, rows.words, this.unionOf(rows, feature, [...feature.levels.keys()]), -1);
     return { firstWord: rows.firstWord, words: room };
   }
@@ -178,8 +181,8 @@ export class DenseIndex {
     const bitmaps: Target[] = [];
     const columns: Target[] = [];
     const derived: Feature[] = [];
-    const firstColumns = this.hasStripes ? this.stripePlan?.firstColumns : undefined;
-    // The first row of the result holds the masks' own sizes.
+    const firstColumns = this.hasStripes ? this.shared.stripePlan?.firstColumns : undefined;
+    // The first row of the result is for the masks' own sizes, from which a level can be derived.
     let row = 1;
     for (const feature of new Set(features)) {
       firstCells.set(feature, row * masks.length);

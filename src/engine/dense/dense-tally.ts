@@ -16,7 +16,10 @@ const layersOf = ({ levels }: Strata): number[] => [POOLED, ...levels.keys()];
 const sizeOf = oncePerObject(countRows);
 
 /** Each stratum as a whole against a feature, at `level * layers + layer`. */
-type Margins = Map<string, Pick<MaskCounts, 'counts' | 'keys'>>;
+type Margin = Pick<MaskCounts, 'counts' | 'keys'>;
+type Margins = Map<string, Margin>;
+
+const NO_MARGIN: Margin = { counts: new Int32Array(0), keys: new Int32Array(0) };
 
 /** What is counted, and which bin is left to follow from that and the margins. */
 interface Plan {
@@ -88,13 +91,12 @@ export class DenseTallies {
     if (!isPartition || !isSaving || !isWorthIt) return { parts, rows: everyRow };
 
     const margins = await this.marginsOf(strata, pause);
-    const { counts } = margins.get(feature.name) as MaskCounts;
+    const { counts } = margins.get(feature.name) as Margin;
     const layers = strata.levels.length + 1;
     const sizes = bins.map((bin) => bin.levels.reduce((sum, level) => sum + counts[level * layers], 0));
     const bin = sizes.indexOf(Math.max(...sizes));
     parts.splice(bin, 1);
-    if (!isComplete)
-      parts.push((room) => this.index.withoutValue(strata.rows, feature, room ?? strata.rows.words.slice()));
+    if (!isComplete) parts.push((room) => this.index.withoutValue(strata.rows, feature, room));
     return { parts, rows: everyRow - sizes[bin], derived: { bin, margins } };
   }
 
@@ -128,7 +130,7 @@ function reader(
   const derivedBin = plan.derived?.bin ?? Infinity;
   return (target) => {
     const first = (firstCells.get(target) as number) + offset;
-    const whole = plan.derived?.margins.get(target.name) as MaskCounts;
+    const whole = plan.derived?.margins.get(target.name) ?? NO_MARGIN;
     return {
       count(stratum, bin, level) {
         const cell = level * layers + stratum - POOLED;

@@ -31,9 +31,6 @@ export const JOB = {
   released: 16,
 } as const;
 
-/** Each thread that asks for counts has a lane, and each lane a job of its own, on a cache line of its own. */
-const jobAddress = (lane: number): number => 1024 + 128 * lane;
-
 export interface RunningKernel {
   kernel: Kernel;
   /** The fields of the lane's job. */
@@ -42,9 +39,9 @@ export interface RunningKernel {
   work(): void;
 }
 
-export function startKernel(memory: WebAssembly.Memory, lane: number, workspace: number): RunningKernel {
+/** Each thread that asks for counts has a lane, and each lane a job of its own, at `address`. */
+export function startKernel(memory: WebAssembly.Memory, address: number, workspace: number): RunningKernel {
   const kernel = instantiate<Kernel>('dense/kernel', memory);
-  const address = jobAddress(lane);
   return {
     kernel,
     job: new Int32Array(memory.buffer, address, Object.keys(JOB).length),

@@ -1,7 +1,7 @@
 // Where everything lies in one memory of the dense index.
 import { MOST_HELPERS } from '../helpers.js';
 import { alignedWords } from '../row-set.js';
-import { PAGE_BYTES } from '../wasm.js';
+import { layOut, PAGE_BYTES } from '../wasm.js';
 import { STRIPE_COLUMNS } from './stripes.js';
 
 /** The most targets, stripes and masks in one run of the kernel. */
@@ -10,8 +10,8 @@ export const MOST_STRIPES = 6;
 const MOST_MASKS = 24;
 /** What all lanes' masks together may take of one memory. */
 const MOST_MASK_BYTES = 2 ** 29;
-/** Room for a thread's sums of that many stripes and masks, and the rest that the kernel keeps there. */
-const WORKSPACE_BYTES = 2 ** 18;
+/** A thread's counts and keys of that many stripes and masks, after the 17 KB that the kernel keeps there. */
+const WORKSPACE_BYTES = 2 ** 15 + 5 * STRIPE_COLUMNS * MOST_STRIPES * MOST_MASKS;
 
 export const KEY_BITS = 8;
 
@@ -25,22 +25,6 @@ export interface MemoryPlan {
   lanes: number;
 }
 
-/** Byte addresses, for one lane. */
-export type Layout = Record<
-  | 'keyPlanes'
-  | 'bitmaps'
-  | 'rowKeys'
-  | 'stripes'
-  | 'targets'
-  | 'counts'
-  | 'keys'
-  | 'masks'
-  | 'workspace'
-  | 'sources'
-  | 'end',
-  number
-> & { helperWorkspaces: number[] };
-
 export function mostMasks({ rows, lanes }: Pick<MemoryPlan, 'rows' | 'lanes'>): number {
   return Math.max(1, Math.min(MOST_MASKS, Math.floor(MOST_MASK_BYTES / (lanes * 4 * alignedWords(rows)))));
 }
@@ -50,27 +34,41 @@ const stripeRows = (rows: number): number => 32 * alignedWords(rows) + 64;
 
 export const stripeBytes = (rows: number): number => (stripeRows(rows) * STRIPE_COLUMNS) / 8;
 
-export function layoutOf(plan: MemoryPlan, lane = 0): Layout {
+/** Byte addresses, for one lane. The keys' are 0 where there are none. */
+export function layoutOf(plan: MemoryPlan, lane = 0) {
   const stride = 4 * alignedWords(plan.rows);
-  let end = PAGE_BYTES;
-  const reserve = (bytes: number): number => {
-    end += bytes;
-    return end - bytes;
+  const shared = layOut(
+    {
+      /** A word that is set once the stripes are filled, and the room that filling them takes. */
+      stripesReady: 4,
+      sources: 1024,
+      helperWorkspaces: MOST_HELPERS * WORKSPACE_BYTES,
+      keyPlanes: plan.hasKeys ? KEY_BITS * stride : 0,
+      bitmaps: plan.bitmaps * stride,
+      rowKeys: plan.hasKeys && plan.stripes > 0 ? stripeRows(plan.rows) : 0,
+      stripes: plan.stripes * stripeBytes(plan.rows),
+    },
+    PAGE_BYTES,
+  );
+  const ofLane = {
+    job: 128,
+    targets: 4 * MOST_TARGETS,
+    counts: 4 * MOST_TARGETS * MOST_MASKS,
+    keys: 4 * MOST_TARGETS * MOST_MASKS,
+    masks: mostMasks(plan) * stride,
+    workspace: WORKSPACE_BYTES,
   };
-  const reserveEach = (bytes: number): number => reserve(plan.lanes * bytes) + lane * bytes;
+  const laneBytes = layOut(ofLane, 0).end;
   return {
-    keyPlanes: plan.hasKeys ? reserve(KEY_BITS * stride) : 0,
-    bitmaps: reserve(plan.bitmaps * stride),
-    rowKeys: plan.hasKeys && plan.stripes > 0 ? reserve(stripeRows(plan.rows)) : 0,
-    stripes: reserve(plan.stripes * stripeBytes(plan.rows)),
-    targets: reserveEach(MOST_TARGETS * 4),
-    counts: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
-    keys: reserveEach(MOST_TARGETS * MOST_MASKS * 4),
-    masks: reserveEach(mostMasks(plan) * stride),
-    workspace: reserveEach(WORKSPACE_BYTES),
-    helperWorkspaces: Array.from({ length: MOST_HELPERS }, () => reserve(WORKSPACE_BYTES)),
-    // For the thread that fills the stripes.
-    sources: reserve(1024),
-    end,
+    ...shared.at,
+    ...(!plan.hasKeys && { keyPlanes: 0, rowKeys: 0 }),
+    ...layOut(ofLane, shared.end + lane * laneBytes).at,
+    helperWorkspaces: Array.from(
+      { length: MOST_HELPERS },
+      (_, at) => shared.at.helperWorkspaces + at * WORKSPACE_BYTES,
+    ),
+    end: shared.end + plan.lanes * laneBytes,
   };
 }
+
+export type Layout = ReturnType<typeof layoutOf>;

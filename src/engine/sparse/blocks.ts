@@ -1,7 +1,8 @@
 // The facts of event data, both ways round: each patient's lists, and each list's patients. They lie in blocks of
 // patients, and the blocks in as many memories as they need, since a WebAssembly memory ends at 4 GiB.
 import { listNumberType, type Segment } from '../../dataset/segments.js';
-import { ListMemory, type ListsPlan, layOut } from './list-memory.js';
+import { layOut } from '../wasm.js';
+import { ListMemory, type ListsPlan } from './list-memory.js';
 
 /** In place of a fact's day: it has no date. */
 export const NO_DAY = 0xffff;
@@ -87,7 +88,8 @@ export class Blocks {
       facts: facts.byteLength,
       sameDay: sameDay.length,
       listStarts: 4 * (listCount + 1),
-      entries: 4 * facts.length,
+      // One more, since the kernel touches the start of a list even if it is empty and last.
+      entries: 4 * (facts.length + 1),
     };
     const memory = this.memoryFor(layOut(sizes, 0).end);
     const { at, end: blockEnd } = layOut(sizes, memory.end);

@@ -4,7 +4,7 @@ import type { Worker } from 'node:worker_threads';
 import { mayUseHelpers, startHelpers } from '../helpers.js';
 import type { Pause } from '../tally.js';
 import type { Blocks } from './blocks.js';
-import { type CountJob, countRest } from './count-job.js';
+import { type CountJob, countRest, type Share } from './count-job.js';
 import { addCounters, type Counters } from './list-counts.js';
 
 export class CountHelpers {
@@ -16,7 +16,7 @@ export class CountHelpers {
     for (const helper of this.all) helper.once('message', () => this.free.push(helper));
   }
 
-  private async enlist(helper: Worker, job: CountJob): Promise<Counters> {
+  private async enlist(helper: Worker, job: CountJob): Promise<Share> {
     helper.ref();
     helper.postMessage(job);
     const ended = new AbortController();
@@ -35,12 +35,18 @@ export class CountHelpers {
 
   async count(job: CountJob, pause: Pause): Promise<Counters> {
     const helpers = mayUseHelpers() && this.all.length > 0 ? this.free.splice(0) : [];
-    const helping = Promise.all(helpers.map((helper) => this.enlist(helper, job)));
-    helping.catch(() => {});
+    const helping = new Map(
+      helpers.map((helper) => [helper, this.enlist(helper, job).then((share) => ({ helper, share }))]),
+    );
+    for (const result of helping.values()) result.catch(() => {});
     const found = await countRest(this.blocks, job, pause);
-    // A helper that had no core in time is not waited for.
-    if (found.blocks === this.blocks.shared.blocks.length) return found;
-    for (const more of await helping) addCounters(found, more);
+    // A helper that had no core in time has counted nothing, and is not waited for.
+    while (found.blocks < this.blocks.shared.blocks.length) {
+      const { helper, share } = await Promise.race(helping.values());
+      helping.delete(helper);
+      addCounters(found, share);
+      found.blocks += share.blocks;
+    }
     return found;
   }
 

@@ -120,8 +120,8 @@ class ThreadCount {
     this.claim(memory);
     if (method === 'pool') memory.kernel.pool(visited, strataOf(layers));
     else if (method === 'walk') memory.kernel.walk(visited, layers);
+    else if (method === 'scan') memory.kernel.scan(visited, layers, lists.length);
     else if (run) memory.kernel.pairs(visited, layers, lists.length, run.first, run.end, run.width, this.hasKeys);
-    else memory.kernel.scan(visited, layers, lists.length);
   }
 }
 

@@ -8,7 +8,7 @@ export const ORDER_COUNTERS = 3;
 export const strataOf = (layers: number): number => Math.max(1, layers - 1);
 
 export interface Counters {
-  /** At `slot * (layers + ORDER_COUNTERS) + layer`. */
+  /** At `slot * (layers + ORDER_COUNTERS) + layer`, but for `pool` and `pairs`, which say how they lay theirs out. */
   counts: Int32Array;
   /** The XOR of the record keys of the same rows. */
   keys?: Uint8Array;

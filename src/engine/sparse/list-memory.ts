@@ -1,6 +1,6 @@
 // One WebAssembly memory of the sparse index: scratch for each thread that counts, and then blocks of facts.
 import { MOST_FACTS_OF_ONE, SEGMENT_ROWS } from '../../dataset/segments.js';
-import { instantiate, PAGE_BYTES } from '../wasm.js';
+import { instantiate, layOut, MEMORY_BYTES, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
 
 /** What all the memories of one index have in common. */
@@ -17,7 +17,6 @@ export interface ListsPlan {
 /** With more lanes than this each gets less scratch, so that most of a memory is left for facts. */
 const ROOMY_LANES = 24;
 const MOST_PAGES = 65_536;
-const LINE_BYTES = 64;
 
 export function planLists(listCount: number, lanes: number): ListsPlan {
   const share = Math.min(1, ROOMY_LANES / lanes);
@@ -26,7 +25,7 @@ export function planLists(listCount: number, lanes: number): ListsPlan {
     lanes,
     counters: Math.floor(share * 2 ** 22),
     blockFacts: Math.floor(share * 3e6),
-    memoryBytes: 3 * 2 ** 30,
+    memoryBytes: MEMORY_BYTES,
   };
 }
 
@@ -51,7 +50,10 @@ interface ListsKernel {
   ): void;
 }
 
-/** The bytes of each part of a lane's scratch, in the order in which the kernel takes them. Untouched, they cost nothing. */
+/**
+ * The bytes of each part of a lane's scratch, in the order in which the kernel takes them. Untouched, they cost nothing.
+ * `pairs` puts `byRow`, `places` and `bytes` to uses of its own.
+ */
 function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
   return {
     /** The patients of a block who are counted; for each row whether it is one, and its visit. */
@@ -64,25 +66,13 @@ function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
     /** Each slot's list, and where each list's slot starts. */
     slotLists: 4 * listCount,
     places: 4 * listCount,
+    /** The entries that `scan` or `pairs` has picked out. */
     gathered: 4 * (Math.max(blockFacts, MOST_FACTS_OF_ONE) + 1),
     /** Each counter's low byte, its XOR of record keys, and the rest of its count. */
     bytes: counters,
     keys: counters,
     counts: 4 * Math.max(counters + 4, 2 * listCount),
   };
-}
-
-export type Sizes<Part extends string> = Record<Part, number>;
-
-/** Lays parts out one after another, each at the start of a cache line. */
-export function layOut<Part extends string>(sizes: Sizes<Part>, start: number): { at: Sizes<Part>; end: number } {
-  const at = { ...sizes };
-  let end = start;
-  for (const part of Object.keys(sizes) as Part[]) {
-    at[part] = end;
-    end += LINE_BYTES * Math.ceil(sizes[part] / LINE_BYTES);
-  }
-  return { at, end };
 }
 
 function scratchStart(plan: ListsPlan, lane: number): number {
@@ -115,7 +105,7 @@ export class ListMemory {
     return new ListMemory(new WebAssembly.Memory({ initial, maximum: MOST_PAGES, shared: true }), plan, 0);
   }
 
-  /** All of it. An address is a quarter of itself here. */
+  /** All of it. A word's index is its byte address over four. */
   get words(): Int32Array {
     this.view ??= new Int32Array(this.memory.buffer);
     return this.view;

@@ -2,7 +2,6 @@
 // follow from the population's margins, and so do their keys, which are XORs.
 import type { EventSource } from '../../dataset/events.js';
 import type { Feature } from '../../dataset/feature.js';
-import { Fault } from '../../fault.js';
 import { countRows, type RowSet, without } from '../row-set.js';
 import {
   type Bin,
@@ -15,28 +14,24 @@ import {
 } from '../tally.js';
 import { BinSums } from './cell-sums.js';
 import { groupCounts } from './group-counts.js';
-import { ORDER_COUNTERS } from './list-counts.js';
-import { type BinCounts, fitsAllLists, MOST_COUNTERS, PatientCounts, prepareBin } from './patient-counts.js';
+import { type BinCounts, fitsAllLists, PatientCounts, prepareBin } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
 
-const keptMargins = new WeakMap<Layering, PatientCounts>();
+const keptMargins = new WeakMap<Layering | readonly Feature[], { layering: Layering; margins: PatientCounts }>();
 
-/** All of a population's patients. Their counts are kept for the next question, unless they could grow too many. */
-function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
-  const margins = keptMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words);
-  if (fitsAllLists(index, layering)) keptMargins.set(layering, margins);
+/** All of a population's patients. Their counts are kept for the next question; if they could grow too many, only a group's. */
+function marginsOf(index: SparseIndex, layering: Layering, group?: readonly Feature[]): PatientCounts {
+  const owner = fitsAllLists(index, layering) ? layering : group;
+  const kept = owner && keptMargins.get(owner);
+  if (kept?.layering === layering) return kept.margins;
+  const margins = new PatientCounts(index, layering, layering.rows.words);
+  if (owner) keptMargins.set(owner, { layering, margins });
   return margins;
 }
 
-function checkWidth(lists: number, { layers }: Layering): void {
-  if (lists * (layers + ORDER_COUNTERS) <= MOST_COUNTERS) return;
-  const made = `${lists} concepts in ${layers - 1} strata are too many to count at once`;
-  throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
-}
-
 /** By layer, some patients who have an event and those who have a value of it. `counts` or `keys` may be read. */
-function layersOf(patients: PatientCounts, { list, among }: EventSource, layers: number, part: 'counts' | 'keys') {
+function byLayer(patients: PatientCounts, { list, among }: EventSource, layers: number, part: 'counts' | 'keys') {
   const read = (one: number): ArrayLike<number> => {
     const { counters, first } = patients.of(one);
     return counters[part]?.subarray(first, first + layers) ?? new Uint8Array(layers);
@@ -61,12 +56,11 @@ export class SparseTally {
   static async open(
     index: SparseIndex,
     layering: Layering,
-    { bins, targets, group }: TallyRequest,
+    { bins, group }: TallyRequest,
     rowsOf: (bin: Bin) => RowSet,
     pause: Pause,
   ): Promise<SparseTally> {
-    checkWidth(listsOf(targets).distinct.length, layering);
-    const margins = marginsOf(index, layering);
+    const margins = marginsOf(index, layering, group);
     if (!bins) return new SparseTally(index, layering, [{ whole: margins }], () => ({ whole: margins }));
 
     const [{ feature }] = bins;
@@ -109,7 +103,7 @@ export class SparseTally {
     const { layers } = this.layering;
     const cells = new Int32Array(2 * this.bins.length * (layers + 1));
     const add = (patients: PatientCounts, bin: number, sign: number): void => {
-      const { present, known } = layersOf(patients, target, layers, part);
+      const { present, known } = byLayer(patients, target, layers, part);
       const absentAt = 2 * bin * (layers + 1);
       const presentAt = absentAt + layers + 1;
       for (let layer = 0; layer < layers; layer++) {

@@ -1,7 +1,6 @@
 // Runs sums.as.ts, in a memory of this thread's own.
-import { instantiate, PAGE_BYTES } from '../wasm.js';
+import { instantiate, layOut, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
-import { layOut } from './list-memory.js';
 
 /** The places of a list's sums, as the kernel writes them. */
 export const SUM = { expected: 0, variance: 1, least: 2, most: 3, column: 4 } as const;

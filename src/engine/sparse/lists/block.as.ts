@@ -2,7 +2,7 @@
 
 export const NO_DAY: u32 = 0xffff;
 
-// Byte addresses, but for the last.
+// Byte addresses, except `rowCount`.
 export let rowStarts: usize = 0;
 export let undated: usize = 0;
 export let facts: usize = 0;

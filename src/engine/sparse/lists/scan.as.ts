@@ -31,11 +31,11 @@ const BATCH: u32 = 32;
 const FETCHED_BYTES: usize = 2048;
 const LINE: usize = 64;
 
-/** Most lists are short, and far apart. Touching a batch's first lets the processor wait for all at once. */
+/** Most lists are short, and far apart. Touching a batch of them beforehand lets the processor wait for all at once. */
 function fetchAhead(firstSlot: u32, endSlot: u32): void {
   let seen: u32 = 0;
   for (let slot = firstSlot; slot < endSlot; slot++) seen ^= u32(firstEntry(slotList(slot)));
-  for (let slot = firstSlot; slot < endSlot; slot++) seen ^= load<u8>(firstEntry(slotList(slot)) - 1);
+  for (let slot = firstSlot; slot < endSlot; slot++) seen ^= load<u8>(firstEntry(slotList(slot)));
   for (let slot = firstSlot; slot < endSlot; slot++) {
     const first = firstEntry(slotList(slot));
     const last = min(firstEntry(slotList(slot) + 1), first + FETCHED_BYTES);

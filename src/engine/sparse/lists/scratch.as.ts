@@ -5,7 +5,7 @@ export const VISIT_BYTES: usize = 8;
 /** A counted list has a slot of a counter for each layer, and then three for which came first. */
 export const ORDER_COUNTERS: u32 = 3;
 
-// Byte addresses, but for the last.
+// Byte addresses, except `listCount`.
 export let visits: usize = 0;
 export let isVisited: usize = 0;
 export let byRow: usize = 0;
