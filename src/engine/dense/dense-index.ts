@@ -101,23 +101,21 @@ export class DenseIndex {
     return !feature.events && this.shared.valued[this.placeOf(feature).position] === this.rowCount;
   }
 
-  /** Turns stored planes into level bitmaps: a row has a level where each plane agrees with that level's code. */
+  /** Turns stored planes into level bitmaps. A level's code is one more than its position, and 0 is no value. */
   addChunk({ feature: position, firstRow, rows, planes }: PlaneChunk): void {
     const feature = this.features[position];
     const length = wordCount(rows);
     const source = new Int32Array(planes.buffer, planes.byteOffset, planes.length);
-    const valued = this.union.subarray(0, length).fill(0);
-    for (let plane = 0; plane < planeCount(feature.levels.length); plane++)
-      addAll(valued, source.subarray(plane * length));
-    this.shared.valued[position] += countRows({ firstWord: 0, words: valued });
-    for (let code = 1; code <= feature.levels.length; code++) {
-      const words = this.bitmap(this.placeOf(feature).first + code - 1).subarray(firstRow / 32, firstRow / 32 + length);
-      // Worked out apart, since memory that threads share is slower to fill.
-      valued.fill(-1);
-      for (let plane = 0; plane < planeCount(feature.levels.length); plane++) {
-        keepWhere(valued, valued, source.subarray(plane * length), (code >> plane) & 1 ? 0 : -1);
-      }
-      words.set(valued);
+    const byPlane = Array.from({ length: planeCount(feature.levels.length) }, (_, plane) =>
+      source.subarray(plane * length),
+    );
+    // Worked out apart, since memory that threads share is slower to fill.
+    const words = this.union.subarray(0, length);
+    matchCode(words, byPlane, 0);
+    this.shared.valued[position] += 32 * length - countRows({ firstWord: 0, words });
+    for (const level of feature.levels.keys()) {
+      matchCode(words, byPlane, level + 1);
+      this.bitmap(this.placeOf(feature).first + level).set(words, firstRow / 32);
     }
   }
 
@@ -228,6 +226,31 @@ function deriveFirstLevel({ counts, keys }: MaskCounts, first: number, levels: n
       keys[first + mask] ^= keys[first + level * masks + mask];
     }
   }
+}
+
+/** Sets the bits of the rows at which each plane agrees with a code. Most codes have at most three planes: one pass. */
+function matchCode(words: Int32Array, planes: readonly Int32Array[], code: number): void {
+  const flipOf = (plane: number): number => ((code >> plane) & 1 ? 0 : -1);
+  if (planes.length === 0) {
+    words.fill(-1);
+    return;
+  }
+  const second = Math.min(1, planes.length - 1);
+  const third = Math.min(2, planes.length - 1);
+  keepWhereAll(words, planes[0], flipOf(0), planes[second], flipOf(second), planes[third], flipOf(third));
+  for (let plane = 3; plane < planes.length; plane++) keepWhere(words, words, planes[plane], flipOf(plane));
+}
+
+function keepWhereAll(
+  into: Int32Array,
+  a: Int32Array,
+  flipA: number,
+  b: Int32Array,
+  flipB: number,
+  c: Int32Array,
+  flipC: number,
+): void {
+  for (let at = 0; at < into.length; at++) into[at] = (a[at] ^ flipA) & (b[at] ^ flipB) & (c[at] ^ flipC);
 }
 
 /** Keeps the bits of `words` that are set in `plane`; or with a `flip` of -1, those that are not. */
