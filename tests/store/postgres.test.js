@@ -51,7 +51,9 @@ async function expectReadOnlyService(environment, key) {
 }
 
 describeWith('postgres', 'a Postgres that cannot be written', () => {
-  const protectedStudy = () => writeStudy(COUNTS, { disclosure: 'protected' });
+  // Each store has its own noise, which would now and then hide a cell of 12.
+  const doubled = COUNTS.map((row) => row.map((count) => 2 * count));
+  const protectedStudy = () => writeStudy(doubled, { disclosure: 'protected' });
 
   it('serves a protected dataset to a role that may only read, and refuses it a load', async () => {
     const owner = await storeWith(protectedStudy(), await postgresStore());
