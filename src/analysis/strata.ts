@@ -1,4 +1,4 @@
-import type { Feature } from '../dataset/feature.js';
+import { combinations, type Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
 import { limitName } from '../settings.js';
 import type { DataTable } from './dataset.js';
@@ -9,11 +9,6 @@ export function adjusters(table: DataTable, asked?: readonly string[] | null): F
   const names = asked ?? table.dataset.profile.adjustFor.filter((name) => table.hasFeature(name));
   // In the table's order, so that the order in which they were asked cannot change a last digit.
   return [...new Set(names.map((name) => table.feature(name)))].sort((a, b) => table.position(a) - table.position(b));
-}
-
-/** How many combinations of levels the features have. */
-export function combinations(features: readonly Feature[]): number {
-  return features.reduce((product, feature) => product * feature.levels.length, 1);
 }
 
 export function checkStrata(population: Population, features: readonly Feature[]): void {

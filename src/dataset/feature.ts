@@ -43,3 +43,8 @@ export interface Feature {
   /** Other names by which a search finds it. */
   synonyms?: string[];
 }
+
+/** How many combinations of levels the features have. */
+export function combinations(features: readonly Feature[]): number {
+  return features.reduce((product, feature) => product * feature.levels.length, 1);
+}

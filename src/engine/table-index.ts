@@ -1,4 +1,4 @@
-import type { Feature } from '../dataset/feature.js';
+import { combinations, type Feature } from '../dataset/feature.js';
 import type { PlaneChunk, RowIdentities } from '../dataset/planes.js';
 import type { Segment } from '../dataset/segments.js';
 import type { TableShape } from '../dataset/version.js';
@@ -100,6 +100,7 @@ export class TableIndex {
   /** To be called once every chunk and segment is in. */
   finish(): void {
     this.dense.finish();
+    this.sparse?.finish();
   }
 
   /** The rows of a year, or of all years. */
@@ -175,8 +176,7 @@ export class TableIndex {
 
   private checkWidth({ features, levels }: Strata, lists: number): void {
     // Where counts are perturbed, a refusal must not tell how many strata have a patient.
-    const possible = features.reduce((product, feature) => product * feature.levels.length, 1);
-    const strata = this.identities.recordKeys ? possible : levels.length;
+    const strata = this.identities.recordKeys ? combinations(features) : levels.length;
     if (strata >= OUTSIDE) throw new Fault('too_much_work', `${strata} strata are too many; ask with fewer features`);
     if (lists * (strata + 1 + ORDER_COUNTERS) <= MOST_COUNTERS) return;
     const made = `${lists} concepts in ${strata} strata are too many to count at once`;

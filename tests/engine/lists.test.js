@@ -39,6 +39,7 @@ function hospital({ patients: rowCount, listCount, used, limits }) {
   const keys = Uint8Array.from(range(rowCount), () => 256 * random());
   const index = SparseIndex.create(source, rowCount, keys, 2, limits);
   for (const segment of [...segmentsOf(source, rowCount)].reverse()) index.addSegment(segment);
+  index.finish();
   const layerOf = Uint16Array.from(range(rowCount), () => (random() < 0.2 ? OUTSIDE : Math.floor(random() * LAYERS)));
   const rows = filterRows(rowRun(0, rowCount), (row) => layerOf[row] !== OUTSIDE);
 

@@ -1,7 +1,7 @@
 // Event data: each patient's lists, and each list's patients. Such a table has one row for each patient and no years,
 // so every set of its rows starts at the first word.
 import type { EventSource } from '../../dataset/events.js';
-import { type Segment, segmentStarts } from '../../dataset/segments.js';
+import type { Segment } from '../../dataset/segments.js';
 import type { TableShape } from '../../dataset/version.js';
 import { MOST_HELPERS, sharedBytes } from '../helpers.js';
 import { countRows, type RowSet } from '../row-set.js';
@@ -42,7 +42,6 @@ export class SparseIndex {
 
   private readonly blocks: Blocks;
   private helpers?: CountHelpers;
-  private missingSegments: number;
 
   /** Over memories that may be another thread's too. */
   constructor(
@@ -57,7 +56,6 @@ export class SparseIndex {
     this.factCount = sizes.reduce((sum, size) => sum + size, 0);
     this.everyList = Int32Array.from(sizes.keys());
     this.blocks = new Blocks(shared, lane);
-    this.missingSegments = segmentStarts(rowCount).length;
   }
 
   /** An empty index, to be filled by `addSegment`. */
@@ -74,8 +72,11 @@ export class SparseIndex {
 
   addSegment(segment: Segment): void {
     this.blocks.addSegment(segment);
-    this.missingSegments--;
-    if (this.missingSegments === 0 && this.factCount > HELPED_FACTS) this.helpers = new CountHelpers(this.blocks);
+  }
+
+  /** Once every segment is in, starts the helpers. */
+  finish(): void {
+    if (this.factCount > HELPED_FACTS) this.helpers = new CountHelpers(this.blocks);
   }
 
   release(): void {

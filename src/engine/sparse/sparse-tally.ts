@@ -77,11 +77,13 @@ export class SparseTally {
       });
       return new SparseTally(index, layering, bins.map(inBin), () => inBin(everyLevel), present);
     }
+    const everyone = countRows(layering.rows);
     const inBin = (bin: Bin): BinCounts => {
       const rows = rowsOf(bin);
-      const rest = countRows(layering.rows) - countRows(rows);
+      const size = countRows(rows);
+      const rest = everyone - size;
       if (rest === 0) return { whole: margins };
-      if (rest >= countRows(rows)) return { whole: new PatientCounts(index, layering, rows.words) };
+      if (rest >= size) return { whole: new PatientCounts(index, layering, rows.words) };
       return { whole: margins, part: new PatientCounts(index, layering, without(layering.rows, rows).words) };
     };
     const opened: BinCounts[] = [];

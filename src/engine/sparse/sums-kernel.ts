@@ -76,8 +76,10 @@ export function sumLists(
   }
 
   const piece = columns.length <= SMALL_COUNTERS ? 'small' : 'large';
-  if (!resident.has(columns)) kernel[piece].set(columns);
-  if (piece === 'large' && !resident.has(columns)) resident = new WeakSet([columns]);
+  if (!resident.has(columns)) {
+    kernel[piece].set(columns);
+    if (piece === 'large') resident = new WeakSet([columns]);
+  }
   kernel.slots.set(slots);
   const ofStrata = [at.masks, at.rows, at.totals, at.shares, at.spreads];
   kernel.sumLists(slots.length, stride, padded, at.slots, at[piece], ...ofStrata, at.sums);
