@@ -119,8 +119,8 @@ export class EventsInDuckDb {
   }
 
   /**
-   * Counts every pair with enough patients in common, into a table. Gives the time. One join of all the facts is several
-   * times slower than this: a list for each patient, made beforehand, and a run of concepts at a time, so that the
+   * Counts every pair with enough patients in common, into a table. Gives the time. One join of all the facts takes about
+   * twice as long as this: a list for each patient, made beforehand, and a run of concepts at a time, so that the
    * counts fit in a plain array. The commonest concepts have the lowest numbers, and so the shortest runs.
    */
   async allPairs(least: number): Promise<number> {

@@ -51,7 +51,7 @@ export class PatientCounts {
     return this.some.size === 0 ? lists : lists.filter((list) => !this.some.has(list));
   }
 
-  /** Counts some distinct lists by layer. Once a few at a time have cost as much as all would, it counts all. */
+  /** Counts some distinct lists by layer. Once a few at a time have cost twice what all would, it counts all. */
   async prepare(lists: Int32Array, pause: Pause): Promise<void> {
     const { index, layering, chosen } = this;
     const missing = this.missing(lists);
