@@ -1,7 +1,7 @@
-import { binNote, measuredRange, type Note } from '../dataset/bin-notes.js';
 import type { QualifiedFeature } from '../dataset/cohort.js';
 import type { Feature, Level } from '../dataset/feature.js';
-import { startsWithAbsence } from '../dataset/presence.js';
+import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
+import { startsWithAbsence } from '../dataset/levels/presence.js';
 import { describeQualifier, isComparison, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import { Fault } from '../fault.js';
 import { oncePerObject } from '../remember.js';

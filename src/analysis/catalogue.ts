@@ -1,5 +1,5 @@
-import { checkIndexSize, hasRoomForStripes } from '../dataset/index-size.js';
 import { asServed } from '../dataset/served-version.js';
+import { checkIndexSize, hasRoomForStripes } from '../dataset/storage/index-size.js';
 import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { TableIndex } from '../engine/table-index.js';
 import { Fault, quote } from '../fault.js';

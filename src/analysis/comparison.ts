@@ -1,6 +1,6 @@
 // Releases and tests the tables of one feature against others.
 import type { Feature } from '../dataset/feature.js';
-import { isYesNoFeature } from '../dataset/presence.js';
+import { isYesNoFeature } from '../dataset/levels/presence.js';
 import type { Bin } from '../engine/tally.js';
 import { Fault } from '../fault.js';
 import { oncePerObject } from '../remember.js';

@@ -1,4 +1,4 @@
-import type { Note } from '../dataset/bin-notes.js';
+import type { Note } from '../dataset/levels/bin-notes.js';
 import type { Profile } from '../dataset/version.js';
 import { type Correction, largestThatMatters } from '../stats/correction.js';
 

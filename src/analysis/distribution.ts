@@ -1,5 +1,5 @@
-import type { Note } from '../dataset/bin-notes.js';
 import type { Feature } from '../dataset/feature.js';
+import type { Note } from '../dataset/levels/bin-notes.js';
 import { without } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import { limitName } from '../settings.js';

@@ -1,6 +1,6 @@
-import { binNote, measuredRange, type Note } from '../dataset/bin-notes.js';
 import { type Cohort, describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
+import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
 import { conditionLevels, type Qualifier } from '../dataset/qualifier.js';
 import type { DisclosureRule, PublishedView } from '../dataset/version.js';
 import { Fault, listSome } from '../fault.js';

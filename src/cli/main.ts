@@ -4,7 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { Fault } from '../fault.js';
 import { VERSION } from '../package.js';
 
-/** Each has a file of its name here, which exports `define`. Only the one that is called is imported. */
+/** Each has a file of its name in commands/, which exports `define`. Only the one that is called is imported. */
 const COMMANDS: Record<string, string> = {
   serve: 'serve the datasets that have been loaded',
   ask: 'list what goes with a disease, a drug or any other feature',
@@ -68,7 +68,7 @@ const called = process.argv[2] === 'help' ? process.argv[3] : process.argv.slice
 try {
   for (const [name, description] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(description);
-    if (name === called) (await import(`./${name}.js`)).define(command);
+    if (name === called) (await import(`./commands/${name}.js`)).define(command);
   }
   await program.parseAsync();
 } catch (error) {

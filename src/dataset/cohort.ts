@@ -1,7 +1,7 @@
 import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord } from '../json.js';
 import type { TableName } from './feature.js';
-import { valueKey } from './levels.js';
+import { valueKey } from './levels/levels.js';
 import { describeQualifier, operandsOf, type Qualifier, type Value } from './qualifier.js';
 
 /** A feature with one qualifier (a condition) or several (the bins of a table's side). */

@@ -1,7 +1,14 @@
 import { Fault, listSome, quote } from '../fault.js';
 import type { Feature } from './feature.js';
-import { levelFinder, levelSpan, parseNumber, type Span, spanHolds } from './levels.js';
-import { binsByValue, type Comparison, describeEdges, hasNumberedBins, isBinNumber, type Scale } from './thresholds.js';
+import { levelFinder, levelSpan, parseNumber, type Span, spanHolds } from './levels/levels.js';
+import {
+  binsByValue,
+  type Comparison,
+  describeEdges,
+  hasNumberedBins,
+  isBinNumber,
+  type Scale,
+} from './levels/thresholds.js';
 
 export type Value = string | number | boolean;
 

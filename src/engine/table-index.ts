@@ -1,6 +1,6 @@
 import { combinations, type Feature } from '../dataset/feature.js';
-import type { PlaneChunk, RowIdentities } from '../dataset/planes.js';
-import type { Segment } from '../dataset/segments.js';
+import type { PlaneChunk, RowIdentities } from '../dataset/storage/planes.js';
+import type { Segment } from '../dataset/storage/segments.js';
 import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';

@@ -16,19 +16,19 @@ import { dictionary } from '../json.js';
 import { type Credential, KeyedRequest } from '../keys/keyed-request.js';
 import { limitName, type Settings } from '../settings.js';
 import type { Tracer } from '../tracing/tracer.js';
-import { Admission } from './admission.js';
-import { parseBody, readBody } from './body.js';
-import { type Backend, FORMATS, json, type Output } from './call.js';
 import { authenticate, offeredKeys } from './credentials.js';
-import { openApiDocument, YEAR_IN_PATH } from './document.js';
 import { renderFailure } from './errors.js';
-import { withExamples } from './examples.js';
 import { auditOf, type Metrics, observe, PROBE_PATHS } from './observability.js';
+import { openApiDocument, YEAR_IN_PATH } from './openapi/document.js';
+import { withExamples } from './openapi/examples.js';
 import { pages } from './pages.js';
 import { createRouter, type Route, type Strings } from './router.js';
-import { send } from './send.js';
-import { watchForStall } from './stall.js';
+import { type Backend, FORMATS, json, type Output } from './routes/call.js';
 import type { Task } from './threads/task.js';
+import { Admission } from './transport/admission.js';
+import { parseBody, readBody } from './transport/body.js';
+import { send } from './transport/send.js';
+import { watchForStall } from './transport/stall.js';
 
 export interface Host {
   settings: Settings;

@@ -2,7 +2,7 @@ import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'no
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { RequestBudget } from '../analysis/request-budget.js';
-import { cutOffSlowReaders } from './send.js';
+import { cutOffSlowReaders } from './transport/send.js';
 
 /** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
 const FULL_SHARE = 0.65;

@@ -3,8 +3,8 @@ import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
 import { schemaFault } from '../openapi.js';
 import { Recent } from '../recent.js';
-import { componentsOf, pathsOf, SECTIONS, type Section } from './document.js';
 import { WrongMethod } from './errors.js';
+import { componentsOf, pathsOf, SECTIONS, type Section } from './openapi/document.js';
 
 const KEPT_ROUTES = 100;
 

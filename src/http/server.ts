@@ -10,13 +10,13 @@ import type { Settings } from '../settings.js';
 import { type Database, openStore, type Store } from '../store/store.js';
 import { createTracer } from '../tracing/tracer.js';
 import { createApp } from './app.js';
-import type { Backend } from './call.js';
-import { drainable } from './drain.js';
 import { exposureCheck } from './exposure.js';
 import { createLogger, Metrics } from './observability.js';
+import type { Backend } from './routes/call.js';
 import { StoreWatch } from './store-watch.js';
 import { jobAnswerer } from './threads/job-answerer.js';
 import { ThreadPool } from './threads/pool.js';
+import { drainable } from './transport/drain.js';
 
 export interface ServerOptions {
   host: string;

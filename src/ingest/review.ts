@@ -1,5 +1,5 @@
 // The last look at a version before it is stored: whether it can be served as its manifest says.
-import { checkIndexSize } from '../dataset/index-size.js';
+import { checkIndexSize } from '../dataset/storage/index-size.js';
 import { YEAR } from '../dataset/year-feature.js';
 import { didYouMean, Fault, listSome, quote } from '../fault.js';
 import type { NewVersion } from '../store/save-version.js';

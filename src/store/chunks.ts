@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { constants, deflate, deflateSync, inflate, inflateSync } from 'node:zlib';
-import { type Codes, type PlaneChunk, packPlanes, planeCount, type RowIdentities } from '../dataset/planes.js';
+import { type Codes, type PlaneChunk, packPlanes, planeCount, type RowIdentities } from '../dataset/storage/planes.js';
 import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { Fault } from '../fault.js';
 import type { Database } from './store.js';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Cohort, cohortKey, readFeatures } from '../dataset/cohort.js';
 import type { TableName } from '../dataset/feature.js';
-import { spellingKey } from '../dataset/levels.js';
+import { spellingKey } from '../dataset/levels/levels.js';
 import { Fault, quote } from '../fault.js';
 import { groupBy } from '../group-by.js';
 import { type Database, exclusively } from './store.js';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import type { PatientLists } from '../dataset/events.js';
 import type { Feature, TableName } from '../dataset/feature.js';
-import type { Codes } from '../dataset/planes.js';
+import type { Codes } from '../dataset/storage/planes.js';
 import type { DisclosureRule, Normalization, Profile, SubclassEdge, TableShape, YearRun } from '../dataset/version.js';
 import { writeChunks } from './chunks.js';
 import { type CohortRecord, importCohorts } from './cohorts.js';

@@ -1,7 +1,7 @@
 // Writes and reads the lists of event data, a segment to a row of list_chunk.
 import { setImmediate } from 'node:timers/promises';
 import type { PatientLists } from '../dataset/events.js';
-import { listNumberType, SEGMENT_ROWS, type Segment, segmentStarts, segmentsOf } from '../dataset/segments.js';
+import { listNumberType, SEGMENT_ROWS, type Segment, segmentStarts, segmentsOf } from '../dataset/storage/segments.js';
 import type { TableShape } from '../dataset/version.js';
 import { expectChunks } from './chunks.js';
 import type { Database } from './store.js';

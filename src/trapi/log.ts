@@ -1,4 +1,4 @@
-import type { Note } from '../dataset/bin-notes.js';
+import type { Note } from '../dataset/levels/bin-notes.js';
 import type { LogEntry, LogLevel } from './types.js';
 
 const SEVERITIES: LogLevel[] = ['DEBUG', 'INFO', 'WARNING', 'ERROR'];

@@ -1,7 +1,7 @@
 import type { Axis } from '../analysis/axis.js';
 import { hasHiddenCell } from '../analysis/hidden-cells.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
-import { isYesNoFeature } from '../dataset/presence.js';
+import { isYesNoFeature } from '../dataset/levels/presence.js';
 import { Z_95 } from '../stats/odds-ratio.js';
 import type { Test } from '../stats/table-test.js';
 import type { Study } from './relations.js';

@@ -2,7 +2,7 @@
 // memories and passes, as a hospital's is.
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
-import { segmentsOf } from '../../src/dataset/segments.js';
+import { segmentsOf } from '../../src/dataset/storage/segments.js';
 import { HELPERS } from '../../src/engine/helpers.js';
 import { filterRows, rowRun } from '../../src/engine/row-set.js';
 import { Blocks } from '../../src/engine/sparse/blocks.js';

@@ -1,8 +1,8 @@
 // A large table is counted from a second, row-by-row copy of its levels. It must count as a loop over the rows does.
 import fc from 'fast-check';
 import { afterEach, expect, it, vi } from 'vitest';
-import { hasRoomForStripes } from '../../src/dataset/index-size.js';
-import { packPlanes, planeCount } from '../../src/dataset/planes.js';
+import { hasRoomForStripes } from '../../src/dataset/storage/index-size.js';
+import { packPlanes, planeCount } from '../../src/dataset/storage/planes.js';
 import { BitmapMemory } from '../../src/engine/dense/bitmap-memory.js';
 import { filterRows } from '../../src/engine/row-set.js';
 import { TableIndex } from '../../src/engine/table-index.js';

@@ -1,7 +1,7 @@
 // Holds every answer that a test receives from an ICEES route, or from /datasets, to the OpenAPI document.
 import { Ajv } from 'ajv';
 import { expect } from 'vitest';
-import { componentsOf, pathsOf, SECTIONS } from '../../src/http/document.js';
+import { componentsOf, pathsOf, SECTIONS } from '../../src/http/openapi/document.js';
 import { readFragment } from '../../src/openapi.js';
 
 /** The document allows keys to be added in later releases. Our own answers may have none that it does not describe. */

@@ -16,7 +16,8 @@ it('has an example in the help of every command, which uses only flags that it h
   const names = [...listed.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name).filter((name) => name !== 'help');
   expect(names).toContain('ask');
   const program = new Command('crosstab');
-  for (const name of names) (await import(join(root, 'dist/src/cli', `${name}.js`))).define(program.command(name));
+  for (const name of names)
+    (await import(join(root, 'dist/src/cli/commands', `${name}.js`))).define(program.command(name));
   const faults = [];
   for (const command of program.commands.flatMap((one) => [...withSubcommands(one)])) {
     let help = '';

@@ -1,5 +1,5 @@
 // Names for a feature's levels.
-import { findYesNo } from '../../src/dataset/yes-no.js';
+import { findYesNo } from '../../src/dataset/levels/yes-no.js';
 import type { ListedFeature } from '../../src/icees/answers.js';
 import type { Axis, Effect, LevelEffect } from '../model/association.js';
 import { titleOf } from '../model/source.js';

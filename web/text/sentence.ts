@@ -1,5 +1,5 @@
 // One sentence on the direction and strength of a pair's association. It says what goes with what, never why.
-import { levelSpan } from '../../src/dataset/levels.js';
+import { levelSpan } from '../../src/dataset/levels/levels.js';
 import type { ListedFeature } from '../../src/icees/answers.js';
 import type { Association, Effect, LevelEffect, OddsRatio, Test } from '../model/association.js';
 import { distanceFromNone, LEAST_GROUP, leadingLevel } from '../model/effect.js';

@@ -1,5 +1,5 @@
 // Corrects a family of tests, and finds those that may be served.
-import type { Note } from '../../dataset/bin-notes.js';
+import type { Note } from '../../dataset/levels/bin-notes.js';
 import { CorrectedFamily } from '../../stats/correction.js';
 import { type Criteria, reachOf } from '../criteria.js';
 import type { Population } from '../population.js';

@@ -1,4 +1,4 @@
-import { isYesNoFeature } from '../../dataset/presence.js';
+import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { CellSums } from '../../engine/tally.js';
 import { groupBy } from '../../group-by.js';
 import type { Association, TestPlan } from '../association.js';

@@ -1,6 +1,6 @@
 // Sums up a table of two features as one row of an answer.
 import type { Feature } from '../../dataset/feature.js';
-import { isYesNoFeature, startsWithAbsence } from '../../dataset/presence.js';
+import { isYesNoFeature, startsWithAbsence } from '../../dataset/levels/presence.js';
 import type { Figure, Interval, ListedFeature, Matrix } from '../../icees/answers.js';
 import { categoriesOf, idOf, labelOf } from './features.js';
 

@@ -1,4 +1,4 @@
-import { packPlanes, wordCount } from '../../dataset/planes.js';
+import { packPlanes, wordCount } from '../../dataset/storage/planes.js';
 import { HELPERS, mayUseHelpers, startHelpers } from '../helpers.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
 import { PAGE_BYTES } from '../wasm.js';

@@ -1,5 +1,5 @@
 import type { Feature } from '../../dataset/feature.js';
-import { type PlaneChunk, planeCount, wordCount } from '../../dataset/planes.js';
+import { type PlaneChunk, planeCount, wordCount } from '../../dataset/storage/planes.js';
 import { groupBy } from '../../group-by.js';
 import { startThread } from '../helpers.js';
 import { alignedWords, countRows, type Mask, type RowSet } from '../row-set.js';

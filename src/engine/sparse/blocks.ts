@@ -1,6 +1,6 @@
 // The facts of event data, both ways round: each patient's lists, and each list's patients. They lie in blocks of
 // patients, and the blocks in as many memories as they need, since a WebAssembly memory ends at 4 GiB.
-import { listNumberType, type Segment } from '../../dataset/segments.js';
+import { listNumberType, type Segment } from '../../dataset/storage/segments.js';
 import { layOut } from '../wasm.js';
 import { ListMemory, type ListsPlan } from './list-memory.js';
 

@@ -1,5 +1,5 @@
 // One WebAssembly memory of the sparse index: scratch for each thread that counts, and then blocks of facts.
-import { MOST_FACTS_OF_ONE, SEGMENT_ROWS } from '../../dataset/segments.js';
+import { MOST_FACTS_OF_ONE, SEGMENT_ROWS } from '../../dataset/storage/segments.js';
 import { instantiate, layOut, MEMORY_BYTES, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
 

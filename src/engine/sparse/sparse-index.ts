@@ -1,7 +1,7 @@
 // Event data: each patient's lists, and each list's patients. Such a table has one row for each patient and no years,
 // so every set of its rows starts at the first word.
 import type { EventSource } from '../../dataset/events.js';
-import type { Segment } from '../../dataset/segments.js';
+import type { Segment } from '../../dataset/storage/segments.js';
 import type { TableShape } from '../../dataset/version.js';
 import { MOST_HELPERS, sharedBytes } from '../helpers.js';
 import { countRows, type RowSet } from '../row-set.js';

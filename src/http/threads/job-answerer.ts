@@ -4,7 +4,7 @@ import type { JobQueue } from '../../jobs/queue.js';
 import type { JobAnswerer } from '../../jobs/runner.js';
 import { batches } from '../../json-pieces.js';
 import type { Settings } from '../../settings.js';
-import { ANSWER_JOB } from '../trapi-routes.js';
+import { ANSWER_JOB } from '../routes/trapi.js';
 import type { ThreadPool } from './pool.js';
 
 /** Jobs are answered by the same threads as requests. */

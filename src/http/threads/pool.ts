@@ -4,8 +4,8 @@ import type { Catalogue } from '../../analysis/catalogue.js';
 import { setCoresTaken } from '../../analysis/sharing.js';
 import type { Settings } from '../../settings.js';
 import { guardHeap, type HeapAllowance, type HeapReport, heapAllowance, relieveHeap } from '../heap.js';
-import { ICEES_STORE_HANDLERS } from '../icees-routes.js';
-import { TRAPI_STORE_HANDLERS } from '../trapi-routes.js';
+import { ICEES_STORE_HANDLERS } from '../routes/icees.js';
+import { TRAPI_STORE_HANDLERS } from '../routes/trapi.js';
 import { type Performed, PORTABLE_HANDLERS, perform, type Task } from './task.js';
 import { type MainMeans, RequestThread } from './thread.js';
 

@@ -6,8 +6,8 @@ import type { NewJob } from '../../jobs/job.js';
 import type { JsonRecord } from '../../json.js';
 import type { Settings } from '../../settings.js';
 import type { CohortRecord } from '../../store/cohorts.js';
-import type { Output } from '../call.js';
 import type { HeapAllowance, HeapReport } from '../heap.js';
+import type { Output } from '../routes/call.js';
 import type { Task } from './task.js';
 
 export interface ThreadData {

@@ -8,8 +8,8 @@ import { Channel } from '../../channel.js';
 import { Fault } from '../../fault.js';
 import { BATCH_LENGTH } from '../../json-pieces.js';
 import { remember } from '../../remember.js';
-import { chunksOf } from '../chunks.js';
 import { guardHeap } from '../heap.js';
+import { chunksOf } from '../transport/chunks.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';
 

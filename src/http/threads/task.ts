@@ -2,10 +2,10 @@
 import type { Caller } from '../../analysis/caller.js';
 import { RequestBudget } from '../../analysis/request-budget.js';
 import type { Settings } from '../../settings.js';
-import { parseBody } from '../body.js';
-import type { Call, Handler, Output } from '../call.js';
-import { ICEES_HANDLERS } from '../icees-routes.js';
-import { ANSWER_JOB, TRAPI_HANDLERS } from '../trapi-routes.js';
+import type { Call, Handler, Output } from '../routes/call.js';
+import { ICEES_HANDLERS } from '../routes/icees.js';
+import { ANSWER_JOB, TRAPI_HANDLERS } from '../routes/trapi.js';
+import { parseBody } from '../transport/body.js';
 
 export interface Task extends Pick<Call, 'section' | 'params' | 'query' | 'baseUrl' | 'format'> {
   operation: string;

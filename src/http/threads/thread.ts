@@ -6,8 +6,8 @@ import { Channel } from '../../channel.js';
 import { Fault } from '../../fault.js';
 import type { KeyedRequest } from '../../keys/keyed-request.js';
 import { packagePath } from '../../package.js';
-import type { Output, StoreCall } from '../call.js';
 import type { HeapReport } from '../heap.js';
+import type { Output, StoreCall } from '../routes/call.js';
 import type { Chunk, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import type { Means, Task } from './task.js';
 

@@ -9,7 +9,7 @@ import {
   parseNumber,
   spanOrder,
   valueKey,
-} from '../../dataset/levels.js';
+} from '../../dataset/levels/levels.js';
 import {
   caseMatters,
   collisions,
@@ -17,7 +17,7 @@ import {
   holdsCodes,
   isCodeShaped,
   isPlainNumber,
-} from '../../dataset/spellings.js';
+} from '../../dataset/levels/spellings.js';
 import { Fault, quote } from '../../fault.js';
 import { formerly, type Outcome, typedLevels } from './coding.js';
 import { measuresPresence } from './presence.js';

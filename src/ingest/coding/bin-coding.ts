@@ -1,6 +1,6 @@
-import { binOf, fitBins, givenBins } from '../../dataset/bins.js';
 import type { BinSpec, FeatureSpec } from '../../dataset/dictionary.js';
-import { levelFinder } from '../../dataset/levels.js';
+import { binOf, fitBins, givenBins } from '../../dataset/levels/bins.js';
+import { levelFinder } from '../../dataset/levels/levels.js';
 import { Fault, quote } from '../../fault.js';
 import { type Coding, count, type Outcome, tooManyLevels, typedLevels } from './coding.js';
 import { MeasurementWatch } from './measurement-watch.js';

@@ -1,5 +1,5 @@
 import type { Feature, Level } from '../../dataset/feature.js';
-import { parseNumber } from '../../dataset/levels.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
 import { Fault } from '../../fault.js';
 import { limitName } from '../../settings.js';
 import type { CellContext } from './values.js';

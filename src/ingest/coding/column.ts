@@ -1,7 +1,7 @@
 import { type FeatureSpec, sourceColumns } from '../../dataset/dictionary.js';
 import type { Feature } from '../../dataset/feature.js';
-import { levelFinder } from '../../dataset/levels.js';
-import type { Codes } from '../../dataset/planes.js';
+import { levelFinder } from '../../dataset/levels/levels.js';
+import type { Codes } from '../../dataset/storage/planes.js';
 import { Fault, listSome, quote } from '../../fault.js';
 import type { Block, Table } from '../formats/table.js';
 import { type Problem, type Problems, plural } from '../problems.js';

@@ -1,6 +1,6 @@
 // Joins the steps from a cell to a level: the feature file's rules, then bins or levels, then which level is present.
 import type { FeatureSpec } from '../../dataset/dictionary.js';
-import { spellingKey } from '../../dataset/levels.js';
+import { spellingKey } from '../../dataset/levels/levels.js';
 import {
   collisions,
   hasLeadingZero,
@@ -8,7 +8,7 @@ import {
   holdsCodes,
   isCodeShaped,
   isPlainNumber,
-} from '../../dataset/spellings.js';
+} from '../../dataset/levels/spellings.js';
 import { quote } from '../../fault.js';
 import { binCoding } from './bin-coding.js';
 import { type Coding, formerly, type Outcome } from './coding.js';

@@ -1,6 +1,6 @@
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { levelFinder, levelSpan, spanHolds } from '../../dataset/levels.js';
+import { levelFinder, levelSpan, spanHolds } from '../../dataset/levels/levels.js';
 import { listSome, quote } from '../../fault.js';
 import { arrange, type FoundValue } from './arrange.js';
 import { type Coding, count, tooManyLevels } from './coding.js';

@@ -1,4 +1,4 @@
-import { hasLongDigits } from '../../dataset/spellings.js';
+import { hasLongDigits } from '../../dataset/levels/spellings.js';
 import { listSome, quote } from '../../fault.js';
 import { CODES_ADVICE } from './coding.js';
 import { findSentinels, isSentinel } from './no-answer.js';

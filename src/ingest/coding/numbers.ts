@@ -1,4 +1,4 @@
-import { parseNumber } from '../../dataset/levels.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
 
 export interface WrittenNumber {
   value: number;

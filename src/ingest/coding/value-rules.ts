@@ -1,8 +1,8 @@
 // What the feature file says a cell means, before it becomes a level: missing tokens, value_mappings and their prefixes.
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { parseNumber } from '../../dataset/levels.js';
-import { caseMatters, isCodeShaped } from '../../dataset/spellings.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
+import { caseMatters, isCodeShaped } from '../../dataset/levels/spellings.js';
 import { listSome, quote } from '../../fault.js';
 import { readNumber } from './numbers.js';
 import { type CellContext, MISSING_TOKENS } from './values.js';

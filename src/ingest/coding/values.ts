@@ -1,7 +1,7 @@
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { valueKey } from '../../dataset/levels.js';
-import { findYesNo } from '../../dataset/yes-no.js';
+import { valueKey } from '../../dataset/levels/levels.js';
+import { findYesNo } from '../../dataset/levels/yes-no.js';
 import { quote } from '../../fault.js';
 
 export const MISSING_TOKENS: readonly string[] = ['NA', 'N/A', '#N/A', 'NaN', 'NULL', '?', '.'];

@@ -1,6 +1,6 @@
 // ICEES's tables are binned already, so their 1, 2, 3 are ranks and not answers.
 import type { FeatureSpec } from '../../dataset/dictionary.js';
-import { spanOrder } from '../../dataset/levels.js';
+import { spanOrder } from '../../dataset/levels/levels.js';
 import { readSuppliedBins } from './manifest.js';
 
 /** The features that ICEES's bins.json gives edges for. */

@@ -1,5 +1,5 @@
 import type { Level, TableName } from '../../dataset/feature.js';
-import { parseNumber } from '../../dataset/levels.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
 import { Fault, quote } from '../../fault.js';
 import { isRecord, type JsonRecord } from '../../json.js';
 import { tidy } from '../formats/scanner.js';

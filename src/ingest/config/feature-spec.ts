@@ -4,8 +4,8 @@ import { BIOLINK_VERSION, categoryNames, isCategory } from '../../biolink/model.
 import { currentCurie, currentTerm } from '../../biolink/retired.js';
 import { type BinSpec, bareSpec, type FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
-import { levelFinder, levelSpan, valueKey } from '../../dataset/levels.js';
-import { holdsCodes } from '../../dataset/spellings.js';
+import { levelFinder, levelSpan, valueKey } from '../../dataset/levels/levels.js';
+import { holdsCodes } from '../../dataset/levels/spellings.js';
 import { didYouMean, listSome, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { commonOrder } from '../coding/arrange.js';

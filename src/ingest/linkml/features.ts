@@ -1,5 +1,5 @@
 import { TABLE_NAMES, type TableName } from '../../dataset/feature.js';
-import { naturalOrder, parseNumber } from '../../dataset/levels.js';
+import { naturalOrder, parseNumber } from '../../dataset/levels/levels.js';
 import { listSome, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { type ConfigWarning, Entry } from '../config/entry.js';

@@ -1,7 +1,7 @@
 // What a column's levels say of a concept that it gains from a mapping, after its rows have been read without one.
 import { bareSpec, type FeatureSpec } from '../../dataset/dictionary.js';
 import type { Feature } from '../../dataset/feature.js';
-import { isYesNo, naturalOrder } from '../../dataset/levels.js';
+import { isYesNo, naturalOrder } from '../../dataset/levels/levels.js';
 import type { NewTable } from '../../store/save-version.js';
 import { hasUnknownMeaning, measuresPresence, settlePresence } from '../coding/presence.js';
 

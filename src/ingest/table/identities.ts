@@ -1,5 +1,5 @@
 import type { TableName } from '../../dataset/feature.js';
-import { parseNumber } from '../../dataset/levels.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
 import { Fault, quote } from '../../fault.js';
 import type { NewTable } from '../../store/save-version.js';
 import { BAD, CellCache } from '../coding/cell-cache.js';

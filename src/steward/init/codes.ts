@@ -1,5 +1,5 @@
 // Tells a column of codes, such as diagnoses, from one of quantities.
-import { collisions, hasLongDigits, holdsCodes, isCodeShaped } from '../../dataset/spellings.js';
+import { collisions, hasLongDigits, holdsCodes, isCodeShaped } from '../../dataset/levels/spellings.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import type { ColumnValues } from './column-values.js';
 import { nameWords } from './exclusion.js';

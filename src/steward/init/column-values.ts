@@ -1,7 +1,7 @@
 // Sorts a column's texts into its values and those that mean no value.
 import type { Level } from '../../dataset/feature.js';
-import { levelSpan, naturalOrder } from '../../dataset/levels.js';
-import { caseMatters, isCodeShaped } from '../../dataset/spellings.js';
+import { levelSpan, naturalOrder } from '../../dataset/levels/levels.js';
+import { caseMatters, isCodeShaped } from '../../dataset/levels/spellings.js';
 import { findSentinels, isNoAnswer, isSentinel } from '../../ingest/coding/no-answer.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
 import { foldedKey, MISSING_TOKENS, resemblesLevels } from '../../ingest/coding/values.js';

@@ -1,4 +1,4 @@
-import { levelSpan, type Span } from '../../dataset/levels.js';
+import { levelSpan, type Span } from '../../dataset/levels/levels.js';
 import { JUST_OVER_ZERO } from '../../ingest/coding/bin-coding.js';
 import { yamlList } from '../yaml-text.js';
 import type { FeatureLines } from './checks.js';

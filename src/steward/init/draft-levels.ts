@@ -1,7 +1,7 @@
 // Drafts a column whose values are its levels, or are codes that a dictionary labels.
 import type { Level } from '../../dataset/feature.js';
-import { levelSpan, naturalOrder, spanOrder, valueKey } from '../../dataset/levels.js';
-import { findYesNo } from '../../dataset/yes-no.js';
+import { levelSpan, naturalOrder, spanOrder, valueKey } from '../../dataset/levels/levels.js';
+import { findYesNo } from '../../dataset/levels/yes-no.js';
 import { listSome } from '../../fault.js';
 import { commonOrder } from '../../ingest/coding/arrange.js';
 import { isNoAnswer } from '../../ingest/coding/no-answer.js';

@@ -1,5 +1,5 @@
 import type { Level } from '../../dataset/feature.js';
-import { isYesNo, levelSpan, naturalOrder } from '../../dataset/levels.js';
+import { isYesNo, levelSpan, naturalOrder } from '../../dataset/levels/levels.js';
 import { CODES_ADVICE } from '../../ingest/coding/coding.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { looksLikeDate } from '../../ingest/coding/values.js';

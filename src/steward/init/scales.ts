@@ -1,5 +1,5 @@
 import type { Level } from '../../dataset/feature.js';
-import { levelFinder } from '../../dataset/levels.js';
+import { levelFinder } from '../../dataset/levels/levels.js';
 
 /** 0 for any spelling of no, 1 for any of yes, and otherwise -1. */
 export const yesOrNo = levelFinder([0, 1]);

@@ -1,6 +1,6 @@
 import { currentTerm } from '../../biolink/retired.js';
 import type { FeatureSpec } from '../../dataset/dictionary.js';
-import { levelSpan, spanHolds } from '../../dataset/levels.js';
+import { levelSpan, spanHolds } from '../../dataset/levels/levels.js';
 import { listSome, quote } from '../../fault.js';
 import { describeUnsigned, lacksDirection, measuresPresence } from '../../ingest/coding/presence.js';
 import type { Entry } from '../../ingest/config/entry.js';

@@ -1,7 +1,7 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { BinSpec, FeatureSpec } from '../../dataset/dictionary.js';
 import type { Binning, Feature, Level, TableName } from '../../dataset/feature.js';
-import { naturalOrder } from '../../dataset/levels.js';
+import { naturalOrder } from '../../dataset/levels/levels.js';
 import type { DatasetVersion } from '../../dataset/version.js';
 import { Fault } from '../../fault.js';
 import { arrange } from '../../ingest/coding/arrange.js';

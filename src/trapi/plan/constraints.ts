@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { currentTerm } from '../../biolink/retired.js';
-import { parseNumber } from '../../dataset/levels.js';
+import { parseNumber } from '../../dataset/levels/levels.js';
 import { Fault, quote } from '../../fault.js';
 import { asList, isRecord } from '../../json.js';
 import { readPattern } from '../pattern.js';

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { importBuilt } from './built.js';
@@ -36,10 +37,12 @@ export async function commandFacts(checkout, only) {
   const [options, commands] = help.split('\nCommands:\n');
   const facts = [...options.matchAll(/(?<= )--?\w+/g)].map(([flag]) => `crosstab ${flag}`);
   const listed = [...commands.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name);
+  // Up to release e847118, the commands' files lie beside main.js.
+  const folder = existsSync(join(checkout, 'dist/src/cli/commands')) ? 'cli/commands' : 'cli';
   for (const name of listed) {
     if (name === 'help' || (only && !only.includes(name))) continue;
     const program = new Command();
-    const { define, register } = await importBuilt(checkout, `cli/${name}.js`);
+    const { define, register } = await importBuilt(checkout, `${folder}/${name}.js`);
     // The command files of release 7f47bec export `register`.
     if (define) define(program.command(name));
     else register(program);

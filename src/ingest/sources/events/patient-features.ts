@@ -1,7 +1,7 @@
 // The ordinary features of an event dataset: those that its source gives, and those of a table joined by patient id.
 import { UNKNOWN_DAY } from '../../../dataset/events.js';
 import type { Feature, Level } from '../../../dataset/feature.js';
-import type { Codes } from '../../../dataset/planes.js';
+import type { Codes } from '../../../dataset/storage/planes.js';
 import { Fault, quote } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
 import { plural } from '../../problems.js';

@@ -1,0 +1,111 @@
+// Chooses what the API's examples ask about. It looks only at what a caller with no key is told.
+import { levelAxis } from '../../analysis/axis.js';
+import { associate } from '../../analysis/comparison.js';
+import type { DataTable } from '../../analysis/dataset.js';
+import { distributions } from '../../analysis/distribution.js';
+import { Population, type Scope } from '../../analysis/population.js';
+import type { RequestBudget } from '../../analysis/request-budget.js';
+import { adjusters } from '../../analysis/strata.js';
+import { readFeatures } from '../../dataset/cohort.js';
+import type { Feature, Level } from '../../dataset/feature.js';
+import { Fault } from '../../fault.js';
+
+/** How many features, and how many years, are tried for each part of an example. */
+const TRIED = 12;
+
+export interface ExampleFacts {
+  table: DataTable;
+  /** Two features that have a test together. */
+  pair: [Feature, Feature];
+  /** Whether the dataset's defaults are sure to serve them. */
+  isStrong: boolean;
+  /** The qualifiers of a cohort in which they have one too, and then a year. */
+  cohort?: unknown;
+  year?: number;
+}
+
+export const is = (value: Level): object => ({ operator: '=', value });
+
+interface Ranked {
+  feature: Feature;
+  commonest: Level;
+}
+
+/** Concepts before other features, two levels before more, and then those whose second commonest level is largest. */
+async function rankFeatures(everyone: Population): Promise<Ranked[]> {
+  const { table } = everyone;
+  const found = await distributions(everyone, table.shape.features);
+  const ranked = found.map(({ feature, counts }) => {
+    const shown = counts.map((count) => count ?? 0);
+    const [largest, second = 0] = shown.toSorted((a, b) => b - a);
+    const isConcept = (table.conceptsByFeature.get(feature)?.length ?? 0) > 0;
+    const merit = 2 * Number(isConcept) + Number(feature.levels.length === 2);
+    return { feature, commonest: feature.levels[shown.indexOf(largest)], second, merit };
+  });
+  return ranked.filter(({ second }) => second > 0).sort((a, b) => b.merit - a.merit || b.second - a.second);
+}
+
+/** The p-value of each of some features with the first, under the dataset's defaults, where it would be served. */
+async function testsOf(population: Population, first: Feature, others: Feature[]): Promise<Map<Feature, number>> {
+  const { table } = population;
+  const plan = { adjustFor: adjusters(table), minimumSupport: table.dataset.profile.minimumSupport ?? 0 };
+  const found = await associate(population, [{ anchor: levelAxis(first), targets: others.map(levelAxis) }], plan);
+  return new Map(found.flatMap(({ b, test, isSupported }) => (test && isSupported ? [[b.feature, test.pValue]] : [])));
+}
+
+async function choosePair(everyone: Population, ranked: Ranked[]): Promise<Omit<ExampleFacts, 'table'> | undefined> {
+  const { table } = everyone;
+  const adjustFor = adjusters(table);
+  const features = ranked.map(({ feature }) => feature).filter((feature) => !adjustFor.includes(feature));
+  const candidates = features.slice(0, TRIED);
+  for (const first of candidates) {
+    const same = table.conceptsByFeature.get(first)?.flatMap((concept) => concept.features) ?? [];
+    const others = candidates.filter((other) => other !== first && !same.includes(other));
+    const tests = [...(await testsOf(everyone, first, others))];
+    // No correction multiplies a p-value by much more than the number of tests.
+    const cutOff = (table.dataset.profile.maximumPValue ?? 1) / (20 * table.shape.features.length);
+    const [second, p] = tests[0] ?? [];
+    if (second) return { pair: [first, second], isStrong: p <= cutOff };
+  }
+  return undefined;
+}
+
+/** Undefined for a table in which no two features have a test. */
+export async function chooseFacts(table: DataTable, budget: RequestBudget): Promise<ExampleFacts | undefined> {
+  const select = (scope: Scope): Promise<Population> =>
+    Population.select(table, { ...scope, defaultUnit: 'patient' }, budget);
+  const everyone = await select({});
+  const ranked = await rankFeatures(everyone);
+  const chosen = await choosePair(everyone, ranked);
+  if (!chosen) return undefined;
+  const [first, second] = chosen.pair;
+
+  async function firstWithTest<Choice>(
+    choices: Choice[],
+    scopeOf: (choice: Choice) => Scope,
+  ): Promise<Choice | undefined> {
+    for (const choice of choices.slice(0, TRIED)) {
+      try {
+        if ((await testsOf(await select(scopeOf(choice)), first, [second])).size > 0) return choice;
+      } catch (error) {
+        if (!(error instanceof Fault) || error.code !== 'small_cohort') throw error;
+      }
+    }
+    return undefined;
+  }
+  const { publish } = table.dataset.profile;
+  // A feature with no concept, such as sex, makes the plainest cohort.
+  const groups = ranked
+    .filter(({ feature }) => !chosen.pair.includes(feature))
+    .sort((a, b) => Number(a.feature.categories.length > 0) - Number(b.feature.categories.length > 0));
+  const cohorts =
+    publish?.cohorts.map(({ features }) => features) ??
+    groups.slice(0, TRIED).map(({ feature, commonest }) => ({ [feature.name]: is(commonest) }));
+  const years = publish && !publish.years ? [] : table.years.toReversed();
+  return {
+    table,
+    ...chosen,
+    cohort: await firstWithTest(cohorts, (one) => ({ cohort: { conditions: readFeatures(one, 'cohort') } })),
+    year: await firstWithTest(years, (year) => ({ year })),
+  };
+}

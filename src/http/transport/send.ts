@@ -1,0 +1,80 @@
+import { EventEmitter, once } from 'node:events';
+import type { Response } from 'express';
+import { BATCH_LENGTH } from '../../json-pieces.js';
+import type { Output } from '../routes/call.js';
+import { chunksOf } from './chunks.js';
+
+/** Touching fresh memory takes longer than encoding into it, so a few buffers go from one answer to the next. */
+const spareBuffers: Buffer[] = [];
+const MOST_SPARE = 8;
+
+/** A buffer that is the response's until all of it has left the process. One that is cut off never gives it back. */
+function lender(response: Response): () => Buffer {
+  const lent: Buffer[] = [];
+  response.once('finish', () => {
+    if (!response.destroyed) spareBuffers.push(...lent.slice(0, MOST_SPARE - spareBuffers.length));
+  });
+  return () => {
+    const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BATCH_LENGTH);
+    if (lent.length < MOST_SPARE) lent.push(buffer);
+    return buffer;
+  };
+}
+
+/** A reader that has kept its answer waiting for this long in all is slow. */
+const SLOW_MS = 50;
+
+/** Oldest first. Each holds its whole answer in memory until it has been read. */
+const slowReaders = new Set<Response>();
+
+/** Frees memory: the half of the slow readers that have been reading longest are cut off. Says how many they are. */
+export function cutOffSlowReaders(): number {
+  const cut = [...slowReaders].slice(0, Math.ceil(slowReaders.size / 2));
+  for (const response of cut) response.destroy();
+  return cut.length;
+}
+
+export interface Sending {
+  ended: AbortSignal;
+  /** Lets other requests in between pieces. */
+  pause?(): unknown;
+  /** Told when the answer only waits for its reader, and so need not keep others from working. */
+  onSlowReader?(): void;
+  /** How many such readers there may be. Past that, the oldest is cut off. */
+  mostSlowReaders?: number;
+}
+
+/** Writes an answer as it is made. */
+export async function send(response: Response, { type, headers, pieces }: Output, sending: Sending): Promise<void> {
+  const { ended, pause, onSlowReader, mostSlowReaders = Infinity } = sending;
+  response.type(`${type}; charset=utf-8`);
+  for (const [name, value] of Object.entries(headers ?? {})) response.append(name, value);
+  // Compression hands drain listeners to a stream of its own and never takes one off, so it is given only one.
+  const drains = new EventEmitter();
+  response.on('drain', () => drains.emit('drain'));
+  const markSlow = (): void => {
+    if (!slowReaders.has(response) && slowReaders.size >= mostSlowReaders) slowReaders.values().next().value?.destroy();
+    slowReaders.add(response);
+    onSlowReader?.();
+  };
+  let waitedMs = 0;
+  const drained = async (): Promise<void> => {
+    const start = performance.now();
+    const timer = setTimeout(markSlow, Math.max(0, SLOW_MS - waitedMs));
+    await once(drains, 'drain', { signal: ended }).finally(() => clearTimeout(timer));
+    waitedMs += performance.now() - start;
+  };
+
+  // The last batch is kept for `end`, so that a short answer goes out in one write, with its length.
+  let held: Uint8Array | undefined;
+  try {
+    for await (const chunk of Symbol.asyncIterator in pieces ? pieces : chunksOf(pieces, lender(response))) {
+      if (held && !response.write(held)) await drained();
+      if (held) await pause?.();
+      held = chunk;
+    }
+  } finally {
+    slowReaders.delete(response);
+  }
+  response.end(held);
+}
