@@ -11,7 +11,9 @@ import express, {
 import { rateLimit } from 'express-rate-limit';
 import helmet from 'helmet';
 import type { Logger } from 'pino';
+import type { Catalogue } from '../analysis/catalogue.js';
 import { Fault } from '../fault.js';
+import type { JobRunner } from '../jobs/runner.js';
 import { dictionary } from '../json.js';
 import { type Credential, KeyedRequest } from '../keys/keyed-request.js';
 import { limitName, type Settings } from '../settings.js';
@@ -23,12 +25,20 @@ import { openApiDocument, YEAR_IN_PATH } from './openapi/document.js';
 import { withExamples } from './openapi/examples.js';
 import { pages } from './pages.js';
 import { createRouter, type Route, type Strings } from './router.js';
-import { type Backend, FORMATS, json, type Output } from './routes/call.js';
+import { FORMATS, json, type Output } from './routes/call.js';
+import type { ThreadPool } from './threads/pool.js';
 import type { Task } from './threads/task.js';
 import { Admission } from './transport/admission.js';
 import { parseBody, readBody } from './transport/body.js';
 import { send } from './transport/send.js';
 import { watchForStall } from './transport/stall.js';
+
+/** What exists once the store is open. */
+export interface Backend {
+  catalogue: Catalogue;
+  runner: JobRunner;
+  pool: ThreadPool;
+}
 
 export interface Host {
   settings: Settings;

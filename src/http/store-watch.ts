@@ -3,7 +3,8 @@ import type { Logger } from 'pino';
 import type { Catalogue } from '../analysis/catalogue.js';
 import { Fault } from '../fault.js';
 import type { Settings } from '../settings.js';
-import { isWritable, type Store, withStoreTimeout } from '../store/store.js';
+import type { Store } from '../store/connection.js';
+import { isWritable, withStoreTimeout } from '../store/store.js';
 
 const VACUUM_SECONDS = 60;
 

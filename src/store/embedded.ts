@@ -5,11 +5,11 @@ import { PGlite, type PGliteOptions, types } from '@electric-sql/pglite';
 import knex, { type Knex } from 'knex';
 import ClientPGlite from 'knex-pglite';
 import { Fault, quote } from '../fault.js';
+import type { Store } from './connection.js';
 import { syncPath, syncTree } from './disk.js';
 import { openDurably } from './durable-pglite.js';
 import { errorCode } from './failures.js';
 import { lockFolder } from './lock.js';
-import type { Store } from './store.js';
 
 /** The major version inside the pinned PGlite. Postgres cannot open the files of another. */
 const POSTGRES_MAJOR = '19';

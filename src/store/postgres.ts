@@ -2,9 +2,9 @@
 import { Socket } from 'node:net';
 import knex, { type Knex } from 'knex';
 import pg from 'pg';
+import type { Store } from './connection.js';
 import { errorCode } from './failures.js';
 import { connectionOptions } from './postgres-url.js';
-import type { Store } from './store.js';
 
 const CONNECT_TIMEOUT_MS = 2000;
 const KEEP_ALIVE_MS = 10_000;

@@ -1,24 +1,15 @@
 // Opens the store, and gives the rest of this folder its transactions and time limits.
+
 import type { Knex } from 'knex';
 import { MIGRATIONS } from '../../migrations/index.js';
 import { Fault } from '../fault.js';
 import { DEFAULT_LOCK_TIMEOUT_SECONDS, type Settings } from '../settings.js';
+import type { Store } from './connection.js';
 import { asStoreFault, errorCode, isOutage, isWriteRefused, reasonOf, storeDown } from './failures.js';
 import { connectServer } from './postgres.js';
 import { connectionOptions } from './postgres-url.js';
 
 export type Database = Knex;
-
-export interface Store {
-  database: Database;
-  /** Cuts every connection to a server. New ones are made as they are needed. */
-  disconnect?(): void;
-  /** Has each connection to a server replaced, once its work is done. */
-  retireConnections?(): void;
-  /** Frees the space of deleted rows in an embedded store. A server does that by itself. */
-  vacuum?(): Promise<void>;
-  close(): Promise<void>;
-}
 
 /** What `exclusively` needs to know. Knex hands it from a database to each of its transactions. */
 interface LockPolicy {

@@ -2,20 +2,11 @@ import type { Catalogue, CatalogueReader } from '../../analysis/catalogue.js';
 import type { Dataset } from '../../analysis/dataset.js';
 import type { RequestBudget } from '../../analysis/request-budget.js';
 import type { JobQueue } from '../../jobs/queue.js';
-import type { JobRunner } from '../../jobs/runner.js';
 import type { JsonRecord } from '../../json.js';
 import { jsonPieces } from '../../json-pieces.js';
 import type { Settings } from '../../settings.js';
 import type { Section } from '../openapi/document.js';
 import type { Strings } from '../router.js';
-import type { ThreadPool } from '../threads/pool.js';
-
-/** What exists once the store is open. */
-export interface Backend {
-  catalogue: Catalogue;
-  runner: JobRunner;
-  pool: ThreadPool;
-}
 
 /** A request that has been routed, admitted, read and checked. It can be answered on any thread. */
 export interface Call {

@@ -3,7 +3,7 @@ import { isCurie } from '../../biolink/curie.js';
 import { BIOLINK_VERSION, categoryNames, isCategory } from '../../biolink/model.js';
 import { currentCurie, currentTerm } from '../../biolink/retired.js';
 import { type BinSpec, bareSpec, type FeatureSpec } from '../../dataset/dictionary.js';
-import type { Level } from '../../dataset/feature.js';
+import type { Level, TableName } from '../../dataset/feature.js';
 import { levelFinder, levelSpan, valueKey } from '../../dataset/levels/levels.js';
 import { holdsCodes } from '../../dataset/levels/spellings.js';
 import { didYouMean, listSome, quote } from '../../fault.js';
@@ -12,6 +12,14 @@ import { commonOrder } from '../coding/arrange.js';
 import { tidy } from '../formats/scanner.js';
 import type { ConfigWarning, Entry } from './entry.js';
 import { readDerivation, readMappings, readSource } from './recoding.js';
+
+/** One feature's entry in a file. */
+export interface Declaration {
+  tables: readonly TableName[];
+  name: string;
+  entry: Entry;
+  warn: Warn;
+}
 
 export type Warn = (kind: ConfigWarning['kind'], entry: Entry, message: string) => void;
 

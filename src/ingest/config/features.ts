@@ -9,6 +9,7 @@ import { isLinkml, readSchema } from '../linkml/schema.js';
 import { plural } from '../problems.js';
 import { binnedNames, markRanked } from './binned.js';
 import { type ConfigWarning, Entry } from './entry.js';
+import type { Declaration } from './feature-spec.js';
 import { readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
 import { lenderFinder, looseIdentifiers } from './suffixes.js';
 import { readYaml, type YamlFile } from './yaml.js';
@@ -24,13 +25,6 @@ export interface Supplements {
   identifiers?: string;
   valueSets?: string;
   bins?: string;
-}
-
-export interface Declaration {
-  tables: readonly TableName[];
-  name: string;
-  entry: Entry;
-  warn: Warn;
 }
 
 /** The features of a file that has a section for each table, or that is one list for both, as ICEES's mappings are. */

@@ -1,5 +1,5 @@
-import type { ColumnValues } from './column-values.js';
-import { nameWords } from './exclusion.js';
+import { nameWords } from './name-words.js';
+import type { ColumnValues } from './surveyed.js';
 
 /** Names for the patient's age, likeliest first. An age at onset is not one: only those with the disease have it. */
 const AGE = [

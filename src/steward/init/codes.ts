@@ -1,8 +1,8 @@
 // Tells a column of codes, such as diagnoses, from one of quantities.
 import { collisions, hasLongDigits, holdsCodes, isCodeShaped } from '../../dataset/levels/spellings.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
-import type { ColumnValues } from './column-values.js';
-import { nameWords } from './exclusion.js';
+import { nameWords } from './name-words.js';
+import type { ColumnValues } from './surveyed.js';
 
 const MOST_CATEGORIES = 100;
 const CODE_NAME =

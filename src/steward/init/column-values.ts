@@ -1,4 +1,5 @@
 // Sorts a column's texts into its values and those that mean no value.
+
 import type { Level } from '../../dataset/feature.js';
 import { levelSpan, naturalOrder } from '../../dataset/levels/levels.js';
 import { caseMatters, isCodeShaped } from '../../dataset/levels/spellings.js';
@@ -8,7 +9,7 @@ import { foldedKey, MISSING_TOKENS, resemblesLevels } from '../../ingest/coding/
 import type { ColumnNotes } from '../dictionary/column-notes.js';
 import { isNamedAsCodes, isSpeltAsCodes, recursLikeCodes } from './codes.js';
 import { scaleOrder, yesOrNo } from './scales.js';
-import type { SurveyedColumn } from './survey.js';
+import type { ColumnValues, SurveyedColumn } from './surveyed.js';
 
 const ALWAYS_MISSING = new Set(MISSING_TOKENS.map(foldedKey));
 /** Texts that are an answer in no column. `.a` to `.z` and `._` are Stata's and SAS's own. */
@@ -16,33 +17,6 @@ const NO_VALUE =
   /^(-{2,}|n\.a\.?|n\/d|<na>|\\n|missing|sysmis|\.[a-z_]|\(?blank\)?|#(null!|value!|div\/0!|ref!|num!|name\?)|not (available|recorded))$/i;
 /** Texts that may be an answer among words, but among numbers say that there is none. */
 const NO_NUMBER = /^([-–—*x]|-?inf(inity)?|pending|qns)$/i;
-
-/** A column's values, less those that mean no value. */
-export interface ColumnValues {
-  name: string;
-  notes: ColumnNotes;
-  /** How many cells hold each value. Its spellings are taken together, under the commonest. */
-  counts: Map<Level, number>;
-  /** The numbers, with those that the tally rounded. */
-  numbers: Map<number, number>;
-  words: string[];
-  filled: number;
-  isWhole: boolean;
-  /** Whether its numbers name things, and measure nothing. */
-  areCodes: boolean;
-  /** Whether spellings were taken together although their case differs, or kept apart although only their form does. */
-  caseMerged: boolean;
-  keptApart: boolean;
-  /** Tokens for the manifest's `missing`. */
-  missing: string[];
-  /** Values that mean no value in this column alone: as its notes say, and by a guess. */
-  declaredBlanks: Level[];
-  guessedBlanks: Level[];
-  /** Numbers that are kept, although they may mean no value. */
-  doubtful: number[];
-  /** A token such as `NA` that could be one of the column's words. It is among `counts` if it is taken for one. */
-  token?: string;
-}
 
 export const sum = (numbers: Iterable<number>): number => [...numbers].reduce((total, number) => total + number, 0);
 

@@ -2,8 +2,9 @@ import { levelSpan, type Span } from '../../dataset/levels/levels.js';
 import { JUST_OVER_ZERO } from '../../ingest/coding/bin-coding.js';
 import { yamlList } from '../yaml-text.js';
 import type { FeatureLines } from './checks.js';
-import { type ColumnValues, sum } from './column-values.js';
+import { sum } from './column-values.js';
 import type { Mapping } from './draft-levels.js';
+import type { ColumnValues } from './surveyed.js';
 
 /** Zero gets a bin of its own where it fills this share of the cells. */
 const COMMON_ZERO = 0.2;

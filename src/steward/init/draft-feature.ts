@@ -6,11 +6,11 @@ import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { yamlScalar } from '../yaml-text.js';
 import { type CheckKind, FeatureLines } from './checks.js';
 import { isJagged } from './codes.js';
-import { type ColumnValues, sum } from './column-values.js';
+import { sum } from './column-values.js';
 import { draftBins, limitOf } from './draft-bins.js';
 import { draftLabelled, draftLevels, labelsOf, type Mapping } from './draft-levels.js';
 import { CODES, exclusionReason, IDENTIFIER, isPersonalName, isScore } from './exclusion.js';
-import type { TableSize } from './survey.js';
+import type { ColumnValues, TableSize } from './surveyed.js';
 
 /** A feature as lines of a feature file, or why its column is left out. */
 export type Draft = { name: string; label?: string; checks?: Set<CheckKind> } & (

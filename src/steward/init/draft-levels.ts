@@ -10,9 +10,10 @@ import { foldedKey } from '../../ingest/coding/values.js';
 import { plural } from '../../ingest/problems.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
 import type { FeatureLines } from './checks.js';
-import type { ColumnValues } from './column-values.js';
-import { nameWords, RARE } from './exclusion.js';
+import { RARE } from './exclusion.js';
+import { nameWords } from './name-words.js';
 import { scaleOrder, yesOrNo } from './scales.js';
+import type { ColumnValues } from './surveyed.js';
 
 export type Mapping = [from: Level, to: Level | null];
 

@@ -4,7 +4,7 @@ import { printable, yamlList, yamlScalar } from '../yaml-text.js';
 import { CHECK } from './checks.js';
 import type { Draft } from './draft-feature.js';
 import type { TableDraft } from './plan-table.js';
-import type { Survey } from './survey.js';
+import type { Survey } from './surveyed.js';
 
 export const FEATURES_FILE = 'features.yaml';
 export const MANIFEST_FILE = 'dataset.yaml';

@@ -3,8 +3,9 @@ import { isYesNo, levelSpan, naturalOrder } from '../../dataset/levels/levels.js
 import { CODES_ADVICE } from '../../ingest/coding/coding.js';
 import { MOST_CODED_ANSWERS } from '../../ingest/coding/presence.js';
 import { looksLikeDate } from '../../ingest/coding/values.js';
-import { type ColumnValues, sum } from './column-values.js';
-import type { TableSize } from './survey.js';
+import { sum } from './column-values.js';
+import { nameWords } from './name-words.js';
+import type { ColumnValues, TableSize } from './surveyed.js';
 
 export const IDENTIFIER = 'looks like an identifier';
 export const DATE = 'looks like dates';
@@ -35,12 +36,6 @@ const OTHER_DATES = new RegExp(
   String.raw`^((19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])|(19|20)\d\d-(0[1-9]|1[0-2])|\d\d?${MONTH}\d{2,4}(:.*)?|${MONTH} \d\d?,? \d{4}.*|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?)$`,
   'i',
 );
-
-/** `HbA1c_firstFlag` as `Hb A1c first Flag`. */
-export function nameWords(name: string): string {
-  const parted = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/(\p{Lu}{2,})(\p{Lu}\p{Ll})/gu, '$1 $2');
-  return parted.replace(/[\s_]+|(?<!\d)\.|\.(?!\d)/g, ' ').trim();
-}
 
 export function isPersonalName(column: string): boolean {
   return PERSONAL_NAME.test(nameWords(column).toLowerCase());

@@ -3,8 +3,9 @@ import type { TableName } from '../../dataset/feature.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
 import { looksLikeDate } from '../../ingest/coding/values.js';
 import { type KeyNames, USUAL_KEYS } from '../../ingest/table/header.js';
-import { isIdName, nameWords } from './exclusion.js';
-import type { Survey, SurveyedColumn } from './survey.js';
+import { isIdName } from './exclusion.js';
+import { nameWords } from './name-words.js';
+import type { Survey, SurveyedColumn } from './surveyed.js';
 import { MOST_VALUES } from './tally.js';
 
 /** What studies call a person's id when it is none of the names that a load tries, likeliest first. */

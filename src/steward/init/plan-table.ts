@@ -8,7 +8,8 @@ import { yearInName } from '../../ingest/sources/tables.js';
 import type { KeyNames } from '../../ingest/table/header.js';
 import { dataColumns } from '../../ingest/table/read-table.js';
 import { guessKeys, hasOccasions, holdsVisits, isRowId, repeatingIds } from './patient-id.js';
-import { type Survey, type SurveyedColumn, type SurveyOptions, surveyFiles } from './survey.js';
+import { type SurveyOptions, surveyFiles } from './survey.js';
+import type { Survey, SurveyedColumn } from './surveyed.js';
 
 export interface TableDraft {
   name: TableName;

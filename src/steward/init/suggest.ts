@@ -5,7 +5,7 @@ import type { NormalizedConcept } from '../../dataset/version.js';
 import { plural } from '../../ingest/problems.js';
 import type { Settings } from '../../settings.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
-import { nameWords } from './exclusion.js';
+import { nameWords } from './name-words.js';
 
 const SUGGESTIONS = 3;
 const MARK = 'Suggestion';

@@ -2,42 +2,13 @@ import type { TableName } from '../../dataset/feature.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import { openTable, type Table } from '../../ingest/formats/table.js';
 import { yearInName } from '../../ingest/sources/tables.js';
-import {
-  findKeys,
-  type KeyColumns,
-  type KeyHeaders,
-  type KeyNames,
-  keyHeaders,
-  refuseHeaderless,
-} from '../../ingest/table/header.js';
+import { findKeys, type KeyColumns, type KeyNames, keyHeaders, refuseHeaderless } from '../../ingest/table/header.js';
 import { dataColumns } from '../../ingest/table/read-table.js';
 import type { Limits } from '../../settings.js';
 import type { ColumnNotes } from '../dictionary/column-notes.js';
 import { guessKeys } from './patient-id.js';
+import type { Survey } from './surveyed.js';
 import { ColumnTally } from './tally.js';
-
-export interface TableSize {
-  rows: number;
-  people: number;
-}
-
-export interface SurveyedColumn {
-  tally: ColumnTally;
-  notes: ColumnNotes;
-  /** Of the files that hold it. */
-  size: TableSize;
-}
-
-export interface Survey extends TableSize {
-  /** As the manifest has to name them. `id: false` where no column was found. */
-  keys: KeyNames;
-  /** The first file's header, and its key columns. */
-  header: string[];
-  keyHeaders: KeyHeaders;
-  columns: SurveyedColumn[];
-  /** How many rows are of a patient who already has one for that year. */
-  repeats: number;
-}
 
 export interface SurveyOptions {
   limits: Limits;
