@@ -1,5 +1,5 @@
-import { Catalogue } from './analysis/catalogue.js';
-import { RequestBudget } from './analysis/request-budget.js';
+import { Catalogue } from './catalogue/catalogue.js';
+import { RequestBudget } from './runtime/budget.js';
 import { type Environment, readSettings } from './settings.js';
 import { openStore } from './store/store.js';
 import { answer } from './trapi/answer.js';

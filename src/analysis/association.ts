@@ -3,7 +3,7 @@ import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
 import type { TableTest, Test } from '../stats/table-test.js';
 import type { Axis } from './axis.js';
-import type { GroupSize, Released } from './disclosure.js';
+import type { GroupSize, Released } from './disclosure/noise.js';
 import type { LevelOdds } from './level-odds.js';
 
 /** A released table of two features, and what it shows. */

@@ -1,13 +1,13 @@
 // For the steward's audit: cohorts that were asked about, and that differ by so few patients as to single them out.
 
+import type { Catalogue } from '../catalogue/catalogue.js';
 import { countRows, differingRows, type RowSet } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { groupBy } from '../group-by.js';
-import type { CohortUse } from './caller.js';
-import type { Catalogue } from './catalogue.js';
+import type { CohortUse } from '../runtime/caller.js';
 import { selectRows } from './counting/cohort-rows.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
-import { SMALL_GROUP } from './disclosure.js';
+import { SMALL_GROUP } from './disclosure/noise.js';
 
 export interface NearlyEqual {
   first: CohortUse;

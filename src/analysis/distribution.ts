@@ -2,17 +2,17 @@ import type { Feature } from '../dataset/feature.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
 import { without } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
+import type { RequestBudget } from '../runtime/budget.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
-import { checkAxis } from './booking.js';
+import { checkAxis } from './counting/booking.js';
 import { cellName } from './counting/cells.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
-import { type GroupSize, type Released, SMALL_GROUP } from './disclosure.js';
+import { type GroupSize, type Released, SMALL_GROUP } from './disclosure/noise.js';
+import { unpublished } from './disclosure/published-views.js';
 import { Population } from './population.js';
-import { unpublished } from './publication.js';
-import type { RequestBudget } from './request-budget.js';
 
 export interface Distribution {
   feature: Feature;

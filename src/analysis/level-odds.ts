@@ -2,7 +2,7 @@
 import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
 import { type Counts, margins } from '../stats/table.js';
 import type { Axis } from './axis.js';
-import { hasHiddenCell, MOST_LOST, type ReleasedTable, shownCounts } from './hidden-cells.js';
+import { hasHiddenCell, MOST_LOST, type ReleasedTable, shownCounts } from './disclosure/hidden-cells.js';
 
 export interface LevelOdds {
   /** Which of the table's axes has the levels. */

@@ -4,12 +4,12 @@ import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.j
 import { conditionLevels, type Qualifier } from '../dataset/qualifier.js';
 import type { DisclosureRule, PublishedView } from '../dataset/version.js';
 import { Fault, listSome } from '../fault.js';
+import type { RequestBudget } from '../runtime/budget.js';
 import { chosenYear, selectRows } from './counting/cohort-rows.js';
 import { type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
-import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure.js';
-import { findView, isPublicAccess } from './publication.js';
-import type { RequestBudget } from './request-budget.js';
+import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure/noise.js';
+import { findView, isPublicAccess } from './disclosure/published-views.js';
 
 export type Unit = 'row' | 'patient';
 

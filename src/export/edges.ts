@@ -1,10 +1,11 @@
 // Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
+
+import type { Study } from '../analysis/edges/counted-edges.js';
+import type { Finding } from '../analysis/every-pair/findings.js';
+import { contentId } from '../content-id.js';
 import type { JsonRecord } from '../json.js';
-import { contentId } from '../trapi/content-id.js';
 import { AGENT_TYPE, KNOWLEDGE_LEVEL, primarySource } from '../trapi/edges.js';
 import type { QueryContext } from '../trapi/query-context.js';
-import type { Study } from '../trapi/relations.js';
-import type { Finding } from './findings.js';
 import type { Candidate } from './whole-family.js';
 
 export const SYNTHETIC = 'Synthetic data: no evidence about any real patient, disease or drug.';

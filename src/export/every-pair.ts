@@ -1,7 +1,7 @@
 // Goes through every pair of a table's concepts. A quick pass bounds their p-values, and then only the subjects that
 // could have an edge are tested.
-import { reachOf } from '../analysis/criteria.js';
-import { emptyHistogram, largestPassing } from '../analysis/ranking/sieve.js';
+import { reachOf } from '../analysis/edges/criteria.js';
+import { emptyHistogram, largestPassing } from '../analysis/every-pair/histogram.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import { Crew } from './work/crew.js';
 import type { Steps } from './work/steps.js';

@@ -1,9 +1,10 @@
 // Edges and nodes as KGX, with all that TRAPI's hold.
+
+import type { Relation } from '../analysis/edges/counted-edges.js';
+import type { Endpoint } from '../analysis/edges/partners.js';
 import type { JsonRecord } from '../json.js';
 import { STUDIES } from '../trapi/edges.js';
-import type { Endpoint } from '../trapi/partners.js';
 import type { QueryContext } from '../trapi/query-context.js';
-import type { Relation } from '../trapi/relations.js';
 import type { Attribute, Edge } from '../trapi/types.js';
 
 /** Attributes as KGX's properties: named without their prefix, with each study an object of its own. */

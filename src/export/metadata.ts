@@ -1,9 +1,8 @@
 // What a release says of itself. Nothing in it comes from the clock or the machine.
-import { describeRule } from '../analysis/disclosure.js';
+import { describeRule } from '../analysis/disclosure/noise.js';
 import { BIOLINK_VERSION } from '../biolink/model.js';
-
+import { contentId } from '../content-id.js';
 import { VERSION } from '../package.js';
-import { contentId } from '../trapi/content-id.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import type { Contents } from './contents.js';
 import { SYNTHETIC, studyRecord } from './edges.js';

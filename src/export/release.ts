@@ -2,6 +2,7 @@
 import { createWriteStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { commonestFirst } from '../analysis/every-pair/subjects.js';
 import { Fault } from '../fault.js';
 import type { QueryContext } from '../trapi/query-context.js';
 import { Contents } from './contents.js';
@@ -10,7 +11,6 @@ import { FILES, writeWhole } from './folder.js';
 import { draftIngestGuide } from './ingest-guide.js';
 import { describeRelease, type Metadata } from './metadata.js';
 import { nodeRecord } from './nodes.js';
-import { commonestFirst } from './subjects.js';
 import { type Candidate, familySize, readCandidates, wholeFamily } from './whole-family.js';
 
 export interface ReleaseRequest {

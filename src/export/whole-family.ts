@@ -2,11 +2,11 @@
 // edge, which is right for one answer, but in a file of thousands of concepts would be most of the edges.
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
+import { UNSIGNED } from '../analysis/every-pair/findings.js';
 import type { JsonRecord } from '../json.js';
 import { CorrectedFamily, type Correction } from '../stats/correction.js';
 import type { QueryContext } from '../trapi/query-context.js';
-import { UNSIGNED } from './findings.js';
 
 /** An edge that has passed its subject's correction, as it waits on disk for the rest. */
 export interface Candidate {

@@ -11,7 +11,7 @@ import express, {
 import { rateLimit } from 'express-rate-limit';
 import helmet from 'helmet';
 import type { Logger } from 'pino';
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import { Fault } from '../fault.js';
 import type { JobRunner } from '../jobs/runner.js';
 import { dictionary } from '../json.js';

@@ -1,5 +1,5 @@
 import ipaddr from 'ipaddr.js';
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Settings } from '../settings.js';
 
 /**

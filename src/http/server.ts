@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { Catalogue } from '../analysis/catalogue.js';
+import { Catalogue } from '../catalogue/catalogue.js';
 import { Fault } from '../fault.js';
 import { JobRunner } from '../jobs/runner.js';
 import type { Settings } from '../settings.js';

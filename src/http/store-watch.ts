@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import { Fault } from '../fault.js';
 import type { Settings } from '../settings.js';
 import type { Store } from '../store/connection.js';

@@ -1,12 +1,12 @@
 import { type Association, flipped } from '../analysis/association.js';
 import { type Axis, axisNotes, coverage, levelAxis, qualifiedAxis, splitAxis } from '../analysis/axis.js';
-import { bookComparison } from '../analysis/booking.js';
-import { associate } from '../analysis/comparison.js';
-import { type AskedCriteria, type Criteria, criteriaOf } from '../analysis/criteria.js';
-import type { GroupSize } from '../analysis/disclosure.js';
+import { bookComparison } from '../analysis/counting/booking.js';
+import { associate } from '../analysis/counting/comparison.js';
+import type { GroupSize } from '../analysis/disclosure/noise.js';
+import { type AskedCriteria, type Criteria, criteriaOf } from '../analysis/edges/criteria.js';
+import { judgeFamily, LeftOut } from '../analysis/edges/family.js';
+import { screen } from '../analysis/edges/screen.js';
 import { Population, type Unit } from '../analysis/population.js';
-import { judgeFamily, LeftOut } from '../analysis/ranking/family.js';
-import { screen } from '../analysis/ranking/screen.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';

@@ -1,5 +1,5 @@
+import { isPublicAccess, publishedCohort, recordOf, unpublished } from '../analysis/disclosure/published-views.js';
 import { Population } from '../analysis/population.js';
-import { isPublicAccess, publishedCohort, recordOf, unpublished } from '../analysis/publication.js';
 import { describeConditions } from '../dataset/cohort.js';
 import { pageOf } from '../dataset/search.js';
 import { Fault, quote } from '../fault.js';

@@ -1,13 +1,14 @@
 // What there is to ask about: datasets, their versions and their features.
-import type { Catalogue } from '../analysis/catalogue.js';
+
 import type { Dataset, DataTable } from '../analysis/dataset.js';
-import { describeRule } from '../analysis/disclosure.js';
+import { describeRule } from '../analysis/disclosure/noise.js';
+import { isPublicAccess } from '../analysis/disclosure/published-views.js';
 import { tableSize } from '../analysis/distribution.js';
-import { isPublicAccess } from '../analysis/publication.js';
-import type { RequestBudget } from '../analysis/request-budget.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Feature } from '../dataset/feature.js';
 import { type Page, pageOf } from '../dataset/search.js';
 import { Recent } from '../recent.js';
+import type { RequestBudget } from '../runtime/budget.js';
 import type {
   DatasetList,
   DatasetVersion,

@@ -1,6 +1,6 @@
 import type { Association } from '../analysis/association.js';
 import { type Axis, trendSense } from '../analysis/axis.js';
-import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import { transpose } from '../stats/table.js';

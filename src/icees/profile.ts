@@ -1,4 +1,4 @@
-import type { Released } from '../analysis/disclosure.js';
+import type { Released } from '../analysis/disclosure/noise.js';
 import { distributions, jointDistribution } from '../analysis/distribution.js';
 import { Population, type Unit } from '../analysis/population.js';
 import type { Level } from '../dataset/feature.js';

@@ -1,5 +1,5 @@
 import type { VersionInfo } from '../analysis/dataset.js';
-import { describeRule } from '../analysis/disclosure.js';
+import { describeRule } from '../analysis/disclosure/noise.js';
 import type { Population } from '../analysis/population.js';
 import type { DisclosureRule } from '../dataset/version.js';
 import type { Fault } from '../fault.js';

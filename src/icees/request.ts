@@ -1,8 +1,8 @@
-import type { Catalogue, CatalogueReader } from '../analysis/catalogue.js';
 import type { DataTable } from '../analysis/dataset.js';
-import type { RequestBudget } from '../analysis/request-budget.js';
+import type { Catalogue, CatalogueReader } from '../catalogue/catalogue.js';
 import type { Page } from '../dataset/search.js';
 import { Fault, quote } from '../fault.js';
+import type { RequestBudget } from '../runtime/budget.js';
 import type { CohortRecord } from '../store/cohorts.js';
 
 /** What the path and query string of an ICEES route ask about. */

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { Catalogue } from '../analysis/catalogue.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
 import { CallbackRejection, postCallback } from '../clients/callback.js';
 import { Fault, type FaultCode } from '../fault.js';
 import type { JsonRecord } from '../json.js';

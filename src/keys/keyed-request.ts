@@ -1,7 +1,8 @@
 // A request or a job that was made with a named key: what it may see, and the record of what it saw.
-import type { Caller, CohortUse } from '../analysis/caller.js';
-import type { Catalogue } from '../analysis/catalogue.js';
+
+import type { Catalogue } from '../catalogue/catalogue.js';
 import { Fault, listSome, quote } from '../fault.js';
+import type { Caller, CohortUse } from '../runtime/caller.js';
 import { type RecordedUse, recordRequest, recordUse } from '../store/audit.js';
 import { keyOfRequest, type NamedKey } from '../store/keys.js';
 import { withStoreTimeout } from '../store/store.js';

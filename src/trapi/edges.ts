@@ -1,8 +1,8 @@
-import type { Criteria } from '../analysis/criteria.js';
+import type { Relation, Study } from '../analysis/edges/counted-edges.js';
+import type { Criteria } from '../analysis/edges/criteria.js';
 import type { Population } from '../analysis/population.js';
+import { contentId } from '../content-id.js';
 import type { Feature } from '../dataset/feature.js';
-import { contentId } from './content-id.js';
-import type { Relation, Study } from './relations.js';
 import {
   CORRECTED_P,
   type StudyContext,

@@ -1,5 +1,5 @@
+import { contentId } from '../content-id.js';
 import { dictionary } from '../json.js';
-import { contentId } from './content-id.js';
 import { primarySource } from './edges.js';
 import type { Attribute, Edge, KnowledgeGraph, Message } from './types.js';
 

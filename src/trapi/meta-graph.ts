@@ -1,5 +1,6 @@
 import type { DataTable } from '../analysis/dataset.js';
-import { SIGNIFICANT } from '../analysis/hidden-cells.js';
+import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
+import { PREDICATES } from '../analysis/edges/counted-edges.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
@@ -11,7 +12,6 @@ import { attributeValue } from './message.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
 import { openQueryContext, type ProviderContext } from './query-context.js';
-import { PREDICATES } from './relations.js';
 import { studyMeasures } from './study-attributes.js';
 import type { Edge, QueryOptions, TrapiVersion } from './types.js';
 

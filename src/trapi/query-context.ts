@@ -1,18 +1,18 @@
-import type { CatalogueReader } from '../analysis/catalogue.js';
-import { type Criteria, criteriaOf } from '../analysis/criteria.js';
 import type { Dataset, DataTable } from '../analysis/dataset.js';
-import { describeRule } from '../analysis/disclosure.js';
+import { describeRule } from '../analysis/disclosure/noise.js';
+import { checkAdjustment } from '../analysis/disclosure/published-views.js';
+import { Relations } from '../analysis/edges/counted-edges.js';
+import { type Criteria, criteriaOf } from '../analysis/edges/criteria.js';
 import { Population, type Scope } from '../analysis/population.js';
-import { checkAdjustment } from '../analysis/publication.js';
-import type { RequestBudget } from '../analysis/request-budget.js';
 import { adjusters, checkStrata } from '../analysis/strata.js';
+import type { CatalogueReader } from '../catalogue/catalogue.js';
 import { readFeatures, readYear } from '../dataset/cohort.js';
 import { Fault, quote } from '../fault.js';
+import type { RequestBudget } from '../runtime/budget.js';
 import { cohortOf } from '../store/cohorts.js';
 import { EdgeWriter } from './edges.js';
 import type { Log } from './log.js';
 import { readPattern } from './pattern.js';
-import { Relations } from './relations.js';
 import type { QueryOptions } from './types.js';
 
 /** What answering needs from the process. */

@@ -1,10 +1,10 @@
 import type { Axis } from '../analysis/axis.js';
-import { hasHiddenCell } from '../analysis/hidden-cells.js';
+import { hasHiddenCell } from '../analysis/disclosure/hidden-cells.js';
+import type { Study } from '../analysis/edges/counted-edges.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { isYesNoFeature } from '../dataset/levels/presence.js';
 import { Z_95 } from '../stats/odds-ratio.js';
 import type { Test } from '../stats/table-test.js';
-import type { Study } from './relations.js';
 import type { Attribute } from './types.js';
 
 export const CORRECTED_P = 'biolink:adjusted_p_value';

@@ -1,7 +1,7 @@
 // Ranking and exports skip the p-values that cannot matter. Leaving those out must change nothing that is served.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { emptyHistogram, largestPassing } from '../../src/analysis/ranking/sieve.js';
+import { emptyHistogram, largestPassing } from '../../src/analysis/every-pair/histogram.js';
 import { CORRECTION_METHODS, CorrectedFamily } from '../../src/stats/correction.js';
 
 it('keeps every p-value that passes a correction, and its corrected value', () => {

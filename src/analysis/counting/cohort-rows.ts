@@ -1,9 +1,9 @@
 import { conditionLevels } from '../../dataset/qualifier.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { Bin } from '../../engine/tally.js';
+import type { RequestBudget } from '../../runtime/budget.js';
 import type { DataTable } from '../dataset.js';
 import type { Scope } from '../population.js';
-import type { RequestBudget } from '../request-budget.js';
 import type { IndexedTable } from './indexed-table.js';
 
 /** The year in which the cohort's qualifiers are tested. */

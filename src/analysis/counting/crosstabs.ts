@@ -11,7 +11,7 @@ import {
 } from '../../engine/tally.js';
 import { arrayOf, margins } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
-import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure.js';
+import { type GroupSize, type Released, SMALL_GROUP } from '../disclosure/noise.js';
 import type { Population } from '../population.js';
 import { cellName, cellsOf, spreadNoise } from './cells.js';
 import { exceedsFloor, type PopulationCounts, TRUE_COUNTS } from './indexed-table.js';

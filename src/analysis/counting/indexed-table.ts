@@ -4,7 +4,7 @@ import type { PublishedView, TableShape } from '../../dataset/version.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { TableIndex } from '../../engine/table-index.js';
 import { Recent } from '../../recent.js';
-import { type Disclosure, EXACT, protectedBy, publishedBy, type Released } from '../disclosure.js';
+import { type Disclosure, EXACT, protectedBy, publishedBy, type Released } from '../disclosure/noise.js';
 
 export const TRUE_COUNTS: unique symbol = Symbol('true counts');
 

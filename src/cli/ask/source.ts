@@ -1,6 +1,5 @@
 // What `ask` needs of the cohort API. The store and a server give the same answers, so all else is one path.
-import type { Catalogue } from '../../analysis/catalogue.js';
-import { RequestBudget } from '../../analysis/request-budget.js';
+import type { Catalogue } from '../../catalogue/catalogue.js';
 import type { Page } from '../../dataset/search.js';
 import type { DatasetList, Envelope, FeatureList, Matrix } from '../../icees/answers.js';
 import { type AssociationBody, associateAll } from '../../icees/associations.js';
@@ -8,6 +7,7 @@ import { lookUpName, showCohort } from '../../icees/cohorts.js';
 import { listDatasets, listFeatures } from '../../icees/dictionary.js';
 import { asJson } from '../../icees/reply.js';
 import type { StoreRequest } from '../../icees/request.js';
+import { RequestBudget } from '../../runtime/budget.js';
 import type { Limits } from '../../settings.js';
 
 /** One table of one version, so that a load between two calls changes nothing. */

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { Catalogue } from '../../analysis/catalogue.js';
+import { Catalogue } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';
 import { type AnalysisFlags, addAnalysisFlags, queryOptions, repeated } from '../analysis-flags.js';
 import { type Answer, answerQuestion, type Question } from '../ask/answer.js';

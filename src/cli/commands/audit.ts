@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import type { CohortUse } from '../../analysis/caller.js';
-import { Catalogue } from '../../analysis/catalogue.js';
 import { nearlyEqualCohorts } from '../../analysis/differencing.js';
+import { Catalogue } from '../../catalogue/catalogue.js';
 import { describeConditions } from '../../dataset/cohort.js';
 import { plural } from '../../ingest/problems.js';
 import type { RecordedCohort } from '../../keys/keyed-request.js';
+import type { CohortUse } from '../../runtime/caller.js';
 import type { Limits } from '../../settings.js';
 import { type AuditFilter, type RecordedRequest, type RecordedUse, readAudit } from '../../store/audit.js';
 import { checkKeyName } from '../../store/keys.js';

@@ -1,8 +1,7 @@
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { Catalogue } from '../../analysis/catalogue.js';
-import { RequestBudget } from '../../analysis/request-budget.js';
+import { Catalogue } from '../../catalogue/catalogue.js';
 import { type PairsRequest, testEveryPair } from '../../export/every-pair.js';
 import { checkReplaceable } from '../../export/folder.js';
 import { kgxNode } from '../../export/kgx.js';
@@ -13,6 +12,7 @@ import { Fault } from '../../fault.js';
 import { throttled } from '../../ingest/context.js';
 import { plural } from '../../ingest/problems.js';
 import { parseJson } from '../../json.js';
+import { RequestBudget } from '../../runtime/budget.js';
 import { Log } from '../../trapi/log.js';
 import { openQueryContext, type ProviderContext, type QueryContext } from '../../trapi/query-context.js';
 import { type AnalysisFlags, addAnalysisFlags, queryOptions, repeated } from '../analysis-flags.js';

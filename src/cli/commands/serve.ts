@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { Fault, listSome } from '../../fault.js';
-import { limitHeapGrowth } from '../../http/heap.js';
 import { type Server, startServer } from '../../http/server.js';
+import { limitHeapGrowth } from '../../runtime/heap.js';
 import { readSettings, type Settings } from '../../settings.js';
 import { type Database, exclusively, isWritable } from '../../store/store.js';
 import { listVersions } from '../../store/versions.js';

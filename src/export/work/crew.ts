@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/sharing.js';
-import { Channel } from '../../channel.js';
 import { packagePath } from '../../package.js';
+import { Channel } from '../../runtime/channel.js';
 import type { Limits } from '../../settings.js';
 import type { CohortRecord } from '../../store/cohorts.js';
 import type { QueryContext } from '../../trapi/query-context.js';

@@ -1,9 +1,9 @@
 // A thread that takes steps of an export, over the main thread's index.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { CatalogueReader } from '../../analysis/catalogue.js';
-import { RequestBudget } from '../../analysis/request-budget.js';
 import { attachDataset } from '../../analysis/sharing.js';
-import { Channel } from '../../channel.js';
+import type { CatalogueReader } from '../../catalogue/catalogue.js';
+import { RequestBudget } from '../../runtime/budget.js';
+import { Channel } from '../../runtime/channel.js';
 import { Log } from '../../trapi/log.js';
 import { openQueryContext, type QueryContext } from '../../trapi/query-context.js';
 import type { MainSide, ThreadData } from './crew.js';

@@ -1,10 +1,11 @@
 // The steps of an export that any thread can take. What they are given and what they give can be sent between threads.
-import { emptyHistogram, type Histogram } from '../../analysis/ranking/sieve.js';
+
+import { findingsOf } from '../../analysis/every-pair/findings.js';
+import { emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
+import { Subjects } from '../../analysis/every-pair/subjects.js';
 import type { QueryContext } from '../../trapi/query-context.js';
 import { edgeRecorder } from '../edges.js';
-import { findingsOf } from '../findings.js';
 import { kgxLine } from '../kgx.js';
-import { Subjects } from '../subjects.js';
 import type { Candidate } from '../whole-family.js';
 
 export interface Steps {

@@ -1,14 +1,14 @@
 // Chooses what the API's examples ask about. It looks only at what a caller with no key is told.
 import { levelAxis } from '../../analysis/axis.js';
-import { associate } from '../../analysis/comparison.js';
+import { associate } from '../../analysis/counting/comparison.js';
 import type { DataTable } from '../../analysis/dataset.js';
 import { distributions } from '../../analysis/distribution.js';
 import { Population, type Scope } from '../../analysis/population.js';
-import type { RequestBudget } from '../../analysis/request-budget.js';
 import { adjusters } from '../../analysis/strata.js';
 import { readFeatures } from '../../dataset/cohort.js';
 import type { Feature, Level } from '../../dataset/feature.js';
 import { Fault } from '../../fault.js';
+import type { RequestBudget } from '../../runtime/budget.js';
 
 /** How many features, and how many years, are tried for each part of an example. */
 const TRIED = 12;

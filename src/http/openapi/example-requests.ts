@@ -1,8 +1,8 @@
 // The examples of a dataset: the values of parameters, and the bodies of requests.
 import { NAMED_THING } from '../../biolink/model.js';
+import { contentId } from '../../content-id.js';
 import type { Concept } from '../../dataset/concepts.js';
 import type { Feature } from '../../dataset/feature.js';
-import { contentId } from '../../trapi/content-id.js';
 import { type ExampleFacts, is } from './example-facts.js';
 
 /** An operation's example bodies, by their titles. */

@@ -1,9 +1,10 @@
 // Puts examples for the default dataset in place of the OpenAPI files' own, which are for the demo.
-import type { Catalogue } from '../../analysis/catalogue.js';
+
 import type { Dataset } from '../../analysis/dataset.js';
-import { RequestBudget } from '../../analysis/request-budget.js';
+import type { Catalogue } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';
 import { type JsonRecord, mapValues } from '../../json.js';
+import { RequestBudget } from '../../runtime/budget.js';
 import type { Settings } from '../../settings.js';
 import { type Paths, YEAR_IN_PATH } from './document.js';
 import { chooseFacts, type ExampleFacts } from './example-facts.js';

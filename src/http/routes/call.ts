@@ -1,9 +1,9 @@
-import type { Catalogue, CatalogueReader } from '../../analysis/catalogue.js';
 import type { Dataset } from '../../analysis/dataset.js';
-import type { RequestBudget } from '../../analysis/request-budget.js';
+import type { Catalogue, CatalogueReader } from '../../catalogue/catalogue.js';
 import type { JobQueue } from '../../jobs/queue.js';
 import type { JsonRecord } from '../../json.js';
 import { jsonPieces } from '../../json-pieces.js';
+import type { RequestBudget } from '../../runtime/budget.js';
 import type { Settings } from '../../settings.js';
 import type { Section } from '../openapi/document.js';
 import type { Strings } from '../router.js';

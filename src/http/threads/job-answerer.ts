@@ -1,4 +1,4 @@
-import type { Catalogue } from '../../analysis/catalogue.js';
+import type { Catalogue } from '../../catalogue/catalogue.js';
 import { packJson } from '../../jobs/packing.js';
 import type { JobQueue } from '../../jobs/queue.js';
 import type { JobAnswerer } from '../../jobs/runner.js';

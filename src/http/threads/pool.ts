@@ -1,9 +1,9 @@
 // Spreads requests over the cores. The main thread answers while it is free, so a quiet service starts no other.
 import type { Logger } from 'pino';
-import type { Catalogue } from '../../analysis/catalogue.js';
 import { setCoresTaken } from '../../analysis/sharing.js';
+import type { Catalogue } from '../../catalogue/catalogue.js';
+import { guardHeap, type HeapAllowance, type HeapReport, heapAllowance, relieveHeap } from '../../runtime/heap.js';
 import type { Settings } from '../../settings.js';
-import { guardHeap, type HeapAllowance, type HeapReport, heapAllowance, relieveHeap } from '../heap.js';
 import { ICEES_STORE_HANDLERS } from '../routes/icees.js';
 import { TRAPI_STORE_HANDLERS } from '../routes/trapi.js';
 import { type Performed, PORTABLE_HANDLERS, perform, type Task } from './task.js';

@@ -1,12 +1,13 @@
 // What the main thread and a request thread ask of each other. A request is known by its number on both sides.
-import type { CohortUse } from '../../analysis/caller.js';
-import type { CatalogueReader } from '../../analysis/catalogue.js';
+
 import type { SharedDataset, SharedTable } from '../../analysis/sharing.js';
+import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import type { NewJob } from '../../jobs/job.js';
 import type { JsonRecord } from '../../json.js';
+import type { CohortUse } from '../../runtime/caller.js';
+import type { HeapAllowance, HeapReport } from '../../runtime/heap.js';
 import type { Settings } from '../../settings.js';
 import type { CohortRecord } from '../../store/cohorts.js';
-import type { HeapAllowance, HeapReport } from '../heap.js';
 import type { Output } from '../routes/call.js';
 import type { Task } from './task.js';
 

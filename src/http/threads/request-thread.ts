@@ -1,14 +1,14 @@
 // A thread that answers requests over the main thread's indexes. It has no store, and asks the main thread for the rest.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import type { Caller } from '../../analysis/caller.js';
-import type { CatalogueReader } from '../../analysis/catalogue.js';
 import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
 import { attachDataset } from '../../analysis/sharing.js';
-import { Channel } from '../../channel.js';
+import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';
 import { BATCH_LENGTH } from '../../json-pieces.js';
 import { remember } from '../../remember.js';
-import { guardHeap } from '../heap.js';
+import type { Caller } from '../../runtime/caller.js';
+import { Channel } from '../../runtime/channel.js';
+import { guardHeap } from '../../runtime/heap.js';
 import { chunksOf } from '../transport/chunks.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';

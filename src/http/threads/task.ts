@@ -1,6 +1,7 @@
 // A request in a form that can be sent to another thread, and the one way in which any thread answers it.
-import type { Caller } from '../../analysis/caller.js';
-import { RequestBudget } from '../../analysis/request-budget.js';
+
+import { RequestBudget } from '../../runtime/budget.js';
+import type { Caller } from '../../runtime/caller.js';
 import type { Settings } from '../../settings.js';
 import type { Call, Handler, Output } from '../routes/call.js';
 import { ICEES_HANDLERS } from '../routes/icees.js';

@@ -2,11 +2,11 @@
 import { Worker } from 'node:worker_threads';
 import type { Dataset } from '../../analysis/dataset.js';
 import { shareDataset, shareTable } from '../../analysis/sharing.js';
-import { Channel } from '../../channel.js';
 import { Fault } from '../../fault.js';
 import type { KeyedRequest } from '../../keys/keyed-request.js';
 import { packagePath } from '../../package.js';
-import type { HeapReport } from '../heap.js';
+import { Channel } from '../../runtime/channel.js';
+import type { HeapReport } from '../../runtime/heap.js';
 import type { Output, StoreCall } from '../routes/call.js';
 import type { Chunk, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import type { Means, Task } from './task.js';

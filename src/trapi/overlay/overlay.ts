@@ -1,12 +1,12 @@
+import type { Relation } from '../../analysis/edges/counted-edges.js';
+import type { Endpoint, Partners } from '../../analysis/edges/partners.js';
 import { Fault } from '../../fault.js';
 import { dictionary } from '../../json.js';
 import { limitName } from '../../settings.js';
 import { CORRECTED_P, STUDIES } from '../edges.js';
 import { addAuxiliaryGraph } from '../entailment.js';
 import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from '../message.js';
-import type { Endpoint, Partners } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
-import type { Relation } from '../relations.js';
 import type { Analysis, Edge, Message, Result } from '../types.js';
 
 /** For each of the caller's node ids, the later ones that it is paired with. */

@@ -1,13 +1,13 @@
 import { type Axis, axisNotes, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
-import { checkAxis } from '../../analysis/booking.js';
+import { checkAxis } from '../../analysis/counting/booking.js';
 import type { DataTable } from '../../analysis/dataset.js';
+import type { Endpoint } from '../../analysis/edges/partners.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
 import { readOneFeature } from '../../dataset/cohort.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import { Recent } from '../../recent.js';
-import type { Endpoint } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
 import type { QNode } from '../types.js';
 

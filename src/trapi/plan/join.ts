@@ -1,5 +1,5 @@
-import type { RequestBudget } from '../../analysis/request-budget.js';
 import { groupBy } from '../../group-by.js';
+import type { RequestBudget } from '../../runtime/budget.js';
 
 export interface Bindable {
   id: string;

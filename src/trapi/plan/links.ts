@@ -1,11 +1,12 @@
 // Finds the ways to bind each query edge.
+
+import { type Relation, strongerFirst } from '../../analysis/edges/counted-edges.js';
+import type { Endpoint } from '../../analysis/edges/partners.js';
 import type { Feature } from '../../dataset/feature.js';
 import { Fault, quote } from '../../fault.js';
 import { groupBy } from '../../group-by.js';
 import { limitName } from '../../settings.js';
-import type { Endpoint } from '../partners.js';
 import type { QueryContext } from '../query-context.js';
-import { type Relation, strongerFirst } from '../relations.js';
 import type { Candidate } from './candidates.js';
 import type { Link } from './join.js';
 import type { PlannedEdge, PlannedNode } from './plan.js';

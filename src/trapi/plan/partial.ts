@@ -1,4 +1,4 @@
-import type { RequestBudget } from '../../analysis/request-budget.js';
+import type { RequestBudget } from '../../runtime/budget.js';
 import { type Bindable, type JoinEdge, type JoinGraph, join, type Link } from './join.js';
 
 /** Each trial only has to find one match, and there can be many trials. */

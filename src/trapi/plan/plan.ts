@@ -1,9 +1,9 @@
+import { PREDICATES, type Relation } from '../../analysis/edges/counted-edges.js';
 import { lineage } from '../../biolink/model.js';
 import { listSome, quote } from '../../fault.js';
 import { AGENT_TYPE, CORRECTED_P, KNOWLEDGE_LEVEL } from '../edges.js';
 import { ENTAILED } from '../entailment.js';
 import type { QueryContext } from '../query-context.js';
-import { PREDICATES, type Relation } from '../relations.js';
 import { studyMeasures } from '../study-attributes.js';
 import type { AllowDeny, QEdge, QNode, QueryGraph } from '../types.js';
 import { askedIds, type Candidate, findCandidates, NODE_MEASURES } from './candidates.js';

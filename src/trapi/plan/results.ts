@@ -1,8 +1,8 @@
+import { PREDICATES, type Relation } from '../../analysis/edges/counted-edges.js';
 import { groupBy } from '../../group-by.js';
 import { dictionary } from '../../json.js';
 import { addEntailedEdge } from '../entailment.js';
 import type { QueryContext } from '../query-context.js';
-import { PREDICATES, type Relation } from '../relations.js';
 import type { Binding, KnowledgeGraph, Message, Result } from '../types.js';
 import { askedIds, type Candidate } from './candidates.js';
 import type { Match } from './join.js';

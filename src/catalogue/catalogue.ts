@@ -1,10 +1,14 @@
-import { asServed } from '../dataset/served-version.js';
+import { type IndexedTable, indexedTable, TRUE_COUNTS } from '../analysis/counting/indexed-table.js';
+import { Dataset, type VersionInfo } from '../analysis/dataset.js';
+import { publishedCohort, unpublished } from '../analysis/disclosure/published-views.js';
+import { asServed } from '../analysis/disclosure/served-version.js';
 import { checkIndexSize, hasRoomForStripes } from '../dataset/storage/index-size.js';
 import type { DisclosureRule, TableShape } from '../dataset/version.js';
 import { TableIndex } from '../engine/table-index.js';
 import { Fault, quote } from '../fault.js';
 import { Recent } from '../recent.js';
 import { remember } from '../remember.js';
+import type { Caller } from '../runtime/caller.js';
 import type { Limits } from '../settings.js';
 import { readChunks, readIdentities } from '../store/chunks.js';
 import { type CohortRecord, definitionHash, findCohort, registerCohort } from '../store/cohorts.js';
@@ -12,10 +16,6 @@ import { perturbationSecret } from '../store/secret.js';
 import { readSegments } from '../store/segments.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
-import type { Caller } from './caller.js';
-import { type IndexedTable, indexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
-import { Dataset, type VersionInfo } from './dataset.js';
-import { publishedCohort, unpublished } from './publication.js';
 
 /** How many indexes of versions other than the served ones stay in memory. */
 const SPARE_INDEXES = 2;

@@ -1,7 +1,7 @@
-import { type Axis, levelAxis } from '../analysis/axis.js';
-import type { DataTable } from '../analysis/dataset.js';
-import type { Concept } from '../dataset/concepts.js';
-import type { Feature } from '../dataset/feature.js';
+import type { Concept } from '../../dataset/concepts.js';
+import type { Feature } from '../../dataset/feature.js';
+import { type Axis, levelAxis } from '../axis.js';
+import type { DataTable } from '../dataset.js';
 
 /** What an edge can start or end at: a concept, or a cohort, which is measured by an axis of its own. */
 export interface Endpoint extends Concept {

@@ -1,18 +1,19 @@
 // From the tests of features to the relations of concepts that may be served.
-import { type Association, flipped, type TestPlan } from '../analysis/association.js';
-import type { Axis } from '../analysis/axis.js';
-import { bookComparison } from '../analysis/booking.js';
-import { associate } from '../analysis/comparison.js';
-import type { Criteria } from '../analysis/criteria.js';
-import { SIGNIFICANT } from '../analysis/hidden-cells.js';
-import type { Population } from '../analysis/population.js';
-import { judgeFamily, LeftOut, type Verdict } from '../analysis/ranking/family.js';
-import { screen, screenTables } from '../analysis/ranking/screen.js';
-import type { Screening } from '../analysis/ranking/screening.js';
-import type { Feature } from '../dataset/feature.js';
-import { Recent } from '../recent.js';
-import type { Test } from '../stats/table-test.js';
+
+import type { Feature } from '../../dataset/feature.js';
+import { Recent } from '../../recent.js';
+import type { Test } from '../../stats/table-test.js';
+import { type Association, flipped, type TestPlan } from '../association.js';
+import type { Axis } from '../axis.js';
+import { bookComparison } from '../counting/booking.js';
+import { associate } from '../counting/comparison.js';
+import { SIGNIFICANT } from '../disclosure/hidden-cells.js';
+import type { Population } from '../population.js';
+import type { Screening } from './candidates.js';
+import type { Criteria } from './criteria.js';
+import { judgeFamily, LeftOut, type Verdict } from './family.js';
 import { axesOf, type Endpoint, groupOf, type Pairing, Partners } from './partners.js';
+import { screen, screenTables } from './screen.js';
 
 export const PREDICATES = [
   'biolink:negatively_correlated_with',

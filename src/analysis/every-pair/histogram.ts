@@ -2,16 +2,16 @@
 // testing and nothing else.
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
+import { boundTwoByTwo, FAR_TAIL } from '../../stats/p-value-bounds.js';
 import type { TestPlan } from '../association.js';
 import { type Axis, levelAxis } from '../axis.js';
-import { CountedComparison } from '../comparison.js';
+import { CountedComparison } from '../counting/comparison.js';
 import { TRUE_COUNTS } from '../counting/indexed-table.js';
-import { type Criteria, reachOf } from '../criteria.js';
-import { MOST_NOISE } from '../disclosure.js';
+import { MOST_NOISE } from '../disclosure/noise.js';
+import { Bounds, State } from '../edges/candidates.js';
+import { type Criteria, reachOf } from '../edges/criteria.js';
+import { firstLookAt, sumsCanBound } from '../edges/screen.js';
 import type { Population } from '../population.js';
-import { boundTwoByTwo, FAR_TAIL } from './bounds.js';
-import { firstLookAt, sumsCanBound } from './screen.js';
-import { Bounds, State } from './screening.js';
 
 /** The last holds all that are smaller. */
 const BINS = 128;

@@ -1,7 +1,7 @@
-import { type Counts, isTwoByTwo, margins, withMargins } from '../stats/table.js';
-import type { Test } from '../stats/table-test.js';
-import { approximateTrendP, linearTrend, meanRank } from '../stats/trend.js';
-import type { Released } from './disclosure.js';
+import { type Counts, isTwoByTwo, margins, withMargins } from '../../stats/table.js';
+import type { Test } from '../../stats/table-test.js';
+import { approximateTrendP, linearTrend, meanRank } from '../../stats/trend.js';
+import type { Released } from './noise.js';
 
 export const SIGNIFICANT = 0.05;
 

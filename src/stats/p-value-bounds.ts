@@ -1,10 +1,11 @@
 // A first look at candidates of event data, from sums alone.
-import type { CellSums } from '../../engine/tally.js';
-import { chiSquaredTail } from '../../stats/chi-squared-tail.js';
-import { correctedCramersV } from '../../stats/cramers-v.js';
-import { approximationHolds } from '../../stats/expectation.js';
-import { MOST_NOISE, SMALL_GROUP } from '../disclosure.js';
-import { type Bounds, State } from './screening.js';
+
+import { MOST_NOISE, SMALL_GROUP } from '../analysis/disclosure/noise.js';
+import { type Bounds, State } from '../analysis/edges/candidates.js';
+import type { CellSums } from '../engine/tally.js';
+import { chiSquaredTail } from './chi-squared-tail.js';
+import { correctedCramersV } from './cramers-v.js';
+import { approximationHolds } from './expectation.js';
 
 /** An exact test can fall below both approximations, though on one table not by this much. */
 const SLACK = 4;

@@ -1,9 +1,10 @@
 // Every pair of concepts once, a subject at a time. Of two concepts, the earlier is the subject.
-import { distributions } from '../analysis/distribution.js';
-import { type Histogram, Sieve } from '../analysis/ranking/sieve.js';
-import type { Endpoint } from '../trapi/partners.js';
-import type { QueryContext } from '../trapi/query-context.js';
-import type { Relation } from '../trapi/relations.js';
+
+import type { QueryContext } from '../../trapi/query-context.js';
+import { distributions } from '../distribution.js';
+import type { Relation } from '../edges/counted-edges.js';
+import type { Endpoint } from '../edges/partners.js';
+import { type Histogram, Sieve } from './histogram.js';
 
 /**
  * The places of a table's concepts, with events commonest first by their released counts. A rare one is then paired only

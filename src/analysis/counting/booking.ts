@@ -1,13 +1,13 @@
 // What a comparison must pass before anything is counted: the disclosure rule's demands, and the limits on work.
-import { combinations } from '../dataset/feature.js';
-import { Fault, listSome } from '../fault.js';
-import { limitName } from '../settings.js';
-import type { Comparison, TestPlan } from './association.js';
-import { type Axis, coverage, singlePlaces } from './axis.js';
-import { TRUE_COUNTS } from './counting/indexed-table.js';
-import type { Population } from './population.js';
-import { checkAdjustment, checkWholeFeature } from './publication.js';
-import { checkStrata } from './strata.js';
+import { combinations } from '../../dataset/feature.js';
+import { Fault, listSome } from '../../fault.js';
+import { limitName } from '../../settings.js';
+import type { Comparison, TestPlan } from '../association.js';
+import { type Axis, coverage, singlePlaces } from '../axis.js';
+import { checkAdjustment, checkWholeFeature } from '../disclosure/published-views.js';
+import type { Population } from '../population.js';
+import { checkStrata } from '../strata.js';
+import { TRUE_COUNTS } from './indexed-table.js';
 
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
 const LEAST_BYTES_A_CELL = 16_384;

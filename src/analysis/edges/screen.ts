@@ -1,16 +1,16 @@
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { CellSums } from '../../engine/tally.js';
 import { groupBy } from '../../group-by.js';
+import { boundLarger, boundTwoByTwo, type FirstLook, hopelessBelow } from '../../stats/p-value-bounds.js';
 import type { Association, TestPlan } from '../association.js';
 import { type Axis, coverage, presentBins, singlePlaces } from '../axis.js';
-import { CountedComparison } from '../comparison.js';
+import { CountedComparison } from '../counting/comparison.js';
 import type { Crosstabs } from '../counting/crosstabs.js';
 import { TRUE_COUNTS } from '../counting/indexed-table.js';
-import { type Criteria, reachOf } from '../criteria.js';
-import { SMALL_GROUP } from '../disclosure.js';
+import { SMALL_GROUP } from '../disclosure/noise.js';
 import type { Population } from '../population.js';
-import { boundLarger, boundTwoByTwo, type FirstLook, hopelessBelow } from './bounds.js';
-import { type Bounds, Screening, State } from './screening.js';
+import { type Bounds, Screening, State } from './candidates.js';
+import { type Criteria, reachOf } from './criteria.js';
 
 const KEPT_TABLES = 5000;
 

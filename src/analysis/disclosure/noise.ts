@@ -1,6 +1,6 @@
 import { type Cipher, createCipheriv, createHash, createHmac } from 'node:crypto';
-import { type DisclosureRule, SMALL_GROUP } from '../dataset/version.js';
-import { Recent } from '../recent.js';
+import { type DisclosureRule, SMALL_GROUP } from '../../dataset/version.js';
+import { Recent } from '../../recent.js';
 
 export { SMALL_GROUP };
 

@@ -1,22 +1,22 @@
 // Releases and tests the tables of one feature against others.
-import type { Feature } from '../dataset/feature.js';
-import { isYesNoFeature } from '../dataset/levels/presence.js';
-import type { Bin } from '../engine/tally.js';
-import { Fault } from '../fault.js';
-import { oncePerObject } from '../remember.js';
-import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
-import { type Counts, type Margins, margins, transpose } from '../stats/table.js';
-import { type TableTest, testTable } from '../stats/table-test.js';
-import type { Association, Comparison, TestPlan } from './association.js';
-import { type Axis, coverage, presenceAxis, presentBins, trendSense } from './axis.js';
+import type { Feature } from '../../dataset/feature.js';
+import { isYesNoFeature } from '../../dataset/levels/presence.js';
+import type { Bin } from '../../engine/tally.js';
+import { Fault } from '../../fault.js';
+import { oncePerObject } from '../../remember.js';
+import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
+import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
+import { type TableTest, testTable } from '../../stats/table-test.js';
+import type { Association, Comparison, TestPlan } from '../association.js';
+import { type Axis, coverage, presenceAxis, presentBins, trendSense } from '../axis.js';
+import { SIGNIFICANT, shownCounts, testReleased } from '../disclosure/hidden-cells.js';
+import type { Released } from '../disclosure/noise.js';
+import { coarseOddsRatio, testPublicStrata, testPublicTable, usableCells } from '../disclosure/public-tests.js';
+import { type LevelOdds, levelOdds } from '../level-odds.js';
+import type { Population } from '../population.js';
 import { checkComparison } from './booking.js';
-import { Crosstabs } from './counting/crosstabs.js';
-import { TRUE_COUNTS } from './counting/indexed-table.js';
-import type { Released } from './disclosure.js';
-import { SIGNIFICANT, shownCounts, testReleased } from './hidden-cells.js';
-import { type LevelOdds, levelOdds } from './level-odds.js';
-import type { Population } from './population.js';
-import { coarseOddsRatio, testPublicStrata, testPublicTable, usableCells } from './public-tests.js';
+import { Crosstabs } from './crosstabs.js';
+import { TRUE_COUNTS } from './indexed-table.js';
 
 interface Tests {
   crude?: TableTest;

@@ -1,6 +1,6 @@
 // Calls between two threads. A `Fault` crosses as itself, and any other error with its stack.
 import type { MessagePort, Transferable, Worker } from 'node:worker_threads';
-import { Fault } from './fault.js';
+import { Fault } from '../fault.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: each side's own interface types its methods.
 type Methods<Side> = { [Name in keyof Side]: (...given: any[]) => unknown };

@@ -1,7 +1,8 @@
 // What changes between a version as it is stored and as it is served.
-import { isRecord, mapValues } from '../json.js';
-import type { Feature, TableName } from './feature.js';
-import type { DatasetVersion, SuppliedBins } from './version.js';
+
+import type { Feature, TableName } from '../../dataset/feature.js';
+import type { DatasetVersion, SuppliedBins } from '../../dataset/version.js';
+import { isRecord, mapValues } from '../../json.js';
 
 /** The outer edges of bins that were fitted to the data are its lowest and highest values, each perhaps one person's. */
 function withOpenEnds<Edge>(edges: readonly Edge[]): (Edge | number)[] {

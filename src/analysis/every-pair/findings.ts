@@ -1,9 +1,10 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
-import { SIGNIFICANT } from '../analysis/hidden-cells.js';
-import type { Endpoint } from '../trapi/partners.js';
-import type { QueryContext } from '../trapi/query-context.js';
-import { PREDICATES, type Relation, Relations } from '../trapi/relations.js';
-import { isEveryone } from './populations.js';
+
+import { isEveryone } from '../../export/populations.js';
+import type { QueryContext } from '../../trapi/query-context.js';
+import { SIGNIFICANT } from '../disclosure/hidden-cells.js';
+import { PREDICATES, type Relation, Relations } from '../edges/counted-edges.js';
+import type { Endpoint } from '../edges/partners.js';
 import type { Subjects } from './subjects.js';
 
 export const UNSIGNED = PREDICATES[1];

@@ -1,8 +1,8 @@
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
-import { RequestBudget } from '../analysis/request-budget.js';
-import { cutOffSlowReaders } from './transport/send.js';
+import { cutOffSlowReaders } from '../http/transport/send.js';
+import { RequestBudget } from './budget.js';
 
 /** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
 const FULL_SHARE = 0.65;

@@ -1,10 +1,9 @@
 // Tests under the public rule. A crude test uses only the numbers shown. An adjusted one uses strata that are never
 // shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
-import type { OddsRatio } from '../stats/odds-ratio.js';
-import { type StratifiedTest, testStrata } from '../stats/stratified-test.js';
-import { type Counts, isTwoByTwo, margins, pooled } from '../stats/table.js';
-import { chiSquaredOf, type TableTest, type Test, testTable } from '../stats/table-test.js';
-import { MOST_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './disclosure.js';
+import type { OddsRatio } from '../../stats/odds-ratio.js';
+import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
+import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
+import { chiSquaredOf, type TableTest, type Test, testTable } from '../../stats/table-test.js';
 import {
   completePart,
   hasHiddenCell,
@@ -14,6 +13,7 @@ import {
   shownCounts,
   testReleased,
 } from './hidden-cells.js';
+import { MOST_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './noise.js';
 
 const MOST_HIDDEN = SMALL_GROUP + MOST_NOISE;
 /** From this expected count on, noise adds under 1.5% to a cell's variance. */

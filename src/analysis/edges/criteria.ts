@@ -1,6 +1,6 @@
-import type { Note } from '../dataset/levels/bin-notes.js';
-import type { Profile } from '../dataset/version.js';
-import { type Correction, largestThatMatters } from '../stats/correction.js';
+import type { Note } from '../../dataset/levels/bin-notes.js';
+import type { Profile } from '../../dataset/version.js';
+import { type Correction, largestThatMatters } from '../../stats/correction.js';
 
 /** What a pair must pass to be served. */
 export interface Criteria {

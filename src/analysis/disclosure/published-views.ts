@@ -1,16 +1,16 @@
 // What a caller with no key may ask under `disclosure: public`. Every refusal here follows from the request and the
 // manifest alone, so that a refusal tells nothing of the patients.
-import { type Cohort, type QualifiedFeature, readFeatures } from '../dataset/cohort.js';
-import type { Feature } from '../dataset/feature.js';
-import { conditionLevels } from '../dataset/qualifier.js';
-import type { PublishedView } from '../dataset/version.js';
-import { Fault, listSome, quote } from '../fault.js';
-import type { CohortRecord } from '../store/cohorts.js';
-import type { Axis } from './axis.js';
-import type { Caller } from './caller.js';
-import type { DataTable, VersionInfo } from './dataset.js';
-import type { Scope } from './population.js';
-import { adjusters } from './strata.js';
+import { type Cohort, type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
+import type { Feature } from '../../dataset/feature.js';
+import { conditionLevels } from '../../dataset/qualifier.js';
+import type { PublishedView } from '../../dataset/version.js';
+import { Fault, listSome, quote } from '../../fault.js';
+import type { Caller } from '../../runtime/caller.js';
+import type { CohortRecord } from '../../store/cohorts.js';
+import type { Axis } from '../axis.js';
+import type { DataTable, VersionInfo } from '../dataset.js';
+import type { Scope } from '../population.js';
+import { adjusters } from '../strata.js';
 
 /** Whether a request is held to the published views. */
 export function isPublicAccess({ name, profile }: VersionInfo, caller: Caller | undefined): boolean {

@@ -1,9 +1,9 @@
 // Corrects a family of tests, and finds those that may be served.
 import type { Note } from '../../dataset/levels/bin-notes.js';
 import { CorrectedFamily } from '../../stats/correction.js';
-import { type Criteria, reachOf } from '../criteria.js';
 import type { Population } from '../population.js';
-import { type Screening, State } from './screening.js';
+import { type Screening, State } from './candidates.js';
+import { type Criteria, reachOf } from './criteria.js';
 
 const pairsOfFeatures = (count: number, verbOfOne: string, verb: string): string =>
   count === 1 ? `1 pair of features ${verbOfOne}` : `${count} pairs of features ${verb}`;
