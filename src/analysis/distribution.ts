@@ -60,7 +60,7 @@ export interface JointDistribution {
 }
 
 /** The share of a level's rows that hidden cells may take before a table says so. */
-const MOST_HIDDEN_UNSAID = 0.1;
+const MAX_HIDDEN_UNSAID = 0.1;
 
 /** Compares each level's shown cells with its own released size, so that the warning tells nothing new. */
 function hiddenShareNotes(population: Population, features: Feature[], cells: JointDistribution['cells']): Note[] {
@@ -76,7 +76,7 @@ function hiddenShareNotes(population: Population, features: Feature[], cells: Jo
     return feature.levels.flatMap((level, at) => {
       const size = hasHidden[at] ? releaseSize(source, source.index.inBin(complete, { feature, levels: [at] })) : null;
       const share = size === null ? 0 : 1 - shown[at] / size;
-      return share > MOST_HIDDEN_UNSAID
+      return share > MAX_HIDDEN_UNSAID
         ? [{ share, text: `${feature.name} = ${level} keeps ${shown[at]} of ${size}` }]
         : [];
     });

@@ -2,7 +2,7 @@
 import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
 import { type Counts, margins } from '../stats/table.js';
 import type { Axis } from './axis.js';
-import { hasHiddenCell, MOST_LOST, type ReleasedTable, shownCounts } from './disclosure/hidden-cells.js';
+import { hasHiddenCell, MAX_LOST, type ReleasedTable, shownCounts } from './disclosure/hidden-cells.js';
 
 export interface LevelOdds {
   /** Which of the table's axes has the levels. */
@@ -44,7 +44,7 @@ export function levelOdds(
     const complete = parts.filter((part) => !hasHiddenCell(part)) as Counts[];
     const size = (tables: readonly ReleasedTable[]): number =>
       tables.reduce((sum, part) => sum + margins(shownCounts(part)).total, 0);
-    const losesMuch = complete.length < parts.length && size(complete) < (1 - MOST_LOST) * size(parts);
+    const losesMuch = complete.length < parts.length && size(complete) < (1 - MAX_LOST) * size(parts);
     return losesMuch ? undefined : commonOddsRatio(complete);
   };
   return {

@@ -8,7 +8,7 @@ import type { RequestBudget } from '../runtime/budget.js';
 import { chosenYear, selectRows } from './counting/cohort-rows.js';
 import { type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
-import { MOST_NOISE, type Released, SMALL_GROUP } from './disclosure/noise.js';
+import { MAX_NOISE, type Released, SMALL_GROUP } from './disclosure/noise.js';
 import { findView, isPublicAccess } from './disclosure/published-views.js';
 
 export type Unit = 'row' | 'patient';
@@ -46,13 +46,13 @@ export class Population {
     const { name, rowCount, patientCount } = table[TRUE_COUNTS].shape;
     const { patients } = selected.index;
     this.mayRepeat = scope.unit !== 'patient' && couldRepeat(table, scope);
-    const mostRows = this.mayRepeat ? patients.mostRowsOfOne : 1;
+    const maxRows = this.mayRepeat ? patients.maxRowsOfOne : 1;
     this[TRUE_COUNTS] = {
       ...selected,
       hasRepeats: this.mayRepeat && patients.haveRepeats(selected.rows),
-      weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : mostRows,
+      weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : maxRows,
       // One patient's most is rounded up, so that no test gives it away.
-      mostHidden: (SMALL_GROUP + MOST_NOISE) * 2 ** Math.ceil(Math.log2(mostRows)),
+      maxHidden: (SMALL_GROUP + MAX_NOISE) * 2 ** Math.ceil(Math.log2(maxRows)),
     };
   }
 
@@ -81,7 +81,7 @@ export class Population {
     });
     // Close to the floor, a protected cohort stands or falls by its released size.
     const isLarge =
-      index.patients.exceed(rows, SMALL_GROUP + MOST_NOISE) ||
+      index.patients.exceed(rows, SMALL_GROUP + MAX_NOISE) ||
       (index.patients.exceed(rows, SMALL_GROUP) && population.patientCount() !== null);
     if (isLarge) return population;
     const years = [cohortYear, scope.year, ...(scope.cohort?.conditions ?? []).map(({ year }) => year)];

@@ -27,16 +27,19 @@ export async function shareTable(table: DataTable): Promise<SharedTable> {
   return parts as unknown as SharedTable;
 }
 
-/** `lane` must be this thread's alone. A table is fetched when it is first counted. */
+/** `threadSlot` must be this thread's alone. A table is fetched when it is first counted. */
 export function attachDataset(
   shared: SharedDataset,
-  lane: number,
+  threadSlot: number,
   fetchTable: (name: string) => Promise<SharedTable>,
 ): Dataset {
   const opened = new Map<string, Promise<IndexedTable>>();
   const attach = async (shape: TableShape): Promise<IndexedTable> => {
     const { index, secret } = (await fetchTable(shape.name)) as unknown as TableParts;
-    return indexedTable(new TableIndex(shape, index.identities, { ...index, lane }), secret && Buffer.from(secret));
+    return indexedTable(
+      new TableIndex(shape, index.identities, { ...index, threadSlot }),
+      secret && Buffer.from(secret),
+    );
   };
   return new Dataset(shared as unknown as DatasetVersion, (shape) => remember(opened, shape.name, () => attach(shape)));
 }

@@ -170,8 +170,8 @@ export class Catalogue {
   ): Promise<IndexedTable> {
     const secret = disclosure === 'exact' ? undefined : await perturbationSecret(this.database);
     const identities = await readIdentities(this.database, id, shape, disclosure);
-    // One lane more than there are threads, since a large message gets a thread even where one would do.
-    const index = new TableIndex(shape, identities, { lanes: this.limits.threads + 1, wantsStripes });
+    // One slot more than there are threads, since a large message gets a thread even where one would do.
+    const index = new TableIndex(shape, identities, { threadSlots: this.limits.threads + 1, wantsStripes });
     try {
       await readChunks(this.database, id, shape, (chunk) => index.addChunk(chunk));
       await readSegments(this.database, id, shape, (segment) => index.addSegment(segment));

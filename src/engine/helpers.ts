@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { packagePath } from '../package.js';
 
-export const MOST_HELPERS = 3;
+export const MAX_HELPERS = 3;
 
 let areCoresTaken = false;
 
@@ -14,7 +14,7 @@ export function setCoresTaken(areTaken: boolean): void {
 
 export const mayUseHelpers = (): boolean => !areCoresTaken;
 
-export const HELPERS = Math.min(availableParallelism() - 1, MOST_HELPERS);
+export const HELPERS = Math.min(availableParallelism() - 1, MAX_HELPERS);
 
 /** A thread that cannot start does no work, and the thread that asked then does without it. */
 export function startThread(script: string, workerData: object): Worker {

@@ -2,7 +2,7 @@ import { filterRows, type RowSet, someRow, trimmed } from './row-set.js';
 
 /** Maps each row to its patient. */
 export class Patients {
-  readonly mostRowsOfOne: number;
+  readonly maxRowsOfOne: number;
   /** Most questions are about all the rows of a table, which are one set that lives as long as it does. */
   private readonly repeats = new WeakMap<RowSet, boolean>();
   private readonly latestRows = new WeakMap<RowSet, RowSet>();
@@ -14,7 +14,7 @@ export class Patients {
     const rows = new Uint32Array(ofRow.length > patientCount ? patientCount : 0);
     let most = 1;
     for (let row = 0; row < ofRow.length && rows.length > 0; row++) most = Math.max(most, ++rows[this.ofRow[row]]);
-    this.mostRowsOfOne = most;
+    this.maxRowsOfOne = most;
   }
 
   /** A test that holds for the first row of each patient that it is asked about. */
@@ -35,7 +35,7 @@ export class Patients {
   }
 
   haveRepeats(rows: RowSet): boolean {
-    if (this.mostRowsOfOne === 1) return false;
+    if (this.maxRowsOfOne === 1) return false;
     if (!this.repeats.has(rows)) {
       const isFirst = this.firstSight();
       this.repeats.set(
@@ -48,7 +48,7 @@ export class Patients {
 
   /** Each patient's last row, which is of their latest year. */
   latest(rows: RowSet): RowSet {
-    if (this.mostRowsOfOne === 1) return rows;
+    if (this.maxRowsOfOne === 1) return rows;
     const latest = this.latestRows.get(rows) ?? trimmed(filterRows(rows, this.firstSight()));
     this.latestRows.set(rows, latest);
     return latest;

@@ -8,10 +8,10 @@ export interface RowSet {
 }
 
 /**
- * Rows that are built when needed, so that a thousand strata are never in memory at once. They may be built in `room`,
+ * Rows that are built when needed, so that a thousand strata are never in memory at once. They may be built in `scratch`,
  * which spares an allocation that would take longer than the building.
  */
-export type Mask = (room?: Int32Array) => RowSet;
+export type Mask = (scratch?: Int32Array) => RowSet;
 
 export function alignedWords(rows: number): number {
   return Math.ceil(rows / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;

@@ -6,14 +6,14 @@ import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
 import { Recent } from '../recent.js';
 import { oncePerObject } from '../remember.js';
-import { DenseIndex, type Room, type SharedBitmaps } from './dense/dense-index.js';
+import { DenseIndex, type IndexOptions, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
 import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
 import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
 import { ORDER_COUNTERS, OUTSIDE } from './sparse/list-counts.js';
-import { MOST_COUNTERS } from './sparse/patient-counts.js';
+import { MAX_COUNTERS } from './sparse/patient-counts.js';
 import { type Layering, SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
 import { listsOf } from './sparse/target-lists.js';
@@ -51,14 +51,14 @@ export class TableIndex {
 
   private readonly denseTallies: DenseTallies;
 
-  /** Given a lane, it is over the memory of an index that another thread has filled, and counts in a lane of its own. */
+  /** Given a thread slot, it is over the memory of an index that another thread has filled, and counts in a thread slot of its own. */
   constructor(
     shape: TableShape,
     private readonly identities: RowIdentities,
-    memory: Room | (SharedIndex & { lane: number }),
+    memory: IndexOptions | (SharedIndex & { threadSlot: number }),
   ) {
     const { patients, recordKeys } = identities;
-    const isNew = 'lanes' in memory;
+    const isNew = 'threadSlots' in memory;
     const year = yearFeature(
       shape.features,
       shape.years.map((run) => run.year),
@@ -66,12 +66,12 @@ export class TableIndex {
     const features = [...shape.features.filter(({ events }) => !events), ...(year ? [year] : [])];
     this.dense = isNew
       ? DenseIndex.create(features, shape.rowCount, recordKeys, memory)
-      : new DenseIndex(features, memory.bitmaps, memory.lane);
+      : new DenseIndex(features, memory.bitmaps, memory.threadSlot);
     this.denseTallies = new DenseTallies(this.dense, this, features);
     if (shape.lists) {
       this.sparse = isNew
-        ? SparseIndex.create(shape.lists, shape.rowCount, recordKeys, memory.lanes)
-        : new SparseIndex(shape.lists, shape.rowCount, recordKeys, memory.blocks as SharedBlocks, memory.lane);
+        ? SparseIndex.create(shape.lists, shape.rowCount, recordKeys, memory.threadSlots)
+        : new SparseIndex(shape.lists, shape.rowCount, recordKeys, memory.blocks as SharedBlocks, memory.threadSlot);
     }
     this.patients = new Patients(patients, shape.patientCount);
     let end = 0;
@@ -108,11 +108,11 @@ export class TableIndex {
     return this.years.get(year) ?? rowRun(0, 0);
   }
 
-  /** Those of the rows that are in a bin. They are built in `room` if they can be; it may be the rows' own words. */
-  inBin(rows: RowSet, { feature, levels, year }: Bin, room?: Int32Array): RowSet {
+  /** Those of the rows that are in a bin. They are built in `scratch` if they can be; it may be the rows' own words. */
+  inBin(rows: RowSet, { feature, levels, year }: Bin, scratch?: Int32Array): RowSet {
     if (year !== undefined) return this.patients.follow(this.inBin(this.rowsOfYear(year), { feature, levels }), rows);
     if (feature.events && this.sparse) return this.sparse.withLevels(rows, feature.events, levels);
-    return this.dense.withLevels(rows, feature, levels, room ?? new Int32Array(rows.words.length));
+    return this.dense.withLevels(rows, feature, levels, scratch ?? new Int32Array(rows.words.length));
   }
 
   /** Those of the rows that have a value of every feature. */
@@ -122,11 +122,11 @@ export class TableIndex {
     return kept;
   }
 
-  inStratum({ rows, features, levels }: Strata, stratum: number, room?: Int32Array): RowSet {
+  inStratum({ rows, features, levels }: Strata, stratum: number, scratch?: Int32Array): RowSet {
     if (stratum === POOLED) return rows;
     let kept = rows;
     for (const [at, feature] of features.entries()) {
-      kept = this.inBin(kept, { feature, levels: [levels[stratum][at]] }, room);
+      kept = this.inBin(kept, { feature, levels: [levels[stratum][at]] }, scratch);
     }
     return kept;
   }
@@ -141,10 +141,10 @@ export class TableIndex {
     const levels: number[][] = [];
     const divide = async (part: RowSet, chosen: number[]): Promise<void> => {
       const feature = features[chosen.length];
-      const room = new Int32Array(rows.words.length);
+      const scratch = new Int32Array(rows.words.length);
       for (const level of feature.levels.keys()) {
         await pause();
-        const narrowed = this.inBin(part, { feature, levels: [level] }, room);
+        const narrowed = this.inBin(part, { feature, levels: [level] }, scratch);
         if (isEmpty(narrowed)) continue;
         if (chosen.length + 1 === features.length) levels.push([...chosen, level]);
         else await divide(narrowed, [...chosen, level]);
@@ -164,10 +164,10 @@ export class TableIndex {
     if (known) return known;
     const count = strata.levels.length;
     const layerOf = new Uint16Array(sharedBytes(2 * rowCount)).fill(OUTSIDE);
-    const room = new Int32Array(strata.rows.words.length);
+    const scratch = new Int32Array(strata.rows.words.length);
     for (let stratum = POOLED; stratum < count; stratum++) {
       await pause();
-      markRows(this.inStratum(strata, stratum, room), layerOf, stratum === POOLED ? count : stratum);
+      markRows(this.inStratum(strata, stratum, scratch), layerOf, stratum === POOLED ? count : stratum);
     }
     const layering = { rows: strata.rows, layerOf, layers: count + 1 };
     this.layerings.set(strata, layering);
@@ -178,7 +178,7 @@ export class TableIndex {
     // Where counts are perturbed, a refusal must not tell how many strata have a patient.
     const strata = this.identities.recordKeys ? combinations(features) : levels.length;
     if (strata >= OUTSIDE) throw new Fault('too_much_work', `${strata} strata are too many; ask with fewer features`);
-    if (lists * (strata + 1 + ORDER_COUNTERS) <= MOST_COUNTERS) return;
+    if (lists * (strata + 1 + ORDER_COUNTERS) <= MAX_COUNTERS) return;
     const made = `${lists} concepts in ${strata} strata are too many to count at once`;
     throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
   }

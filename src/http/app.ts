@@ -157,7 +157,7 @@ export async function createApp(host: Host): Promise<Express> {
       };
       bytes = undefined;
       const jobs = runner.queueFor({ keyed, trace: response.locals.trace });
-      const means = {
+      const dependencies = {
         catalogue: keyed?.catalogue ?? catalogue,
         jobs,
         caller: keyed,
@@ -165,13 +165,13 @@ export async function createApp(host: Host): Promise<Express> {
         settings,
         audit,
       };
-      await pool.run(task, means, ({ output, pause }, rest) => {
+      await pool.run(task, dependencies, ({ output, pause }, rest) => {
         const onSlowReader = (): void => {
           leave();
           rest();
         };
         watchForStall(response, settings.stallSeconds);
-        return send(response, output, { ended: end.signal, pause, onSlowReader, mostSlowReaders: limits.waiting });
+        return send(response, output, { ended: end.signal, pause, onSlowReader, maxSlowReaders: limits.waiting });
       });
     } finally {
       leave();

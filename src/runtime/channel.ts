@@ -19,8 +19,8 @@ const fromFailure = ({ code, message, subject, stack }: Failure): Error =>
 /** The buffer of a value's `bytes`, if it is theirs alone. It is then moved and not copied. */
 function movable(value: unknown): Transferable[] {
   const bytes = (value as { bytes?: Uint8Array } | undefined)?.bytes;
-  const LEAST_UNPOOLED = 1 << 14;
-  return bytes && bytes.length >= LEAST_UNPOOLED && bytes.byteOffset === 0 ? [bytes.buffer as ArrayBuffer] : [];
+  const MIN_UNPOOLED = 1 << 14;
+  return bytes && bytes.length >= MIN_UNPOOLED && bytes.byteOffset === 0 ? [bytes.buffer as ArrayBuffer] : [];
 }
 
 export class Channel<Theirs extends Methods<Theirs>> {

@@ -14,13 +14,13 @@ function oldSpaceBytes(): number {
   return megabytes ? Number(megabytes) * 2 ** 20 : 0.9 * getHeapStatistics().heap_size_limit;
 }
 
-const LEAST_GROWTH_BYTES = 80e6;
+const MIN_GROWTH_BYTES = 80e6;
 
 let isGrowthLimited = false;
 
 /** The flag is the process's, so it goes by the largest heap. */
 function setGrowth(largestBytes: number): void {
-  const percent = Math.max(50, Math.min(300, Math.round((100 * LEAST_GROWTH_BYTES) / largestBytes)));
+  const percent = Math.max(50, Math.min(300, Math.round((100 * MIN_GROWTH_BYTES) / largestBytes)));
   setFlagsFromString(`--heap-growing-percent=${percent}`);
 }
 
@@ -44,14 +44,14 @@ export interface HeapReport {
 /** One allowance for the heaps of all threads, so that more threads need no more memory than one. */
 export interface HeapAllowance {
   bytes: number;
-  /** What each lane's thread held after its last full collection, or 0 once it has nothing in hand. */
+  /** What each thread slot's thread held after its last full collection, or 0 once it has nothing in hand. */
   used: Float64Array;
   /** The same but never cleared, where the heaps' growth is limited. */
   alive?: Float64Array;
 }
 
-export function heapAllowance(lanes: number): HeapAllowance {
-  const forEachLane = (): Float64Array => new Float64Array(new SharedArrayBuffer(8 * lanes));
+export function heapAllowance(threadSlots: number): HeapAllowance {
+  const forEachLane = (): Float64Array => new Float64Array(new SharedArrayBuffer(8 * threadSlots));
   return { bytes: oldSpaceBytes(), used: forEachLane(), alive: isGrowthLimited ? forEachLane() : undefined };
 }
 
@@ -61,7 +61,7 @@ export function heapAllowance(lanes: number): HeapAllowance {
  */
 export function guardHeap(
   allowance: HeapAllowance,
-  lane: number,
+  threadSlot: number,
   onShort: (report: HeapReport) => void,
   ended?: AbortSignal,
 ): void {
@@ -69,9 +69,9 @@ export function guardHeap(
     // Only after a full collection is what is in use mostly alive.
     const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
     if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
-    allowance.used[lane] = getHeapStatistics().used_heap_size;
+    allowance.used[threadSlot] = getHeapStatistics().used_heap_size;
     if (allowance.alive) {
-      allowance.alive[lane] = allowance.used[lane];
+      allowance.alive[threadSlot] = allowance.used[threadSlot];
       setGrowth(Math.max(...allowance.alive));
     }
     const used = allowance.used.reduce((sum, bytes) => sum + bytes);

@@ -1,6 +1,6 @@
 // A first look at candidates of event data, from sums alone.
 
-import { MOST_NOISE, SMALL_GROUP } from '../analysis/disclosure/noise.js';
+import { MAX_NOISE, SMALL_GROUP } from '../analysis/disclosure/noise.js';
 import { type Bounds, State } from '../analysis/edges/candidates.js';
 import type { CellSums } from '../engine/tally.js';
 import { chiSquaredTail } from './chi-squared-tail.js';
@@ -62,7 +62,7 @@ export function hopelessBelow(reach: number): number {
 export interface FirstLook {
   bounds: Bounds;
   /** A smaller statistic needs no bound, since its p-value cannot matter. */
-  leastStatistic: number;
+  minStatistic: number;
   isAdjusted: boolean;
   isExact: boolean;
   /** Whether the bin whose sums these are holds the patients who have the anchor, and no others do. */
@@ -84,10 +84,10 @@ export function boundTwoByTwo(sums: CellSums, at: number, place: number, look: F
   }
   if (isExact && look.isOfPresence && sums.pooled[at] < look.minimumSupport) bounds.unsupported[place] = 1;
   const mean = sums.expected[at];
-  const shift = isExact ? 0 : 2 * MOST_NOISE;
+  const shift = isExact ? 0 : 2 * MAX_NOISE;
   const excess = Math.abs(sums.observed[at] - mean) + shift;
   const statistic = ((excess * excess) / variance) * (look.isAdjusted ? 1 : total / (total - 1));
-  if (statistic < look.leastStatistic) {
+  if (statistic < look.minStatistic) {
     bounds.states[place] = State.bounded;
     bounds.pValues[place] = 1;
     return;
@@ -125,7 +125,7 @@ export function boundLarger(
     bounds.states[place] = isExact ? State.untested : State.hidden;
     return;
   }
-  const shift = isExact ? 0 : 2 * MOST_NOISE;
+  const shift = isExact ? 0 : 2 * MAX_NOISE;
   let ratio = 0;
   let pearson = 0;
   for (const sums of varying) {

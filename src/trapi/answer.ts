@@ -21,7 +21,7 @@ export interface AnswerOptions<Version extends TrapiVersion> {
 }
 
 /** No answer is quicker than this, so a shorter time-out cannot be met. */
-const LEAST_TIMEOUT_SECONDS = 0.005;
+const MIN_TIMEOUT_SECONDS = 0.005;
 
 /** Reads a request and checks all that can be checked without the data. */
 export function prepare(
@@ -33,7 +33,7 @@ export function prepare(
   const isPassed = passedGraph(body, asking) !== undefined;
   const request = readRequest(isPassed ? withoutQueryGraph(body) : body, provider.budget.limits, log);
   const timeout = asking.version === '2.0' ? (request.parameters?.timeout ?? -1) : -1;
-  if (timeout >= 0 && timeout < LEAST_TIMEOUT_SECONDS) {
+  if (timeout >= 0 && timeout < MIN_TIMEOUT_SECONDS) {
     throw new Fault(
       'timeout',
       `parameters.timeout is ${timeout} s, and no answer is that quick; allow a second or more`,

@@ -15,7 +15,7 @@ it('counts features whose levels lie in different memories as a loop over the ro
     range(ROWS).map(() => (at % 2 === 1 && random() < 0.1 ? undefined : Math.floor(random() * levels.length))),
   );
   const keys = Uint8Array.from(range(ROWS), () => 256 * random());
-  const index = DenseIndex.create(features, ROWS, keys, { lanes: 1, memoryBytes: 1 });
+  const index = DenseIndex.create(features, ROWS, keys, { threadSlots: 1, memoryBytes: 1 });
   expect(index.shared.memories.length).toBeGreaterThan(10);
   const all = rowRun(0, ROWS);
   const rowsWith = (feature, level) => filterRows(all, (row) => values[feature][row] === level);

@@ -54,7 +54,7 @@ it('counts and keys every cell from stripes as a loop over the rows does', async
   const index = new TableIndex(
     shape,
     { patients: Uint32Array.from(range(ROWS)), recordKeys },
-    { lanes: 1, wantsStripes: true },
+    { threadSlots: 1, wantsStripes: true },
   );
   for (const [feature, { levels }] of features.entries()) {
     index.addChunk({ feature, firstRow: 0, rows: ROWS, planes: packPlanes(codes[feature], planeCount(levels.length)) });

@@ -10,7 +10,7 @@ import { checkStrata } from '../strata.js';
 import { TRUE_COUNTS } from './indexed-table.js';
 
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
-const LEAST_BYTES_A_CELL = 16_384;
+const MIN_BYTES_PER_CELL = 16_384;
 
 /** Refuses bins that the population's rule does not allow. */
 export function checkAxis({ table, view, rule }: Population, axis: Axis): void {
@@ -53,5 +53,5 @@ export function bookComparison(population: Population, { anchor, targets }: Comp
     throw new Fault('too_much_work', `${table} has more than ${limit}; put the levels of one into bins`);
   }
   const eventBytes = tables < targets.length ? index.eventCost(anchor.feature, layers) : 0;
-  budget.book(tables, cells * Math.max(rows.words.byteLength, LEAST_BYTES_A_CELL) + eventBytes);
+  budget.book(tables, cells * Math.max(rows.words.byteLength, MIN_BYTES_PER_CELL) + eventBytes);
 }

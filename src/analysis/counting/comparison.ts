@@ -122,19 +122,19 @@ export class CountedComparison {
 
   private testLive(target: Axis, counts: Released[][], isOrdered: boolean): Tests {
     const crosstabs = this[TRUE_COUNTS];
-    const { mostHidden } = this.population[TRUE_COUNTS];
+    const { maxHidden } = this.population[TRUE_COUNTS];
     const upright = this.upright(target);
-    const crude = testReleased([upright(counts)], isOrdered, mostHidden, ([table]) => testTable(table, isOrdered));
+    const crude = testReleased([upright(counts)], isOrdered, maxHidden, ([table]) => testTable(table, isOrdered));
     if (!crude || this.plan.adjustFor.length === 0) return { crude, levelOdds: crude && levelOdds(counts) };
     if (crosstabs.groupSize(target, 'strata') !== 'large') return { crude, levelOdds: levelOdds(counts) };
     const strata = crosstabs.releaseStrata(target);
     // Under protection an empty stratum must weigh on a test as one of a few patients does, or the test tells them apart.
-    const leastStrata = this.population.rule === 'protected' ? this.strataAllowed : 0;
-    while (strata.length < leastStrata) strata.push(counts.map((cells) => cells.map(() => null)));
+    const minStrata = this.population.rule === 'protected' ? this.strataAllowed : 0;
+    while (strata.length < minStrata) strata.push(counts.map((cells) => cells.map(() => null)));
     const test = (tables: readonly Counts[]): StratifiedTest | undefined => testStrata(tables, isOrdered);
     return {
       crude,
-      adjusted: testReleased(strata.map(upright), isOrdered, mostHidden, test),
+      adjusted: testReleased(strata.map(upright), isOrdered, maxHidden, test),
       levelOdds: levelOdds(counts, strata),
     };
   }
@@ -217,9 +217,9 @@ export class CountedComparison {
   }
 }
 
-const MOST_TOGETHER = 12;
+const MAX_TOGETHER = 12;
 /** Each comparison of a batch is counted against the targets of all. Those may be this many times its own. */
-const MOST_WASTE = 1.25;
+const MAX_WASTE = 1.25;
 
 /** Puts neighbours together that have much the same targets, so that the index is read once for them all. */
 function* inBatches(comparisons: readonly Comparison[]): Generator<Comparison[]> {
@@ -228,7 +228,7 @@ function* inBatches(comparisons: readonly Comparison[]): Generator<Comparison[]>
   for (const comparison of comparisons) {
     const together = new Set([...targets, ...comparison.targets]);
     const fewest = Math.min(...[...batch, comparison].map((one) => one.targets.length));
-    const fits = batch.length === 0 || (batch.length < MOST_TOGETHER && together.size <= MOST_WASTE * fewest);
+    const fits = batch.length === 0 || (batch.length < MAX_TOGETHER && together.size <= MAX_WASTE * fewest);
     if (!fits) yield batch;
     batch = fits ? [...batch, comparison] : [comparison];
     targets = fits ? together : new Set(comparison.targets);

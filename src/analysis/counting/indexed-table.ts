@@ -47,7 +47,7 @@ export interface PopulationCounts {
   /** How many rows one patient stands for: at most one a year, or the mean number of visits, which have no bound. */
   weight: number;
   /** The most rows that a hidden cell can hold. */
-  mostHidden: number;
+  maxHidden: number;
 }
 
 /** Whether `count` of a population's rows belong to more than `floor` patients. The rows are built only in doubt. */
@@ -58,7 +58,7 @@ export function exceedsFloor(
   floor: number,
 ): boolean {
   if (count <= floor) return false;
-  return !hasRepeats || count > floor * patients.mostRowsOfOne || patients.exceed(rows(), floor);
+  return !hasRepeats || count > floor * patients.maxRowsOfOne || patients.exceed(rows(), floor);
 }
 
 /** The released number of some of a population's rows. */

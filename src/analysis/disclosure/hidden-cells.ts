@@ -6,8 +6,8 @@ import type { Released } from './noise.js';
 export const SIGNIFICANT = 0.05;
 
 /** The share of the shown counts that may be left out of a test; and of one that claims an association unchecked. */
-export const MOST_LOST = 1 / 3;
-const MOST_LOST_UNCHECKED = 0.05;
+export const MAX_LOST = 1 / 3;
+const MAX_LOST_UNCHECKED = 0.05;
 
 export type ReleasedTable = readonly (readonly Released[])[];
 
@@ -48,23 +48,23 @@ export function completePart(table: ReleasedTable): { counts: Counts; lost: numb
  * The table with each hidden cell as full, or as empty, as best works against a trend of the given sign. Against a
  * rising trend, [[900, null], [80, 40]] becomes [[900, 13], [80, 40]]; against a falling one, [[900, 0], [80, 40]].
  */
-function filledAgainst(table: ReleasedTable, sign: number, mostHidden: number): Counts {
+function filledAgainst(table: ReleasedTable, sign: number, maxHidden: number): Counts {
   const { rows, columns, total } = margins(table.map((row) => row.map((count) => count ?? 1)));
   const [rowMean, columnMean] = [meanRank(rows, total), meanRank(columns, total)];
   return table.map((cells, row) =>
-    cells.map((count, column) => count ?? ((row - rowMean) * (column - columnMean) * sign < 0 ? mostHidden : 0)),
+    cells.map((count, column) => count ?? ((row - rowMean) * (column - columnMean) * sign < 0 ? maxHidden : 0)),
   );
 }
 
 /**
  * Tests released tables (one, or one for each stratum). Hidden cells are not missing at random: they are the small
  * ones, so taking them as zero or just leaving them out can make an association. Only rows and columns with none
- * are tested, and a trend must also hold whatever the hidden cells contain, up to `mostHidden` rows each.
+ * are tested, and a trend must also hold whatever the hidden cells contain, up to `maxHidden` rows each.
  */
 export function testReleased<Result extends Test>(
   strata: readonly ReleasedTable[],
   isOrdered: boolean,
-  mostHidden: number,
+  maxHidden: number,
   test: (strata: readonly Counts[]) => Result | undefined,
 ): Result | undefined {
   if (!strata.some(hasHiddenCell)) return test(strata as Counts[]);
@@ -75,11 +75,11 @@ export function testReleased<Result extends Test>(
   // Levels that have patients were dropped, so a ratio of the two that are left would pass for the whole feature's.
   if (lost > 0 && !isTwoByTwo(strata[0])) result.oddsRatio = undefined;
   const lostShare = lost / (lost + result.total);
-  if (lostShare > MOST_LOST) return undefined;
+  if (lostShare > MAX_LOST) return undefined;
   if ((isOrdered || isTwoByTwo(strata[0])) && result.trendP < SIGNIFICANT) {
     const sign = Math.sign(result.trendR);
-    const worst = linearTrend(strata.map((table) => withMargins(filledAgainst(table, sign, mostHidden))));
+    const worst = linearTrend(strata.map((table) => withMargins(filledAgainst(table, sign, maxHidden))));
     return Math.sign(worst.r) === sign && approximateTrendP(worst) < SIGNIFICANT ? result : undefined;
   }
-  return result.pValue >= SIGNIFICANT || lostShare <= MOST_LOST_UNCHECKED ? result : undefined;
+  return result.pValue >= SIGNIFICANT || lostShare <= MAX_LOST_UNCHECKED ? result : undefined;
 }

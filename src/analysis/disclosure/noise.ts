@@ -30,14 +30,14 @@ export interface Disclosure {
 
 export const EXACT: Disclosure = { rule: 'exact', release: ({ counts }) => counts };
 
-export const MOST_NOISE = 3;
+export const MAX_NOISE = 3;
 const BLOCK_BYTES = 16;
 
 /** Binomial noise from six random bits: -3 to 3, with mean 0 and variance 1.5. */
 function noise(byte: number): number {
   let ones = 0;
-  for (let bit = 0; bit < 2 * MOST_NOISE; bit++) ones += (byte >> bit) & 1;
-  return ones - MOST_NOISE;
+  for (let bit = 0; bit < 2 * MAX_NOISE; bit++) ones += (byte >> bit) & 1;
+  return ones - MAX_NOISE;
 }
 
 export const NOISE_VARIANCE = 1.5;
@@ -99,7 +99,7 @@ export function publishedBy(secret: Buffer, viewDigest: string): Disclosure {
   return { rule: 'public', release };
 }
 
-const PERTURBED = `each count is off by up to about ${MOST_NOISE} patients, and a cell of ${SMALL_GROUP} or fewer patients is null`;
+const PERTURBED = `each count is off by up to about ${MAX_NOISE} patients, and a cell of ${SMALL_GROUP} or fewer patients is null`;
 
 const RULES: Record<DisclosureRule, string> = {
   exact: `counts are exact, so a cell may hold one patient; only a cohort or table of ${SMALL_GROUP} or fewer patients is refused`,

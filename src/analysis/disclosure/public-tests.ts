@@ -7,15 +7,15 @@ import { chiSquaredOf, type TableTest, type Test, testTable } from '../../stats/
 import {
   completePart,
   hasHiddenCell,
-  MOST_LOST,
+  MAX_LOST,
   type ReleasedTable,
   SIGNIFICANT,
   shownCounts,
   testReleased,
 } from './hidden-cells.js';
-import { MOST_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './noise.js';
+import { MAX_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './noise.js';
 
-const MOST_HIDDEN = SMALL_GROUP + MOST_NOISE;
+const MAX_HIDDEN = SMALL_GROUP + MAX_NOISE;
 /** From this expected count on, noise adds under 1.5% to a cell's variance. */
 const NOISE_MATTERS_BELOW = 100;
 
@@ -44,11 +44,11 @@ function survivingTest<Result extends Test>(testAgainst: (sign: number) => Resul
 
 export function testPublicTable(table: ReleasedTable, isOrdered: boolean): TableTest | undefined {
   if (!isTwoByTwo(table) || !hasHiddenCell(table)) {
-    return allowingForNoise(testReleased([table], isOrdered, MOST_HIDDEN, ([counts]) => testTable(counts, isOrdered)));
+    return allowingForNoise(testReleased([table], isOrdered, MAX_HIDDEN, ([counts]) => testTable(counts, isOrdered)));
   }
   const filled = (sign: number): Counts =>
     table.map((cells, row) =>
-      cells.map((count, column) => count ?? (worksAgainst(row, column, sign) ? MOST_HIDDEN : 0)),
+      cells.map((count, column) => count ?? (worksAgainst(row, column, sign) ? MAX_HIDDEN : 0)),
     );
   const test = survivingTest((sign) => testTable(filled(sign)));
   return test && { ...test, total: margins(shownCounts(table)).total };
@@ -61,7 +61,7 @@ function addPatients(strata: number[][][], shown: readonly Counts[], row: number
     return total === 0 ? 0 : (rows[row] * columns[column]) / total;
   });
   const given = weights.map(() => 0);
-  for (let patient = 0; patient < MOST_HIDDEN; patient++) {
+  for (let patient = 0; patient < MAX_HIDDEN; patient++) {
     const claims = weights.map((weight, at) => weight / (2 * given[at] + 1));
     const next = claims.indexOf(Math.max(...claims));
     given[next]++;
@@ -97,7 +97,7 @@ function testAroundHiddenCells(
     return test && showsTrend(whole(), Math.sign(test.trendR)) ? test : undefined;
   }
   const { counts, lost } = completePart(table);
-  if (lost > MOST_LOST * margins(shownCounts(table)).total) return undefined;
+  if (lost > MAX_LOST * margins(shownCounts(table)).total) return undefined;
   const part = allowingForNoise(
     testStrata(
       keeping(strata, (row, column) => counts[row][column] > 0),

@@ -45,7 +45,7 @@ export interface Wanted {
   isByPair?: boolean;
   partner?(endpoint: Endpoint): boolean;
   /** Asked again before each relation, so that it can rise as strong ones are found. */
-  leastScore?(): number;
+  minScore?(): number;
   /** The only directions that will do. */
   signs?: readonly number[];
 }
@@ -178,7 +178,7 @@ export class Relations {
       const places = only ? partners.placesOf(only) : partners.everyPlace;
       const verdict = await judgeFamily(screening, membersAt(places), criteria, population, leftOut);
       const seen = new Set<Endpoint>();
-      const isTooWeak = (at: number): boolean => screening.scores[at] < (wanted.leastScore?.() ?? 0) - SCORE_SLACK;
+      const isTooWeak = (at: number): boolean => screening.scores[at] < (wanted.minScore?.() ?? 0) - SCORE_SLACK;
       const partnersAt = (at: number): Endpoint[] =>
         (only ? [only] : partners.owners[at % width]).filter(
           (one) => !seen.has(one) && !barred.endpoints.has(one) && wanted.partner?.(one) !== false,

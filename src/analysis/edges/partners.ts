@@ -74,12 +74,12 @@ export class Partners {
 
 export type Pairing = [anchor: Endpoint, partners: Partners];
 
-const FEWEST_GROUP_ANCHORS = 8;
+const MIN_GROUP_ANCHORS = 8;
 const LARGEST_GROUP = 1000;
 
 /** All the features of some pairings, if many anchors share few partners, as in an overlay or between two batches. */
 export function groupOf(pairings: readonly Pairing[]): Feature[] | undefined {
-  if (pairings.length < FEWEST_GROUP_ANCHORS) return undefined;
+  if (pairings.length < MIN_GROUP_ANCHORS) return undefined;
   const features = new Set(pairings.flatMap(([anchor]) => anchor.features));
   for (const partners of new Set(pairings.map(([, partners]) => partners))) {
     if (features.size + partners.axes.length > LARGEST_GROUP) return undefined;

@@ -57,7 +57,7 @@ export function firstLookAt(
   const present = presentBins(anchor);
   return {
     bounds,
-    leastStatistic: hopelessBelow(reach),
+    minStatistic: hopelessBelow(reach),
     isAdjusted: plan.adjustFor.length > 0,
     isExact: population.rule === 'exact',
     isOfPresence: present.length === 1,

@@ -7,7 +7,7 @@ import type { TestPlan } from '../association.js';
 import { type Axis, levelAxis } from '../axis.js';
 import { CountedComparison } from '../counting/comparison.js';
 import { TRUE_COUNTS } from '../counting/indexed-table.js';
-import { MOST_NOISE } from '../disclosure/noise.js';
+import { MAX_NOISE } from '../disclosure/noise.js';
 import { Bounds, State } from '../edges/candidates.js';
 import { type Criteria, reachOf } from '../edges/criteria.js';
 import { firstLookAt, sumsCanBound } from '../edges/screen.js';
@@ -42,7 +42,7 @@ const ordinaryFrom = oncePerObject((axes: readonly Axis[]) => {
 });
 
 /** An anchor with more loose bounds than this is likely to have an edge, and so to be tested in full anyway. */
-const MOST_SETTLED = 8;
+const MAX_SETTLED = 8;
 
 /** Bounds the p-values of pairs that could have enough support, whatever the noise. */
 export class Sieve {
@@ -69,7 +69,7 @@ export class Sieve {
     const [counted] = await CountedComparison.open(population, [{ anchor, targets }], plan);
     const found = await counted[TRUE_COUNTS].sums([1]);
     if (!found) return [];
-    const supported = found.heldBy(plan.minimumSupport - (population.rule === 'exact' ? 0 : MOST_NOISE), start);
+    const supported = found.heldBy(plan.minimumSupport - (population.rule === 'exact' ? 0 : MAX_NOISE), start);
     if (!sumsCanBound(population, counted[TRUE_COUNTS], plan)) return new Array(supported.length).fill(0);
 
     const look = firstLookAt(anchor, population, plan, reach, bounds);
@@ -85,7 +85,7 @@ export class Sieve {
         pValues.push(bounds.pValues[0]);
       }
     }
-    if (loose.size > MOST_SETTLED) return pValues;
+    if (loose.size > MAX_SETTLED) return pValues;
     // A few exact tests cost less than the anchor's whole family, which a bound that is far too small would bring on.
     await counted.prepare([...loose.values()]);
     for (const [at, target] of loose) pValues[at] = counted.describe(target).test?.pValue ?? 1;

@@ -46,7 +46,7 @@ export class Subjects {
   }
 
   /** None of a subject's edges has a smaller p-value than this. The bound of each goes into the histogram. */
-  async leastP(at: number, histogram: Histogram): Promise<number> {
+  async minP(at: number, histogram: Histogram): Promise<number> {
     await this.context.budget.pause();
     let least = Infinity;
     for (const feature of this.concepts[at].features) {

@@ -22,7 +22,7 @@ export interface StripeSums {
   keys: Uint8Array;
 }
 
-/** After `normalize`, a thread can have two of these over one memory and lane. Only the last to place a mask trusts its slots. */
+/** After `normalize`, a thread can have two of these over one memory and thread slot. Only the last to place a mask trusts its slots. */
 let lastPlacer: symbol | undefined;
 
 /** Bitmaps in one WebAssembly memory, which holds at most 4 GiB, with the kernel that counts over them. */
@@ -36,11 +36,11 @@ export class BitmapMemory {
 
   constructor(
     readonly shared: SharedMemory,
-    private readonly lane: number,
+    private readonly threadSlot: number,
   ) {
     this.memory = shared.memory;
     this.bitmapWords = alignedWords(shared.plan.rows);
-    this.at = layoutOf(shared.plan, lane);
+    this.at = layoutOf(shared.plan, threadSlot);
     this.running = startKernel(this.memory, this.at.job, this.at.workspace);
   }
 
@@ -97,12 +97,12 @@ export class BitmapMemory {
     if (lastPlacer !== this.placer) this.placed.clear();
     lastPlacer = this.placer;
     if (this.placed.get(slot) === mask) return mask;
-    const room = this.words(this.at.masks + (slot * this.bitmapWords + within.firstWord) * 4, within.words.length);
+    const scratch = this.words(this.at.masks + (slot * this.bitmapWords + within.firstWord) * 4, within.words.length);
     // Emptied first, in case the building fails halfway.
     this.placed.delete(slot);
-    const rows = mask(room);
-    if (rows.words !== room) room.set(rows.words);
-    const again = rows.words === room ? mask : (): RowSet => rows;
+    const rows = mask(scratch);
+    if (rows.words !== scratch) scratch.set(rows.words);
+    const again = rows.words === scratch ? mask : (): RowSet => rows;
     this.placed.set(slot, again);
     return again;
   }
@@ -157,7 +157,7 @@ export class BitmapMemory {
     for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
     const vectors = into.counts.length / VECTOR_COLUMNS;
     const vectorWords = kernel.VECTOR_SUMS_BYTES.value / 4;
-    const workspaces = [at.workspace, ...(this.lane === 0 ? at.helperWorkspaces.slice(0, HELPERS) : [])];
+    const workspaces = [at.workspace, ...(this.threadSlot === 0 ? at.helperWorkspaces.slice(0, HELPERS) : [])];
     const sums = workspaces.map((workspace) =>
       this.words(workspace + kernel.SUMS.value, vectors * vectorWords).fill(0),
     );
@@ -177,7 +177,7 @@ export class BitmapMemory {
   /** Lets the helper threads end, since they keep the memory alive. Counting still works without them. */
   release(): void {
     // Asked rather than terminated: a thread stopped while it holds a ticket would leave its job open for ever.
-    if (this.lane > 0) return;
+    if (this.threadSlot > 0) return;
     Atomics.store(this.running.job, JOB.released, 1);
     Atomics.notify(this.running.job, JOB.ticketsLeft);
   }

@@ -1,4 +1,4 @@
-// A thread that helps with the jobs of the first lane of one memory. It shares the index's memory and holds nothing else.
+// A thread that helps with the jobs of the first thread slot of one memory. It shares the index's memory and holds nothing else.
 import { workerData } from 'node:worker_threads';
 import { JOB, startKernel } from './kernel.js';
 

@@ -2,7 +2,7 @@
 import type { Mask, RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
 import type { BitmapMemory } from './bitmap-memory.js';
-import { MOST_STRIPES, MOST_TARGETS, mostMasks } from './layout.js';
+import { MAX_STRIPES, MAX_TARGETS, maxMasks } from './layout.js';
 import { readsAll, STRIPE_COLUMNS, type Workload } from './stripes.js';
 
 /** How much one run of the kernel may take, so that it holds up other requests for a few milliseconds. */
@@ -30,7 +30,7 @@ async function* batchesOf(
   memory: BitmapMemory,
   { within, masks, pause }: Counting,
 ): AsyncGenerator<[first: number, batch: Mask[]]> {
-  const step = mostMasks(memory.shared.plan);
+  const step = maxMasks(memory.shared.plan);
   for (let first = 0; first < masks.length; first += step) {
     const batch: Mask[] = [];
     for (const mask of masks.slice(first, first + step)) {
@@ -66,7 +66,7 @@ export async function countBitmaps(
   const bitmaps = targets.map(({ source }) => source);
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
     const pause = pauseFor(memory, batch, counting);
-    const step = Math.min(MOST_TARGETS, Math.ceil(wordsAtOnce / (batch.length * within.words.length)));
+    const step = Math.min(MAX_TARGETS, Math.ceil(wordsAtOnce / (batch.length * within.words.length)));
     for (let first = 0; first < targets.length; first += step) {
       await pause();
       const part = memory.count(within, batch, bitmaps.slice(first, first + step));
@@ -96,8 +96,8 @@ export async function countStripes(
     const pause = pauseFor(memory, batch, counting);
     const visitsOfRow = Math.max(1, ((batch.length / masks.length) * workload.maskedRows) / workload.spannedRows);
     const rowsAtOnce = STRIPE_ROWS_AT_ONCE / visitsOfRow / (memory.shared.plan.hasKeys ? KEYED : 1);
-    for (let first = 0; first < all.length; first += MOST_STRIPES) {
-      const stripes = all.slice(first, first + MOST_STRIPES);
+    for (let first = 0; first < all.length; first += MAX_STRIPES) {
+      const stripes = all.slice(first, first + MAX_STRIPES);
       const width = stripes.length * STRIPE_COLUMNS;
       const sums = { counts: new Int32Array(batch.length * width), keys: new Uint8Array(batch.length * width) };
       // The kernel reads a mask two words at a time.
@@ -108,9 +108,9 @@ export async function countStripes(
         const part = { firstWord: within.firstWord + word, words, readsAll: readsAll(workload) };
         memory.addStripes(within, part, batch, stripes, sums);
       }
-      for (const [place, stripe] of stripes.entries()) {
+      for (const [index, stripe] of stripes.entries()) {
         for (const { source, row } of targets.get(stripe) as Target[]) {
-          const column = place * STRIPE_COLUMNS + (source % STRIPE_COLUMNS);
+          const column = index * STRIPE_COLUMNS + (source % STRIPE_COLUMNS);
           for (let mask = 0; mask < batch.length; mask++) {
             counts[row * masks.length + firstMask + mask] = sums.counts[mask * width + column];
             keys[row * masks.length + firstMask + mask] = sums.keys[mask * width + column];

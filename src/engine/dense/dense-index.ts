@@ -28,9 +28,9 @@ export interface SharedBitmaps {
 /** The bitmap in which every row is set. */
 const EVERY_ROW = 0;
 
-export interface Room {
+export interface IndexOptions {
   /** How many threads may count at once. */
-  lanes: number;
+  threadSlots: number;
   /** Whether there is memory for a second copy of the levels. */
   wantsStripes?: boolean;
   memoryBytes?: number;
@@ -40,7 +40,7 @@ export interface Room {
 export class DenseIndex {
   private readonly memories: BitmapMemory[];
   /** A feature's position, and the first of its levels' consecutive bitmaps. */
-  private readonly places = new Map<string, { position: number; first: number }>();
+  private readonly locations = new Map<string, { position: number; first: number }>();
   private readonly rowCount: number;
   private readonly bitmapsEach: number;
   private readonly union: Int32Array;
@@ -49,15 +49,15 @@ export class DenseIndex {
   constructor(
     private readonly features: readonly Feature[],
     readonly shared: SharedBitmaps,
-    lane: number,
+    threadSlot: number,
   ) {
     let first = EVERY_ROW + 1;
     for (const [position, { name, levels }] of features.entries()) {
-      this.places.set(name, { position, first });
+      this.locations.set(name, { position, first });
       first += levels.length;
     }
     const [{ plan }] = shared.memories;
-    this.memories = shared.memories.map((memory) => new BitmapMemory(memory, lane));
+    this.memories = shared.memories.map((memory) => new BitmapMemory(memory, threadSlot));
     this.rowCount = plan.rows;
     this.bitmapsEach = plan.bitmaps;
     this.union = new Int32Array(alignedWords(plan.rows));
@@ -68,19 +68,21 @@ export class DenseIndex {
     features: readonly Feature[],
     rows: number,
     recordKeys: Uint8Array | undefined,
-    { lanes, wantsStripes, memoryBytes = MEMORY_BYTES }: Room,
+    { threadSlots, wantsStripes, memoryBytes = MEMORY_BYTES }: IndexOptions,
   ): DenseIndex {
     const bitmaps = features.reduce((sum, { levels }) => sum + levels.length, 1);
-    const plan = { rows, bitmaps: 0, stripes: 0, hasKeys: recordKeys !== undefined, lanes };
+    const plan = { rows, bitmaps: 0, stripes: 0, hasKeys: recordKeys !== undefined, threadSlots };
     const wanted = wantsStripes ? planStripes(features) : undefined;
     const fits = wanted && layoutOf({ ...plan, bitmaps, stripes: wanted.stripes }).end <= memoryBytes;
     const stripePlan = fits ? wanted : undefined;
-    const room = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
+    const bitmapsEach = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
     const memories: SharedMemory[] = [];
-    for (let left = bitmaps; left > 0; left -= room) {
+    for (let left = bitmaps; left > 0; left -= bitmapsEach) {
       memories.push(
-        BitmapMemory.create({ ...plan, bitmaps: Math.min(left, room), stripes: stripePlan?.stripes ?? 0 }, recordKeys)
-          .shared,
+        BitmapMemory.create(
+          { ...plan, bitmaps: Math.min(left, bitmapsEach), stripes: stripePlan?.stripes ?? 0 },
+          recordKeys,
+        ).shared,
       );
     }
     const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length), stripePlan }, 0);
@@ -92,13 +94,13 @@ export class DenseIndex {
     return this.memories[Math.floor(number / this.bitmapsEach)].bitmap(number % this.bitmapsEach);
   }
 
-  private placeOf({ name }: Feature): { position: number; first: number } {
-    return this.places.get(name) as { position: number; first: number };
+  private locate({ name }: Feature): { position: number; first: number } {
+    return this.locations.get(name) as { position: number; first: number };
   }
 
   /** Whether every row has a value, so that one level's count follows from the others'. */
   isComplete(feature: Feature): boolean {
-    return !feature.events && this.shared.valued[this.placeOf(feature).position] === this.rowCount;
+    return !feature.events && this.shared.valued[this.locate(feature).position] === this.rowCount;
   }
 
   /** Turns stored planes into level bitmaps. A level's code is one more than its position, and 0 is no value. */
@@ -115,13 +117,13 @@ export class DenseIndex {
     this.shared.valued[position] += 32 * length - countRows({ firstWord: 0, words });
     for (const level of feature.levels.keys()) {
       matchCode(words, byPlane, level + 1);
-      this.bitmap(this.placeOf(feature).first + level).set(words, firstRow / 32);
+      this.bitmap(this.locate(feature).first + level).set(words, firstRow / 32);
     }
   }
 
   /** Gives a level to a run of rows. */
   setLevel(feature: Feature, level: number, rows: RowSet): void {
-    const { position, first } = this.placeOf(feature);
+    const { position, first } = this.locate(feature);
     this.bitmap(first + level).set(rows.words, rows.firstWord);
     this.shared.valued[position] += countRows(rows);
   }
@@ -137,29 +139,28 @@ export class DenseIndex {
     const bitmaps = new Int32Array(stripePlan.stripes * STRIPE_COLUMNS).fill(-1);
     for (const [position, feature] of this.features.entries()) {
       const firstColumn = stripePlan.firstColumns[position];
-      for (const level of feature.levels.keys()) bitmaps[firstColumn + level] = this.placeOf(feature).first + level;
+      for (const level of feature.levels.keys()) bitmaps[firstColumn + level] = this.locate(feature).first + level;
     }
     startThread('dense/stripe-thread.js', { shared: this.shared.memories[0], bitmaps });
   }
 
   /** The rows that have one of some levels, from a word on. It holds until the next call. */
   private unionOf({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[]): Int32Array {
-    const bitmapOf = (level: number): Int32Array =>
-      this.bitmap(this.placeOf(feature).first + level).subarray(firstWord);
+    const bitmapOf = (level: number): Int32Array => this.bitmap(this.locate(feature).first + level).subarray(firstWord);
     if (levels.length === 1) return bitmapOf(levels[0]);
     const union = this.union.subarray(0, words.length).fill(0);
     for (const level of levels) addAll(union, bitmapOf(level));
     return union;
   }
 
-  withLevels(rows: RowSet, feature: Feature, levels: readonly number[], room: Int32Array): RowSet {
-    keepWhere(room, rows.words, this.unionOf(rows, feature, levels), 0);
-    return { firstWord: rows.firstWord, words: room };
+  withLevels(rows: RowSet, feature: Feature, levels: readonly number[], scratch: Int32Array): RowSet {
+    keepWhere(scratch, rows.words, this.unionOf(rows, feature, levels), 0);
+    return { firstWord: rows.firstWord, words: scratch };
   }
 
-  withoutValue(rows: RowSet, feature: Feature, room: Int32Array = new Int32Array(rows.words.length)): RowSet {
-    keepWhere(room, rows.words, this.unionOf(rows, feature, [...feature.levels.keys()]), -1);
-    return { firstWord: rows.firstWord, words: room };
+  withoutValue(rows: RowSet, feature: Feature, scratch: Int32Array = new Int32Array(rows.words.length)): RowSet {
+    keepWhere(scratch, rows.words, this.unionOf(rows, feature, [...feature.levels.keys()]), -1);
+    return { firstWord: rows.firstWord, words: scratch };
   }
 
   /** How many the rows are, and the XOR of their keys. */
@@ -186,7 +187,7 @@ export class DenseIndex {
       firstCells.set(feature, row * masks.length);
       const isDerived = features.length > 1 && this.isComplete(feature);
       if (isDerived) derived.push(feature);
-      const { first, position } = this.placeOf(feature);
+      const { first, position } = this.locate(feature);
       for (let level = 0; level < feature.levels.length; level++, row++) {
         if (level > 0 || !isDerived) bitmaps.push({ source: first + level, row });
         if (firstColumns) columns.push({ source: firstColumns[position] + level, row });

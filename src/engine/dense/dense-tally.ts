@@ -7,8 +7,8 @@ import type { DenseIndex, MaskCounts } from './dense-index.js';
 
 /** How a table's index narrows rows. */
 export interface RowFinder {
-  inBin(rows: RowSet, bin: Bin, room?: Int32Array): RowSet;
-  inStratum(strata: Strata, stratum: number, room?: Int32Array): RowSet;
+  inBin(rows: RowSet, bin: Bin, scratch?: Int32Array): RowSet;
+  inStratum(strata: Strata, stratum: number, scratch?: Int32Array): RowSet;
 }
 
 const layersOf = ({ levels }: Strata): number[] => [POOLED, ...levels.keys()];
@@ -40,7 +40,7 @@ export class DenseTallies {
   ) {}
 
   private maskOf({ rows }: Strata, bin: Bin): Mask {
-    if (!bin.feature.events && bin.year === undefined) return (room) => this.finder.inBin(rows, bin, room);
+    if (!bin.feature.events && bin.year === undefined) return (scratch) => this.finder.inBin(rows, bin, scratch);
     // A bin that is not made of bitmaps is costly to build, so it is built once for all strata.
     const built = this.finder.inBin(rows, bin);
     return () => built;
@@ -51,8 +51,8 @@ export class DenseTallies {
     const masks = layersOf(strata).flatMap((stratum) =>
       parts.map(
         (part): Mask =>
-          (room) =>
-            finder.inStratum({ ...strata, rows: part(room) }, stratum, room),
+          (scratch) =>
+            finder.inStratum({ ...strata, rows: part(scratch) }, stratum, scratch),
       ),
     );
     // With strata, a row is in the pooled mask and in its stratum's.
@@ -96,7 +96,7 @@ export class DenseTallies {
     const sizes = bins.map((bin) => bin.levels.reduce((sum, level) => sum + counts[level * layers], 0));
     const bin = sizes.indexOf(Math.max(...sizes));
     parts.splice(bin, 1);
-    if (!isComplete) parts.push((room) => this.index.withoutValue(strata.rows, feature, room));
+    if (!isComplete) parts.push((scratch) => this.index.withoutValue(strata.rows, feature, scratch));
     return { parts, rows: everyRow - sizes[bin], derived: { bin, margins } };
   }
 

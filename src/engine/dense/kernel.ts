@@ -33,13 +33,13 @@ export const JOB = {
 
 export interface RunningKernel {
   kernel: Kernel;
-  /** The fields of the lane's job. */
+  /** The fields of the thread slot's job. */
   job: Int32Array;
   /** Serves the job's tickets until none is left. */
   work(): void;
 }
 
-/** Each thread that asks for counts has a lane, and each lane a job of its own, at `address`. */
+/** Each thread that asks for counts has a thread slot, and each thread slot a job of its own, at `address`. */
 export function startKernel(memory: WebAssembly.Memory, address: number, workspace: number): RunningKernel {
   const kernel = instantiate<Kernel>('dense/kernel', memory);
   return {

@@ -1,17 +1,17 @@
 // Where everything lies in one memory of the dense index.
-import { MOST_HELPERS } from '../helpers.js';
+import { MAX_HELPERS } from '../helpers.js';
 import { alignedWords } from '../row-set.js';
 import { layOut, PAGE_BYTES } from '../wasm.js';
 import { STRIPE_COLUMNS } from './stripes.js';
 
 /** The most targets, stripes and masks in one run of the kernel. */
-export const MOST_TARGETS = 1024;
-export const MOST_STRIPES = 6;
-const MOST_MASKS = 24;
-/** What all lanes' masks together may take of one memory. */
-const MOST_MASK_BYTES = 2 ** 29;
+export const MAX_TARGETS = 1024;
+export const MAX_STRIPES = 6;
+const MAX_MASKS = 24;
+/** What all thread slots' masks together may take of one memory. */
+const MAX_MASK_BYTES = 2 ** 29;
 /** A thread's counts and keys of that many stripes and masks, after the 17 KB that the kernel keeps there. */
-const WORKSPACE_BYTES = 2 ** 15 + 5 * STRIPE_COLUMNS * MOST_STRIPES * MOST_MASKS;
+const WORKSPACE_BYTES = 2 ** 15 + 5 * STRIPE_COLUMNS * MAX_STRIPES * MAX_MASKS;
 
 export const KEY_BITS = 8;
 
@@ -22,11 +22,11 @@ export interface MemoryPlan {
   stripes: number;
   hasKeys: boolean;
   /** How many threads may count at once, each with room of its own for masks and results. */
-  lanes: number;
+  threadSlots: number;
 }
 
-export function mostMasks({ rows, lanes }: Pick<MemoryPlan, 'rows' | 'lanes'>): number {
-  return Math.max(1, Math.min(MOST_MASKS, Math.floor(MOST_MASK_BYTES / (lanes * 4 * alignedWords(rows)))));
+export function maxMasks({ rows, threadSlots }: Pick<MemoryPlan, 'rows' | 'threadSlots'>): number {
+  return Math.max(1, Math.min(MAX_MASKS, Math.floor(MAX_MASK_BYTES / (threadSlots * 4 * alignedWords(rows)))));
 }
 
 /** A stripe has rows of zeros after the last. */
@@ -34,15 +34,15 @@ const stripeRows = (rows: number): number => 32 * alignedWords(rows) + 64;
 
 export const stripeBytes = (rows: number): number => (stripeRows(rows) * STRIPE_COLUMNS) / 8;
 
-/** Byte addresses, for one lane. The keys' are 0 where there are none. */
-export function layoutOf(plan: MemoryPlan, lane = 0) {
+/** Byte addresses, for one thread slot. The keys' are 0 where there are none. */
+export function layoutOf(plan: MemoryPlan, threadSlot = 0) {
   const stride = 4 * alignedWords(plan.rows);
   const shared = layOut(
     {
       /** A word that is set once the stripes are filled, and the room that filling them takes. */
       stripesReady: 4,
       sources: 1024,
-      helperWorkspaces: MOST_HELPERS * WORKSPACE_BYTES,
+      helperWorkspaces: MAX_HELPERS * WORKSPACE_BYTES,
       keyPlanes: plan.hasKeys ? KEY_BITS * stride : 0,
       bitmaps: plan.bitmaps * stride,
       rowKeys: plan.hasKeys && plan.stripes > 0 ? stripeRows(plan.rows) : 0,
@@ -50,24 +50,21 @@ export function layoutOf(plan: MemoryPlan, lane = 0) {
     },
     PAGE_BYTES,
   );
-  const ofLane = {
+  const ofSlot = {
     job: 128,
-    targets: 4 * MOST_TARGETS,
-    counts: 4 * MOST_TARGETS * MOST_MASKS,
-    keys: 4 * MOST_TARGETS * MOST_MASKS,
-    masks: mostMasks(plan) * stride,
+    targets: 4 * MAX_TARGETS,
+    counts: 4 * MAX_TARGETS * MAX_MASKS,
+    keys: 4 * MAX_TARGETS * MAX_MASKS,
+    masks: maxMasks(plan) * stride,
     workspace: WORKSPACE_BYTES,
   };
-  const laneBytes = layOut(ofLane, 0).end;
+  const slotBytes = layOut(ofSlot, 0).end;
   return {
     ...shared.at,
     ...(!plan.hasKeys && { keyPlanes: 0, rowKeys: 0 }),
-    ...layOut(ofLane, shared.end + lane * laneBytes).at,
-    helperWorkspaces: Array.from(
-      { length: MOST_HELPERS },
-      (_, at) => shared.at.helperWorkspaces + at * WORKSPACE_BYTES,
-    ),
-    end: shared.end + plan.lanes * laneBytes,
+    ...layOut(ofSlot, shared.end + threadSlot * slotBytes).at,
+    helperWorkspaces: Array.from({ length: MAX_HELPERS }, (_, at) => shared.at.helperWorkspaces + at * WORKSPACE_BYTES),
+    end: shared.end + plan.threadSlots * slotBytes,
   };
 }
 

@@ -34,12 +34,12 @@ export interface SharedBlocks {
 export class Blocks {
   readonly memories: ListMemory[];
 
-  /** `lane` must be this thread's alone. */
+  /** `threadSlot` must be this thread's alone. */
   constructor(
     readonly shared: SharedBlocks,
-    lane: number,
+    threadSlot: number,
   ) {
-    this.memories = shared.memories.map((memory) => new ListMemory(memory, shared.plan, lane));
+    this.memories = shared.memories.map((memory) => new ListMemory(memory, shared.plan, threadSlot));
   }
 
   /** Hands a block to the kernel of its memory. */

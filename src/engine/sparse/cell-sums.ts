@@ -3,8 +3,8 @@ import type { Feature } from '../../dataset/feature.js';
 import type { CellSums, Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
-import { KEPT_COUNTERS, mostAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
-import { distinctLists, eventPlaces, listsOf, NO_LIST } from './target-lists.js';
+import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
+import { distinctLists, eventIndexes, listsOf, NO_LIST } from './target-lists.js';
 
 const less = (whole: Int32Array, part?: Int32Array): Int32Array =>
   part ? whole.map((count, at) => count - part[at]) : whole;
@@ -80,7 +80,7 @@ export class BinSums implements TargetSums {
     private readonly pause: Pause,
   ) {
     this.targets = listsOf(features);
-    this.events = eventPlaces(features);
+    this.events = eventIndexes(features);
     const [list] = this.targets.distinct;
     this.stride = layers + ORDER_COUNTERS;
     this.strata = strataOf(layers);
@@ -173,7 +173,7 @@ export class BinSums implements TargetSums {
     const tested = testsOf(all, this.targets.amongs);
     for (const { patients } of this.bins) await prepareBin(patients, tested, this.pause);
 
-    const step = mostAtOnce(this.stride);
+    const step = maxAtOnce(this.stride);
     const sums = this.bins.map(() => emptySums(Math.min(step, all.length)));
     for (let first = 0; first < all.length; first += step) {
       const targets = all.subarray(first, first + step);

@@ -4,8 +4,8 @@ import { Blocks } from './blocks.js';
 import { type CountJob, countRest } from './count-job.js';
 
 const port = parentPort as MessagePort;
-// The helpers have the last lanes.
-const blocks = new Blocks(workerData, workerData.plan.lanes - 1 - workerData.helper);
+// The helpers have the last thread slots.
+const blocks = new Blocks(workerData, workerData.plan.threadSlots - 1 - workerData.helper);
 
 port.on('message', async (job: CountJob | null) => {
   if (job === null) return port.close();

@@ -4,7 +4,7 @@ import type { Feature } from '../../dataset/feature.js';
 import type { Pause } from '../tally.js';
 import type { PairRun } from './count-job.js';
 import { type Counters, ORDER_COUNTERS } from './list-counts.js';
-import { MOST_COUNTERS, PatientCounts } from './patient-counts.js';
+import { MAX_COUNTERS, PatientCounts } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
 
@@ -15,13 +15,13 @@ type GroupCounts = Map<number, PatientCounts>;
 const TABLE_BYTES = 16;
 
 /** Divides the slots into runs whose pairs fit in one pass. There are none if a single slot's do not. */
-function runsOf(slots: number, mostPairs: number): PairRun[] {
+function runsOf(slots: number, maxPairs: number): PairRun[] {
   const padded = (pairs: number): number => 4 * Math.ceil(pairs / 4);
   const runs: PairRun[] = [];
-  for (let end = 0; end < slots && padded(slots) <= mostPairs; ) {
+  for (let end = 0; end < slots && padded(slots) <= maxPairs; ) {
     const first = end;
     let pairs = 0;
-    while (end < slots && padded(pairs + slots - end) <= mostPairs) pairs += slots - end++;
+    while (end < slots && padded(pairs + slots - end) <= maxPairs) pairs += slots - end++;
     runs.push({ first, end, width: padded(pairs) });
   }
   return runs;
@@ -73,7 +73,7 @@ async function countGroup(
   const stride = layers + ORDER_COUNTERS;
   const length = lists.length ** 2 * stride;
   const runs = runsOf(lists.length, index.shared.plan.counters / Math.max(stride, TABLE_BYTES));
-  if (runs.length === 0 || length > MOST_COUNTERS) return found;
+  if (runs.length === 0 || length > MAX_COUNTERS) return found;
   let sets: Counters | undefined;
   for (const run of runs) {
     const planes = await index.countPairs(layering, lists, run, pause);

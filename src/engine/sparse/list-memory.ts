@@ -7,22 +7,22 @@ import { OUTSIDE } from './list-counts.js';
 export interface ListsPlan {
   listCount: number;
   /** How many threads may count at once. */
-  lanes: number;
+  threadSlots: number;
   /** The most counters in one pass, facts in one block, and bytes in one memory. */
   counters: number;
   blockFacts: number;
   memoryBytes: number;
 }
 
-/** With more lanes than this each gets less scratch, so that most of a memory is left for facts. */
-const ROOMY_LANES = 24;
-const MOST_PAGES = 65_536;
+/** With more thread slots than this each gets less scratch, so that most of a memory is left for facts. */
+const MAX_FULL_SIZE_SLOTS = 24;
+const MAX_PAGES = 65_536;
 
-export function planLists(listCount: number, lanes: number): ListsPlan {
-  const share = Math.min(1, ROOMY_LANES / lanes);
+export function planLists(listCount: number, threadSlots: number): ListsPlan {
+  const share = Math.min(1, MAX_FULL_SIZE_SLOTS / threadSlots);
   return {
     listCount,
-    lanes,
+    threadSlots,
     counters: Math.floor(share * 2 ** 22),
     blockFacts: Math.floor(share * 3e6),
     memoryBytes: MEMORY_BYTES,
@@ -51,8 +51,8 @@ interface ListsKernel {
 }
 
 /**
- * The bytes of each part of a lane's scratch, in the order in which the kernel takes them. Untouched, they cost nothing.
- * `pairs` puts `byRow`, `places` and `bytes` to uses of its own.
+ * The bytes of each part of a thread slot's scratch, in the order in which the kernel takes them. Untouched, they cost nothing.
+ * `pairs` puts `byRow`, `slotOffsets` and `bytes` to uses of its own.
  */
 function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
   return {
@@ -65,7 +65,7 @@ function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
     layerStarts: 4 * (OUTSIDE + 1),
     /** Each slot's list, and where each list's slot starts. */
     slotLists: 4 * listCount,
-    places: 4 * listCount,
+    slotOffsets: 4 * listCount,
     /** The entries that `scan` or `pairs` has picked out. */
     gathered: 4 * (Math.max(blockFacts, MOST_FACTS_OF_ONE) + 1),
     /** Each counter's low byte, its XOR of record keys, and the rest of its count. */
@@ -75,8 +75,8 @@ function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
   };
 }
 
-function scratchStart(plan: ListsPlan, lane: number): number {
-  return PAGE_BYTES + lane * layOut(scratchSizes(plan), 0).end;
+function scratchStart(plan: ListsPlan, threadSlot: number): number {
+  return PAGE_BYTES + threadSlot * layOut(scratchSizes(plan), 0).end;
 }
 
 /** A memory as one thread sees it. */
@@ -91,18 +91,18 @@ export class ListMemory {
   constructor(
     readonly memory: WebAssembly.Memory,
     plan: ListsPlan,
-    lane: number,
+    threadSlot: number,
   ) {
     this.kernel = instantiate('sparse/lists', memory);
-    this.scratch = layOut(scratchSizes(plan), scratchStart(plan, lane)).at;
+    this.scratch = layOut(scratchSizes(plan), scratchStart(plan, threadSlot)).at;
     this.visits = new Int32Array(memory.buffer, this.scratch.visits, 2 * SEGMENT_ROWS);
-    this.end = scratchStart(plan, plan.lanes);
+    this.end = scratchStart(plan, plan.threadSlots);
     this.kernel.useScratch(...Object.values(this.scratch), plan.listCount);
   }
 
   static create(plan: ListsPlan): ListMemory {
-    const initial = Math.ceil(scratchStart(plan, plan.lanes) / PAGE_BYTES);
-    return new ListMemory(new WebAssembly.Memory({ initial, maximum: MOST_PAGES, shared: true }), plan, 0);
+    const initial = Math.ceil(scratchStart(plan, plan.threadSlots) / PAGE_BYTES);
+    return new ListMemory(new WebAssembly.Memory({ initial, maximum: MAX_PAGES, shared: true }), plan, 0);
   }
 
   /** All of it. A word's index is its byte address over four. */

@@ -6,10 +6,10 @@ import { type Counters, type ListCounts, ORDER_COUNTERS, strataOf } from './list
 import type { Layering, SparseIndex } from './sparse-index.js';
 
 /** One count's counters take four bytes each. */
-export const MOST_COUNTERS = 32_000_000;
+export const MAX_COUNTERS = 32_000_000;
 
 export const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
-  index.sizes.length * (layers + ORDER_COUNTERS) <= MOST_COUNTERS;
+  index.sizes.length * (layers + ORDER_COUNTERS) <= MAX_COUNTERS;
 
 /** By list, how many of some patients are on it: those who are in a stratum, and the others. */
 export interface Pooled {

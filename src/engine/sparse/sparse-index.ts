@@ -3,7 +3,7 @@
 import type { EventSource } from '../../dataset/events.js';
 import type { Segment } from '../../dataset/storage/segments.js';
 import type { TableShape } from '../../dataset/version.js';
-import { MOST_HELPERS, sharedBytes } from '../helpers.js';
+import { MAX_HELPERS, sharedBytes } from '../helpers.js';
 import { countRows, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
 import { Blocks, type SharedBlocks } from './blocks.js';
@@ -49,13 +49,13 @@ export class SparseIndex {
     readonly rowCount: number,
     private readonly recordKeys: Uint8Array | undefined,
     readonly shared: SharedBlocks,
-    lane: number,
+    threadSlot: number,
   ) {
     this.sizes = sizes;
     this.hasDays = hasDays;
     this.factCount = sizes.reduce((sum, size) => sum + size, 0);
     this.everyList = Int32Array.from(sizes.keys());
-    this.blocks = new Blocks(shared, lane);
+    this.blocks = new Blocks(shared, threadSlot);
   }
 
   /** An empty index, to be filled by `addSegment`. */
@@ -63,10 +63,10 @@ export class SparseIndex {
     lists: Lists,
     rowCount: number,
     recordKeys: Uint8Array | undefined,
-    lanes: number,
+    threadSlots: number,
     limits?: Partial<ListsPlan>,
   ): SparseIndex {
-    const plan = { ...planLists(lists.sizes.length, lanes + MOST_HELPERS), ...limits };
+    const plan = { ...planLists(lists.sizes.length, threadSlots + MAX_HELPERS), ...limits };
     return new SparseIndex(lists, rowCount, recordKeys, { plan, memories: [], blocks: [] }, 0);
   }
 

@@ -149,8 +149,8 @@ export class SparseTally {
     if (!this.anchor || !this.index.hasDays) return undefined;
     const { counters, first } = this.anchor.of(list);
     // The counters go by the target's day, so the bins' feature is first in the last of them.
-    const places = [2, 1, 0].map((order) => first + this.layering.layers + order);
-    return { counts: places.map((at) => counters.counts[at]), keys: places.map((at) => counters.keys?.[at] ?? 0) };
+    const indexes = [2, 1, 0].map((order) => first + this.layering.layers + order);
+    return { counts: indexes.map((at) => counters.counts[at]), keys: indexes.map((at) => counters.keys?.[at] ?? 0) };
   }
 
   sums(targets: readonly Feature[], bins: readonly number[], pause: Pause): Promise<TargetSums> {

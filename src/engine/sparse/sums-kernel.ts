@@ -2,30 +2,30 @@
 import { instantiate, layOut, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
 
-/** The places of a list's sums, as the kernel writes them. */
+/** The indexes of a list's sums, as the kernel writes them. */
 export const SUM = { expected: 0, variance: 1, least: 2, most: 3, column: 4 } as const;
 export const SUMS_EACH = 5;
 
-const MOST_STRATA = OUTSIDE + 1;
+const MAX_LAYERS = OUTSIDE + 1;
 /** Up to this many counters stay in the kernel's memory for the next question. A few are copied in beside them. */
 export const KEPT_COUNTERS = 2 ** 23;
 const SMALL_COUNTERS = 2 ** 17;
-const MOST_LISTS = 2048;
+const MAX_LISTS = 2048;
 
-export const mostAtOnce = (stride: number): number => Math.min(MOST_LISTS, Math.floor(SMALL_COUNTERS / stride));
+export const maxAtOnce = (stride: number): number => Math.min(MAX_LISTS, Math.floor(SMALL_COUNTERS / stride));
 
 function start() {
   // The kernel reads up to three counters past the last.
   const sizes = {
     large: 4 * (KEPT_COUNTERS + 3),
     small: 4 * (SMALL_COUNTERS + 3),
-    masks: 4 * MOST_STRATA,
-    rows: 4 * MOST_STRATA,
-    totals: 4 * MOST_STRATA,
-    shares: 8 * MOST_STRATA,
-    spreads: 8 * MOST_STRATA,
-    slots: 4 * MOST_LISTS,
-    sums: 8 * SUMS_EACH * MOST_LISTS,
+    masks: 4 * MAX_LAYERS,
+    rows: 4 * MAX_LAYERS,
+    totals: 4 * MAX_LAYERS,
+    shares: 8 * MAX_LAYERS,
+    spreads: 8 * MAX_LAYERS,
+    slots: 4 * MAX_LISTS,
+    sums: 8 * SUMS_EACH * MAX_LISTS,
   };
   const { at, end } = layOut(sizes, PAGE_BYTES);
   const pages = Math.ceil(end / PAGE_BYTES);

@@ -21,9 +21,9 @@ export const listsOf = oncePerObject((features: readonly Feature[]) => {
   };
 });
 
-/** The places of the features that are events, in the order of their lists, in which counters are quickest to read. */
-export const eventPlaces = oncePerObject((features: readonly Feature[]) => {
+/** The indexes of the features that are events, in the order of their lists, in which counters are quickest to read. */
+export const eventIndexes = oncePerObject((features: readonly Feature[]) => {
   const { lists } = listsOf(features);
-  const places = [...lists.keys()].filter((place) => lists[place] !== NO_LIST);
-  return new Int32Array(places.sort((a, b) => lists[a] - lists[b]));
+  const indexes = [...lists.keys()].filter((index) => lists[index] !== NO_LIST);
+  return new Int32Array(indexes.sort((a, b) => lists[a] - lists[b]));
 });

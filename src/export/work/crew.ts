@@ -11,7 +11,7 @@ import type { QueryOptions } from '../../trapi/types.js';
 import { type Steps, stepsOver } from './steps.js';
 
 export interface ThreadData {
-  lane: number;
+  threadSlot: number;
   dataset: SharedDataset;
   table: SharedTable;
   populations: QueryOptions[];
@@ -25,11 +25,11 @@ export interface MainSide {
 }
 
 /** The pairs of fewer concepts are done before threads have started. */
-const FEWEST_SHARED_CONCEPTS = 300;
+const MIN_SHARED_CONCEPTS = 300;
 /** How many steps may be sent ahead for each thread. Their results wait in memory until the earlier ones are in. */
 const AHEAD = 4;
 /** Each thread has its own dictionary and margins, which for a hospital take some hundreds of megabytes. */
-const MOST_THREADS = 8;
+const MAX_THREADS = 8;
 const CHECK_MS = 100;
 
 interface Member {
@@ -63,7 +63,7 @@ export class Crew {
   static async start(contexts: readonly QueryContext[], order: readonly number[]): Promise<Crew> {
     const [{ table, catalogue, budget, infores }] = contexts;
     const { limits, pause } = budget;
-    if (limits.threads === 1 || order.length < FEWEST_SHARED_CONCEPTS) {
+    if (limits.threads === 1 || order.length < MIN_SHARED_CONCEPTS) {
       return new Crew([{ steps: stepsOver(contexts, order), inHand: 0 }], pause);
     }
     const data = {
@@ -75,8 +75,8 @@ export class Crew {
       infores,
     };
     const ours: MainSide = { cohort: (id) => catalogue.cohort(table.dataset, id) };
-    const members = Array.from({ length: Math.min(limits.threads, MOST_THREADS) }, (_, at) =>
-      startMember({ ...data, lane: at + 1 }, ours),
+    const members = Array.from({ length: Math.min(limits.threads, MAX_THREADS) }, (_, at) =>
+      startMember({ ...data, threadSlot: at + 1 }, ours),
     );
     return new Crew(members, pause);
   }
@@ -106,10 +106,10 @@ export class Crew {
     items: readonly Item[],
     step: (steps: Steps, item: Item) => Promise<Result>,
   ): AsyncGenerator<Result> {
-    const mostSent = this.members[0].worker ? AHEAD * this.members.length : 1;
+    const maxSent = this.members[0].worker ? AHEAD * this.members.length : 1;
     const sent: Promise<Result>[] = [];
     for (const done of items.keys()) {
-      for (const next of items.slice(done + sent.length, done + mostSent)) {
+      for (const next of items.slice(done + sent.length, done + maxSent)) {
         sent.push(this.send((steps) => step(steps, next)));
       }
       yield await this.wait(sent.shift() as Promise<Result>);

@@ -9,10 +9,10 @@ import { openQueryContext, type QueryContext } from '../../trapi/query-context.j
 import type { MainSide, ThreadData } from './crew.js';
 import { type Steps, stepsOver } from './steps.js';
 
-const { lane, dataset: shared, table, populations, order, limits, infores } = workerData as ThreadData;
+const { threadSlot, dataset: shared, table, populations, order, limits, infores } = workerData as ThreadData;
 
 async function open(): Promise<Steps> {
-  const dataset = attachDataset(shared, lane, async () => table);
+  const dataset = attachDataset(shared, threadSlot, async () => table);
   const catalogue: CatalogueReader = {
     dataset: async () => dataset,
     cohort: (_, id) => main.call('cohort', id),

@@ -27,7 +27,7 @@ export function stepsOver(contexts: readonly QueryContext[], order: readonly num
       const least = subjects.map(() => Infinity);
       for (const population of populations) {
         for (const [at, subject] of subjects.entries()) {
-          least[at] = Math.min(least[at], await population.leastP(subject, histogram));
+          least[at] = Math.min(least[at], await population.minP(subject, histogram));
         }
       }
       return { least, histogram };

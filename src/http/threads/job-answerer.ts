@@ -24,7 +24,7 @@ export function jobAnswerer(
       format: false as const,
       bytes,
     };
-    const means = {
+    const dependencies = {
       catalogue: keyed?.catalogue ?? catalogue,
       jobs: queue(),
       caller: keyed,
@@ -32,7 +32,7 @@ export function jobAnswerer(
       settings,
       audit: facts,
     };
-    return pool.run(task, means, ({ output: { pieces } }) =>
+    return pool.run(task, dependencies, ({ output: { pieces } }) =>
       packJson(Symbol.asyncIterator in pieces ? pieces : batches(pieces as Iterable<string>)),
     );
   };

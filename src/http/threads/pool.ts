@@ -7,7 +7,7 @@ import type { Settings } from '../../settings.js';
 import { ICEES_STORE_HANDLERS } from '../routes/icees.js';
 import { TRAPI_STORE_HANDLERS } from '../routes/trapi.js';
 import { type Performed, PORTABLE_HANDLERS, perform, type Task } from './task.js';
-import { type MainMeans, RequestThread } from './thread.js';
+import { type MainDependencies, RequestThread } from './thread.js';
 
 const HANDLERS = { ...PORTABLE_HANDLERS, ...TRAPI_STORE_HANDLERS, ...ICEES_STORE_HANDLERS };
 
@@ -16,15 +16,15 @@ const LARGE_BYTES = 1 << 20;
 /** So a thread that has one counts as fuller than any other. */
 const LARGE_LOAD = 1000;
 
-interface Lane {
+interface ThreadSlot {
   number: number;
   thread?: RequestThread;
   load: number;
 }
 
 export class ThreadPool {
-  private readonly main: Lane = { number: 0, load: 0 };
-  private readonly others: Lane[];
+  private readonly main: ThreadSlot = { number: 0, load: 0 };
+  private readonly others: ThreadSlot[];
   private readonly heaps: HeapAllowance;
   private readonly closed = new AbortController();
 
@@ -43,21 +43,21 @@ export class ThreadPool {
     return 1 + this.others.filter(({ thread }) => thread).length;
   }
 
-  private start(lane: Lane): void {
-    const data = { settings: this.settings, lane: lane.number, heaps: this.heaps };
-    lane.thread = new RequestThread(data, {
+  private start(threadSlot: ThreadSlot): void {
+    const data = { settings: this.settings, threadSlot: threadSlot.number, heaps: this.heaps };
+    threadSlot.thread = new RequestThread(data, {
       onShortOfMemory: (report: HeapReport) => relieveHeap(this.logger, report),
       onExit: (error) => {
         if (error) this.logger.error({ stack: error.stack }, 'a request thread ended');
-        lane.thread = undefined;
+        threadSlot.thread = undefined;
       },
     });
   }
 
-  private choose(isLarge: boolean): Lane {
+  private choose(isLarge: boolean): ThreadSlot {
     const isShared = isLarge || (this.main.load > 0 && this.settings.limits.threads > 1);
     if (!isShared || this.closed.signal.aborted) return this.main;
-    const isUsable = ({ thread }: Lane): boolean => Boolean(thread?.takesRequests && (isLarge || thread.isReady));
+    const isUsable = ({ thread }: ThreadSlot): boolean => Boolean(thread?.takesRequests && (isLarge || thread.isReady));
     const hasRoom = this.others.some(({ thread, load }) => thread?.takesRequests && load === 0);
     const unstarted = this.others.find(({ thread }) => !thread);
     if (!hasRoom && unstarted) this.start(unstarted);
@@ -68,30 +68,30 @@ export class ThreadPool {
     );
   }
 
-  private addLoad(lane: Lane, load: number): void {
-    lane.load += load;
-    if (lane.load === 0) this.heaps.used[lane.number] = 0;
+  private addLoad(threadSlot: ThreadSlot, load: number): void {
+    threadSlot.load += load;
+    if (threadSlot.load === 0) this.heaps.used[threadSlot.number] = 0;
     setCoresTaken(this.others.some((other) => other.load > 0));
   }
 
   /** Answers a task and hands the answer to `use`. `use` may call `rest` once it is only waiting for a slow reader. */
   async run<Result>(
     task: Task,
-    means: MainMeans,
+    dependencies: MainDependencies,
     use: (performed: Performed, rest: () => void) => Promise<Result>,
   ): Promise<Result> {
     const isPortable = task.operation in PORTABLE_HANDLERS;
     const isLarge = (task.bytes?.length ?? 0) >= LARGE_BYTES;
-    const lane = isPortable ? this.choose(isLarge) : this.main;
+    const threadSlot = isPortable ? this.choose(isLarge) : this.main;
     let load = isLarge ? LARGE_LOAD : 1;
     const rest = (): void => {
-      this.addLoad(lane, -load);
+      this.addLoad(threadSlot, -load);
       load = 0;
     };
-    this.addLoad(lane, load);
+    this.addLoad(threadSlot, load);
     try {
-      if (!lane.thread) return await use(await perform(HANDLERS[task.operation], task, means), rest);
-      return await use({ output: await lane.thread.answer(task, means), pause: () => undefined }, rest);
+      if (!threadSlot.thread) return await use(await perform(HANDLERS[task.operation], task, dependencies), rest);
+      return await use({ output: await threadSlot.thread.answer(task, dependencies), pause: () => undefined }, rest);
     } finally {
       rest();
     }

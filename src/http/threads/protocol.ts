@@ -13,7 +13,7 @@ import type { Task } from './task.js';
 
 export interface ThreadData {
   settings: Settings;
-  lane: number;
+  threadSlot: number;
   heaps: HeapAllowance;
 }
 

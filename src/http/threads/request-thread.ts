@@ -13,7 +13,7 @@ import { chunksOf } from '../transport/chunks.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';
 
-const { settings, lane, heaps } = workerData as ThreadData;
+const { settings, threadSlot, heaps } = workerData as ThreadData;
 
 interface InHand {
   end: AbortController;
@@ -29,7 +29,7 @@ const numbers = new WeakMap<VersionInfo, number>();
 
 function catalogueOf(request: number): CatalogueReader {
   const attach = async (number: number): Promise<Dataset> => {
-    const dataset = attachDataset(await main.call('describe', number), lane, (name) =>
+    const dataset = attachDataset(await main.call('describe', number), threadSlot, (name) =>
       main.call('table', number, name),
     );
     numbers.set(dataset.version, number);
@@ -98,4 +98,4 @@ const ours: ThreadSide = {
 };
 
 const main = new Channel<MainSide>(parentPort as MessagePort, ours);
-guardHeap(heaps, lane, (report) => main.call('shortOfMemory', report).catch(() => {}));
+guardHeap(heaps, threadSlot, (report) => main.call('shortOfMemory', report).catch(() => {}));

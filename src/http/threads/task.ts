@@ -17,7 +17,7 @@ export interface Task extends Pick<Call, 'section' | 'params' | 'query' | 'baseU
 }
 
 /** What a thread has to answer a task with. */
-export interface Means<Given extends Call = Call> {
+export interface Dependencies<Given extends Call = Call> {
   catalogue: Given['catalogue'];
   jobs: Given['jobs'];
   audit: Call['audit'];
@@ -47,9 +47,9 @@ function bodyOf(task: Task, { limits }: Settings): unknown {
 export async function perform<Given extends Call>(
   handler: Handler<Given>,
   task: Task,
-  means: Means<Given>,
+  dependencies: Dependencies<Given>,
 ): Promise<Performed> {
-  const { catalogue, jobs, audit, settings, signal, caller } = means;
+  const { catalogue, jobs, audit, settings, signal, caller } = dependencies;
   const { section, params, query, baseUrl, format } = task;
   const budget = new RequestBudget(settings.limits, signal, caller);
   const body = bodyOf(task, settings);

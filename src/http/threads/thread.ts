@@ -9,9 +9,9 @@ import { Channel } from '../../runtime/channel.js';
 import type { HeapReport } from '../../runtime/heap.js';
 import type { Output, StoreCall } from '../routes/call.js';
 import type { Chunk, MainSide, ThreadData, ThreadSide } from './protocol.js';
-import type { Means, Task } from './task.js';
+import type { Dependencies, Task } from './task.js';
 
-export type MainMeans = Means<StoreCall> & { caller?: KeyedRequest };
+export type MainDependencies = Dependencies<StoreCall> & { caller?: KeyedRequest };
 
 export interface ThreadEvents {
   onShortOfMemory(report: HeapReport): void;
@@ -25,7 +25,7 @@ export class RequestThread {
   readonly datasets: Dataset[] = [];
   private readonly worker: Worker;
   private readonly channel: Channel<ThreadSide>;
-  private readonly requests = new Map<number, MainMeans>();
+  private readonly requests = new Map<number, MainDependencies>();
   private lastRequest = 0;
   private isRetiring = false;
 
@@ -62,15 +62,15 @@ export class RequestThread {
   }
 
   private mainSide({ onShortOfMemory }: ThreadEvents): MainSide {
-    const meansOf = (request: number): MainMeans => {
-      const means = this.requests.get(request);
-      if (!means) throw new Fault('cancelled', 'the request was cancelled');
-      return means;
+    const dependenciesOf = (request: number): MainDependencies => {
+      const dependencies = this.requests.get(request);
+      if (!dependencies) throw new Fault('cancelled', 'the request was cancelled');
+      return dependencies;
     };
     const { datasets } = this;
     return {
       async dataset(request, name, version) {
-        const { catalogue, caller } = meansOf(request);
+        const { catalogue, caller } = dependenciesOf(request);
         const dataset = await catalogue.dataset(name, version, caller);
         if (!datasets.includes(dataset)) datasets.push(dataset);
         return datasets.indexOf(dataset);
@@ -78,10 +78,10 @@ export class RequestThread {
       describe: (number) => shareDataset(datasets[number]),
       table: (number, name) => shareTable(datasets[number].table(name)),
       cohort: (request, number, id) =>
-        meansOf(request).catalogue.cohort(datasets[number].version, id, meansOf(request).caller),
-      noteCohort: (request, ...given) => meansOf(request).catalogue.noteCohort(...given),
-      record: async (request, use) => (meansOf(request).caller as KeyedRequest).record(use),
-      addJob: (request, job) => meansOf(request).jobs.add(job),
+        dependenciesOf(request).catalogue.cohort(datasets[number].version, id, dependenciesOf(request).caller),
+      noteCohort: (request, ...given) => dependenciesOf(request).catalogue.noteCohort(...given),
+      record: async (request, use) => (dependenciesOf(request).caller as KeyedRequest).record(use),
+      addJob: (request, job) => dependenciesOf(request).jobs.add(job),
       audit: (request, facts) => void Object.assign(this.requests.get(request)?.audit ?? {}, facts),
       shortOfMemory: onShortOfMemory,
     };
@@ -102,12 +102,12 @@ export class RequestThread {
     }
   }
 
-  async answer(task: Task, means: MainMeans): Promise<Output> {
+  async answer(task: Task, dependencies: MainDependencies): Promise<Output> {
     const request = ++this.lastRequest;
-    const { signal, caller } = means;
+    const { signal, caller } = dependencies;
     if (signal.aborted) throw new Fault('cancelled', 'the request was cancelled');
     const cancel = (): void => void this.channel.call('cancel', request).catch(() => {});
-    this.requests.set(request, means);
+    this.requests.set(request, dependencies);
     const release = (): void => {
       if (!this.requests.delete(request)) return;
       signal.removeEventListener('abort', release);

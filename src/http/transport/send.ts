@@ -6,17 +6,17 @@ import { chunksOf } from './chunks.js';
 
 /** Touching fresh memory takes longer than encoding into it, so a few buffers go from one answer to the next. */
 const spareBuffers: Buffer[] = [];
-const MOST_SPARE = 8;
+const MAX_SPARE = 8;
 
 /** A buffer that is the response's until all of it has left the process. One that is cut off never gives it back. */
 function lender(response: Response): () => Buffer {
   const lent: Buffer[] = [];
   response.once('finish', () => {
-    if (!response.destroyed) spareBuffers.push(...lent.slice(0, MOST_SPARE - spareBuffers.length));
+    if (!response.destroyed) spareBuffers.push(...lent.slice(0, MAX_SPARE - spareBuffers.length));
   });
   return () => {
     const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BATCH_LENGTH);
-    if (lent.length < MOST_SPARE) lent.push(buffer);
+    if (lent.length < MAX_SPARE) lent.push(buffer);
     return buffer;
   };
 }
@@ -41,19 +41,19 @@ export interface Sending {
   /** Told when the answer only waits for its reader, and so need not keep others from working. */
   onSlowReader?(): void;
   /** How many such readers there may be. Past that, the oldest is cut off. */
-  mostSlowReaders?: number;
+  maxSlowReaders?: number;
 }
 
 /** Writes an answer as it is made. */
 export async function send(response: Response, { type, headers, pieces }: Output, sending: Sending): Promise<void> {
-  const { ended, pause, onSlowReader, mostSlowReaders = Infinity } = sending;
+  const { ended, pause, onSlowReader, maxSlowReaders = Infinity } = sending;
   response.type(`${type}; charset=utf-8`);
   for (const [name, value] of Object.entries(headers ?? {})) response.append(name, value);
   // Compression hands drain listeners to a stream of its own and never takes one off, so it is given only one.
   const drains = new EventEmitter();
   response.on('drain', () => drains.emit('drain'));
   const markSlow = (): void => {
-    if (!slowReaders.has(response) && slowReaders.size >= mostSlowReaders) slowReaders.values().next().value?.destroy();
+    if (!slowReaders.has(response) && slowReaders.size >= maxSlowReaders) slowReaders.values().next().value?.destroy();
     slowReaders.add(response);
     onSlowReader?.();
   };

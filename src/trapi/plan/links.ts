@@ -132,7 +132,7 @@ async function linkEdge(
     isByPair,
     signs: edge.signs,
     partner: (one: Endpoint) => others.candidates.has(one),
-    leastScore: () => floor,
+    minScore: () => floor,
   };
   for (const endpoint of asked.endpoints) {
     await context.budget.pause();

@@ -55,13 +55,13 @@ function addCounts(counts: usize, sixteens: v128, rests: v128): void {
 }
 
 /** Adds the rows as binary numbers, in each column at once. Only the carry out of every sixteen is spread into bytes. */
-function addRows(vectors: usize, list: usize, end: usize, room: usize, counts: usize): void {
+function addRows(vectors: usize, list: usize, end: usize, scratch: usize, counts: usize): void {
   let ones = i64x2.splat(0);
   let twos = ones;
   let fours = ones;
   let eights = ones;
   let waiting = ones;
-  for (let bit: u32 = 0; bit < 8; bit++) v128.store(room + 16 * bit, ones);
+  for (let bit: u32 = 0; bit < 8; bit++) v128.store(scratch + 16 * bit, ones);
   for (let at = list; at < end; at += 32) {
     let a = rowAt(vectors, at);
     let b = rowAt(vectors, at + 4);
@@ -93,7 +93,7 @@ function addRows(vectors: usize, list: usize, end: usize, room: usize, counts: u
     }
     let sixteen = high(waiting, eight, eights);
     eights = low(waiting, eight, eights);
-    for (let byte = room; byte < room + 128; byte += 32) {
+    for (let byte = scratch; byte < scratch + 128; byte += 32) {
       v128.store(byte, i8x16.add(v128.load(byte), bitsAt(sixteen, 0)));
       v128.store(byte, i8x16.add(v128.load(byte, 16), bitsAt(sixteen, 1)), 16);
       sixteen = i32x4.shr_u(sixteen, 2);
@@ -104,7 +104,7 @@ function addRows(vectors: usize, list: usize, end: usize, room: usize, counts: u
     const lower = v128.or(bitsAt(ones, bit), i32x4.shl(bitsAt(twos, bit), 1));
     const upper = v128.or(i32x4.shl(bitsAt(fours, bit), 2), i32x4.shl(bitsAt(eights, bit), 3));
     const rests = v128.or(lower, upper);
-    const sixteens = v128.load(room + 16 * bit);
+    const sixteens = v128.load(scratch + 16 * bit);
     addCounts(counts + 64 * bit, i16x8.extend_low_i8x16_u(sixteens), i16x8.extend_low_i8x16_u(rests));
     addCounts(counts + 64 * bit + 32, i16x8.extend_high_i8x16_u(sixteens), i16x8.extend_high_i8x16_u(rests));
   }
@@ -115,19 +115,19 @@ function flip(address: usize, bits: v128): void {
 }
 
 /** The XOR of the record keys in each column. Rows are first folded by each half of their key, into 16 vectors each. */
-function foldKeys(vectors: usize, list: usize, end: usize, rowKeys: usize, room: usize, keys: usize): void {
-  for (let at: u32 = 0; at < 512; at += 16) v128.store(room + at, i64x2.splat(0));
+function foldKeys(vectors: usize, list: usize, end: usize, rowKeys: usize, scratch: usize, keys: usize): void {
+  for (let at: u32 = 0; at < 512; at += 16) v128.store(scratch + at, i64x2.splat(0));
   for (let at = list; at < end; at += 4) {
     const key = u32(load<u8>(rowKeys + load<u32>(at) / ROW_BYTES));
     const row = rowAt(vectors, at);
-    flip(room + 16 * (key & 15), row);
-    flip(room + 256 + (key & 240), row);
+    flip(scratch + 16 * (key & 15), row);
+    flip(scratch + 256 + (key & 240), row);
   }
   for (let keyBit: u32 = 0; keyBit < 8; keyBit++) {
     const own: u32 = 1 << (keyBit % 4);
     let plane = i64x2.splat(0);
     for (let half = own; half < 16; half = (half + 1) | own) {
-      plane = v128.xor(plane, v128.load(room + 256 * (keyBit / 4) + 16 * half));
+      plane = v128.xor(plane, v128.load(scratch + 256 * (keyBit / 4) + 16 * half));
     }
     for (let bit: u32 = 0; bit < 8; bit++) flip(keys + 16 * bit, i32x4.shl(bitsAt(plane, bit), keyBit));
   }

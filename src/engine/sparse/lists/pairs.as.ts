@@ -15,8 +15,8 @@ import {
   keys,
   layerStarts,
   ORDER_COUNTERS,
-  places,
   slotList,
+  slotOffsets,
   sortedVisits,
   VISIT_BYTES,
   visits,
@@ -53,9 +53,9 @@ function sortByLayer(visited: u32, layers: u32): void {
   accumulate(layerStarts, layers + 1);
   for (let visit = visits; visit < last; visit += VISIT_BYTES) {
     const cursor = layerStarts + 4 * u32(load<u16>(visit, 4));
-    const place = load<u32>(cursor) - 1;
-    store<u32>(cursor, place);
-    store<u64>(sortedVisits + VISIT_BYTES * place, load<u64>(visit));
+    const offset = load<u32>(cursor) - 1;
+    store<u32>(cursor, offset);
+    store<u64>(sortedVisits + VISIT_BYTES * offset, load<u64>(visit));
   }
 }
 
@@ -69,7 +69,7 @@ function fetchAhead(visit: usize, end: usize): void {
   keepAlive(seen);
 }
 
-/** `places` has, for each slot that comes first, the address at which its pair with slot 0 would lie in the table. */
+/** `slotOffsets` has, for each slot that comes first, the address at which its pair with slot 0 would lie in the table. */
 function countPatient(visit: usize, endSlot: u32, planeBytes: u32): void {
   const start = byRow + 4 * u32(load<u16>(visit));
   const key = u32(load<u16>(visit, 6)) << 16;
@@ -77,7 +77,7 @@ function countPatient(visit: usize, endSlot: u32, planeBytes: u32): void {
   for (let first = gathered + 4 * load<u32>(start); first < end && u32(load<u16>(first)) < endSlot; first += 4) {
     const day = u32(load<u16>(first, 2));
     const isDated = day !== NO_DAY;
-    const cells = load<u32>(places + 4 * u32(load<u16>(first))) + (isDated ? 0 : 3 * planeBytes);
+    const cells = load<u32>(slotOffsets + 4 * u32(load<u16>(first))) + (isDated ? 0 : 3 * planeBytes);
     const step = isDated ? planeBytes : 0;
     for (let second = first; second < end; second += 4) {
       const otherDay = u32(load<u16>(second, 2));
@@ -128,7 +128,7 @@ export function pairs(
   memory.fill(bytes, 0, 16 * width);
   let cells = bytes;
   for (let slot = firstSlot; slot < endSlot; slot++) {
-    store<u32>(places + 4 * slot, cells - 4 * slot);
+    store<u32>(slotOffsets + 4 * slot, cells - 4 * slot);
     cells += 4 * (slots - slot);
   }
   for (let layer: u32 = 0; layer < layers; layer++) {

@@ -54,17 +54,17 @@ export function scan(visited: u32, layers: u32, slots: u32): void {
   const bytesAt = bytes;
   for (let slot: u32 = 0; slot < slots; slot++) {
     if (slot % BATCH === 0) fetchAhead(slot, min(slot + BATCH, slots));
-    const place = slot * (layers + ORDER_COUNTERS);
+    const offset = slot * (layers + ORDER_COUNTERS);
     const end = gatherVisited(slotList(slot));
     for (let entry = gathered; entry < end; entry += 4) {
       const visit = byRow + VISIT_BYTES * load<u16>(entry);
       const day = load<u16>(visit, 2);
       const key = load<u16>(visit, 6);
       const otherDay = load<u16>(entry, 2);
-      inline.always(add(bytesAt, place + load<u16>(visit, 4), key));
+      inline.always(add(bytesAt, offset + load<u16>(visit, 4), key));
       if (day === NO_DAY || otherDay === NO_DAY) continue;
       // By arithmetic, since a branch on which came first would often be mispredicted.
-      inline.always(add(bytesAt, place + layers + u32(otherDay >= day) + u32(otherDay > day), key));
+      inline.always(add(bytesAt, offset + layers + u32(otherDay >= day) + u32(otherDay > day), key));
     }
   }
   for (let visit = visits; visit < lastVisit; visit += VISIT_BYTES) store<u8>(isVisited + load<u16>(visit), 0);

@@ -12,7 +12,7 @@ export let byRow: usize = 0;
 export let sortedVisits: usize = 0;
 export let layerStarts: usize = 0;
 export let slotLists: usize = 0;
-export let places: usize = 0;
+export let slotOffsets: usize = 0;
 export let gathered: usize = 0;
 export let bytes: usize = 0;
 export let keys: usize = 0;
@@ -26,7 +26,7 @@ export function useScratch(
   sortedVisitsAt: usize,
   layerStartsAt: usize,
   slotListsAt: usize,
-  placesAt: usize,
+  slotOffsetsAt: usize,
   gatheredAt: usize,
   bytesAt: usize,
   keysAt: usize,
@@ -39,7 +39,7 @@ export function useScratch(
   sortedVisits = sortedVisitsAt;
   layerStarts = layerStartsAt;
   slotLists = slotListsAt;
-  places = placesAt;
+  slotOffsets = slotOffsetsAt;
   gathered = gatheredAt;
   bytes = bytesAt;
   keys = keysAt;

@@ -1,13 +1,13 @@
 // The counters of `walk` and `scan`, which wait mostly for them. So they are bytes, which stay in the processor's cache,
 // and carry into the counts when they are full.
-import { bytes, counts, keys, listCount, ORDER_COUNTERS, places, slotList } from './scratch.as';
+import { bytes, counts, keys, listCount, ORDER_COUNTERS, slotList, slotOffsets } from './scratch.as';
 
 /** Empties the slots' bytes, and tells each list where its slot starts: -1 if it has none. */
 export function openSlots(slots: u32, layers: u32): void {
   const stride = layers + ORDER_COUNTERS;
   memory.fill(bytes, 0, slots * stride);
-  memory.fill(places, 0xff, 4 * listCount);
-  for (let slot: u32 = 0; slot < slots; slot++) store<u32>(places + 4 * slotList(slot), slot * stride);
+  memory.fill(slotOffsets, 0xff, 4 * listCount);
+  for (let slot: u32 = 0; slot < slots; slot++) store<u32>(slotOffsets + 4 * slotList(slot), slot * stride);
 }
 
 /** `bytesAt` is `bytes`, which a loop can then keep in a register. */

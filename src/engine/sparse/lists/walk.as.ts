@@ -7,7 +7,7 @@ import {
   increment,
   keepAlive,
   listCount,
-  places,
+  slotOffsets,
   VISIT_BYTES,
   visits,
 } from './scratch.as';
@@ -61,14 +61,14 @@ export function pool(visited: u32, strata: u32): void {
 
 /** Counts a run of one patient's facts in their layer, and under an order unless that is 0. */
 function addFacts<List>(from: u32, to: u32, layer: u32, order: u32, key: u32): void {
-  const placesAt = places;
+  const slotOffsetsAt = slotOffsets;
   const bytesAt = bytes;
   const last = facts + sizeof<List>() * to;
   for (let fact = facts + sizeof<List>() * from; fact < last; fact += sizeof<List>()) {
-    const place = load<i32>(placesAt + 4 * u32(load<List>(fact)));
-    if (place < 0) continue;
-    inline.always(add(bytesAt, place + layer, key));
-    if (order !== 0) inline.always(add(bytesAt, place + order, key));
+    const offset = load<i32>(slotOffsetsAt + 4 * u32(load<List>(fact)));
+    if (offset < 0) continue;
+    inline.always(add(bytesAt, offset + layer, key));
+    if (order !== 0) inline.always(add(bytesAt, offset + order, key));
   }
 }
 
