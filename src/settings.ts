@@ -7,6 +7,7 @@ const MEGABYTE = 1024 * 1024;
 const DAY_SECONDS = 86_400;
 /** In a container, its limit. */
 const MEMORY_BYTES = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+const THREADS = Math.min(availableParallelism(), 16);
 
 export const DEFAULT_LOCK_TIMEOUT_SECONDS = 600;
 const MATURITIES = ['development', 'staging', 'testing', 'production'];
@@ -42,12 +43,14 @@ const LIMITS = {
   queryEdges: ['MAX_QUERY_EDGES', 40],
   results: ['MAX_RESULTS', 100_000],
   tables: ['MAX_TABLES', 100_000],
+  tests: ['MAX_TESTS', 2_000_000],
+  seconds: ['MAX_REQUEST_SECONDS', 300],
   scannedGigabytes: ['MAX_SCANNED_GIGABYTES', 200],
   joinSteps: ['MAX_JOIN_STEPS', 2_000_000],
   cells: ['MAX_CELLS', 100_000],
   strata: ['MAX_STRATA', 1000],
   running: ['MAX_RUNNING_REQUESTS', 16],
-  threads: ['MAX_REQUEST_THREADS', Math.min(availableParallelism(), 16)],
+  threads: ['MAX_REQUEST_THREADS', THREADS],
   waiting: ['MAX_WAITING_REQUESTS', 512],
   queuedJobs: ['MAX_QUEUED_JOBS', 1000],
   requestsPerMinute: ['RATE_LIMIT_PER_MINUTE', 20_000],
@@ -55,6 +58,7 @@ const LIMITS = {
   columns: ['MAX_COLUMNS', 20_000],
   levels: ['MAX_LEVELS', 1000],
   indexBytes: ['MAX_INDEX_BYTES', Math.floor(MEMORY_BYTES * 0.75)],
+  cacheBytes: ['MAX_CACHE_BYTES', Math.min(128 * MEGABYTE * Math.max(2, THREADS), Math.floor(MEMORY_BYTES / 8))],
   cohorts: ['MAX_INCIDENTAL_COHORTS', 10_000],
 } as const;
 

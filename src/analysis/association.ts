@@ -1,13 +1,22 @@
+// The table of two features with its tests, and what is asked to get one.
 import type { Feature } from '../dataset/feature.js';
 import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
 import type { TableTest, Test } from '../stats/table-test.js';
 import type { Axis } from './axis.js';
-import type { GroupSize, Released } from './disclosure/noise.js';
+import type { GroupSize, Released } from './disclosure/released.js';
 import type { LevelOdds } from './level-odds.js';
 
+export type Direction = -1 | 0 | 1;
+
+export interface Tests {
+  crude?: TableTest;
+  adjusted?: StratifiedTest;
+  levelOdds?: LevelOdds;
+}
+
 /** A released table of two features, and what it shows. */
-export interface Association {
+export interface Association extends Tests {
   a: Axis;
   b: Axis;
   /** Unless this is `large`, there are no counts and no test. */
@@ -16,14 +25,11 @@ export interface Association {
   counts: Released[][];
   /** Where bins leave levels out, exact margins still count those levels' rows, as ICEES's do. */
   margins: Margins;
-  crude: TableTest | undefined;
-  adjusted: StratifiedTest | undefined;
   /** The test to cite: the adjusted one where adjustment was asked. */
   test: Test | undefined;
-  direction: -1 | 0 | 1;
+  direction: Direction;
   /** Whether as many patients as were required have both features. */
   isSupported: boolean;
-  levelOdds?: LevelOdds;
   /** For two events with dates, the patients who have both: `a` first, both on one day, `b` first. */
   order?: Released[];
 }

@@ -1,13 +1,12 @@
+// One side of a table: how the levels of a feature are put into bins.
 import type { QualifiedFeature } from '../dataset/cohort.js';
 import type { Feature, Level } from '../dataset/feature.js';
 import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
 import { startsWithAbsence } from '../dataset/levels/presence.js';
 import { describeQualifier, isComparison, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import { Fault } from '../fault.js';
-import { oncePerObject } from '../remember.js';
 import type { DataTable } from './dataset.js';
 
-/** One side of a table: a feature, with its levels put into bins. */
 export interface Axis {
   feature: Feature;
   /** The positions of the levels in each bin. */
@@ -41,11 +40,6 @@ export function levelAxis(feature: Feature): Axis {
   }
   return axis;
 }
-
-/** The places of the axes that need a look of their own. Whole events, of which there may be tens of thousands, are all alike. */
-export const singlePlaces = oncePerObject((axes: readonly Axis[]) =>
-  [...axes.keys()].filter((at) => !axes[at].feature.events || axes[at].qualifiers),
-);
 
 /** A bin for each qualifier. */
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {
@@ -87,10 +81,10 @@ export function splitAxis(table: DataTable, { feature: name, qualifiers, year }:
   return { ...axis, asked: axis.bins[0] };
 }
 
-/** What turns a trend over two axes' bins into one over their features' levels: 1, -1, or 0 if either has no order. */
-export function trendSense(a: Axis, b: Axis): number {
-  const senseOf = ({ ordered, isFalling }: Axis): number => (ordered ? 1 : isFalling ? -1 : 0);
-  return senseOf(a) * senseOf(b);
+/** Multiplies a trend over two axes' bins into one over their features' levels. It is 0 if either has no order. */
+export function trendSign(a: Axis, b: Axis): number {
+  const signOf = ({ ordered, isFalling }: Axis): number => (ordered ? 1 : isFalling ? -1 : 0);
+  return signOf(a) * signOf(b);
 }
 
 /** The levels that are in no bin, and those that are in several. */
@@ -102,6 +96,8 @@ export function coverage({ feature, bins }: Axis): { gaps: Level[]; overlaps: Le
     overlaps: feature.levels.filter((_, level) => uses[level] > 1),
   };
 }
+
+export const hasOverlaps = (axis: Axis): boolean => axis.qualifiers !== undefined && coverage(axis).overlaps.length > 0;
 
 /** One bin that holds every level: the rows that have a value. */
 export function presenceAxis(feature: Feature): Axis {

@@ -1,3 +1,4 @@
+// A version of a dataset as questions see it: its tables, and their features and concepts by name.
 import { lineage } from '../biolink/model.js';
 import { type Concept, type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
 import { type Feature, TABLE_NAMES } from '../dataset/feature.js';

@@ -1,13 +1,13 @@
 // For the steward's audit: cohorts that were asked about, and that differ by so few patients as to single them out.
 
-import type { Catalogue } from '../catalogue/catalogue.js';
 import { countRows, differingRows, type RowSet } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { groupBy } from '../group-by.js';
-import type { CohortUse } from '../runtime/caller.js';
+import type { Caller, CohortUse } from '../runtime/caller.js';
 import { selectRows } from './counting/cohort-rows.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
-import { SMALL_GROUP } from './disclosure/noise.js';
+import type { Dataset } from './dataset.js';
+import { SMALL_GROUP } from './disclosure/released.js';
 
 export interface NearlyEqual {
   first: CohortUse;
@@ -26,7 +26,9 @@ async function unlessFault<Result>(work: () => Promise<Result>): Promise<Result 
   }
 }
 
-async function patientsOf(catalogue: Catalogue, use: CohortUse): Promise<RowSet> {
+type DatasetFinder = { dataset(name: string, version: number, caller: Caller): Promise<Dataset> };
+
+async function patientsOf(catalogue: DatasetFinder, use: CohortUse): Promise<RowSet> {
   const steward = { name: 'steward', mayUse: () => true, record: async () => {} };
   const table = (await catalogue.dataset(use.dataset, use.version, steward)).table(use.table);
   const indexed = await table[TRUE_COUNTS].open();
@@ -35,7 +37,7 @@ async function patientsOf(catalogue: Catalogue, use: CohortUse): Promise<RowSet>
 }
 
 /** The pairs of cohorts, of one version, table and year, that differ by a small group. */
-export async function nearlyEqualCohorts(catalogue: Catalogue, uses: readonly CohortUse[]): Promise<NearlyEqual[]> {
+export async function nearlyEqualCohorts(catalogue: DatasetFinder, uses: readonly CohortUse[]): Promise<NearlyEqual[]> {
   const found: NearlyEqual[] = [];
   const groups = groupBy(uses, ({ dataset, version, table, year }) => JSON.stringify([dataset, version, table, year]));
   for (const group of groups.values()) {

@@ -1,3 +1,5 @@
+// Counts of features by themselves, or in every combination, with no test.
+
 import type { Feature } from '../dataset/feature.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
 import { without } from '../engine/row-set.js';
@@ -5,13 +7,12 @@ import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
-import { checkAxis } from './counting/booking.js';
-import { cellName } from './counting/cells.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
-import { type GroupSize, type Released, SMALL_GROUP } from './disclosure/noise.js';
-import { unpublished } from './disclosure/published-views.js';
+import { cellName } from './disclosure/noise.js';
+import { type GroupSize, type Released, SMALL_GROUP } from './disclosure/released.js';
+import { policyOf } from './disclosure/rules.js';
 import { Population } from './population.js';
 
 export interface Distribution {
@@ -23,31 +24,28 @@ export interface Distribution {
 
 function missingCount(population: Population, feature: Feature): Released {
   const source = population[TRUE_COUNTS];
-  // No patient lacks an event that needs no test, and under protection a count of none is hidden.
-  if (feature.events && feature.events.among === undefined) return null;
+  // Every patient has a value of an event, unless it is the result of a laboratory test.
+  if (feature.events && feature.events.among === undefined) return population.policy.emptyCell;
   const missing = without(source.rows, source.index.withValues(source.rows, [feature]));
   return releaseSize(source, missing, { names: [cellName(feature, 'missing')] });
 }
 
 /** How some features are distributed in a population. */
 export async function distributions(population: Population, features: readonly Feature[]): Promise<Distribution[]> {
-  const { budget } = population;
+  const { budget, policy } = population;
   const { rows, index } = population[TRUE_COUNTS];
-  for (const feature of population.view ? features : []) checkAxis(population, levelAxis(feature));
+  for (const feature of features) population.checkAxis(levelAxis(feature));
   const bitmaps = features.reduce((sum, { levels, events }) => sum + (events ? 0 : levels.length), 0);
-  budget.book(0, bitmaps * rows.words.byteLength + index.eventCost(undefined, 1));
+  budget.book({ bytes: bitmaps * rows.words.byteLength + index.eventBytes(undefined, 1) });
   const crosstabs = await Crosstabs.count(population, features);
   const total = population.rowCount();
   const found: Distribution[] = [];
   for (const feature of features) {
     await budget.pause();
-    const axis = levelAxis(feature);
-    const isSmall = crosstabs.groupSize(axis) === 'small';
-    const counts = isSmall ? feature.levels.map(() => null) : crosstabs.release(axis)[0];
-    let missing: Released = null;
-    if (population.rule !== 'exact') missing = missingCount(population, feature);
-    else if (!isSmall) missing = counts.reduce((rest: number, count) => rest - (count as number), total as number);
-    found.push({ feature, counts, missing });
+    const table = crosstabs.table(levelAxis(feature));
+    const isSmall = policy.groupSize(table, 'pooled') === 'small';
+    const counts = isSmall ? feature.levels.map(() => null) : table.released('pooled')[0][0];
+    found.push({ feature, counts, missing: policy.missing(counts, total, () => missingCount(population, feature)) });
   }
   return found;
 }
@@ -60,23 +58,23 @@ export interface JointDistribution {
 }
 
 /** The share of a level's rows that hidden cells may take before a table says so. */
-const MAX_HIDDEN_UNSAID = 0.1;
+const MAX_UNREMARKED_SHARE = 0.1;
 
 /** Compares each level's shown cells with its own released size, so that the warning tells nothing new. */
 function hiddenShareNotes(population: Population, features: Feature[], cells: JointDistribution['cells']): Note[] {
   const source = population[TRUE_COUNTS];
   const complete = source.index.withValues(source.rows, features);
-  const losses = features.flatMap((feature, place) => {
+  const losses = features.flatMap((feature, position) => {
     const shown = feature.levels.map(() => 0);
     const hasHidden = feature.levels.map(() => false);
     for (const { levels, count } of cells) {
-      shown[levels[place]] += count ?? 0;
-      hasHidden[levels[place]] ||= count === null;
+      shown[levels[position]] += count ?? 0;
+      hasHidden[levels[position]] ||= count === null;
     }
     return feature.levels.flatMap((level, at) => {
       const size = hasHidden[at] ? releaseSize(source, source.index.inBin(complete, { feature, levels: [at] })) : null;
       const share = size === null ? 0 : 1 - shown[at] / size;
-      return share > MAX_HIDDEN_UNSAID
+      return share > MAX_UNREMARKED_SHARE
         ? [{ share, text: `${feature.name} = ${level} keeps ${shown[at]} of ${size}` }]
         : [];
     });
@@ -92,34 +90,34 @@ function hiddenShareNotes(population: Population, features: Feature[], cells: Jo
 
 /** The count of every combination of some features' levels. */
 export async function jointDistribution(population: Population, features: Feature[]): Promise<JointDistribution> {
-  const { budget, table } = population;
-  if (population.view) throw unpublished(table.dataset, 'the multivariate table');
+  const { budget, policy } = population;
+  policy.refuseUnpublished?.(population.table.dataset, 'the multivariate table');
   const allowed = features.map((feature) => population.levelsAllowed(feature));
   const size = allowed.reduce((product, levels) => product * levels.length, 1);
   if (size > budget.limits.cells) {
     const limit = `the limit is ${budget.limits.cells} (${limitName('cells')})`;
     throw new Fault('too_much_work', `these features make ${size} cells, and ${limit}; ask for fewer`);
   }
-  budget.book(1, 2 * size * population[TRUE_COUNTS].rows.words.byteLength);
+  budget.book({ tables: 1, bytes: 2 * size * population[TRUE_COUNTS].rows.words.byteLength });
   const last = levelAxis(features[features.length - 1]);
   const crosstabs = await Crosstabs.count(population, [last.feature], features.slice(0, -1));
-  const groupSize = crosstabs.groupSize(last, 'strata');
+  const table = crosstabs.table(last);
+  const groupSize = policy.groupSize(table, 'strata');
   if (groupSize !== 'large') return { groupSize, cells: [], notes: [] };
 
-  const released = crosstabs.releaseStrata(last);
+  const released = table.released('strata');
   const byLevels = new Map(crosstabs.stratumLevels.map((levels, stratum) => [levels.join(), released[stratum][0]]));
   let leading: number[][] = [[]];
   for (const levels of allowed.slice(0, -1))
     leading = leading.flatMap((chosen) => levels.map((level) => [...chosen, level]));
-  const none = population.rule === 'exact' ? 0 : null;
   const cells = leading.flatMap((chosen) => {
     const counts = byLevels.get(chosen.join());
     return allowed[allowed.length - 1].map((level) => ({
       levels: [...chosen, level],
-      count: counts ? counts[level] : none,
+      count: counts ? counts[level] : policy.emptyCell,
     }));
   });
-  return { groupSize, cells, notes: population.rule === 'exact' ? [] : hiddenShareNotes(population, features, cells) };
+  return { groupSize, cells, notes: hiddenShareNotes(population, features, cells) };
 }
 
 /** A table's size. A perturbed one needs the index, which is not worth loading for a version that is only listed. */
@@ -131,7 +129,7 @@ export async function tableSize(
   const { rowCount, patientCount } = table[TRUE_COUNTS].shape;
   const hidden = { rows: null, patients: null };
   if (patientCount <= SMALL_GROUP) return hidden;
-  if (table.dataset.profile.disclosure === 'exact') return { rows: rowCount, patients: patientCount };
+  if (policyOf(table.dataset.profile).showsTrueCounts) return { rows: rowCount, patients: patientCount };
   if (!isServed) return hidden;
   try {
     const everyone = await Population.select(table, {}, budget);

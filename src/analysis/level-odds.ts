@@ -2,7 +2,8 @@
 import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
 import { type Counts, margins } from '../stats/table.js';
 import type { Axis } from './axis.js';
-import { hasHiddenCell, MAX_LOST, type ReleasedTable, shownCounts } from './disclosure/hidden-cells.js';
+import { hasHiddenCell, MAX_LOST, shownCounts } from './disclosure/hidden-cells.js';
+import type { ReleasedTable } from './disclosure/released.js';
 
 export interface LevelOdds {
   /** Which of the table's axes has the levels. */

@@ -1,30 +1,23 @@
-import { type Cohort, describeConditions } from '../dataset/cohort.js';
+// The door to the counts: the rows that a question is about, under the policy that applies to its caller.
+
+import { describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
 import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
 import { conditionLevels, type Qualifier } from '../dataset/qualifier.js';
-import type { DisclosureRule, PublishedView } from '../dataset/version.js';
+import type { PublishedView } from '../dataset/version.js';
+import type { RowSet } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
-import { chosenYear, selectRows } from './counting/cohort-rows.js';
+import type { Axis } from './axis.js';
+import { selectRows } from './counting/cohort-rows.js';
+import type { IndexedTable } from './counting/indexed-table.js';
 import { type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
-import { MAX_NOISE, type Released, SMALL_GROUP } from './disclosure/noise.js';
-import { findView, isPublicAccess } from './disclosure/published-views.js';
-
-export type Unit = 'row' | 'patient';
-
-/** Whom a question is about. */
-export interface Scope {
-  cohort?: Omit<Cohort, 'table'>;
-  /** The year whose rows are counted. Default: the cohort's, else all. */
-  year?: number;
-  /** Take the cohort's patients from all years, instead of testing its qualifiers in `year`. */
-  followPatients?: boolean;
-  /** `patient` keeps only each patient's latest row. */
-  unit?: Unit;
-  /** What to count where no unit is asked. Default: rows, as ICEES does. */
-  defaultUnit?: Unit;
-}
+import type { Policy } from './disclosure/policy.js';
+import { type Released, SMALL_GROUP } from './disclosure/released.js';
+import { policyFor } from './disclosure/rules.js';
+import type { Scope } from './scope.js';
+import { cohortYearOf } from './scope.js';
 
 /**
  * The rows that a question is about, known to be those of more than a small group. Every count starts from one, and
@@ -39,29 +32,32 @@ export class Population {
     readonly table: DataTable,
     readonly scope: Scope,
     readonly budget: RequestBudget,
-    /** Set when the public asks. */
+    readonly policy: Policy,
+    /** Set where the policy answers only about published views. */
     readonly view: PublishedView | undefined,
-    selected: Pick<PopulationCounts, 'index' | 'disclosure' | 'rows'>,
+    { index, secret, rows }: IndexedTable & { rows: RowSet },
   ) {
     const { name, rowCount, patientCount } = table[TRUE_COUNTS].shape;
-    const { patients } = selected.index;
     this.mayRepeat = scope.unit !== 'patient' && couldRepeat(table, scope);
-    const maxRows = this.mayRepeat ? patients.maxRowsOfOne : 1;
+    const maxRowsOfOne = this.mayRepeat ? index.patients.maxRowsOfOne : 1;
     this[TRUE_COUNTS] = {
-      ...selected,
-      hasRepeats: this.mayRepeat && patients.haveRepeats(selected.rows),
-      weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : maxRows,
-      // One patient's most is rounded up, so that no test gives it away.
-      maxHidden: (SMALL_GROUP + MAX_NOISE) * 2 ** Math.ceil(Math.log2(maxRows)),
+      index,
+      rows,
+      release: policy.releaser(secret, view),
+      strata: new Map(),
+      hasRepeats: this.mayRepeat && index.patients.haveRepeats(rows),
+      weight: this.mayRepeat && name === 'visit' ? Math.ceil(rowCount / patientCount) : maxRowsOfOne,
+      maxRowsOfOne,
     };
   }
 
   static async select(table: DataTable, asked: Scope, budget: RequestBudget): Promise<Population> {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
     const { dataset, shape } = table;
-    const view = isPublicAccess(dataset, budget.caller) ? findView(table, scope) : undefined;
+    const policy = policyFor(dataset, budget.caller);
+    const view = policy.findView?.(table, scope);
     if ((view || scope.defaultUnit === 'patient') && couldRepeat(table, scope)) scope.unit ??= 'patient';
-    const cohortYear = chosenYear(scope);
+    const cohortYear = cohortYearOf(scope);
     await budget.caller?.record({
       dataset: dataset.name,
       version: dataset.version,
@@ -74,14 +70,10 @@ export class Population {
     const { index } = indexed;
     const rows = await selectRows(table, indexed, scope, budget);
 
-    const population = new Population(table, scope, budget, view, {
-      index,
-      disclosure: indexed.disclosureOf(view),
-      rows,
-    });
-    // Close to the floor, a protected cohort stands or falls by its released size.
+    const population = new Population(table, scope, budget, policy, view, { ...indexed, rows });
+    // Close to the floor, noise decides: the cohort is large if its size can be shown.
     const isLarge =
-      index.patients.exceed(rows, SMALL_GROUP + MAX_NOISE) ||
+      index.patients.exceed(rows, SMALL_GROUP + policy.maxNoise) ||
       (index.patients.exceed(rows, SMALL_GROUP) && population.patientCount() !== null);
     if (isLarge) return population;
     const years = [cohortYear, scope.year, ...(scope.cohort?.conditions ?? []).map(({ year }) => year)];
@@ -94,15 +86,15 @@ export class Population {
     );
   }
 
-  /** The rule that its counts are released under. A named key gets `protected` from a public dataset. */
-  get rule(): DisclosureRule {
-    return this[TRUE_COUNTS].disclosure.rule;
+  /** Refuses bins that the policy does not allow. */
+  checkAxis(axis: Axis): void {
+    this.policy.checkAxis?.(this.table, this.scope, axis);
   }
 
   /** The levels of a feature that the rows may have, going by the cohort's definition alone. */
   levelsAllowed(feature: Feature): number[] {
     const { cohort, year } = this.scope;
-    const isOfTheseRows = chosenYear(this.scope) === year;
+    const isOfTheseRows = cohortYearOf(this.scope) === year;
     const qualifiers = (isOfTheseRows ? (cohort?.conditions ?? []) : [])
       .filter((condition) => this.table.feature(condition.feature) === feature && condition.year === undefined)
       .flatMap((condition) => condition.qualifiers);
@@ -143,13 +135,13 @@ export class Population {
       year === undefined ? 'all years' : `year ${year}`,
       (conditions.join(' and ') || `all ${shape.name}s`) + chosenIn,
       ...(unit === 'patient' && !this.table.hasEvents ? ["each patient's latest row"] : []),
-      ...(this.rule === 'exact' ? [] : [`${this.rule} counts`]),
+      ...(this.policy.label ? [this.policy.label] : []),
     ].join(', ');
   }
 
-  /** Whether a patient is counted several times. One patient is enough to make it so, which only `exact` may show. */
+  /** Whether a patient is counted several times. One patient is enough to make it so, which is a true count. */
   get repeatsPatients(): boolean {
-    return this.rule === 'exact' ? this[TRUE_COUNTS].hasRepeats : this.mayRepeat;
+    return this.policy.showsTrueCounts ? this[TRUE_COUNTS].hasRepeats : this.mayRepeat;
   }
 
   /** What a reader should know of how the cohort's numbers were read. */

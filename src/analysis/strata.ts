@@ -1,8 +1,10 @@
+// The features that a test is adjusted for.
+
 import { combinations, type Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
+import type { Limits } from '../settings.js';
 import { limitName } from '../settings.js';
 import type { DataTable } from './dataset.js';
-import type { Population } from './population.js';
 
 /** The features to adjust for: those asked, else the dataset's default where the table has them. */
 export function adjusters(table: DataTable, asked?: readonly string[] | null): Feature[] {
@@ -11,10 +13,9 @@ export function adjusters(table: DataTable, asked?: readonly string[] | null): F
   return [...new Set(names.map((name) => table.feature(name)))].sort((a, b) => table.position(a) - table.position(b));
 }
 
-export function checkStrata(population: Population, features: readonly Feature[]): void {
-  const most = population.budget.limits.strata;
-  if (combinations(features) <= most) return;
+export function checkStrata(features: readonly Feature[], limits: Limits): void {
+  if (combinations(features) <= limits.strata) return;
   const made = `adjusting for ${features.map(({ name }) => name).join(', ')} makes ${combinations(features)} strata`;
-  const limit = `the limit is ${most} (${limitName('strata')})`;
+  const limit = `the limit is ${limits.strata} (${limitName('strata')})`;
   throw new Fault('too_much_work', `${made}, and ${limit}; adjust for fewer features, or ones with fewer levels`);
 }

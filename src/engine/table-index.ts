@@ -1,14 +1,16 @@
+// An immutable index of one table: bitmaps for its ordinary features, and lists for its events. It selects rows, divides
+// them into strata, and tallies them.
+
 import { combinations, type Feature } from '../dataset/feature.js';
 import type { PlaneChunk, RowIdentities } from '../dataset/storage/planes.js';
 import type { Segment } from '../dataset/storage/segments.js';
 import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
-import { Recent } from '../recent.js';
 import { oncePerObject } from '../remember.js';
+import { Cache, resizeCached } from '../runtime/cache.js';
 import { DenseIndex, type IndexOptions, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
-import { sharedBytes } from './helpers.js';
 import { Patients } from './patients.js';
 import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
@@ -27,6 +29,7 @@ import {
   type TallyRequest,
   type TargetTally,
 } from './tally.js';
+import { sharedBytes } from './wasm.js';
 
 export interface SharedIndex {
   identities: RowIdentities;
@@ -34,24 +37,21 @@ export interface SharedIndex {
   blocks?: SharedBlocks;
 }
 
-/** How many ways of dividing one set of rows are remembered. */
-const KEPT_STRATA = 2;
+/** By their rows. Each grows by the margins that are counted for it, which are most of what a new cohort costs. */
+const knownStrata = new Cache<Strata>(({ levels, features }) => levels.length * (64 + 8 * features.length));
 
 const withoutEvents = oncePerObject((features: readonly Feature[]) => features.filter(({ events }) => !events));
 
-/** An immutable index of one table: bitmaps for its ordinary features, and lists for its events. */
 export class TableIndex {
   readonly patients: Patients;
   private readonly dense: DenseIndex;
   private readonly years = new Map<number | null | undefined, RowSet>();
-  private readonly strata = new WeakMap<RowSet, Recent<string, Strata>>();
-
   private readonly sparse?: SparseIndex;
   private readonly layerings = new WeakMap<Strata, Layering>();
 
   private readonly denseTallies: DenseTallies;
 
-  /** Given a thread slot, it is over the memory of an index that another thread has filled, and counts in a thread slot of its own. */
+  /** Given a `SharedIndex`, it reads the memory that another thread has filled, and has scratch of its own. */
   constructor(
     shape: TableShape,
     private readonly identities: RowIdentities,
@@ -132,10 +132,8 @@ export class TableIndex {
   }
 
   async stratify(rows: RowSet, features: readonly Feature[], pause: Pause): Promise<Strata> {
-    const kept = this.strata.get(rows) ?? new Recent(KEPT_STRATA);
-    this.strata.set(rows, kept);
     const key = JSON.stringify(features.map(({ name }) => name));
-    const known = kept.get(key);
+    const known = knownStrata.get(rows, key);
     if (known) return known;
 
     const levels: number[][] = [];
@@ -151,7 +149,7 @@ export class TableIndex {
       }
     };
     if (features.length > 0) await divide(rows, []);
-    return kept.set(key, { rows, features, levels });
+    return knownStrata.set(rows, key, { rows, features, levels });
   }
 
   /** How many the rows are, and the XOR of their keys. */
@@ -169,9 +167,13 @@ export class TableIndex {
       await pause();
       markRows(this.inStratum(strata, stratum, scratch), layerOf, stratum === POOLED ? count : stratum);
     }
-    const layering = { rows: strata.rows, layerOf, layers: count + 1 };
-    this.layerings.set(strata, layering);
-    return layering;
+    // Another request may have made it during a pause.
+    if (!this.layerings.has(strata)) {
+      const onGrowth = (bytes: number): void => resizeCached(strata, bytes);
+      this.layerings.set(strata, { rows: strata.rows, layerOf, layers: count + 1, onGrowth });
+      onGrowth(layerOf.byteLength);
+    }
+    return this.layerings.get(strata) as Layering;
   }
 
   private checkWidth({ features, levels }: Strata, lists: number): void {
@@ -217,14 +219,18 @@ export class TableIndex {
     return tallies;
   }
 
-  /** About how many bytes are read to tally an anchor against all of the event data. */
-  eventCost(anchor: Feature | undefined, strata: number): number {
+  /** About how many facts the patients of a feature have; with no feature, all patients. */
+  eventFacts(anchor?: Feature): number {
     if (!this.sparse) return 0;
     const { sizes, factCount, rowCount } = this.sparse;
     const patients = anchor?.events ? sizes[anchor.events.among ?? anchor.events.list] : rowCount;
     // Rounded up to a power of two, so that a refusal does not give away how many patients have something.
-    const facts = 2 ** Math.ceil(Math.log2(patients + 1)) * (factCount / rowCount);
-    return 10 * facts + 8 * sizes.length * (strata + 1);
+    return 2 ** Math.ceil(Math.log2(patients + 1)) * (factCount / rowCount);
+  }
+
+  /** About how many bytes are read to tally an anchor against all of the event data. */
+  eventBytes(anchor: Feature | undefined, strata: number): number {
+    return 10 * this.eventFacts(anchor) + 8 * (this.sparse?.sizes.length ?? 0) * (strata + 1);
   }
 
   release(): void {

@@ -1,5 +1,7 @@
 // The engine's seam: what can be asked of an index, and what comes back. How it is counted stays behind it.
+
 import type { Feature } from '../dataset/feature.js';
+import type { CellSums } from '../stats/p-value-bounds.js';
 import type { RowSet } from './row-set.js';
 
 /** Awaited between steps of the counting, so that other requests get their turn. */
@@ -50,27 +52,12 @@ export interface OrderTally {
   keys: number[];
 }
 
-/** For each of some targets: one bin's patients who have it, and that cell's margins, each summed over the strata. */
-export interface CellSums {
-  /** The count over all rows, those in no stratum included. */
-  pooled: Float64Array;
-  observed: Float64Array;
-  /** The count's mean, variance and range, given the margins. */
-  expected: Float64Array;
-  variance: Float64Array;
-  least: Float64Array;
-  most: Float64Array;
-  row: Float64Array;
-  column: Float64Array;
-  total: Float64Array;
-}
-
-/** Some bins against all the targets that are events. A target is given by its place among the request's. */
+/** Some bins against all the targets that are events. A target is given by its index among the request's. */
 export interface TargetSums {
   /** All of them, in the order that is quickest to sum. */
   events: Int32Array;
-  /** Those, from a place on, that at least so many of the first bin's patients have. */
-  heldBy(least: number, from: number): Int32Array;
+  /** Those that at least so many of the first bin's patients have. */
+  heldBy(minPatients: number): Int32Array;
   /** Each bin's sums, for a few of the targets at a time. A piece holds only until the next is asked for. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums[] }>;
 }

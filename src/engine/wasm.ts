@@ -13,6 +13,9 @@ export function instantiate<Exports>(name: string, memory: WebAssembly.Memory): 
   return new WebAssembly.Instance(module, { env: { memory } }).exports as Exports;
 }
 
+/** A typed array's bytes in memory that other threads can be given. */
+export const sharedBytes = (bytes: number): ArrayBuffer => new SharedArrayBuffer(bytes) as unknown as ArrayBuffer;
+
 /** A memory ends at 4 GiB, so a larger index lies in several of this size. */
 export const MEMORY_BYTES = 3 * 2 ** 30;
 

@@ -1,11 +1,11 @@
 // Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
 
-import type { Study } from '../analysis/edges/counted-edges.js';
+import type { Study } from '../analysis/edges/source.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL } from '../analysis/edges/source.js';
 import type { Finding } from '../analysis/every-pair/findings.js';
+import type { EdgeContext } from '../catalogue/open-edges.js';
 import { contentId } from '../content-id.js';
 import type { JsonRecord } from '../json.js';
-import { AGENT_TYPE, KNOWLEDGE_LEVEL, primarySource } from '../trapi/edges.js';
-import type { QueryContext } from '../trapi/query-context.js';
 import type { Candidate } from './whole-family.js';
 
 export const SYNTHETIC = 'Synthetic data: no evidence about any real patient, disease or drug.';
@@ -21,7 +21,7 @@ export interface StudyRecord {
 }
 
 /** What a population's `Study` says on every edge. */
-export function studyRecord({ relations: { population, adjustFor }, infores }: QueryContext): StudyRecord {
+export function studyRecord({ source: { population, adjustFor }, infores }: EdgeContext): StudyRecord {
   const cohort = population.describe();
   const adjusters = adjustFor.map(({ name }) => name);
   return {
@@ -56,14 +56,18 @@ function resultRecord(id: string, { a, b, test, crude, adjusted, direction }: St
 }
 
 /** Gives the function that writes the edges of one release. */
-export function edgeRecorder(contexts: readonly QueryContext[]): (finding: Finding) => Candidate['record'] {
-  const [{ infores, table, criteria }] = contexts;
+export function edgeRecorder(contexts: readonly EdgeContext[]): (finding: Finding) => Candidate['record'] {
+  const [{ infores, table, source }] = contexts;
+  const { criteria } = source;
   const studies = contexts.map(studyRecord);
-  const sources = primarySource(infores).map((source) => ({
-    id: infores,
-    category: ['biolink:RetrievalSource'],
-    ...source,
-  }));
+  const sources = [
+    {
+      id: infores,
+      category: ['biolink:RetrievalSource'],
+      resource_id: infores,
+      resource_role: 'primary_knowledge_source',
+    },
+  ];
   const scope = contentId(studies, criteria.correction, criteria.minimumSupport);
 
   return ({ lead, others, predicate, correctedP, isConflicting }) => {

@@ -1,8 +1,7 @@
 // Drafts the Resource Ingest Guide that Translator asks of each source, under the keys of its template.
 import { Document } from 'yaml';
-import { PREDICATES } from '../analysis/edges/counted-edges.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL, PREDICATES } from '../analysis/edges/source.js';
 import { groupBy } from '../group-by.js';
-import { AGENT_TYPE, KNOWLEDGE_LEVEL } from '../trapi/edges.js';
 import { FILES } from './folder.js';
 import type { Metadata } from './metadata.js';
 

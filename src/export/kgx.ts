@@ -1,10 +1,10 @@
 // Edges and nodes as KGX, with all that TRAPI's hold.
 
-import type { Relation } from '../analysis/edges/counted-edges.js';
 import type { Endpoint } from '../analysis/edges/partners.js';
+import type { Relation } from '../analysis/edges/source.js';
+import type { EdgeContext } from '../catalogue/open-edges.js';
 import type { JsonRecord } from '../json.js';
-import { STUDIES } from '../trapi/edges.js';
-import type { QueryContext } from '../trapi/query-context.js';
+import { EdgeWriter, STUDIES } from '../trapi/edges.js';
 import type { Attribute, Edge } from '../trapi/types.js';
 
 /** Attributes as KGX's properties: named without their prefix, with each study an object of its own. */
@@ -41,6 +41,8 @@ export function kgxNode({ id, label, categories, synonyms }: Endpoint, infores: 
   };
 }
 
-export function kgxLine({ edges }: QueryContext, relation: Relation): string {
-  return `${JSON.stringify(kgxEdge(...edges.write(relation)))}\n`;
+/** Gives the function that writes a relation as one line. */
+export function kgxWriter({ source, infores }: EdgeContext): (relation: Relation) => string {
+  const edges = new EdgeWriter(source, { infores, isVerbose: false });
+  return (relation) => `${JSON.stringify(kgxEdge(...edges.write(relation)))}\n`;
 }

@@ -1,16 +1,17 @@
 // What a release says of itself. Nothing in it comes from the clock or the machine.
-import { describeRule } from '../analysis/disclosure/noise.js';
+import { policyOf } from '../analysis/disclosure/rules.js';
 import { BIOLINK_VERSION } from '../biolink/model.js';
+import type { EdgeContext } from '../catalogue/open-edges.js';
 import { contentId } from '../content-id.js';
 import { VERSION } from '../package.js';
-import type { QueryContext } from '../trapi/query-context.js';
 import type { Contents } from './contents.js';
 import { SYNTHETIC, studyRecord } from './edges.js';
 import type { WrittenFile } from './folder.js';
 
 /** The keys that name versions are those of Translator's ingest pipeline. */
-export function describeRelease(contexts: readonly QueryContext[], contents: Contents, graph: WrittenFile[]) {
-  const [{ table, infores, criteria, relations }] = contexts;
+export function describeRelease(contexts: readonly EdgeContext[], contents: Contents, graph: WrittenFile[]) {
+  const [{ table, infores, source }] = contexts;
+  const { criteria } = source;
   const { name, version, loadedAt, profile } = table.dataset;
   return {
     source: infores,
@@ -29,12 +30,12 @@ export function describeRelease(contexts: readonly QueryContext[], contents: Con
       sources: profile.sources,
       terms: profile.terms,
       disclosure: profile.disclosure,
-      disclosure_rule: describeRule(profile.disclosure),
+      disclosure_rule: policyOf(profile).description,
     },
     options: {
       table: table.shape.name,
       unit: contexts[0].options.unit ?? 'patient',
-      adjust_for: relations.adjustFor.map((feature) => feature.name),
+      adjust_for: source.adjustFor.map((feature) => feature.name),
       correction: criteria.correction ?? null,
       maximum_p_value: criteria.maximumPValue,
       minimum_support: criteria.minimumSupport,

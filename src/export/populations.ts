@@ -1,11 +1,13 @@
 // Chooses the populations of a release. Each becomes a study on the edges.
-import type { DataTable } from '../analysis/dataset.js';
-import { Fault, quote } from '../fault.js';
-import type { Log } from '../trapi/log.js';
-import { openQueryContext, type ProviderContext, type QueryContext } from '../trapi/query-context.js';
-import type { QueryOptions } from '../trapi/types.js';
 
-export type CohortChoice = Pick<QueryOptions, 'cohort_id' | 'cohort_features'>;
+import type { DataTable } from '../analysis/dataset.js';
+import { isEveryone } from '../analysis/every-pair/findings.js';
+import type { EdgeOptions, ProviderContext } from '../catalogue/open-edges.js';
+import { type EdgeContext, openEdges } from '../catalogue/open-edges.js';
+import type { Note } from '../dataset/levels/bin-notes.js';
+import { Fault, quote } from '../fault.js';
+
+export type CohortChoice = Pick<EdgeOptions, 'cohort_id' | 'cohort_features'>;
 
 /** Each cohort is taken in each year. */
 export interface PopulationChoice {
@@ -15,52 +17,49 @@ export interface PopulationChoice {
   withEveryone: boolean;
 }
 
-export function isEveryone({ relations }: QueryContext): boolean {
-  const { cohort, year } = relations.population.scope;
-  return year === undefined && (cohort?.conditions.length ?? 0) === 0;
-}
-
 function everyYear({ years, shape, dataset }: DataTable): number[] {
   if (years.length > 0) return years;
   throw new Fault('usage', `the ${shape.name} table of ${quote(dataset.name)} has no years; leave --each-year out`);
 }
 
-function scopesOf(table: DataTable, { cohorts, years, withEveryone }: PopulationChoice): QueryOptions[] {
+function scopesOf(table: DataTable, { cohorts, years, withEveryone }: PopulationChoice): EdgeOptions[] {
   const asked = years === 'each' ? everyYear(table) : years;
   if (cohorts.length === 0 && asked.length === 0) {
     // What a steward has published is what the public may know, so all of it goes in.
     const views = table.dataset.profile.publish?.views.filter((view) => view.table === table.shape.name);
     return views && !withEveryone ? views.map(({ id }) => ({ cohort_id: id })) : [{}];
   }
-  const inYears = (cohort: CohortChoice): QueryOptions[] =>
+  const inYears = (cohort: CohortChoice): EdgeOptions[] =>
     asked.length > 0 ? asked.map((year) => ({ ...cohort, year })) : [cohort];
   return [...(withEveryone ? [{}] : []), ...(cohorts.length > 0 ? cohorts : [{}]).flatMap(inYears)];
 }
 
 /** Everyone comes first, where it is among them. A population that is asked for twice is opened once. */
 export async function openPopulations(
-  options: QueryOptions,
+  options: EdgeOptions,
   choice: PopulationChoice,
   provider: ProviderContext,
-  log: Log,
-): Promise<QueryContext[]> {
+  report: (notes: Note[]) => void,
+): Promise<EdgeContext[]> {
   const dataset = await provider.catalogue.dataset(options.dataset, options.dataset_version);
   const storedId = choice.cohorts.find(({ cohort_id }) => cohort_id !== undefined)?.cohort_id;
   const stored = storedId === undefined ? undefined : await provider.catalogue.cohort(dataset.version, storedId);
   const table = dataset.table(options.table ?? stored?.table);
-  const opened = new Map<string, QueryContext>();
+  const opened = new Map<string, EdgeContext>();
   let refusal: Fault | undefined;
   for (const scope of scopesOf(table, choice)) {
     try {
-      const context = await openQueryContext({ ...options, ...scope, table: table.shape.name }, provider, log);
-      opened.set(context.relations.population.describe(), context);
+      const context = await openEdges({ ...options, ...scope, table: table.shape.name }, provider);
+      report(context.notes);
+      opened.set(context.source.population.describe(), context);
     } catch (error) {
       // A year that the user did not name may be too small, and the others are still wanted.
       if (!(error instanceof Fault) || error.code !== 'small_cohort' || choice.years !== 'each') throw error;
-      log.warn('SmallYear', `A population of ${scope.year} is too small to answer about, and is left out.`);
+      const message = `A population of ${scope.year} is too small to answer about, and is left out.`;
+      report([{ level: 'WARNING', code: 'SmallYear', message }]);
       refusal = error;
     }
   }
   if (opened.size === 0) throw refusal;
-  return [...opened.values()].sort((a, b) => Number(isEveryone(b)) - Number(isEveryone(a)));
+  return [...opened.values()].sort((a, b) => Number(isEveryone(b.source)) - Number(isEveryone(a.source)));
 }

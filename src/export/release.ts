@@ -3,8 +3,8 @@ import { createWriteStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { commonestFirst } from '../analysis/every-pair/subjects.js';
+import type { EdgeContext } from '../catalogue/open-edges.js';
 import { Fault } from '../fault.js';
-import type { QueryContext } from '../trapi/query-context.js';
 import { Contents } from './contents.js';
 import { type PairsRequest, testEveryPair } from './every-pair.js';
 import { FILES, writeWhole } from './folder.js';
@@ -27,14 +27,14 @@ async function* linesOf(values: AsyncIterable<unknown>): AsyncGenerator<string> 
 }
 
 async function* candidatesOf(
-  contexts: readonly QueryContext[],
+  contexts: readonly EdgeContext[],
   pValues: number[],
   progress: ReleaseRequest['progress'],
 ): AsyncGenerator<Candidate> {
   const [first] = contexts;
   const found = testEveryPair(contexts, {
-    order: await commonestFirst(first),
-    family: first.criteria.correction && familySize(first),
+    order: await commonestFirst(first.source),
+    family: first.source.criteria.correction && familySize(first),
     test: (steps, subject) => steps.candidates(subject),
     progress,
   });
@@ -46,12 +46,12 @@ async function* candidatesOf(
 
 /** With a correction, no edge is final until all are known, so they wait in a file of the folder `aside`. */
 async function* finalEdges(
-  contexts: readonly QueryContext[],
+  contexts: readonly EdgeContext[],
   contents: Contents,
   aside: string,
   progress: ReleaseRequest['progress'],
 ): AsyncGenerator<Candidate['record']> {
-  const { correction } = contexts[0].criteria;
+  const { correction } = contexts[0].source.criteria;
   const waiting = join(aside, CANDIDATES);
   const pValues: number[] = [];
   let candidates = candidatesOf(contexts, pValues, progress);
@@ -68,7 +68,7 @@ async function* finalEdges(
   rmSync(waiting, { force: true });
 }
 
-function noEdges({ table, criteria }: QueryContext): Fault {
+function noEdges({ table, source: { criteria } }: EdgeContext): Fault {
   const reason =
     table.concepts.all.length < 2
       ? 'has fewer than two concepts; give its features ids (`crosstab map` drafts them) and load it again'
@@ -76,7 +76,7 @@ function noEdges({ table, criteria }: QueryContext): Fault {
   return new Fault('no_rows', `nothing was written: ${table.dataset.name} ${reason}`);
 }
 
-export function writeRelease(contexts: readonly QueryContext[], request: ReleaseRequest): Promise<Metadata> {
+export function writeRelease(contexts: readonly EdgeContext[], request: ReleaseRequest): Promise<Metadata> {
   const [{ table, infores }] = contexts;
   return writeWhole(request.folder, async (write, aside) => {
     const contents = new Contents(table.concepts.all);

@@ -1,12 +1,14 @@
 // Corrects a release's edges as one family. A concept's own correction lets about one concept in twenty have a chance
 // edge, which is right for one answer, but in a file of thousands of concepts would be most of the edges.
+
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
+import { axesOf } from '../analysis/edges/partners.js';
 import { UNSIGNED } from '../analysis/every-pair/findings.js';
+import type { EdgeContext } from '../catalogue/open-edges.js';
 import type { JsonRecord } from '../json.js';
 import { CorrectedFamily, type Correction } from '../stats/correction.js';
-import type { QueryContext } from '../trapi/query-context.js';
+import { SIGNIFICANT } from '../stats/table-test.js';
 
 /** An edge that has passed its subject's correction, as it waits on disk for the rest. */
 export interface Candidate {
@@ -21,8 +23,8 @@ export async function* readCandidates(path: string): AsyncGenerator<Candidate> {
 }
 
 /** Every pair of features is in the family. */
-export function familySize({ table, relations }: QueryContext): number {
-  const features = relations.partners(table.concepts.all).axes.length;
+export function familySize({ table, source }: EdgeContext): number {
+  const features = new Set(table.concepts.all.flatMap((concept) => axesOf(concept, source.adjustFor))).size;
   return (features * (features - 1)) / 2;
 }
 
@@ -33,13 +35,13 @@ export function familySize({ table, relations }: QueryContext): number {
 export function wholeFamily(
   pValues: number[],
   correction: Correction,
-  context: QueryContext,
+  context: EdgeContext,
 ): (candidate: Candidate) => boolean {
   const family = new CorrectedFamily(pValues, correction, Math.max(familySize(context), pValues.length));
   return ({ p, record }) => {
     const corrected = family.corrected(p);
     record.adjusted_p_value = corrected;
     if (corrected >= SIGNIFICANT) record.predicate = UNSIGNED;
-    return corrected <= context.criteria.maximumPValue;
+    return corrected <= context.source.criteria.maximumPValue;
   };
 }

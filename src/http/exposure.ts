@@ -1,4 +1,5 @@
 import ipaddr from 'ipaddr.js';
+import { policyOf } from '../analysis/disclosure/rules.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Settings } from '../settings.js';
 
@@ -22,10 +23,10 @@ export function exposureCheck(
       const dataset = await catalogue.dataset(name, version).catch(() => undefined);
       if (!dataset) continue;
       checked.add(id);
-      const { synthetic, disclosure } = dataset.version.profile;
-      if (synthetic || disclosure === 'public') continue;
+      const { profile } = dataset.version;
+      if (profile.synthetic || !policyOf(profile).allowsOwnCohorts) continue;
       warn(
-        `${name} is real data under disclosure: ${disclosure}, and is open with no key on ${address}. ` +
+        `${name} is real data under disclosure: ${profile.disclosure}, and is open with no key on ${address}. ` +
           "Anyone who reaches it can define cohorts and work out a patient's values; " +
           'load it with disclosure: public, or set API_KEY',
       );

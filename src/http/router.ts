@@ -2,11 +2,12 @@ import { type Document, OpenAPIBackend, type Operation } from 'openapi-backend';
 import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
 import { schemaFault } from '../openapi.js';
-import { Recent } from '../recent.js';
+import { Cache } from '../runtime/cache.js';
 import { WrongMethod } from './errors.js';
 import { componentsOf, pathsOf, SECTIONS, type Section } from './openapi/document.js';
 
-const KEPT_ROUTES = 100;
+const ROUTE_BYTES = 1000;
+const knownRoutes = new Cache<Route>(() => ROUTE_BYTES);
 
 export type Strings = Record<string, string | undefined>;
 
@@ -118,6 +119,5 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     throw new Fault('not_found', `there is no route ${quote(fullPath)}; /apidocs lists them`);
   };
   // Matching tries every path of the document, which is a tenth of a small query's time.
-  const known = new Recent<string, Route>(KEPT_ROUTES);
-  return (method, path) => known.get(`${method} ${path}`) ?? known.set(`${method} ${path}`, findRoute(method, path));
+  return (method, path) => knownRoutes.getOrMake(backends, `${method} ${path}`, () => findRoute(method, path));
 }

@@ -1,17 +1,18 @@
-import { type Association, flipped } from '../analysis/association.js';
+import { flipped } from '../analysis/association.js';
 import { type Axis, axisNotes, coverage, levelAxis, qualifiedAxis, splitAxis } from '../analysis/axis.js';
-import { bookComparison } from '../analysis/counting/booking.js';
-import { associate } from '../analysis/counting/comparison.js';
-import type { GroupSize } from '../analysis/disclosure/noise.js';
-import { type AskedCriteria, type Criteria, criteriaOf } from '../analysis/edges/criteria.js';
-import { judgeFamily, LeftOut } from '../analysis/edges/family.js';
-import { screen } from '../analysis/edges/screen.js';
-import { Population, type Unit } from '../analysis/population.js';
+import type { DataTable } from '../analysis/dataset.js';
+import type { GroupSize } from '../analysis/disclosure/released.js';
+import type { AskedCriteria } from '../analysis/edges/criteria.js';
+import { openEdgeSource } from '../analysis/edges/open.js';
+import { ENDPOINT_BYTES, type Endpoint, Partners } from '../analysis/edges/partners.js';
+import type { EdgeSource, Relation } from '../analysis/edges/source.js';
+import type { Unit } from '../analysis/scope.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
 import { pageOf } from '../dataset/search.js';
 import { Fault, listSome } from '../fault.js';
+import { Cache } from '../runtime/cache.js';
 import { cohortOf } from '../store/cohorts.js';
 import type { Note } from './answers.js';
 import { type AnsweredTable, matrixReply } from './matrix.js';
@@ -106,7 +107,6 @@ export async function associateTwo(
     followPatients: years[0] !== years[1],
     unit: body.unit ?? undefined,
   };
-  const population = await Population.select(request.table, scope, request.budget);
   const dated = axes.map((axis, at) => ({ ...axis, year: years[at] }));
   const adjustFor = adjustersBesides(request, body, dated, year, notes);
   if (adjustFor.length > 0 && years[0] !== years[1]) {
@@ -114,15 +114,15 @@ export async function associateTwo(
     const message = `The features of adjust_for are read in ${when}, as ${axes[target].feature.name} is.`;
     notes.push({ level: 'INFO', code: 'AdjustedInYear', message });
   }
-  const comparison = { anchor: dated[anchor], targets: [dated[target]] };
-  const plan = { adjustFor, minimumSupport: 0 };
-  bookComparison(population, comparison, plan);
+  const tabled = axes.map(({ feature }) => feature);
+  const source = await openEdgeSource({ table: request.table, scope, adjustFor, tabled }, request.budget);
+  const { population } = source;
   notes.push(...population.testNotes());
   if (request.table.relatives(axes[0].feature).includes(axes[1].feature)) {
     const message = `${axes[0].feature.name} and ${axes[1].feature.name} go together by definition, so there is no test.`;
     notes.push({ level: 'INFO', code: 'RelatedByDefinition', message });
   }
-  const [found] = await associate(population, [comparison], plan);
+  const [found] = await source.associate(dated[anchor], [dated[target]]);
   requireLarge(found.groupSize);
   const matrix = {
     association: anchor === 0 ? found : flipped(found),
@@ -132,32 +132,56 @@ export async function associateTwo(
   return { ...matrixReply(request, record.features, matrix), ...countedIn(population), notes };
 }
 
+/** ICEES asks about features, so here each is an endpoint by itself. */
+const endpointOf = (feature: Feature): Endpoint => ({
+  id: feature.name,
+  label: feature.name,
+  categories: [],
+  synonyms: [],
+  features: [feature],
+});
+
+const knownPartners = new Cache<Partners>(({ axes }) => axes.length * ENDPOINT_BYTES);
+
+const everyFeature = (table: DataTable): Partners =>
+  knownPartners.getOrMake(table, '', () => new Partners(table.shape.features.map(endpointOf)));
+
+/** A feature that passes. Its table is built only if it is on the page. */
 interface Listed {
-  association: Association;
-  correctedP?: number | null;
+  feature: Feature;
+  table(): Promise<Pick<AnsweredTable, 'association' | 'correctedP'>>;
+}
+
+/** The features that pass, strongest first. In another year than the population's, the anchor's own is one of them. */
+async function passingFeatures(source: EdgeSource, anchor: Axis, hasOwnYear: boolean): Promise<Listed[]> {
+  const asked = { ...endpointOf(anchor.feature), axis: anchor, ...(hasOwnYear && { id: '', features: [] }) };
+  const question = { asked, partners: everyFeature(source.population.table) };
+  await source.prepare([question]);
+  return (await source.find(question)).map(({ partner, relation }) => ({
+    feature: partner.features[0],
+    async table() {
+      // A partner of one feature has one study, so its match always gives a relation.
+      const { studies, correctedP } = (await relation()) as Relation;
+      return { association: studies[0], correctedP };
+    },
+  }));
 }
 
 /** A feature against itself is in no family. ICEES lists it, and so do we on a table. */
-async function againstItself(
-  population: Population,
-  anchor: Axis,
-  adjustFor: Feature[],
-  criteria: Criteria,
-): Promise<Listed[]> {
-  const plan = { adjustFor, minimumSupport: 0 };
-  const [association] = await associate(population, [{ anchor, targets: [levelAxis(anchor.feature)] }], plan);
-  if (!association.test || association.test.pValue > criteria.maximumPValue) return [];
-  return [{ association, correctedP: criteria.correction && null }];
+async function againstItself(source: EdgeSource, anchor: Axis): Promise<Listed[]> {
+  const { correction, maximumPValue } = source.criteria;
+  const [association] = await source.associate(anchor, [levelAxis(anchor.feature)]);
+  if (!association.test || association.test.pValue > maximumPValue) return [];
+  return [{ feature: anchor.feature, table: async () => ({ association, correctedP: correction && null }) }];
 }
 
 /** Says why there is no table to give. */
-async function refuseEmpty(population: Population, anchor: Axis, targets: Axis[], reason: string): Promise<never> {
-  const plain = targets.filter(({ feature }) => !feature.events);
-  const sizes = (await associate(population, [{ anchor, targets: plain }], { adjustFor: [], minimumSupport: 0 })).map(
-    (one) => one.groupSize,
-  );
-  if (plain.length === targets.length && !sizes.includes('large'))
-    requireLarge(sizes.includes('small') ? 'small' : 'empty');
+async function refuseEmpty(source: EdgeSource, anchor: Axis, reason: string): Promise<never> {
+  const features = source.population.table.shape.features.filter((feature) => !source.adjustFor.includes(feature));
+  if (!features.some(({ events }) => events)) {
+    const sizes = (await source.associate(anchor, features.map(levelAxis))).map(({ groupSize }) => groupSize);
+    if (!sizes.includes('large')) requireLarge(sizes.includes('small') ? 'small' : 'empty');
+  }
   throw new Fault('no_rows', reason);
 }
 
@@ -169,66 +193,46 @@ export async function associateAll(
   form: AxisForm,
 ): Promise<Reply> {
   const { table, budget, page } = request;
-  const { profile } = table.dataset;
   const notes: Note[] = [];
   const anchor = readAxis(request, body, 'feature', form, notes);
   const record = await cohortRecord(request, id);
-  const scope = { cohort: cohortOf(record), year: request.year, unit: body.unit ?? undefined };
-  const population = await Population.select(table, scope, budget);
-  const { year } = population.scope;
+  const year = request.year ?? record.year;
+  const scope = { cohort: cohortOf(record), year, unit: body.unit ?? undefined };
   const adjustFor = adjustersBesides(request, body, [anchor], year, notes);
   const adjustedFor = adjustFor.map(({ name }) => name);
   if (adjustFor.length > 0) {
-    notes.push({
-      level: 'INFO',
-      code: 'Adjusted',
-      message: `Adjusted for ${adjustedFor.join(', ')}, which are themselves left out.`,
-    });
+    const message = `Adjusted for ${adjustedFor.join(', ')}, which are themselves left out.`;
+    notes.push({ level: 'INFO', code: 'Adjusted', message });
   }
-  const criteria = criteriaOf(profile, body);
-  const plan = { adjustFor, minimumSupport: criteria.minimumSupport };
-  const targets = table.shape.features.filter((feature) => !adjustFor.includes(feature)).map(levelAxis);
-  bookComparison(population, { anchor, targets }, plan);
+  const source = await openEdgeSource({ table, scope, adjustFor, tabled: [anchor.feature], criteria: body }, budget);
+  const { population, criteria } = source;
   notes.push(...population.testNotes(), ...criteria.notes);
 
-  const itself = (anchor.year ?? year) === year ? targets.indexOf(levelAxis(anchor.feature)) : -1;
-  const relatives = new Set(table.relatives(anchor.feature));
-  const barred = new Set([...targets.keys()].filter((at) => at === itself || relatives.has(targets[at].feature)));
-  const screening = await screen(population, { anchors: [anchor], targets, barred }, plan, criteria);
-  const leftOut = new LeftOut();
-  const verdict = await judgeFamily(screening, [...targets.keys()], criteria, population, leftOut);
-  const own = itself < 0 || table.hasEvents ? [] : await againstItself(population, anchor, adjustFor, criteria);
-  notes.push(...leftOut.notes(criteria, population).filter(({ code }) => code === 'LeftOut'));
-
-  const found = page.search || page.names || page.category ? new Set(table.select(page)) : undefined;
-  const passed = table.hasEvents ? verdict.passed : [...verdict.passed, ...own.map(() => itself)].sort((a, b) => a - b);
-  const listed = passed.filter((at) => found?.has(targets[at].feature) ?? true);
-  if (listed.length === 0) {
-    const reason = `no table has a p-value of ${criteria.maximumPValue} or less. ${notes.map(({ message }) => message).join(' ')}`;
-    await refuseEmpty(
-      population,
-      anchor,
-      targets,
-      found ? 'no table that passes is of a feature that was asked for' : reason.trim(),
-    );
+  const hasOwnYear = (anchor.year ?? year) !== year;
+  const passing = await passingFeatures(source, anchor, hasOwnYear);
+  notes.push(...source.leftOut.notes().filter(({ code }) => code === 'LeftOut'));
+  if (!table.hasEvents) {
+    if (!hasOwnYear && !table.isYear(anchor.feature)) passing.push(...(await againstItself(source, anchor)));
+    passing.sort((a, b) => table.position(a.feature) - table.position(b.feature));
   }
-  const shown = pageOf(listed, { ...page, limit: page.limit ?? (table.hasEvents ? profile.maxResults : undefined) });
+
+  const selected = page.search || page.names || page.category ? new Set(table.select(page)) : undefined;
+  const listed = passing.filter(({ feature }) => selected?.has(feature) ?? true);
+  if (listed.length === 0) {
+    const reasons = [
+      `no table has a p-value of ${criteria.maximumPValue} or less.`,
+      ...notes.map((note) => note.message),
+    ];
+    const reason = selected ? 'no table that passes is of a feature that was asked for' : reasons.join(' ');
+    await refuseEmpty(source, anchor, reason);
+  }
+  const defaultLimit = table.hasEvents ? table.dataset.profile.maxResults : undefined;
+  const shown = pageOf(listed, { ...page, limit: page.limit ?? defaultLimit });
   if (page.limit === undefined && (page.offset ?? 0) + shown.length < listed.length) {
     const message = `${listed.length} tables pass, and the strongest ${shown.length} are given; use limit and offset for more.`;
     notes.push({ level: 'WARNING', code: 'ResultsTruncated', message });
   }
-  await screening.tables.prepare?.(shown.filter((at) => at !== itself));
   const tables: AnsweredTable[] = [];
-  for (const at of shown) {
-    await budget.pause();
-    const one =
-      at === itself
-        ? own[0]
-        : {
-            association: screening.tables.serve(at) as Association,
-            correctedP: verdict.corrected(screening.pValues[at]),
-          };
-    tables.push({ ...one, years: [anchor.year ?? year, year], adjustedFor });
-  }
+  for (const one of shown) tables.push({ ...(await one.table()), years: [anchor.year ?? year, year], adjustedFor });
   return { ...matrixReply(request, record.features, tables), ...countedIn(population), notes, total: listed.length };
 }

@@ -1,4 +1,5 @@
-import { isPublicAccess, publishedCohort, recordOf, unpublished } from '../analysis/disclosure/published-views.js';
+import { recordOf } from '../analysis/disclosure/published-views.js';
+import { policyFor, publishedCohort } from '../analysis/disclosure/rules.js';
 import { Population } from '../analysis/population.js';
 import { describeConditions } from '../dataset/cohort.js';
 import { pageOf } from '../dataset/search.js';
@@ -40,12 +41,12 @@ async function sizeOf(
 }
 
 function sizeReply<Value>(value: Value, sheet: Sheet, population: Population): Reply<Value> {
-  return { ...sheetReply(value, sheet), notes: population.cohortNotes(), rule: population.rule };
+  return { ...sheetReply(value, sheet), notes: population.cohortNotes(), policy: population.policy };
 }
 
 /** The public may read the published cohorts, and change nothing. */
 function refuseToPublic({ table, budget }: IceesRequest, what: string): void {
-  if (isPublicAccess(table.dataset, budget.caller)) throw unpublished(table.dataset, what);
+  policyFor(table.dataset, budget.caller).refuseUnpublished?.(table.dataset, what);
 }
 
 const inWords = (record: CohortRecord): string => describeConditions(cohortOf(record).conditions).join(',');
@@ -92,7 +93,7 @@ async function listedRecords(
     (view) => view.table === shape.name && (year ?? view.year) === view.year,
   );
   const published = pageOf(views, { limit: limit + 1, offset }).map(recordOf);
-  if (isPublicAccess(dataset, budget.caller)) return published;
+  if (!policyFor(dataset, budget.caller).allowsOwnCohorts) return published;
   const rest = { year, limit: limit + 1 - published.length, offset: Math.max(0, offset - views.length) };
   return [...published, ...(await withStoreTimeout(listCohorts(catalogue.database, dataset.name, shape.name, rest)))];
 }

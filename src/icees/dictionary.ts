@@ -1,14 +1,13 @@
 // What there is to ask about: datasets, their versions and their features.
 
 import type { Dataset, DataTable } from '../analysis/dataset.js';
-import { describeRule } from '../analysis/disclosure/noise.js';
-import { isPublicAccess } from '../analysis/disclosure/published-views.js';
+import { policyFor, policyOf } from '../analysis/disclosure/rules.js';
 import { tableSize } from '../analysis/distribution.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Feature } from '../dataset/feature.js';
 import { type Page, pageOf } from '../dataset/search.js';
-import { Recent } from '../recent.js';
 import type { RequestBudget } from '../runtime/budget.js';
+import { Cache, jsonBytes } from '../runtime/cache.js';
 import type {
   DatasetList,
   DatasetVersion,
@@ -55,8 +54,8 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
     description: profile.description ?? null,
     synthetic: profile.synthetic,
     disclosure: profile.disclosure,
-    disclosure_rule: describeRule(profile.disclosure),
-    access: isPublicAccess(dataset.version, budget.caller) ? 'published' : 'live',
+    disclosure_rule: policyOf(profile).description,
+    access: policyFor(dataset.version, budget.caller).allowsOwnCohorts ? 'live' : 'published',
     publish: cohorts && { years: profile.publish?.years ?? false, cohorts },
     maximum_p_value: profile.maximumPValue ?? 1,
     correction: profile.correction?.method ?? null,
@@ -69,14 +68,11 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
 }
 
 /** A version that is not served never changes what it lists, and its list is far smaller than its dictionary. */
-const oldVersions = new WeakMap<object, Recent<string, DatasetVersion>>();
-const KEPT_LISTINGS = 10_000;
+const oldVersions = new Cache<DatasetVersion>(jsonBytes);
 
 /** Each dataset as its served version describes it, with all the versions that the caller may ask about. */
 export async function listDatasets(catalogue: Catalogue, budget: RequestBudget): Promise<DatasetList> {
   const { entries, database } = catalogue;
-  const kept = oldVersions.get(database) ?? new Recent(KEPT_LISTINGS);
-  oldVersions.set(database, kept);
   const datasets: ListedDataset[] = [];
   for (const { name, isDefault, version } of entries.filter(({ isServed }) => isServed)) {
     const served = await describeVersion(await catalogue.dataset(name, version), true, budget);
@@ -85,9 +81,9 @@ export async function listDatasets(catalogue: Catalogue, budget: RequestBudget):
       if (entry.isServed) versions.push(served);
       if (entry.isServed || served.access === 'published') continue;
       const key = `${entry.id} ${entry.conceptRevision} ${budget.caller?.mayUse(name)}`;
-      versions.push(
-        kept.get(key) ?? kept.set(key, await describeVersion(await catalogue.outline(entry), false, budget)),
-      );
+      const known = oldVersions.get(database, key);
+      const listed = known ?? (await describeVersion(await catalogue.outline(entry), false, budget));
+      versions.push(known ?? oldVersions.set(database, key, listed));
     }
     datasets.push({ name, default: isDefault, ...served, versions });
   }

@@ -1,9 +1,9 @@
 import type { Association } from '../analysis/association.js';
-import { type Axis, trendSense } from '../analysis/axis.js';
-import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
+import { type Axis, trendSign } from '../analysis/axis.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import { transpose } from '../stats/table.js';
+import { SIGNIFICANT } from '../stats/table-test.js';
 import type { Definition, Matrix, TableAxis } from './answers.js';
 import type { Cell, Reply, Sheet } from './reply.js';
 import { echoedYear, type IceesRequest } from './request.js';
@@ -93,7 +93,7 @@ function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Ans
     neg_log10_p: test?.negLog10P ?? null,
     p_value_corrected: correctedP,
     score: test?.score ?? null,
-    trend_r: test && trendSense(a, b) !== 0 ? trendSense(a, b) * test.trendR : null,
+    trend_r: test && trendSign(a, b) !== 0 ? trendSign(a, b) * test.trendR : null,
     direction: (correctedP ?? 0) < SIGNIFICANT ? direction : 0,
     level_odds_ratios: levelOdds && describeLevelOdds(levelOdds, association, ['feature_a', 'feature_b']),
     order: order && { feature_a_first: order[0], same_day: order[1], feature_b_first: order[2] },

@@ -1,6 +1,7 @@
-import type { Released } from '../analysis/disclosure/noise.js';
+import type { Released } from '../analysis/disclosure/released.js';
 import { distributions, jointDistribution } from '../analysis/distribution.js';
-import { Population, type Unit } from '../analysis/population.js';
+import { Population } from '../analysis/population.js';
+import type { Unit } from '../analysis/scope.js';
 import type { Level } from '../dataset/feature.js';
 import { describeQualifier } from '../dataset/qualifier.js';
 import { pageOf } from '../dataset/search.js';

@@ -1,7 +1,7 @@
 import type { VersionInfo } from '../analysis/dataset.js';
-import { describeRule } from '../analysis/disclosure/noise.js';
-import type { Population } from '../analysis/population.js';
-import type { DisclosureRule } from '../dataset/version.js';
+import type { Policy } from '../analysis/disclosure/policy.js';
+import { policyOf } from '../analysis/disclosure/rules.js';
+import type { StudyPopulation } from '../analysis/edges/source.js';
 import type { Fault } from '../fault.js';
 import type { Envelope, Note, Provenance } from './answers.js';
 
@@ -27,7 +27,7 @@ export interface Reply<Value = unknown> {
   code?: Envelope['code'];
   hint?: string;
   /** The rule that its counts were released under, where it has any. */
-  rule?: DisclosureRule;
+  policy?: Policy;
 }
 
 export function sheetReply<Value>(value: Value, sheet: Sheet): Reply<Value> {
@@ -88,16 +88,16 @@ export function asJson<Value>(
 /** The lines that follow the tables of a text answer, where it has no keys to carry them. */
 export function footnotes(
   dataset: VersionInfo,
-  { hint, notes = [], rule = dataset.profile.disclosure }: Reply,
+  { hint, notes = [], policy = policyOf(dataset.profile) }: Reply,
 ): string[] {
   return [
     ...(hint ? [hint] : []),
     ...notes.map(({ message }) => message),
-    ...(rule === 'exact' ? [] : [`Disclosure rule ${describeRule(rule)}.`]),
+    ...(policy.showsTrueCounts ? [] : [`Disclosure rule ${policy.description}.`]),
   ];
 }
 
 /** What a reply says of the population that it counted. */
-export function countedIn(population: Population): Pick<Reply, 'about' | 'rule'> {
-  return { about: population.describe(), rule: population.rule };
+export function countedIn(population: StudyPopulation): Pick<Reply, 'about' | 'policy'> {
+  return { about: population.describe(), policy: population.policy };
 }

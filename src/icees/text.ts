@@ -1,4 +1,5 @@
 import type { VersionInfo } from '../analysis/dataset.js';
+import { policyOf } from '../analysis/disclosure/rules.js';
 import { csvLine } from '../csv.js';
 import { type Cell, footnotes, type Reply, type Sheet, termsOf } from './reply.js';
 
@@ -49,7 +50,8 @@ export function* asTabular(dataset: VersionInfo, reply: Reply): Generator<string
 export function* asCsv(dataset: VersionInfo, reply: Reply): Generator<string> {
   const { columns, rows } = reply.tidy();
   const { name, version, profile } = dataset;
-  const rule = profile.disclosure === 'exact' ? '' : `, ${reply.rule ?? profile.disclosure} counts`;
+  const { label } = reply.policy ?? policyOf(profile);
+  const rule = label ? `, ${label}` : '';
   const source = reply.about ?? `${name}${profile.synthetic ? ' (synthetic)' : ''} version ${version}${rule}`;
   const warning = reply.notes?.find(({ code }) => code === 'MuchHidden');
   yield csvLine([...columns, 'source']);

@@ -1,4 +1,5 @@
 // The last look at a version before it is stored: whether it can be served as its manifest says.
+import { policyOf } from '../analysis/disclosure/rules.js';
 import { checkIndexSize } from '../dataset/storage/index-size.js';
 import { YEAR } from '../dataset/year-feature.js';
 import { didYouMean, Fault, listSome, quote } from '../fault.js';
@@ -19,7 +20,7 @@ function checkAdjustment({ profile, tables }: NewVersion): void {
 /** Outer edges are hidden, but evenly spaced inner ones show where they were. */
 function warnOfEvenBins({ profile, tables }: NewVersion, { report }: LoadContext): void {
   const even = tables.flatMap(({ features }) => features).filter(({ binning }) => binning?.method === 'cut');
-  if (profile.disclosure === 'exact' || even.length === 0) return;
+  if (policyOf(profile).showsTrueCounts || even.length === 0) return;
   const names = listSome([...new Set(even.map(({ name }) => name))], 5);
   report(
     `warning: the lowest and highest values of ${names} can be worked out from their equal-width bins; give them edges instead`,

@@ -1,11 +1,11 @@
 // The parts of a job that take long on a large message. They need no store, so any thread can do them.
 import type { Dataset } from '../analysis/dataset.js';
+import type { ProviderContext } from '../catalogue/open-edges.js';
 import { checkCallback } from '../clients/callback.js';
 import { Fault } from '../fault.js';
 import type { JsonRecord } from '../json.js';
 import type { Settings } from '../settings.js';
 import { type AnswerOptions, answer, prepare } from '../trapi/answer.js';
-import type { ProviderContext } from '../trapi/query-context.js';
 import type { Query, QueryOptions, TrapiVersion } from '../trapi/types.js';
 import { pack } from './packing.js';
 

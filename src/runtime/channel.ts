@@ -1,9 +1,9 @@
 // Calls between two threads. A `Fault` crosses as itself, and any other error with its stack.
-import type { MessagePort, Transferable, Worker } from 'node:worker_threads';
+import type { MessagePort, Worker } from 'node:worker_threads';
 import { Fault } from '../fault.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: each side's own interface types its methods.
-type Methods<Side> = { [Name in keyof Side]: (...given: any[]) => unknown };
+export type Methods<Side> = { [Name in keyof Side]: (...given: any[]) => unknown };
 
 type Failure = Pick<Fault, 'message' | 'subject' | 'stack'> & { code?: Fault['code'] };
 type Envelope = { id: number } & ({ method: string; given: unknown[] } | { result: unknown } | { failure: Failure });
@@ -16,12 +16,25 @@ const toFailure = (error: unknown): Failure => {
 const fromFailure = ({ code, message, subject, stack }: Failure): Error =>
   code ? new Fault(code, message, subject) : Object.assign(new Error(message), { stack });
 
-/** The buffer of a value's `bytes`, if it is theirs alone. It is then moved and not copied. */
-function movable(value: unknown): Transferable[] {
-  const bytes = (value as { bytes?: Uint8Array } | undefined)?.bytes;
-  const MIN_UNPOOLED = 1 << 14;
-  return bytes && bytes.length >= MIN_UNPOOLED && bytes.byteOffset === 0 ? [bytes.buffer as ArrayBuffer] : [];
+const transfers = new WeakMap<object, ArrayBuffer[]>();
+
+/** Marks an argument or a result, so that those of its buffers are moved to the other thread and not copied. */
+export function transferring<Value extends object>(value: Value, buffers: ArrayBuffer[]): Value {
+  transfers.set(value, buffers);
+  return value;
 }
+
+/** Node cuts smaller buffers from a pool that others share, so they cannot be moved. */
+const MIN_UNPOOLED_BYTES = 1 << 14;
+
+/** The same for a value's `bytes`, if their buffer is theirs alone. */
+export function transferringBytes<Value extends { bytes?: Uint8Array }>(value: Value): Value {
+  const { bytes } = value;
+  const isOwn = bytes && bytes.length >= MIN_UNPOOLED_BYTES && bytes.byteOffset === 0;
+  return isOwn ? transferring(value, [bytes.buffer as ArrayBuffer]) : value;
+}
+
+const movable = (value: unknown): ArrayBuffer[] => transfers.get(value as object) ?? [];
 
 export class Channel<Theirs extends Methods<Theirs>> {
   private readonly waiting = new Map<number, { resolve(result: never): void; reject(error: Error): void }>();

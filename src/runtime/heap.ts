@@ -1,8 +1,10 @@
+// Keeps the process within its memory: guards the heaps of its threads, and frees what V8 would not.
+
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
-import type { Logger } from 'pino';
-import { cutOffSlowReaders } from '../http/transport/send.js';
+import { runInNewContext } from 'node:vm';
 import { RequestBudget } from './budget.js';
+import { clearCache } from './cache.js';
 
 /** The next full collection comes about halfway from here to the limit, and the rest is for a message being parsed. */
 const FULL_SHARE = 0.65;
@@ -14,24 +16,12 @@ function oldSpaceBytes(): number {
   return megabytes ? Number(megabytes) * 2 ** 20 : 0.9 * getHeapStatistics().heap_size_limit;
 }
 
-const MIN_GROWTH_BYTES = 80e6;
-
-let isGrowthLimited = false;
-
-/** The flag is the process's, so it goes by the largest heap. */
-function setGrowth(largestBytes: number): void {
-  const percent = Math.max(50, Math.min(300, Math.round((100 * MIN_GROWTH_BYTES) / largestBytes)));
-  setFlagsFromString(`--heap-growing-percent=${percent}`);
-}
-
 /**
- * V8 lets a heap grow to four times what is alive before it collects, which would outgrow a pod's limit. So a large heap
- * grows by half. Small ones grow by more, or under load a fifth of the time would go on collecting them and on compiling
- * again the code that each collection drops. Call it before the server starts.
+ * V8 lets a heap grow to four times what is alive before it collects. This lets it grow to two and a half, which takes a
+ * tenth off a server's peak memory under load and costs no time. Call it before the server starts.
  */
 export function limitHeapGrowth(): void {
-  isGrowthLimited = true;
-  setGrowth(Infinity);
+  setFlagsFromString('--heap-growing-percent=150');
 }
 
 export interface HeapReport {
@@ -44,19 +34,16 @@ export interface HeapReport {
 /** One allowance for the heaps of all threads, so that more threads need no more memory than one. */
 export interface HeapAllowance {
   bytes: number;
-  /** What each thread slot's thread held after its last full collection, or 0 once it has nothing in hand. */
+  /** By thread slot: what each thread held after its last full collection, or 0 once it has nothing in hand. */
   used: Float64Array;
-  /** The same but never cleared, where the heaps' growth is limited. */
-  alive?: Float64Array;
 }
 
 export function heapAllowance(threadSlots: number): HeapAllowance {
-  const forEachLane = (): Float64Array => new Float64Array(new SharedArrayBuffer(8 * threadSlots));
-  return { bytes: oldSpaceBytes(), used: forEachLane(), alive: isGrowthLimited ? forEachLane() : undefined };
+  return { bytes: oldSpaceBytes(), used: new Float64Array(new SharedArrayBuffer(8 * threadSlots)) };
 }
 
 /**
- * Refuses the longest queries of this thread when the heaps are nearly full, since V8 would end it. The limits bound
+ * Empties this thread's cache and refuses its longest queries when the heaps are nearly full, since V8 would end it. The limits bound
  * each query, but not what many of them hold together.
  */
 export function guardHeap(
@@ -70,20 +57,34 @@ export function guardHeap(
     const kinds = list.getEntries().map((entry) => (entry as { detail?: NodeGCPerformanceDetail }).detail?.kind);
     if (!kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) return;
     allowance.used[threadSlot] = getHeapStatistics().used_heap_size;
-    if (allowance.alive) {
-      allowance.alive[threadSlot] = allowance.used[threadSlot];
-      setGrowth(Math.max(...allowance.alive));
-    }
     const used = allowance.used.reduce((sum, bytes) => sum + bytes);
     if (used <= FULL_SHARE * allowance.bytes) return;
+    clearCache();
     onShort({ refused: RequestBudget.shedLongest(), heap_bytes: used, heap_limit_bytes: allowance.bytes });
   });
   observer.observe({ entryTypes: ['gc'] });
   ended?.addEventListener('abort', () => observer.disconnect());
 }
 
-/** On the main thread, for any thread's heap. If no query could be given up, answers that wait to be read are. */
-export function relieveHeap(logger: Logger, report: HeapReport): void {
-  const cut = report.refused === 0 ? cutOffSlowReaders() : 0;
-  if (report.refused + cut > 0) logger.warn({ ...report, slow_readers_cut: cut }, 'short of memory');
+let collectGarbage: (() => void) | undefined;
+
+const FIRST_WAIT_MS = 50;
+const MAX_WAIT_MS = 600_000;
+
+/**
+ * V8 does not count memory that threads share, so a quiet process could keep a dead index for good. This runs a full
+ * collection now, and again after ever longer waits while a request in hand still holds the index.
+ */
+export function freeWhenUnused(index: object): void {
+  setFlagsFromString('--expose-gc');
+  collectGarbage ??= runInNewContext('gc');
+  collectAfter(FIRST_WAIT_MS, new WeakRef(index));
+}
+
+function collectAfter(waitMs: number, index: WeakRef<object>): void {
+  const collect = (): void => {
+    collectGarbage?.();
+    if (index.deref() && waitMs < MAX_WAIT_MS) collectAfter(2 * waitMs, index);
+  };
+  setTimeout(collect, waitMs).unref();
 }

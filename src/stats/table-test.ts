@@ -8,6 +8,8 @@ import { type ChosenTest, sparseTest, type TestMethod } from './sparse-test.js';
 import { type Counts, isInformative, isTwoByTwo, withMargins, withoutEmptyLines } from './table.js';
 import { approximateTrendP, linearTrend, sparseTrendP } from './trend.js';
 
+export const SIGNIFICANT = 0.05;
+
 /** What a crude and a stratified test both give. */
 export interface Test {
   total: number;

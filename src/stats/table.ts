@@ -33,6 +33,13 @@ export function transpose<Cell>(table: readonly (readonly Cell[])[]): Cell[][] {
   return turned;
 }
 
+/** Table after table, row after row. `flat(2)` does the same many times slower. */
+export function cellsOf<Cell>(tables: readonly (readonly Cell[])[][]): Cell[] {
+  const cells: Cell[] = [];
+  for (const table of tables) for (const row of table) for (const cell of row) cells.push(cell);
+  return cells;
+}
+
 export function isTwoByTwo(table: readonly (readonly unknown[])[]): boolean {
   return table.length === 2 && table[0].length === 2;
 }

@@ -48,13 +48,16 @@ function featureBatches(table: TableShape): number[][] {
   return batches;
 }
 
-/**
- * The first release takes any rule that it does not know for `exact`. A public table's rows are filed under another
- * name, so that a replica of that release, after a rollback, fails to open them instead of serving true counts.
- */
-function rowChunkName(table: TableShape, rule: DisclosureRule): string {
-  return rule === 'public' ? `${table.name} (public)` : table.name;
-}
+/** How the rows of a version are stored under each rule. Record keys are what its noise is made from. */
+export const ROW_FORMATS: Record<DisclosureRule, { hasRecordKeys: boolean; suffix: string }> = {
+  exact: { hasRecordKeys: false, suffix: '' },
+  protected: { hasRecordKeys: true, suffix: '' },
+  // The first release takes any rule that it does not know for `exact`. These rows are filed under another name, so that
+  // a replica of that release, after a rollback, fails to open them instead of serving true counts.
+  public: { hasRecordKeys: true, suffix: ' (public)' },
+};
+
+const rowChunkName = (table: TableShape, rule: DisclosureRule): string => table.name + ROW_FORMATS[rule].suffix;
 
 /** Writes a table's rows. `codes` gives a feature's column in stored order, and is asked once for each. */
 export async function writeChunks(

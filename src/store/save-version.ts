@@ -3,7 +3,7 @@ import type { PatientLists } from '../dataset/events.js';
 import type { Feature, TableName } from '../dataset/feature.js';
 import type { Codes } from '../dataset/storage/planes.js';
 import type { DisclosureRule, Normalization, Profile, SubclassEdge, TableShape, YearRun } from '../dataset/version.js';
-import { writeChunks } from './chunks.js';
+import { ROW_FORMATS, writeChunks } from './chunks.js';
 import { type CohortRecord, importCohorts } from './cohorts.js';
 import { writeNormalization } from './normalization.js';
 import { perturbationSecret } from './secret.js';
@@ -63,7 +63,7 @@ function reorder<Column extends Codes | Uint32Array>(column: Column, order: Uint
 }
 
 async function saveTable(database: Database, versionId: number, table: NewTable, rule: DisclosureRule): Promise<void> {
-  const secret = rule === 'exact' ? undefined : await perturbationSecret(database);
+  const secret = ROW_FORMATS[rule].hasRecordKeys ? await perturbationSecret(database) : undefined;
   const { runs, order } = orderByYear(table);
   const { name, features, patientIds } = table;
   const patients = reorder(table.patients, order);

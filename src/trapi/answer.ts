@@ -1,9 +1,10 @@
+import type { ProviderContext } from '../catalogue/open-edges.js';
 import { Fault } from '../fault.js';
 import { Log } from './log.js';
 import { passedGraph, withoutQueryGraph, withPassedGraph } from './overlay/passed-graph.js';
 import { isCohortNode } from './plan/candidates.js';
 import { UnsupportedConstraints } from './plan/plan.js';
-import { openQueryContext, type ProviderContext } from './query-context.js';
+import { openQueryContext } from './query-context.js';
 import { type Request, readRequest } from './read/read-query.js';
 import { composeResponse, type Outcome, type Prepared, unanswered } from './response.js';
 import type { QueryOptions, TrapiVersion, WorkflowStep } from './types.js';
@@ -78,7 +79,7 @@ async function run(
     const context = await openQueryContext(optionsOf(request, asking.options), provider, log);
     const message = await runWorkflow(context, request.message, steps, asking.version === '2.0');
     const count = message.results?.length ?? 0;
-    const description = `${count} ${count === 1 ? 'result' : 'results'} from ${context.relations.population.describe()}`;
+    const description = `${count} ${count === 1 ? 'result' : 'results'} from ${context.source.population.describe()}`;
     return { message, status: 'Success', description };
   } catch (error) {
     return { message: unanswered(request.message, steps), ...refusalOf(error, asking, log) };

@@ -1,8 +1,6 @@
-import type { Relation, Study } from '../analysis/edges/counted-edges.js';
-import type { Criteria } from '../analysis/edges/criteria.js';
-import type { Population } from '../analysis/population.js';
+import type { Relation, Study } from '../analysis/edges/source.js';
+import { AGENT_TYPE, type EdgeSource, KNOWLEDGE_LEVEL } from '../analysis/edges/source.js';
 import { contentId } from '../content-id.js';
-import type { Feature } from '../dataset/feature.js';
 import {
   CORRECTED_P,
   type StudyContext,
@@ -12,8 +10,6 @@ import {
 } from './study-attributes.js';
 import type { Attribute, Edge, RetrievalSource } from './types.js';
 
-export const KNOWLEDGE_LEVEL = 'statistical_association';
-export const AGENT_TYPE = 'data_analysis_pipeline';
 export const STUDIES = 'biolink:has_supporting_studies';
 export { CORRECTED_P };
 
@@ -55,11 +51,11 @@ export class EdgeWriter {
   private readonly lastMeasures: EdgeMeasure[];
 
   constructor(
-    private readonly population: Population,
-    adjustFor: Feature[],
-    { correction, isCorrectionAsked }: Criteria,
+    private readonly source: EdgeSource,
     private readonly options: { infores: string; isVerbose: boolean },
   ) {
+    const { population, adjustFor } = source;
+    const { correction, isCorrectionAsked } = source.criteria;
     const scope = { cohort: population.describe(), adjustedFor: adjustFor.map(({ name }) => name) };
     this.context = { ...scope, repeatsPatients: population.repeatsPatients, correction: correction?.method };
     this.measures = studyMeasures(adjustFor.length > 0, options.isVerbose);
@@ -71,7 +67,8 @@ export class EdgeWriter {
 
   /** The same for a pair of features in a cohort of a version, whichever of them is the subject. */
   private studyId({ a, b }: Study): string {
-    const [first, second] = [this.population.table.position(a.feature), this.population.table.position(b.feature)];
+    const { table } = this.source.population;
+    const [first, second] = [table.position(a.feature), table.position(b.feature)];
     const split = a.qualifiers ?? b.qualifiers;
     const bins = split ? `-${contentId(split, a.year ?? b.year).slice(0, 8)}` : '';
     return `crosstab:study-${this.scopeId}-${Math.min(first, second)}-${Math.max(first, second)}${bins}`;

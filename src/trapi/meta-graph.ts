@@ -1,17 +1,18 @@
 import type { DataTable } from '../analysis/dataset.js';
-import { SIGNIFICANT } from '../analysis/disclosure/hidden-cells.js';
-import { PREDICATES } from '../analysis/edges/counted-edges.js';
+import { PREDICATES } from '../analysis/edges/source.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
+import type { ProviderContext } from '../catalogue/open-edges.js';
 import type { Concept } from '../dataset/concepts.js';
 import { groupBy } from '../group-by.js';
 import { dictionary, mapValues } from '../json.js';
+import { SIGNIFICANT } from '../stats/table-test.js';
 import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
 import { Log } from './log.js';
 import { attributeValue } from './message.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
-import { openQueryContext, type ProviderContext } from './query-context.js';
+import { openQueryContext } from './query-context.js';
 import { studyMeasures } from './study-attributes.js';
 import type { Edge, QueryOptions, TrapiVersion } from './types.js';
 
@@ -102,7 +103,7 @@ export async function testTriples(options: QueryOptions, provider: ProviderConte
   );
   const answered = new Set<string>();
   // The harness asks from either end, and the correction then has another family.
-  const { correction, maximumPValue } = context.criteria;
+  const { correction, maximumPValue } = context.source.criteria;
   const holdsInAnyFamily = (edge: Edge): boolean =>
     !correction ||
     Number(attributeValue(edge, 'biolink:p_value')) * context.table.shape.features.length <

@@ -1,6 +1,6 @@
 import type { Axis } from '../analysis/axis.js';
 import { hasHiddenCell } from '../analysis/disclosure/hidden-cells.js';
-import type { Study } from '../analysis/edges/counted-edges.js';
+import type { Study } from '../analysis/edges/source.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { isYesNoFeature } from '../dataset/levels/presence.js';
 import { Z_95 } from '../stats/odds-ratio.js';

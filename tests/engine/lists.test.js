@@ -3,7 +3,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { segmentsOf } from '../../src/dataset/storage/segments.js';
-import { HELPERS } from '../../src/engine/helpers.js';
 import { filterRows, rowRun } from '../../src/engine/row-set.js';
 import { Blocks } from '../../src/engine/sparse/blocks.js';
 import { CountHelpers } from '../../src/engine/sparse/count-helpers.js';
@@ -12,6 +11,7 @@ import { groupCounts } from '../../src/engine/sparse/group-counts.js';
 import { OUTSIDE } from '../../src/engine/sparse/list-counts.js';
 import { PatientCounts } from '../../src/engine/sparse/patient-counts.js';
 import { SparseIndex } from '../../src/engine/sparse/sparse-index.js';
+import { HELPERS } from '../../src/runtime/cores.js';
 import { range } from '../support/null-tables.js';
 import { randomNumbers } from '../support/service.js';
 

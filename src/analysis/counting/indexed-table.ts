@@ -1,34 +1,17 @@
 // True counts stay inside src/analysis/. They are reached only through the symbol below, and the linter lets no
 // other folder import this one.
-import type { PublishedView, TableShape } from '../../dataset/version.js';
+import type { TableShape } from '../../dataset/version.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { TableIndex } from '../../engine/table-index.js';
-import { Recent } from '../../recent.js';
-import { type Disclosure, EXACT, protectedBy, publishedBy, type Released } from '../disclosure/noise.js';
+import type { Strata } from '../../engine/tally.js';
+import type { Release, Released } from '../disclosure/released.js';
 
 export const TRUE_COUNTS: unique symbol = Symbol('true counts');
 
 export interface IndexedTable {
   index: TableIndex;
-  /** Behind the noise, where there is any. */
+  /** The key of the noise, where there is any. */
   secret?: Buffer;
-  /** The rule for live cohorts, or for a published view. */
-  disclosureOf(view?: PublishedView): Disclosure;
-  /** The rows of the cohorts that were asked last, whose margins the index keeps for as long as they live. */
-  cohorts: Recent<string, RowSet>;
-}
-
-/** How many cohorts' rows each index keeps. */
-const KEPT_COHORTS = 4;
-
-export function indexedTable(index: TableIndex, secret?: Buffer): IndexedTable {
-  const live = secret ? protectedBy(secret) : EXACT;
-  return {
-    index,
-    secret,
-    disclosureOf: (view) => (view ? publishedBy(secret as Buffer, view.digest) : live),
-    cohorts: new Recent(KEPT_COHORTS),
-  };
 }
 
 /** What a table keeps under the symbol. */
@@ -40,25 +23,26 @@ export interface TableCounts {
 /** What a population keeps under the symbol. */
 export interface PopulationCounts {
   index: TableIndex;
-  disclosure: Disclosure;
+  release: Release;
   rows: RowSet;
+  /** The strata that this request has used. It holds them, with their margins, even if the cache lets them go. */
+  strata: Map<string, Strata>;
   /** Whether some patient has more than one of the rows. */
   hasRepeats: boolean;
   /** How many rows one patient stands for: at most one a year, or the mean number of visits, which have no bound. */
   weight: number;
-  /** The most rows that a hidden cell can hold. */
-  maxHidden: number;
+  maxRowsOfOne: number;
 }
 
-/** Whether `count` of a population's rows belong to more than `floor` patients. The rows are built only in doubt. */
-export function exceedsFloor(
-  { index: { patients }, hasRepeats }: PopulationCounts,
+/** Whether `count` of a population's rows belong to more than so many patients. The rows are built only in doubt. */
+export function exceedsPatients(
+  { index, hasRepeats }: PopulationCounts,
   count: number,
   rows: () => RowSet,
-  floor: number,
+  patients: number,
 ): boolean {
-  if (count <= floor) return false;
-  return !hasRepeats || count > floor * patients.maxRowsOfOne || patients.exceed(rows(), floor);
+  if (count <= patients) return false;
+  return !hasRepeats || count > patients * index.patients.maxRowsOfOne || index.patients.exceed(rows(), patients);
 }
 
 /** The released number of some of a population's rows. */
@@ -68,6 +52,12 @@ export function releaseSize(
   { weight = counts.weight, names = [] }: { weight?: number; names?: string[] } = {},
 ): Released {
   const { count, key } = counts.index.measure(rows);
-  const exceeds = (_: number, floor: number): boolean => exceedsFloor(counts, count, () => rows, floor);
-  return counts.disclosure.release({ counts: [count], keys: [key], weight, exceeds, names: () => names })[0];
+  const [[[released]]] = counts.release([[[count]]], () => ({
+    layers: 'pooled',
+    keys: [key],
+    weight,
+    exceeds: (_, patients) => exceedsPatients(counts, count, () => rows, patients),
+    names: () => names,
+  }));
+  return released;
 }

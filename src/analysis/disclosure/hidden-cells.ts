@@ -1,15 +1,15 @@
+// Tests of released tables in which some cells are hidden.
+
 import { type Counts, isTwoByTwo, margins, withMargins } from '../../stats/table.js';
 import type { Test } from '../../stats/table-test.js';
+import { SIGNIFICANT } from '../../stats/table-test.js';
 import { approximateTrendP, linearTrend, meanRank } from '../../stats/trend.js';
-import type { Released } from './noise.js';
+import type { ReleasedTable } from './released.js';
 
-export const SIGNIFICANT = 0.05;
-
-/** The share of the shown counts that may be left out of a test; and of one that claims an association unchecked. */
+/** The share of the shown counts that a test may leave out. */
 export const MAX_LOST = 1 / 3;
+/** The same for a significant result with no trend, which cannot be checked against the hidden cells. */
 const MAX_LOST_UNCHECKED = 0.05;
-
-export type ReleasedTable = readonly (readonly Released[])[];
 
 export const hasHiddenCell = (table: ReleasedTable): boolean => table.some((row) => row.includes(null));
 

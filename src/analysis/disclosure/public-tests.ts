@@ -1,21 +1,15 @@
 // Tests under the public rule. A crude test uses only the numbers shown. An adjusted one uses strata that are never
 // shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
+
 import type { OddsRatio } from '../../stats/odds-ratio.js';
 import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
 import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
-import { chiSquaredOf, type TableTest, type Test, testTable } from '../../stats/table-test.js';
-import {
-  completePart,
-  hasHiddenCell,
-  MAX_LOST,
-  type ReleasedTable,
-  SIGNIFICANT,
-  shownCounts,
-  testReleased,
-} from './hidden-cells.js';
-import { MAX_NOISE, NOISE_VARIANCE, SMALL_GROUP } from './noise.js';
+import { chiSquaredOf, SIGNIFICANT, type TableTest, type Test, testTable } from '../../stats/table-test.js';
+import { completePart, hasHiddenCell, MAX_LOST, shownCounts, testReleased } from './hidden-cells.js';
+import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
+import type { ReleasedTable, TrueTable } from './released.js';
+import { SMALL_GROUP } from './released.js';
 
-const MAX_HIDDEN = SMALL_GROUP + MAX_NOISE;
 /** From this expected count on, noise adds under 1.5% to a cell's variance. */
 const NOISE_MATTERS_BELOW = 100;
 
@@ -52,6 +46,27 @@ export function testPublicTable(table: ReleasedTable, isOrdered: boolean): Table
     );
   const test = survivingTest((sign) => testTable(filled(sign)));
   return test && { ...test, total: margins(shownCounts(table)).total };
+}
+
+/** Moves one cell's sum over the strata by its noise, a patient at a time, in the stratum where the cell is fullest. */
+function spreadNoise(strata: number[][][], row: number, column: number, noise: number): void {
+  for (let left = Math.abs(noise); left > 0 && strata.length > 0; left--) {
+    const fullest = strata.reduce((best, table) => (table[row][column] > best[row][column] ? table : best));
+    fullest[row][column] = Math.max(0, fullest[row][column] + Math.sign(noise));
+  }
+}
+
+/** The true strata, moved by the noise of the released table, and how many of its patients are in none. */
+export function perturbedStrata(table: TrueTable, released: ReleasedTable): { strata: Counts[]; unstratified: number } {
+  const [whole] = table.counts('pooled');
+  const strata = table.counts('strata');
+  const unstratified = margins(whole).total - strata.reduce((sum, counts) => sum + margins(counts).total, 0);
+  for (const [row, cells] of released.entries()) {
+    for (const [column, shown] of cells.entries()) {
+      if (shown !== null) spreadNoise(strata, row, column, shown - whole[row][column]);
+    }
+  }
+  return { strata, unstratified };
 }
 
 /** Puts patients into one cell of the strata, in proportion to the patients of its row and its column in each. */
@@ -124,7 +139,7 @@ export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
   };
 }
 
-/** A table with those cells hidden too of which missing values leave only a few patients in the strata. */
+/** Also hides the cells that have only a few patients in the strata, once missing values are left out. */
 export function usableCells(table: ReleasedTable, strata: readonly Counts[]): ReleasedTable {
   const within = pooled(strata);
   return table.map((cells, row) => cells.map((count, column) => (within[row][column] > SMALL_GROUP ? count : null)));

@@ -4,21 +4,15 @@ import { type Cohort, type QualifiedFeature, readFeatures } from '../../dataset/
 import type { Feature } from '../../dataset/feature.js';
 import { conditionLevels } from '../../dataset/qualifier.js';
 import type { PublishedView } from '../../dataset/version.js';
-import { Fault, listSome, quote } from '../../fault.js';
-import type { Caller } from '../../runtime/caller.js';
+import { Fault, listSome } from '../../fault.js';
 import type { CohortRecord } from '../../store/cohorts.js';
 import type { Axis } from '../axis.js';
 import type { DataTable, VersionInfo } from '../dataset.js';
-import type { Scope } from '../population.js';
+import type { Scope } from '../scope.js';
 import { adjusters } from '../strata.js';
 
-/** Whether a request is held to the published views. */
-export function isPublicAccess({ name, profile }: VersionInfo, caller: Caller | undefined): boolean {
-  return profile.disclosure === 'public' && !caller?.mayUse(name);
-}
-
-/** The refusal of something that is not published, which lists what is. */
-export function unpublished({ name, version, profile }: VersionInfo, what: string): Fault {
+/** Refuses something that is not published, and lists what is. */
+export function refuseUnpublished({ name, version, profile }: VersionInfo, what: string): never {
   const views = profile.publish?.views ?? [];
   const cohorts = (profile.publish?.cohorts ?? []).map((cohort) => cohort.name);
   const years = [...new Set(views.flatMap(({ year }) => year ?? []))];
@@ -28,7 +22,7 @@ export function unpublished({ name, version, profile }: VersionInfo, what: strin
     ...(years.length > 0 ? [`everyone in one of the years ${listSome(years, 50)}`] : []),
   ];
   const adjustment = profile.adjustFor.length > 0 ? `crude or adjusted for ${profile.adjustFor.join(', ')}` : 'crude';
-  return new Fault(
+  throw new Fault(
     'forbidden',
     `${what} is not published. Version ${version} of ${name} answers about ${published.join('; ')}: ` +
       `whole features, two at a time, each patient once, ${adjustment}. For more, ask its steward for a named key`,
@@ -37,18 +31,6 @@ export function unpublished({ name, version, profile }: VersionInfo, what: strin
 
 export function recordOf({ id, table, year, features }: PublishedView): CohortRecord {
   return { id, table, year, features };
-}
-
-/** The published cohort of an id, with or without `COHORT:`. To the public, any other id is refused unlooked at. */
-export function publishedCohort(
-  version: VersionInfo,
-  id: string,
-  caller: Caller | undefined,
-): CohortRecord | undefined {
-  const view = version.profile.publish?.views.find((one) => one.id === id || `COHORT:${one.id}` === id);
-  if (view) return recordOf(view);
-  if (isPublicAccess(version, caller)) throw unpublished(version, `the cohort ${quote(id)}`);
-  return undefined;
 }
 
 /** Equal for two lists of conditions that pick the same levels of the same features, however they are worded. */
@@ -71,9 +53,9 @@ function meaningOf(table: DataTable, conditions: readonly QualifiedFeature[]): s
 export function findView(table: DataTable, { cohort, year, unit, followPatients }: Scope): PublishedView {
   const { dataset, shape } = table;
   const conditions: Cohort['conditions'] = cohort?.conditions ?? [];
-  if (unit === 'row') throw unpublished(dataset, 'a count of rows');
+  if (unit === 'row') refuseUnpublished(dataset, 'a count of rows');
   if (followPatients || (cohort?.year ?? year) !== year || conditions.some((one) => one.year !== undefined)) {
-    throw unpublished(dataset, 'a feature or cohort in a year of its own');
+    refuseUnpublished(dataset, 'a feature or cohort in a year of its own');
   }
   const asked = meaningOf(table, conditions);
   const view = dataset.profile.publish?.views.find(
@@ -82,32 +64,28 @@ export function findView(table: DataTable, { cohort, year, unit, followPatients 
   );
   if (view) return view;
   const what = conditions.length > 0 ? 'this cohort' : 'everyone';
-  throw unpublished(dataset, year === undefined ? what : `${what} in ${year}`);
+  refuseUnpublished(dataset, year === undefined ? what : `${what} in ${year}`);
 }
 
 /** Refuses an axis that is not one whole feature, with a bin for each level in any order. */
-export function checkWholeFeature(table: DataTable, view: PublishedView, { feature, bins, year }: Axis): void {
+export function checkWholeFeature(table: DataTable, scope: Scope, { feature, bins, year }: Axis): void {
   const { dataset } = table;
-  if (year !== undefined && year !== view.year) throw unpublished(dataset, `${feature.name} in a year of its own`);
-  if (table.isYear(feature) && !dataset.profile.publish?.years) throw unpublished(dataset, 'the year');
+  if (year !== undefined && year !== scope.year) refuseUnpublished(dataset, `${feature.name} in a year of its own`);
+  if (table.isYear(feature) && !dataset.profile.publish?.years) refuseUnpublished(dataset, 'the year');
   const isWhole =
     bins.length === feature.levels.length &&
     bins.every(({ length }) => length === 1) &&
     new Set(bins.flat()).size === bins.length;
-  if (!isWhole) throw unpublished(dataset, `${feature.name} in these bins`);
+  if (!isWhole) refuseUnpublished(dataset, `${feature.name} in these bins`);
 }
 
-/** Refuses any adjustment but the dataset's own. The features of a table are left out of it, where they are known. */
-export function checkAdjustment(
-  table: DataTable,
-  adjustFor: readonly Feature[],
-  tabled: readonly Feature[] = [],
-): void {
+/** Refuses any adjustment but the dataset's own. The features of the table itself may be left out of it. */
+export function checkAdjustment(table: DataTable, adjustFor: readonly Feature[], tabled: readonly Feature[]): void {
   if (adjustFor.length === 0) return;
   const own = adjusters(table);
   const wanted = own.filter((feature) => !tabled.includes(feature));
   const isAsked = (features: Feature[]): boolean =>
     adjustFor.length === features.length && adjustFor.every((feature) => features.includes(feature));
   if (isAsked(wanted) || isAsked(own)) return;
-  throw unpublished(table.dataset, `an adjustment for ${adjustFor.map(({ name }) => name).join(', ')}`);
+  refuseUnpublished(table.dataset, `an adjustment for ${adjustFor.map(({ name }) => name).join(', ')}`);
 }

@@ -3,6 +3,7 @@
 import type { Feature, TableName } from '../../dataset/feature.js';
 import type { DatasetVersion, SuppliedBins } from '../../dataset/version.js';
 import { isRecord, mapValues } from '../../json.js';
+import { policyOf } from './rules.js';
 
 /** The outer edges of bins that were fitted to the data are its lowest and highest values, each perhaps one person's. */
 function withOpenEnds<Edge>(edges: readonly Edge[]): (Edge | number)[] {
@@ -18,8 +19,8 @@ function suppliedWithOpenEnds(bins: SuppliedBins): SuppliedBins {
 }
 
 export function asServed(stored: DatasetVersion): DatasetVersion {
-  const { disclosure, suppliedBins } = stored.profile;
-  const hidesEnds = disclosure !== 'exact';
+  const { suppliedBins } = stored.profile;
+  const hidesEnds = !policyOf(stored.profile).showsTrueCounts;
   const years = Object.values(suppliedBins ?? {});
   const served = (table: TableName, feature: Feature): Feature => {
     const { binning, name } = feature;

@@ -1,82 +1,140 @@
-// The tests of one asked feature or concept against many others, held in typed arrays. Among tens of thousands of
-// candidates few can be served, so each starts with a cheap bound on its p-value, and is tested in full only if that
-// bound leaves it a chance.
-import { chiSquaredTail } from '../../stats/chi-squared-tail.js';
-import type { Association } from '../association.js';
+// The candidates of one question: each of its anchors against each of its partners' axes. They are held in typed arrays,
+// since there may be tens of thousands. An event starts with a bound on its p-value, and is tested only on demand.
+import { groupBy } from '../../group-by.js';
+import { NO_TEST } from '../../stats/p-value-bounds.js';
+import type { Association, TestPlan } from '../association.js';
+import type { Axis } from '../axis.js';
+import { CountedComparison } from '../counting/comparison.js';
+import type { PairTables } from '../counting/pair-tables.js';
+import type { Population } from '../population.js';
+import { boundEvents } from './event-bounds.js';
+import type { Partners } from './partners.js';
 
-/** How much is known of a candidate. */
+/** How much is known of a candidate. The order matters: from `hidden` on, it is in the family. */
 export const State = {
   /** It is passed over, and is not even counted among those that are left out. */
-  barred: 0,
-  /** It has no test, and is in no family. */
+  excluded: 0,
   untested: 1,
-  /** Hidden cells left it no test. It is in the family with p = 1, since choosing on counts would bias the correction. */
+  /** It has no test, under a rule that hides cells. It counts as p = 1, since choosing on counts would bias the correction. */
   hidden: 2,
   /** Its p-value is at least the one held. */
   bounded: 3,
-  /** The same, but its statistic and score are right, so its p-value needs no table. */
-  wellFilled: 4,
-  settled: 5,
+  tested: 4,
 } as const;
 
-/** Where the candidates' tables come from. */
-export interface TableSource {
-  /** Counts some in full, as `describe` and `serve` need. Tables that are at hand have no such step. */
-  prepare?(candidates: readonly number[]): Promise<void>;
-  /** Releases and tests a table. */
-  describe(at: number): Association | undefined;
-  /** The same with all that an answer needs. */
-  serve(at: number): Association | undefined;
-}
+/** A table that passed is likely to be served, and an exact test is not worth making twice. So many are kept. */
+const MAX_KEPT_TABLES = 5000;
 
-/** What is known of some candidates. */
-export class Bounds {
+/** Candidate `anchor * partners.axes.length + index` is that anchor against the partners' axis of that index. */
+export class Candidates {
   readonly states: Uint8Array;
   readonly pValues: Float64Array;
   readonly scores: Float64Array;
-  readonly statistics: Float64Array;
-  readonly supported: Uint8Array;
-  /** Those that are known to have too little support before they are settled. */
-  readonly unsupported: Uint8Array;
-  /** The direction that each would have if it passed. */
-  readonly signs: Int8Array;
+  readonly directions: Int8Array;
+  /** Set by the test. */
+  readonly isSupported: Uint8Array;
+  /** Set with the bound, where the rule lets true counts say so. */
+  readonly lacksSupport: Uint8Array;
+  private readonly width: number;
+  private readonly noTest: number;
+  private readonly kept = new Map<number, Association>();
+  /** For each anchor, its comparison with the events. */
+  private counted: CountedComparison[] = [];
 
-  constructor(readonly size: number) {
+  constructor(
+    private readonly population: Population,
+    private readonly anchors: readonly Axis[],
+    private readonly partners: Partners,
+  ) {
+    this.width = partners.axes.length;
+    const size = anchors.length * this.width;
     this.states = new Uint8Array(size);
     this.pValues = new Float64Array(size).fill(1);
     this.scores = new Float64Array(size);
-    this.statistics = new Float64Array(size);
-    this.supported = new Uint8Array(size);
-    this.unsupported = new Uint8Array(size);
-    this.signs = new Int8Array(size);
-  }
-}
-
-export class Screening extends Bounds {
-  constructor(
-    size: number,
-    readonly tables: TableSource,
-    private readonly hidesCells: boolean,
-  ) {
-    super(size);
+    this.directions = new Int8Array(size);
+    this.isSupported = new Uint8Array(size);
+    this.lacksSupport = new Uint8Array(size);
+    this.noTest = population.policy.showsTrueCounts ? State.untested : State.hidden;
   }
 
-  isSettled(at: number): boolean {
-    return this.states[at] !== State.bounded && this.states[at] !== State.wellFilled;
+  /** The candidates of some of the partners' axes. */
+  ofAxes(indexes: readonly number[]): number[] {
+    return this.anchors.flatMap((_, anchor) => indexes.map((index) => anchor * this.width + index));
   }
 
-  /** Puts a candidate's valid p-value in place of its bound. */
-  settle(at: number): void {
-    if (this.states[at] === State.wellFilled) {
-      this.pValues[at] = chiSquaredTail(this.statistics[at], 1).p;
-      this.states[at] = State.settled;
-      return;
+  private targetOf(candidate: number): Axis {
+    return this.partners.axes[candidate % this.width];
+  }
+
+  private comparisonOf(candidate: number): CountedComparison {
+    return this.counted[Math.floor(candidate / this.width)];
+  }
+
+  private record(candidate: number, association?: Association): void {
+    const test = association?.test;
+    this.states[candidate] = test ? State.tested : this.noTest;
+    this.pValues[candidate] = test?.pValue ?? 1;
+    this.scores[candidate] = test?.score ?? 0;
+    this.directions[candidate] = association?.direction ?? 0;
+    this.isSupported[candidate] = Number(association?.isSupported ?? false);
+  }
+
+  /** Takes the tables of the axes that are not events. A pair that has not been counted stays excluded. */
+  addTables(tables: PairTables, excluded: ReadonlySet<number>): void {
+    for (const candidate of this.ofAxes(this.partners.nonEventIndexes.filter((index) => !excluded.has(index)))) {
+      const association = tables.get(this.anchors[Math.floor(candidate / this.width)], this.targetOf(candidate));
+      if (!association) continue;
+      this.record(candidate, association);
+      this.kept.set(candidate, association);
     }
-    const { test, isSupported, direction = 0 } = this.tables.describe(at) ?? {};
-    this.states[at] = test ? State.settled : this.hidesCells ? State.hidden : State.untested;
-    this.pValues[at] = test?.pValue ?? 1;
-    this.scores[at] = test?.score ?? 0;
-    this.supported[at] = isSupported ? 1 : 0;
-    this.signs[at] = direction;
+  }
+
+  /** Bounds the events, which must have been booked. Where there is no bound, it tests them all. */
+  async addEvents(plan: TestPlan, maxRelevantP: number, excluded: ReadonlySet<number>): Promise<void> {
+    const { population, states, pValues, lacksSupport, noTest } = this;
+    const { events, eventIndexes } = this.partners;
+    if (events.length === 0) return;
+    const comparisons = this.anchors.map((anchor) => ({ anchor, targets: events }));
+    this.counted = await CountedComparison.open(population, comparisons, plan);
+    const minBoth = population.policy.showsTrueCounts ? plan.minimumSupport : 0;
+    for (const [anchor, counted] of this.counted.entries()) {
+      const first = anchor * this.width;
+      const isBounded = await boundEvents(counted, { maxRelevantP }, (event, bound, both) => {
+        const candidate = first + eventIndexes[event];
+        states[candidate] = bound === NO_TEST ? noTest : State.bounded;
+        pValues[candidate] = bound === NO_TEST ? 1 : bound;
+        lacksSupport[candidate] = both < minBoth ? 1 : 0;
+      });
+      if (!isBounded) await this.test(eventIndexes.filter((index) => !excluded.has(index)).map((at) => first + at));
+      for (const index of excluded) states[first + index] = State.excluded;
+    }
+  }
+
+  /** Counts some events by stratum, and puts the result of each one's test in place of its bound. */
+  async test(candidates: readonly number[]): Promise<void> {
+    for (const [counted, own] of groupBy(candidates, (candidate) => this.comparisonOf(candidate))) {
+      await counted.prepare(own.map((candidate) => this.targetOf(candidate)));
+      for (const candidate of own) {
+        const target = this.targetOf(candidate);
+        const association = counted.mayHaveTest(target) ? counted.associate(target) : undefined;
+        this.record(candidate, association);
+        if (association?.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
+        const paused = this.population.budget.pause();
+        if (paused) await paused;
+      }
+    }
+  }
+
+  /** The table of a candidate that is to be served, unless it has no test. */
+  async association(candidate: number): Promise<Association | undefined> {
+    if (this.states[candidate] <= State.hidden) return undefined;
+    const target = this.targetOf(candidate);
+    // Other tables were booked when they were counted.
+    if (target.feature.events) this.population.budget.book({ tables: 1 });
+    const kept = this.kept.get(candidate);
+    if (kept) return kept;
+    const counted = this.comparisonOf(candidate);
+    await counted.prepare([target]);
+    return counted.associate(target);
   }
 }

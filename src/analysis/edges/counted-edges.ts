@@ -1,157 +1,139 @@
-// From the tests of features to the relations of concepts that may be served.
-
+// The source of edges that counts a population's rows. Ordinary features are tabled and tested one by one. Events are
+// bounded all at once, and only those that could pass are tested.
 import type { Feature } from '../../dataset/feature.js';
-import { Recent } from '../../recent.js';
-import type { Test } from '../../stats/table-test.js';
-import { type Association, flipped, type TestPlan } from '../association.js';
+import { FAR_TAIL, NO_TEST } from '../../stats/p-value-bounds.js';
+import { SIGNIFICANT } from '../../stats/table-test.js';
+import { type Association, type Comparison, type Direction, flipped, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
-import { bookComparison } from '../counting/booking.js';
-import { associate } from '../counting/comparison.js';
-import { SIGNIFICANT } from '../disclosure/hidden-cells.js';
+import { bookEventScan, maxSupportedEvents } from '../counting/booking.js';
+import { CountedComparison } from '../counting/comparison.js';
+import { PairTables } from '../counting/pair-tables.js';
+import { distributions } from '../distribution.js';
 import type { Population } from '../population.js';
-import type { Screening } from './candidates.js';
-import type { Criteria } from './criteria.js';
-import { judgeFamily, LeftOut, type Verdict } from './family.js';
-import { axesOf, type Endpoint, groupOf, type Pairing, Partners } from './partners.js';
-import { screen, screenTables } from './screen.js';
+import { Candidates } from './candidates.js';
+import { type Criteria, maxRelevantP } from './criteria.js';
+import { boundEvents } from './event-bounds.js';
+import { judgeFamily, type Verdict } from './family.js';
+import { LeftOut } from './left-out.js';
+import { axesOf, type Endpoint, type Excluded } from './partners.js';
+import {
+  type EdgeSource,
+  type Match,
+  PREDICATES,
+  type Question,
+  type Relation,
+  type Study,
+  strongerFirst,
+} from './source.js';
 
-export const PREDICATES = [
-  'biolink:negatively_correlated_with',
-  'biolink:correlated_with',
-  'biolink:positively_correlated_with',
-] as const;
+const MIN_GROUP_QUESTIONS = 8;
+const MAX_GROUP_FEATURES = 1000;
 
-/** A pair of features that could be tested. */
-export interface Study extends Association {
-  test: Test;
+/** All the features of some questions, if many of them share few partners, as in an overlay or between two batches. */
+function groupOf(questions: readonly Question[]): Feature[] | undefined {
+  if (questions.length < MIN_GROUP_QUESTIONS) return undefined;
+  const features = new Set(questions.flatMap(({ asked }) => asked.features));
+  for (const { events } of new Set(questions.map(({ partners }) => partners))) {
+    if (features.size + events.length > MAX_GROUP_FEATURES) return undefined;
+    for (const { feature } of events) features.add(feature);
+  }
+  return [...features];
 }
 
-/** All that is known of a pair of endpoints. */
-export interface Relation {
-  subject: Endpoint;
-  object: Endpoint;
-  /** The one that leads comes first. */
-  studies: Study[];
-  predicate: string;
-  score: number;
-  correctedP?: number;
-}
+/** An anchor with more loose bounds than this is likely to have an edge, and so to be tested in full anyway. */
+const MAX_LOOSE_BOUNDS = 8;
 
-/** Which of an asked endpoint's relations are wanted. The rest are tested, and are in its family, but are not built. */
-export interface Wanted {
-  /** Whether the asked endpoint is their object. */
-  isObject?: boolean;
-  /** Whether each pair is a family of its own. */
-  isByPair?: boolean;
-  partner?(endpoint: Endpoint): boolean;
-  /** Asked again before each relation, so that it can rise as strong ones are found. */
-  minScore?(): number;
-  /** The only directions that will do. */
-  signs?: readonly number[];
-}
-
-/** A score from sums can differ from its table's in the last digits. */
-const SCORE_SLACK = 1e-9;
-
-/** How many relations will be wanted is not known, so their tables are counted in ever larger batches. */
-const FIRST_PREPARED = 128;
-const GROWTH = 4;
-
-export function strongerFirst({ test: a }: Study, { test: b }: Study): number {
-  return b.score - a.score || b.negLog10P - a.negLog10P;
-}
-
-/** Sorting tens of thousands of concepts into partners takes longer than answering about them. */
-const knownPartners = new WeakMap<readonly Endpoint[], Recent<string, Partners>>();
-
-/** The relations of one population. On a table, each pair of features is counted once however many edges ask for it. */
-export class Relations {
-  readonly leftOut = new LeftOut();
-  private readonly tables = new Map<Axis, Map<Axis, Association | undefined>>();
+export class CountedEdges implements EdgeSource {
+  readonly leftOut: LeftOut;
   private readonly plan: TestPlan;
+  private readonly tables: PairTables;
 
   constructor(
     readonly population: Population,
     readonly adjustFor: Feature[],
     readonly criteria: Criteria,
   ) {
+    this.leftOut = new LeftOut(criteria, population.policy);
     this.plan = { adjustFor, minimumSupport: criteria.minimumSupport };
+    this.tables = new PairTables(population, { ...this.plan });
   }
 
-  partners(endpoints: readonly Endpoint[]): Partners {
-    const kept = knownPartners.get(endpoints) ?? new Recent(2);
-    knownPartners.set(endpoints, kept);
-    const key = JSON.stringify(this.adjustFor.map(({ name }) => name));
-    return kept.get(key) ?? kept.set(key, new Partners(endpoints, this.adjustFor));
+  withCriteria(criteria: Criteria): EdgeSource {
+    return new CountedEdges(this.population, this.adjustFor, criteria);
   }
 
-  /**
-   * Books what it takes to relate each anchor to its partners, and refuses at once if that is too much. On a table it
-   * counts them too, for which few anchors with many partners is the quick way. Events are counted as they are served.
-   */
-  async prepare(pairings: readonly Pairing[]): Promise<void> {
-    const { population, plan, tables } = this;
-    if (population.table.hasEvents) plan.group = groupOf(pairings);
-    const comparisons = new Map<Axis, Axis[]>();
-    for (const [endpoint, partners] of pairings) {
+  private excludedFor({ asked, partners }: Question): Excluded {
+    return partners.excludedFor(asked, this.population.table, this.adjustFor);
+  }
+
+  /** How many of an anchor's events will be tested even if it is related to none. */
+  private expectedTests(anchor: Axis, { partners, isByPair }: Question): number {
+    const { population, criteria, plan } = this;
+    const { length } = partners.events;
+    const hasBounds = population.policy.bound !== undefined;
+    const byChance = hasBounds ? Math.ceil(length * maxRelevantP(criteria, 1, isByPair ? 1 : length)) : length;
+    // A correction needs the p-values of pairs that lack support too.
+    if (hasBounds && criteria.correction) return byChance;
+    return Math.min(byChance, maxSupportedEvents(population, anchor, plan));
+  }
+
+  /** The ordinary features that a question needs tables of. With no correction, those are only the wanted ones. */
+  private tabledAxes(question: Question): Axis[] {
+    const { partners, isWanted } = question;
+    if (partners.nonEventIndexes.length === 0) return [];
+    const excluded = this.excludedFor(question).indexes;
+    const isNeeded = (index: number): boolean =>
+      !isWanted || this.criteria.correction !== undefined || partners.owners[index].some(isWanted);
+    const indexes = partners.nonEventIndexes.filter((index) => !excluded.has(index) && isNeeded(index));
+    return indexes.map((index) => partners.axes[index]);
+  }
+
+  async prepare(questions: readonly Question[]): Promise<void> {
+    const { population, plan } = this;
+    plan.group = groupOf(questions);
+    const comparisons: Comparison[] = [];
+    for (const question of questions) {
       await population.budget.pause();
-      if (population.table.hasEvents) {
-        for (const anchor of axesOf(endpoint, plan.adjustFor))
-          bookComparison(population, { anchor, targets: partners.axes }, plan);
-        continue;
-      }
-      const barred = partners.barredFor(endpoint, population.table).places;
-      const axes = partners.axes.filter((_, place) => !barred.has(place));
-      for (const anchor of axesOf(endpoint, plan.adjustFor)) {
-        const known = tables.get(anchor) ?? new Map();
-        const targets = axes.filter((axis) => !known.has(axis) && !tables.get(axis)?.has(anchor));
-        if (targets.length === 0) continue;
-        bookComparison(population, { anchor, targets }, plan);
-        for (const target of targets) known.set(target, undefined);
-        tables.set(anchor, known);
-        comparisons.set(anchor, [...(comparisons.get(anchor) ?? []), ...targets]);
+      const targets = this.tabledAxes(question);
+      for (const anchor of axesOf(question.asked, plan.adjustFor)) {
+        for (const axis of [anchor, ...targets]) population.checkAxis(axis);
+        if (targets.length > 0) comparisons.push({ anchor, targets });
+        if (question.partners.events.length === 0) continue;
+        bookEventScan(population, anchor, plan);
+        population.budget.book({ tests: this.expectedTests(anchor, question) });
       }
     }
-    const booked = [...comparisons].map(([anchor, targets]) => ({ anchor, targets }));
-    for (const association of await associate(population, booked, plan)) {
-      tables.get(association.a)?.set(association.b, association);
-    }
+    await this.tables.count(comparisons);
   }
 
-  /** Lets go of the tables that have been counted. */
-  forget(): void {
-    this.tables.clear();
+  async associate(anchor: Axis, targets: readonly Axis[]): Promise<Association[]> {
+    for (const axis of [anchor, ...targets]) this.population.checkAxis(axis);
+    await this.tables.count([{ anchor, targets }]);
+    return targets.map((target) => this.tables.get(anchor, target) as Association);
   }
 
-  private counted(a: Axis, b: Axis): Association | undefined {
-    const turned = this.tables.get(b)?.get(a);
-    return turned ? flipped(turned) : this.tables.get(a)?.get(b);
-  }
-
-  /** The relation that some candidates make, if the one with the best score passes. */
-  private relate(
-    screening: Screening,
-    members: number[],
+  /** The relation that a partner's candidates make, if the one with the best score passes. */
+  private async relate(
+    { asked, partners, isObject }: Question,
+    partner: Endpoint,
+    candidates: Candidates,
     verdict: Verdict,
-    ends: Endpoint[],
-    isObject = false,
-  ): Relation | undefined {
-    const found: { at: number; study: Study }[] = [];
-    for (const at of members) {
-      const association = screening.tables.serve(at);
-      if (association?.test) found.push({ at, study: (isObject ? flipped(association) : association) as Study });
+  ): Promise<Relation | undefined> {
+    await this.population.budget.pause();
+    const found: { candidate: number; study: Study }[] = [];
+    for (const candidate of candidates.ofAxes(partners.indexesOf(partner))) {
+      const association = await candidates.association(candidate);
+      if (association?.test) found.push({ candidate, study: (isObject ? flipped(association) : association) as Study });
     }
     const [lead] = found.sort((a, b) => strongerFirst(a.study, b.study));
-    if (!lead || !verdict.passes(lead.at)) return undefined;
+    if (!lead || !verdict.passes(lead.candidate)) return undefined;
     const { test, direction } = lead.study;
-    const corrected = verdict.corrected(screening.pValues[lead.at]);
-    const correctedP = corrected === screening.pValues[lead.at] ? test.pValue : corrected;
+    const correctedP = verdict.corrected(test.pValue);
     // An edge claims a direction only if it is significant after the correction too.
     const sign = (correctedP ?? 0) < SIGNIFICANT ? direction : 0;
-    const [subject, object] = isObject ? ends.toReversed() : ends;
     return {
-      subject,
-      object,
+      subject: isObject ? partner : asked,
+      object: isObject ? asked : partner,
       studies: found.map(({ study }) => study),
       predicate: PREDICATES[sign + 1],
       score: test.score,
@@ -159,52 +141,81 @@ export class Relations {
     };
   }
 
-  /** The relations of an asked endpoint that pass the criteria. They must have been prepared. Within a family the strongest come first. */
-  async *serve(asked: Endpoint, partners: Partners, wanted: Wanted = {}): AsyncGenerator<Relation> {
-    const { population, criteria, plan, leftOut } = this;
+  async find(question: Question): Promise<Match[]> {
+    const { population, criteria, plan } = this;
+    const { asked, partners, isWanted, isByPair } = question;
     const anchors = axesOf(asked, plan.adjustFor);
-    const width = partners.axes.length;
-    if (anchors.length === 0 || width === 0) return;
-    const barred = partners.barredFor(asked, population.table);
-    const candidates = { anchors, targets: partners.axes, barred: barred.places };
-    const screening = population.table.hasEvents
-      ? await screen(population, candidates, plan, criteria)
-      : screenTables(population, candidates, (a, b) => this.counted(a, b));
-    const membersAt = (places: number[]): number[] =>
-      anchors.length === 1 ? places : anchors.flatMap((_, anchor) => places.map((place) => anchor * width + place));
+    const excluded = this.excludedFor(question);
+    const candidates = new Candidates(population, anchors, partners);
+    candidates.addTables(this.tables, excluded.indexes);
+    await candidates.addEvents(plan, maxRelevantP(criteria), excluded.indexes);
 
-    const families = wanted.isByPair ? partners.endpoints.filter((one) => !barred.endpoints.has(one)) : [undefined];
-    for (const only of families) {
-      const places = only ? partners.placesOf(only) : partners.everyPlace;
-      const verdict = await judgeFamily(screening, membersAt(places), criteria, population, leftOut);
-      const seen = new Set<Endpoint>();
-      const isTooWeak = (at: number): boolean => screening.scores[at] < (wanted.minScore?.() ?? 0) - SCORE_SLACK;
-      const partnersAt = (at: number): Endpoint[] =>
-        (only ? [only] : partners.owners[at % width]).filter(
-          (one) => !seen.has(one) && !barred.endpoints.has(one) && wanted.partner?.(one) !== false,
-        );
-      const passed = verdict.passed.filter(
-        (at) => (wanted.signs?.includes(screening.signs[at]) ?? true) && partnersAt(at).length > 0,
-      );
-      let prepared = 0;
-      for (const [rank, at] of passed.entries()) {
-        if (isTooWeak(at)) break;
-        if (rank === prepared && screening.tables.prepare) {
-          prepared = GROWTH * rank + FIRST_PREPARED;
-          const upcoming = passed.slice(rank, prepared).filter((next) => !isTooWeak(next));
-          await screening.tables.prepare(
-            upcoming.flatMap(partnersAt).flatMap((one) => membersAt(partners.placesOf(one))),
-          );
-        }
-        for (const partner of partnersAt(at)) {
-          seen.add(partner);
-          const members = membersAt(partners.placesOf(partner));
-          const relation = this.relate(screening, members, verdict, [asked, partner], wanted.isObject);
-          if (relation) yield relation;
-          const paused = population.budget.pause();
-          if (paused) await paused;
+    const { scores, directions } = candidates;
+    const matches = new Map<Endpoint, Match>();
+    let significant = 0;
+    const isAllowed = (partner: Endpoint): boolean => !excluded.endpoints.has(partner);
+    for (const only of isByPair ? partners.endpoints.filter(isAllowed) : [undefined]) {
+      const verdict = await judgeFamily(candidates, criteria, only && candidates.ofAxes(partners.indexesOf(only)));
+      this.leftOut.add(verdict.leftOut);
+      significant += verdict.significant;
+      for (const candidate of verdict.passed.sort((a, b) => scores[b] - scores[a])) {
+        for (const partner of only ? [only] : partners.owners[candidate % partners.axes.length]) {
+          if (matches.has(partner) || !isAllowed(partner) || isWanted?.(partner) === false) continue;
+          matches.set(partner, {
+            partner,
+            score: scores[candidate],
+            direction: directions[candidate] as Direction,
+            relation: () => this.relate(question, partner, candidates, verdict),
+          });
         }
       }
     }
+    if (partners.events.length > 0) {
+      // Real associations took tests beyond those expected. The log tells their number too, so a refusal tells no more.
+      const booked = anchors.reduce((sum, anchor) => sum + this.expectedTests(anchor, question), 0);
+      population.budget.book({ tests: Math.max(0, significant - booked) });
+    }
+    return [...matches.values()].sort((a, b) => b.score - a.score);
+  }
+
+  /** For each event that could pass and is wanted, its index among the partners' events and its bound. */
+  private async eventBounds(anchor: Axis, { events }: Question['partners'], isWanted: (event: number) => boolean) {
+    const { population, criteria, plan } = this;
+    const [counted] = await CountedComparison.open(population, [{ anchor, targets: events }], plan);
+    const threshold = maxRelevantP(criteria);
+    const minBoth = plan.minimumSupport - population.policy.maxNoise;
+    const found: { event: number; bound: number }[] = [];
+    await boundEvents(counted, { maxRelevantP: threshold, minBoth, isWanted }, (event, bound) => {
+      if (bound === NO_TEST || bound > threshold || counted.relatives.has(events[event].feature)) return;
+      found.push({ event, bound });
+    });
+    // A few tests cost less than the anchor's whole family, which a bound that is far too small would bring on.
+    const loose = found.filter(({ bound }) => bound < FAR_TAIL / 10);
+    if (loose.length > MAX_LOOSE_BOUNDS) return found;
+    await counted.prepare(loose.map(({ event }) => events[event]));
+    for (const one of loose) one.bound = counted.associate(events[one.event]).test?.pValue ?? 1;
+    return found;
+  }
+
+  async lowerBounds({ asked, partners, isWanted = () => true }: Question): Promise<number[]> {
+    const { owners, eventIndexes, nonEventIndexes } = partners;
+    const bounds: number[] = [];
+    const add = (index: number, bound: number): void => {
+      for (const owner of owners[index]) if (isWanted(owner)) bounds.push(bound);
+    };
+    for (const anchor of axesOf(asked, this.adjustFor)) {
+      // Only two events have a bound. Any other pair might have any p-value.
+      for (const index of anchor.feature.events ? nonEventIndexes : owners.keys()) add(index, 0);
+      if (!anchor.feature.events) continue;
+      const found = await this.eventBounds(anchor, partners, (event) => owners[eventIndexes[event]].some(isWanted));
+      for (const { event, bound } of found) add(eventIndexes[event], bound);
+    }
+    return bounds;
+  }
+
+  async eventCounts(): Promise<Map<Feature, number>> {
+    const events = this.population.table.shape.features.filter((feature) => feature.events);
+    const found = await distributions(this.population, events);
+    return new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
   }
 }

@@ -1,8 +1,8 @@
+// What a pair must pass to be served.
 import type { Note } from '../../dataset/levels/bin-notes.js';
 import type { Profile } from '../../dataset/version.js';
 import { type Correction, largestThatMatters } from '../../stats/correction.js';
 
-/** What a pair must pass to be served. */
 export interface Criteria {
   correction?: Correction;
   /** Whether the request itself asked for the correction. */
@@ -35,7 +35,7 @@ export function criteriaOf(profile: Profile, asked: AskedCriteria): Criteria {
   };
 }
 
-/** The largest p-value that can bear on what is served, when at most so many of a family pass. */
-export function reachOf({ correction, maximumPValue }: Criteria, passing?: number, size?: number): number {
+/** The largest p-value that can bear on what is served, when at most `passing` of a family of `size` pass. */
+export function maxRelevantP({ correction, maximumPValue }: Criteria, passing?: number, size?: number): number {
   return correction ? largestThatMatters(correction, maximumPValue, passing, size) : maximumPValue;
 }

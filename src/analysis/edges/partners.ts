@@ -1,15 +1,20 @@
+// The two ends of an edge, and the axes that measure them.
 import type { Concept } from '../../dataset/concepts.js';
 import type { Feature } from '../../dataset/feature.js';
+import { oncePerObject } from '../../remember.js';
 import { type Axis, levelAxis } from '../axis.js';
 import type { DataTable } from '../dataset.js';
 
-/** What an edge can start or end at: a concept, or a cohort, which is measured by an axis of its own. */
+/** What an edge can start or end at: a concept, or something that is measured by an axis of its own, as a cohort is. */
 export interface Endpoint extends Concept {
   axis?: Axis;
 }
 
+/** About what one endpoint takes, with its place in a `Partners`. */
+export const ENDPOINT_BYTES = 900;
+
 /** A feature that is adjusted for does not vary within its strata, so it measures nothing. */
-export function axesOf(endpoint: Endpoint, adjustFor: readonly Feature[]): Axis[] {
+export function axesOf(endpoint: Endpoint, adjustFor: readonly Feature[] = []): Axis[] {
   if (endpoint.axis) return [endpoint.axis];
   return endpoint.features.filter((feature) => !adjustFor.includes(feature)).map(levelAxis);
 }
@@ -20,70 +25,67 @@ function addTo<Key>(map: Map<Key, Endpoint[]>, key: Key, endpoint: Endpoint): vo
   else map.set(key, [endpoint]);
 }
 
+/** Partners that are never paired with some endpoint, and the indexes of the axes that are then not tested. */
+export interface Excluded {
+  endpoints: Set<Endpoint>;
+  indexes: Set<number>;
+}
+
 /** The endpoints that may stand at the other end of an edge, with each axis that measures them listed once. */
 export class Partners {
   readonly axes: Axis[] = [];
   /** The endpoints that each axis measures. */
   readonly owners: Endpoint[][] = [];
-  /** The places of all the axes. */
-  readonly everyPlace: number[] = [];
-  private readonly places = new Map<Axis, number>();
+  /** The axes that are tested one by one. */
+  readonly nonEventIndexes: number[] = [];
+  /** The events, which are counted all at once, and their axes. */
+  readonly eventIndexes: number[] = [];
+  readonly events: Axis[] = [];
+  private readonly indexes = new Map<Axis, number>();
   private readonly byFeature = new Map<Feature, Endpoint[]>();
   private readonly byId = new Map<string, Endpoint[]>();
 
-  constructor(
-    readonly endpoints: readonly Endpoint[],
-    private readonly adjustFor: readonly Feature[],
-  ) {
+  constructor(readonly endpoints: readonly Endpoint[]) {
     for (const endpoint of endpoints) {
       addTo(this.byId, endpoint.id, endpoint);
       for (const feature of endpoint.features) addTo(this.byFeature, feature, endpoint);
-      for (const axis of axesOf(endpoint, adjustFor)) {
-        if (!this.places.has(axis)) {
-          this.places.set(axis, this.axes.length);
-          this.everyPlace.push(this.axes.length);
-          this.axes.push(axis);
-          this.owners.push([]);
-        }
-        this.owners[this.places.get(axis) as number].push(endpoint);
-      }
+      for (const axis of axesOf(endpoint)) this.owners[this.indexes.get(axis) ?? this.add(axis)].push(endpoint);
     }
   }
 
-  placesOf(endpoint: Endpoint): number[] {
-    return axesOf(endpoint, this.adjustFor).map((axis) => this.places.get(axis) as number);
+  private add(axis: Axis): number {
+    const index = this.axes.length;
+    this.indexes.set(axis, index);
+    this.axes.push(axis);
+    this.owners.push([]);
+    const isEvent = axis.feature.events !== undefined && !axis.qualifiers;
+    (isEvent ? this.eventIndexes : this.nonEventIndexes).push(index);
+    if (isEvent) this.events.push(axis);
+    return index;
+  }
+
+  indexesOf(endpoint: Endpoint): number[] {
+    return axesOf(endpoint).map((axis) => this.indexes.get(axis) as number);
   }
 
   /**
-   * Those that an endpoint is never paired with, and the axes that only they have. Two ids for one concept, or for one
-   * feature, would only show that it agrees with itself, and so would a concept and its own roll-up.
+   * Two ids for one concept, or for one feature, would only show that it agrees with itself, and so would a concept and
+   * its own roll-up. What is adjusted for is not tested either.
    */
-  barredFor(asked: Endpoint, table: DataTable): { endpoints: Set<Endpoint>; places: Set<number> } {
-    const features = [...asked.features, ...asked.features.flatMap((feature) => table.relatives(feature))];
+  excludedFor(asked: Endpoint, table: DataTable, adjustFor: readonly Feature[]): Excluded {
+    const relatives = axesOf(asked).flatMap(({ feature }) => table.relatives(feature));
     const endpoints = new Set([
       ...(this.byId.get(asked.id) ?? []),
-      ...features.flatMap((feature) => this.byFeature.get(feature) ?? []),
+      ...[...asked.features, ...relatives].flatMap((feature) => this.byFeature.get(feature) ?? []),
     ]);
-    const isBarred = (place: number): boolean => this.owners[place].every((owner) => endpoints.has(owner));
-    return {
-      endpoints,
-      places: new Set([...endpoints].flatMap((endpoint) => this.placesOf(endpoint)).filter(isBarred)),
-    };
+    const hasNoOtherOwner = (index: number): boolean => this.owners[index].every((owner) => endpoints.has(owner));
+    const indexes = new Set([
+      ...[...endpoints].flatMap((endpoint) => this.indexesOf(endpoint)).filter(hasNoOtherOwner),
+      ...adjustFor.flatMap((feature) => this.indexes.get(levelAxis(feature)) ?? []),
+    ]);
+    return { endpoints, indexes };
   }
 }
 
-export type Pairing = [anchor: Endpoint, partners: Partners];
-
-const MIN_GROUP_ANCHORS = 8;
-const LARGEST_GROUP = 1000;
-
-/** All the features of some pairings, if many anchors share few partners, as in an overlay or between two batches. */
-export function groupOf(pairings: readonly Pairing[]): Feature[] | undefined {
-  if (pairings.length < MIN_GROUP_ANCHORS) return undefined;
-  const features = new Set(pairings.flatMap(([anchor]) => anchor.features));
-  for (const partners of new Set(pairings.map(([, partners]) => partners))) {
-    if (features.size + partners.axes.length > LARGEST_GROUP) return undefined;
-    for (const { feature } of partners.axes) features.add(feature);
-  }
-  return [...features];
-}
+/** Sorting tens of thousands of concepts into partners takes longer than answering about them, so a list keeps its own. */
+export const partnersOf = oncePerObject((endpoints: readonly Endpoint[]) => new Partners(endpoints));

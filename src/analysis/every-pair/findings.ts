@@ -1,15 +1,13 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
 
-import { isEveryone } from '../../export/populations.js';
-import type { QueryContext } from '../../trapi/query-context.js';
-import { SIGNIFICANT } from '../disclosure/hidden-cells.js';
-import { PREDICATES, type Relation, Relations } from '../edges/counted-edges.js';
-import type { Endpoint } from '../edges/partners.js';
+import { SIGNIFICANT } from '../../stats/table-test.js';
+import { type Endpoint, Partners } from '../edges/partners.js';
+import { type EdgeSource, PREDICATES, type Relation, relationsOf } from '../edges/source.js';
 import type { Subjects } from './subjects.js';
 
 export const UNSIGNED = PREDICATES[1];
 
-/** What one population, given by its place in the release, shows of a pair. */
+/** What one population, given by its index in the release, shows of a pair. */
 export interface Evidence {
   population: number;
   relation: Relation;
@@ -29,6 +27,11 @@ export interface Finding {
   isConflicting: boolean;
 }
 
+export function isEveryone({ population }: EdgeSource): boolean {
+  const { cohort, year } = population.scope;
+  return year === undefined && (cohort?.conditions.length ?? 0) === 0;
+}
+
 type Lead = Pick<Finding, 'lead' | 'correctedP' | 'chances'>;
 
 /**
@@ -36,9 +39,9 @@ type Lead = Pick<Finding, 'lead' | 'correctedP' | 'chances'>;
  * chances as there are subgroups, and must pass a Bonferroni correction for them. The largest that passes leads,
  * since the strongest would overstate the effect.
  */
-function chooseLead(served: Evidence[], contexts: readonly QueryContext[]): Lead | undefined {
-  const hasEveryone = isEveryone(contexts[0]);
-  const subgroups = contexts.length - Number(hasEveryone);
+function chooseLead(served: Evidence[], sources: readonly EdgeSource[]): Lead | undefined {
+  const hasEveryone = isEveryone(sources[0]);
+  const subgroups = sources.length - Number(hasEveryone);
   const [first] = served;
   if ((hasEveryone && first.population === 0) || subgroups === 1) {
     return { lead: first, correctedP: first.relation.correctedP, chances: 1 };
@@ -48,7 +51,7 @@ function chooseLead(served: Evidence[], contexts: readonly QueryContext[]): Lead
     return { lead, correctedP: Math.min(1, (correctedP ?? studies[0].test.pValue) * subgroups), chances: subgroups };
   });
   const size = ({ lead }: Lead): number => lead.relation.studies[0].test.total;
-  const passing = candidates.filter(({ correctedP }) => correctedP <= contexts[0].criteria.maximumPValue);
+  const passing = candidates.filter(({ correctedP }) => correctedP <= sources[0].criteria.maximumPValue);
   return passing.sort((a, b) => size(b) - size(a))[0];
 }
 
@@ -67,41 +70,34 @@ function conclude({ lead, correctedP, chances }: Lead, evidence: Evidence[]): Fi
 }
 
 /** Some pairs' relations with no cut-off. To list only the populations that pass would hide those that disagree. */
-async function* uncutRelations(
-  context: QueryContext,
-  subject: Endpoint,
-  objects: Endpoint[],
-): AsyncGenerator<Relation> {
-  if (objects.length === 0) return;
-  const { population, adjustFor, criteria } = context.relations;
-  const uncut = new Relations(population, adjustFor, { ...criteria, correction: undefined, maximumPValue: 1 });
-  const partners = uncut.partners(objects);
-  await uncut.prepare([[subject, partners]]);
-  yield* uncut.serve(subject, partners);
+async function uncutRelations(source: EdgeSource, asked: Endpoint, objects: Endpoint[]): Promise<Relation[]> {
+  if (objects.length === 0) return [];
+  const uncut = source.withCriteria({ ...source.criteria, correction: undefined, maximumPValue: 1 });
+  const question = { asked, partners: new Partners(objects) };
+  await uncut.prepare([question]);
+  return relationsOf(uncut, question);
 }
 
-/** The findings of one concept against the concepts after it. */
-export async function findingsOf(populations: readonly Subjects[], at: number): Promise<Finding[]> {
-  const [first] = populations;
-  const contexts = populations.map(({ context }) => context);
+/** The findings of one concept against the concepts after it, from a source for each population. */
+export async function findingsOf(sources: readonly EdgeSource[], subjects: Subjects, at: number): Promise<Finding[]> {
   const byObject = new Map<Endpoint, Evidence[]>();
   const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];
   const add = (population: number, relation: Relation): void => {
     byObject.set(relation.object, [...evidenceOf(relation.object), { population, relation }]);
   };
-  for (const [population, subjects] of populations.entries()) {
-    for (const relation of await subjects.relationsOf(at)) add(population, relation);
+  for (const [population, source] of sources.entries()) {
+    for (const relation of await subjects.relations(source, at)) add(population, relation);
   }
 
   const leads = new Map<Endpoint, Lead>();
   for (const [object, served] of byObject) {
-    const lead = chooseLead(served, contexts);
+    const lead = chooseLead(served, sources);
     if (lead) leads.set(object, lead);
   }
-  const objects = [...leads.keys()].sort((a, b) => first.placeOf(a) - first.placeOf(b));
-  for (const [population, context] of contexts.entries()) {
+  const objects = [...leads.keys()].sort((a, b) => subjects.indexOf(a) - subjects.indexOf(b));
+  for (const [population, source] of sources.entries()) {
     const lacking = objects.filter((object) => evidenceOf(object).every((one) => one.population !== population));
-    for await (const relation of uncutRelations(context, first.concepts[at], lacking)) add(population, relation);
+    for (const relation of await uncutRelations(source, subjects.concepts[at], lacking)) add(population, relation);
   }
   return objects.map((object) => conclude(leads.get(object) as Lead, evidenceOf(object)));
 }

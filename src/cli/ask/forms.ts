@@ -1,4 +1,5 @@
 // An answer as text for a terminal, and as CSV.
+import { policyOf } from '../../analysis/disclosure/rules.js';
 import { type CsvCell, csvLine } from '../../csv.js';
 import { alignColumns } from '../session.js';
 import type { Answer } from './answer.js';
@@ -68,7 +69,7 @@ export function closingLines({ results, total, notes, dataset, disclosure_rule }
     .map(({ level, message }) => (level === 'WARNING' ? `Warning: ${message}` : message));
   if (results.length < total)
     lines.unshift(`The strongest ${results.length} of ${count(total)}; --all gives the rest.`);
-  if (dataset.disclosure !== 'exact') lines.push(`Disclosure rule ${disclosure_rule}.`);
+  if (!policyOf(dataset).showsTrueCounts) lines.push(`Disclosure rule ${disclosure_rule}.`);
   return lines.map(plainText);
 }
 

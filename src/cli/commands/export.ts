@@ -1,7 +1,10 @@
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { policyOf } from '../../analysis/disclosure/rules.js';
 import { Catalogue } from '../../catalogue/catalogue.js';
+import type { ProviderContext } from '../../catalogue/open-edges.js';
+import { type EdgeContext, openEdges } from '../../catalogue/open-edges.js';
 import { type PairsRequest, testEveryPair } from '../../export/every-pair.js';
 import { checkReplaceable } from '../../export/folder.js';
 import { kgxNode } from '../../export/kgx.js';
@@ -14,7 +17,6 @@ import { plural } from '../../ingest/problems.js';
 import { parseJson } from '../../json.js';
 import { RequestBudget } from '../../runtime/budget.js';
 import { Log } from '../../trapi/log.js';
-import { openQueryContext, type ProviderContext, type QueryContext } from '../../trapi/query-context.js';
 import { type AnalysisFlags, addAnalysisFlags, queryOptions, repeated } from '../analysis-flags.js';
 import { readJsonInput } from '../input.js';
 import { note, warn, wholeNumber, withStore, writeResult } from '../session.js';
@@ -61,7 +63,8 @@ async function exporting(work: (provider: ProviderContext) => Promise<void>): Pr
     const stopped = new AbortController();
     const stop = (): void => stopped.abort();
     // The limits on one query protect a server from its clients; an export is the operator's own.
-    const budget = new RequestBudget({ ...limits, tables: Infinity, scannedGigabytes: Infinity }, stopped.signal);
+    const unlimited = { tables: Infinity, tests: Infinity, scannedGigabytes: Infinity, seconds: Infinity };
+    const budget = new RequestBudget({ ...limits, ...unlimited }, stopped.signal);
     for (const signal of STOP_SIGNALS) process.once(signal, stop);
     try {
       await work({ catalogue, infores, budget });
@@ -83,7 +86,7 @@ function progressNotes(): PairsRequest<unknown>['progress'] {
 }
 
 /** `linked` collects the ids of the concepts that have an edge. */
-async function* kgxEdges(context: QueryContext, linked: Set<string>): AsyncGenerator<string> {
+async function* kgxEdges(context: EdgeContext, linked: Set<string>): AsyncGenerator<string> {
   const found = testEveryPair([context], {
     order: [...context.table.concepts.all.keys()],
     test: (steps, subject) => steps.kgx(subject),
@@ -96,7 +99,7 @@ async function* kgxEdges(context: QueryContext, linked: Set<string>): AsyncGener
 }
 
 /** Both files are written aside and then renamed, so that a failed export never leaves half a graph. */
-async function writeKgx(context: QueryContext, folder: string): Promise<number> {
+async function writeKgx(context: EdgeContext, folder: string): Promise<number> {
   const paths = ['edges.jsonl', 'nodes.jsonl'].map((name) => join(folder, name));
   const linked = new Set<string>();
   try {
@@ -126,7 +129,8 @@ async function exportKgx(flags: KgxFlags): Promise<void> {
   const options = queryOptions(flags, { year: flags.year, cohort_id: flags.cohortId, cohort_features });
   await exporting(async (provider) => {
     const log = new Log();
-    const context = await openQueryContext(options, provider, log);
+    const context = await openEdges(options, provider);
+    log.note(context.notes);
     showLog(log);
     note(`Wrote the edges among ${await writeKgx(context, flags.output)} concepts to ${flags.output}.`);
   });
@@ -139,7 +143,7 @@ async function populationChoice(flags: TranslatorFlags): Promise<PopulationChoic
 }
 
 function showRelease({ release_version, synthetic, dataset, counts }: Metadata, folder: string): void {
-  if (dataset.disclosure === 'exact' && !synthetic) {
+  if (policyOf(dataset).showsTrueCounts && !synthetic) {
     warn('the disclosure rule is exact, so the figures can give away a count of one patient; see docs/privacy.md');
   }
   if (counts.nodes_with_unlisted_prefix > 0) {
@@ -157,7 +161,7 @@ async function exportTranslator(flags: TranslatorFlags): Promise<void> {
   if (!flags.force) checkReplaceable(folder);
   await exporting(async (provider) => {
     const log = new Log();
-    const contexts = await openPopulations(options, choice, provider, log);
+    const contexts = await openPopulations(options, choice, provider, (notes) => log.note(notes));
     showLog(log);
     note(`Testing the pairs of ${plural(contexts[0].table.concepts.all.length, 'concept')}.`);
     showRelease(await writeRelease(contexts, { folder, location, progress: progressNotes() }), folder);

@@ -1,5 +1,6 @@
 import { packPlanes, wordCount } from '../../dataset/storage/planes.js';
-import { HELPERS, mayUseHelpers, startHelpers } from '../helpers.js';
+import { HELPERS, mayUseHelpers } from '../../runtime/cores.js';
+import { Thread } from '../../runtime/thread.js';
 import { alignedWords, type Mask, type RowSet } from '../row-set.js';
 import { PAGE_BYTES } from '../wasm.js';
 import { JOB, type RunningKernel, startKernel } from './kernel.js';
@@ -51,8 +52,10 @@ export class BitmapMemory {
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     const made = new BitmapMemory({ plan, memory }, 0);
     if (recordKeys) made.placeKeys(recordKeys);
-    if (filledBytes >= THREADED_BYTES)
-      startHelpers('dense/counting-thread.js', { memory, filledBytes, job, workspaces });
+    // On two cores and 1.6 million rows, a helper takes a seventh off a one-hop and a sixth off an overlay.
+    for (const workspace of filledBytes >= THREADED_BYTES ? workspaces.slice(0, HELPERS) : []) {
+      new Thread('engine/dense/counting-thread.js', { data: { memory, filledBytes, job, workspace } });
+    }
     return made;
   }
 

@@ -1,13 +1,15 @@
-// A thread that helps with the jobs of the first thread slot of one memory. It shares the index's memory and holds nothing else.
-import { workerData } from 'node:worker_threads';
+// A thread that helps with the main thread's counts over one memory. It waits on a word of that memory, and not for a
+// message, since a count takes only a millisecond or two.
+import { threadData } from '../../runtime/thread.js';
 import { JOB, startKernel } from './kernel.js';
 
 const PAGE_WORDS = 1024;
 
-const { job, work } = startKernel(workerData.memory, workerData.job, workerData.workspaces[workerData.helper]);
+const data = threadData<{ memory: WebAssembly.Memory; filledBytes: number; job: number; workspace: number }>();
+const { job, work } = startKernel(data.memory, data.job, data.workspace);
 
 // The first write to a page is slow, so this thread takes that on while the other reads the store.
-const words = new Int32Array(workerData.memory.buffer, 0, workerData.filledBytes / 4);
+const words = new Int32Array(data.memory.buffer, 0, data.filledBytes / 4);
 for (let at = 0; at < words.length; at += PAGE_WORDS) Atomics.or(words, at, 0);
 
 while (Atomics.load(job, JOB.released) === 0) {

@@ -1,7 +1,7 @@
 import type { Feature } from '../../dataset/feature.js';
 import { type PlaneChunk, planeCount, wordCount } from '../../dataset/storage/planes.js';
 import { groupBy } from '../../group-by.js';
-import { startThread } from '../helpers.js';
+import { Thread } from '../../runtime/thread.js';
 import { alignedWords, countRows, type Mask, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
 import { MEMORY_BYTES } from '../wasm.js';
@@ -141,7 +141,7 @@ export class DenseIndex {
       const firstColumn = stripePlan.firstColumns[position];
       for (const level of feature.levels.keys()) bitmaps[firstColumn + level] = this.locate(feature).first + level;
     }
-    startThread('dense/stripe-thread.js', { shared: this.shared.memories[0], bitmaps });
+    new Thread('engine/dense/stripe-thread.js', { data: { shared: this.shared.memories[0], bitmaps } });
   }
 
   /** The rows that have one of some levels, from a word on. It holds until the next call. */

@@ -1,6 +1,8 @@
 // Tallies ordinary features: a mask for each bin of each stratum, against the bitmap of each level.
+
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
+import { resizeCached } from '../../runtime/cache.js';
 import { countRows, type Mask, type RowSet } from '../row-set.js';
 import { type Bin, type Pause, POOLED, type Question, type Strata, type Tally } from '../tally.js';
 import type { DenseIndex, MaskCounts } from './dense-index.js';
@@ -18,6 +20,9 @@ const sizeOf = oncePerObject(countRows);
 /** Each stratum as a whole against a feature, at `level * layers + layer`. */
 type Margin = Pick<MaskCounts, 'counts' | 'keys'>;
 type Margins = Map<string, Margin>;
+
+/** What a feature's entry takes besides its counts. */
+const MARGIN_BYTES = 300;
 
 const NO_MARGIN: Margin = { counts: new Int32Array(0), keys: new Int32Array(0) };
 
@@ -71,6 +76,8 @@ export class DenseTallies {
         { counts: counts.subarray(first), keys: keys.subarray(first) },
       ]),
     );
+    if (!this.margins.has(strata))
+      resizeCached(strata, counts.byteLength + keys.byteLength + MARGIN_BYTES * byName.size);
     this.margins.set(strata, byName);
     return byName;
   }

@@ -1,5 +1,5 @@
 // Where everything lies in one memory of the dense index.
-import { MAX_HELPERS } from '../helpers.js';
+import { MAX_HELPERS } from '../../runtime/cores.js';
 import { alignedWords } from '../row-set.js';
 import { layOut, PAGE_BYTES } from '../wasm.js';
 import { STRIPE_COLUMNS } from './stripes.js';

@@ -1,5 +1,6 @@
 // A thread that fills the stripes of one memory and ends. Until it has, all is counted from the bitmaps.
-import { workerData } from 'node:worker_threads';
-import { BitmapMemory } from './bitmap-memory.js';
+import { threadData } from '../../runtime/thread.js';
+import { BitmapMemory, type SharedMemory } from './bitmap-memory.js';
 
-new BitmapMemory(workerData.shared, 0).fillStripes(workerData.bitmaps);
+const { shared, bitmaps } = threadData<{ shared: SharedMemory; bitmaps: Int32Array }>();
+new BitmapMemory(shared, 0).fillStripes(bitmaps);

@@ -1,21 +1,22 @@
 // What a test of each target needs, summed over the strata. It takes the margins by layer, but the bins only pooled.
 import type { Feature } from '../../dataset/feature.js';
-import type { CellSums, Pause, TargetSums } from '../tally.js';
+import type { CellSums } from '../../stats/p-value-bounds.js';
+import type { Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
 import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
 import { distinctLists, eventIndexes, listsOf, NO_LIST } from './target-lists.js';
 
-const less = (whole: Int32Array, part?: Int32Array): Int32Array =>
+const subtract = (whole: Int32Array, part?: Int32Array): Int32Array =>
   part ? whole.map((count, at) => count - part[at]) : whole;
 
 async function pooledIn({ whole, part }: BinCounts, lists: Int32Array, pause: Pause): Promise<Pooled> {
   const all = await whole.pooled(lists, pause);
   const some = await part?.pooled(lists, pause);
   return {
-    stratified: less(all.stratified, some?.stratified),
-    unstratified: less(all.unstratified, some?.unstratified),
-    sizes: less(all.sizes, some?.sizes),
+    stratified: subtract(all.stratified, some?.stratified),
+    unstratified: subtract(all.unstratified, some?.unstratified),
+    sizes: subtract(all.sizes, some?.sizes),
   };
 }
 
@@ -44,18 +45,19 @@ function emptySums(length: number): CellSums {
     observed: made(),
     expected: made(),
     variance: made(),
-    least: made(),
-    most: made(),
+    min: made(),
+    max: made(),
     row: made(),
     column: made(),
     total: made(),
   };
 }
 
-/** The lists of those who have a value, for the targets that not everyone has one of. */
-function testsOf(targets: Int32Array, amongs: Int32Array): Int32Array {
+/** For each laboratory target, the list of the patients who were tested. */
+function denominatorLists(targets: Int32Array, denominators: Int32Array): Int32Array {
   const tested: number[] = [];
-  for (let at = 0; at < targets.length; at++) if (amongs[targets[at]] !== NO_LIST) tested.push(amongs[targets[at]]);
+  for (let at = 0; at < targets.length; at++)
+    if (denominators[targets[at]] !== NO_LIST) tested.push(denominators[targets[at]]);
   return distinctLists(tested);
 }
 
@@ -84,7 +86,10 @@ export class BinSums implements TargetSums {
     const [list] = this.targets.distinct;
     this.stride = layers + ORDER_COUNTERS;
     this.strata = strataOf(layers);
-    this.totals = less(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes).subarray(0, this.strata);
+    this.totals = subtract(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes).subarray(
+      0,
+      this.strata,
+    );
   }
 
   /** `all` holds the patients of every bin, those that are not summed included. */
@@ -102,18 +107,18 @@ export class BinSums implements TargetSums {
     return new BinSums(pooled, all, features, layers, pause);
   }
 
-  heldBy(least: number, from: number): Int32Array {
+  heldBy(minPatients: number): Int32Array {
     const { events } = this;
     const { lists } = this.targets;
     const [{ stratified, unstratified }] = this.bins;
-    const floor = Math.min(least, 2 ** 31 - 1) - 1;
-    const held = new Int32Array(lists.length - from + 1);
+    const floor = Math.min(minPatients, 2 ** 31 - 1) - 1;
+    const held = new Int32Array(events.length + 1);
     let count = 0;
     for (let at = 0; at < events.length; at++) {
       const list = lists[events[at]];
       held[count] = events[at];
-      // By the sign bits, since a branch would often be mispredicted.
-      count += ((floor - stratified[list] - unstratified[list]) & (from - 1 - events[at])) >>> 31;
+      // The sign bit stands in for a branch, which would often be mispredicted.
+      count += (floor - stratified[list] - unstratified[list]) >>> 31;
     }
     return held.subarray(0, count);
   }
@@ -130,8 +135,8 @@ export class BinSums implements TargetSums {
     for (let at = first, from = 0; at < first + slots.length; at++, from += SUMS_EACH) {
       sums.expected[at] = found[from + SUM.expected];
       sums.variance[at] = found[from + SUM.variance];
-      sums.least[at] = found[from + SUM.least];
-      sums.most[at] = found[from + SUM.most];
+      sums.min[at] = found[from + SUM.min];
+      sums.max[at] = found[from + SUM.max];
       sums.column[at] = found[from + SUM.column];
     }
     sums.row.fill(totalOf(rows), first, first + slots.length);
@@ -149,7 +154,7 @@ export class BinSums implements TargetSums {
 
   private sumPiece(targets: Int32Array, into: readonly CellSums[]): void {
     const { all, stride, strata } = this;
-    const { amongs } = this.targets;
+    const { denominators } = this.targets;
     const lists = new Int32Array(targets.length);
     for (let at = 0; at < targets.length; at++) lists[at] = this.targets.lists[targets[at]];
     const margins = this.columnsOf(lists);
@@ -159,7 +164,7 @@ export class BinSums implements TargetSums {
       for (let at = 0; at < targets.length; at++) {
         sums.observed[at] = stratified[lists[at]];
         sums.pooled[at] = stratified[lists[at]] + unstratified[lists[at]];
-        const among = amongs[targets[at]];
+        const among = denominators[targets[at]];
         if (among === NO_LIST) continue;
         // Only the tested have a value, so the margins are theirs.
         const tested = (some: BinCounts): Int32Array => inSlots(some, [among], stride).subarray(0, strata);
@@ -170,7 +175,7 @@ export class BinSums implements TargetSums {
   }
 
   async *pieces(all: Int32Array): AsyncGenerator<{ targets: Int32Array; sums: CellSums[] }> {
-    const tested = testsOf(all, this.targets.amongs);
+    const tested = denominatorLists(all, this.targets.denominators);
     for (const { patients } of this.bins) await prepareBin(patients, tested, this.pause);
 
     const step = maxAtOnce(this.stride);

@@ -1,44 +1,55 @@
-// Shares one large count with helper threads.
-import { once } from 'node:events';
-import type { Worker } from 'node:worker_threads';
-import { mayUseHelpers, startHelpers } from '../helpers.js';
+// Shares one large count with helper threads. On two cores and 5 million patients, that takes a sixth to a quarter off
+// a one-hop, and a third off the first one in a cohort.
+
+import { HELPERS, mayUseHelpers } from '../../runtime/cores.js';
+import { Thread, warnOfThread } from '../../runtime/thread.js';
 import type { Pause } from '../tally.js';
 import type { Blocks } from './blocks.js';
 import { type CountJob, countRest, type Share } from './count-job.js';
 import { addCounters, type Counters } from './list-counts.js';
 
+export interface Helper {
+  ready(): void;
+  count(job: CountJob): Promise<Share>;
+}
+
 export class CountHelpers {
-  private readonly all: Worker[];
-  private readonly free: Worker[] = [];
+  private readonly free: Thread<Helper>[] = [];
+  private isReleased = false;
 
   constructor(private readonly blocks: Blocks) {
-    this.all = startHelpers('sparse/count-thread.js', blocks.shared);
-    for (const helper of this.all) helper.once('message', () => this.free.push(helper));
-  }
-
-  private async enlist(helper: Worker, job: CountJob): Promise<Share> {
-    helper.ref();
-    helper.postMessage(job);
-    const ended = new AbortController();
-    const gone = once(helper, 'exit', ended).then(() =>
-      Promise.reject(new Error('a counting thread ended in mid-count')),
-    );
-    try {
-      const [found] = await Promise.race([once(helper, 'message', ended), gone]);
-      this.free.push(helper);
-      return found;
-    } finally {
-      ended.abort(null);
-      helper.unref();
+    const { shared } = blocks;
+    for (let number = 1; number <= HELPERS; number++) {
+      // The helpers have the last thread slots.
+      const data = { shared, threadSlot: shared.plan.threadSlots - number };
+      const helper = new Thread<Helper>('engine/sparse/count-thread.js', { data });
+      helper.call('ready').then(() => this.takeBack(helper), warnOfThread);
     }
   }
 
+  private takeBack(helper: Thread<Helper>): void {
+    if (this.isReleased) helper.stop();
+    else this.free.push(helper);
+  }
+
+  private async enlist(helper: Thread<Helper>, job: CountJob): Promise<Share> {
+    const share = await helper.call('count', job);
+    this.takeBack(helper);
+    return share;
+  }
+
   async count(job: CountJob, pause: Pause): Promise<Counters> {
-    const helpers = mayUseHelpers() && this.all.length > 0 ? this.free.splice(0) : [];
+    const helpers = mayUseHelpers() ? this.free.splice(0) : [];
     const helping = new Map(
       helpers.map((helper) => [helper, this.enlist(helper, job).then((share) => ({ helper, share }))]),
     );
-    for (const result of helping.values()) result.catch(() => {});
+    // A helper that fails is not used again. If it had taken blocks, this count fails too.
+    for (const [helper, result] of helping) {
+      result.catch((error) => {
+        warnOfThread(error);
+        helper.stop();
+      });
+    }
     const found = await countRest(this.blocks, job, pause);
     // A helper that had no core in time has counted nothing, and is not waited for.
     while (found.blocks < this.blocks.shared.blocks.length) {
@@ -50,10 +61,9 @@ export class CountHelpers {
     return found;
   }
 
-  /** Lets the threads end, since they keep the index alive. A count in hand is finished first. */
+  /** Ends the threads, since they keep the index alive. A count in hand is finished first. */
   release(): void {
-    for (const helper of this.all) helper.postMessage(null);
-    this.all.length = 0;
-    this.free.length = 0;
+    this.isReleased = true;
+    for (const helper of this.free.splice(0)) helper.stop();
   }
 }

@@ -8,8 +8,11 @@ import type { Layering, SparseIndex } from './sparse-index.js';
 /** One count's counters take four bytes each. */
 export const MAX_COUNTERS = 32_000_000;
 
-export const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
+const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
   index.sizes.length * (layers + ORDER_COUNTERS) <= MAX_COUNTERS;
+
+/** What a list's entry in a map takes. */
+const ENTRY_BYTES = 100;
 
 /** By list, how many of some patients are on it: those who are in a stratum, and the others. */
 export interface Pooled {
@@ -25,11 +28,14 @@ export class PatientCounts {
   private readonly some = new Map<number, ListCounts>();
   private readonly stride: number;
   private spent = 0;
+  private bytes = 0;
 
   constructor(
     private readonly index: SparseIndex,
     private readonly layering: Layering,
     private readonly chosen: Chosen,
+    /** Told of each change in the memory that the counts take. */
+    private readonly onGrowth?: (bytes: number) => void,
   ) {
     this.stride = layering.layers + ORDER_COUNTERS;
   }
@@ -51,7 +57,7 @@ export class PatientCounts {
     return this.some.size === 0 ? lists : lists.filter((list) => !this.some.has(list));
   }
 
-  /** Counts some distinct lists by layer. Once a few at a time have cost twice what all would, it counts all. */
+  /** Counts some distinct lists by layer. Once such counts have cost twice what counting all lists would, it counts all. */
   async prepare(lists: Int32Array, pause: Pause): Promise<void> {
     const { index, layering, chosen } = this;
     const missing = this.missing(lists);
@@ -60,15 +66,23 @@ export class PatientCounts {
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
     this.spent += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    if (fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList))) {
-      this.all = await index.count(layering, chosen, index.everyList, pause);
+    const countsAll = fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList));
+    const counters = await index.count(layering, chosen, countsAll ? index.everyList : missing, pause);
+    // Another request may have counted them all during a pause.
+    if (this.all) return;
+    const added = counters.counts.byteLength + (counters.keys?.byteLength ?? 0);
+    const bytes = countsAll ? added : this.bytes + added + ENTRY_BYTES * missing.length;
+    if (countsAll) {
+      this.all = counters;
       this.some.clear();
     } else {
-      this.keep(missing, await index.count(layering, chosen, missing, pause));
+      this.keep(missing, counters);
     }
+    this.onGrowth?.(bytes - this.bytes);
+    this.bytes = bytes;
   }
 
-  /** Of some distinct lists, at least. */
+  /** The counts without strata. They are right for the given lists, which must be distinct, and perhaps for no others. */
   async pooled(lists: Int32Array, pause: Pause): Promise<Pooled> {
     const { index, layering, chosen } = this;
     const { layers } = layering;

@@ -3,9 +3,10 @@
 import type { EventSource } from '../../dataset/events.js';
 import type { Segment } from '../../dataset/storage/segments.js';
 import type { TableShape } from '../../dataset/version.js';
-import { MAX_HELPERS, sharedBytes } from '../helpers.js';
+import { MAX_HELPERS } from '../../runtime/cores.js';
 import { countRows, type RowSet } from '../row-set.js';
 import type { Pause } from '../tally.js';
+import { sharedBytes } from '../wasm.js';
 import { Blocks, type SharedBlocks } from './blocks.js';
 import { CountHelpers } from './count-helpers.js';
 import { type Chosen, type CountJob, countRest, type PairRun } from './count-job.js';
@@ -24,6 +25,8 @@ export interface Layering {
   rows: RowSet;
   layerOf: Uint16Array;
   layers: number;
+  /** Told of the bytes that the population's margins take, as they are counted. */
+  onGrowth?(bytes: number): void;
 }
 
 type Lists = NonNullable<TableShape['lists']>;

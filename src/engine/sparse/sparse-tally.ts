@@ -14,19 +14,17 @@ import {
 } from '../tally.js';
 import { BinSums } from './cell-sums.js';
 import { groupCounts } from './group-counts.js';
-import { type BinCounts, fitsAllLists, PatientCounts, prepareBin } from './patient-counts.js';
+import { type BinCounts, PatientCounts, prepareBin } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
 
-const keptMargins = new WeakMap<Layering | readonly Feature[], { layering: Layering; margins: PatientCounts }>();
+const keptMargins = new WeakMap<Layering, PatientCounts>();
 
-/** All of a population's patients. Their counts are kept for the next question; if they could grow too many, only a group's. */
-function marginsOf(index: SparseIndex, layering: Layering, group?: readonly Feature[]): PatientCounts {
-  const owner = fitsAllLists(index, layering) ? layering : group;
-  const kept = owner && keptMargins.get(owner);
-  if (kept?.layering === layering) return kept.margins;
-  const margins = new PatientCounts(index, layering, layering.rows.words);
-  if (owner) keptMargins.set(owner, { layering, margins });
+/** All of a population's patients. Their counts are kept with the layering, for the next question. */
+function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
+  const margins =
+    keptMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words, layering.onGrowth);
+  keptMargins.set(layering, margins);
   return margins;
 }
 
@@ -60,7 +58,7 @@ export class SparseTally {
     rowsOf: (bin: Bin) => RowSet,
     pause: Pause,
   ): Promise<SparseTally> {
-    const margins = marginsOf(index, layering, group);
+    const margins = marginsOf(index, layering);
     if (!bins) return new SparseTally(index, layering, [{ whole: margins }], () => ({ whole: margins }));
 
     const [{ feature }] = bins;

@@ -3,7 +3,7 @@ import { instantiate, layOut, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
 
 /** The indexes of a list's sums, as the kernel writes them. */
-export const SUM = { expected: 0, variance: 1, least: 2, most: 3, column: 4 } as const;
+export const SUM = { expected: 0, variance: 1, min: 2, max: 3, column: 4 } as const;
 export const SUMS_EACH = 5;
 
 const MAX_LAYERS = OUTSIDE + 1;

@@ -12,12 +12,12 @@ export function distinctLists(...given: Iterable<number>[]): Int32Array {
 /** The lists of some features. They are read once, since objects are slow to visit. */
 export const listsOf = oncePerObject((features: readonly Feature[]) => {
   const lists = new Int32Array(features.map(({ events }) => events?.list ?? NO_LIST));
-  const amongs = new Int32Array(features.map(({ events }) => events?.among ?? NO_LIST));
+  const denominators = new Int32Array(features.map(({ events }) => events?.among ?? NO_LIST));
   return {
     /** For each feature, its list and the list of those who have a value. */
     lists,
-    amongs,
-    distinct: distinctLists(lists, amongs),
+    denominators,
+    distinct: distinctLists(lists, denominators),
   };
 });
 

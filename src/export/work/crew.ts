@@ -1,20 +1,18 @@
 // Spreads the steps of an export over the cores, and gives their results in order.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
-import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/sharing.js';
-import { packagePath } from '../../package.js';
-import { Channel } from '../../runtime/channel.js';
+import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/indexes.js';
+import type { EdgeContext, EdgeOptions } from '../../catalogue/open-edges.js';
+import { Thread } from '../../runtime/thread.js';
 import type { Limits } from '../../settings.js';
 import type { CohortRecord } from '../../store/cohorts.js';
-import type { QueryContext } from '../../trapi/query-context.js';
-import type { QueryOptions } from '../../trapi/types.js';
 import { type Steps, stepsOver } from './steps.js';
 
 export interface ThreadData {
   threadSlot: number;
   dataset: SharedDataset;
   table: SharedTable;
-  populations: QueryOptions[];
+  populations: EdgeOptions[];
   order: readonly number[];
   limits: Limits;
   infores: string;
@@ -35,23 +33,17 @@ const CHECK_MS = 100;
 interface Member {
   steps: Steps;
   inHand: number;
-  worker?: Worker;
+  thread?: Thread<Steps>;
 }
 
 function startMember(data: ThreadData, ours: MainSide): Member {
-  const worker = new Worker(packagePath('dist/src/export/work/export-thread.js'), { workerData: data, execArgv: [] });
-  const channel = new Channel<Steps>(worker, ours);
-  let failure = new Error('a thread of the export ended early');
-  worker.on('error', (error) => {
-    failure = error;
-  });
-  worker.on('exit', () => channel.close(failure));
+  const thread = new Thread<Steps>('export/work/export-thread.js', { data, ours });
   const steps: Steps = {
-    bound: (subjects) => channel.call('bound', subjects),
-    candidates: (subject) => channel.call('candidates', subject),
-    kgx: (subject) => channel.call('kgx', subject),
+    bound: (subjects) => thread.call('bound', subjects),
+    candidates: (subject) => thread.call('candidates', subject),
+    kgx: (subject) => thread.call('kgx', subject),
   };
-  return { steps, inHand: 0, worker };
+  return { steps, inHand: 0, thread };
 }
 
 export class Crew {
@@ -60,7 +52,7 @@ export class Crew {
     private readonly pause: () => unknown,
   ) {}
 
-  static async start(contexts: readonly QueryContext[], order: readonly number[]): Promise<Crew> {
+  static async start(contexts: readonly EdgeContext[], order: readonly number[]): Promise<Crew> {
     const [{ table, catalogue, budget, infores }] = contexts;
     const { limits, pause } = budget;
     if (limits.threads === 1 || order.length < MIN_SHARED_CONCEPTS) {
@@ -106,7 +98,7 @@ export class Crew {
     items: readonly Item[],
     step: (steps: Steps, item: Item) => Promise<Result>,
   ): AsyncGenerator<Result> {
-    const maxSent = this.members[0].worker ? AHEAD * this.members.length : 1;
+    const maxSent = this.members[0].thread ? AHEAD * this.members.length : 1;
     const sent: Promise<Result>[] = [];
     for (const done of items.keys()) {
       for (const next of items.slice(done + sent.length, done + maxSent)) {
@@ -117,6 +109,6 @@ export class Crew {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.members.map(({ worker }) => worker?.terminate()));
+    await Promise.all(this.members.map(({ thread }) => thread?.stop()));
   }
 }

@@ -1,15 +1,16 @@
 // A thread that takes steps of an export, over the main thread's index.
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { attachDataset } from '../../analysis/sharing.js';
+
+import { attachDataset } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
+import { type EdgeContext, openEdges } from '../../catalogue/open-edges.js';
 import { RequestBudget } from '../../runtime/budget.js';
-import { Channel } from '../../runtime/channel.js';
-import { Log } from '../../trapi/log.js';
-import { openQueryContext, type QueryContext } from '../../trapi/query-context.js';
+import { limitCache } from '../../runtime/cache.js';
+import { serveParent, threadData } from '../../runtime/thread.js';
 import type { MainSide, ThreadData } from './crew.js';
 import { type Steps, stepsOver } from './steps.js';
 
-const { threadSlot, dataset: shared, table, populations, order, limits, infores } = workerData as ThreadData;
+const { threadSlot, dataset: shared, table, populations, order, limits, infores } = threadData<ThreadData>();
+limitCache(limits);
 
 async function open(): Promise<Steps> {
   const dataset = attachDataset(shared, threadSlot, async () => table);
@@ -19,8 +20,8 @@ async function open(): Promise<Steps> {
     noteCohort: () => Promise.reject(new TypeError('an export stores no cohort')),
   };
   const provider = { catalogue, infores, budget: new RequestBudget(limits) };
-  const contexts: QueryContext[] = [];
-  for (const options of populations) contexts.push(await openQueryContext(options, provider, new Log()));
+  const contexts: EdgeContext[] = [];
+  for (const options of populations) contexts.push(await openEdges(options, provider));
   return stepsOver(contexts, order);
 }
 
@@ -34,7 +35,7 @@ function inTurn(step: (steps: Steps) => Promise<unknown>): Promise<unknown> {
   return last;
 }
 
-const main = new Channel<MainSide>(parentPort as MessagePort, {
+const main = serveParent<MainSide>({
   bound: (subjects: number[]) => inTurn((steps) => steps.bound(subjects)),
   candidates: (subject: number) => inTurn((steps) => steps.candidates(subject)),
   kgx: (subject: number) => inTurn((steps) => steps.kgx(subject)),

@@ -1,16 +1,16 @@
 // The steps of an export that any thread can take. What they are given and what they give can be sent between threads.
 
 import { findingsOf } from '../../analysis/every-pair/findings.js';
-import { emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
+import { addToHistogram, emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
 import { Subjects } from '../../analysis/every-pair/subjects.js';
-import type { QueryContext } from '../../trapi/query-context.js';
+import type { EdgeContext } from '../../catalogue/open-edges.js';
 import { edgeRecorder } from '../edges.js';
-import { kgxLine } from '../kgx.js';
+import { kgxWriter } from '../kgx.js';
 import type { Candidate } from '../whole-family.js';
 
 export interface Steps {
-  /** For each of some subjects, a p-value that none of its edges is under, in any population. */
-  bound(subjects: number[]): Promise<{ least: number[]; histogram: Histogram }>;
+  /** For each of some subjects, a lower bound on the p-values of its edges in any population; and all their pairs' bounds. */
+  bound(subjects: number[]): Promise<{ minP: number[]; histogram: Histogram }>;
   /** A subject's edges for a release. */
   candidates(subject: number): Promise<Candidate[]>;
   /** A subject's edges in the first population as lines of KGX, and the ids at their ends. */
@@ -18,31 +18,37 @@ export interface Steps {
 }
 
 /** One step must end before the next starts. */
-export function stepsOver(contexts: readonly QueryContext[], order: readonly number[]): Steps {
-  const populations = contexts.map((context) => new Subjects(context, order));
+export function stepsOver(contexts: readonly EdgeContext[], order: readonly number[]): Steps {
+  const subjects = new Subjects(contexts[0].table.concepts.all, order);
+  const sources = contexts.map(({ source }) => source);
   const recordOf = edgeRecorder(contexts);
+  const kgxLine = kgxWriter(contexts[0]);
   return {
-    async bound(subjects) {
+    async bound(batch) {
       const histogram = emptyHistogram();
-      const least = subjects.map(() => Infinity);
-      for (const population of populations) {
-        for (const [at, subject] of subjects.entries()) {
-          least[at] = Math.min(least[at], await population.minP(subject, histogram));
+      const minP = batch.map(() => Infinity);
+      for (const source of sources) {
+        for (const [at, subject] of batch.entries()) {
+          await contexts[0].budget.pause();
+          for (const bound of await source.lowerBounds(subjects.question(subject))) {
+            addToHistogram(histogram, bound);
+            minP[at] = Math.min(minP[at], bound);
+          }
         }
       }
-      return { least, histogram };
+      return { minP, histogram };
     },
     async candidates(subject) {
-      return (await findingsOf(populations, subject)).map((finding) => ({
+      return (await findingsOf(sources, subjects, subject)).map((finding) => ({
         p: Math.min(1, finding.lead.relation.studies[0].test.pValue * finding.chances),
         isConflicting: finding.isConflicting,
         record: recordOf(finding),
       }));
     },
     async kgx(subject) {
-      const served = await populations[0].relationsOf(subject);
+      const served = await subjects.relations(sources[0], subject);
       return {
-        lines: served.map((relation) => kgxLine(contexts[0], relation)).join(''),
+        lines: served.map(kgxLine).join(''),
         linked: served.flatMap((relation) => [relation.subject.id, relation.object.id]),
       };
     },

@@ -1,9 +1,11 @@
 // Chooses what the API's examples ask about. It looks only at what a caller with no key is told.
+
 import { levelAxis } from '../../analysis/axis.js';
-import { associate } from '../../analysis/counting/comparison.js';
 import type { DataTable } from '../../analysis/dataset.js';
 import { distributions } from '../../analysis/distribution.js';
-import { Population, type Scope } from '../../analysis/population.js';
+import { openEdgeSource } from '../../analysis/edges/open.js';
+import { Population } from '../../analysis/population.js';
+import type { Scope } from '../../analysis/scope.js';
 import { adjusters } from '../../analysis/strata.js';
 import { readFeatures } from '../../dataset/cohort.js';
 import type { Feature, Level } from '../../dataset/feature.js';
@@ -46,10 +48,13 @@ async function rankFeatures(everyone: Population): Promise<Ranked[]> {
 }
 
 /** The p-value of each of some features with the first, under the dataset's defaults, where it would be served. */
-async function testsOf(population: Population, first: Feature, others: Feature[]): Promise<Map<Feature, number>> {
-  const { table } = population;
-  const plan = { adjustFor: adjusters(table), minimumSupport: table.dataset.profile.minimumSupport ?? 0 };
-  const found = await associate(population, [{ anchor: levelAxis(first), targets: others.map(levelAxis) }], plan);
+async function testsOf(
+  { table, scope, budget }: Population,
+  first: Feature,
+  others: Feature[],
+): Promise<Map<Feature, number>> {
+  const source = await openEdgeSource({ table, scope, adjustFor: adjusters(table) }, budget);
+  const found = await source.associate(levelAxis(first), others.map(levelAxis));
   return new Map(found.flatMap(({ b, test, isSupported }) => (test && isSupported ? [[b.feature, test.pValue]] : [])));
 }
 

@@ -1,4 +1,5 @@
 // The examples of a dataset: the values of parameters, and the bodies of requests.
+import { policyOf } from '../../analysis/disclosure/rules.js';
 import { NAMED_THING } from '../../biolink/model.js';
 import { contentId } from '../../content-id.js';
 import type { Concept } from '../../dataset/concepts.js';
@@ -88,7 +89,7 @@ export function exampleBodies(facts: ExampleFacts): Record<string, Bodies> {
 
 /** Whether an operation's example is more than a `public` dataset publishes. */
 export function needsNamedKey({ table, pair: [a, b] }: ExampleFacts, operationId: string): boolean {
-  if (table.dataset.profile.disclosure !== 'public') return false;
+  if (policyOf(table.dataset.profile).allowsOwnCohorts) return false;
   // Only with two levels is one of them against the rest a whole feature.
   if (['associateAll', 'queryCohort'].includes(operationId)) return a.levels.length > 2;
   if (operationId === 'associateTwo') return a.levels.length > 2 || b.levels.length > 2;

@@ -1,5 +1,5 @@
 import type { Dataset } from '../../analysis/dataset.js';
-import type { Unit } from '../../analysis/population.js';
+import type { Unit } from '../../analysis/scope.js';
 import { readYear } from '../../dataset/cohort.js';
 import type { Page } from '../../dataset/search.js';
 import { Fault, quote } from '../../fault.js';

@@ -1,11 +1,13 @@
 // Spreads requests over the cores. The main thread answers while it is free, so a quiet service starts no other.
+
 import type { Logger } from 'pino';
-import { setCoresTaken } from '../../analysis/sharing.js';
 import type { Catalogue } from '../../catalogue/catalogue.js';
-import { guardHeap, type HeapAllowance, type HeapReport, heapAllowance, relieveHeap } from '../../runtime/heap.js';
+import { setCoresTaken } from '../../runtime/cores.js';
+import { guardHeap, type HeapAllowance, type HeapReport, heapAllowance } from '../../runtime/heap.js';
 import type { Settings } from '../../settings.js';
 import { ICEES_STORE_HANDLERS } from '../routes/icees.js';
 import { TRAPI_STORE_HANDLERS } from '../routes/trapi.js';
+import { cutOffSlowReaders } from '../transport/send.js';
 import { type Performed, PORTABLE_HANDLERS, perform, type Task } from './task.js';
 import { type MainDependencies, RequestThread } from './thread.js';
 
@@ -20,6 +22,12 @@ interface ThreadSlot {
   number: number;
   thread?: RequestThread;
   load: number;
+}
+
+/** For any thread's heap. If no query could be given up, answers that wait to be read are. */
+function relieveHeap(logger: Logger, report: HeapReport): void {
+  const cut = report.refused === 0 ? cutOffSlowReaders() : 0;
+  if (report.refused + cut > 0) logger.warn({ ...report, slow_readers_cut: cut }, 'short of memory');
 }
 
 export class ThreadPool {

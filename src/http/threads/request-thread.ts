@@ -1,19 +1,22 @@
 // A thread that answers requests over the main thread's indexes. It has no store, and asks the main thread for the rest.
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+
 import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
-import { attachDataset } from '../../analysis/sharing.js';
+import { attachDataset } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';
 import { BATCH_LENGTH } from '../../json-pieces.js';
 import { remember } from '../../remember.js';
+import { limitCache } from '../../runtime/cache.js';
 import type { Caller } from '../../runtime/caller.js';
-import { Channel } from '../../runtime/channel.js';
+import { transferringBytes } from '../../runtime/channel.js';
 import { guardHeap } from '../../runtime/heap.js';
+import { serveParent, threadData } from '../../runtime/thread.js';
 import { chunksOf } from '../transport/chunks.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';
 
-const { settings, threadSlot, heaps } = workerData as ThreadData;
+const { settings, threadSlot, heaps } = threadData<ThreadData>();
+limitCache(settings.limits);
 
 interface InHand {
   end: AbortController;
@@ -80,9 +83,9 @@ const ours: ThreadSide = {
         settings,
         audit,
       });
-      answer.chunks = chunksOf(output.pieces as Iterable<string>, () => Buffer.allocUnsafeSlow(BATCH_LENGTH));
+      answer.chunks = chunksOf(output.pieces as Iterable<string>);
       answer.pause = pause;
-      return { type: output.type, headers: output.headers, ...(await next(request)) };
+      return transferringBytes({ type: output.type, headers: output.headers, ...(await next(request)) });
     } catch (error) {
       inHand.delete(request);
       throw error;
@@ -90,12 +93,12 @@ const ours: ThreadSide = {
       main.call('audit', request, audit).catch(() => {});
     }
   },
-  next,
+  next: async (request) => transferringBytes(await next(request)),
   cancel(request) {
     inHand.get(request)?.end.abort();
     inHand.delete(request);
   },
 };
 
-const main = new Channel<MainSide>(parentPort as MessagePort, ours);
+const main = serveParent<MainSide>(ours);
 guardHeap(heaps, threadSlot, (report) => main.call('shortOfMemory', report).catch(() => {}));

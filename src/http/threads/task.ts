@@ -68,6 +68,6 @@ export async function perform<Given extends Call>(
     budget,
   };
   const output = await handler(call as Given);
-  budget.limitTime(Infinity);
+  budget.markAnswered();
   return { output, pause: budget.pause };
 }

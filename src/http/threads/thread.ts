@@ -1,12 +1,12 @@
 // The main thread's end of one request thread.
-import { Worker } from 'node:worker_threads';
+
 import type { Dataset } from '../../analysis/dataset.js';
-import { shareDataset, shareTable } from '../../analysis/sharing.js';
+import { shareDataset, shareTable } from '../../analysis/indexes.js';
 import { Fault } from '../../fault.js';
 import type { KeyedRequest } from '../../keys/keyed-request.js';
-import { packagePath } from '../../package.js';
-import { Channel } from '../../runtime/channel.js';
+import { transferringBytes } from '../../runtime/channel.js';
 import type { HeapReport } from '../../runtime/heap.js';
+import { Thread, ThreadEnded } from '../../runtime/thread.js';
 import type { Output, StoreCall } from '../routes/call.js';
 import type { Chunk, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import type { Dependencies, Task } from './task.js';
@@ -19,40 +19,34 @@ export interface ThreadEvents {
   onExit(error?: Error): void;
 }
 
+function asBusy(error: unknown): never {
+  if (!(error instanceof ThreadEnded)) throw error;
+  throw new Fault(
+    'busy',
+    'the thread that was answering has ended, perhaps short of memory; try again, or ask for less',
+  );
+}
+
 export class RequestThread {
   isReady = false;
-  /** Every dataset that it has been given. A dataset's number is its place here. */
+  /** Every dataset that it has been given. A dataset's number is its index here. */
   readonly datasets: Dataset[] = [];
-  private readonly worker: Worker;
-  private readonly channel: Channel<ThreadSide>;
+  private readonly thread: Thread<ThreadSide>;
   private readonly requests = new Map<number, MainDependencies>();
   private lastRequest = 0;
   private isRetiring = false;
 
   constructor(data: ThreadData, events: ThreadEvents) {
-    this.worker = new Worker(packagePath('dist/src/http/threads/request-thread.js'), {
-      workerData: data,
-      execArgv: [],
+    this.thread = new Thread('http/threads/request-thread.js', {
+      data,
+      ours: this.mainSide(events),
+      onExit: events.onExit,
     });
-    this.channel = new Channel(this.worker, this.mainSide(events));
-    let failure: Error | undefined;
-    this.worker.on('error', (error) => {
-      failure = error;
-    });
-    this.worker.on('exit', () => {
-      this.channel.close(
-        new Fault(
-          'busy',
-          'the thread that was answering has ended, perhaps short of memory; try again, or ask for less',
-        ),
-      );
-      events.onExit(failure);
-    });
-    this.worker.unref();
-    this.channel.call('ready').then(
+    this.thread.call('ready').then(
       () => {
         this.isReady = true;
       },
+      // `onExit` reports it.
       () => {},
     );
   }
@@ -91,7 +85,7 @@ export class RequestThread {
   private async *chunksFrom(request: number, first: Chunk, finish: () => void): AsyncGenerator<Uint8Array> {
     try {
       for (let chunk = first; ; ) {
-        const upcoming = chunk.isLast ? undefined : this.channel.call('next', request);
+        const upcoming = chunk.isLast ? undefined : this.thread.call('next', request).catch(asBusy);
         upcoming?.catch(() => {});
         yield chunk.bytes;
         if (!upcoming) return;
@@ -106,7 +100,7 @@ export class RequestThread {
     const request = ++this.lastRequest;
     const { signal, caller } = dependencies;
     if (signal.aborted) throw new Fault('cancelled', 'the request was cancelled');
-    const cancel = (): void => void this.channel.call('cancel', request).catch(() => {});
+    const cancel = (): void => void this.thread.call('cancel', request).catch(() => {});
     this.requests.set(request, dependencies);
     const release = (): void => {
       if (!this.requests.delete(request)) return;
@@ -115,10 +109,9 @@ export class RequestThread {
       this.endIfIdle();
     };
     signal.addEventListener('abort', release);
-    if (this.requests.size === 1) this.worker.ref();
     try {
       const key = caller && { name: caller.name, datasets: caller.credential.key.datasets };
-      const started = this.channel.call('start', request, task, key);
+      const started = this.thread.call('start', request, transferringBytes(task), key).catch(asBusy);
       task.bytes = undefined;
       const { type, headers, ...first } = await started;
       return { type, headers, pieces: this.chunksFrom(request, first, release) };
@@ -129,9 +122,7 @@ export class RequestThread {
   }
 
   private endIfIdle(): void {
-    if (this.requests.size > 0) return;
-    this.worker.unref();
-    if (this.isRetiring) this.worker.terminate();
+    if (this.isRetiring && this.requests.size === 0) this.thread.stop();
   }
 
   /** Ends it once the requests in hand are answered. That is the sure way to free an index that it holds. */

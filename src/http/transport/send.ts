@@ -1,25 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import type { Response } from 'express';
-import { BATCH_LENGTH } from '../../json-pieces.js';
 import type { Output } from '../routes/call.js';
 import { chunksOf } from './chunks.js';
-
-/** Touching fresh memory takes longer than encoding into it, so a few buffers go from one answer to the next. */
-const spareBuffers: Buffer[] = [];
-const MAX_SPARE = 8;
-
-/** A buffer that is the response's until all of it has left the process. One that is cut off never gives it back. */
-function lender(response: Response): () => Buffer {
-  const lent: Buffer[] = [];
-  response.once('finish', () => {
-    if (!response.destroyed) spareBuffers.push(...lent.slice(0, MAX_SPARE - spareBuffers.length));
-  });
-  return () => {
-    const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BATCH_LENGTH);
-    if (lent.length < MAX_SPARE) lent.push(buffer);
-    return buffer;
-  };
-}
 
 /** A reader that has kept its answer waiting for this long in all is slow. */
 const SLOW_MS = 50;
@@ -68,7 +50,7 @@ export async function send(response: Response, { type, headers, pieces }: Output
   // The last batch is kept for `end`, so that a short answer goes out in one write, with its length.
   let held: Uint8Array | undefined;
   try {
-    for await (const chunk of Symbol.asyncIterator in pieces ? pieces : chunksOf(pieces, lender(response))) {
+    for await (const chunk of Symbol.asyncIterator in pieces ? pieces : chunksOf(pieces)) {
       if (held && !response.write(held)) await drained();
       if (held) await pause?.();
       held = chunk;

@@ -1,4 +1,5 @@
 // What a manifest says of how a dataset is described and answered, whatever its source.
+import { POLICIES } from '../../analysis/disclosure/rules.js';
 import { type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
 import type { DisclosureRule, Profile, Publication } from '../../dataset/version.js';
 import { Fault, quote } from '../../fault.js';
@@ -66,7 +67,7 @@ function readCohort(name: string, entry: Entry): Publication['cohorts'][number] 
 }
 
 function readPublication(entry: Entry, rule: DisclosureRule): Publication | undefined {
-  if (rule !== 'public') {
+  if (POLICIES[rule].allowsOwnCohorts) {
     if (entry.isAbsent) return undefined;
     throw entry.fault(`publish limits nothing under disclosure: ${rule}; set disclosure to public, or remove it`);
   }
@@ -85,7 +86,7 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
   const isSourcesFile = typeof sources.value === 'string' && /\.(json|ya?ml)$/i.test(sources.value);
   const disclosure = root.get('disclosure');
   if (disclosure.value === null) disclosure.refuse('exact, protected or public');
-  const rule = disclosure.oneOf(['exact', 'protected', 'public']) ?? 'exact';
+  const rule = disclosure.oneOf(Object.keys(POLICIES) as DisclosureRule[]) ?? 'exact';
   const adjustFor = root.get('adjust_for');
   const maximumPValue = root.get('maximum_p_value').number('a number from 0 to 1', (p) => p >= 0 && p <= 1);
   return {

@@ -1,4 +1,5 @@
 // How much of a dataset a reasoner can reach, since it asks only by MONDO, HP and CHEBI ids.
+import { policyOf } from '../../analysis/disclosure/rules.js';
 import { lineage } from '../../biolink/model.js';
 import type { Profile } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
@@ -6,11 +7,9 @@ import { plural } from '../problems.js';
 
 /** No concept of this many patients or fewer is kept. */
 export const FLOOR = 10;
-/** Where counts are perturbed, noise may hide a cell of up to three patients more. */
-const PROTECTED_FLOOR = 13;
 
 /** No count this small is shown, even to the steward: reports get passed on. */
-export const floorOf = ({ disclosure }: Profile): number => (disclosure === 'exact' ? FLOOR : PROTECTED_FLOOR);
+export const floorOf = (profile: Profile): number => FLOOR + policyOf(profile).maxNoise;
 
 /** A recorded code, or a column of a table. */
 export interface ConceptUse {

@@ -1,5 +1,6 @@
-import type { Relation } from '../../analysis/edges/counted-edges.js';
-import type { Endpoint, Partners } from '../../analysis/edges/partners.js';
+import { type Endpoint, Partners } from '../../analysis/edges/partners.js';
+import type { Relation } from '../../analysis/edges/source.js';
+import { relationsOf } from '../../analysis/edges/source.js';
 import { Fault } from '../../fault.js';
 import { dictionary } from '../../json.js';
 import { limitName } from '../../settings.js';
@@ -51,7 +52,7 @@ async function relatePairs(
   endpoints: Map<string, Endpoint>,
   pairs: Pairs,
 ): Promise<Map<Endpoint, Map<Endpoint, Relation>>> {
-  const { relations, criteria, budget, log } = context;
+  const { source, budget, log } = context;
   const later = new Map([...endpoints.values()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
   const families = new Map([...later.keys()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
   for (const [id, others] of pairs) {
@@ -61,25 +62,24 @@ async function relatePairs(
       const other = endpoints.get(otherId) as Endpoint;
       later.get(endpoint)?.add(other);
       families.get(endpoint)?.add(other);
-      if (criteria.correction) families.get(other)?.add(endpoint);
+      if (source.criteria.correction) families.get(other)?.add(endpoint);
     }
   }
-  const asked = [...later].filter(([, others]) => others.size > 0).map(([endpoint]) => endpoint);
-  const pairings = asked.map((endpoint): [Endpoint, Partners] => [
-    endpoint,
-    relations.partners([...(families.get(endpoint) ?? [])]),
-  ]);
-  await relations.prepare(pairings);
+  const questions = [...later]
+    .filter(([, wanted]) => wanted.size > 0)
+    .map(([asked, wanted]) => ({
+      asked,
+      partners: new Partners([...(families.get(asked) ?? [])]),
+      isWanted: (partner: Endpoint) => wanted.has(partner),
+    }));
+  await source.prepare(questions);
   const found = new Map<Endpoint, Map<Endpoint, Relation>>();
-  for (const [endpoint, partners] of pairings) {
+  for (const question of questions) {
     await budget.pause();
-    const served = new Map<Endpoint, Relation>();
-    const partner = (other: Endpoint): boolean => later.get(endpoint)?.has(other) ?? false;
-    for await (const relation of relations.serve(endpoint, partners, { partner }))
-      served.set(relation.object, relation);
-    found.set(endpoint, served);
+    const relations = await relationsOf(source, question);
+    found.set(question.asked, new Map(relations.map((relation) => [relation.object, relation])));
   }
-  log.note(relations.leftOut.notes(criteria, relations.population));
+  log.note(source.leftOut.notes());
   return found;
 }
 

@@ -1,13 +1,12 @@
 import { type Axis, axisNotes, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
-import { checkAxis } from '../../analysis/counting/booking.js';
-import type { DataTable } from '../../analysis/dataset.js';
 import type { Endpoint } from '../../analysis/edges/partners.js';
+import { ENDPOINT_BYTES } from '../../analysis/edges/partners.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
 import { readOneFeature } from '../../dataset/cohort.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
-import { Recent } from '../../recent.js';
+import { Cache } from '../../runtime/cache.js';
 import type { QueryContext } from '../query-context.js';
 import type { QNode } from '../types.js';
 
@@ -45,9 +44,8 @@ export function isCohortNode({ ids, categories }: QNode): boolean {
   return ids ? ids.length === 1 && prefixOf(ids[0]) === 'COHORT' : (categories ?? []).includes(POPULATION);
 }
 
-/** The concepts of the categories that were asked last. The lists are shared, and never changed. */
-const openNodes = new WeakMap<DataTable, Recent<string, Candidate[]>>();
-const KEPT_OPEN_NODES = 8;
+/** The concepts of some categories. A list is shared, so it is never changed, and it keeps the partners made of it. */
+const openNodes = new Cache<Candidate[]>(({ length }) => length * ENDPOINT_BYTES);
 
 function openCandidates(context: QueryContext, key: string, node: QNode): Candidate[] {
   const { table, log, admits } = context;
@@ -58,13 +56,11 @@ function openCandidates(context: QueryContext, key: string, node: QNode): Candid
     );
   }
   const wanted = node.categories && [...new Set(node.categories)].filter(isCategory);
-  const kept = openNodes.get(table) ?? new Recent(KEPT_OPEN_NODES);
-  openNodes.set(table, kept);
   const fitting = (): Candidate[] =>
     table.concepts.all
       .filter(({ categories }) => fitsCategories(categories, wanted))
       .map((endpoint) => ({ id: endpoint.id, endpoint }));
-  const all = kept.get(String(wanted?.sort())) ?? kept.set(String(wanted), fitting());
+  const all = openNodes.getOrMake(table, String(wanted?.sort()), fitting);
   const found = admits ? all.filter(({ id }) => admits(id)) : all;
   if (found.length === 0) {
     const asked = listSome(node.categories ?? ['any category'], 5);
@@ -124,16 +120,16 @@ function cohortAxis({ table, options }: QueryContext): Axis {
 }
 
 async function cohortCandidate(context: QueryContext, node: QNode): Promise<Candidate> {
-  const { table, options, relations, catalogue } = context;
+  const { table, options, source, catalogue } = context;
   const axis = cohortAxis(context);
-  if (relations.adjustFor.includes(axis.feature)) {
+  if (source.adjustFor.includes(axis.feature)) {
     throw new Fault(
       'bad_request',
       `${axis.feature.name} is both the feature and in adjust_for; take it out of adjust_for`,
     );
   }
-  const { population } = relations;
-  checkAxis(population, axis);
+  const { population } = source;
+  population.checkAxis(axis);
   context.log.note(axisNotes(axis));
   const definition = { table: table.shape.name, year: population.scope.year, features: options.cohort_features ?? {} };
   const given =

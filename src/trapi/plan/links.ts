@@ -1,7 +1,8 @@
 // Finds the ways to bind each query edge.
 
-import { type Relation, strongerFirst } from '../../analysis/edges/counted-edges.js';
 import type { Endpoint } from '../../analysis/edges/partners.js';
+import { partnersOf } from '../../analysis/edges/partners.js';
+import { type Relation, strongerFirst } from '../../analysis/edges/source.js';
 import type { Feature } from '../../dataset/feature.js';
 import { Fault, quote } from '../../fault.js';
 import { groupBy } from '../../group-by.js';
@@ -107,7 +108,8 @@ async function linkEdge(
   left: Map<PlannedNode, Candidate[]>,
   depth: Depth,
 ): Promise<RelationLink[]> {
-  const { relations, criteria, table } = context;
+  const { source } = context;
+  const { criteria } = source;
   const [subjects, objects] = [edge.subject, edge.object].map((node) => left.get(node) as Candidate[]);
   checkPairs(context, edge, subjects.length * objects.length);
   const { isObject, isByPair } = familyOf(context, edge, left);
@@ -115,28 +117,24 @@ async function linkEdge(
   const [asked, others] = isObject ? [to, from] : [from, to];
   // What another edge rules out is still in this one's family.
   const family = criteria.correction && !isByPair ? endOf((isObject ? edge.subject : edge.object).candidates) : others;
-  const partners = relations.partners(family.endpoints);
-  // The kernel is quickest with few anchors, and a cohort's axis can only be an anchor.
-  const isTurned = !table.hasEvents && family.endpoints.length < asked.endpoints.length && !asked.endpoints[0].axis;
-  const [anchors, targets] = isTurned ? [family, relations.partners(asked.endpoints)] : [asked, partners];
-  await relations.prepare(anchors.endpoints.map((endpoint) => [endpoint, targets]));
+  const partners = partnersOf(family.endpoints);
+  const isWanted = (partner: Endpoint): boolean => others.candidates.has(partner);
+  const questions = asked.endpoints.map((endpoint) => ({ asked: endpoint, partners, isWanted, isObject, isByPair }));
+  await source.prepare(questions);
 
   const isCircular = circularityTest(context);
   const links: RelationLink[] = [];
   let { floor } = depth;
   let sortAt = depth.most;
-  const { weak, unsupported } = relations.leftOut;
+  const { weak, unsupported } = source.leftOut;
   let rejected = 0;
-  const wanted = {
-    isObject,
-    isByPair,
-    signs: edge.signs,
-    partner: (one: Endpoint) => others.candidates.has(one),
-    minScore: () => floor,
-  };
-  for (const endpoint of asked.endpoints) {
+  for (const question of questions) {
     await context.budget.pause();
-    for await (const relation of relations.serve(endpoint, partners, wanted)) {
+    for (const match of await source.find(question)) {
+      if (match.score < floor) break;
+      if (edge.signs && !edge.signs.includes(match.direction)) continue;
+      const relation = await match.relation();
+      if (!relation) continue;
       if (!edge.accepts(relation)) {
         rejected++;
         continue;
@@ -152,9 +150,10 @@ async function linkEdge(
       sortAt = Math.ceil(1.25 * depth.most);
     }
   }
-  const failed = relations.leftOut.weak + relations.leftOut.unsupported - weak - unsupported;
+  const failed = source.leftOut.weak + source.leftOut.unsupported - weak - unsupported;
   if (links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
-    const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support`;
+    const orUntested = source.population.policy.tellsUntested ? '' : ' or have no test';
+    const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support${orUntested}`;
     context.log.info(
       'AllFiltered',
       `Edge ${quote(edge.key)} has no match: ${cutOff}, and the rest fail its predicates or constraints.`,

@@ -79,7 +79,7 @@ async function strongestMatches(
   plan: Plan,
   most: number,
 ): Promise<{ part: Graph; joined: Joined<Candidate, RelationLink> }> {
-  const { table, options, budget, relations } = context;
+  const { table, options, budget, source } = context;
   const isOneHop = plan.edges.length === 1 && plan.nodes.length === 2;
   const hasOpenHop = plan.edges.some(({ subject, object }) => subject.isOpen && object.isOpen);
   let depth = Infinity;
@@ -89,7 +89,7 @@ async function strongestMatches(
 
   let best: { part: Graph; joined: Joined<Candidate, RelationLink> } | undefined;
   for (; ; depth *= DEEPENING) {
-    relations.leftOut.clear();
+    source.leftOut.clear();
     let linked: Linked;
     try {
       linked = await linkEdges(context, plan.edges, depth);
@@ -113,7 +113,7 @@ export async function lookup(
   graph: QueryGraph,
   entails: boolean,
 ): Promise<ResultWriter['message']> {
-  const { options, relations, budget, log } = context;
+  const { options, source, budget, log } = context;
   const cohortNodes = Object.values(graph.nodes).filter(isCohortNode).length;
   if (cohortNodes > 1) throw new Fault('bad_request', `query_graph has ${cohortNodes} cohort nodes; give one`);
   if (cohortNodes === 0 && options.feature !== undefined) {
@@ -136,6 +136,6 @@ export async function lookup(
 
   const writer = new ResultWriter(context, nodes, edges, entails);
   for (const group of groups.slice(0, most)) await writer.add(group);
-  log.note(relations.leftOut.notes(context.criteria, relations.population));
+  log.note(source.leftOut.notes());
   return writer.message;
 }

@@ -1,7 +1,7 @@
-import { PREDICATES, type Relation } from '../../analysis/edges/counted-edges.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL, PREDICATES, type Relation } from '../../analysis/edges/source.js';
 import { lineage } from '../../biolink/model.js';
 import { listSome, quote } from '../../fault.js';
-import { AGENT_TYPE, CORRECTED_P, KNOWLEDGE_LEVEL } from '../edges.js';
+import { CORRECTED_P } from '../edges.js';
 import { ENTAILED } from '../entailment.js';
 import type { QueryContext } from '../query-context.js';
 import { studyMeasures } from '../study-attributes.js';
@@ -79,8 +79,8 @@ function edgeObstacle(edge: QEdge, predicates: string[], infores: string): strin
   return allows(edge.constraints?.sources, infores) ? undefined : `rules out ${infores}, the source of our edges`;
 }
 
-function attributeObstacle({ edges, criteria }: QueryContext, id: string): string | undefined {
-  if (id === CORRECTED_P && !criteria.correction) return 'it needs query_options.correction';
+function attributeObstacle({ edges, source }: QueryContext, id: string): string | undefined {
+  if (id === CORRECTED_P && !source.criteria.correction) return 'it needs query_options.correction';
   if (edges.reader(id)) return undefined;
   if (studyMeasures(true, false).has(id)) return 'it needs query_options.adjust_for';
   return studyMeasures(false, true).has(id) ? 'it needs query_options.verbose' : 'we have no such attribute';

@@ -1,4 +1,4 @@
-import { PREDICATES, type Relation } from '../../analysis/edges/counted-edges.js';
+import { PREDICATES, type Relation } from '../../analysis/edges/source.js';
 import { groupBy } from '../../group-by.js';
 import { dictionary } from '../../json.js';
 import { addEntailedEdge } from '../entailment.js';

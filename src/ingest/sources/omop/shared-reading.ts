@@ -1,7 +1,8 @@
-// Shares a large table of records among threads. They only ever speed up a table that is sound.
+// Shares a large table of records among threads. On any error the table is read again on one thread, to report its line.
+
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { packagePath } from '../../../package.js';
+import { Fault } from '../../../fault.js';
+import { Thread, warnOfThread } from '../../../runtime/thread.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { type Piece, sharePieces } from '../events/batches/pieces.js';
@@ -24,19 +25,12 @@ interface Share {
   leftOut: Map<string, number>;
 }
 
-export type ShareMessage = { rows: number } | { share: Share };
+export interface RecordReader {
+  read(): Promise<Share>;
+}
 
 /** Each holds a copy of the patients and their periods: 40 bytes a patient. */
 const MOST_THREADS = 4;
-
-function shareOf(worker: Worker, onRows: (rows: number) => void): Promise<Share> {
-  return new Promise((resolve, reject) => {
-    worker.on('message', (message: ShareMessage) =>
-      'share' in message ? resolve(message.share) : onRows(message.rows),
-    );
-    worker.on('error', reject).on('exit', reject);
-  });
-}
 
 function merge(share: Share, codes: TableCodes, log: EventLog): void {
   const numbers = share.codes.map(({ conceptId, result, records }) =>
@@ -55,25 +49,26 @@ export async function readInThreads(
   log: EventLog,
   { limits, dateOrder, progress }: ReadContext,
 ): Promise<boolean> {
-  const workers: Worker[] = [];
+  const threads: Thread<RecordReader>[] = [];
   const tableName = codes.table.name;
   let rows = 0;
   const onRows = (more: number): void => {
     rows += more;
-    progress(() => `${tableName}: read ${plural(rows, 'row')} in ${workers.length} threads`);
+    progress(() => `${tableName}: read ${plural(rows, 'row')} in ${threads.length} threads`);
   };
   let shares: Share[];
   try {
     for (const pieces of await sharePieces(paths, Math.min(availableParallelism(), MOST_THREADS))) {
-      const workerData: ShareJob = { ...scope, people: scope.people.data(), tableName, pieces, limits, dateOrder };
-      const script = packagePath('dist/src/ingest/sources/omop/record-thread.js');
-      workers.push(new Worker(script, { workerData, execArgv: [] }));
+      const data: ShareJob = { ...scope, people: scope.people.data(), tableName, pieces, limits, dateOrder };
+      threads.push(new Thread('ingest/sources/omop/record-thread.js', { data, ours: { onRows } }));
     }
-    shares = await Promise.all(workers.map((worker) => shareOf(worker, onRows)));
-  } catch {
+    shares = await Promise.all(threads.map((thread) => thread.call('read')));
+  } catch (error) {
+    // A fault is in the table, and the second reading reports it.
+    if (!(error instanceof Fault)) warnOfThread(error as Error);
     return false;
   } finally {
-    await Promise.all(workers.map((worker) => worker.terminate()));
+    await Promise.all(threads.map((thread) => thread.stop()));
   }
   for (const share of shares) merge(share, codes, log);
   return shares.length > 0;

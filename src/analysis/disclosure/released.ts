@@ -1,0 +1,40 @@
+// What passes through a rule: true counts go in, and released ones come out.
+
+export { SMALL_GROUP } from '../../dataset/version.js';
+
+/** A count as it may be shown: null where it is hidden. */
+export type Released = number | null;
+
+export type ReleasedTable = readonly (readonly Released[])[];
+
+/** Whether a table is about more than a small group, a small group, or no rows at all. */
+export type GroupSize = 'large' | 'small' | 'empty';
+
+/** One table over all of a population's rows, or one for each stratum that has rows. */
+export type Layers = 'pooled' | 'strata';
+
+/** What noise depends on besides a cell's count. Cells are numbered table by table, and in a table row by row. */
+export interface CellFacts {
+  layers: Layers;
+  /** For each cell, the XOR of its rows' record keys. */
+  keys: number[];
+  /** How many rows one patient stands for. */
+  weight: number;
+  /** Whether a cell's rows belong to more than so many patients. */
+  exceeds(cell: number, patients: number): boolean;
+  /** What a cell is of, such as a level of each of two features. Their order does not matter. */
+  names(cell: number): string[];
+}
+
+/** Turns true tables into those that may be shown. The facts are costly, so they are made only if it asks. */
+export type Release = (tables: number[][][], facts: () => CellFacts) => Released[][][];
+
+/** One table of a population, as a rule is given it. Only `released` may be shown. */
+export interface TrueTable {
+  counts(layers: Layers): number[][][];
+  released(layers: Layers): Released[][][];
+  /** How many rows are in one of its row bins and have a value of its columns' feature. */
+  rowCount(layers: Layers): number;
+  /** Whether those rows belong to more than so many patients. */
+  exceeds(layers: Layers, patients: number): boolean;
+}

@@ -1,0 +1,38 @@
+// The way into this folder: which policy applies to a dataset and a caller, and which of its versions may be asked.
+import type { DisclosureRule } from '../../dataset/version.js';
+import { quote } from '../../fault.js';
+import type { Caller } from '../../runtime/caller.js';
+import type { CohortRecord } from '../../store/cohorts.js';
+import type { VersionInfo } from '../dataset.js';
+import { EXACT } from './exact.js';
+import type { Policy } from './policy.js';
+import { PROTECTED } from './protected.js';
+import { PUBLIC } from './public.js';
+import { recordOf } from './published-views.js';
+
+export const POLICIES: Record<DisclosureRule, Policy> = { exact: EXACT, protected: PROTECTED, public: PUBLIC };
+
+interface UnderRule {
+  disclosure: DisclosureRule;
+}
+
+/** A rule that only a later release knows gets the strictest policy. */
+export const policyOf = ({ disclosure }: UnderRule): Policy => POLICIES[disclosure] ?? PUBLIC;
+
+/** With no caller, it is the public that asks. */
+export function policyFor({ name, profile }: VersionInfo, caller?: Caller): Policy {
+  const policy = policyOf(profile);
+  return (caller?.mayUse(name) && policy.withKey) || policy;
+}
+
+/** Once a dataset is served with noise, an exact version of it would give away all that the noise hides. */
+export function isWithheld(version: UnderRule, served?: UnderRule): boolean {
+  return policyOf(version).showsTrueCounts && !(served && policyOf(served).showsTrueCounts);
+}
+
+/** The published cohort of an id, with or without `COHORT:`. To the public, any other id is refused without a lookup. */
+export function publishedCohort(version: VersionInfo, id: string, caller?: Caller): CohortRecord | undefined {
+  const view = version.profile.publish?.views.find((one) => one.id === id || `COHORT:${one.id}` === id);
+  if (view) return recordOf(view);
+  return policyFor(version, caller).refuseUnpublished?.(version, `the cohort ${quote(id)}`);
+}
