@@ -2,14 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { parse, stringify } from 'yaml';
+import { serviceForTest } from '../service/peers.js';
 import { crosstab } from '../support/cli.js';
 import { expectClose } from '../support/close.js';
 import { describeWith, shared } from '../support/needs.js';
 import { randomNumbers, startService, useService, writeDataset } from '../support/service.js';
-import { scratchFolder } from '../support/stores.js';
+import { postgresStore, scratchFolder } from '../support/stores.js';
 import { attributesOf, boundEdges, is, leadOf, logOf, oneHop } from '../support/trapi.js';
 
-// The secret is random, so each run draws new noise. What is asserted fails by chance far less than once in 10,000.
+// The secret is pinned. Under another, what is asserted would fail by chance far less than once in 10,000.
 
 const sum = (counts) => counts.flat().reduce((total, count) => total + (count ?? 0), 0);
 const frequencies = (table) => table.feature_matrix.map((row) => row.map(({ frequency }) => frequency));
@@ -255,10 +256,20 @@ describe('the guard against recovering a small count', () => {
 });
 
 describeWith('postgres', 'the secret', () => {
+  it('is all that is random in the noise', async () => {
+    const other = await serviceForTest([study('study', 'protected'), study('open', 'public')]);
+    const again = await serviceForTest([study('open', 'public'), study('study', 'protected')]);
+    for (const dataset of ['study', 'open']) {
+      const ask = (one) => one.value(`/patient/cohort/everyone/features?dataset=${dataset}`);
+      expect(await ask(again)).toEqual(await ask(other));
+    }
+  });
+
   it('is shared by the replicas and exports of a store, and by no other store', async () => {
+    // These stores make their own.
     const services = [
-      await startService([study('study', 'protected')]),
-      await startService([study('study', 'protected')]),
+      await startService([study('study', 'protected')], await postgresStore()),
+      await startService([study('study', 'protected')], await postgresStore()),
     ];
     services.push(await startService([], services[0].environment));
     try {

@@ -44,7 +44,7 @@ it.each(['patient', 'visit'])(
         .length;
     }
     expect(await recovered('exact')).toBe(GROUPS);
-    // By chance about 14 are right, and 30 are less often than once in 100,000 runs.
+    // By chance about 14 are right, and 30 are under fewer than one secret in 100,000.
     expect(await recovered('protected')).toBeLessThan(30);
     expect(new Set((await rowsByGroup('protected', table, {})).map((count) => count % 7)).size).toBeGreaterThan(4);
   },

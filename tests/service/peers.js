@@ -7,6 +7,7 @@ import { loadDataset } from '../../src/ingest/load.js';
 import { readSettings } from '../../src/settings.js';
 import { openStore } from '../../src/store/store.js';
 import { serveProcess } from '../support/cli.js';
+import { pinSecret } from '../support/secret.js';
 import { clientOf, startService } from '../support/service.js';
 import { emptyStore } from '../support/stores.js';
 
@@ -18,6 +19,7 @@ export async function storeWith(path, store) {
   const environment = store ?? (await emptyStore());
   const settings = readSettings(environment);
   const { database, close } = await openStore(settings);
+  await pinSecret(database);
   await loadDataset({ paths: [path] }, { database, settings, report() {} }).finally(close);
   return environment;
 }

@@ -18,7 +18,7 @@ import { serviceForTest, storeWith } from '../service/peers.js';
 import { countsOf, QUERY, writeStudy } from '../service/study.js';
 import { crosstab } from '../support/cli.js';
 import { describeWith } from '../support/needs.js';
-import { embeddedStore, emptyStore, postgresStore, scratchFolder } from '../support/stores.js';
+import { blankStore, embeddedStore, postgresStore, scratchFolder } from '../support/stores.js';
 
 /** A value of each type that is easy to get wrong. A column of another type fails the test until it is added here. */
 const AWKWARD = {
@@ -83,7 +83,7 @@ async function contentsOf(database) {
 
 describe('a backup', () => {
   it('carries every column of every table to the embedded store and back', async () => {
-    const source = await open(await emptyStore());
+    const source = await open(await blankStore());
     expect(Object.keys(await schemaOf(source)).sort()).toEqual([...TABLES].sort());
     await fillEveryColumn(source);
     await source('job').update({ response: Buffer.alloc(0), trace: null, callback: '' });
@@ -92,7 +92,7 @@ describe('a backup', () => {
     await embedded.raw(
       "select set_config('datestyle', 'SQL, DMY', false), set_config('timezone', 'Asia/Tokyo', false)",
     );
-    const target = await open(await emptyStore());
+    const target = await open(await blankStore());
     await restoreBytes(target, await bytesOf(embedded));
     expect(await contentsOf(target)).toEqual(await contentsOf(source));
 
@@ -112,7 +112,7 @@ describe('a backup', () => {
       for await (const piece of bytes) pieces.push(piece);
     });
     expect(Math.max(...pieces.map(({ length }) => length))).toBeLessThan(9 << 20);
-    const target = await open(await emptyStore());
+    const target = await open(await blankStore());
     await restore(target, Readable.from(pieces), 'the file');
     const digests = (database) => database('list_chunk').select(database.raw('md5(data)')).orderBy('first_row');
     expect(await digests(target)).toEqual(await digests(source));
@@ -121,7 +121,7 @@ describe('a backup', () => {
 
   it('restores nothing if any byte is changed, missing or added', async () => {
     const bytes = await bytesOf(await open(await storeWith(writeStudy())));
-    const target = await open(await emptyStore());
+    const target = await open(await blankStore());
     const place = fc.nat(bytes.length - 1);
     const changed = fc
       .tuple(place, fc.nat(7))
@@ -146,7 +146,7 @@ describe('a backup', () => {
         yield frame;
       }
     }
-    const target = await open(await emptyStore());
+    const target = await open(await blankStore());
     await expect(restore(target, writeFrames(fromLaterRelease()), 'it')).rejects.toThrow('is from a later Crosstab');
     await source('knex_migrations').insert({ name: '999-later' });
     await expect(bytesOf(source)).rejects.toThrow('a later Crosstab has added tables');
@@ -154,7 +154,7 @@ describe('a backup', () => {
 
   // Never write this file again: it stands for the backups that users have. Its data are synthetic.
   it('of format 1 restores, with its noise, its cohort, its key and its audit', async () => {
-    const environment = await emptyStore();
+    const environment = await blankStore();
     const file = join(import.meta.dirname, 'format-1.backup');
     expect((await crosstab(['restore', '-'], { env: environment, input: readFileSync(file) })).code).toBe(0);
     const service = await serviceForTest([], environment);
@@ -172,7 +172,7 @@ describe('the commands', () => {
     const folder = scratchFolder();
     const file = join(folder, 'store.backup');
     writeFileSync(file, 'the last good one', { mode: 0o644 });
-    const empty = await crosstab(['backup', '-o', file], { env: await emptyStore() });
+    const empty = await crosstab(['backup', '-o', file], { env: await blankStore() });
     expect([empty.code, empty.stderr]).toEqual([1, expect.stringContaining('the store is empty')]);
     expect(readFileSync(file, 'utf8')).toBe('the last good one');
 

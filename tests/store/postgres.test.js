@@ -51,7 +51,7 @@ async function expectReadOnlyService(environment, key) {
 }
 
 describeWith('postgres', 'a Postgres that cannot be written', () => {
-  // Each store has its own noise, which would now and then hide a cell of 12.
+  // Noise could hide a cell of 12.
   const doubled = COUNTS.map((row) => row.map((count) => 2 * count));
   const protectedStudy = () => writeStudy(doubled, { disclosure: 'protected' });
 

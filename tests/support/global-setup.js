@@ -2,13 +2,20 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openStore } from '../../src/store/store.js';
-import { postgresPrograms, startPostgres } from './postgres.js';
+import { createDatabase, postgresPrograms, startPostgres } from './postgres.js';
+import { pinSecret } from './secret.js';
+
+async function makeTemplate(place) {
+  const { database, close } = await openStore(place);
+  await pinSecret(database).finally(close);
+}
 
 export default async function setup(project) {
   const scratch = mkdtempSync(join(tmpdir(), 'crosstab-tests-'));
   const postgres = postgresPrograms && (await startPostgres());
-  // Making an embedded store takes seconds, and copying one does not.
-  if (!postgres) await (await openStore({ dataDir: join(scratch, 'empty-store') })).close();
+  // Making a store takes up to seconds, and copying one does not.
+  if (postgres) await makeTemplate({ databaseUrl: await createDatabase(postgres.url, 'empty_store') });
+  else await makeTemplate({ dataDir: join(scratch, 'empty-store') });
   project.provide('scratch', scratch);
   project.provide('postgresUrl', postgres?.url);
   return () => {

@@ -4,6 +4,7 @@ import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, wri
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import pg from 'pg';
 
 const DEBIAN = '/usr/lib/postgresql';
 const folders = [
@@ -20,6 +21,14 @@ export async function freePort() {
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;
+}
+
+/** Makes a database on a server, as a copy of another, and gives its URL. */
+export async function createDatabase(serverUrl, name, template = 'template1') {
+  const client = new pg.Client(serverUrl);
+  await client.connect();
+  await client.query(`create database ${name} template ${template}`).finally(() => client.end());
+  return serverUrl.replace(/[^/]*$/, name);
 }
 
 /** Starts a throwaway Postgres server on loopback. `restart` takes files for its data folder, by name. */

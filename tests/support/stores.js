@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { cpSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import pg from 'pg';
 import { inject } from 'vitest';
+import { createDatabase } from './postgres.js';
 
 /** A new folder, removed when the run ends, holding the given files (name to content). */
 export function scratchFolder(files = {}) {
@@ -14,24 +14,25 @@ export function scratchFolder(files = {}) {
   return folder;
 }
 
-/** The environment of an empty embedded store. */
+/** The environment of an embedded store that is yet to be made. */
 export function embeddedStore() {
   return { DATABASE_URL: '', CROSSTAB_DATA_DIR: join(scratchFolder(), 'store') };
 }
 
-/** The environment of an empty database on a Postgres server. */
+const newName = () => `test_${randomUUID().replaceAll('-', '')}`;
+
+/** The environment of a database with no tables on a Postgres server. */
 export async function postgresStore(serverUrl = inject('postgresUrl')) {
-  const name = `test_${randomUUID().replaceAll('-', '')}`;
-  const client = new pg.Client(serverUrl);
-  await client.connect();
-  await client.query(`create database ${name}`);
-  await client.end();
-  return { DATABASE_URL: serverUrl.replace(/[^/]*$/, name) };
+  return { DATABASE_URL: await createDatabase(serverUrl, newName()) };
 }
 
-/** An empty store of the quicker kind: a Postgres server where there is one, else embedded. */
+/** A store that holds nothing, not even a secret, as a restore needs. */
+export const blankStore = async () => (inject('postgresUrl') ? postgresStore() : embeddedStore());
+
+/** A store with no datasets and the tests' secret: on a Postgres server where there is one, else embedded. */
 export async function emptyStore() {
-  if (inject('postgresUrl')) return postgresStore();
+  const serverUrl = inject('postgresUrl');
+  if (serverUrl) return { DATABASE_URL: await createDatabase(serverUrl, newName(), 'empty_store') };
   const environment = embeddedStore();
   cpSync(join(inject('scratch'), 'empty-store'), environment.CROSSTAB_DATA_DIR, { recursive: true });
   return environment;
