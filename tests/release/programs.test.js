@@ -6,13 +6,14 @@ import { spawnProgram } from '../support/cli.js';
 import { root } from '../support/needs.js';
 import { useService } from '../support/service.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';
-import { RELEASES } from './releases.js';
+import { manifestsIn } from './manifests.js';
+import { RELEASES, releaseFile } from './releases.js';
 import { replay } from './replay.js';
 import { brokenFacts, readSurface } from './surface.js';
 
 describe.each(RELEASES)('what was written against release %s', (release) => {
-  const pathOf = (name) => join(import.meta.dirname, release, name);
-  const service = useService(() => [pathOf('dataset')]);
+  const pathOf = (name) => releaseFile(release, name);
+  const service = useService(() => manifestsIn(releaseFile(release)));
 
   it('gets the same answers from a manifest with every key, under every query option', async () => {
     expect(await replay(service.url, pathOf('answers.json'))).toEqual([]);

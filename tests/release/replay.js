@@ -1,13 +1,26 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { differences } from './compare.js';
 
 /** Sends a recorded request, whose body is null if it has none. */
-export function send(baseUrl, { method, path, body }, headers = {}) {
+export function send(baseUrl, { method, path, body, headers: own }, headers = {}) {
   return fetch(baseUrl + path, {
     method,
-    headers: { 'Content-Type': 'application/json', ...headers },
+    headers: { 'Content-Type': 'application/json', ...own, ...headers },
     body: body === null ? undefined : JSON.stringify(body),
   });
+}
+
+/** Writes some requests to a file with a server's answers, less their logs and the keys that are `leftOut`. */
+export async function recordAnswers(baseUrl, requests, file, leftOut = []) {
+  const kept = (key, value) => (leftOut.includes(key) ? undefined : key === 'logs' ? [] : value);
+  const lines = [];
+  for (const request of requests) {
+    const response = await send(baseUrl, request);
+    const { method, path } = request;
+    if (!response.ok) throw new Error(`${method} ${path} answered ${response.status}: ${await response.text()}`);
+    lines.push(JSON.stringify({ ...request, answer: await response.json() }, kept));
+  }
+  writeFileSync(file, `[\n${lines.join(',\n')}\n]\n`);
 }
 
 /**

@@ -1,0 +1,2 @@
+patient:
+  Ozone: ["CHEBI:25812"]
