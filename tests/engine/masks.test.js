@@ -7,7 +7,7 @@ import { rowRun } from '../../src/engine/row-set.js';
 const ROWS = 1000;
 
 it('counts with its own mask after another index has used the same slot', () => {
-  const made = BitmapMemory.create({ rows: ROWS, bitmaps: 1, stripes: 0, hasKeys: false, lanes: 2 });
+  const made = BitmapMemory.create({ rows: ROWS, bitmaps: 1, stripes: 0, hasKeys: false, threadSlots: 2 });
   const all = rowRun(0, ROWS);
   made.bitmap(0).set(all.words);
   const counterOf = (rows) => {
