@@ -18,6 +18,8 @@ export interface Axis {
   ordered: boolean;
   /** Or a falling one, as `= 1` and then the rest have. */
   isFalling?: boolean;
+  /** Set where falling bins were put in rising order. A table of them is still written in the order that was asked. */
+  isReversed?: boolean;
   /** Of a split, the bin that satisfies the qualifier. */
   asked?: number[];
   /** The year in which the feature is read, when it is not the population's. */
@@ -79,6 +81,18 @@ export function splitAxis(table: DataTable, { feature: name, qualifiers, year }:
       : { operator: 'in', values: feature.levels.filter((_, level) => !inside.has(level)) };
   const axis = qualifiedAxis(table, { feature: name, qualifiers: [qualifier, opposite], year });
   return { ...axis, asked: axis.bins[0] };
+}
+
+/** The same bins from last to first, taken as rising. */
+export function reversedAxis(axis: Axis): Axis {
+  return {
+    ...axis,
+    bins: axis.bins.toReversed(),
+    labels: axis.labels.toReversed(),
+    qualifiers: axis.qualifiers?.toReversed(),
+    ordered: true,
+    isFalling: false,
+  };
 }
 
 /** Multiplies a trend over two axes' bins into one over their features' levels. It is 0 if either has no order. */

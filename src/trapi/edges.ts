@@ -99,6 +99,7 @@ export class EdgeWriter {
         attributes: studyAttributes(study, this.measures, this.context, study === studies[0] ? correctedP : undefined),
       });
       content.push(value, study.counts);
+      if (study.a.isReversed || study.b.isReversed) content.push('reversed');
     }
     addAttributes(attributes, this.lastMeasures, relation);
     return [

@@ -27,10 +27,19 @@ function binning({ feature, qualifiers }: Axis): object | undefined {
     : undefined;
 }
 
+const labelsOf = ({ labels, isReversed }: Axis): string[] => (isReversed ? labels.toReversed() : labels).map(String);
+
+/** A table of a study, with its bins in the order in which they were asked. */
+function asAsked<Cell>({ a, b }: Study, table: Cell[][]): Cell[][] {
+  const rows = a.isReversed ? table.toReversed() : table;
+  return b.isReversed ? rows.map((cells) => cells.toReversed()) : rows;
+}
+
 function shares(study: Study, whole: (row: number, column: number) => number): (number | null)[][] {
-  return study.counts.map((cells, row) =>
+  const table = study.counts.map((cells, row) =>
     cells.map((count, column) => (count === null || whole(row, column) === 0 ? null : count / whole(row, column))),
   );
+  return asAsked(study, table);
 }
 
 /** One of COHD's measures of co-occurrence, which only a pair of yes/no features has. */
@@ -71,10 +80,10 @@ const MEASURES: Measures = {
   'biolink:fisher_exact_odds_ratio': ({ crude }) => crude?.oddsRatio?.ratio,
   'biolink:log_odds_ratio': ({ crude }) => crude?.oddsRatio?.log,
   'biolink:log_odds_ratio_95_ci': ({ crude }) => crude?.oddsRatio?.interval,
-  'crosstab:contingency_table': ({ a, b, counts }) => ({
-    subject_bins: a.labels.map(String),
-    object_bins: b.labels.map(String),
-    counts,
+  'crosstab:contingency_table': (study) => ({
+    subject_bins: labelsOf(study.a),
+    object_bins: labelsOf(study.b),
+    counts: asAsked(study, study.counts),
   }),
   'crosstab:binning': ({ a, b }) => {
     const [subject, object] = [binning(a), binning(b)];

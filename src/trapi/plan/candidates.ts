@@ -1,4 +1,4 @@
-import { type Axis, axisNotes, qualifiedAxis, splitAxis } from '../../analysis/axis.js';
+import { type Axis, axisNotes, qualifiedAxis, reversedAxis, splitAxis } from '../../analysis/axis.js';
 import type { Endpoint } from '../../analysis/edges/partners.js';
 import { ENDPOINT_BYTES } from '../../analysis/edges/partners.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
@@ -106,17 +106,19 @@ async function pinnedCandidates(
   return found;
 }
 
-/** The cohort's rows without the asked feature, then those with it, so that "positively" means "more with it". */
+/**
+ * The cohort's rows without the asked feature, then those with it, so that "positively" means "more with it". Several
+ * bins are tested in rising order, so that an edge's odds ratios and counts of both agree with its direction.
+ */
 function cohortAxis({ table, options }: QueryContext): Axis {
   if (options.feature === undefined) {
     const example = '{"AsthmaDx": {"operator": "=", "value": 1}}';
     throw new Fault('bad_request', `a cohort node needs query_options.feature to split it by, such as ${example}`);
   }
   const asked = readOneFeature(options.feature, 'query_options.feature');
-  if (asked.qualifiers.length > 1) return qualifiedAxis(table, asked);
-  const axis = splitAxis(table, asked);
-  const [bins, labels, qualifiers] = [axis.bins.toReversed(), axis.labels.toReversed(), axis.qualifiers?.toReversed()];
-  return { ...axis, bins, labels, qualifiers, ordered: true };
+  if (asked.qualifiers.length <= 1) return reversedAxis(splitAxis(table, asked));
+  const axis = qualifiedAxis(table, asked);
+  return axis.isFalling ? { ...reversedAxis(axis), isReversed: true } : axis;
 }
 
 async function cohortCandidate(context: QueryContext, node: QNode): Promise<Candidate> {
