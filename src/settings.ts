@@ -7,7 +7,7 @@ const MEGABYTE = 1024 * 1024;
 const DAY_SECONDS = 86_400;
 /** In a container, its limit. */
 const MEMORY_BYTES = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-const THREADS = Math.min(availableParallelism(), 16);
+const CACHE_BYTES_PER_THREAD = 128 * MEGABYTE;
 
 export const DEFAULT_LOCK_TIMEOUT_SECONDS = 600;
 const MATURITIES = ['development', 'staging', 'testing', 'production'];
@@ -50,7 +50,7 @@ const LIMITS = {
   cells: ['MAX_CELLS', 100_000],
   strata: ['MAX_STRATA', 1000],
   running: ['MAX_RUNNING_REQUESTS', 16],
-  threads: ['MAX_REQUEST_THREADS', THREADS],
+  threads: ['MAX_REQUEST_THREADS', Math.min(availableParallelism(), 16)],
   waiting: ['MAX_WAITING_REQUESTS', 512],
   queuedJobs: ['MAX_QUEUED_JOBS', 1000],
   requestsPerMinute: ['RATE_LIMIT_PER_MINUTE', 20_000],
@@ -58,7 +58,8 @@ const LIMITS = {
   columns: ['MAX_COLUMNS', 20_000],
   levels: ['MAX_LEVELS', 1000],
   indexBytes: ['MAX_INDEX_BYTES', Math.floor(MEMORY_BYTES * 0.75)],
-  cacheBytes: ['MAX_CACHE_BYTES', Math.min(128 * MEGABYTE * Math.max(2, THREADS), Math.floor(MEMORY_BYTES / 8))],
+  // At most this by default; see `readLimits`.
+  cacheBytes: ['MAX_CACHE_BYTES', Math.floor(MEMORY_BYTES / 8)],
   cohorts: ['MAX_INCIDENTAL_COHORTS', 10_000],
 } as const;
 
@@ -121,6 +122,13 @@ function readServer(entry: string): Settings['servers'][number] {
   throw new Fault('usage', `OPENAPI_SERVERS has ${quote(entry)}; ${remedy}`);
 }
 
+function readLimits(whole: (name: string, fallback: number) => number): Limits {
+  const entries = Object.entries(LIMITS).map(([key, [name, fallback]]) => [key, whole(name, fallback)]);
+  const limits = Object.fromEntries(entries) as Limits;
+  const forThreads = CACHE_BYTES_PER_THREAD * Math.max(2, limits.threads);
+  return { ...limits, cacheBytes: whole(limitName('cacheBytes'), Math.min(limits.cacheBytes, forThreads)) };
+}
+
 /** Reads and checks every setting. An empty variable counts as unset. */
 export function readSettings(environment: Environment = process.env): Settings {
   const text = (name: string): string | undefined => environment[name]?.trim() || undefined;
@@ -156,7 +164,6 @@ export function readSettings(environment: Environment = process.env): Settings {
   );
   const scheme = oneOf('OPENAPI_SCHEME', ['http', 'https']);
   const proxies = text('TRUST_PROXY') ?? '0';
-  const limits = Object.entries(LIMITS).map(([key, [name, fallback]]) => [key, whole(name, fallback)]);
   const tracingNames = Object.keys(environment).filter((name) => name.startsWith('OTEL_'));
 
   return {
@@ -189,7 +196,7 @@ export function readSettings(environment: Environment = process.env): Settings {
     refreshSeconds: seconds('REFRESH_SECONDS', 2),
     drainSeconds: seconds('DRAIN_SECONDS', 25),
     stallSeconds: seconds('STALL_SECONDS', 30),
-    limits: Object.fromEntries(limits) as Limits,
+    limits: readLimits(whole),
     tracingVariables: Object.fromEntries(tracingNames.map((name) => [name, text(name)])),
   };
 }

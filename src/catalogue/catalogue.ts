@@ -12,7 +12,7 @@ import { type CohortRecord, definitionHash, findCohort, registerCohort } from '.
 import { type Database, withStoreTimeout } from '../store/store.js';
 import { listVersions, pickVersion, readVersion, type VersionEntry } from '../store/versions.js';
 
-/** How many indexes of versions other than the served ones stay in memory. */
+/** How many indexes of earlier versions stay in memory, once a request has asked for them. */
 const SPARE_INDEXES = 2;
 /** And how many of those versions' dictionaries. */
 const SPARE_VERSIONS = 4;
@@ -64,8 +64,7 @@ export class Catalogue {
           failures.push(error);
         }
       }
-      this.known = entries;
-      this.evict();
+      this.adopt(entries);
       if (failures.length > 0) throw failures[0];
     };
     const done = this.refreshing.then(run);
@@ -130,8 +129,7 @@ export class Catalogue {
 
   async close(): Promise<void> {
     await this.refreshing;
-    this.known = [];
-    this.evict({ isClosing: true });
+    this.adopt([], { isClosing: true });
   }
 
   private open(entry: VersionEntry): Promise<Dataset> {
@@ -147,8 +145,10 @@ export class Catalogue {
     );
   }
 
-  /** Drops what was deleted or has been superseded. Requests in flight hold their own references. */
-  private evict({ isClosing = false } = {}): void {
+  /** Takes a new list of versions, and drops what was deleted or replaced. Requests in hand hold their own references. */
+  private adopt(known: VersionEntry[], { isClosing = false } = {}): void {
+    const wereServed = new Set(this.known.filter(({ isServed }) => isServed).map(({ id }) => id));
+    this.known = known;
     const current = new Map(this.known.map((entry) => [revisionKey(entry), entry]));
     let spareVersions = SPARE_VERSIONS;
     for (const key of [...this.datasets.keys()].reverse()) {
@@ -159,7 +159,7 @@ export class Catalogue {
     let spare = SPARE_INDEXES;
     for (const [key, index] of [...this.indexes].reverse()) {
       const entry = entries.get(Number.parseInt(key, 10));
-      if (entry && (entry.isServed || spare-- > 0)) continue;
+      if (entry && (entry.isServed || (!wereServed.has(entry.id) && spare-- > 0))) continue;
       this.indexes.delete(key);
       index.then((read) => releaseIndex(read, !isClosing)).catch(() => {});
     }

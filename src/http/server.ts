@@ -6,6 +6,7 @@ import type { Logger } from 'pino';
 import { Catalogue } from '../catalogue/catalogue.js';
 import { Fault } from '../fault.js';
 import { JobRunner } from '../jobs/runner.js';
+import { cachedBytes } from '../runtime/cache.js';
 import type { Settings } from '../settings.js';
 import type { Store } from '../store/connection.js';
 import { type Database, openStore } from '../store/store.js';
@@ -100,6 +101,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
   const runner: JobRunner = new JobRunner(catalogue, settings, logger, tracer, answerer);
   backend = { catalogue, runner, pool };
   metrics.watch('request_threads', 'Threads that answer requests, the main one included.', () => pool.threads);
+  metrics.watch('cache_bytes', "What the main thread's cache holds.", cachedBytes);
   metrics.watch('jobs_running', 'Asynchronous queries being answered or delivered.', () => runner.running);
   metrics.watch('store_up', 'Whether the store answers, and has not turned read-only.', () => Number(watch.isUp));
   metrics.watch('store_writable', 'Whether the store takes writes.', () => Number(watch.isWritable));

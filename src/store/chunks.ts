@@ -57,7 +57,8 @@ export const ROW_FORMATS: Record<DisclosureRule, { hasRecordKeys: boolean; suffi
   public: { hasRecordKeys: true, suffix: ' (public)' },
 };
 
-const rowChunkName = (table: TableShape, rule: DisclosureRule): string => table.name + ROW_FORMATS[rule].suffix;
+const rowChunkName = (table: TableShape, rule: DisclosureRule): string =>
+  table.name + (ROW_FORMATS[rule]?.suffix ?? '');
 
 /** Writes a table's rows. `codes` gives a feature's column in stored order, and is asked once for each. */
 export async function writeChunks(
