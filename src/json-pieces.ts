@@ -30,16 +30,27 @@ export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
   }
 }
 
-export const BATCH_LENGTH = 1 << 20;
+export const CHUNK_BYTES = 1 << 20;
 
-/** Pieces joined until they are worth a write of their own. A short text comes as one batch. */
-export function* batches(pieces: Iterable<string>): Generator<string> {
-  let batch = '';
-  for (const piece of pieces) {
-    batch += piece;
-    if (batch.length < BATCH_LENGTH) continue;
-    yield batch;
-    batch = '';
+/** The most bytes that one UTF-16 unit takes in UTF-8. */
+const UNIT_BYTES = 3;
+
+/** An answer's text as bytes, a chunk at a time. There is always at least one chunk. */
+export function* chunksOf(pieces: Iterable<string> | Buffer): Generator<Buffer> {
+  if (Buffer.isBuffer(pieces)) {
+    for (let at = 0; at < pieces.length; at += CHUNK_BYTES) yield pieces.subarray(at, at + CHUNK_BYTES);
+    return;
   }
-  yield batch;
+  let buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  let end = 0;
+  for (const piece of pieces) {
+    if (end > 0 && end + piece.length * UNIT_BYTES > CHUNK_BYTES) {
+      yield buffer.subarray(0, end);
+      buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+      end = 0;
+    }
+    if (piece.length * UNIT_BYTES > CHUNK_BYTES) yield Buffer.from(piece);
+    else end += buffer.write(piece, end);
+  }
+  yield buffer.subarray(0, end);
 }

@@ -1,5 +1,4 @@
 // For the steward's audit: cohorts that were asked about, and that differ by so few patients as to single them out.
-
 import { countRows, differingRows, type RowSet } from '../engine/row-set.js';
 import { Fault } from '../fault.js';
 import { groupBy } from '../group-by.js';

@@ -1,5 +1,4 @@
 // Counts of features by themselves, or in every combination, with no test.
-
 import type { Feature } from '../dataset/feature.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
 import { without } from '../engine/row-set.js';

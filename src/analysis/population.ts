@@ -1,5 +1,4 @@
 // The door to the counts: the rows that a question is about, under the policy that applies to its caller.
-
 import { describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
 import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';

@@ -1,5 +1,4 @@
 // The features that a test is adjusted for.
-
 import { combinations, type Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
 import type { Limits } from '../settings.js';

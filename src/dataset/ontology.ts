@@ -1,12 +1,7 @@
 import { curieKey } from '../biolink/curie.js';
+import { append } from '../group-by.js';
 import type { Concept, ConceptIndex } from './concepts.js';
 import type { Normalization, SubclassEdge } from './version.js';
-
-function link(links: Map<string, string[]>, from: string, to: string): void {
-  const known = links.get(from);
-  if (known) known.push(to);
-  else links.set(from, [to]);
-}
 
 /** A dataset's subclass edges, joined to its concepts by id or synonym. */
 export class Ontology {
@@ -29,8 +24,8 @@ export class Ontology {
     for (const { child, parent, childLabel, parentLabel } of edges) {
       const childKey = this.key(child);
       const parentKey = this.key(parent);
-      link(this.children, parentKey, childKey);
-      link(this.parents, childKey, parentKey);
+      append(this.children, parentKey, childKey);
+      append(this.parents, childKey, parentKey);
       for (const [key, curie] of [
         [childKey, child],
         [parentKey, parent],

@@ -1,6 +1,5 @@
 // An immutable index of one table: bitmaps for its ordinary features, and lists for its events. It selects rows, divides
 // them into strata, and tallies them.
-
 import { combinations, type Feature } from '../dataset/feature.js';
 import type { PlaneChunk, RowIdentities } from '../dataset/storage/planes.js';
 import type { Segment } from '../dataset/storage/segments.js';

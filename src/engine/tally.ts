@@ -1,5 +1,4 @@
 // The engine's seam: what can be asked of an index, and what comes back. How it is counted stays behind it.
-
 import type { Feature } from '../dataset/feature.js';
 import type { CellSums } from '../stats/p-value-bounds.js';
 import type { RowSet } from './row-set.js';

@@ -1,5 +1,4 @@
 // Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
-
 import type { Study } from '../analysis/edges/source.js';
 import { AGENT_TYPE, KNOWLEDGE_LEVEL } from '../analysis/edges/source.js';
 import type { Finding } from '../analysis/every-pair/findings.js';

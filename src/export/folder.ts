@@ -1,11 +1,10 @@
-// Writes a release's files aside and then moves them into place, so that it appears whole or not at all.
+// Writes an export's files aside and then moves them into place, so that it appears whole or not at all.
 import { createHash, randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Fault } from '../fault.js';
 
-/** In the order in which they are moved. The metadata comes last, and so vouches for the rest. */
 export const FILES = {
   edges: 'edges.jsonl',
   nodes: 'nodes.jsonl',
@@ -55,7 +54,10 @@ export function checkReplaceable(folder: string): void {
   throw new Fault('usage', `${reason}; give another folder with -o, or --force to replace them`);
 }
 
-/** A new folder arrives by one rename. In one that exists, such as a mounted volume, other files are left alone. */
+/**
+ * A new folder arrives by one rename. In one that exists, such as a mounted volume, other files are left alone. There the
+ * file that was written last is removed first and moved last, so that it vouches for the rest.
+ */
 export async function writeWhole<Result>(
   given: string,
   fill: (write: WriteFile, aside: string) => Promise<Result>,
@@ -65,10 +67,15 @@ export async function writeWhole<Result>(
   const aside = join(exists ? folder : dirname(folder), `.crosstab-export-${randomUUID()}`);
   try {
     mkdirSync(aside, { recursive: true });
-    const result = await fill((name, text) => writeFile(aside, name, text), aside);
+    const names: string[] = [];
+    const write: WriteFile = (name, text) => {
+      names.push(name);
+      return writeFile(aside, name, text);
+    };
+    const result = await fill(write, aside);
     if (exists) {
-      rmSync(join(folder, FILES.metadata), { force: true });
-      for (const name of Object.values(FILES)) renameSync(join(aside, name), join(folder, name));
+      rmSync(join(folder, names[names.length - 1]), { force: true });
+      for (const name of names) renameSync(join(aside, name), join(folder, name));
     } else renameSync(aside, folder);
     return result;
   } catch (error) {

@@ -1,48 +1,31 @@
-// Edges and nodes as KGX, with all that TRAPI's hold.
-
-import type { Endpoint } from '../analysis/edges/partners.js';
-import type { Relation } from '../analysis/edges/source.js';
+// Writes the edges of one population, and their nodes, as KGX.
 import type { EdgeContext } from '../catalogue/open-edges.js';
-import type { JsonRecord } from '../json.js';
-import { EdgeWriter, STUDIES } from '../trapi/edges.js';
-import type { Attribute, Edge } from '../trapi/types.js';
+import { type PairsRequest, testEveryPair } from './every-pair.js';
+import { FILES, writeWhole } from './folder.js';
+import { kgxNode } from './kgx-lines.js';
 
-/** Attributes as KGX's properties: named without their prefix, with each study an object of its own. */
-function properties(attributes: readonly Attribute[], into: JsonRecord): JsonRecord {
-  for (const { attribute_type_id: id, value, attributes: nested } of attributes) {
-    const name = id.slice(id.indexOf(':') + 1);
-    if (id !== STUDIES) into[name] = value;
-    else into[name] = [...((into[name] as object[]) ?? []), properties(nested ?? [], { id: value })];
+/** Says how many concepts have an edge. */
+export function writeKgx(
+  context: EdgeContext,
+  folder: string,
+  progress: PairsRequest<unknown>['progress'],
+): Promise<number> {
+  const concepts = context.table.concepts.all;
+  const linked = new Set<string>();
+  async function* edgeLines(): AsyncGenerator<string> {
+    const order = [...concepts.keys()];
+    for await (const edges of testEveryPair([context], { order, test: (steps, at) => steps.kgx(at), progress })) {
+      for (const id of edges.linked) linked.add(id);
+      yield edges.lines;
+    }
   }
-  return into;
-}
-
-function kgxEdge(id: string, { subject, predicate, object, sources, attributes }: Edge): JsonRecord {
-  const source = sources[0].resource_id;
-  const edge = {
-    id,
-    subject,
-    predicate,
-    object,
-    category: ['biolink:Association'],
-    primary_knowledge_source: source,
-    sources,
-  };
-  return properties(attributes ?? [], edge);
-}
-
-export function kgxNode({ id, label, categories, synonyms }: Endpoint, infores: string): JsonRecord {
-  return {
-    id,
-    name: label,
-    category: categories,
-    ...(synonyms.length > 0 && { xref: synonyms }),
-    provided_by: [infores],
-  };
-}
-
-/** Gives the function that writes a relation as one line. */
-export function kgxWriter({ source, infores }: EdgeContext): (relation: Relation) => string {
-  const edges = new EdgeWriter(source, { infores, isVerbose: false });
-  return (relation) => `${JSON.stringify(kgxEdge(...edges.write(relation)))}\n`;
+  return writeWhole(folder, async (write) => {
+    await write(FILES.edges, edgeLines());
+    const nodes = concepts.filter(({ id }) => linked.has(id));
+    await write(
+      FILES.nodes,
+      nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`),
+    );
+    return linked.size;
+  });
 }

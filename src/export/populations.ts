@@ -1,5 +1,4 @@
 // Chooses the populations of a release. Each becomes a study on the edges.
-
 import type { DataTable } from '../analysis/dataset.js';
 import { isEveryone } from '../analysis/every-pair/findings.js';
 import type { EdgeOptions, ProviderContext } from '../catalogue/open-edges.js';

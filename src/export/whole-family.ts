@@ -1,6 +1,5 @@
 // Corrects a release's edges as one family. A concept's own correction lets about one concept in twenty have a chance
 // edge, which is right for one answer, but in a file of thousands of concepts would be most of the edges.
-
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { axesOf } from '../analysis/edges/partners.js';

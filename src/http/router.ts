@@ -2,12 +2,8 @@ import { type Document, OpenAPIBackend, type Operation } from 'openapi-backend';
 import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
 import { schemaFault } from '../openapi.js';
-import { Cache } from '../runtime/cache.js';
 import { WrongMethod } from './errors.js';
 import { componentsOf, pathsOf, SECTIONS, type Section } from './openapi/document.js';
-
-const ROUTE_BYTES = 1000;
-const knownRoutes = new Cache<Route>(() => ROUTE_BYTES);
 
 export type Strings = Record<string, string | undefined>;
 
@@ -102,7 +98,7 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     }).init();
     backends.push([section, api]);
   }
-  const findRoute = (given: string, fullPath: string): Route => {
+  return (given, fullPath) => {
     const [section, api] =
       backends.find(([{ prefix }]) => fullPath.startsWith(`${prefix}/`)) ?? backends[backends.length - 1];
     const [method, path] = [given === 'HEAD' ? 'GET' : given, fullPath.slice(section.prefix.length)];
@@ -118,6 +114,4 @@ export async function createRouter(): Promise<(method: string, path: string) => 
     if (allowed.length > 0) throw new WrongMethod(fullPath, method, allowed);
     throw new Fault('not_found', `there is no route ${quote(fullPath)}; /apidocs lists them`);
   };
-  // Matching tries every path of the document, which is a tenth of a small query's time.
-  return (method, path) => knownRoutes.getOrMake(backends, `${method} ${path}`, () => findRoute(method, path));
 }

@@ -1,5 +1,4 @@
 // What there is to ask about: datasets, their versions and their features.
-
 import type { Dataset, DataTable } from '../analysis/dataset.js';
 import { policyFor, policyOf } from '../analysis/disclosure/rules.js';
 import { tableSize } from '../analysis/distribution.js';

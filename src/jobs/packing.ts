@@ -4,20 +4,20 @@ import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { createGzip, gunzip } from 'node:zlib';
-import { batches, jsonPieces } from '../json-pieces.js';
+import { chunksOf, jsonPieces } from '../json-pieces.js';
 import type { Job } from '../store/jobs.js';
 
 /** The time allowed to move a query or an answer, which may be large, to or from the store. */
 export const TRANSFER_MS = 120_000;
 
-export async function packJson(text: Iterable<string> | AsyncIterable<Uint8Array>): Promise<Buffer> {
+export async function packJson(text: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<Buffer> {
   const gzip = createGzip({ level: 1 });
   const [packed] = await Promise.all([buffer(gzip), pipeline(Readable.from(text), gzip)]);
   return packed;
 }
 
 export function pack(value: unknown): Promise<Buffer> {
-  return packJson(batches(jsonPieces(value)));
+  return packJson(chunksOf(jsonPieces(value)));
 }
 
 export function unpack(bytes: Uint8Array): Promise<Buffer> {

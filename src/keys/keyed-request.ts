@@ -1,5 +1,4 @@
 // A request or a job that was made with a named key: what it may see, and the record of what it saw.
-
 import type { Catalogue } from '../catalogue/catalogue.js';
 import { Fault, listSome, quote } from '../fault.js';
 import type { Caller, CohortUse } from '../runtime/caller.js';

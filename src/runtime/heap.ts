@@ -1,5 +1,4 @@
 // Keeps the process within its memory: guards the heaps of its threads, and frees what V8 would not.
-
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';

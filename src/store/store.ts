@@ -1,5 +1,4 @@
 // Opens the store, and gives the rest of this folder its transactions and time limits.
-
 import type { Knex } from 'knex';
 import { MIGRATIONS } from '../../migrations/index.js';
 import { Fault } from '../fault.js';

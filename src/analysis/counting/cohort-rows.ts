@@ -1,5 +1,4 @@
 // Finds the rows of a cohort.
-
 import { conditionLevels } from '../../dataset/qualifier.js';
 import type { RowSet } from '../../engine/row-set.js';
 import type { Bin } from '../../engine/tally.js';

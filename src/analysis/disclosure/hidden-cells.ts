@@ -1,5 +1,4 @@
 // Tests of released tables in which some cells are hidden.
-
 import { type Counts, isTwoByTwo, margins, withMargins } from '../../stats/table.js';
 import type { Test } from '../../stats/table-test.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';

@@ -1,6 +1,5 @@
 // Tests under the public rule. A crude test uses only the numbers shown. An adjusted one uses strata that are never
 // shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
-
 import type { OddsRatio } from '../../stats/odds-ratio.js';
 import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
 import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';

@@ -1,5 +1,4 @@
 // What changes between a version as it is stored and as it is served.
-
 import type { Feature, TableName } from '../../dataset/feature.js';
 import type { DatasetVersion, SuppliedBins } from '../../dataset/version.js';
 import { isRecord, mapValues } from '../../json.js';

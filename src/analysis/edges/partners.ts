@@ -1,6 +1,7 @@
 // The two ends of an edge, and the axes that measure them.
 import type { Concept } from '../../dataset/concepts.js';
 import type { Feature } from '../../dataset/feature.js';
+import { append } from '../../group-by.js';
 import { oncePerObject } from '../../remember.js';
 import { type Axis, levelAxis } from '../axis.js';
 import type { DataTable } from '../dataset.js';
@@ -17,12 +18,6 @@ export const ENDPOINT_BYTES = 900;
 export function axesOf(endpoint: Endpoint, adjustFor: readonly Feature[] = []): Axis[] {
   if (endpoint.axis) return [endpoint.axis];
   return endpoint.features.filter((feature) => !adjustFor.includes(feature)).map(levelAxis);
-}
-
-function addTo<Key>(map: Map<Key, Endpoint[]>, key: Key, endpoint: Endpoint): void {
-  const known = map.get(key);
-  if (known) known.push(endpoint);
-  else map.set(key, [endpoint]);
 }
 
 /** Partners that are never paired with some endpoint, and the indexes of the axes that are then not tested. */
@@ -47,8 +42,8 @@ export class Partners {
 
   constructor(readonly endpoints: readonly Endpoint[]) {
     for (const endpoint of endpoints) {
-      addTo(this.byId, endpoint.id, endpoint);
-      for (const feature of endpoint.features) addTo(this.byFeature, feature, endpoint);
+      append(this.byId, endpoint.id, endpoint);
+      for (const feature of endpoint.features) append(this.byFeature, feature, endpoint);
       for (const axis of axesOf(endpoint)) this.owners[this.indexes.get(axis) ?? this.add(axis)].push(endpoint);
     }
   }

@@ -1,5 +1,4 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
-
 import { SIGNIFICANT } from '../../stats/table-test.js';
 import { type Endpoint, Partners } from '../edges/partners.js';
 import { type EdgeSource, PREDICATES, type Relation, relationsOf } from '../edges/source.js';

@@ -1,13 +1,11 @@
-import { mkdirSync, renameSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { policyOf } from '../../analysis/disclosure/rules.js';
 import { Catalogue } from '../../catalogue/catalogue.js';
 import type { ProviderContext } from '../../catalogue/open-edges.js';
-import { type EdgeContext, openEdges } from '../../catalogue/open-edges.js';
-import { type PairsRequest, testEveryPair } from '../../export/every-pair.js';
+import { openEdges } from '../../catalogue/open-edges.js';
+import type { PairsRequest } from '../../export/every-pair.js';
 import { checkReplaceable } from '../../export/folder.js';
-import { kgxNode } from '../../export/kgx.js';
+import { writeKgx } from '../../export/kgx.js';
 import type { Metadata } from '../../export/metadata.js';
 import { openPopulations, type PopulationChoice } from '../../export/populations.js';
 import { writeRelease } from '../../export/release.js';
@@ -19,7 +17,7 @@ import { RequestBudget } from '../../runtime/budget.js';
 import { Log } from '../../trapi/log.js';
 import { type AnalysisFlags, addAnalysisFlags, queryOptions, repeated } from '../analysis-flags.js';
 import { readJsonInput } from '../input.js';
-import { note, warn, wholeNumber, withStore, writeResult } from '../session.js';
+import { note, warn, wholeNumber, withStore } from '../session.js';
 
 interface KgxFlags extends AnalysisFlags {
   output: string;
@@ -85,45 +83,6 @@ function progressNotes(): PairsRequest<unknown>['progress'] {
   return (pass, done, all) => report(() => `${pass} ${done.toLocaleString('en-US')} of ${plural(all, 'concept')}`);
 }
 
-/** `linked` collects the ids of the concepts that have an edge. */
-async function* kgxEdges(context: EdgeContext, linked: Set<string>): AsyncGenerator<string> {
-  const found = testEveryPair([context], {
-    order: [...context.table.concepts.all.keys()],
-    test: (steps, subject) => steps.kgx(subject),
-    progress: progressNotes(),
-  });
-  for await (const edges of found) {
-    for (const id of edges.linked) linked.add(id);
-    if (edges.lines !== '') yield edges.lines;
-  }
-}
-
-/** Both files are written aside and then renamed, so that a failed export never leaves half a graph. */
-async function writeKgx(context: EdgeContext, folder: string): Promise<number> {
-  const paths = ['edges.jsonl', 'nodes.jsonl'].map((name) => join(folder, name));
-  const linked = new Set<string>();
-  try {
-    mkdirSync(folder, { recursive: true });
-  } catch (error) {
-    throw new Fault(
-      'usage',
-      `cannot make the folder ${folder} (${(error as NodeJS.ErrnoException).code}); give another with -o`,
-    );
-  }
-  try {
-    await writeResult(kgxEdges(context, linked), `${paths[0]}.part`);
-    const nodes = context.table.concepts.all.filter((concept) => linked.has(concept.id));
-    await writeResult(
-      nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`).join(''),
-      `${paths[1]}.part`,
-    );
-    for (const path of paths) renameSync(`${path}.part`, path);
-  } finally {
-    for (const path of paths) rmSync(`${path}.part`, { force: true });
-  }
-  return linked.size;
-}
-
 async function exportKgx(flags: KgxFlags): Promise<void> {
   const cohort_features = flags.cohortFeatures && (await readCohortFeatures(flags.cohortFeatures));
   const options = queryOptions(flags, { year: flags.year, cohort_id: flags.cohortId, cohort_features });
@@ -132,7 +91,9 @@ async function exportKgx(flags: KgxFlags): Promise<void> {
     const context = await openEdges(options, provider);
     log.note(context.notes);
     showLog(log);
-    note(`Wrote the edges among ${await writeKgx(context, flags.output)} concepts to ${flags.output}.`);
+    note(
+      `Wrote the edges among ${await writeKgx(context, flags.output, progressNotes())} concepts to ${flags.output}.`,
+    );
   });
 }
 

@@ -1,5 +1,4 @@
 // Tallies ordinary features: a mask for each bin of each stratum, against the bitmap of each level.
-
 import type { Feature } from '../../dataset/feature.js';
 import { oncePerObject } from '../../remember.js';
 import { resizeCached } from '../../runtime/cache.js';

@@ -1,5 +1,4 @@
 // Spreads the steps of an export over the cores, and gives their results in order.
-
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type SharedDataset, type SharedTable, shareDataset, shareTable } from '../../analysis/indexes.js';
 import type { EdgeContext, EdgeOptions } from '../../catalogue/open-edges.js';

@@ -1,5 +1,4 @@
 // A thread that takes steps of an export, over the main thread's index.
-
 import { attachDataset } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import { type EdgeContext, openEdges } from '../../catalogue/open-edges.js';

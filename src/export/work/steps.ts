@@ -1,11 +1,10 @@
 // The steps of an export that any thread can take. What they are given and what they give can be sent between threads.
-
 import { findingsOf } from '../../analysis/every-pair/findings.js';
 import { addToHistogram, emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
 import { Subjects } from '../../analysis/every-pair/subjects.js';
 import type { EdgeContext } from '../../catalogue/open-edges.js';
 import { edgeRecorder } from '../edges.js';
-import { kgxWriter } from '../kgx.js';
+import { kgxWriter } from '../kgx-lines.js';
 import type { Candidate } from '../whole-family.js';
 
 export interface Steps {

@@ -1,5 +1,4 @@
 // Chooses what the API's examples ask about. It looks only at what a caller with no key is told.
-
 import { levelAxis } from '../../analysis/axis.js';
 import type { DataTable } from '../../analysis/dataset.js';
 import { distributions } from '../../analysis/distribution.js';

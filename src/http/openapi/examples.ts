@@ -1,5 +1,4 @@
 // Puts examples for the default dataset in place of the OpenAPI files' own, which are for the demo.
-
 import type { Dataset } from '../../analysis/dataset.js';
 import type { Catalogue } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';

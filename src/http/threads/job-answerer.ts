@@ -2,7 +2,7 @@ import type { Catalogue } from '../../catalogue/catalogue.js';
 import { packJson } from '../../jobs/packing.js';
 import type { JobQueue } from '../../jobs/queue.js';
 import type { JobAnswerer } from '../../jobs/runner.js';
-import { batches } from '../../json-pieces.js';
+import { chunksOf } from '../../json-pieces.js';
 import type { Settings } from '../../settings.js';
 import { ANSWER_JOB } from '../routes/trapi.js';
 import type { ThreadPool } from './pool.js';
@@ -33,7 +33,7 @@ export function jobAnswerer(
       audit: facts,
     };
     return pool.run(task, dependencies, ({ output: { pieces } }) =>
-      packJson(Symbol.asyncIterator in pieces ? pieces : batches(pieces as Iterable<string>)),
+      packJson(Symbol.asyncIterator in pieces ? pieces : chunksOf(pieces)),
     );
   };
 }

@@ -1,5 +1,4 @@
 // Spreads requests over the cores. The main thread answers while it is free, so a quiet service starts no other.
-
 import type { Logger } from 'pino';
 import type { Catalogue } from '../../catalogue/catalogue.js';
 import { setCoresTaken } from '../../runtime/cores.js';

@@ -1,5 +1,4 @@
 // What the main thread and a request thread ask of each other. A request is known by its number on both sides.
-
 import type { SharedDataset, SharedTable } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import type { NewJob } from '../../jobs/job.js';

@@ -1,17 +1,15 @@
 // A thread that answers requests over the main thread's indexes. It has no store, and asks the main thread for the rest.
-
 import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
 import { attachDataset } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
 import { Fault } from '../../fault.js';
-import { BATCH_LENGTH } from '../../json-pieces.js';
+import { CHUNK_BYTES, chunksOf } from '../../json-pieces.js';
 import { remember } from '../../remember.js';
 import { limitCache } from '../../runtime/cache.js';
 import type { Caller } from '../../runtime/caller.js';
 import { transferringBytes } from '../../runtime/channel.js';
 import { guardHeap } from '../../runtime/heap.js';
 import { serveParent, threadData } from '../../runtime/thread.js';
-import { chunksOf } from '../transport/chunks.js';
 import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protocol.js';
 import { PORTABLE_HANDLERS, perform } from './task.js';
 
@@ -64,8 +62,8 @@ async function next(request: number): Promise<Chunk> {
   const isLast = answer.upcoming.done === true;
   if (isLast) inHand.delete(request);
   else await answer.pause?.();
-  // A short chunk is copied out, or a whole batch's buffer would be sent with it.
-  return { bytes: bytes.length < BATCH_LENGTH / 16 ? new Uint8Array(bytes) : bytes, isLast };
+  // A short chunk is copied out, or its whole buffer would be sent with it.
+  return { bytes: bytes.length < CHUNK_BYTES / 16 ? new Uint8Array(bytes) : bytes, isLast };
 }
 
 const ours: ThreadSide = {

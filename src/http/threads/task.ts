@@ -1,5 +1,4 @@
 // A request in a form that can be sent to another thread, and the one way in which any thread answers it.
-
 import { RequestBudget } from '../../runtime/budget.js';
 import type { Caller } from '../../runtime/caller.js';
 import type { Settings } from '../../settings.js';
@@ -17,11 +16,9 @@ export interface Task extends Pick<Call, 'section' | 'params' | 'query' | 'baseU
 }
 
 /** What a thread has to answer a task with. */
-export interface Dependencies<Given extends Call = Call> {
+export interface Dependencies<Given extends Call = Call> extends Pick<Call, 'audit' | 'settings'> {
   catalogue: Given['catalogue'];
   jobs: Given['jobs'];
-  audit: Call['audit'];
-  settings: Settings;
   signal: AbortSignal;
   caller?: Caller;
 }
@@ -49,24 +46,11 @@ export async function perform<Given extends Call>(
   task: Task,
   dependencies: Dependencies<Given>,
 ): Promise<Performed> {
-  const { catalogue, jobs, audit, settings, signal, caller } = dependencies;
-  const { section, params, query, baseUrl, format } = task;
+  const { signal, caller, ...given } = dependencies;
+  const { settings } = given;
   const budget = new RequestBudget(settings.limits, signal, caller);
   const body = bodyOf(task, settings);
-  const call: Call = {
-    section,
-    params,
-    query,
-    baseUrl,
-    format,
-    body,
-    catalogue,
-    jobs,
-    audit,
-    settings,
-    infores: settings.infores,
-    budget,
-  };
+  const call: Call = { ...task, ...given, body, infores: settings.infores, budget };
   const output = await handler(call as Given);
   budget.markAnswered();
   return { output, pause: budget.pause };

@@ -1,5 +1,4 @@
 // The main thread's end of one request thread.
-
 import type { Dataset } from '../../analysis/dataset.js';
 import { shareDataset, shareTable } from '../../analysis/indexes.js';
 import { Fault } from '../../fault.js';

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import type { Response } from 'express';
+import { chunksOf } from '../../json-pieces.js';
 import type { Output } from '../routes/call.js';
-import { chunksOf } from './chunks.js';
 
 /** A reader that has kept its answer waiting for this long in all is slow. */
 const SLOW_MS = 50;

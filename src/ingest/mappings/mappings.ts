@@ -1,4 +1,5 @@
 import { prefixOf } from '../../biolink/curie.js';
+import { append } from '../../group-by.js';
 import { categoriesOf, isAskedIn, rankOf } from './preference.js';
 import type { MappingFile, MappingRow, Term } from './rows.js';
 import { settle } from './settle.js';
@@ -12,12 +13,6 @@ export interface Identity {
   equivalents: string[];
   /** Other names. */
   synonyms: string[];
-}
-
-function append<Value>(map: Map<string, Value[]>, key: string, value: Value): void {
-  const values = map.get(key);
-  if (values) values.push(value);
-  else map.set(key, [value]);
 }
 
 /** What a dataset's mapping files say, all together. It takes and gives ids that are spelled by `spell`. */

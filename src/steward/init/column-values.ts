@@ -1,5 +1,4 @@
 // Sorts a column's texts into its values and those that mean no value.
-
 import type { Level } from '../../dataset/feature.js';
 import { levelSpan, naturalOrder } from '../../dataset/levels/levels.js';
 import { caseMatters, isCodeShaped } from '../../dataset/levels/spellings.js';

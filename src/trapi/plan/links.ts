@@ -1,5 +1,4 @@
 // Finds the ways to bind each query edge.
-
 import type { Endpoint } from '../../analysis/edges/partners.js';
 import { partnersOf } from '../../analysis/edges/partners.js';
 import { type Relation, strongerFirst } from '../../analysis/edges/source.js';

@@ -1,5 +1,4 @@
 // Shares a large table of records among threads. On any error the table is read again on one thread, to report its line.
-
 import { availableParallelism } from 'node:os';
 import { Fault } from '../../../fault.js';
 import { Thread, warnOfThread } from '../../../runtime/thread.js';
