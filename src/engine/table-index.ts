@@ -148,7 +148,8 @@ export class TableIndex {
       }
     };
     if (features.length > 0) await divide(rows, []);
-    return knownStrata.set(rows, key, { rows, features, levels });
+    // Another request may have made them during a pause, and the two should share their margins.
+    return knownStrata.getOrMake(rows, key, () => ({ rows, features, levels }));
   }
 
   /** How many the rows are, and the XOR of their keys. */

@@ -136,6 +136,23 @@ describe.each([
   });
 });
 
+it('counts the margins once for requests that come together, and again if the first is cancelled', async () => {
+  const { index, lists, naive, layering } = hospital({
+    patients: 3000,
+    listCount: 12,
+    used: 12,
+    limits: { blockFacts: 3001 },
+  });
+  const counted = vi.spyOn(index, 'count');
+  const margins = new PatientCounts(index, layering, layering.rows.words);
+  const cancelled = () => Promise.reject(new Error('cancelled'));
+  const pauses = [cancelled, setImmediate, setImmediate, setImmediate];
+  const outcomes = await Promise.allSettled(pauses.map((pause) => margins.prepare(index.everyList, pause)));
+  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled', 'fulfilled']);
+  expect(counted).toHaveBeenCalledTimes(2);
+  for (const target of lists) expect(cellsAt(margins.of(target))).toEqual(naive(undefined, target));
+});
+
 it.runIf(HELPERS > 0)('counts the same with helper threads', async () => {
   const { index, lists, naive, layering } = hospital({
     patients: 40_000,

@@ -14,6 +14,8 @@ const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
 /** What a list's entry in a map takes. */
 const ENTRY_BYTES = 100;
 
+const bytesOf = ({ counts, keys }: Counters): number => counts.byteLength + (keys?.byteLength ?? 0);
+
 /** By list, how many of some patients are on it: those who are in a stratum, and the others. */
 export interface Pooled {
   stratified: Int32Array;
@@ -29,6 +31,8 @@ export class PatientCounts {
   private readonly stride: number;
   private spent = 0;
   private bytes = 0;
+  /** Set while a request counts all the lists. */
+  private countingAll?: Promise<Counters>;
 
   constructor(
     private readonly index: SparseIndex,
@@ -66,18 +70,29 @@ export class PatientCounts {
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
     this.spent += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    const countsAll = fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList));
-    const counters = await index.count(layering, chosen, countsAll ? index.everyList : missing, pause);
-    // Another request may have counted them all during a pause.
+    if (fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList)))
+      return this.prepareAll(pause);
+    const counters = await index.count(layering, chosen, missing, pause);
     if (this.all) return;
-    const added = counters.counts.byteLength + (counters.keys?.byteLength ?? 0);
-    const bytes = countsAll ? added : this.bytes + added + ENTRY_BYTES * missing.length;
-    if (countsAll) {
-      this.all = counters;
-      this.some.clear();
-    } else {
-      this.keep(missing, counters);
+    this.keep(missing, counters);
+    this.resize(this.bytes + bytesOf(counters) + ENTRY_BYTES * missing.length);
+  }
+
+  /** Requests that come together wait for the first one's count. If it is cancelled, the next counts in its place. */
+  private async prepareAll(pause: Pause): Promise<void> {
+    while (this.countingAll) await this.countingAll.catch(() => {});
+    if (this.all) return;
+    this.countingAll = this.index.count(this.layering, this.chosen, this.index.everyList, pause);
+    try {
+      this.all = await this.countingAll;
+    } finally {
+      this.countingAll = undefined;
     }
+    this.some.clear();
+    this.resize(bytesOf(this.all));
+  }
+
+  private resize(bytes: number): void {
     this.onGrowth?.(bytes - this.bytes);
     this.bytes = bytes;
   }
