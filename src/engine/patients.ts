@@ -3,7 +3,7 @@ import { filterRows, type RowSet, someRow, trimmed } from './row-set.js';
 /** Maps each row to its patient. */
 export class Patients {
   readonly maxRowsOfOne: number;
-  /** Most questions are about all the rows of a table, which are one set that lives as long as it does. */
+  /** Cached per row set. Most questions use the set of all rows, which lives as long as the table. */
   private readonly repeats = new WeakMap<RowSet, boolean>();
   private readonly latestRows = new WeakMap<RowSet, RowSet>();
 
@@ -12,13 +12,13 @@ export class Patients {
     private readonly patientCount: number,
   ) {
     const rows = new Uint32Array(ofRow.length > patientCount ? patientCount : 0);
-    let most = 1;
-    for (let row = 0; row < ofRow.length && rows.length > 0; row++) most = Math.max(most, ++rows[this.ofRow[row]]);
-    this.maxRowsOfOne = most;
+    let max = 1;
+    for (let row = 0; row < ofRow.length && rows.length > 0; row++) max = Math.max(max, ++rows[this.ofRow[row]]);
+    this.maxRowsOfOne = max;
   }
 
-  /** A test that holds for the first row of each patient that it is asked about. */
-  private firstSight(): (row: number) => boolean {
+  /** Returns a predicate that is true only the first time that it sees a row of each patient. */
+  private firstRowTest(): (row: number) => boolean {
     const seen = new Uint8Array(this.patientCount);
     return (row) => {
       const patient = this.ofRow[row];
@@ -28,20 +28,18 @@ export class Patients {
     };
   }
 
-  /** Whether the rows belong to more than a few patients. It stops as soon as it knows. */
-  exceed(rows: RowSet, few: number): boolean {
+  /** Whether the rows belong to more than `limit` patients. It stops as soon as it knows. */
+  exceed(rows: RowSet, limit: number): boolean {
     const seen = new Set<number>();
-    return someRow(rows, (row) => seen.add(this.ofRow[row]).size > few);
+    return someRow(rows, (row) => seen.add(this.ofRow[row]).size > limit);
   }
 
   haveRepeats(rows: RowSet): boolean {
     if (this.maxRowsOfOne === 1) return false;
     if (!this.repeats.has(rows)) {
-      const isFirst = this.firstSight();
-      this.repeats.set(
-        rows,
-        someRow(rows, (row) => !isFirst(row)),
-      );
+      const isFirst = this.firstRowTest();
+      const hasRepeat = someRow(rows, (row) => !isFirst(row));
+      this.repeats.set(rows, hasRepeat);
     }
     return this.repeats.get(rows) as boolean;
   }
@@ -49,7 +47,7 @@ export class Patients {
   /** Each patient's last row, which is of their latest year. */
   latest(rows: RowSet): RowSet {
     if (this.maxRowsOfOne === 1) return rows;
-    const latest = this.latestRows.get(rows) ?? trimmed(filterRows(rows, this.firstSight()));
+    const latest = this.latestRows.get(rows) ?? trimmed(filterRows(rows, this.firstRowTest()));
     this.latestRows.set(rows, latest);
     return latest;
   }

@@ -1,15 +1,16 @@
+// Sets of a table's rows, as bitmaps.
 /** The kernel takes this many words at a step, so every bitmap starts and ends on a multiple of it. */
 export const WORD_ALIGNMENT = 32;
 
-/** Some of a table's rows, one bit each. It spans only the words that can hold any: one year of ten is a tenth. */
+/** One bit per row. It spans only the words that may have a bit set, so one year of ten takes a tenth of the space. */
 export interface RowSet {
   readonly firstWord: number;
   readonly words: Int32Array;
 }
 
 /**
- * Rows that are built when needed, so that a thousand strata are never in memory at once. They may be built in `scratch`,
- * which spares an allocation that would take longer than the building.
+ * A row set that is built on demand, so that a thousand strata are never in memory at once. It may be built in
+ * `scratch`, since allocating would take longer than building.
  */
 export type Mask = (scratch?: Int32Array) => RowSet;
 
@@ -17,7 +18,7 @@ export function alignedWords(rows: number): number {
   return Math.ceil(rows / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;
 }
 
-/** The rows from `first` up to, but without, `end`. */
+/** The rows from `first` (inclusive) to `end` (exclusive). */
 export function rowRun(first: number, end: number): RowSet {
   const firstWord = Math.floor(first / 32 / WORD_ALIGNMENT) * WORD_ALIGNMENT;
   const words = new Int32Array(alignedWords(end) - firstWord);
@@ -52,7 +53,7 @@ export function someRow({ firstWord, words }: RowSet, visit: (row: number) => un
   return false;
 }
 
-/** The rows that pass a test, which is asked of the last row first. */
+/** The rows that pass `keep`, which is called from the last row to the first. */
 export function filterRows({ firstWord, words }: RowSet, keep: (row: number) => boolean): RowSet {
   const kept = new Int32Array(words.length);
   for (let at = words.length - 1; at >= 0; at--) {

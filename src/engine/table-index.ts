@@ -1,5 +1,5 @@
-// An immutable index of one table: bitmaps for its ordinary features, and lists for its events. It selects rows, divides
-// them into strata, and tallies them.
+// An immutable index of one table: bitmaps for its ordinary features, and lists for its events. It selects rows,
+// divides them into strata, and tallies them.
 import { combinations, type Feature } from '../dataset/feature.js';
 import type { PlaneChunk, RowIdentities } from '../dataset/storage/planes.js';
 import type { Segment } from '../dataset/storage/segments.js';
@@ -36,7 +36,7 @@ export interface SharedIndex {
   blocks?: SharedBlocks;
 }
 
-/** By their rows. Each grows by the margins that are counted for it, which are most of what a new cohort costs. */
+/** Strata, cached by row set. An entry grows as its margins are counted, which is most of what a new cohort costs. */
 const knownStrata = new Cache<Strata>(({ levels, features }) => levels.length * (64 + 8 * features.length));
 
 const withoutEvents = oncePerObject((features: readonly Feature[]) => features.filter(({ events }) => !events));
@@ -58,10 +58,8 @@ export class TableIndex {
   ) {
     const { patients, recordKeys } = identities;
     const isNew = 'threadSlots' in memory;
-    const year = yearFeature(
-      shape.features,
-      shape.years.map((run) => run.year),
-    );
+    const years = shape.years.map((run) => run.year);
+    const year = yearFeature(shape.features, years);
     const features = [...shape.features.filter(({ events }) => !events), ...(year ? [year] : [])];
     this.dense = isNew
       ? DenseIndex.create(features, shape.rowCount, recordKeys, memory)
@@ -152,7 +150,7 @@ export class TableIndex {
     return knownStrata.getOrMake(rows, key, () => ({ rows, features, levels }));
   }
 
-  /** How many the rows are, and the XOR of their keys. */
+  /** The number of rows, and the XOR of their record keys. */
   measure(rows: RowSet): { count: number; key: number } {
     return this.dense.measure(rows);
   }
@@ -194,7 +192,7 @@ export class TableIndex {
     return SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
   }
 
-  /** Questions are best asked together if their targets are much the same. */
+  /** Asking several questions in one call is quicker if they share most of their targets. */
   async tally(
     shared: Omit<TallyRequest, keyof Question>,
     questions: readonly Question[],

@@ -1,4 +1,4 @@
-// The engine's seam: what can be asked of an index, and what comes back. How it is counted stays behind it.
+// The engine's interface: what can be asked of an index, and what comes back, however it is counted.
 import type { Feature } from '../dataset/feature.js';
 import type { CellSums } from '../stats/p-value-bounds.js';
 import type { RowSet } from './row-set.js';
@@ -21,7 +21,7 @@ export interface Strata {
   levels: number[][];
 }
 
-/** In place of a stratum: all the rows, those in no stratum included. */
+/** The stratum number that means all rows, including those in no stratum. */
 export const POOLED = -1;
 
 /** One set of bins against some targets. */
@@ -33,7 +33,7 @@ export interface Question {
 }
 
 export interface TallyRequest extends Question {
-  /** Features that one request will tally against each other. It changes no count, and lets them be made together. */
+  /** A hint: features that one request will tally against each other, so that all pairs can be counted at once. */
   group?: readonly Feature[];
   strata: Strata;
 }
@@ -45,7 +45,7 @@ export interface TargetTally {
   key(stratum: number, bin: number, level: number): number;
 }
 
-/** The patients who have both of two events: those with the bins' first, with both on one day, and the target's first. */
+/** Patients with both events, in three cells: the bins' event first, both on one day, and the target first. */
 export interface OrderTally {
   counts: number[];
   keys: number[];
@@ -53,20 +53,20 @@ export interface OrderTally {
 
 /** Some bins against all the targets that are events. A target is given by its index among the request's. */
 export interface TargetSums {
-  /** All of them, in the order that is quickest to sum. */
+  /** The indexes of all those targets, in the order that is quickest to sum. */
   events: Int32Array;
-  /** Those that at least so many of the first bin's patients have. */
+  /** The targets that at least `minPatients` of the first bin's patients have. */
   heldBy(minPatients: number): Int32Array;
-  /** Each bin's sums, for a few of the targets at a time. A piece holds only until the next is asked for. */
+  /** Each bin's sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums[] }>;
 }
 
 export interface Tally {
-  /** Counts some of the targets in full. An event must be, before `of` or `order` is asked about it. */
+  /** Counts some targets in full. An event must be prepared before it is passed to `of` or `order`. */
   prepare(targets: readonly Feature[]): Promise<void>;
   of(target: Feature): TargetTally;
-  /** Where the bins' feature and the target are both events with dates. */
+  /** Undefined unless the bins' feature and the target are both events with dates. */
   order(target: Feature): OrderTally | undefined;
-  /** For some of the bins, which must not overlap. There are none if no target is an event. */
+  /** The sums of some bins, which must not overlap. Undefined if no target is an event. */
   sums(bins: readonly number[]): Promise<TargetSums | undefined>;
 }

@@ -1,3 +1,4 @@
+// Loads the WebAssembly kernels, and lays out their memories.
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../package.js';
 
@@ -16,7 +17,7 @@ export function instantiate<Exports>(name: string, memory: WebAssembly.Memory): 
 /** A typed array's bytes in memory that other threads can be given. */
 export const sharedBytes = (bytes: number): ArrayBuffer => new SharedArrayBuffer(bytes) as unknown as ArrayBuffer;
 
-/** A memory ends at 4 GiB, so a larger index lies in several of this size. */
+/** A WebAssembly memory is limited to 4 GiB, so a larger index is split over several of this size. */
 export const MEMORY_BYTES = 3 * 2 ** 30;
 
 const LINE_BYTES = 64;

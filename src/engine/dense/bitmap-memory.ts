@@ -1,3 +1,4 @@
+// One WebAssembly memory of the dense index: its bitmaps and stripes, and the kernel that counts over them.
 import { packPlanes, wordCount } from '../../dataset/storage/planes.js';
 import { HELPERS, mayUseHelpers } from '../../runtime/cores.js';
 import { Thread } from '../../runtime/thread.js';
@@ -7,7 +8,7 @@ import { JOB, type RunningKernel, startKernel } from './kernel.js';
 import { KEY_BITS, type Layout, layoutOf, type MemoryPlan, stripeBytes } from './layout.js';
 import { STRIPE_COLUMNS } from './stripes.js';
 
-/** Below this size a pass takes less time than waking a thread. */
+/** Bitmaps smaller than this get no helper threads: a pass over them is quicker than waking one. */
 const THREADED_BYTES = 8 << 20;
 
 const VECTOR_COLUMNS = 128;
@@ -17,23 +18,22 @@ export interface SharedMemory {
   memory: WebAssembly.Memory;
 }
 
-/** For each mask, and in it each of the stripes' columns in turn. */
+/** A count and an XOR of record keys for each mask and stripe column, at `mask * columns + column`. */
 export interface StripeSums {
   counts: Int32Array;
   keys: Uint8Array;
 }
 
-/** After `normalize`, a thread can have two of these over one memory and thread slot. Only the last to place a mask trusts its slots. */
-let lastPlacer: symbol | undefined;
+/** After `normalize`, two instances may share a memory and thread slot. Only the last writer's masks are intact. */
+let lastWriter: symbol | undefined;
 
-/** Bitmaps in one WebAssembly memory, which holds at most 4 GiB, with the kernel that counts over them. */
 export class BitmapMemory {
   private readonly bitmapWords: number;
   private readonly running: RunningKernel;
   private readonly memory: WebAssembly.Memory;
   private readonly at: Layout;
-  private readonly placed = new Map<number, Mask>();
-  private readonly placer = Symbol();
+  private readonly loadedMasks = new Map<number, Mask>();
+  private readonly writerId = Symbol();
 
   constructor(
     readonly shared: SharedMemory,
@@ -51,7 +51,7 @@ export class BitmapMemory {
     const pages = Math.ceil(end / PAGE_BYTES);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
     const made = new BitmapMemory({ plan, memory }, 0);
-    if (recordKeys) made.placeKeys(recordKeys);
+    if (recordKeys) made.writeKeys(recordKeys);
     // On two cores and 1.6 million rows, a helper takes a seventh off a one-hop and a sixth off an overlay.
     for (const workspace of filledBytes >= THREADED_BYTES ? workspaces.slice(0, HELPERS) : []) {
       new Thread('engine/dense/counting-thread.js', { data: { memory, filledBytes, job, workspace } });
@@ -63,14 +63,14 @@ export class BitmapMemory {
     return new Int32Array(this.memory.buffer, address, length);
   }
 
-  private placeKeys(recordKeys: Uint8Array): void {
+  private writeKeys(recordKeys: Uint8Array): void {
     if (this.shared.plan.stripes > 0) new Uint8Array(this.memory.buffer, this.at.rowKeys).set(recordKeys);
     const planes = packPlanes(recordKeys, KEY_BITS);
     const length = wordCount(recordKeys.length);
-    const woven = this.words(this.at.keyPlanes, KEY_BITS * this.bitmapWords);
+    const interleaved = this.words(this.at.keyPlanes, KEY_BITS * this.bitmapWords);
     for (let plane = 0; plane < KEY_BITS; plane++) {
       for (let word = 0; word < length; word++) {
-        woven[(word >>> 2) * 4 * KEY_BITS + plane * 4 + (word & 3)] = planes[plane * length + word];
+        interleaved[(word >>> 2) * 4 * KEY_BITS + plane * 4 + (word & 3)] = planes[plane * length + word];
       }
     }
   }
@@ -83,7 +83,7 @@ export class BitmapMemory {
     return Atomics.load(this.words(this.at.stripesReady, 1), 0) === 1;
   }
 
-  /** Takes the number of each column's bitmap, or -1. No bitmap may change afterwards. */
+  /** `bitmaps` has the number of each column's bitmap, or -1 for none. No bitmap may change afterwards. */
   fillStripes(bitmaps: Int32Array): void {
     const { at, bitmapWords } = this;
     const addresses = bitmaps.map((bitmap) => (bitmap < 0 ? 0 : at.bitmaps + 4 * bitmap * bitmapWords));
@@ -95,19 +95,19 @@ export class BitmapMemory {
     Atomics.store(this.words(this.at.stripesReady, 1), 0, 1);
   }
 
-  /** Builds a mask, a part of `within`, in a slot. Gives the quickest way to build it again, should another take the slot. */
-  place(slot: number, mask: Mask, within: RowSet): Mask {
-    if (lastPlacer !== this.placer) this.placed.clear();
-    lastPlacer = this.placer;
-    if (this.placed.get(slot) === mask) return mask;
+  /** Writes a mask (a subset of `within`) to a slot. Returns the quickest way to rebuild it if it is overwritten. */
+  loadMask(slot: number, mask: Mask, within: RowSet): Mask {
+    if (lastWriter !== this.writerId) this.loadedMasks.clear();
+    lastWriter = this.writerId;
+    if (this.loadedMasks.get(slot) === mask) return mask;
     const scratch = this.words(this.at.masks + (slot * this.bitmapWords + within.firstWord) * 4, within.words.length);
-    // Emptied first, in case the building fails halfway.
-    this.placed.delete(slot);
+    // Forget the slot's old mask first, in case building the new one fails halfway.
+    this.loadedMasks.delete(slot);
     const rows = mask(scratch);
     if (rows.words !== scratch) scratch.set(rows.words);
-    const again = rows.words === scratch ? mask : (): RowSet => rows;
-    this.placed.set(slot, again);
-    return again;
+    const rebuild = rows.words === scratch ? mask : (): RowSet => rows;
+    this.loadedMasks.set(slot, rebuild);
+    return rebuild;
   }
 
   /** Runs the kernel over some words of the masks. The targets are addresses: of bitmaps, or of stripes. */
@@ -132,14 +132,14 @@ export class BitmapMemory {
     Atomics.store(job, JOB.ticketsLeft, tickets);
     if (tickets > 1 && mayUseHelpers()) Atomics.notify(job, JOB.ticketsLeft);
     work();
-    // At most a ticket's worth of waiting, which is shorter than a sleep.
+    // Busy-wait: a helper has at most one ticket to finish, which is quicker than a sleep.
     while (Atomics.load(job, JOB.ticketsOpen) > 0);
   }
 
-  /** Counts each mask against each target bitmap, at `target * masks.length + mask`. It holds until the next call. */
+  /** Counts each mask against each target bitmap, at `target * masks.length + mask`. Valid until the next call. */
   count(within: RowSet, masks: readonly Mask[], targets: readonly number[]): { counts: Int32Array; keys: Int32Array } {
     const { at } = this;
-    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
+    for (const [slot, mask] of masks.entries()) this.loadMask(slot, mask, within);
     const counts = this.words(at.counts, targets.length * masks.length).fill(0);
     const keys = this.words(at.keys, counts.length).fill(0);
     const addresses = targets.map((target) => at.bitmaps + 4 * target * this.bitmapWords);
@@ -147,7 +147,7 @@ export class BitmapMemory {
     return { counts, keys };
   }
 
-  /** Adds the masks' rows in a part of `within`, given by its words, to the sums of some stripes. */
+  /** Adds to `into` the masks' sums in some stripes, over the range of words of `within` that `part` gives. */
   addStripes(
     within: RowSet,
     part: { firstWord: number; words: number; readsAll: boolean },
@@ -157,7 +157,7 @@ export class BitmapMemory {
   ): void {
     const { at, shared } = this;
     const { kernel } = this.running;
-    for (const [slot, mask] of masks.entries()) this.place(slot, mask, within);
+    for (const [slot, mask] of masks.entries()) this.loadMask(slot, mask, within);
     const vectors = into.counts.length / VECTOR_COLUMNS;
     const vectorWords = kernel.VECTOR_SUMS_BYTES.value / 4;
     const workspaces = [at.workspace, ...(this.threadSlot === 0 ? at.helperWorkspaces.slice(0, HELPERS) : [])];
@@ -179,7 +179,7 @@ export class BitmapMemory {
 
   /** Lets the helper threads end, since they keep the memory alive. Counting still works without them. */
   release(): void {
-    // Asked rather than terminated: a thread stopped while it holds a ticket would leave its job open for ever.
+    // Signal them rather than terminate them: a job would never finish if a thread died holding its ticket.
     if (this.threadSlot > 0) return;
     Atomics.store(this.running.job, JOB.released, 1);
     Atomics.notify(this.running.job, JOB.ticketsLeft);

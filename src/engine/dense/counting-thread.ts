@@ -8,7 +8,7 @@ const PAGE_WORDS = 1024;
 const data = threadData<{ memory: WebAssembly.Memory; filledBytes: number; job: number; workspace: number }>();
 const { job, work } = startKernel(data.memory, data.job, data.workspace);
 
-// The first write to a page is slow, so this thread takes that on while the other reads the store.
+// The first write to a page is slow, so touch every page now, while the main thread reads the store.
 const words = new Int32Array(data.memory.buffer, 0, data.filledBytes / 4);
 for (let at = 0; at < words.length; at += PAGE_WORDS) Atomics.or(words, at, 0);
 

@@ -5,13 +5,13 @@ import type { BitmapMemory } from './bitmap-memory.js';
 import { MAX_STRIPES, MAX_TARGETS, maxMasks } from './layout.js';
 import { readsAll, STRIPE_COLUMNS, type Workload } from './stripes.js';
 
-/** How much one run of the kernel may take, so that it holds up other requests for a few milliseconds. */
-const WORDS_AT_ONCE = 24_000_000;
-const STRIPE_ROWS_AT_ONCE = 2_000_000;
-/** Keys make it take this many times as long. */
-const KEYED = 3;
+/** The max work in one run of the kernel, so that other requests wait only a few milliseconds. */
+const MAX_RUN_WORDS = 24_000_000;
+const MAX_RUN_STRIPE_ROWS = 2_000_000;
+/** A count takes this many times as long with record keys. */
+const KEYS_SLOWDOWN = 3;
 
-/** A count in hand. A level's cells are at `row * masks.length + mask`. */
+/** A count in progress. A level's cells are at `row * masks.length + mask`. */
 export interface Counting {
   within: RowSet;
   masks: readonly Mask[];
@@ -35,24 +35,24 @@ async function* batchesOf(
     const batch: Mask[] = [];
     for (const mask of masks.slice(first, first + step)) {
       await pause();
-      batch.push(memory.place(batch.length, mask, within));
+      batch.push(memory.loadMask(batch.length, mask, within));
     }
     yield [first, batch];
   }
 }
 
 /**
- * Gives the function to await between the runs of a batch. Another request may take the masks' slots meanwhile, so it
- * builds them again, and then keeps its turn for as long as that took.
+ * Returns the pause to await between the runs of a batch. Another request may overwrite the masks meanwhile, so it
+ * reloads them. It then skips pauses for as long as the reload took, so that counting still makes progress.
  */
 function pauseFor(memory: BitmapMemory, batch: readonly Mask[], { within, pause }: Counting): () => Promise<void> {
-  let keptUntil = 0;
+  let nextPauseAt = 0;
   return async () => {
-    if (performance.now() < keptUntil) return;
+    if (performance.now() < nextPauseAt) return;
     await pause();
     const start = performance.now();
-    for (const [slot, mask] of batch.entries()) memory.place(slot, mask, within);
-    keptUntil = 2 * performance.now() - start;
+    for (const [slot, mask] of batch.entries()) memory.loadMask(slot, mask, within);
+    nextPauseAt = 2 * performance.now() - start;
   };
 }
 
@@ -62,7 +62,7 @@ export async function countBitmaps(
   counting: Counting,
 ): Promise<void> {
   const { within, masks, counts, keys } = counting;
-  const wordsAtOnce = WORDS_AT_ONCE / (memory.shared.plan.hasKeys ? KEYED : 1);
+  const wordsAtOnce = MAX_RUN_WORDS / (memory.shared.plan.hasKeys ? KEYS_SLOWDOWN : 1);
   const bitmaps = targets.map(({ source }) => source);
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
     const pause = pauseFor(memory, batch, counting);
@@ -83,7 +83,7 @@ export async function countBitmaps(
 
 export const stripeOf = ({ source }: Target): number => Math.floor(source / STRIPE_COLUMNS);
 
-/** Takes the columns to count by their stripes. */
+/** `targets` has the columns to count, grouped by stripe. */
 export async function countStripes(
   memory: BitmapMemory,
   targets: Map<number, Target[]>,
@@ -95,7 +95,7 @@ export async function countStripes(
   for await (const [firstMask, batch] of batchesOf(memory, counting)) {
     const pause = pauseFor(memory, batch, counting);
     const visitsOfRow = Math.max(1, ((batch.length / masks.length) * workload.maskedRows) / workload.spannedRows);
-    const rowsAtOnce = STRIPE_ROWS_AT_ONCE / visitsOfRow / (memory.shared.plan.hasKeys ? KEYED : 1);
+    const rowsAtOnce = MAX_RUN_STRIPE_ROWS / visitsOfRow / (memory.shared.plan.hasKeys ? KEYS_SLOWDOWN : 1);
     for (let first = 0; first < all.length; first += MAX_STRIPES) {
       const stripes = all.slice(first, first + MAX_STRIPES);
       const width = stripes.length * STRIPE_COLUMNS;

@@ -1,3 +1,4 @@
+// The index of ordinary features: a bitmap for each level, and optionally a row-wise copy (see stripes.ts).
 import type { Feature } from '../../dataset/feature.js';
 import { type PlaneChunk, planeCount, wordCount } from '../../dataset/storage/planes.js';
 import { groupBy } from '../../group-by.js';
@@ -31,12 +32,11 @@ const EVERY_ROW = 0;
 export interface IndexOptions {
   /** How many threads may count at once. */
   threadSlots: number;
-  /** Whether there is memory for a second copy of the levels. */
+  /** Whether there is enough memory for stripes, which are a second copy of the levels. */
   wantsStripes?: boolean;
   memoryBytes?: number;
 }
 
-/** A bitmap for each level of each feature, and stripes of the same where they pay. */
 export class DenseIndex {
   private readonly memories: BitmapMemory[];
   /** A feature's position, and the first of its levels' consecutive bitmaps. */
@@ -45,7 +45,7 @@ export class DenseIndex {
   private readonly bitmapsEach: number;
   private readonly union: Int32Array;
 
-  /** Over memories that may be another thread's too. */
+  /** The memories may be shared with other threads. */
   constructor(
     private readonly features: readonly Feature[],
     readonly shared: SharedBitmaps,
@@ -78,12 +78,8 @@ export class DenseIndex {
     const bitmapsEach = Math.max(1, Math.floor((memoryBytes - layoutOf(plan).end) / (4 * alignedWords(rows))));
     const memories: SharedMemory[] = [];
     for (let left = bitmaps; left > 0; left -= bitmapsEach) {
-      memories.push(
-        BitmapMemory.create(
-          { ...plan, bitmaps: Math.min(left, bitmapsEach), stripes: stripePlan?.stripes ?? 0 },
-          recordKeys,
-        ).shared,
-      );
+      const memoryPlan = { ...plan, bitmaps: Math.min(left, bitmapsEach), stripes: stripePlan?.stripes ?? 0 };
+      memories.push(BitmapMemory.create(memoryPlan, recordKeys).shared);
     }
     const index = new DenseIndex(features, { memories, valued: new Int32Array(features.length), stripePlan }, 0);
     index.bitmap(EVERY_ROW).fill(-1);
@@ -111,7 +107,7 @@ export class DenseIndex {
     const byPlane = Array.from({ length: planeCount(feature.levels.length) }, (_, plane) =>
       source.subarray(plane * length),
     );
-    // Worked out apart, since memory that threads share is slower to fill.
+    // Computed in a private buffer and then copied, since shared memory is slower to fill.
     const words = this.union.subarray(0, length);
     matchCode(words, byPlane, 0);
     this.shared.valued[position] += 32 * length - countRows({ firstWord: 0, words });
@@ -144,7 +140,7 @@ export class DenseIndex {
     new Thread('engine/dense/stripe-thread.js', { data: { shared: this.shared.memories[0], bitmaps } });
   }
 
-  /** The rows that have one of some levels, from a word on. It holds until the next call. */
+  /** The rows that have any of the levels, starting at `firstWord`. Valid until the next call. */
   private unionOf({ firstWord, words }: RowSet, feature: Feature, levels: readonly number[]): Int32Array {
     const bitmapOf = (level: number): Int32Array => this.bitmap(this.locate(feature).first + level).subarray(firstWord);
     if (levels.length === 1) return bitmapOf(levels[0]);
@@ -163,13 +159,13 @@ export class DenseIndex {
     return { firstWord: rows.firstWord, words: scratch };
   }
 
-  /** How many the rows are, and the XOR of their keys. */
+  /** The number of rows, and the XOR of their record keys. */
   measure(rows: RowSet): { count: number; key: number } {
     const { counts, keys } = this.memories[0].count(rows, [() => rows], [EVERY_ROW]);
     return { count: counts[0], key: keys[0] };
   }
 
-  /** Counts masks, each a part of `within`, against every level of some features. They hold about `maskedRows` in all. */
+  /** Counts masks (subsets of `within`) against each level of the features. `maskedRows` estimates their total size. */
   async count(
     within: RowSet,
     { masks, maskedRows }: { masks: readonly Mask[]; maskedRows: number },
@@ -229,7 +225,7 @@ function deriveFirstLevel({ counts, keys }: MaskCounts, first: number, levels: n
   }
 }
 
-/** Sets the bits of the rows at which each plane agrees with a code. Most codes have at most three planes: one pass. */
+/** Sets the bit of each row whose planes spell `code`. Most features have at most three planes, read in one pass. */
 function matchCode(words: Int32Array, planes: readonly Int32Array[], code: number): void {
   const flipOf = (plane: number): number => ((code >> plane) & 1 ? 0 : -1);
   if (planes.length === 0) {

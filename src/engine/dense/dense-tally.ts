@@ -6,30 +6,28 @@ import { countRows, type Mask, type RowSet } from '../row-set.js';
 import { type Bin, type Pause, POOLED, type Question, type Strata, type Tally } from '../tally.js';
 import type { DenseIndex, MaskCounts } from './dense-index.js';
 
-/** How a table's index narrows rows. */
+/** The row filters that `TableIndex` provides. */
 export interface RowFinder {
   inBin(rows: RowSet, bin: Bin, scratch?: Int32Array): RowSet;
   inStratum(strata: Strata, stratum: number, scratch?: Int32Array): RowSet;
 }
 
-const layersOf = ({ levels }: Strata): number[] => [POOLED, ...levels.keys()];
-
 const sizeOf = oncePerObject(countRows);
 
-/** Each stratum as a whole against a feature, at `level * layers + layer`. */
+/** A feature's level totals in each layer (all rows pooled, then each stratum), at `level * layers + layer`. */
 type Margin = Pick<MaskCounts, 'counts' | 'keys'>;
 type Margins = Map<string, Margin>;
 
-/** What a feature's entry takes besides its counts. */
+/** The approximate bytes of a feature's map entry, apart from its counts. */
 const MARGIN_BYTES = 300;
 
 const NO_MARGIN: Margin = { counts: new Int32Array(0), keys: new Int32Array(0) };
 
-/** What is counted, and which bin is left to follow from that and the margins. */
+/** The masks to count, and the bin (if any) that is derived by subtracting them from the margins. */
 interface Plan {
   /** Each is counted in every stratum. */
   parts: Mask[];
-  /** About how many rows they hold. */
+  /** The approximate number of rows in all the parts. */
   rows: number;
   derived?: { bin: number; margins: Margins };
 }
@@ -52,7 +50,7 @@ export class DenseTallies {
 
   private count(strata: Strata, { parts, rows }: Plan, targets: readonly Feature[], pause: Pause): Promise<MaskCounts> {
     const { finder } = this;
-    const masks = layersOf(strata).flatMap((stratum) =>
+    const masks = [POOLED, ...strata.levels.keys()].flatMap((stratum) =>
       parts.map(
         (part): Mask =>
           (scratch) =>
@@ -89,9 +87,9 @@ export class DenseTallies {
     const levels = bins.flatMap((bin) => bin.levels);
     const isPartition = levels.length === feature.levels.length && new Set(levels).size === levels.length;
     const isComplete = this.index.isComplete(feature);
-    // The rows with no value must be counted in its place. They are fewer, which helps with stripes but not with bitmaps.
+    // Rows with no value must be counted instead. Such a mask is smaller, which speeds up stripes but not bitmaps.
     const isSaving = !feature.events && year === undefined && bins.length > 1 && (isComplete || this.index.hasStripes);
-    // Margins cost as much as one bin against every feature, so they are first counted for a question about most.
+    // Margins cost as much as one bin against every feature, so count them only if most features are targets.
     const isWorthIt = this.margins.has(strata) || 2 * targets.length > this.features.length;
     const parts = bins.map((bin) => this.maskOf(strata, bin));
     if (!isPartition || !isSaving || !isWorthIt) return { parts, rows: everyRow };
@@ -106,7 +104,7 @@ export class DenseTallies {
     return { parts, rows: everyRow - sizes[bin], derived: { bin, margins } };
   }
 
-  /** All the questions are counted in one pass, against the targets of all. */
+  /** Counts all the questions in one pass, against the union of their targets. */
   async tally(strata: Strata, questions: readonly Question[], pause: Pause): Promise<Tally['of'][]> {
     const plans: Plan[] = [];
     for (const question of questions) plans.push(await this.plan(strata, question, pause));
@@ -114,12 +112,8 @@ export class DenseTallies {
       parts: plans.flatMap(({ parts }) => parts),
       rows: plans.reduce((sum, { rows }) => sum + rows, 0),
     };
-    const found = await this.count(
-      strata,
-      together,
-      questions.flatMap(({ targets }) => targets),
-      pause,
-    );
+    const targets = questions.flatMap((question) => question.targets);
+    const found = await this.count(strata, together, targets, pause);
     const shape = { layers: strata.levels.length + 1, parts: together.parts.length };
     return plans.map((plan) => reader(found, shape, together.parts.indexOf(plan.parts[0]), plan));
   }

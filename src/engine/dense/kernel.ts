@@ -1,3 +1,4 @@
+// Loads the WebAssembly kernel of the dense index. kernel.as.ts explains its jobs and tickets.
 import { instantiate } from '../wasm.js';
 
 export interface Kernel {
@@ -39,7 +40,7 @@ export interface RunningKernel {
   work(): void;
 }
 
-/** Each thread that asks for counts has a thread slot, and each thread slot a job of its own, at `address`. */
+/** `address` is that of a job's fields. Each thread that requests counts has its own job, in its thread slot. */
 export function startKernel(memory: WebAssembly.Memory, address: number, workspace: number): RunningKernel {
   const kernel = instantiate<Kernel>('dense/kernel', memory);
   return {

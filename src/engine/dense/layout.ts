@@ -1,4 +1,4 @@
-// Where everything lies in one memory of the dense index.
+// The byte layout of one memory of the dense index.
 import { MAX_HELPERS } from '../../runtime/cores.js';
 import { alignedWords } from '../row-set.js';
 import { layOut, PAGE_BYTES } from '../wasm.js';
@@ -8,9 +8,9 @@ import { STRIPE_COLUMNS } from './stripes.js';
 export const MAX_TARGETS = 1024;
 export const MAX_STRIPES = 6;
 const MAX_MASKS = 24;
-/** What all thread slots' masks together may take of one memory. */
+/** The max bytes of one memory for the masks of all thread slots together. */
 const MAX_MASK_BYTES = 2 ** 29;
-/** A thread's counts and keys of that many stripes and masks, after the 17 KB that the kernel keeps there. */
+/** A thread's workspace: 17 KB of kernel scratch, then counts and keys for the max stripes and masks. */
 const WORKSPACE_BYTES = 2 ** 15 + 5 * STRIPE_COLUMNS * MAX_STRIPES * MAX_MASKS;
 
 export const KEY_BITS = 8;
@@ -21,7 +21,7 @@ export interface MemoryPlan {
   bitmaps: number;
   stripes: number;
   hasKeys: boolean;
-  /** How many threads may count at once, each with room of its own for masks and results. */
+  /** How many threads may count at once, each with its own space for masks and results. */
   threadSlots: number;
 }
 
@@ -34,12 +34,12 @@ const stripeRows = (rows: number): number => 32 * alignedWords(rows) + 64;
 
 export const stripeBytes = (rows: number): number => (stripeRows(rows) * STRIPE_COLUMNS) / 8;
 
-/** Byte addresses, for one thread slot. The keys' are 0 where there are none. */
+/** Byte addresses, for one thread slot. `keyPlanes` and `rowKeys` are 0 if there are no record keys. */
 export function layoutOf(plan: MemoryPlan, threadSlot = 0) {
   const stride = 4 * alignedWords(plan.rows);
   const shared = layOut(
     {
-      /** A word that is set once the stripes are filled, and the room that filling them takes. */
+      /** A flag that is set once the stripes are filled, and the scratch for filling them. */
       stripesReady: 4,
       sources: 1024,
       helperWorkspaces: MAX_HELPERS * WORKSPACE_BYTES,

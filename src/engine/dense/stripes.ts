@@ -1,7 +1,6 @@
-// A second copy of a table's levels, row by row. A bitmap must be read once for each bin and stratum that is asked
-// about, but a row only for its own, and not at all if it is in the largest bin, which follows from the margins.
-//
-// It is cut into stripes of 256 levels. Questions go by category, so each large category has stripes of its own.
+// Stripes are a row-wise copy of a table's level bitmaps. A bitmap is read once per bin and stratum. A row of a stripe
+// is read only for its own, and never if it is in the largest bin, which is derived from the margins. A stripe holds
+// 256 levels. Queries usually ask for one category, so each large category starts a new stripe.
 import type { Feature } from '../../dataset/feature.js';
 import { groupBy } from '../../group-by.js';
 
@@ -28,7 +27,7 @@ export function planStripes(features: readonly Feature[]): StripePlan {
   return { stripes: Math.ceil(end / STRIPE_COLUMNS), firstColumns };
 }
 
-/** What a count takes: its masks, the rows that they hold in all, and the rows that they span. */
+/** The size of a count: the number of masks, the total rows set in them, and the rows that they span. */
 export interface Workload {
   masks: number;
   maskedRows: number;

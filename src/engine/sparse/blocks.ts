@@ -1,10 +1,10 @@
-// The facts of event data, both ways round: each patient's lists, and each list's patients. They lie in blocks of
-// patients, and the blocks in as many memories as they need, since a WebAssembly memory ends at 4 GiB.
+// Event data, indexed both ways. A list is one concept's patients, and a fact is one patient's being on one list.
+// Patients are split into blocks, and blocks over several memories, since a WebAssembly memory ends at 4 GiB.
 import { listNumberType, type Segment } from '../../dataset/storage/segments.js';
 import { layOut } from '../wasm.js';
 import { ListMemory, type ListsPlan } from './list-memory.js';
 
-/** In place of a fact's day: it has no date. */
+/** The day of a fact that has no date. */
 export const NO_DAY = 0xffff;
 
 /** Byte addresses in the block's memory. */
@@ -12,7 +12,7 @@ export interface Block {
   memory: number;
   firstRow: number;
   rows: number;
-  /** A row's facts are from its start up to the next row's. The first `undated` have no date, and the rest go by day. */
+  /** A row's facts end where the next row's start. The first `undated` have no date; the rest are sorted by day. */
   rowStarts: number;
   undated: number;
   /** Each fact's list, and a bit that is set where it has the same day as the one before. */
@@ -20,7 +20,7 @@ export interface Block {
   sameDay: number;
   /** A list's entries are from its start up to the next list's, by rising row. */
   listStarts: number;
-  /** A row in the low half. In the high half a day, as the place among the row's facts of the first of that day. */
+  /** Low 16 bits: a row. High 16 bits: a day, given as the index of that day's first fact among the row's facts. */
   entries: number;
 }
 
@@ -42,7 +42,7 @@ export class Blocks {
     this.memories = shared.memories.map((memory) => new ListMemory(memory, shared.plan, threadSlot));
   }
 
-  /** Hands a block to the kernel of its memory. */
+  /** Points the kernel of the block's memory at the block. */
   open({ memory, rowStarts, undated, facts, sameDay, listStarts, entries, rows }: Block): ListMemory {
     this.memories[memory].kernel.useBlock(rowStarts, undated, facts, sameDay, listStarts, entries, rows);
     return this.memories[memory];

@@ -1,4 +1,4 @@
-// What a test of each target needs, summed over the strata. It takes the margins by layer, but the bins only pooled.
+// Sums over the strata what each target's p-value bound needs. Margins are counted by layer, but bins only pooled.
 import type { Feature } from '../../dataset/feature.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Pause, TargetSums } from '../tally.js';
@@ -20,7 +20,7 @@ async function pooledIn({ whole, part }: BinCounts, lists: Int32Array, pause: Pa
   };
 }
 
-/** A bin's patients on some prepared lists by layer, with a slot for each in turn. */
+/** A bin's counts by layer for some prepared lists, with one slot of `stride` counters per list. */
 function inSlots({ whole, part }: BinCounts, lists: ArrayLike<number>, stride: number): Int32Array {
   const slots = new Int32Array(lists.length * stride);
   const add = (patients: PatientCounts, sign: number): void => {
@@ -86,10 +86,8 @@ export class BinSums implements TargetSums {
     const [list] = this.targets.distinct;
     this.stride = layers + ORDER_COUNTERS;
     this.strata = strataOf(layers);
-    this.totals = subtract(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes).subarray(
-      0,
-      this.strata,
-    );
+    const sizes = subtract(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes);
+    this.totals = sizes.subarray(0, this.strata);
   }
 
   /** `all` holds the patients of every bin, those that are not summed included. */
@@ -143,7 +141,7 @@ export class BinSums implements TargetSums {
     sums.total.fill(totalOf(totals), first, first + slots.length);
   }
 
-  /** The margins of some lists. Those of all lists are read where they lie, since the kernel keeps them. */
+  /** The margins of some lists. If all lists are counted, that array is passed whole, since the kernel caches it. */
   private columnsOf(lists: Int32Array): { columns: Int32Array; slots: Int32Array } {
     const { all, stride } = this;
     const byList = all.part ? undefined : all.whole.all?.counts;
@@ -166,7 +164,7 @@ export class BinSums implements TargetSums {
         sums.pooled[at] = stratified[lists[at]] + unstratified[lists[at]];
         const among = denominators[targets[at]];
         if (among === NO_LIST) continue;
-        // Only the tested have a value, so the margins are theirs.
+        // Only tested patients have a value, so the margins count only them.
         const tested = (some: BinCounts): Int32Array => inSlots(some, [among], stride).subarray(0, strata);
         const own = { columns: inSlots(all, [lists[at]], stride), slots: ONE_SLOT };
         this.addMargins(sums, at, own, tested(patients), tested(all));

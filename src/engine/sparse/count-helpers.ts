@@ -13,7 +13,7 @@ export interface Helper {
 }
 
 export class CountHelpers {
-  private readonly free: Thread<Helper>[] = [];
+  private readonly idle: Thread<Helper>[] = [];
   private isReleased = false;
 
   constructor(private readonly blocks: Blocks) {
@@ -22,23 +22,23 @@ export class CountHelpers {
       // The helpers have the last thread slots.
       const data = { shared, threadSlot: shared.plan.threadSlots - number };
       const helper = new Thread<Helper>('engine/sparse/count-thread.js', { data });
-      helper.call('ready').then(() => this.takeBack(helper), warnOfThread);
+      helper.call('ready').then(() => this.markIdle(helper), warnOfThread);
     }
   }
 
-  private takeBack(helper: Thread<Helper>): void {
+  private markIdle(helper: Thread<Helper>): void {
     if (this.isReleased) helper.stop();
-    else this.free.push(helper);
+    else this.idle.push(helper);
   }
 
   private async enlist(helper: Thread<Helper>, job: CountJob): Promise<Share> {
     const share = await helper.call('count', job);
-    this.takeBack(helper);
+    this.markIdle(helper);
     return share;
   }
 
   async count(job: CountJob, pause: Pause): Promise<Counters> {
-    const helpers = mayUseHelpers() ? this.free.splice(0) : [];
+    const helpers = mayUseHelpers() ? this.idle.splice(0) : [];
     const helping = new Map(
       helpers.map((helper) => [helper, this.enlist(helper, job).then((share) => ({ helper, share }))]),
     );
@@ -50,7 +50,7 @@ export class CountHelpers {
       });
     }
     const found = await countRest(this.blocks, job, pause);
-    // A helper that had no core in time has counted nothing, and is not waited for.
+    // A helper that was not scheduled in time has taken no block, and is not waited for.
     while (found.blocks < this.blocks.shared.blocks.length) {
       const { helper, share } = await Promise.race(helping.values());
       helping.delete(helper);
@@ -60,9 +60,9 @@ export class CountHelpers {
     return found;
   }
 
-  /** Ends the threads, since they keep the index alive. A count in hand is finished first. */
+  /** Ends the threads, since they keep the index alive. A count in progress is finished first. */
   release(): void {
     this.isReleased = true;
-    for (const helper of this.free.splice(0)) helper.stop();
+    for (const helper of this.idle.splice(0)) helper.stop();
   }
 }

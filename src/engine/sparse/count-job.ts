@@ -5,10 +5,10 @@ import { addCounters, type Counters, ORDER_COUNTERS, strataOf } from './list-cou
 import type { ListMemory } from './list-memory.js';
 import { keepCounted, visitEntries, visitRows } from './visits.js';
 
-/** Some patients: those of a list, or a bit for each row. */
+/** The patients to count: the number of a list, or a bitmap of rows. */
 export type Chosen = number | Int32Array;
 
-/** A run of slots, and how many pairs they make with themselves and all later slots, rounded up to a multiple of four. */
+/** A range of slots. `width` is how many pairs they make with themselves and later slots, padded to a multiple of 4. */
 export interface PairRun {
   first: number;
   end: number;
@@ -22,7 +22,7 @@ export interface CountJob {
   layerOf: Uint16Array;
   layers: number;
   recordKeys?: Uint8Array;
-  /** Each slot's list. `pool` has no slots. */
+  /** The list of each slot (a slot is one list's counters). `pool` has no slots. */
   lists: Int32Array;
   /** For `pairs`, the slots that come first in a pair. */
   run?: PairRun;
@@ -35,8 +35,8 @@ export interface Share extends Counters {
   blocks: number;
 }
 
-/** The count whose counters are in this thread's scratch. They stay there through a pause, unless another needs it. */
-let holder: ThreadCount | undefined;
+/** The count whose counters are in this thread's scratch. They stay through a pause, unless another count claims it. */
+let scratchOwner: ThreadCount | undefined;
 
 /** One thread's part of a job. */
 class ThreadCount {
@@ -67,8 +67,8 @@ class ThreadCount {
 
   private claim(memory: ListMemory): void {
     if (this.held === memory) return;
-    holder?.collect();
-    holder = this;
+    scratchOwner?.collect();
+    scratchOwner = this;
     this.held = memory;
     const { lists, layers } = this.job;
     memory.words.set(lists, memory.scratch.slotLists >>> 2);
@@ -76,7 +76,7 @@ class ThreadCount {
     if (this.hasSlots) memory.kernel.openSlots(lists.length, layers);
   }
 
-  /** Moves the counters out of the scratch, and gives it up. */
+  /** Moves the counters from the scratch into `found`, and releases the scratch. */
   collect(): void {
     if (!this.held) return;
     const { kernel, scratch, memory } = this.held;
@@ -91,11 +91,11 @@ class ThreadCount {
   }
 
   release(): void {
-    if (holder === this) holder = undefined;
+    if (scratchOwner === this) scratchOwner = undefined;
     this.held = undefined;
   }
 
-  /** Writes a visit for each chosen patient of a block who is in the population, and says how many they are. */
+  /** Writes a visit (see visits.ts) for each chosen patient of a block who is in the population. Returns how many. */
   private visit(block: Block, { words, visits }: ListMemory): number {
     const { chosen, layerOf, recordKeys } = this.job;
     const { firstRow, rows } = block;
@@ -138,7 +138,7 @@ export async function countRest(blocks: Blocks, job: CountJob, pause: Pause): Pr
     count.collect();
     return count.found;
   } finally {
-    // If the request has gone, the helpers stop too.
+    // Mark every block as taken, so that the helpers stop too if the request was cancelled.
     Atomics.store(job.next, 0, all.length);
     count.release();
   }

@@ -8,13 +8,13 @@ import { MAX_COUNTERS, PatientCounts } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
 
-/** For the patients of each list. */
+/** By list, the counts of its patients against every list of the group. */
 type GroupCounts = Map<number, PatientCounts>;
 
 /** The bytes of the kernel's table for each pair. */
 const TABLE_BYTES = 16;
 
-/** Divides the slots into runs whose pairs fit in one pass. There are none if a single slot's do not. */
+/** Divides the slots into runs whose pairs fit in one pass. Returns none if even one slot's pairs do not fit. */
 function runsOf(slots: number, maxPairs: number): PairRun[] {
   const padded = (pairs: number): number => 4 * Math.ceil(pairs / 4);
   const runs: PairRun[] = [];
@@ -27,29 +27,29 @@ function runsOf(slots: number, maxPairs: number): PairRun[] {
   return runs;
 }
 
-/** Copies a run's planes into a whole set of slots for each list. Each pair goes under both of its lists. */
+/** Copies the kernel's output for a run (see pairs.as.ts) into each list's counters. A pair goes under both lists. */
 function spread(planes: Counters, { first, end, width }: PairRun, sets: Counters, slots: number, layers: number): void {
   const stride = layers + ORDER_COUNTERS;
   const { counts, keys } = planes;
   for (let earlier = first, pair = 0; earlier < end; earlier++) {
     for (let later = earlier; later < slots; later++, pair++) {
       const own = (earlier * slots + later) * stride;
-      const turned = (later * slots + earlier) * stride;
+      const mirrored = (later * slots + earlier) * stride;
       for (let plane = 0, at = pair; plane < stride; plane++, at += width) {
-        const isRunning = plane > 0 && plane < layers;
-        // Under the later list, before and after change places.
-        const other = turned + (plane < layers ? plane : layers + stride - 1 - plane);
-        sets.counts[own + plane] = counts[at] - (isRunning ? counts[at - width] : 0);
+        const isCumulative = plane > 0 && plane < layers;
+        // Seen from the later list, the before and after counters are swapped.
+        const other = mirrored + (plane < layers ? plane : layers + stride - 1 - plane);
+        sets.counts[own + plane] = counts[at] - (isCumulative ? counts[at - width] : 0);
         sets.counts[other] = sets.counts[own + plane];
         if (!keys || !sets.keys) continue;
-        sets.keys[own + plane] = keys[at] ^ (isRunning ? keys[at - width] : 0);
+        sets.keys[own + plane] = keys[at] ^ (isCumulative ? keys[at - width] : 0);
         sets.keys[other] = sets.keys[own + plane];
       }
     }
   }
 }
 
-/** One list's set of slots. Its pair with itself counts its patients. */
+/** One list's counters against the whole group. Its pair with itself gives its number of patients. */
 function setOf({ counts, keys }: Counters, slot: number, slots: number, layers: number): Counters {
   const stride = layers + ORDER_COUNTERS;
   const first = slot * slots * stride;
@@ -89,10 +89,10 @@ async function countGroup(
   return found;
 }
 
-/** They last as long as the request that made the group. */
+/** Keyed by the group's array, so an entry lasts as long as the request that made the group. */
 const countedGroups = new WeakMap<readonly Feature[], { layering: Layering; counts: GroupCounts }>();
 
-/** Counts a group's pairs when the first of them is asked for. It gives none if they are too many to hold. */
+/** Counts all of a group's pairs on first use. The map is empty if they would take too much memory. */
 export async function groupCounts(
   index: SparseIndex,
   layering: Layering,

@@ -1,18 +1,19 @@
+// The counters of the sparse index. Each counted list has a slot: a counter per layer, then the order counters.
 /** The layer of a row that is not counted. */
 export const OUTSIDE = 0xffff;
 
-/** After a list's layers come three counters: its facts before the anchor's day, those on it, and those after. */
+/** A list's facts before, on and after the day of the anchor, which is the event whose patients are counted. */
 export const ORDER_COUNTERS = 3;
 
-/** With strata, the last layer holds the rows that are in none. Without, the one layer stands for a stratum. */
+/** The number of strata. The last layer holds the rows in no stratum; a lone layer counts as one stratum. */
 export const strataOf = (layers: number): number => Math.max(1, layers - 1);
 
 export interface Counters {
-  /** At `slot * (layers + ORDER_COUNTERS) + layer`, but for `pool` and `pairs`, which say how they lay theirs out. */
+  /** At `slot * (layers + ORDER_COUNTERS) + layer`, except from `pool` and `pairs`, which have their own layouts. */
   counts: Int32Array;
   /** The XOR of the record keys of the same rows. */
   keys?: Uint8Array;
-  /** The same of all the rows that were counted, by layer. */
+  /** By layer, the number of rows that were counted, and the XOR of their keys. */
   sizes: Int32Array;
   sizeKeys: Uint8Array;
 }
@@ -33,7 +34,7 @@ export function addCounters(into: Counters, more: Partial<Counters>): void {
   xorTo(into.sizeKeys, more.sizeKeys);
 }
 
-/** The counters of the same rows against one run of lists after another. */
+/** Concatenates the counters of the same rows against successive runs of lists. */
 export function joinCounters(runs: readonly Counters[]): Counters {
   if (runs.length === 1) return runs[0];
   const length = runs.reduce((sum, { counts }) => sum + counts.length, 0);

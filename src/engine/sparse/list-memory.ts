@@ -51,12 +51,12 @@ interface ListsKernel {
 }
 
 /**
- * The bytes of each part of a thread slot's scratch, in the order in which the kernel takes them. Untouched, they cost nothing.
- * `pairs` puts `byRow`, `slotOffsets` and `bytes` to uses of its own.
+ * The size of each part of a thread slot's scratch, in the order of `useScratch`'s arguments. Untouched pages take no
+ * memory. `pairs` reuses `byRow`, `slotOffsets` and `bytes` for other data.
  */
 function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
   return {
-    /** The patients of a block who are counted; for each row whether it is one, and its visit. */
+    /** A block's visits (see visits.ts); then, by row, whether it is visited and its visit. */
     visits: 8 * SEGMENT_ROWS,
     isVisited: SEGMENT_ROWS,
     byRow: 8 * SEGMENT_ROWS,
@@ -105,7 +105,7 @@ export class ListMemory {
     return new ListMemory(new WebAssembly.Memory({ initial, maximum: MAX_PAGES, shared: true }), plan, 0);
   }
 
-  /** All of it. A word's index is its byte address over four. */
+  /** The whole memory. A word's index is its byte address divided by four. */
   get words(): Int32Array {
     this.view ??= new Int32Array(this.memory.buffer);
     return this.view;

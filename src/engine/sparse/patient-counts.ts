@@ -1,17 +1,16 @@
-// Some patients' counts against the lists. Counting by layer is the slow part, and few lists need it, so each is counted
-// only when it is asked for.
+// Counts a set of patients against lists, lazily: counting by layer is slow, and few lists need it.
 import type { Pause } from '../tally.js';
 import type { Chosen } from './count-job.js';
 import { type Counters, type ListCounts, ORDER_COUNTERS, strataOf } from './list-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 
-/** One count's counters take four bytes each. */
+/** The max counters in one count. Each takes four bytes. */
 export const MAX_COUNTERS = 32_000_000;
 
 const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
   index.sizes.length * (layers + ORDER_COUNTERS) <= MAX_COUNTERS;
 
-/** What a list's entry in a map takes. */
+/** The approximate bytes of a list's map entry. */
 const ENTRY_BYTES = 100;
 
 const bytesOf = ({ counts, keys }: Counters): number => counts.byteLength + (keys?.byteLength ?? 0);
@@ -25,11 +24,11 @@ export interface Pooled {
 }
 
 export class PatientCounts {
-  /** Against every list, each in the slot of its own number, once that has been worth counting. */
+  /** The counts against every list, with list `n` in slot `n`. Set once counting them all is worthwhile. */
   all?: Counters;
-  private readonly some = new Map<number, ListCounts>();
+  private readonly byList = new Map<number, ListCounts>();
   private readonly stride: number;
-  private spent = 0;
+  private costSoFar = 0;
   private bytes = 0;
   /** Set while a request counts all the lists. */
   private countingAll?: Promise<Counters>;
@@ -44,33 +43,33 @@ export class PatientCounts {
     this.stride = layering.layers + ORDER_COUNTERS;
   }
 
-  /** Takes counters that have a slot for each of some lists. */
+  /** Stores counters that were made elsewhere, with one slot for each of `lists`. */
   keep(lists: Int32Array, counters: Counters): void {
-    for (const [slot, list] of lists.entries()) this.some.set(list, { counters, first: slot * this.stride });
+    for (const [slot, list] of lists.entries()) this.byList.set(list, { counters, first: slot * this.stride });
   }
 
-  /** Of a list that has been prepared. */
+  /** The counts of a list, which must have been prepared. */
   of(list: number): ListCounts {
-    const found = this.all ? { counters: this.all, first: list * this.stride } : this.some.get(list);
+    const found = this.all ? { counters: this.all, first: list * this.stride } : this.byList.get(list);
     if (!found) throw new RangeError(`list ${list} has not been counted`);
     return found;
   }
 
   private missing(lists: Int32Array): Int32Array {
     if (this.all) return lists.subarray(0, 0);
-    return this.some.size === 0 ? lists : lists.filter((list) => !this.some.has(list));
+    return this.byList.size === 0 ? lists : lists.filter((list) => !this.byList.has(list));
   }
 
-  /** Counts some distinct lists by layer. Once such counts have cost twice what counting all lists would, it counts all. */
+  /** Counts distinct lists by layer. Switches to all lists once partial counts have cost twice as much as that. */
   async prepare(lists: Int32Array, pause: Pause): Promise<void> {
     const { index, layering, chosen } = this;
     const missing = this.missing(lists);
     if (missing.length === 0) return;
     const patients = index.patientsOf(chosen);
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
-    this.spent += costOf(missing);
+    this.costSoFar += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    if (fitsAllLists(index, layering) && (isMost || this.spent > 2 * costOf(index.everyList)))
+    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList)))
       return this.prepareAll(pause);
     const counters = await index.count(layering, chosen, missing, pause);
     if (this.all) return;
@@ -78,7 +77,7 @@ export class PatientCounts {
     this.resize(this.bytes + bytesOf(counters) + ENTRY_BYTES * missing.length);
   }
 
-  /** Requests that come together wait for the first one's count. If it is cancelled, the next counts in its place. */
+  /** Concurrent requests wait for the first one's count. If it is cancelled, the next one counts instead. */
   private async prepareAll(pause: Pause): Promise<void> {
     while (this.countingAll) await this.countingAll.catch(() => {});
     if (this.all) return;
@@ -88,7 +87,7 @@ export class PatientCounts {
     } finally {
       this.countingAll = undefined;
     }
-    this.some.clear();
+    this.byList.clear();
     this.resize(bytesOf(this.all));
   }
 
@@ -97,7 +96,7 @@ export class PatientCounts {
     this.bytes = bytes;
   }
 
-  /** The counts without strata. They are right for the given lists, which must be distinct, and perhaps for no others. */
+  /** The counts summed over the strata. Only the entries of `lists`, which must be distinct, are sure to be right. */
   async pooled(lists: Int32Array, pause: Pause): Promise<Pooled> {
     const { index, layering, chosen } = this;
     const { layers } = layering;

@@ -15,17 +15,17 @@ import { type ListsPlan, planLists } from './list-memory.js';
 
 /** About how many nanoseconds each step of a count takes. Only their ratios matter. */
 const COST = { visit: 5, patient: 50, pooledFact: 1, walkedFact: 1.5, entry: 1, listInBlock: 100, counter: 3 };
-/** A count that costs less is over before a helper has woken. */
-const SHARED_COST = 400_000;
+/** A cheaper count is not shared with helper threads, since it would end before they woke. */
+const MIN_COST_FOR_HELPERS = 400_000;
 /** An index of fewer facts has no helpers. */
-const HELPED_FACTS = 1_500_000;
+const MIN_FACTS_FOR_HELPERS = 1_500_000;
 
-/** A population's rows, each with its layer: its stratum, or one more for rows in none. */
+/** A population's rows, each with a layer: the index of its stratum, or an extra last layer if it is in none. */
 export interface Layering {
   rows: RowSet;
   layerOf: Uint16Array;
   layers: number;
-  /** Told of the bytes that the population's margins take, as they are counted. */
+  /** Called with the extra bytes that the population's margins take, as they are counted. */
   onGrowth?(bytes: number): void;
 }
 
@@ -46,7 +46,7 @@ export class SparseIndex {
   private readonly blocks: Blocks;
   private helpers?: CountHelpers;
 
-  /** Over memories that may be another thread's too. */
+  /** The memories may be shared with other threads. */
   constructor(
     { sizes, hasDays }: Lists,
     readonly rowCount: number,
@@ -79,7 +79,7 @@ export class SparseIndex {
 
   /** Once every segment is in, starts the helpers. */
   finish(): void {
-    if (this.factCount > HELPED_FACTS) this.helpers = new CountHelpers(this.blocks);
+    if (this.factCount > MIN_FACTS_FOR_HELPERS) this.helpers = new CountHelpers(this.blocks);
   }
 
   release(): void {
@@ -120,7 +120,7 @@ export class SparseIndex {
     return patients * (COST.patient + (COST.pooledFact * this.factCount) / this.rowCount);
   }
 
-  /** The quicker way to count them against some lists by layer: by reading their facts, or by reading the lists. */
+  /** The quicker way to count patients against lists by layer: `walk` reads their facts, `scan` reads the lists. */
   quickerWay(patients: number, lists: Int32Array, layers: number): { method: 'walk' | 'scan'; cost: number } {
     const counting = COST.counter * lists.length * (layers + ORDER_COUNTERS);
     const walk = patients * (COST.patient + (COST.walkedFact * this.factCount) / this.rowCount);
@@ -135,7 +135,7 @@ export class SparseIndex {
     cost: number,
     pause: Pause,
   ): Promise<Counters> {
-    const helpers = cost > SHARED_COST ? this.helpers : undefined;
+    const helpers = cost > MIN_COST_FOR_HELPERS ? this.helpers : undefined;
     const next = helpers ? new Int32Array(sharedBytes(4)) : new Int32Array(1);
     const job = { ...work, layerOf, layers, recordKeys: this.recordKeys, next };
     return helpers ? helpers.count(job, pause) : countRest(this.blocks, job, pause);

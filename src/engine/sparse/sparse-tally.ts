@@ -18,17 +18,17 @@ import { type BinCounts, PatientCounts, prepareBin } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
 
-const keptMargins = new WeakMap<Layering, PatientCounts>();
+const cachedMargins = new WeakMap<Layering, PatientCounts>();
 
-/** All of a population's patients. Their counts are kept with the layering, for the next question. */
+/** The counts of the whole population. They are cached per layering, for later questions. */
 function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
   const margins =
-    keptMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words, layering.onGrowth);
-  keptMargins.set(layering, margins);
+    cachedMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words, layering.onGrowth);
+  cachedMargins.set(layering, margins);
   return margins;
 }
 
-/** By layer, some patients who have an event and those who have a value of it. `counts` or `keys` may be read. */
+/** By layer, the counts or keys of the patients who have an event (`present`) and who have a value (`known`). */
 function byLayer(patients: PatientCounts, { list, among }: EventSource, layers: number, part: 'counts' | 'keys') {
   const read = (one: number): ArrayLike<number> => {
     const { counters, first } = patients.of(one);
@@ -50,7 +50,7 @@ export class SparseTally {
     private readonly anchor?: PatientCounts,
   ) {}
 
-  /** Nothing is counted until it is prepared or summed, but for a group. */
+  /** A group is counted at once. Anything else is counted only by `prepare` or `sums`. */
   static async open(
     index: SparseIndex,
     layering: Layering,
@@ -116,9 +116,9 @@ export class SparseTally {
         }
       }
     };
-    for (const [bin, { whole, part: less }] of this.bins.entries()) {
+    for (const [bin, { whole, part: excluded }] of this.bins.entries()) {
       add(whole, bin, 1);
-      if (less) add(less, bin, -1);
+      if (excluded) add(excluded, bin, -1);
     }
     for (let first = 0; first < cells.length; first += layers + 1) {
       for (let at = first + 1; at <= first + layers; at++) {
@@ -146,7 +146,7 @@ export class SparseTally {
   order({ list }: EventSource): OrderTally | undefined {
     if (!this.anchor || !this.index.hasDays) return undefined;
     const { counters, first } = this.anchor.of(list);
-    // The counters go by the target's day, so the bins' feature is first in the last of them.
+    // The counters are for a target before, on and after the anchor's day. `OrderTally` has the reverse order.
     const indexes = [2, 1, 0].map((order) => first + this.layering.layers + order);
     return { counts: indexes.map((at) => counters.counts[at]), keys: indexes.map((at) => counters.keys?.[at] ?? 0) };
   }

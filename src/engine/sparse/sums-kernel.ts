@@ -7,7 +7,7 @@ export const SUM = { expected: 0, variance: 1, min: 2, max: 3, column: 4 } as co
 export const SUMS_EACH = 5;
 
 const MAX_LAYERS = OUTSIDE + 1;
-/** Up to this many counters stay in the kernel's memory for the next question. A few are copied in beside them. */
+/** The size of the `large` buffer, which is kept between questions. Short arrays use `small`, so as not to evict it. */
 export const KEPT_COUNTERS = 2 ** 23;
 const SMALL_COUNTERS = 2 ** 17;
 const MAX_LISTS = 2048;
@@ -48,12 +48,12 @@ function start() {
 }
 
 let kernel: ReturnType<typeof start> | undefined;
-/** The counters that lie whole in the large piece. */
+/** The array of counters that is now copied into the `large` buffer. */
 let resident = new WeakSet<Int32Array>();
 
 /**
- * The sums of some slots, over strata of which `rows` are in the bin, out of `totals`. They hold until the next call.
- * `columns` has `stride` counters for each slot, and must never change.
+ * The sums of some slots over the strata. Each stratum has `totals` patients, of whom `rows` are in the bin. `columns`
+ * has `stride` counters per slot, and must never change. The result is valid until the next call.
  */
 export function sumLists(
   columns: Int32Array,
@@ -75,13 +75,13 @@ export function sumLists(
     kernel.spreads[stratum] = total > 1 ? (row * (total - row)) / (total * total * (total - 1)) : 0;
   }
 
-  const piece = columns.length <= SMALL_COUNTERS ? 'small' : 'large';
+  const buffer = columns.length <= SMALL_COUNTERS ? 'small' : 'large';
   if (!resident.has(columns)) {
-    kernel[piece].set(columns);
-    if (piece === 'large') resident = new WeakSet([columns]);
+    kernel[buffer].set(columns);
+    if (buffer === 'large') resident = new WeakSet([columns]);
   }
   kernel.slots.set(slots);
   const ofStrata = [at.masks, at.rows, at.totals, at.shares, at.spreads];
-  kernel.sumLists(slots.length, stride, padded, at.slots, at[piece], ...ofStrata, at.sums);
+  kernel.sumLists(slots.length, stride, padded, at.slots, at[buffer], ...ofStrata, at.sums);
   return kernel.sums;
 }

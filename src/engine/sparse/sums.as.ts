@@ -14,9 +14,9 @@ function upperHalf(lanes: v128): v128 {
 }
 
 /**
- * All are byte addresses but the three counts. `all` holds `stride` counters for each slot. `strata` is a
- * multiple of four: `masks` is -1 for a true stratum and 0 past the last, as the other arrays of strata are.
- * Each list gets five doubles in `sums`: expected, variance, least, most and column.
+ * The first three arguments are counts, and the rest byte addresses. `all` holds `stride` counters per slot. `strata`
+ * is padded to a multiple of four. `masks` is -1 for a real stratum; all arrays are 0 in the padding. Each list gets
+ * five doubles in `sums`: expected, variance, min, max and column.
  */
 export function sumLists(
   lists: u32,
@@ -36,16 +36,16 @@ export function sumLists(
     const first: usize = 4 * load<u32>(slots + 4 * list) * stride;
     let expected = zero;
     let variance = zero;
-    let least = zero;
-    let most = zero;
+    let minCount = zero;
+    let maxCount = zero;
     let columns = zero;
     for (let at: usize = 0; at < 4 * strata; at += 16) {
       const mask = v128.load(masks + at);
       const row = v128.load(rows + at);
       const column = v128.and(v128.load(all + first + at), mask);
       const absent = i32x4.sub(v128.load(totals + at), column);
-      least = i32x4.add(least, i32x4.max_s(zero, i32x4.sub(row, absent)));
-      most = i32x4.add(most, i32x4.min_s(row, column));
+      minCount = i32x4.add(minCount, i32x4.max_s(zero, i32x4.sub(row, absent)));
+      maxCount = i32x4.add(maxCount, i32x4.min_s(row, column));
       columns = i32x4.add(columns, column);
 
       const low = f64x2.convert_low_i32x4_s(column);
@@ -60,8 +60,8 @@ export function sumLists(
     const out = sums + 40 * list;
     store<f64>(out, addHalves(expected));
     store<f64>(out, addHalves(variance), 8);
-    store<f64>(out, addLanes(least), 16);
-    store<f64>(out, addLanes(most), 24);
+    store<f64>(out, addLanes(minCount), 16);
+    store<f64>(out, addLanes(maxCount), 24);
     store<f64>(out, addLanes(columns), 32);
   }
 }

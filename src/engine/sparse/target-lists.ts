@@ -9,7 +9,7 @@ export function distinctLists(...given: Iterable<number>[]): Int32Array {
   return new Int32Array([...found]);
 }
 
-/** The lists of some features. They are read once, since objects are slow to visit. */
+/** The features' list numbers, cached in typed arrays, since reading them from objects is slow. */
 export const listsOf = oncePerObject((features: readonly Feature[]) => {
   const lists = new Int32Array(features.map(({ events }) => events?.list ?? NO_LIST));
   const denominators = new Int32Array(features.map(({ events }) => events?.among ?? NO_LIST));
@@ -21,7 +21,7 @@ export const listsOf = oncePerObject((features: readonly Feature[]) => {
   };
 });
 
-/** The indexes of the features that are events, in the order of their lists, in which counters are quickest to read. */
+/** The indexes of the features that are events, sorted by list so that counters are read in memory order. */
 export const eventIndexes = oncePerObject((features: readonly Feature[]) => {
   const { lists } = listsOf(features);
   const indexes = [...lists.keys()].filter((index) => lists[index] !== NO_LIST);

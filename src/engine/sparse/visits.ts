@@ -1,9 +1,9 @@
-// Lists the patients of one block for the kernel. A visit is two words: a row and a day, then a layer and a record key.
-// Each function says how many visits it leaves.
+// Lists the patients of one block for the kernel. Each gets a visit of two words: row and day, then layer and record
+// key. Each function returns the number of visits in the array.
 import { NO_DAY } from './blocks.js';
 import { type Counters, OUTSIDE } from './list-counts.js';
 
-/** Nothing here waits for a layer, so the processor fetches many at once. */
+/** Visits a list's entries. The loop never branches on a layer, so the processor can load many at once. */
 export function visitEntries(visits: Int32Array, entries: Int32Array, layers: Uint16Array): number {
   const { length } = entries;
   for (let at = 0; at < length; at++) {

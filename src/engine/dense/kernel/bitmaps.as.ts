@@ -25,7 +25,7 @@ function shared(target: usize, mask: usize, offset: usize): v128 {
   return v128.and(v128.load(target + offset), v128.load(mask + offset));
 }
 
-/** Harley and Seal's count: vectors are added as binary numbers, and only the carry out of every eight is counted. */
+/** Harley-Seal popcount of `target & mask`: adds vectors bitwise, and popcounts only the carry from every eight. */
 function count(target: usize, end: usize, mask: usize): u32 {
   let ones = i64x2.splat(0);
   let twos = ones;

@@ -16,13 +16,13 @@ import {
 } from './job.as';
 
 const ROW_BYTES: u32 = 32;
-/** The bytes of a mask that are taken at once. They have fewer than 256 sixteens of rows, which a byte can count. */
+/** Mask bytes per step. That is under 256 groups of 16 rows, so one byte can count the groups. */
 const STEP_BYTES: u32 = 504;
 export const TICKET_BYTES: u32 = 8 * STEP_BYTES;
 
-// A thread's workspace: the offsets of a step's rows, 32 vectors of room, and then its sums. For each mask, stripe and
-// vector those are 128 counts and 128 keys.
-const ROOM: usize = 16_384;
+// A thread's workspace holds the offsets of a step's rows, 32 vectors of scratch, and then the sums: 128 counts and 128
+// keys for each mask, stripe and vector.
+const SCRATCH: usize = 16_384;
 export const SUMS: u32 = 16_384 + 512;
 export const VECTOR_SUMS_BYTES: u32 = 5 * 128;
 
@@ -30,7 +30,7 @@ function bitsAt(vector: v128, bit: u32): v128 {
   return v128.and(i32x4.shr_u(vector, bit), i8x16.splat(1));
 }
 
-/** Writes the offset of each row of a part of a mask, and pads them to sixteens with the row of zeros. Gives their end. */
+/** Lists the offsets of a mask's rows in a range, padded to a multiple of 16 with the zero row. Returns the end. */
 function listRows(mask: usize, from: u32, to: u32, zeroRow: u32, list: usize): usize {
   let end = list;
   for (let at = from; at < to; at += 8) {
@@ -47,14 +47,14 @@ function rowAt(vectors: usize, listed: usize): v128 {
   return v128.load(vectors + load<u32>(listed));
 }
 
-/** Adds eight counts, each of so many sixteens and a rest. */
+/** Adds `16 * sixteens + rests` to eight counts. */
 function addCounts(counts: usize, sixteens: v128, rests: v128): void {
   const sums = i16x8.add(i16x8.shl(sixteens, 4), rests);
   v128.store(counts, i32x4.add(v128.load(counts), i32x4.extend_low_i16x8_u(sums)));
   v128.store(counts, i32x4.add(v128.load(counts, 16), i32x4.extend_high_i16x8_u(sums)), 16);
 }
 
-/** Adds the rows as binary numbers, in each column at once. Only the carry out of every sixteen is spread into bytes. */
+/** Sums all columns at once with carry-save adders. Only the carry from every 16 rows is expanded into bytes. */
 function addRows(vectors: usize, list: usize, end: usize, scratch: usize, counts: usize): void {
   let ones = i64x2.splat(0);
   let twos = ones;
@@ -114,7 +114,7 @@ function flip(address: usize, bits: v128): void {
   v128.store(address, v128.xor(v128.load(address), bits));
 }
 
-/** The XOR of the record keys in each column. Rows are first folded by each half of their key, into 16 vectors each. */
+/** The XOR of the record keys in each column. Rows are first XORed into 16 buckets for each 4-bit half of the key. */
 function foldKeys(vectors: usize, list: usize, end: usize, rowKeys: usize, scratch: usize, keys: usize): void {
   for (let at: u32 = 0; at < 512; at += 16) v128.store(scratch + at, i64x2.splat(0));
   for (let at = list; at < end; at += 4) {
@@ -133,11 +133,11 @@ function foldKeys(vectors: usize, list: usize, end: usize, rowKeys: usize, scrat
   }
 }
 
-/** Stored so that the reads which only fetch memory ahead are not optimized away. */
+/** Written so that the compiler cannot optimize away the prefetching reads. */
 export let touched: u32 = 0;
 
 /** Reads all the rows of a step in order, which is quicker than picking many of them out. */
-function fetchAhead(job: usize, from: u32, to: u32): void {
+function prefetch(job: usize, from: u32, to: u32): void {
   let seen: u32 = 0;
   for (let stripe: u32 = 0; stripe < load<u32>(job + TARGET_COUNT); stripe++) {
     const rows = load<u32>(load<u32>(job + TARGETS) + 4 * stripe);
@@ -152,21 +152,21 @@ export function countStripes(job: usize, ticket: u32, workspace: usize): void {
   const first = load<u32>(job + FROM_BYTE) + ticket * TICKET_BYTES;
   const last = min(first + TICKET_BYTES, load<u32>(job + TO_BYTE));
   for (let from = first; from < last; from += STEP_BYTES) {
-    if (load<u32>(job + READS_ALL) === 1) fetchAhead(job, from, min(from + STEP_BYTES, last));
+    if (load<u32>(job + READS_ALL) === 1) prefetch(job, from, min(from + STEP_BYTES, last));
     for (let slot: u32 = 0; slot < load<u32>(job + MASK_COUNT); slot++) {
       const mask = load<u32>(job + MASKS) + slot * load<u32>(job + STRIDE);
       const end = listRows(mask, from, min(from + STEP_BYTES, last), load<u32>(job + ZERO_ROW), workspace);
       for (let vector: u32 = 0; vector < 2 * stripes && end > workspace; vector++) {
         const vectors = load<u32>(load<u32>(job + TARGETS) + 4 * (vector / 2)) + 16 * (vector % 2);
         const sums = workspace + SUMS + VECTOR_SUMS_BYTES * (2 * stripes * slot + vector);
-        addRows(vectors, workspace, end, workspace + ROOM, sums);
-        if (rowKeys !== 0) foldKeys(vectors, workspace, end, rowKeys, workspace + ROOM, sums + 512);
+        addRows(vectors, workspace, end, workspace + SCRATCH, sums);
+        if (rowKeys !== 0) foldKeys(vectors, workspace, end, rowKeys, workspace + SCRATCH, sums + 512);
       }
     }
   }
 }
 
-/** Fills one vector of every row of a stripe. `sources` has the address of each column's bitmap, or 0, and then room. */
+/** Fills one vector of each row of a stripe. `sources` has each column's bitmap address (or 0), then scratch. */
 export function fillStripe(vectors: usize, sources: usize, bitmapBytes: u32): void {
   const tile = sources + 4 * 128;
   for (let at: u32 = 0; at < bitmapBytes; at++) {

@@ -1,4 +1,4 @@
-// The block that is in hand. blocks.ts describes its layout.
+// The block that is being counted. blocks.ts describes its layout.
 
 export const NO_DAY: u32 = 0xffff;
 
@@ -39,6 +39,6 @@ export function firstEntry(list: u32): usize {
 }
 
 /** 1 if a fact has the same day as the one before, else 0. */
-export function hasLastDay(fact: u32): u32 {
+export function isSameDay(fact: u32): u32 {
   return (u32(load<u8>(sameDay + (fact >> 3))) >> (fact & 7)) & 1;
 }

@@ -45,7 +45,7 @@ function gatherByRow(firstSlot: u32, slots: u32): void {
   }
 }
 
-/** Sorts the visits by layer into `sortedVisits`. `layerStarts` gets the place at which each layer's start. */
+/** Counting-sorts the visits by layer into `sortedVisits`. `layerStarts` gets the index of each layer's first. */
 function sortByLayer(visited: u32, layers: u32): void {
   const last = visits + VISIT_BYTES * visited;
   memory.fill(layerStarts, 0, 4 * (layers + 1));
@@ -59,8 +59,8 @@ function sortByLayer(visited: u32, layers: u32): void {
   }
 }
 
-/** A layer's patients are far apart. Touching all their facts first lets the processor wait for many at once. */
-function fetchAhead(visit: usize, end: usize): void {
+/** A layer's patients are far apart in memory. Touching all their facts first lets the cache misses overlap. */
+function prefetch(visit: usize, end: usize): void {
   let seen: u32 = 0;
   for (; visit < end; visit += VISIT_BYTES) {
     const start = byRow + 4 * u32(load<u16>(visit));
@@ -69,7 +69,7 @@ function fetchAhead(visit: usize, end: usize): void {
   keepAlive(seen);
 }
 
-/** `slotOffsets` has, for each slot that comes first, the address at which its pair with slot 0 would lie in the table. */
+/** For each first slot of a pair, `slotOffsets` has the table address that its pair with slot 0 would have. */
 function countPatient(visit: usize, endSlot: u32, planeBytes: u32): void {
   const start = byRow + 4 * u32(load<u16>(visit));
   const key = u32(load<u16>(visit, 6)) << 16;
@@ -111,8 +111,8 @@ function addRunningTotals(layer: u32, width: u32, hasKeys: bool): void {
 }
 
 /**
- * Counts each slot of a run against itself and the later ones, in that order. The counts get a plane of `width`
- * counters, a multiple of four, for each layer and each order. A layer's holds the layers before it too.
+ * Counts each slot of a run against itself and the later ones, in that order. `counts` gets a plane of `width` counters
+ * (a multiple of four) for each layer and each order. The layers' planes are cumulative.
  */
 export function pairs(
   visited: u32,
@@ -134,7 +134,7 @@ export function pairs(
   for (let layer: u32 = 0; layer < layers; layer++) {
     const first = sortedVisits + VISIT_BYTES * load<u32>(layerStarts + 4 * layer);
     const end = sortedVisits + VISIT_BYTES * load<u32>(layerStarts + 4 * layer, 4);
-    fetchAhead(first, end);
+    prefetch(first, end);
     for (let visit = first; visit < end; visit += VISIT_BYTES) countPatient(visit, endSlot, 4 * width);
     addRunningTotals(layer, width, hasKeys);
   }

@@ -31,8 +31,8 @@ const BATCH: u32 = 32;
 const FETCHED_BYTES: usize = 2048;
 const LINE: usize = 64;
 
-/** Most lists are short, and far apart. Touching a batch of them beforehand lets the processor wait for all at once. */
-function fetchAhead(firstSlot: u32, endSlot: u32): void {
+/** Most lists are short, and far apart in memory. Touching a batch first lets the cache misses overlap. */
+function prefetch(firstSlot: u32, endSlot: u32): void {
   let seen: u32 = 0;
   for (let slot = firstSlot; slot < endSlot; slot++) seen ^= u32(firstEntry(slotList(slot)));
   for (let slot = firstSlot; slot < endSlot; slot++) seen ^= load<u8>(firstEntry(slotList(slot)));
@@ -53,7 +53,7 @@ export function scan(visited: u32, layers: u32, slots: u32): void {
   }
   const bytesAt = bytes;
   for (let slot: u32 = 0; slot < slots; slot++) {
-    if (slot % BATCH === 0) fetchAhead(slot, min(slot + BATCH, slots));
+    if (slot % BATCH === 0) prefetch(slot, min(slot + BATCH, slots));
     const offset = slot * (layers + ORDER_COUNTERS);
     const end = gatherVisited(slotList(slot));
     for (let entry = gathered; entry < end; entry += 4) {

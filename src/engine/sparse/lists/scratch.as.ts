@@ -2,7 +2,7 @@
 
 /** A visit is a patient to count: their row, the day of the fact that chose them, their layer and their record key. */
 export const VISIT_BYTES: usize = 8;
-/** A counted list has a slot of a counter for each layer, and then three for which came first. */
+/** Each counted list has a slot: a counter per layer, then three for before, same day and after. */
 export const ORDER_COUNTERS: u32 = 3;
 
 // Byte addresses, except `listCount`.
@@ -74,7 +74,7 @@ export function clear(length: u32, hasKeys: bool): void {
 
 export let touched: u32 = 0;
 
-/** Stores a value, so that the reads which only fetch memory ahead are not optimized away. */
+/** Stores a value, so that the compiler cannot optimize away the prefetching reads. */
 export function keepAlive(seen: u32): void {
   touched = seen;
 }

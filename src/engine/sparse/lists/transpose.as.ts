@@ -1,4 +1,5 @@
-import { entries, factStart, facts, hasLastDay, listStarts, NO_DAY, rowCount, undated } from './block.as';
+// Builds each list's entries from each patient's facts, by a counting sort.
+import { entries, factStart, facts, isSameDay, listStarts, NO_DAY, rowCount, undated } from './block.as';
 import { accumulate, hasWideFacts, increment, listCount } from './scratch.as';
 
 function transposeFacts<List>(): void {
@@ -15,7 +16,7 @@ function transposeFacts<List>(): void {
     const end = factStart(row + 1);
     let day = NO_DAY;
     for (let fact = first; fact < end; fact++) {
-      day = select<u32>(fact - first, day, u32(fact >= dated) > hasLastDay(fact));
+      day = select<u32>(fact - first, day, u32(fact >= dated) > isSameDay(fact));
       const cursor = starts + 4 * u32(load<List>(lists + sizeof<List>() * fact));
       const entry = load<u32>(cursor) - 1;
       store<u32>(cursor, entry);
@@ -24,7 +25,6 @@ function transposeFacts<List>(): void {
   }
 }
 
-/** Makes each list's entries from each patient's facts. */
 export function transpose(): void {
   if (hasWideFacts()) transposeFacts<u32>();
   else transposeFacts<u16>();

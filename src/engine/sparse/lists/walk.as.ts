@@ -1,5 +1,5 @@
 // Counts some patients by reading all their facts.
-import { factStart, facts, hasLastDay, NO_DAY, undated } from './block.as';
+import { factStart, facts, isSameDay, NO_DAY, undated } from './block.as';
 import {
   bytes,
   counts,
@@ -17,8 +17,8 @@ import { add } from './slots.as';
 const BATCH: usize = 32;
 const LINE: usize = 64;
 
-/** The patients are far apart in memory. Touching a batch's facts first lets the processor wait for all at once. */
-function fetchAhead<List>(visit: usize, end: usize): void {
+/** The patients are far apart in memory. Touching a batch's facts first lets the cache misses overlap. */
+function prefetch<List>(visit: usize, end: usize): void {
   let seen: u32 = 0;
   for (let ahead = visit; ahead < end; ahead += VISIT_BYTES) seen ^= factStart(load<u16>(ahead));
   for (; visit < end; visit += VISIT_BYTES) {
@@ -36,7 +36,7 @@ function poolFacts<List>(visited: u32, strata: u32): void {
   const lastVisit = visits + VISIT_BYTES * visited;
   for (let batch = visits; batch < lastVisit; batch += VISIT_BYTES * BATCH) {
     const end = min(batch + VISIT_BYTES * BATCH, lastVisit);
-    fetchAhead<List>(batch, end);
+    prefetch<List>(batch, end);
     for (let visit = batch; visit < end; visit += VISIT_BYTES) {
       const row = load<u16>(visit);
       const into = u32(load<u16>(visit, 4)) < strata ? counts : counts + 4 * listCount;
@@ -59,7 +59,7 @@ export function pool(visited: u32, strata: u32): void {
   else poolFacts<u16>(visited, strata);
 }
 
-/** Counts a run of one patient's facts in their layer, and under an order unless that is 0. */
+/** Counts a range of one patient's facts in their layer, and also in the order counter `order` unless it is 0. */
 function addFacts<List>(from: u32, to: u32, layer: u32, order: u32, key: u32): void {
   const slotOffsetsAt = slotOffsets;
   const bytesAt = bytes;
@@ -85,7 +85,7 @@ function walkPatient<List>(visit: usize, layers: u32): void {
   }
   const dated = first + load<u16>(undated + 2 * row);
   let nextDay = first + day + 1;
-  while (nextDay < last && hasLastDay(nextDay) === 1) nextDay++;
+  while (nextDay < last && isSameDay(nextDay) === 1) nextDay++;
   addFacts<List>(first, dated, layer, 0, key);
   addFacts<List>(dated, first + day, layer, layers, key);
   addFacts<List>(first + day, nextDay, layer, layers + 1, key);
@@ -96,7 +96,7 @@ function walkFacts<List>(visited: u32, layers: u32): void {
   const lastVisit = visits + VISIT_BYTES * visited;
   for (let batch = visits; batch < lastVisit; batch += VISIT_BYTES * BATCH) {
     const end = min(batch + VISIT_BYTES * BATCH, lastVisit);
-    fetchAhead<List>(batch, end);
+    prefetch<List>(batch, end);
     for (let visit = batch; visit < end; visit += VISIT_BYTES) walkPatient<List>(visit, layers);
   }
 }
