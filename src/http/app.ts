@@ -1,3 +1,4 @@
+// The Express app: routes a request, checks its key, admits it, and hands it to the thread pool.
 import { constants } from 'node:zlib';
 import compression from 'compression';
 import cors from 'cors';
@@ -51,7 +52,7 @@ export interface Host {
   checkReadiness(): void;
 }
 
-/** Asking after a job is not counted against a key's daily limit, or the last job of the day could not be fetched. */
+/** Polling a job does not count towards a key's daily limit, or the day's last job could not be fetched. */
 const UNCOUNTED = ['showJob', 'showJobAnswer'];
 
 function baseUrl(request: Request, { serverUrl, serverScheme }: Settings): string {
@@ -59,8 +60,8 @@ function baseUrl(request: Request, { serverUrl, serverScheme }: Settings): strin
   return serverUrl ?? (/^https?:\/\/[\w.:[\]-]+$/.test(own) ? own : 'http://localhost');
 }
 
-/** Routes that the process answers by itself: at once, whatever the load and the store. */
-function ownAnswer(host: Host, route: Route, request: Request): Output | Promise<Output> | undefined {
+/** Answers the routes that skip admission and the thread pool. They work whatever the load or the store's state. */
+function directAnswer(host: Host, route: Route, request: Request): Output | Promise<Output> | undefined {
   switch (route.operationId) {
     case 'showHealth':
       return json({ status: 'alive' });
@@ -82,14 +83,14 @@ function ownAnswer(host: Host, route: Route, request: Request): Output | Promise
 async function credentialOf(host: Host, request: Request, response: Response): Promise<Credential | undefined> {
   const { settings } = host;
   const offered = offeredKeys(settings, request.headers, request.query as Strings);
-  // No cache may keep a keyed answer, or give the public's to someone who sent a key.
+  // A cache must not store an answer to a key, nor give a public answer to someone who sent a key.
   if (offered.length > 0) response.setHeader('Cache-Control', 'private, no-store');
   response.vary(`Authorization, Cookie, ${settings.apiKeyName}`);
   return authenticate(offered, settings, () => host.backend().catalogue.database, auditOf(response));
 }
 
 function limitRate({ limits }: Settings): RequestHandler {
-  const most = `${limits.requestsPerMinute} requests a minute (${limitName('requestsPerMinute')})`;
+  const allowance = `${limits.requestsPerMinute} requests a minute (${limitName('requestsPerMinute')})`;
   return rateLimit({
     windowMs: 60_000,
     limit: limits.requestsPerMinute,
@@ -97,7 +98,8 @@ function limitRate({ limits }: Settings): RequestHandler {
     legacyHeaders: false,
     validate: false,
     skip: (request) => PROBE_PATHS.includes(request.path),
-    handler: (_, __, next) => next(new Fault('rate_limited', `one client may send ${most}; wait as Retry-After says`)),
+    handler: (_, __, next) =>
+      next(new Fault('rate_limited', `one client may send ${allowance}; wait as Retry-After says`)),
   });
 }
 
@@ -123,19 +125,19 @@ export async function createApp(host: Host): Promise<Express> {
     const route: Route = response.locals.route;
     const end = new AbortController();
     response.on('close', () => end.abort(null));
-    const own = await ownAnswer(host, route, request);
+    const own = await directAnswer(host, route, request);
     if (own) return send(response, own, { ended: end.signal });
 
     const given = request.query as Strings;
     const audit = auditOf(response);
     const credential = route.isOpen ? undefined : await credentialOf(host, request, response);
-    // A client that left while its key was looked up would never end its body.
+    // If the client left during the key look-up, reading its body would wait for ever.
     if (end.signal.aborted) return;
     const { catalogue, runner, pool } = host.backend();
     const limit = route.body === 'message' ? 'messageBytes' : 'bodyBytes';
-    const received = watchForStall(response, settings.stallSeconds);
-    let bytes = route.body && (await readBody(request, limits, limit, admission.holder(end.signal)));
-    received();
+    const stopStallWatch = watchForStall(response, settings.stallSeconds);
+    let bytes = route.body && (await readBody(request, limits, limit, admission.bodyTracker(end.signal)));
+    stopStallWatch();
     const leave = await admission.enter(end.signal);
     try {
       const keyed =
@@ -165,10 +167,10 @@ export async function createApp(host: Host): Promise<Express> {
         settings,
         audit,
       };
-      await pool.run(task, dependencies, ({ output, pause }, rest) => {
+      await pool.run(task, dependencies, ({ output, pause }, releaseThread) => {
         const onSlowReader = (): void => {
           leave();
-          rest();
+          releaseThread();
         };
         watchForStall(response, settings.stallSeconds);
         return send(response, output, { ended: end.signal, pause, onSlowReader, maxSlowReaders: limits.waiting });
@@ -216,7 +218,7 @@ export async function createApp(host: Host): Promise<Express> {
         }),
       )
       .use(cors({ exposedHeaders: ['X-Request-Id', 'Retry-After', 'Link'], maxAge: 600 }))
-      // The quickest levels: an answer is made in milliseconds, and stronger ones would take longer than that.
+      // The fastest levels: an answer is made in milliseconds, and stronger compression would take longer than that.
       .use(
         compression({
           level: 1,

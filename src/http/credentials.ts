@@ -10,7 +10,7 @@ import { findKey, hasKeys } from '../store/keys.js';
 import { type Database, withStoreTimeout } from '../store/store.js';
 import type { Strings } from './router.js';
 
-// Digests are compared, since they have one length whatever was sent.
+// Digests are compared, since `timingSafeEqual` needs inputs of equal length.
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 function cookies(header: string | undefined, name: string): string[] {
@@ -43,15 +43,15 @@ function unknownKey(): Fault {
 }
 
 /**
- * A service with no keys of any kind ignores what is offered, as ICEES does. Once it has named keys, an offer that is
- * none of them may be a mistyped one, whose sender must not take the public's answer for their own.
+ * A service with no keys of any kind ignores an offered key, as ICEES does. Once it has named keys, an unknown key may
+ * be a typo. It is refused, so that its sender does not mistake the public answer for their own.
  */
 async function refuseIfKeysExist(database: Database): Promise<void> {
-  // What does not look like a named key cannot be one, so an outage need not stop the public's answer.
+  // The offer does not look like a named key, so if the store is down the public answer is still served.
   if (await withStoreTimeout(hasKeys(database)).catch(() => false)) throw unknownKey();
 }
 
-/** Gives the named key of a request, if it has one. Refuses a bad key, and a request that API_KEY keeps out. */
+/** Returns the request's named key, if any. Refuses a bad key, or no key where API_KEY is set. */
 export async function authenticate(
   offered: string[],
   { apiKey, apiKeyName }: Settings,
@@ -59,7 +59,7 @@ export async function authenticate(
   audit: JsonRecord,
 ): Promise<Credential | undefined> {
   const others = offered.filter((value) => apiKey === undefined || !timingSafeEqual(digest(value), digest(apiKey)));
-  const isKeptOut = apiKey !== undefined && others.length === offered.length;
+  const lacksApiKey = apiKey !== undefined && others.length === offered.length;
   const named = others.filter(looksLikeKey);
   if (named.length > 1) throw new Fault('forbidden', 'the request has two different named keys; send one');
   if (named.length === 1) {
@@ -67,9 +67,9 @@ export async function authenticate(
     if (!key) throw unknownKey();
     audit.key_name = key.name;
     checkActive(key);
-    return { key, isConfined: isKeptOut && key.datasets !== null };
+    return { key, isConfined: lacksApiKey && key.datasets !== null };
   }
-  if (isKeptOut) {
+  if (lacksApiKey) {
     const remedy = `send the API key as the header, parameter or cookie ${apiKeyName}`;
     throw new Fault('forbidden', `Could not validate credentials; ${remedy}`);
   }

@@ -44,8 +44,8 @@ export class WrongMethod extends Fault {
 }
 
 /**
- * The one place where a failure becomes an answer. TRAPI's is a JSON string, and a 400 for any fault in the request;
- * ICEES's is a `detail`. The text of an error that is no `Fault` is never served.
+ * The only place where an error becomes a response. TRAPI gets a JSON string, with a 400 for an invalid request. ICEES
+ * gets `{ detail }`. The message of an error that is not a `Fault` is never sent.
  */
 export function renderFailure(response: Response, error: unknown, isTrapi: boolean): void {
   if (response.headersSent) {
@@ -57,17 +57,17 @@ export function renderFailure(response: Response, error: unknown, isTrapi: boole
   const sentence =
     error instanceof Fault ? error.message : `the service failed; its log has the cause, under the request id ${id}`;
   const status = error instanceof Fault ? STATUSES[error.code] : 500;
-  const isOfRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
+  const isInvalidRequest = status === 422 || (error instanceof Fault && error.code === 'unknown_dataset');
   if (error instanceof WrongMethod) response.setHeader('Allow', error.allowed.join(', '));
   if (error instanceof DailyLimitReached) response.setHeader('Retry-After', error.retryAfterSeconds);
   if (status === 503) response.setHeader('Retry-After', RETRY_AFTER_SECONDS);
   const body = Buffer.from(JSON.stringify(isTrapi ? sentence : { detail: sentence }));
-  response.status(isTrapi && isOfRequest ? 400 : status).type('application/json');
+  response.status(isTrapi && isInvalidRequest ? 400 : status).type('application/json');
   if (response.shouldKeepAlive || response.req.complete) {
     response.end(body);
     return;
   }
-  // To close on a client that is still sending would reset the connection, and it would not see why.
+  // Closing while the client is still sending would reset the connection before it had read the error.
   response.setHeader('Content-Length', body.length).write(body);
   finished(response.req.resume(), () => response.end());
 }

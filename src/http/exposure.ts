@@ -4,8 +4,8 @@ import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Settings } from '../settings.js';
 
 /**
- * Gives the check that warns of real data which anyone on the network may ask about in any cohort. It is run again as
- * versions are loaded, and speaks once of each.
+ * Returns a check that warns if anyone on the network can query real data in cohorts of their own. Run it again as
+ * versions are loaded: it warns once per version.
  */
 export function exposureCheck(
   address: string,
@@ -19,7 +19,7 @@ export function exposureCheck(
     if (!isOpen) return;
     for (const { id, name, version } of catalogue.entries.filter(({ isServed }) => isServed)) {
       if (checked.has(id)) continue;
-      // One that cannot be read now is not served either, and is checked next time.
+      // A version that cannot be read now is not served either, and is checked next time.
       const dataset = await catalogue.dataset(name, version).catch(() => undefined);
       if (!dataset) continue;
       checked.add(id);

@@ -1,3 +1,4 @@
+// The log, the Prometheus metrics, and each request's audit line and trace span.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Request, RequestHandler, Response } from 'express';
@@ -10,7 +11,7 @@ import type { Settings } from '../settings.js';
 import { readTraceContext, type Span, type Tracer, traceFields } from '../tracing/tracer.js';
 import type { Route } from './router.js';
 
-/** How much of the log waits in memory while it cannot be written. */
+/** The max bytes of log that are buffered while it cannot be written. */
 const UNWRITTEN_BYTES = 16 << 20;
 
 /** JSON lines on standard output, and in a file too where ICEES_API_LOG_PATH names one or its folder. */
@@ -81,11 +82,11 @@ export function auditOf(response: Response): JsonRecord {
   return response.locals.audit;
 }
 
-/** The paths that Kubernetes and Prometheus ask for all day. */
+/** The paths that Kubernetes and Prometheus poll. */
 export const PROBE_PATHS = ['/health', '/ready', '/metrics'];
 const CLIENT_GONE = 499;
 
-/** A span leaves the service, so it takes only these few facts of the audit line. */
+/** Spans are exported from the service, so they carry only these few fields of the audit line. */
 function endSpan(span: Span, response: Response, status: number): void {
   const audit = auditOf(response);
   const template = (response.locals.route as Route | undefined)?.template;
@@ -105,7 +106,7 @@ function endSpan(span: Span, response: Response, status: number): void {
   });
 }
 
-/** Gives each request an id, and at its end a line, a measurement and a span. None has the URL, which may hold a key. */
+/** Gives each request an id, then a log line, a metric and a span. None has the URL, which may hold a key. */
 export function observe(logger: Logger, metrics: Metrics, tracer: Tracer): RequestHandler {
   return (request: Request, response: Response, next) => {
     const started = performance.now();

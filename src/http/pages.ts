@@ -32,7 +32,7 @@ export function pages(): Router {
   router.get('/apidocs/', (_, response) => void response.type('html').send(API_DOCS('')));
   router.get('/apidocs/start.js', (_, response) => void response.type('js').send(START));
   router.use('/apidocs', express.static(packagePath('dist/apidocs'), { redirect: false }));
-  // By name, so that a request to the API never costs a look at the disk.
+  // Only these paths, so that an API request never causes a look-up on disk.
   router.get(['/', '/assets/*file'], express.static(packagePath('dist/web'), { redirect: false }));
   return router;
 }

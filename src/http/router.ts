@@ -1,3 +1,4 @@
+// Matches a request to an operation of the OpenAPI document, and validates it.
 import { type Document, OpenAPIBackend, type Operation } from 'openapi-backend';
 import { Fault, quote } from '../fault.js';
 import { isRecord, type JsonRecord, mapValues } from '../json.js';
@@ -19,7 +20,7 @@ export interface Route {
   body: 'message' | 'checked' | undefined;
   /** Whether its failures are TRAPI's, a JSON string. */
   isTrapi: boolean;
-  /** Holds the parameters and body to the document, and gives the parameters. */
+  /** Validates the parameters and body against the document, and returns the parameters. */
   check(query: Strings, body: unknown): { params: Strings; query: Strings };
 }
 
@@ -42,11 +43,11 @@ function routingDefinition(section: Section): Document {
   return JSON.parse(JSON.stringify(definition));
 }
 
-/** The parameters that an operation declares. Python writes True, and ICEES's own examples leave values empty. */
+/** The declared query parameters. Accepts Python's `True`, and drops empty values, which ICEES's examples send. */
 function declaredQuery(operation: Operation, query: Strings): Strings {
   const declared = (operation.parameters ?? []) as { name: string; in: string; schema: JsonRecord }[];
-  const entries = declared.flatMap(({ name, in: place, schema }) => {
-    const value = place === 'query' ? query[name] : undefined;
+  const entries = declared.flatMap(({ name, in: location, schema }) => {
+    const value = location === 'query' ? query[name] : undefined;
     if (!value) return [];
     const truth = schema.type === 'boolean' && { 1: 'true', 0: 'false' }[value];
     return [[name, typeof truth === 'string' ? truth : schema.type === 'boolean' ? value.toLowerCase() : value]];
@@ -87,7 +88,7 @@ function toRoute(section: Section, api: OpenAPIBackend, operation: Operation, me
   };
 }
 
-/** Gives the function that finds a request's route. A route's few parameters get their validator when it is first asked. */
+/** Returns the function that finds a request's route. Each route's validator is compiled on first use. */
 export async function createRouter(): Promise<(method: string, path: string) => Route> {
   const backends: [Section, OpenAPIBackend][] = [];
   for (const section of SECTIONS) {

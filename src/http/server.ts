@@ -11,8 +11,7 @@ import type { Settings } from '../settings.js';
 import type { Store } from '../store/connection.js';
 import { type Database, openStore } from '../store/store.js';
 import { createTracer } from '../tracing/create-tracer.js';
-import type { Backend } from './app.js';
-import { createApp } from './app.js';
+import { type Backend, createApp } from './app.js';
 import { exposureCheck } from './exposure.js';
 import { createLogger, Metrics } from './observability.js';
 import { StoreWatch } from './store-watch.js';
@@ -25,7 +24,7 @@ export interface ServerOptions {
   port: number;
   /** Runs on the migrated store before anything is served. */
   prepare?(database: Database): Promise<void>;
-  /** Hears what the operator should know, which the log has too. */
+  /** Called with each warning for the operator. Warnings are also logged. */
   warn?(message: string): void;
 }
 
@@ -33,14 +32,14 @@ export interface Server {
   url: string;
   logger: Logger;
   catalogue: Catalogue;
-  /** Lets the requests in hand finish, then closes the store. */
+  /** Lets the requests in progress finish, then closes the store. */
   stop(): Promise<void>;
 }
 
-/** Longer than the 60 s for which proxies keep an idle connection, so that it is never we who close one in use. */
+/** Longer than the 60 s for which proxies keep an idle connection, so that we never close one as it is reused. */
 const KEEP_ALIVE_MS = 65_000;
 const CONNECTION_BACKLOG = 2048;
-/** After DRAIN_SECONDS, the time to give jobs back and close the store. */
+/** The extra time after DRAIN_SECONDS to return jobs to the queue and close the store. */
 const CLOSING_MS = 3000;
 
 /** Listens at once, so that /health answers while the store is opened and indexed, and resolves when it is ready. */
@@ -86,7 +85,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
     await prepare?.(store.database);
     catalogue = new Catalogue(store.database, settings.limits);
     watch = new StoreWatch(store, catalogue, logger);
-    const failure = await watch.look();
+    const failure = await watch.poll();
     if (failure && catalogue.entries.length === 0) throw failure;
   } catch (error) {
     server.close().closeAllConnections();
@@ -126,7 +125,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
       await store.close();
       await Promise.race([tracer.close(), sleep(CLOSING_MS, undefined, { ref: false })]);
     });
-    // A silent database, or a large version that is being indexed, must not outlast the time allowed.
+    // Stop on time even if the database hangs, or a large version is still being indexed.
     await Promise.race([closed, sleep(drainMs + CLOSING_MS, undefined, { ref: false })]);
   };
   const name = ['0.0.0.0', '::'].includes(address) ? '127.0.0.1' : family === 'IPv6' ? `[${address}]` : address;

@@ -14,10 +14,10 @@ async function every(seconds: number, stopped: AbortSignal, work: () => Promise<
 
 /** Keeps a server's catalogue up to date, and knows whether the store answers and takes writes. */
 export class StoreWatch {
-  /** Unknown until the first look. */
+  /** Undefined until the first poll. */
   isWritable?: boolean;
   private hasBeenWritable = false;
-  private trouble?: string;
+  private lastError?: string;
 
   constructor(
     private readonly store: Store,
@@ -25,13 +25,13 @@ export class StoreWatch {
     private readonly logger: Logger,
   ) {}
 
-  /** A store that turns read-only is failing. One that was so from the start is as its operator meant it. */
+  /** A store that turns read-only is failing. One that was read-only from the start is taken to be so on purpose. */
   get isUp(): boolean {
-    return this.trouble === undefined && this.isWritable === this.hasBeenWritable;
+    return this.lastError === undefined && this.isWritable === this.hasBeenWritable;
   }
 
-  /** Looks at the store once, and logs what has changed. Gives the failure, if there is one. */
-  async look(): Promise<unknown> {
+  /** Checks the store once, and logs what has changed. Returns the error, if there is one. */
+  async poll(): Promise<unknown> {
     let failure: unknown;
     try {
       this.noteWritable(await withStoreTimeout(isWritable(this.store.database)));
@@ -40,26 +40,26 @@ export class StoreWatch {
       failure = error;
     }
     const reason = (failure as Error | undefined)?.message;
-    if (reason && reason !== this.trouble) this.logger.error({ reason }, 'store failing');
-    if (!reason && this.trouble) this.logger.info('store recovered');
-    this.trouble = reason;
-    // After a failover the old connections may never answer, nor close; whatever waits on them fails now.
+    if (reason && reason !== this.lastError) this.logger.error({ reason }, 'store failing');
+    if (!reason && this.lastError) this.logger.info('store recovered');
+    this.lastError = reason;
+    // After a failover the old connections may hang for ever. Dropping them fails the queries that wait on them.
     if (failure instanceof Fault && failure.code === 'store_down') this.store.disconnect?.();
     return failure;
   }
 
-  /** Looks again and again until `stopped`, and calls `onLook` after each time. */
-  async run(settings: Settings, stopped: AbortSignal, onLook: () => Promise<void>): Promise<void> {
-    const look = async (): Promise<void> => {
-      await this.look();
-      await onLook();
+  /** Polls and vacuums at intervals until `stopped`. Calls `onPoll` after each poll. */
+  async run(settings: Settings, stopped: AbortSignal, onPoll: () => Promise<void>): Promise<void> {
+    const poll = async (): Promise<void> => {
+      await this.poll();
+      await onPoll();
       // Connections to a primary that has been demoted stay read-only, and new ones may find its successor.
       if (this.hasBeenWritable && !this.isWritable) this.store.retireConnections?.();
     };
     const vacuum = async (): Promise<void> =>
       this.store.vacuum?.().catch((error) => this.logger.error({ reason: error.message }, 'vacuum failed'));
     await Promise.all([
-      every(settings.refreshSeconds, stopped, look),
+      every(settings.refreshSeconds, stopped, poll),
       every(Math.min(VACUUM_SECONDS, settings.jobTtlSeconds), stopped, vacuum),
     ]);
   }

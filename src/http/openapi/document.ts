@@ -1,3 +1,4 @@
+// Builds the OpenAPI documents from the fragments in openapi/.
 import { BIOLINK_VERSION } from '../../biolink/model.js';
 import { isRecord, type JsonRecord, mapValues } from '../../json.js';
 import { type Fragment, readFragment } from '../../openapi.js';
@@ -28,7 +29,7 @@ export const YEAR_IN_PATH = 'InYear';
 /** ICEES's older form of each cohort route, with the year in the path. */
 function withYearInPath(paths: Paths): Paths {
   const moveYear = (parameter: JsonRecord): JsonRecord => {
-    // With a year it is another definition, which needs another id.
+    // With a year the cohort has a different definition, so it needs a different id.
     if (parameter.example === 'COHORT:women') return { ...parameter, example: 'COHORT:women-2010' };
     return parameter.$ref === '#/components/parameters/year'
       ? { $ref: '#/components/parameters/yearInPath' }
@@ -53,7 +54,7 @@ export function componentsOf(paths: unknown, version: TrapiVersion): Record<stri
   const sources = ['service', 'query', 'trapi-routes', 'icees', 'answers'].map(
     (name) => readFragment(name).components ?? {},
   );
-  // Every version takes requests of every dialect, whose parts 1.5 defines.
+  // Every version accepts requests in any TRAPI dialect, whose schemas are defined in 1.5.
   sources.push({ schemas: trapiSchemas(version) }, { schemas: trapiSchemas('1.5') });
   const components: Record<string, JsonRecord> = {};
   const visit = (value: unknown): void => {
@@ -95,8 +96,8 @@ export function openApiDocument(section: Section, settings: Settings, baseUrl: s
   const url = baseUrl + section.prefix;
   const operations = Object.values(paths).flatMap((methods) => Object.values(methods));
   const tags = new Set([...operations.flatMap(({ tags }) => tags as string[]), 'translator']);
-  const places = ['header', 'query', 'cookie'];
-  const withKey = places.map((place) => ({ [place]: [] }));
+  const locations = ['header', 'query', 'cookie'];
+  const withKey = locations.map((location) => ({ [location]: [] }));
   return {
     openapi: '3.0.3',
     info: {
@@ -123,13 +124,13 @@ export function openApiDocument(section: Section, settings: Settings, baseUrl: s
     },
     servers: serversOf(section, settings, baseUrl),
     tags: [...tags].map((name) => ({ name })),
-    // The empty requirement says that a key is optional, as a named one is.
+    // Without API_KEY a named key is optional, which OpenAPI writes as an empty requirement.
     security: apiKey ? withKey : [{}, ...withKey],
     paths,
     components: {
       ...componentsOf(paths, section.version),
       securitySchemes: Object.fromEntries(
-        places.map((place) => [place, { type: 'apiKey', in: place, name: apiKeyName }]),
+        locations.map((location) => [location, { type: 'apiKey', in: location, name: apiKeyName }]),
       ),
     },
   };

@@ -12,15 +12,15 @@ import { Fault } from '../../fault.js';
 import type { RequestBudget } from '../../runtime/budget.js';
 
 /** How many features, and how many years, are tried for each part of an example. */
-const TRIED = 12;
+const MAX_TRIES = 12;
 
 export interface ExampleFacts {
   table: DataTable;
-  /** Two features that have a test together. */
+  /** Two features whose association can be tested. */
   pair: [Feature, Feature];
-  /** Whether the dataset's defaults are sure to serve them. */
+  /** Whether the pair is sure to pass the dataset's default p-value cut-off. */
   isStrong: boolean;
-  /** The qualifiers of a cohort in which they have one too, and then a year. */
+  /** A cohort's qualifiers, and separately a year, in which the pair can also be tested. */
   cohort?: unknown;
   year?: number;
 }
@@ -46,8 +46,8 @@ async function rankFeatures(everyone: Population): Promise<Ranked[]> {
   return ranked.filter(({ second }) => second > 0).sort((a, b) => b.merit - a.merit || b.second - a.second);
 }
 
-/** The p-value of each of some features with the first, under the dataset's defaults, where it would be served. */
-async function testsOf(
+/** The p-value of `first` with each of `others`, under the dataset's defaults. Omits pairs with no test or support. */
+async function pValuesOf(
   { table, scope, budget }: Population,
   first: Feature,
   others: Feature[],
@@ -61,11 +61,11 @@ async function choosePair(everyone: Population, ranked: Ranked[]): Promise<Omit<
   const { table } = everyone;
   const adjustFor = adjusters(table);
   const features = ranked.map(({ feature }) => feature).filter((feature) => !adjustFor.includes(feature));
-  const candidates = features.slice(0, TRIED);
+  const candidates = features.slice(0, MAX_TRIES);
   for (const first of candidates) {
     const same = table.conceptsByFeature.get(first)?.flatMap((concept) => concept.features) ?? [];
     const others = candidates.filter((other) => other !== first && !same.includes(other));
-    const tests = [...(await testsOf(everyone, first, others))];
+    const tests = [...(await pValuesOf(everyone, first, others))];
     // No correction multiplies a p-value by much more than the number of tests.
     const cutOff = (table.dataset.profile.maximumPValue ?? 1) / (20 * table.shape.features.length);
     const [second, p] = tests[0] ?? [];
@@ -74,7 +74,7 @@ async function choosePair(everyone: Population, ranked: Ranked[]): Promise<Omit<
   return undefined;
 }
 
-/** Undefined for a table in which no two features have a test. */
+/** Undefined if no pair of the table's best candidate features can be tested. */
 export async function chooseFacts(table: DataTable, budget: RequestBudget): Promise<ExampleFacts | undefined> {
   const select = (scope: Scope): Promise<Population> =>
     Population.select(table, { ...scope, defaultUnit: 'patient' }, budget);
@@ -88,9 +88,9 @@ export async function chooseFacts(table: DataTable, budget: RequestBudget): Prom
     choices: Choice[],
     scopeOf: (choice: Choice) => Scope,
   ): Promise<Choice | undefined> {
-    for (const choice of choices.slice(0, TRIED)) {
+    for (const choice of choices.slice(0, MAX_TRIES)) {
       try {
-        if ((await testsOf(await select(scopeOf(choice)), first, [second])).size > 0) return choice;
+        if ((await pValuesOf(await select(scopeOf(choice)), first, [second])).size > 0) return choice;
       } catch (error) {
         if (!(error instanceof Fault) || error.code !== 'small_cohort') throw error;
       }
@@ -104,7 +104,7 @@ export async function chooseFacts(table: DataTable, budget: RequestBudget): Prom
     .sort((a, b) => Number(a.feature.categories.length > 0) - Number(b.feature.categories.length > 0));
   const cohorts =
     publish?.cohorts.map(({ features }) => features) ??
-    groups.slice(0, TRIED).map(({ feature, commonest }) => ({ [feature.name]: is(commonest) }));
+    groups.slice(0, MAX_TRIES).map(({ feature, commonest }) => ({ [feature.name]: is(commonest) }));
   const years = publish && !publish.years ? [] : table.years.toReversed();
   return {
     table,

@@ -87,10 +87,10 @@ export function exampleBodies(facts: ExampleFacts): Record<string, Bodies> {
   };
 }
 
-/** Whether an operation's example is more than a `public` dataset publishes. */
+/** Whether an operation's example asks for more than a `public` dataset publishes. */
 export function needsNamedKey({ table, pair: [a, b] }: ExampleFacts, operationId: string): boolean {
   if (policyOf(table.dataset.profile).allowsOwnCohorts) return false;
-  // Only with two levels is one of them against the rest a whole feature.
+  // One level against the rest is the whole feature, which is what is published, only if it has two levels.
   if (['associateAll', 'queryCohort'].includes(operationId)) return a.levels.length > 2;
   if (operationId === 'associateTwo') return a.levels.length > 2 || b.levels.length > 2;
   return ['putCohort', 'nameCohort', 'tabulateMany'].includes(operationId);

@@ -19,7 +19,7 @@ interface Document {
   components: { parameters?: Record<string, JsonRecord>; requestBodies?: Record<string, Body> };
 }
 
-/** The document is open to all, so the counting behind it is done once for a version. */
+/** Anyone can fetch the document, so the counts for its examples are cached per dataset version. */
 const knownFacts = new WeakMap<Dataset, Promise<ExampleFacts | undefined>>();
 
 function isDemo(dataset: Dataset): boolean {
@@ -36,7 +36,7 @@ async function defaultFacts({ limits }: Settings, catalogue: () => Catalogue): P
     knownFacts.set(dataset, facts);
     return await facts;
   } catch (error) {
-    // The document is served with no dataset, and while the store is down.
+    // The document must still be served when there is no dataset, or the store is down.
     if (!(error instanceof Fault)) throw error;
     if (dataset && error.code === 'store_down') knownFacts.delete(dataset);
     return undefined;
@@ -76,7 +76,7 @@ export async function withExamples(
   settings: Settings,
   catalogue: () => Catalogue,
 ): Promise<unknown> {
-  // The document needs no key, so it may say nothing of a dataset that does.
+  // The document needs no key, so it must reveal nothing about a dataset that needs one.
   const facts = settings.apiKey === undefined ? await defaultFacts(settings, catalogue) : undefined;
   // A deep copy, in which no two operations share a part.
   const document: Document = JSON.parse(JSON.stringify(given));

@@ -28,7 +28,7 @@ export interface Call {
   audit: JsonRecord;
 }
 
-/** One that needs the store, which only the main thread has. */
+/** A call that needs the store, which only the main thread has. */
 export interface StoreCall extends Call {
   catalogue: Catalogue;
   jobs: JobQueue;

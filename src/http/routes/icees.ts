@@ -22,7 +22,7 @@ function render(
 ): Output {
   const type = call.format;
   const { name, version } = dataset.version;
-  // A tidy table has no place for the terms, so every form points to them.
+  // A CSV table has nowhere to put the terms of use, so every format links to them in a header.
   const headers = {
     Vary: 'Accept',
     Link: `</tos?dataset=${encodeURIComponent(name)}&dataset_version=${version}>; rel="terms-of-service"`,
@@ -32,7 +32,7 @@ function render(
   return { ...json(toJson()), headers };
 }
 
-/** The reply, or ICEES's sentence for one of the four outcomes that it answers with a 200. */
+/** Runs `attempt`. ICEES reports four kinds of fault as a sentence with status 200, so those become replies. */
 export async function orOutcome<Result>(call: Call, attempt: () => Promise<Result>): Promise<Result | Reply> {
   try {
     return await attempt();

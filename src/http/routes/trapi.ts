@@ -9,10 +9,10 @@ import { validate } from '../../trapi/validate/validate.js';
 import { askedDataset, askedVersion, type Call, type Handler, json, type StoreCall } from './call.js';
 import { orOutcome } from './icees.js';
 
-/** No route: the work of a job that has been taken. */
+/** The operation that answers a queued job. It has no HTTP route. */
 export const ANSWER_JOB = 'answerJob';
 
-const LONGEST_SUBMITTER = 200;
+const MAX_SUBMITTER_LENGTH = 200;
 
 function optionsInUrl(call: Call): QueryOptions {
   const { dataset, table, verbose } = call.query;
@@ -34,7 +34,7 @@ function querying({ wraps, workflow }: { wraps: boolean; workflow?: WorkflowStep
   return async (call) => {
     const { body, audit } = call;
     if (isRecord(body) && typeof body.submitter === 'string')
-      audit.submitter = body.submitter.slice(0, LONGEST_SUBMITTER);
+      audit.submitter = body.submitter.slice(0, MAX_SUBMITTER_LENGTH);
     let dataset: Dataset | undefined;
     const onDataset = (chosen: Dataset): void => {
       dataset = chosen;

@@ -14,7 +14,7 @@ const HANDLERS = { ...PORTABLE_HANDLERS, ...TRAPI_STORE_HANDLERS, ...ICEES_STORE
 
 /** A message of this size takes tens of milliseconds to parse, during which its thread does nothing else. */
 const LARGE_BYTES = 1 << 20;
-/** So a thread that has one counts as fuller than any other. */
+/** The load of a large message, which makes its thread count as busier than any without one. */
 const LARGE_LOAD = 1000;
 
 interface ThreadSlot {
@@ -23,7 +23,7 @@ interface ThreadSlot {
   load: number;
 }
 
-/** For any thread's heap. If no query could be given up, answers that wait to be read are. */
+/** Called when any thread is short of heap. If no query could be refused, slow readers are disconnected instead. */
 function relieveHeap(logger: Logger, report: HeapReport): void {
   const cut = report.refused === 0 ? cutOffSlowReaders() : 0;
   if (report.refused + cut > 0) logger.warn({ ...report, slow_readers_cut: cut }, 'short of memory');
@@ -65,14 +65,13 @@ export class ThreadPool {
     const isShared = isLarge || (this.main.load > 0 && this.settings.limits.threads > 1);
     if (!isShared || this.closed.signal.aborted) return this.main;
     const isUsable = ({ thread }: ThreadSlot): boolean => Boolean(thread?.takesRequests && (isLarge || thread.isReady));
-    const hasRoom = this.others.some(({ thread, load }) => thread?.takesRequests && load === 0);
+    const hasIdle = this.others.some(({ thread, load }) => thread?.takesRequests && load === 0);
     const unstarted = this.others.find(({ thread }) => !thread);
-    if (!hasRoom && unstarted) this.start(unstarted);
+    if (!hasIdle && unstarted) this.start(unstarted);
     const usable = this.others.filter(isUsable);
-    // The main thread also moves every byte, so another gets a tie.
-    return [...usable, ...(isLarge && usable.length > 0 ? [] : [this.main])].reduce((a, b) =>
-      b.load < a.load ? b : a,
-    );
+    // Ties go to another thread, since the main one also does all the network I/O.
+    const candidates = isLarge && usable.length > 0 ? usable : [...usable, this.main];
+    return candidates.reduce((a, b) => (b.load < a.load ? b : a));
   }
 
   private addLoad(threadSlot: ThreadSlot, load: number): void {
@@ -81,26 +80,26 @@ export class ThreadPool {
     setCoresTaken(this.others.some((other) => other.load > 0));
   }
 
-  /** Answers a task and hands the answer to `use`. `use` may call `rest` once it is only waiting for a slow reader. */
+  /** Answers a task and passes the answer to `use`, which may call `release` once it only waits for a slow reader. */
   async run<Result>(
     task: Task,
     dependencies: MainDependencies,
-    use: (performed: Performed, rest: () => void) => Promise<Result>,
+    use: (performed: Performed, release: () => void) => Promise<Result>,
   ): Promise<Result> {
     const isPortable = task.operation in PORTABLE_HANDLERS;
     const isLarge = (task.bytes?.length ?? 0) >= LARGE_BYTES;
     const threadSlot = isPortable ? this.choose(isLarge) : this.main;
     let load = isLarge ? LARGE_LOAD : 1;
-    const rest = (): void => {
+    const release = (): void => {
       this.addLoad(threadSlot, -load);
       load = 0;
     };
     this.addLoad(threadSlot, load);
     try {
-      if (!threadSlot.thread) return await use(await perform(HANDLERS[task.operation], task, dependencies), rest);
-      return await use({ output: await threadSlot.thread.answer(task, dependencies), pause: () => undefined }, rest);
+      if (!threadSlot.thread) return await use(await perform(HANDLERS[task.operation], task, dependencies), release);
+      return await use({ output: await threadSlot.thread.answer(task, dependencies), pause: () => undefined }, release);
     } finally {
-      rest();
+      release();
     }
   }
 

@@ -30,14 +30,14 @@ export interface Chunk {
 export interface ThreadSide {
   /** Resolves once the thread has loaded its code. */
   ready(): void;
-  /** Answers a task, as far as the first chunk. */
+  /** Answers a task, and returns the first chunk of the answer. */
   start(request: number, task: Task, key: KeyScope | undefined): Promise<Pick<Output, 'type' | 'headers'> & Chunk>;
   next(request: number): Promise<Chunk>;
   cancel(request: number): void;
 }
 
 export interface MainSide {
-  /** The number of the dataset that a request asks for. The store's checks and a key's records are made here. */
+  /** Looks up a request's dataset, and returns its number. Store checks and key records happen in this call. */
   dataset(request: number, name?: string, version?: number): Promise<number>;
   describe(dataset: number): SharedDataset;
   table(dataset: number, name: string): Promise<SharedTable>;

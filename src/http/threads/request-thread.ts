@@ -1,4 +1,4 @@
-// A thread that answers requests over the main thread's indexes. It has no store, and asks the main thread for the rest.
+// A thread that answers requests over the main thread's indexes. It reaches the store through the main thread.
 import type { Dataset, VersionInfo } from '../../analysis/dataset.js';
 import { attachDataset } from '../../analysis/indexes.js';
 import type { CatalogueReader } from '../../catalogue/catalogue.js';
@@ -16,15 +16,15 @@ import { PORTABLE_HANDLERS, perform } from './task.js';
 const { settings, threadSlot, heaps } = threadData<ThreadData>();
 limitCache(settings.limits);
 
-interface InHand {
+interface ActiveRequest {
   end: AbortController;
   chunks?: Iterator<Buffer>;
-  /** Made ahead, to know whether the one before is the last. */
+  /** The next chunk, made early to tell whether the current one is the last. */
   upcoming?: IteratorResult<Buffer>;
   pause?: () => unknown;
 }
 
-const inHand = new Map<number, InHand>();
+const active = new Map<number, ActiveRequest>();
 const datasets = new Map<number, Promise<Dataset>>();
 const numbers = new WeakMap<VersionInfo, number>();
 
@@ -55,12 +55,12 @@ function callerOf(request: number, { name, datasets: allowed }: KeyScope): Calle
 }
 
 async function next(request: number): Promise<Chunk> {
-  const answer = inHand.get(request);
+  const answer = active.get(request);
   if (!answer?.chunks) throw new Fault('cancelled', 'the request was cancelled');
   const bytes = (answer.upcoming ?? answer.chunks.next()).value as Buffer;
   answer.upcoming = answer.chunks.next();
   const isLast = answer.upcoming.done === true;
-  if (isLast) inHand.delete(request);
+  if (isLast) active.delete(request);
   else await answer.pause?.();
   // A short chunk is copied out, or its whole buffer would be sent with it.
   return { bytes: bytes.length < CHUNK_BYTES / 16 ? new Uint8Array(bytes) : bytes, isLast };
@@ -69,8 +69,8 @@ async function next(request: number): Promise<Chunk> {
 const ours: ThreadSide = {
   ready() {},
   async start(request, task, key) {
-    const answer: InHand = { end: new AbortController() };
-    inHand.set(request, answer);
+    const answer: ActiveRequest = { end: new AbortController() };
+    active.set(request, answer);
     const audit = {};
     try {
       const { output, pause } = await perform(PORTABLE_HANDLERS[task.operation], task, {
@@ -85,7 +85,7 @@ const ours: ThreadSide = {
       answer.pause = pause;
       return transferringBytes({ type: output.type, headers: output.headers, ...(await next(request)) });
     } catch (error) {
-      inHand.delete(request);
+      active.delete(request);
       throw error;
     } finally {
       main.call('audit', request, audit).catch(() => {});
@@ -93,8 +93,8 @@ const ours: ThreadSide = {
   },
   next: async (request) => transferringBytes(await next(request)),
   cancel(request) {
-    inHand.get(request)?.end.abort();
-    inHand.delete(request);
+    active.get(request)?.end.abort();
+    active.delete(request);
   },
 };
 

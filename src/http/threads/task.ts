@@ -11,7 +11,7 @@ export interface Task extends Pick<Call, 'section' | 'params' | 'query' | 'baseU
   operation: string;
   /** A body that has been parsed and checked. */
   body?: unknown;
-  /** Or a message, which may be large, as it came. */
+  /** Instead of `body`: the unparsed bytes of a message, which may be large. */
   bytes?: Uint8Array;
 }
 
@@ -37,7 +37,7 @@ function bodyOf(task: Task, { limits }: Settings): unknown {
   if (!bytes) return task.body;
   task.bytes = undefined;
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  // A job's query passed the limits when it was accepted, and is one level deeper as it is stored.
+  // A job's query was checked against the limits when accepted. Stored, it is one level deeper and might fail them.
   return task.operation === ANSWER_JOB ? JSON.parse(buffer.toString()) : parseBody(buffer, limits);
 }
 

@@ -28,12 +28,12 @@ function asBusy(error: unknown): never {
 
 export class RequestThread {
   isReady = false;
+  takesRequests = true;
   /** Every dataset that it has been given. A dataset's number is its index here. */
   readonly datasets: Dataset[] = [];
   private readonly thread: Thread<ThreadSide>;
   private readonly requests = new Map<number, MainDependencies>();
   private lastRequest = 0;
-  private isRetiring = false;
 
   constructor(data: ThreadData, events: ThreadEvents) {
     this.thread = new Thread('http/threads/request-thread.js', {
@@ -48,10 +48,6 @@ export class RequestThread {
       // `onExit` reports it.
       () => {},
     );
-  }
-
-  get takesRequests(): boolean {
-    return !this.isRetiring;
   }
 
   private mainSide({ onShortOfMemory }: ThreadEvents): MainSide {
@@ -121,12 +117,12 @@ export class RequestThread {
   }
 
   private endIfIdle(): void {
-    if (this.isRetiring && this.requests.size === 0) this.thread.stop();
+    if (!this.takesRequests && this.requests.size === 0) this.thread.stop();
   }
 
-  /** Ends it once the requests in hand are answered. That is the sure way to free an index that it holds. */
+  /** Ends the thread once its requests are answered. That is the only sure way to free an index that it holds. */
   retire(): void {
-    this.isRetiring = true;
+    this.takesRequests = false;
     this.endIfIdle();
   }
 }

@@ -1,10 +1,10 @@
 import { Fault } from '../../fault.js';
 import { type Limits, limitName } from '../../settings.js';
 
-/** Bodies in memory may add up to this many of the largest. Parsed, each takes several times its length. */
+/** Bodies in memory may total this many times the max message size. Parsed, each takes several times its length. */
 const MESSAGES_HELD = 2;
 
-/** Bounds how much the process has in hand: requests at work, requests waiting, and bytes of bodies. */
+/** Admission control: limits the requests that run, the requests that wait, and the bytes of bodies in memory. */
 export class Admission {
   running = 0;
   private readonly queue = new Set<() => void>();
@@ -44,8 +44,8 @@ export class Admission {
     };
   }
 
-  /** Gives the function that books a request's body as it arrives. The bytes are freed when the request ends. */
-  holder(ended: AbortSignal): (bytes: number) => void {
+  /** Returns the function that counts a body's bytes as they arrive. They are released when the request ends. */
+  bodyTracker(ended: AbortSignal): (bytes: number) => void {
     let own = 0;
     const free = (): void => {
       this.heldBytes -= own;
@@ -57,7 +57,7 @@ export class Admission {
       own += bytes;
       this.heldBytes += bytes;
       if (own > this.limits.bodyBytes && this.heldBytes > MESSAGES_HELD * this.limits.messageBytes) {
-        // At once, or the others that are arriving would be refused on its account too.
+        // Release them now, or other bodies that are arriving would be refused because of this one.
         free();
         throw new Fault('busy', 'other large messages are being worked on; try again shortly');
       }

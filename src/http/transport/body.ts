@@ -35,7 +35,7 @@ export function readBody(
   if (Number(request.headers['content-length']) > limits[limit]) throw tooLarge();
   const source: Readable = decoder ? request.pipe(decoder) : request;
   return new Promise((resolve, reject) => {
-    // Where the length is known each piece is copied as it comes, since joining them all at once would hold the thread.
+    // If the length is known, copy each piece as it comes: joining them all at the end would block the thread.
     const expected = decoder ? 0 : Number(request.headers['content-length'] ?? 0);
     const whole = expected > 0 ? Buffer.allocUnsafeSlow(expected) : undefined;
     const pieces: Buffer[] = [];

@@ -9,7 +9,7 @@ const SLOW_MS = 50;
 /** Oldest first. Each holds its whole answer in memory until it has been read. */
 const slowReaders = new Set<Response>();
 
-/** Frees memory: the half of the slow readers that have been reading longest are cut off. Says how many they are. */
+/** Frees memory by disconnecting the older half of the slow readers. Returns how many were disconnected. */
 export function cutOffSlowReaders(): number {
   const cut = [...slowReaders].slice(0, Math.ceil(slowReaders.size / 2));
   for (const response of cut) response.destroy();
@@ -20,7 +20,7 @@ export interface Sending {
   ended: AbortSignal;
   /** Lets other requests in between pieces. */
   pause?(): unknown;
-  /** Told when the answer only waits for its reader, and so need not keep others from working. */
+  /** Called when the answer is only waiting for a slow reader, so that its turn can go to another request. */
   onSlowReader?(): void;
   /** How many such readers there may be. Past that, the oldest is cut off. */
   maxSlowReaders?: number;
@@ -31,7 +31,7 @@ export async function send(response: Response, { type, headers, pieces }: Output
   const { ended, pause, onSlowReader, maxSlowReaders = Infinity } = sending;
   response.type(`${type}; charset=utf-8`);
   for (const [name, value] of Object.entries(headers ?? {})) response.append(name, value);
-  // Compression hands drain listeners to a stream of its own and never takes one off, so it is given only one.
+  // The compression middleware moves drain listeners to its own stream and never removes them, so add only one.
   const drains = new EventEmitter();
   response.on('drain', () => drains.emit('drain'));
   const markSlow = (): void => {

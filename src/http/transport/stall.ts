@@ -3,9 +3,9 @@ import type { ServerResponse } from 'node:http';
 const TICK_MS = 250;
 
 /**
- * Cuts off a client that neither sends nor reads for some seconds, since it would keep its memory or its turn for
- * ever. Gives the function that ends the watch. Counted in ticks: a socket's own time-out would blame the client
- * for the seconds in which another's message held the thread.
+ * Disconnects a client that neither sends nor reads for `seconds`, since it would hold memory or a turn for ever.
+ * Returns the function that ends the watch. It counts timer ticks, because a socket time-out would also count the time
+ * for which another request blocked the thread.
  */
 export function watchForStall(response: ServerResponse, seconds: number): () => void {
   const { socket } = response.req;
