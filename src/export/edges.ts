@@ -1,6 +1,5 @@
 // Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
-import type { Study } from '../analysis/edges/source.js';
-import { AGENT_TYPE, KNOWLEDGE_LEVEL } from '../analysis/edges/source.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL, type Study } from '../analysis/edges/source.js';
 import type { Finding } from '../analysis/every-pair/findings.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
 import { contentId } from '../content-id.js';
@@ -33,7 +32,7 @@ export function studyRecord({ source: { population, adjustFor }, infores }: Edge
   };
 }
 
-/** Every figure is of the test that is cited, so an adjusted result holds no crude one. */
+/** Every figure comes from the cited test, so an adjusted result has no unadjusted figures. */
 function resultRecord(id: string, { a, b, test, crude, adjusted, direction }: Study): JsonRecord {
   const { method, pValue, negLog10P, score, chiSquared, oddsRatio } = test;
   const unadjusted = adjusted ? undefined : crude;

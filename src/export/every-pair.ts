@@ -3,34 +3,34 @@
 import { maxRelevantP } from '../analysis/edges/criteria.js';
 import { emptyHistogram, largestPassing } from '../analysis/every-pair/histogram.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
-import { Crew } from './work/crew.js';
+import { StepPool } from './work/crew.js';
 import type { Steps } from './work/steps.js';
 
-/** Most subjects are bounded in less time than it takes to send them to a thread one by one. */
-const BOUNDED_AT_ONCE = 16;
+/** Subjects are sent to threads in batches, since bounding one usually takes less time than sending it. */
+const BATCH_SIZE = 16;
 
 export interface PairsRequest<Result> {
-  /** The indexes of the table's concepts. Of two, the earlier here is the subject. */
+  /** The indexes of the table's concepts. In each pair, the one that comes earlier here is the subject. */
   order: readonly number[];
   /** The size of the family, if all the edges will be corrected as one. */
   family?: number;
   test(steps: Steps, subject: number): Promise<Result>;
-  /** Told how many subjects of how many are done, in each of the two passes. */
+  /** Called with the number of subjects done and their total, in each of the two passes. */
   progress?(pass: 'screened' | 'tested', done: number, all: number): void;
 }
 
 async function possibleSubjects(
-  crew: Crew,
+  pool: StepPool,
   { source: { criteria } }: EdgeContext,
   { order, family, progress }: PairsRequest<unknown>,
 ): Promise<number[]> {
   const subjects = [...order.keys()];
-  const batches = Array.from({ length: Math.ceil(subjects.length / BOUNDED_AT_ONCE) }, (_, at) =>
-    subjects.slice(at * BOUNDED_AT_ONCE, (at + 1) * BOUNDED_AT_ONCE),
+  const batches = Array.from({ length: Math.ceil(subjects.length / BATCH_SIZE) }, (_, at) =>
+    subjects.slice(at * BATCH_SIZE, (at + 1) * BATCH_SIZE),
   );
   const minP: number[] = [];
   const histogram = emptyHistogram();
-  for await (const found of crew.map(batches, (steps, batch) => steps.bound(batch))) {
+  for await (const found of pool.map(batches, (steps, batch) => steps.bound(batch))) {
     minP.push(...found.minP);
     for (const [bin, count] of found.histogram.entries()) histogram[bin] += count;
     progress?.('screened', minP.length, subjects.length);
@@ -45,17 +45,17 @@ export async function* testEveryPair<Result>(
   request: PairsRequest<Result>,
 ): AsyncGenerator<Result> {
   const { order } = request;
-  const crew = await Crew.start(contexts, order);
+  const pool = await StepPool.start(contexts, order);
   try {
-    const subjects = await possibleSubjects(crew, contexts[0], request);
+    const subjects = await possibleSubjects(pool, contexts[0], request);
     let done = 0;
-    for await (const result of crew.map(subjects, request.test)) {
+    for await (const result of pool.map(subjects, request.test)) {
       yield result;
-      // Which subjects are tested follows from true counts, so it is told only roughly.
+      // Progress is rounded, since which subjects are tested depends on true counts, which must not leak.
       const step = 10 ** Math.max(0, String(order.length).length - 2);
       request.progress?.('tested', step * Math.floor(subjects[done++] / step), order.length);
     }
   } finally {
-    await crew.close();
+    await pool.close();
   }
 }

@@ -1,4 +1,4 @@
-// Writes an export's files aside and then moves them into place, so that it appears whole or not at all.
+// Writes an export to a temporary folder and then moves it into place, so that it appears whole or not at all.
 import { createHash, randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -35,7 +35,7 @@ async function writeFile(folder: string, ...[name, text]: Parameters<WriteFile>)
   return { name, bytes, sha256: hash.digest('hex') };
 }
 
-/** Whether a folder holds an earlier release whose guide no one has worked on. */
+/** Whether a folder holds an earlier release whose ingest guide has not been edited. */
 function isUneditedRelease(folder: string): boolean {
   try {
     const { files } = JSON.parse(readFileSync(join(folder, FILES.metadata), 'utf8')) as { files: WrittenFile[] };
@@ -55,33 +55,33 @@ export function checkReplaceable(folder: string): void {
 }
 
 /**
- * A new folder arrives by one rename. In one that exists, such as a mounted volume, other files are left alone. There the
- * file that was written last is removed first and moved last, so that it vouches for the rest.
+ * A new folder is created by one rename. In an existing one, such as a mounted volume, other files are left alone.
+ * There, the last file written is removed first and moved in last, so its presence shows that the rest are complete.
  */
 export async function writeWhole<Result>(
   given: string,
-  fill: (write: WriteFile, aside: string) => Promise<Result>,
+  fill: (write: WriteFile, tempFolder: string) => Promise<Result>,
 ): Promise<Result> {
   const folder = resolve(given);
   const exists = existsSync(folder);
-  const aside = join(exists ? folder : dirname(folder), `.crosstab-export-${randomUUID()}`);
+  const tempFolder = join(exists ? folder : dirname(folder), `.crosstab-export-${randomUUID()}`);
   try {
-    mkdirSync(aside, { recursive: true });
+    mkdirSync(tempFolder, { recursive: true });
     const names: string[] = [];
     const write: WriteFile = (name, text) => {
       names.push(name);
-      return writeFile(aside, name, text);
+      return writeFile(tempFolder, name, text);
     };
-    const result = await fill(write, aside);
+    const result = await fill(write, tempFolder);
     if (exists) {
       rmSync(join(folder, names[names.length - 1]), { force: true });
-      for (const name of names) renameSync(join(aside, name), join(folder, name));
-    } else renameSync(aside, folder);
+      for (const name of names) renameSync(join(tempFolder, name), join(folder, name));
+    } else renameSync(tempFolder, folder);
     return result;
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     throw syscall ? new Fault('usage', `cannot write in ${given} (${code}); give a writable folder with room`) : error;
   } finally {
-    if (existsSync(aside)) rmSync(aside, { recursive: true });
+    if (existsSync(tempFolder)) rmSync(tempFolder, { recursive: true });
   }
 }

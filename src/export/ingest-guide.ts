@@ -27,7 +27,9 @@ function sourceInfo({ source, dataset, notice, release_version }: Metadata, loca
     data_access_locations: [location ?? `${BLANK}: the URL of the folder where the files are published`],
     data_provision_mechanisms: ['file_download'],
     data_formats: ['kgx'],
-    data_versioning_and_releases: `This is release ${release_version}: the dataset, its version, and a hash of the graph. ${FILES.metadata} has each file's SHA-256.`,
+    data_versioning_and_releases:
+      `This is release ${release_version}: the dataset, its version, and a hash of the graph. ` +
+      `${FILES.metadata} has each file's SHA-256.`,
     source_status: 'unknown',
     additional_notes: `The files hold statistics and no patient's record. Disclosure rule ${dataset.disclosure_rule}.`,
   };
@@ -64,7 +66,8 @@ function ingestInfo(metadata: Metadata, location: string | undefined): object {
     ingest_categories: ['primary_knowledge_provider'],
     utility: notice
       ? sentences(notice, 'Use it only to test an ingest')
-      : 'Shows which conditions, drugs and exposures occur together in patients, to support or question a proposed link.',
+      : 'Shows which conditions, drugs and exposures occur together in patients, ' +
+        'to support or question a proposed link.',
     scope: `Associations in these populations: ${studies.map(({ study_cohort }) => study_cohort).join('; ')}.`,
     relevant_files: [
       file(FILES.nodes, 'The concepts, one JSON object a line.'),
@@ -108,7 +111,8 @@ function targetInfo({ source, counts, options, notice, biolink_version }: Metada
     additional_notes: sentences(
       `The records fit the classes of Biolink ${biolink_version} as they stand`,
       'Each pair of concepts has one edge, whose predicate is symmetric',
-      "has_confidence_score is the strength of the association from 0 to 1 (Cramér's V, discounted for sparse cells), not a probability",
+      'has_confidence_score is the strength of the association from 0 to 1 ' +
+        "(Cramér's V, discounted for sparse cells), not a probability",
     ),
   };
 }

@@ -1,4 +1,4 @@
-// Edges and nodes as KGX, with all that TRAPI's hold.
+// Formats edges and nodes as KGX, with the same attributes as in TRAPI.
 import type { Endpoint } from '../analysis/edges/partners.js';
 import type { Relation } from '../analysis/edges/source.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';

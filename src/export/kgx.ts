@@ -4,7 +4,7 @@ import { type PairsRequest, testEveryPair } from './every-pair.js';
 import { FILES, writeWhole } from './folder.js';
 import { kgxNode } from './kgx-lines.js';
 
-/** Says how many concepts have an edge. */
+/** Returns the number of concepts that have an edge. */
 export function writeKgx(
   context: EdgeContext,
   folder: string,
@@ -22,10 +22,8 @@ export function writeKgx(
   return writeWhole(folder, async (write) => {
     await write(FILES.edges, edgeLines());
     const nodes = concepts.filter(({ id }) => linked.has(id));
-    await write(
-      FILES.nodes,
-      nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`),
-    );
+    const nodeLines = nodes.map((node) => `${JSON.stringify(kgxNode(node, context.infores))}\n`);
+    await write(FILES.nodes, nodeLines);
     return linked.size;
   });
 }

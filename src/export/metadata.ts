@@ -1,4 +1,4 @@
-// What a release says of itself. Nothing in it comes from the clock or the machine.
+// A release's metadata. Nothing in it depends on the time of the export or on the machine.
 import { policyOf } from '../analysis/disclosure/rules.js';
 import { BIOLINK_VERSION } from '../biolink/model.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
@@ -15,7 +15,7 @@ export function describeRelease(contexts: readonly EdgeContext[], contents: Cont
   const { name, version, loadedAt, profile } = table.dataset;
   return {
     source: infores,
-    // Other options give another graph from the same version of a dataset, so the version names the content too.
+    // Other options give another graph from the same dataset version, so a hash of the content is included.
     release_version: `${name}-${version}-${contentId(graph.map(({ sha256 }) => sha256)).slice(0, 8)}`,
     source_version: String(version),
     transform_version: VERSION,

@@ -8,11 +8,11 @@ import type { JsonRecord } from '../json.js';
 const UNFILLABLE = ['biolink:SocioeconomicExposure', 'biolink:Publication', 'biolink:RetrievalSource'];
 
 function isNodeClass(category: string): boolean {
-  const above = lineage(category);
-  return isConcreteCategory(category) && above.has(NAMED_THING) && !UNFILLABLE.some((name) => above.has(name));
+  const ancestors = lineage(category);
+  return isConcreteCategory(category) && ancestors.has(NAMED_THING) && !UNFILLABLE.some((name) => ancestors.has(name));
 }
 
-/** A class that no node can be of, such as a mixin, gives way to its nearest ancestor that one can. */
+/** Replaces each class that a node cannot have, such as a mixin, with its nearest ancestor that a node can have. */
 export function nodeCategories({ categories }: Concept): string[] {
   const classes = categories.flatMap((category) => [...lineage(category)].find(isNodeClass) ?? []);
   const specific = [...new Set(classes)].filter((category) => category !== NAMED_THING);
@@ -28,7 +28,7 @@ export function nodeRecord(concept: Concept, infores: string): JsonRecord {
     category,
     name: concept.label,
     equivalent_identifiers: synonyms.length > 0 ? synonyms : undefined,
-    // Required of a clinical measurement and its kin. The concept is itself the term for what is measured.
+    // Biolink requires this of attributes, such as clinical measurements. The concept itself names what is measured.
     has_attribute_type: isAttribute ? concept.id : undefined,
     provided_by: [infores],
   };

@@ -1,8 +1,7 @@
 // Chooses the populations of a release. Each becomes a study on the edges.
 import type { DataTable } from '../analysis/dataset.js';
 import { isEveryone } from '../analysis/every-pair/findings.js';
-import type { EdgeOptions, ProviderContext } from '../catalogue/open-edges.js';
-import { type EdgeContext, openEdges } from '../catalogue/open-edges.js';
+import { type EdgeContext, type EdgeOptions, openEdges, type ProviderContext } from '../catalogue/open-edges.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
 import { Fault, quote } from '../fault.js';
 
@@ -24,7 +23,7 @@ function everyYear({ years, shape, dataset }: DataTable): number[] {
 function scopesOf(table: DataTable, { cohorts, years, withEveryone }: PopulationChoice): EdgeOptions[] {
   const asked = years === 'each' ? everyYear(table) : years;
   if (cohorts.length === 0 && asked.length === 0) {
-    // What a steward has published is what the public may know, so all of it goes in.
+    // By default, export every view that the steward has published, since those are public already.
     const views = table.dataset.profile.publish?.views.filter((view) => view.table === table.shape.name);
     return views && !withEveryone ? views.map(({ id }) => ({ cohort_id: id })) : [{}];
   }
@@ -33,7 +32,7 @@ function scopesOf(table: DataTable, { cohorts, years, withEveryone }: Population
   return [...(withEveryone ? [{}] : []), ...(cohorts.length > 0 ? cohorts : [{}]).flatMap(inYears)];
 }
 
-/** Everyone comes first, where it is among them. A population that is asked for twice is opened once. */
+/** The population of all patients comes first, if it was chosen. One that is asked for twice is returned once. */
 export async function openPopulations(
   options: EdgeOptions,
   choice: PopulationChoice,
@@ -52,7 +51,7 @@ export async function openPopulations(
       report(context.notes);
       opened.set(context.source.population.describe(), context);
     } catch (error) {
-      // A year that the user did not name may be too small, and the others are still wanted.
+      // With --each-year, skip a year that is too small: the user did not name it, and still wants the others.
       if (!(error instanceof Fault) || error.code !== 'small_cohort' || choice.years !== 'each') throw error;
       const message = `A population of ${scope.year} is too small to answer about, and is left out.`;
       report([{ level: 'WARNING', code: 'SmallYear', message }]);

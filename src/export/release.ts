@@ -44,20 +44,20 @@ async function* candidatesOf(
   }
 }
 
-/** With a correction, no edge is final until all are known, so they wait in a file of the folder `aside`. */
+/** With a correction, no edge is final until all are known, so they are first written to a file in `tempFolder`. */
 async function* finalEdges(
   contexts: readonly EdgeContext[],
   contents: Contents,
-  aside: string,
+  tempFolder: string,
   progress: ReleaseRequest['progress'],
 ): AsyncGenerator<Candidate['record']> {
   const { correction } = contexts[0].source.criteria;
-  const waiting = join(aside, CANDIDATES);
+  const candidatesPath = join(tempFolder, CANDIDATES);
   const pValues: number[] = [];
   let candidates = candidatesOf(contexts, pValues, progress);
   if (correction) {
-    await pipeline(linesOf(candidates), createWriteStream(waiting, { highWaterMark: 1 << 20 }));
-    candidates = readCandidates(waiting);
+    await pipeline(linesOf(candidates), createWriteStream(candidatesPath, { highWaterMark: 1 << 20 }));
+    candidates = readCandidates(candidatesPath);
   }
   const passes = correction && wholeFamily(pValues, correction, contexts[0]);
   for await (const candidate of candidates) {
@@ -65,22 +65,23 @@ async function* finalEdges(
     contents.add(candidate);
     yield candidate.record;
   }
-  rmSync(waiting, { force: true });
+  rmSync(candidatesPath, { force: true });
 }
 
 function noEdges({ table, source: { criteria } }: EdgeContext): Fault {
   const reason =
     table.concepts.all.length < 2
       ? 'has fewer than two concepts; give its features ids (`crosstab map` drafts them) and load it again'
-      : `has no pair of concepts with a test that passes; see --maximum-p-value (${criteria.maximumPValue}), --minimum-support (${criteria.minimumSupport}) and --adjust-for`;
+      : `has no pair of concepts with a test that passes; see --maximum-p-value (${criteria.maximumPValue}), ` +
+        `--minimum-support (${criteria.minimumSupport}) and --adjust-for`;
   return new Fault('no_rows', `nothing was written: ${table.dataset.name} ${reason}`);
 }
 
 export function writeRelease(contexts: readonly EdgeContext[], request: ReleaseRequest): Promise<Metadata> {
   const [{ table, infores }] = contexts;
-  return writeWhole(request.folder, async (write, aside) => {
+  return writeWhole(request.folder, async (write, tempFolder) => {
     const contents = new Contents(table.concepts.all);
-    const edges = await write(FILES.edges, linesOf(finalEdges(contexts, contents, aside, request.progress)));
+    const edges = await write(FILES.edges, linesOf(finalEdges(contexts, contents, tempFolder, request.progress)));
     if (contents.edges === 0) throw noEdges(contexts[0]);
     const nodeLines = contents.nodes().map((concept) => `${JSON.stringify(nodeRecord(concept, infores))}\n`);
     const nodes = await write(FILES.nodes, nodeLines);

@@ -1,5 +1,5 @@
-// Corrects a release's edges as one family. A concept's own correction lets about one concept in twenty have a chance
-// edge, which is right for one answer, but in a file of thousands of concepts would be most of the edges.
+// Corrects a release's p-values as one family. Correcting per concept gives about one concept in twenty a false edge.
+// That suits one answer, but in a file of thousands of concepts most of the edges would be false.
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { axesOf } from '../analysis/edges/partners.js';
@@ -9,9 +9,9 @@ import type { JsonRecord } from '../json.js';
 import { CorrectedFamily, type Correction } from '../stats/correction.js';
 import { SIGNIFICANT } from '../stats/table-test.js';
 
-/** An edge that has passed its subject's correction, as it waits on disk for the rest. */
+/** An edge that has passed its subject's correction, and awaits the correction of the whole family. */
 export interface Candidate {
-  /** The lead's p-value, times the number of subgroups if one of them leads. */
+  /** The p-value of the edge's lead study, times the number of subgroups if that study is of a subgroup. */
   p: number;
   isConflicting: boolean;
   record: JsonRecord & { subject: string; predicate: string; object: string };

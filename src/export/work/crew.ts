@@ -21,41 +21,41 @@ export interface MainSide {
   cohort(id: string): Promise<CohortRecord>;
 }
 
-/** The pairs of fewer concepts are done before threads have started. */
-const MIN_SHARED_CONCEPTS = 300;
+/** With fewer concepts, the export would finish before threads had started. */
+const MIN_CONCEPTS_FOR_THREADS = 300;
 /** How many steps may be sent ahead for each thread. Their results wait in memory until the earlier ones are in. */
-const AHEAD = 4;
+const MAX_PENDING_PER_THREAD = 4;
 /** Each thread has its own dictionary and margins, which for a hospital take some hundreds of megabytes. */
 const MAX_THREADS = 8;
 const CHECK_MS = 100;
 
-interface Member {
+interface Runner {
   steps: Steps;
-  inHand: number;
+  pending: number;
   thread?: Thread<Steps>;
 }
 
-function startMember(data: ThreadData, ours: MainSide): Member {
+function startRunner(data: ThreadData, ours: MainSide): Runner {
   const thread = new Thread<Steps>('export/work/export-thread.js', { data, ours });
   const steps: Steps = {
     bound: (subjects) => thread.call('bound', subjects),
     candidates: (subject) => thread.call('candidates', subject),
     kgx: (subject) => thread.call('kgx', subject),
   };
-  return { steps, inHand: 0, thread };
+  return { steps, pending: 0, thread };
 }
 
-export class Crew {
+export class StepPool {
   private constructor(
-    private readonly members: Member[],
+    private readonly runners: Runner[],
     private readonly pause: () => unknown,
   ) {}
 
-  static async start(contexts: readonly EdgeContext[], order: readonly number[]): Promise<Crew> {
+  static async start(contexts: readonly EdgeContext[], order: readonly number[]): Promise<StepPool> {
     const [{ table, catalogue, budget, infores }] = contexts;
     const { limits, pause } = budget;
-    if (limits.threads === 1 || order.length < MIN_SHARED_CONCEPTS) {
-      return new Crew([{ steps: stepsOver(contexts, order), inHand: 0 }], pause);
+    if (limits.threads === 1 || order.length < MIN_CONCEPTS_FOR_THREADS) {
+      return new StepPool([{ steps: stepsOver(contexts, order), pending: 0 }], pause);
     }
     const data = {
       dataset: shareDataset({ version: table.dataset, tables: [table] }),
@@ -66,22 +66,22 @@ export class Crew {
       infores,
     };
     const ours: MainSide = { cohort: (id) => catalogue.cohort(table.dataset, id) };
-    const members = Array.from({ length: Math.min(limits.threads, MAX_THREADS) }, (_, at) =>
-      startMember({ ...data, threadSlot: at + 1 }, ours),
+    const runners = Array.from({ length: Math.min(limits.threads, MAX_THREADS) }, (_, at) =>
+      startRunner({ ...data, threadSlot: at + 1 }, ours),
     );
-    return new Crew(members, pause);
+    return new StepPool(runners, pause);
   }
 
   private send<Result>(step: (steps: Steps) => Promise<Result>): Promise<Result> {
-    const member = this.members.reduce((a, b) => (b.inHand < a.inHand ? b : a));
-    member.inHand++;
-    const result = step(member.steps).finally(() => member.inHand--);
-    // It is awaited in its turn, unless an earlier one fails first.
+    const runner = this.runners.reduce((a, b) => (b.pending < a.pending ? b : a));
+    runner.pending++;
+    const result = step(runner.steps).finally(() => runner.pending--);
+    // Avoids an unhandled rejection: the result is awaited later, or never if an earlier step fails.
     result.catch(() => {});
     return result;
   }
 
-  /** A thread does not know when the export is stopped, so that is checked here meanwhile. */
+  /** Awaits a result, and meanwhile checks whether the export was stopped, since the threads cannot tell. */
   private async wait<Result>(result: Promise<Result>): Promise<Result> {
     const ended = result.then(
       () => true,
@@ -92,12 +92,12 @@ export class Crew {
     return result;
   }
 
-  /** Takes a step for each item. */
+  /** Runs `step` on each item, and yields the results in the items' order. */
   async *map<Item, Result>(
     items: readonly Item[],
     step: (steps: Steps, item: Item) => Promise<Result>,
   ): AsyncGenerator<Result> {
-    const maxSent = this.members[0].thread ? AHEAD * this.members.length : 1;
+    const maxSent = this.runners[0].thread ? MAX_PENDING_PER_THREAD * this.runners.length : 1;
     const sent: Promise<Result>[] = [];
     for (const done of items.keys()) {
       for (const next of items.slice(done + sent.length, done + maxSent)) {
@@ -108,6 +108,6 @@ export class Crew {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.members.map(({ thread }) => thread?.stop()));
+    await Promise.all(this.runners.map(({ thread }) => thread?.stop()));
   }
 }

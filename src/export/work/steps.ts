@@ -1,4 +1,4 @@
-// The steps of an export that any thread can take. What they are given and what they give can be sent between threads.
+// The steps of an export, which any thread can run. Their arguments and results can be sent between threads.
 import { findingsOf } from '../../analysis/every-pair/findings.js';
 import { addToHistogram, emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
 import { Subjects } from '../../analysis/every-pair/subjects.js';
@@ -8,7 +8,7 @@ import { kgxWriter } from '../kgx-lines.js';
 import type { Candidate } from '../whole-family.js';
 
 export interface Steps {
-  /** For each of some subjects, a lower bound on the p-values of its edges in any population; and all their pairs' bounds. */
+  /** A lower bound on each subject's p-values in any population, and a histogram of the bounds of all their pairs. */
   bound(subjects: number[]): Promise<{ minP: number[]; histogram: Histogram }>;
   /** A subject's edges for a release. */
   candidates(subject: number): Promise<Candidate[]>;
