@@ -1,10 +1,12 @@
 // One side of a table: how the levels of a feature are put into bins.
+
 import type { QualifiedFeature } from '../dataset/cohort.js';
 import type { Feature, Level } from '../dataset/feature.js';
 import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
 import { startsWithAbsence } from '../dataset/levels/presence.js';
 import { describeQualifier, isComparison, type Qualifier, qualifiedLevels } from '../dataset/qualifier.js';
 import { Fault } from '../fault.js';
+import { oncePerObject } from '../remember.js';
 import type { DataTable } from './dataset.js';
 
 export interface Axis {
@@ -26,22 +28,11 @@ export interface Axis {
   year?: number;
 }
 
-const levelAxes = new WeakMap<Feature, Axis>();
-
 /** A bin for each level. */
-export function levelAxis(feature: Feature): Axis {
-  let axis = levelAxes.get(feature);
-  if (!axis) {
-    axis = {
-      feature,
-      bins: feature.levels.map((_, level) => [level]),
-      labels: feature.levels,
-      ordered: feature.ordered && !feature.unsigned,
-    };
-    levelAxes.set(feature, axis);
-  }
-  return axis;
-}
+export const levelAxis = oncePerObject((feature: Feature): Axis => {
+  const bins = feature.levels.map((_, level) => [level]);
+  return { feature, bins, labels: feature.levels, ordered: feature.ordered && !feature.unsigned };
+});
 
 /** A bin for each qualifier. */
 export function qualifiedAxis(table: DataTable, { feature: name, qualifiers, year }: QualifiedFeature): Axis {

@@ -1,4 +1,5 @@
 // Counts of features by themselves, or in every combination, with no test.
+
 import type { Feature } from '../dataset/feature.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
 import { without } from '../engine/row-set.js';
@@ -6,6 +7,7 @@ import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import { limitName } from '../settings.js';
 import { levelAxis } from './axis.js';
+import { bookEventScan } from './counting/booking.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
@@ -32,10 +34,11 @@ function missingCount(population: Population, feature: Feature): Released {
 /** How some features are distributed in a population. */
 export async function distributions(population: Population, features: readonly Feature[]): Promise<Distribution[]> {
   const { budget, policy } = population;
-  const { rows, index } = population[TRUE_COUNTS];
+  const { rows } = population[TRUE_COUNTS];
   for (const feature of features) population.checkAxis(levelAxis(feature));
   const bitmaps = features.reduce((sum, { levels, events }) => sum + (events ? 0 : levels.length), 0);
-  budget.book({ bytes: bitmaps * rows.words.byteLength + index.eventBytes(undefined, 1) });
+  budget.book({ bytes: bitmaps * rows.words.byteLength });
+  bookEventScan(population, undefined, 1);
   const crosstabs = await Crosstabs.count(population, features);
   const total = population.rowCount();
   const found: Distribution[] = [];

@@ -1,4 +1,5 @@
 // The door to the counts: the rows that a question is about, under the policy that applies to its caller.
+
 import { describeConditions } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
 import { binNote, measuredRange, type Note } from '../dataset/levels/bin-notes.js';
@@ -9,14 +10,12 @@ import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import type { Axis } from './axis.js';
 import { selectRows } from './counting/cohort-rows.js';
-import type { IndexedTable } from './counting/indexed-table.js';
-import { type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
+import { type IndexedTable, type PopulationCounts, releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
 import type { DataTable } from './dataset.js';
 import type { Policy } from './disclosure/policy.js';
 import { type Released, SMALL_GROUP } from './disclosure/released.js';
-import { policyFor } from './disclosure/rules.js';
-import type { Scope } from './scope.js';
-import { cohortYearOf } from './scope.js';
+import { isLargeCohort, policyFor } from './disclosure/rules.js';
+import { cohortYearOf, type Scope } from './scope.js';
 
 /**
  * The rows that a question is about, known to be those of more than a small group. Every count starts from one, and
@@ -70,11 +69,8 @@ export class Population {
     const rows = await selectRows(table, indexed, scope, budget);
 
     const population = new Population(table, scope, budget, policy, view, { ...indexed, rows });
-    // Close to the floor, noise decides: the cohort is large if its size can be shown.
-    const isLarge =
-      index.patients.exceed(rows, SMALL_GROUP + policy.maxNoise) ||
-      (index.patients.exceed(rows, SMALL_GROUP) && population.patientCount() !== null);
-    if (isLarge) return population;
+    const exceeds = (patients: number): boolean => index.patients.exceed(rows, patients);
+    if (isLargeCohort(policy, exceeds, () => population.patientCount())) return population;
     const years = [cohortYear, scope.year, ...(scope.cohort?.conditions ?? []).map(({ year }) => year)];
     const absent = years.find((year) => year !== undefined && !table.years.includes(year));
     throw new Fault(

@@ -1,8 +1,7 @@
 // The features that a test is adjusted for.
 import { combinations, type Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
-import type { Limits } from '../settings.js';
-import { limitName } from '../settings.js';
+import { type Limits, limitName } from '../settings.js';
 import type { DataTable } from './dataset.js';
 
 /** The features to adjust for: those asked, else the dataset's default where the table has them. */

@@ -217,18 +217,17 @@ export class TableIndex {
     return tallies;
   }
 
-  /** About how many facts the patients of a feature have; with no feature, all patients. */
-  eventFacts(anchor?: Feature): number {
+  /** About how many facts the patients of a feature have. `isTypical` takes an event to be of the mean size. */
+  eventFacts(anchor?: Feature, isTypical = false): number {
     if (!this.sparse) return 0;
     const { sizes, factCount, rowCount } = this.sparse;
-    const patients = anchor?.events ? sizes[anchor.events.among ?? anchor.events.list] : rowCount;
-    // Rounded up to a power of two, so that a refusal does not give away how many patients have something.
-    return 2 ** Math.ceil(Math.log2(patients + 1)) * (factCount / rowCount);
+    if (!anchor?.events) return factCount;
+    const patients = isTypical ? factCount / sizes.length : sizes[anchor.events.among ?? anchor.events.list];
+    return patients * (factCount / rowCount);
   }
 
-  /** About how many bytes are read to tally an anchor against all of the event data. */
-  eventBytes(anchor: Feature | undefined, strata: number): number {
-    return 10 * this.eventFacts(anchor) + 8 * (this.sparse?.sizes.length ?? 0) * (strata + 1);
+  get listCount(): number {
+    return this.sparse?.sizes.length ?? 0;
   }
 
   release(): void {

@@ -35,9 +35,9 @@ function charge(usage: Usage, bytes: number): void {
   }
 }
 
-/** Gives this thread its share of the process's limit. A server has a second thread even if one answers requests. */
-export function limitCache({ cacheBytes, threads }: Pick<Limits, 'cacheBytes' | 'threads'>): void {
-  maxBytes = cacheBytes / Math.max(2, threads);
+/** Gives this thread its share of the limit. The main one answers most requests, so it has half. */
+export function limitCache({ cacheBytes, threads }: Limits, threadSlot = 0): void {
+  maxBytes = cacheBytes / 2 / (threadSlot === 0 ? 1 : Math.max(1, threads - 1));
 }
 limitCache(readSettings({}).limits);
 

@@ -1,5 +1,4 @@
-import type { Relation, Study } from '../analysis/edges/source.js';
-import { AGENT_TYPE, type EdgeSource, KNOWLEDGE_LEVEL } from '../analysis/edges/source.js';
+import { AGENT_TYPE, type EdgeSource, KNOWLEDGE_LEVEL, type Relation, type Study } from '../analysis/edges/source.js';
 import { contentId } from '../content-id.js';
 import {
   CORRECTED_P,

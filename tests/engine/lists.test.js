@@ -146,9 +146,10 @@ it('counts the margins once for requests that come together, and again if the fi
   const counted = vi.spyOn(index, 'count');
   const margins = new PatientCounts(index, layering, layering.rows.words);
   const cancelled = () => Promise.reject(new Error('cancelled'));
-  const pauses = [cancelled, setImmediate, setImmediate, setImmediate];
+  // The first is cancelled as it counts, and the last as it waits.
+  const pauses = [cancelled, setImmediate, setImmediate, cancelled];
   const outcomes = await Promise.allSettled(pauses.map((pause) => margins.prepare(index.everyList, pause)));
-  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled', 'fulfilled']);
+  expect(outcomes.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled', 'rejected']);
   expect(counted).toHaveBeenCalledTimes(2);
   for (const target of lists) expect(cellsAt(margins.of(target))).toEqual(naive(undefined, target));
 });

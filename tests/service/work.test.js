@@ -1,5 +1,7 @@
 // No request on event data may take the service for long: its tests are booked, and it has a deadline.
-import { beforeAll, expect, it } from 'vitest';
+
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { RequestBudget } from '../../src/runtime/budget.js';
 import { folderWith, table } from '../events/support.js';
 import { range } from '../support/null-tables.js';
 import { randomNumbers } from '../support/service.js';
@@ -41,6 +43,29 @@ it.each(['exact', 'protected', 'public'])('books the tests of events under %s', 
   expect(await ask(CONCEPTS.slice(0, 30))).toMatchObject({ status: 400, body: refusal('MAX_TESTS') });
   // With no bounds, `protected` tests the unrelated pairs too.
   expect((await ask(CONCEPTS.slice(30, 60))).status).toBe(dataset === 'protected' ? 400 : 200);
+});
+
+it.each(['protected', 'public'])('books as much under %s whatever minimum_support is', async (dataset) => {
+  const service = await serviceForTest([], { ...store, MAX_TESTS: '500' });
+  const options = { dataset, maximum_p_value: 1, correction: { method: 'none' }, minimum_support: 1e6 };
+  const answer = await service.post('/query', oneHop(CONCEPTS.slice(30, 40), {}, options));
+  expect(answer).toMatchObject({ status: 400, body: refusal('MAX_TESTS') });
+});
+
+// A caller can pad a request up to a limit, so any difference in what is booked would show as a refusal.
+it.each(['protected', 'public'])('books the same for concepts of any size under %s', async (dataset) => {
+  const service = await serviceForTest([], store);
+  const booked = vi.spyOn(RequestBudget.prototype, 'book');
+  onTestFinished(() => booked.mockRestore());
+  const bookings = [];
+  // The first has over twice the patients of the second. No pair reaches this cut-off, so all is booked beforehand.
+  for (const id of ['TEST:0', 'TEST:50']) {
+    booked.mockClear();
+    await service.query(oneHop(id, {}, { dataset, correction: { method: 'none' }, maximum_p_value: 1e-200 }));
+    bookings.push(booked.mock.calls.flat());
+  }
+  expect(bookings[0].some(({ bytes }) => bytes > 0)).toBe(true);
+  expect(bookings[0]).toEqual(bookings[1]);
 });
 
 it('books them on the ICEES routes, and before any is made', async () => {

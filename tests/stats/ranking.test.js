@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { folderWith, table } from '../events/support.js';
 import { range } from '../support/null-tables.js';
 import { useService, writeDataset } from '../support/service.js';
-import { attributesOf, boundEdges, is, oneHop } from '../support/trapi.js';
+import { attributesOf, boundEdges, is, oneHop, studiesOf } from '../support/trapi.js';
 
 /** In ward 0, 900 of 1,000 have A, and 99 have B, all with A. In ward 1 nobody has A. Lead is known only in ward 1. */
 function writeWards() {
@@ -58,7 +58,19 @@ function writeClinic() {
   return writeDataset({ name: 'clinic' }, { patient: { rows, features } });
 }
 
-const service = useService(() => [writeWards(), writeFullWard(), writeClinic()]);
+/** Two features measure one concept. Flat has no trend with Ill and Rising a slight one, but both score 0. */
+function writeTie() {
+  const seen = [0, 0];
+  const rows = range(1500).map((at) => {
+    const Ill = +(Math.floor(at / 15) < 50 + Math.round(0.8 * ((at % 15) - 7)));
+    return { PatientId: at, Ill, Flat: seen[Ill]++ % 15, Rising: at % 15 };
+  });
+  const feature = (id, maximum) => ({ type: 'integer', minimum: 0, maximum, id, categories: ['biolink:Disease'] });
+  const features = { Ill: feature('TEST:ill', 1), Flat: feature('TEST:both', 14), Rising: feature('TEST:both', 14) };
+  return writeDataset({ name: 'tie' }, { patient: { rows, features } });
+}
+
+const service = useService(() => [writeWards(), writeFullWard(), writeClinic(), writeTie()]);
 const toAll = (dataset, body, cohort = 'everyone') =>
   service.value(`/patient/cohort/${cohort}/associations_to_all_features?dataset=${dataset}`, body);
 const named = (tables, name) => tables.find(({ feature_b }) => feature_b.feature_name === name);
@@ -112,4 +124,12 @@ it('counts support in the asked level of a feature that has no absence', async (
   const withRare = async (sex) =>
     named(await toAll('clinic', { feature: { Sex: is(sex) }, minimum_support: 11 }), 'Rare');
   expect([await withRare('Female'), await withRare('Male')]).toEqual([undefined, expect.anything()]);
+});
+
+it("finds a signed edge whose concept's features tie on their score", async () => {
+  const edgesFor = async (predicate) =>
+    boundEdges(await service.query(oneHop('TEST:ill', {}, { dataset: 'tie' }, { predicates: [predicate] })));
+  const [edge] = await edgesFor('biolink:correlated_with');
+  expect(studiesOf(edge).map(({ score }) => score)).toEqual([0, 0]);
+  expect(await edgesFor('biolink:positively_correlated_with')).toEqual([edge]);
 });

@@ -1,26 +1,27 @@
 // Books work with the request's budget before it starts. What is booked never depends on a count that the disclosure
 // rule would not show, or a refusal would give that count away.
-import { combinations } from '../../dataset/feature.js';
+import { combinations, type Feature } from '../../dataset/feature.js';
 import { Fault } from '../../fault.js';
 import { limitName } from '../../settings.js';
 import type { Comparison, TestPlan } from '../association.js';
-import type { Axis } from '../axis.js';
 import type { Population } from '../population.js';
 import { TRUE_COUNTS } from './indexed-table.js';
 
 /** Testing a cell costs about what scanning this much does, which matters when there are few rows and many cells. */
 const MIN_BYTES_PER_CELL = 16_384;
 
-const layersOf = ({ adjustFor }: TestPlan): number => (adjustFor.length === 0 ? 1 : 1 + combinations(adjustFor));
+export const layersOf = ({ adjustFor }: TestPlan): number => (adjustFor.length === 0 ? 1 : 1 + combinations(adjustFor));
 
-/** Books one pass over the events of an anchor's patients. */
-export function bookEventScan(population: Population, anchor: Axis, plan: TestPlan): void {
-  population.budget.book({ bytes: population[TRUE_COUNTS].index.eventBytes(anchor.feature, layersOf(plan)) });
+/** About how many facts a pass over the events of a feature's patients reads; with no feature, of all patients. */
+export function eventFacts(population: Population, feature?: Feature): number {
+  // Where counts have noise, even a rounded size would tell 15 patients from 16. Over many anchors the mean is as good.
+  const facts = population[TRUE_COUNTS].index.eventFacts(feature, !population.policy.showsTrueCounts);
+  return facts === 0 ? 0 : 2 ** Math.ceil(Math.log2(facts));
 }
 
-/** About the most events that can each share `minimumSupport` patients with an anchor. */
-export function maxSupportedEvents(population: Population, anchor: Axis, { minimumSupport }: TestPlan): number {
-  return Math.ceil(population[TRUE_COUNTS].index.eventFacts(anchor.feature) / Math.max(1, minimumSupport));
+export function bookEventScan(population: Population, feature: Feature | undefined, layers: number): void {
+  const counters = population[TRUE_COUNTS].index.listCount * (layers + 1);
+  population.budget.book({ bytes: 10 * eventFacts(population, feature) + 8 * counters });
 }
 
 /** Books a table for each target. */
@@ -37,5 +38,5 @@ export function bookTables(population: Population, { anchor, targets }: Comparis
   }
   const cellBytes = Math.max(population[TRUE_COUNTS].rows.words.byteLength, MIN_BYTES_PER_CELL);
   budget.book({ tables: targets.length, bytes: cells * cellBytes });
-  if (ordinary.length < targets.length) bookEventScan(population, anchor, plan);
+  if (ordinary.length < targets.length) bookEventScan(population, anchor.feature, layersOf(plan));
 }

@@ -5,8 +5,7 @@ import type { Bin } from '../../engine/tally.js';
 import type { RequestBudget } from '../../runtime/budget.js';
 import { Cache } from '../../runtime/cache.js';
 import type { DataTable } from '../dataset.js';
-import type { Scope } from '../scope.js';
-import { cohortYearOf } from '../scope.js';
+import { cohortYearOf, type Scope } from '../scope.js';
 import type { IndexedTable } from './indexed-table.js';
 
 /** A cohort's strata and margins are cached under its rows. It counts twice, for each patient's latest row. */

@@ -1,7 +1,6 @@
 // Tests of released tables in which some cells are hidden.
 import { type Counts, isTwoByTwo, margins, withMargins } from '../../stats/table.js';
-import type { Test } from '../../stats/table-test.js';
-import { SIGNIFICANT } from '../../stats/table-test.js';
+import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
 import { approximateTrendP, linearTrend, meanRank } from '../../stats/trend.js';
 import type { ReleasedTable } from './released.js';
 

@@ -63,7 +63,10 @@ export interface Policy {
 
   // What is shown.
 
-  /** If not, no message, size or refusal may depend on a true count either. */
+  /**
+   * If not, nothing else may depend on a true count either: a table's listed size, the warning of repeated patients,
+   * the size of a family of tests, the log's count of unsupported pairs, or the work that is booked for a concept.
+   */
   showsTrueCounts: boolean;
   /** The most by which a shown count of patients differs from the true one. */
   maxNoise: number;

@@ -6,8 +6,7 @@ import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
 import { chiSquaredOf, SIGNIFICANT, type TableTest, type Test, testTable } from '../../stats/table-test.js';
 import { completePart, hasHiddenCell, MAX_LOST, shownCounts, testReleased } from './hidden-cells.js';
 import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
-import type { ReleasedTable, TrueTable } from './released.js';
-import { SMALL_GROUP } from './released.js';
+import { type ReleasedTable, SMALL_GROUP, type TrueTable } from './released.js';
 
 /** From this expected count on, noise adds under 1.5% to a cell's variance. */
 const NOISE_MATTERS_BELOW = 100;

@@ -1,4 +1,5 @@
 // The way into this folder: which policy applies to a dataset and a caller, and which of its versions may be asked.
+
 import type { DisclosureRule } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
 import type { Caller } from '../../runtime/caller.js';
@@ -9,6 +10,7 @@ import type { Policy } from './policy.js';
 import { PROTECTED } from './protected.js';
 import { PUBLIC } from './public.js';
 import { recordOf } from './published-views.js';
+import { type Released, SMALL_GROUP } from './released.js';
 
 export const POLICIES: Record<DisclosureRule, Policy> = { exact: EXACT, protected: PROTECTED, public: PUBLIC };
 
@@ -23,6 +25,11 @@ export const policyOf = ({ disclosure }: UnderRule): Policy => POLICIES[disclosu
 export function policyFor({ name, profile }: VersionInfo, caller?: Caller): Policy {
   const policy = policyOf(profile);
   return (caller?.mayUse(name) && policy.withKey) || policy;
+}
+
+/** Every rule refuses a small group. Close to the floor, noise decides: a cohort is large if its size can be shown. */
+export function isLargeCohort(policy: Policy, exceeds: (patients: number) => boolean, size: () => Released): boolean {
+  return exceeds(SMALL_GROUP + policy.maxNoise) || (exceeds(SMALL_GROUP) && size() !== null);
 }
 
 /** Once a dataset is served with noise, an exact version of it would give away all that the noise hides. */

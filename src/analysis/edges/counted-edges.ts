@@ -3,9 +3,9 @@
 import type { Feature } from '../../dataset/feature.js';
 import { FAR_TAIL, NO_TEST } from '../../stats/p-value-bounds.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
-import { type Association, type Comparison, type Direction, flipped, type TestPlan } from '../association.js';
+import { type Association, type Comparison, flipped, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
-import { bookEventScan, maxSupportedEvents } from '../counting/booking.js';
+import { bookEventScan, eventFacts, layersOf } from '../counting/booking.js';
 import { CountedComparison } from '../counting/comparison.js';
 import { PairTables } from '../counting/pair-tables.js';
 import { distributions } from '../distribution.js';
@@ -70,11 +70,11 @@ export class CountedEdges implements EdgeSource {
   private expectedTests(anchor: Axis, { partners, isByPair }: Question): number {
     const { population, criteria, plan } = this;
     const { length } = partners.events;
-    const hasBounds = population.policy.bound !== undefined;
-    const byChance = hasBounds ? Math.ceil(length * maxRelevantP(criteria, 1, isByPair ? 1 : length)) : length;
-    // A correction needs the p-values of pairs that lack support too.
-    if (hasBounds && criteria.correction) return byChance;
-    return Math.min(byChance, maxSupportedEvents(population, anchor, plan));
+    if (!population.policy.bound) return length;
+    const byChance = Math.ceil(length * maxRelevantP(criteria, 1, isByPair ? 1 : length));
+    // Pairs that lack support are skipped only where true counts may say so, and no correction needs their p-values.
+    if (criteria.correction || !population.policy.showsTrueCounts) return byChance;
+    return Math.min(byChance, Math.ceil(eventFacts(population, anchor.feature) / Math.max(1, plan.minimumSupport)));
   }
 
   /** The ordinary features that a question needs tables of. With no correction, those are only the wanted ones. */
@@ -99,7 +99,7 @@ export class CountedEdges implements EdgeSource {
         for (const axis of [anchor, ...targets]) population.checkAxis(axis);
         if (targets.length > 0) comparisons.push({ anchor, targets });
         if (question.partners.events.length === 0) continue;
-        bookEventScan(population, anchor, plan);
+        bookEventScan(population, anchor.feature, layersOf(plan));
         population.budget.book({ tests: this.expectedTests(anchor, question) });
       }
     }
@@ -143,7 +143,7 @@ export class CountedEdges implements EdgeSource {
 
   async find(question: Question): Promise<Match[]> {
     const { population, criteria, plan } = this;
-    const { asked, partners, isWanted, isByPair } = question;
+    const { asked, partners, isWanted, isByPair, signs } = question;
     const anchors = axesOf(asked, plan.adjustFor);
     const excluded = this.excludedFor(question);
     const candidates = new Candidates(population, anchors, partners);
@@ -158,13 +158,13 @@ export class CountedEdges implements EdgeSource {
       const verdict = await judgeFamily(candidates, criteria, only && candidates.ofAxes(partners.indexesOf(only)));
       this.leftOut.add(verdict.leftOut);
       significant += verdict.significant;
-      for (const candidate of verdict.passed.sort((a, b) => scores[b] - scores[a])) {
+      const passed = verdict.passed.filter((candidate) => signs?.includes(directions[candidate]) ?? true);
+      for (const candidate of passed.sort((a, b) => scores[b] - scores[a])) {
         for (const partner of only ? [only] : partners.owners[candidate % partners.axes.length]) {
           if (matches.has(partner) || !isAllowed(partner) || isWanted?.(partner) === false) continue;
           matches.set(partner, {
             partner,
             score: scores[candidate],
-            direction: directions[candidate] as Direction,
             relation: () => this.relate(question, partner, candidates, verdict),
           });
         }

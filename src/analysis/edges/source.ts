@@ -2,7 +2,7 @@
 // put what it gives into their own formats. counted-edges.ts is the source that counts a population's rows.
 import type { Feature } from '../../dataset/feature.js';
 import type { Test } from '../../stats/table-test.js';
-import type { Association, Direction } from '../association.js';
+import type { Association } from '../association.js';
 import type { Axis } from '../axis.js';
 import type { Population } from '../population.js';
 import type { Criteria } from './criteria.js';
@@ -45,6 +45,8 @@ export interface Question {
   partners: Partners;
   /** The partners whose relations are wanted. Default: all. The rest are still in the family. */
   isWanted?(partner: Endpoint): boolean;
+  /** Spares the partners that have no passing test in one of these directions. */
+  signs?: readonly number[];
   /** Whether the asked endpoint is the object of the relations. */
   isObject?: boolean;
   /** Whether each pair is a family of its own. */
@@ -55,7 +57,6 @@ export interface Question {
 export interface Match {
   partner: Endpoint;
   score: number;
-  direction: Direction;
   /** There is none if the partner has a stronger study that does not pass. */
   relation(): Promise<Relation | undefined>;
 }

@@ -1,8 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { policyOf } from '../../analysis/disclosure/rules.js';
 import { Catalogue } from '../../catalogue/catalogue.js';
-import type { ProviderContext } from '../../catalogue/open-edges.js';
-import { openEdges } from '../../catalogue/open-edges.js';
+import { openEdges, type ProviderContext } from '../../catalogue/open-edges.js';
 import type { PairsRequest } from '../../export/every-pair.js';
 import { checkReplaceable } from '../../export/folder.js';
 import { writeKgx } from '../../export/kgx.js';

@@ -42,7 +42,7 @@ export class CountHelpers {
     const helping = new Map(
       helpers.map((helper) => [helper, this.enlist(helper, job).then((share) => ({ helper, share }))]),
     );
-    // A helper that fails is not used again. If it had taken blocks, this count fails too.
+    // A helper that fails is not used again. It may have taken blocks, so a count that waits for it fails too.
     for (const [helper, result] of helping) {
       result.catch((error) => {
         warnOfThread(error);

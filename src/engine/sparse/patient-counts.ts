@@ -1,4 +1,5 @@
 // Counts a set of patients against lists, lazily: counting by layer is slow, and few lists need it.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pause } from '../tally.js';
 import type { Chosen } from './count-job.js';
 import { type Counters, type ListCounts, ORDER_COUNTERS, strataOf } from './list-counts.js';
@@ -12,6 +13,9 @@ const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
 
 /** The approximate bytes of a list's map entry. */
 const ENTRY_BYTES = 100;
+
+/** How often a request that waits for another's count checks its own deadline. */
+const WAIT_MS = 5;
 
 const bytesOf = ({ counts, keys }: Counters): number => counts.byteLength + (keys?.byteLength ?? 0);
 
@@ -30,8 +34,7 @@ export class PatientCounts {
   private readonly stride: number;
   private costSoFar = 0;
   private bytes = 0;
-  /** Set while a request counts all the lists. */
-  private countingAll?: Promise<Counters>;
+  private isCountingAll = false;
 
   constructor(
     private readonly index: SparseIndex,
@@ -79,13 +82,16 @@ export class PatientCounts {
 
   /** Concurrent requests wait for the first one's count. If it is cancelled, the next one counts instead. */
   private async prepareAll(pause: Pause): Promise<void> {
-    while (this.countingAll) await this.countingAll.catch(() => {});
+    while (this.isCountingAll) {
+      await sleep(WAIT_MS);
+      await pause();
+    }
     if (this.all) return;
-    this.countingAll = this.index.count(this.layering, this.chosen, this.index.everyList, pause);
+    this.isCountingAll = true;
     try {
-      this.all = await this.countingAll;
+      this.all = await this.index.count(this.layering, this.chosen, this.index.everyList, pause);
     } finally {
-      this.countingAll = undefined;
+      this.isCountingAll = false;
     }
     this.byList.clear();
     this.resize(bytesOf(this.all));

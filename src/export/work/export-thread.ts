@@ -9,7 +9,7 @@ import type { MainSide, ThreadData } from './crew.js';
 import { type Steps, stepsOver } from './steps.js';
 
 const { threadSlot, dataset: shared, table, populations, order, limits, infores } = threadData<ThreadData>();
-limitCache(limits);
+limitCache(limits, threadSlot);
 
 async function open(): Promise<Steps> {
   const dataset = attachDataset(shared, threadSlot, async () => table);

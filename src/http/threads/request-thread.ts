@@ -14,7 +14,7 @@ import type { Chunk, KeyScope, MainSide, ThreadData, ThreadSide } from './protoc
 import { PORTABLE_HANDLERS, perform } from './task.js';
 
 const { settings, threadSlot, heaps } = threadData<ThreadData>();
-limitCache(settings.limits);
+limitCache(settings.limits, threadSlot);
 
 interface ActiveRequest {
   end: AbortController;

@@ -9,8 +9,7 @@ import { isLinkml, readSchema } from '../linkml/schema.js';
 import { plural } from '../problems.js';
 import { binnedNames, markRanked } from './binned.js';
 import { type ConfigWarning, Entry } from './entry.js';
-import type { Declaration } from './feature-spec.js';
-import { readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
+import { type Declaration, readCategories, readLevels, readSpec, type Warn } from './feature-spec.js';
 import { lenderFinder, looseIdentifiers } from './suffixes.js';
 import { readYaml, type YamlFile } from './yaml.js';
 

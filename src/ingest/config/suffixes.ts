@@ -4,8 +4,7 @@ import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { TableName } from '../../dataset/feature.js';
 import { isRecord } from '../../json.js';
 import type { Entry } from './entry.js';
-import type { Declaration } from './feature-spec.js';
-import { readIdentifiers, type Warn } from './feature-spec.js';
+import { type Declaration, readIdentifiers, type Warn } from './feature-spec.js';
 
 const DRUG_PREFIXES = ['CHEBI', 'RXCUI', 'PUBCHEM.COMPOUND', 'CHEMBL.COMPOUND', 'DRUGBANK', 'UNII'];
 const DISEASE_PREFIXES = ['MONDO', 'DOID', 'HP'];

@@ -3,8 +3,13 @@ import { isCurie } from '../../biolink/curie.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import { binnedNames, markRanked } from '../../ingest/config/binned.js';
 import type { ConfigWarning, Entry } from '../../ingest/config/entry.js';
-import type { Declaration } from '../../ingest/config/feature-spec.js';
-import { readCategories, readIdentifiers, readLevels, readSpec } from '../../ingest/config/feature-spec.js';
+import {
+  type Declaration,
+  readCategories,
+  readIdentifiers,
+  readLevels,
+  readSpec,
+} from '../../ingest/config/feature-spec.js';
 import { declarations } from '../../ingest/config/features.js';
 import { readSuppliedBins } from '../../ingest/config/manifest.js';
 import { readSources } from '../../ingest/config/profile.js';

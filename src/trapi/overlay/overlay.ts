@@ -1,6 +1,5 @@
 import { type Endpoint, Partners } from '../../analysis/edges/partners.js';
-import type { Relation } from '../../analysis/edges/source.js';
-import { relationsOf } from '../../analysis/edges/source.js';
+import { type Relation, relationsOf } from '../../analysis/edges/source.js';
 import { Fault } from '../../fault.js';
 import { dictionary } from '../../json.js';
 import { limitName } from '../../settings.js';

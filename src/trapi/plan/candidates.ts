@@ -1,6 +1,5 @@
 import { type Axis, axisNotes, qualifiedAxis, reversedAxis, splitAxis } from '../../analysis/axis.js';
-import type { Endpoint } from '../../analysis/edges/partners.js';
-import { ENDPOINT_BYTES } from '../../analysis/edges/partners.js';
+import { ENDPOINT_BYTES, type Endpoint } from '../../analysis/edges/partners.js';
 import { curieKey, prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';

@@ -1,10 +1,11 @@
 // Finds the ways to bind each query edge.
-import type { Endpoint } from '../../analysis/edges/partners.js';
-import { partnersOf } from '../../analysis/edges/partners.js';
+
+import { type Endpoint, partnersOf } from '../../analysis/edges/partners.js';
 import { type Relation, strongerFirst } from '../../analysis/edges/source.js';
 import type { Feature } from '../../dataset/feature.js';
 import { Fault, quote } from '../../fault.js';
 import { groupBy } from '../../group-by.js';
+import { oncePerObject } from '../../remember.js';
 import { limitName } from '../../settings.js';
 import type { QueryContext } from '../query-context.js';
 import type { Candidate } from './candidates.js';
@@ -33,16 +34,10 @@ export interface Linked {
   floor: number;
 }
 
-const knownEnds = new WeakMap<readonly Candidate[], End>();
-
-function endOf(list: readonly Candidate[]): End {
-  const known = knownEnds.get(list);
-  if (known) return known;
+const endOf = oncePerObject((list: readonly Candidate[]): End => {
   const candidates = groupBy(list, ({ endpoint }) => endpoint);
-  const end = { endpoints: [...candidates.keys()], candidates };
-  knownEnds.set(list, end);
-  return end;
-}
+  return { endpoints: [...candidates.keys()], candidates };
+});
 
 /** Ties go by id, so that what else is in a batch never changes an order. */
 function strongestFirst(links: RelationLink[]): RelationLink[] {
@@ -118,7 +113,8 @@ async function linkEdge(
   const family = criteria.correction && !isByPair ? endOf((isObject ? edge.subject : edge.object).candidates) : others;
   const partners = partnersOf(family.endpoints);
   const isWanted = (partner: Endpoint): boolean => others.candidates.has(partner);
-  const questions = asked.endpoints.map((endpoint) => ({ asked: endpoint, partners, isWanted, isObject, isByPair }));
+  const shared = { partners, isWanted, isObject, isByPair, signs: edge.signs };
+  const questions = asked.endpoints.map((endpoint) => ({ ...shared, asked: endpoint }));
   await source.prepare(questions);
 
   const isCircular = circularityTest(context);
@@ -131,7 +127,6 @@ async function linkEdge(
     await context.budget.pause();
     for (const match of await source.find(question)) {
       if (match.score < floor) break;
-      if (edge.signs && !edge.signs.includes(match.direction)) continue;
       const relation = await match.relation();
       if (!relation) continue;
       if (!edge.accepts(relation)) {

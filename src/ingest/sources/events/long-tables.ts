@@ -13,8 +13,16 @@ import {
   spell,
   vocabularyPrefix,
 } from '../../mappings/spelling.js';
-import type { ReadContext } from './batches/batch.js';
-import { type Batch, EMPTY, isNull, type Keys, knownIds, NO_COLUMN, newIds } from './batches/batch.js';
+import {
+  type Batch,
+  EMPTY,
+  isNull,
+  type Keys,
+  knownIds,
+  NO_COLUMN,
+  newIds,
+  type ReadContext,
+} from './batches/batch.js';
 import { fileBatches } from './batches/files.js';
 import type { Period } from './dates.js';
 import { EventLog } from './event-log.js';

@@ -1,8 +1,7 @@
 // OMOP tables in a Postgres schema. Rows leave the server as CSV, so they are read by the same code as files.
 import { Fault, listSome, quote } from '../../../fault.js';
 import { openDelimited } from '../../formats/table.js';
-import type { ReadContext } from '../events/batches/batch.js';
-import { type Batch, findColumns, type WantedColumn } from '../events/batches/batch.js';
+import { type Batch, findColumns, type ReadContext, type WantedColumn } from '../events/batches/batch.js';
 import { delimitedBatches } from '../events/batches/delimited.js';
 import { withProgress } from '../events/batches/files.js';
 import { connectReadOnly, identifier, type ReadOnlyPostgres } from '../postgres.js';
