@@ -55,8 +55,8 @@ export interface OrderTally {
 export interface TargetSums {
   /** The indexes of all those targets, in the order that is quickest to sum. */
   events: Int32Array;
-  /** The targets that at least `minPatients` of the first bin's patients have. */
-  heldBy(minPatients: number): Int32Array;
+  /** The targets from index `from` on that at least so many of the first bin's patients have. */
+  heldBy(minPatients: number, from: number): Int32Array;
   /** Each bin's sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums[] }>;
 }

@@ -1,7 +1,6 @@
 // The source of edges that counts a population's rows. Ordinary features are tabled and tested one by one. Events are
 // bounded all at once, and only those that could pass are tested.
 import type { Feature } from '../../dataset/feature.js';
-import { FAR_TAIL, NO_TEST } from '../../stats/p-value-bounds.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
 import { type Association, type Comparison, flipped, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
@@ -12,7 +11,7 @@ import { distributions } from '../distribution.js';
 import type { Population } from '../population.js';
 import { Candidates } from './candidates.js';
 import { type Criteria, maxRelevantP } from './criteria.js';
-import { boundEvents } from './event-bounds.js';
+import { supportedBounds } from './event-bounds.js';
 import { judgeFamily, type Verdict } from './family.js';
 import { LeftOut } from './left-out.js';
 import { axesOf, type Endpoint, type Excluded } from './partners.js';
@@ -39,9 +38,6 @@ function groupOf(questions: readonly Question[]): Feature[] | undefined {
   }
   return [...features];
 }
-
-/** An anchor with more loose bounds than this is likely to have an edge, and so to be tested in full anyway. */
-const MAX_LOOSE_BOUNDS = 8;
 
 export class CountedEdges implements EdgeSource {
   readonly leftOut: LeftOut;
@@ -178,27 +174,10 @@ export class CountedEdges implements EdgeSource {
     return [...matches.values()].sort((a, b) => b.score - a.score);
   }
 
-  /** For each event that could pass and is wanted, its index among the partners' events and its bound. */
-  private async eventBounds(anchor: Axis, { events }: Question['partners'], isWanted: (event: number) => boolean) {
+  async lowerBounds({ asked, partners, isWanted = () => true }: Question, firstWanted: number): Promise<number[]> {
     const { population, criteria, plan } = this;
-    const [counted] = await CountedComparison.open(population, [{ anchor, targets: events }], plan);
-    const threshold = maxRelevantP(criteria);
-    const minBoth = plan.minimumSupport - population.policy.maxNoise;
-    const found: { event: number; bound: number }[] = [];
-    await boundEvents(counted, { maxRelevantP: threshold, minBoth, isWanted }, (event, bound) => {
-      if (bound === NO_TEST || bound > threshold || counted.relatives.has(events[event].feature)) return;
-      found.push({ event, bound });
-    });
-    // A few tests cost less than the anchor's whole family, which a bound that is far too small would bring on.
-    const loose = found.filter(({ bound }) => bound < FAR_TAIL / 10);
-    if (loose.length > MAX_LOOSE_BOUNDS) return found;
-    await counted.prepare(loose.map(({ event }) => events[event]));
-    for (const one of loose) one.bound = counted.associate(events[one.event]).test?.pValue ?? 1;
-    return found;
-  }
-
-  async lowerBounds({ asked, partners, isWanted = () => true }: Question): Promise<number[]> {
-    const { owners, eventIndexes, nonEventIndexes } = partners;
+    const { owners, events, eventIndexes, nonEventIndexes } = partners;
+    const from = firstWanted - nonEventIndexes.filter((index) => index < firstWanted).length;
     const bounds: number[] = [];
     const add = (index: number, bound: number): void => {
       for (const owner of owners[index]) if (isWanted(owner)) bounds.push(bound);
@@ -207,7 +186,8 @@ export class CountedEdges implements EdgeSource {
       // Only two events have a bound. Any other pair might have any p-value.
       for (const index of anchor.feature.events ? nonEventIndexes : owners.keys()) add(index, 0);
       if (!anchor.feature.events) continue;
-      const found = await this.eventBounds(anchor, partners, (event) => owners[eventIndexes[event]].some(isWanted));
+      const [counted] = await CountedComparison.open(population, [{ anchor, targets: events }], plan);
+      const found = await supportedBounds(counted, events, from, maxRelevantP(criteria));
       for (const { event, bound } of found) add(eventIndexes[event], bound);
     }
     return bounds;

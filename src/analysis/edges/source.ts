@@ -82,9 +82,10 @@ export interface EdgeSource {
   associate(anchor: Axis, targets: readonly Axis[]): Promise<Association[]>;
   /**
    * A lower bound on the p-value of each wanted pair that could pass. It is far quicker than `find`, and needs no
-   * `prepare`. It may rest on true counts, so it is for choosing what to ask and must never be shown.
+   * `prepare`. It may rest on true counts, so it is for choosing what to ask and must never be shown. No wanted
+   * partner may have an axis before the index `firstWanted`.
    */
-  lowerBounds(question: Question): Promise<number[]>;
+  lowerBounds(question: Question, firstWanted: number): Promise<number[]>;
   /** How many patients have each event, as that may be shown; 0 where it may not. */
   eventCounts(): Promise<Map<Feature, number>>;
   /** A new source for the same patients, which holds nothing that this one has counted. */

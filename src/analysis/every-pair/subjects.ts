@@ -18,11 +18,17 @@ export class Subjects {
   readonly concepts: readonly Endpoint[];
   private readonly indexes: Map<Endpoint, number>;
   private readonly partners: Partners;
+  /** For each subject, the first of the partners' axes that a later concept has. */
+  private readonly firstLater: Int32Array;
 
   constructor(all: readonly Endpoint[], order: readonly number[]) {
     this.concepts = order.map((index) => all[index]);
     this.indexes = new Map(this.concepts.map((concept, index) => [concept, index]));
     this.partners = new Partners(this.concepts);
+    this.firstLater = new Int32Array(order.length).fill(this.partners.axes.length);
+    for (let next = order.length - 1; next > 0; next--) {
+      this.firstLater[next - 1] = Math.min(this.firstLater[next], ...this.partners.indexesOf(this.concepts[next]));
+    }
   }
 
   indexOf(concept: Endpoint): number {
@@ -30,9 +36,13 @@ export class Subjects {
   }
 
   /** A one-hop from the subject to an open node. Only the later concepts are wanted, but its family has them all. */
-  question(subject: number): Question {
+  private question(subject: number): Question {
     const isWanted = (other: Endpoint): boolean => this.indexOf(other) > subject;
     return { asked: this.concepts[subject], partners: this.partners, isWanted };
+  }
+
+  lowerBounds(source: EdgeSource, subject: number): Promise<number[]> {
+    return source.lowerBounds(this.question(subject), this.firstLater[subject]);
   }
 
   /** In the order of their objects. */

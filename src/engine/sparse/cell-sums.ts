@@ -105,7 +105,7 @@ export class BinSums implements TargetSums {
     return new BinSums(pooled, all, features, layers, pause);
   }
 
-  heldBy(minPatients: number): Int32Array {
+  heldBy(minPatients: number, from: number): Int32Array {
     const { events } = this;
     const { lists } = this.targets;
     const [{ stratified, unstratified }] = this.bins;
@@ -115,8 +115,8 @@ export class BinSums implements TargetSums {
     for (let at = 0; at < events.length; at++) {
       const list = lists[events[at]];
       held[count] = events[at];
-      // The sign bit stands in for a branch, which would often be mispredicted.
-      count += (floor - stratified[list] - unstratified[list]) >>> 31;
+      // The sign bits stand in for a branch, which would often be mispredicted.
+      count += ((floor - stratified[list] - unstratified[list]) & (from - 1 - events[at])) >>> 31;
     }
     return held.subarray(0, count);
   }
