@@ -61,8 +61,8 @@ it('gives the memory of a replaced index back', async () => {
   const rowOf = (id) => ({ PatientId: id, ...Object.fromEntries(names.map((name) => [name, id % 1000])) });
   const version = (rows) => writeDataset({}, { patient: { features, rows: range(rows).map(rowOf) } });
   const store = await storeWith(version(100_000));
-  // Without V8's own collections of an idle heap, which come some seconds later if at all.
-  const nodeFlags = ['--no-memory-reducer'];
+  // V8 then makes no full collection of its own, as in a quiet server with a large heap.
+  const nodeFlags = ['--no-memory-reducer', '--initial-old-space-size=1000'];
   const server = await processForTest({ ...store, REFRESH_SECONDS: '1', MAX_INDEX_BYTES: '200000000' }, { nodeFlags });
   const resident = async () => {
     const { body } = await server.get('/metrics');
