@@ -97,7 +97,9 @@ export class Catalogue {
     if (published) return published;
     const dataset = version.name;
     const key = JSON.stringify([dataset, id]);
-    const record = cohortRecords.get(this, key) ?? (await withStoreTimeout(findCohort(this.database, dataset, id)));
+    const cached = cohortRecords.get(this, key);
+    if (cached) return cached;
+    const record = await withStoreTimeout(findCohort(this.database, dataset, id));
     if (!record && id === 'everyone') {
       const { shape } = (await this.dataset(dataset, version.version, caller)).table();
       return { id, table: shape.name, features: {} };

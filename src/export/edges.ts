@@ -1,5 +1,5 @@
 // Findings as Biolink's associations, with a `Study` for each population and an `IceesStudyResult` for each table.
-import { AGENT_TYPE, KNOWLEDGE_LEVEL, type Study } from '../analysis/edges/source.js';
+import { AGENT_TYPE, KNOWLEDGE_LEVEL, primarySource, type Study } from '../analysis/edges/source.js';
 import type { Finding } from '../analysis/every-pair/findings.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
 import { contentId } from '../content-id.js';
@@ -58,14 +58,7 @@ export function edgeRecorder(contexts: readonly EdgeContext[]): (finding: Findin
   const [{ infores, table, source }] = contexts;
   const { criteria } = source;
   const studies = contexts.map(studyRecord);
-  const sources = [
-    {
-      id: infores,
-      category: ['biolink:RetrievalSource'],
-      resource_id: infores,
-      resource_role: 'primary_knowledge_source',
-    },
-  ];
+  const sources = primarySource(infores).map((one) => ({ id: infores, category: ['biolink:RetrievalSource'], ...one }));
   const scope = contentId(studies, criteria.correction, criteria.minimumSupport);
 
   return ({ lead, others, predicate, correctedP, isConflicting }) => {

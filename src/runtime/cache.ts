@@ -1,4 +1,4 @@
-// The one cache. All that a thread keeps from one request for the next is in it, within one limit in bytes. Past the
+// The one cache. What requests make and later ones can reuse is kept here, within one limit in bytes. Past the
 // limit, the entries that were used longest ago are dropped, whatever their kind.
 import { type Limits, readSettings } from '../settings.js';
 

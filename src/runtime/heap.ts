@@ -42,8 +42,8 @@ export function heapAllowance(threadSlots: number): HeapAllowance {
 }
 
 /**
- * Empties this thread's cache and refuses its longest queries when the heaps are nearly full, since V8 would end it. The limits bound
- * each query, but not what many of them hold together.
+ * Empties this thread's cache and refuses its longest queries when the heaps are nearly full, since V8 would end it.
+ * The limits bound each query, but not what many of them hold together.
  */
 export function guardHeap(
   allowance: HeapAllowance,

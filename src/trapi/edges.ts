@@ -1,4 +1,11 @@
-import { AGENT_TYPE, type EdgeSource, KNOWLEDGE_LEVEL, type Relation, type Study } from '../analysis/edges/source.js';
+import {
+  AGENT_TYPE,
+  type EdgeSource,
+  KNOWLEDGE_LEVEL,
+  primarySource,
+  type Relation,
+  type Study,
+} from '../analysis/edges/source.js';
 import { contentId } from '../content-id.js';
 import {
   CORRECTED_P,
@@ -7,7 +14,7 @@ import {
   studyAttributes,
   studyMeasures,
 } from './study-attributes.js';
-import type { Attribute, Edge, RetrievalSource } from './types.js';
+import type { Attribute, Edge } from './types.js';
 
 export const STUDIES = 'biolink:has_supporting_studies';
 export { CORRECTED_P };
@@ -27,10 +34,6 @@ const AFTER_STUDIES: EdgeMeasure[] = [
 ];
 
 export const EDGE_MEASURES: readonly EdgeMeasure[] = [...BEFORE_STUDIES, ...AFTER_STUDIES];
-
-export function primarySource(infores: string): RetrievalSource[] {
-  return [{ resource_id: infores, resource_role: 'primary_knowledge_source' }];
-}
 
 function addAttributes(attributes: Attribute[], measures: EdgeMeasure[], relation: Relation): void {
   for (const [attribute_type_id, measure, original_attribute_name] of measures) {

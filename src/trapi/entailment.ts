@@ -1,6 +1,6 @@
+import { primarySource } from '../analysis/edges/source.js';
 import { contentId } from '../content-id.js';
 import { dictionary } from '../json.js';
-import { primarySource } from './edges.js';
 import type { Attribute, Edge, KnowledgeGraph, Message } from './types.js';
 
 /** The kind of an edge that follows from others, and was not itself measured. */

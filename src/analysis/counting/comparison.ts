@@ -84,7 +84,7 @@ export class CountedComparison {
   async prepare(targets: readonly Axis[]): Promise<void> {
     const features = featuresOf(targets);
     await this.crosstabs.prepare(features);
-    await this.whole.prepare(features);
+    if (this.whole !== this.crosstabs) await this.whole.prepare(features);
   }
 
   private fullMargins(target: Axis): Margins {
@@ -130,16 +130,17 @@ export class CountedComparison {
     return this.population.policy.isSupported(pair, both, minimumSupport);
   }
 
-  /** If not, `associate` is sure to give no test. */
-  mayHaveTest(target: Axis): boolean {
-    return this.population.policy.mayHaveTest?.(this.crosstabs.table(target), this.isAdjusted) ?? true;
+  /** The same as `associate`, but nothing where the rule can tell quickly that there would be no test. */
+  associateIfTestable(target: Axis): Association | undefined {
+    const table = this.crosstabs.table(target);
+    const mayHaveTest = this.population.policy.mayHaveTest?.(table, this.isAdjusted) ?? true;
+    return mayHaveTest ? this.associate(target, table) : undefined;
   }
 
   /** Releases and tests the table of one target. Every association is made here. */
-  associate(target: Axis): Association {
+  associate(target: Axis, table: TrueTable = this.crosstabs.table(target)): Association {
     const { anchor, crosstabs, whole } = this;
     const { policy } = this.population;
-    const table = crosstabs.table(target);
     const groupSize = policy.groupSize(whole === crosstabs ? table : whole.table(target), 'pooled');
     const isLarge = groupSize === 'large';
     const pair = this.pairOf(target, table, isLarge ? table.released('pooled')[0] : []);

@@ -115,8 +115,7 @@ export class Candidates {
     for (const [counted, own] of groupBy(candidates, (candidate) => this.comparisonOf(candidate))) {
       await counted.prepare(own.map((candidate) => this.targetOf(candidate)));
       for (const candidate of own) {
-        const target = this.targetOf(candidate);
-        const association = counted.mayHaveTest(target) ? counted.associate(target) : undefined;
+        const association = counted.associateIfTestable(this.targetOf(candidate));
         this.record(candidate, association);
         if (association?.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
         const paused = this.population.budget.pause();

@@ -1,7 +1,7 @@
 // Bounds the p-values of one axis against many events, from sums over the index. Few of tens of thousands can pass, and a
-// bound costs far less than a table. A bound only ever rules a pair out: it is never served, and never corrected.
+// bound costs far less than a table. A bound only ever rules a pair out: every p-value that is served comes from a test.
 import { FAR_TAIL, NO_TEST } from '../../stats/p-value-bounds.js';
-import { type Axis, coverage, presentBins } from '../axis.js';
+import { type Axis, hasOverlaps, presentBins } from '../axis.js';
 import type { CountedComparison } from '../counting/comparison.js';
 
 export interface BoundOptions {
@@ -22,7 +22,7 @@ export async function boundEvents(
   { maxRelevantP, only }: BoundOptions,
   visit: BoundVisitor,
 ): Promise<boolean> {
-  if (anchor.bins.length < 2 || coverage(anchor).overlaps.length > 0) return false;
+  if (anchor.bins.length < 2 || hasOverlaps(anchor)) return false;
   // If no row has a stratum, the sums are the crude ones, and say nothing of an adjusted test.
   const lacksStrata = isAdjusted && crosstabs.stratumLevels.length === 0;
   const bound = lacksStrata ? undefined : population.policy.bound?.({ anchor, isAdjusted, maxRelevantP });

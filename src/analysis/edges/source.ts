@@ -19,6 +19,10 @@ export const PREDICATES = [
 export const KNOWLEDGE_LEVEL = 'statistical_association';
 export const AGENT_TYPE = 'data_analysis_pipeline';
 
+export function primarySource(infores: string): { resource_id: string; resource_role: 'primary_knowledge_source' }[] {
+  return [{ resource_id: infores, resource_role: 'primary_knowledge_source' }];
+}
+
 /** A pair of features that could be tested. */
 export interface Study extends Association {
   test: Test;

@@ -1,4 +1,5 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
+import { append } from '../../group-by.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
 import { type Endpoint, Partners } from '../edges/partners.js';
 import { type EdgeSource, PREDICATES, type Relation, relationsOf } from '../edges/source.js';
@@ -82,7 +83,7 @@ export async function findingsOf(sources: readonly EdgeSource[], subjects: Subje
   const byObject = new Map<Endpoint, Evidence[]>();
   const evidenceOf = (object: Endpoint): Evidence[] => byObject.get(object) ?? [];
   const add = (population: number, relation: Relation): void => {
-    byObject.set(relation.object, [...evidenceOf(relation.object), { population, relation }]);
+    append(byObject, relation.object, { population, relation });
   };
   for (const [population, source] of sources.entries()) {
     for (const relation of await subjects.relations(source, at)) add(population, relation);

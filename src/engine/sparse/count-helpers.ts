@@ -1,4 +1,4 @@
-// Shares one large count with helper threads. On two cores and 5 million patients, that takes a sixth to a quarter off
+// Shares one large count with helper threads. On two cores and 5 million patients, that takes up to a quarter off
 // a one-hop, and a third off the first one in a cohort.
 import { HELPERS, mayUseHelpers } from '../../runtime/cores.js';
 import { Thread, warnOfThread } from '../../runtime/thread.js';

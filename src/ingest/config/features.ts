@@ -1,6 +1,7 @@
 import { bareSpec, type Dictionary, type FeatureSpec } from '../../dataset/dictionary.js';
 import { TABLE_NAMES, type TableName } from '../../dataset/feature.js';
 import { didYouMean, listSome, quote } from '../../fault.js';
+import { append } from '../../group-by.js';
 import { isRecord } from '../../json.js';
 import { tidy } from '../formats/scanner.js';
 import { readText } from '../formats/text.js';
@@ -123,7 +124,7 @@ export function readDictionary(path: string | undefined, supplements: Supplement
     for (const [table, specs] of dictionary) {
       for (const spec of specs.values()) {
         const lender = find(table, spec);
-        if (lender) borrowers.set(lender, [...(borrowers.get(lender) ?? []), spec]);
+        if (lender) append(borrowers, lender, spec);
       }
     }
     const pairs = new Set(

@@ -5,6 +5,7 @@ import { type RemoteService, ServiceFailure } from '../../clients/service.js';
 import { agreeingCategories } from '../../dataset/concepts.js';
 import type { Normalization, SubclassEdge, TableShape } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
+import { append } from '../../group-by.js';
 import type { Settings } from '../../settings.js';
 
 /** The parts of a version, stored or new, that hold identifiers. */
@@ -48,7 +49,7 @@ async function resolveNames(service: RemoteService, { tables }: Identified, run:
 function ancestorsOf(identifiers: readonly string[], subclasses: readonly SubclassEdge[]): string[] {
   const parents = new Map<string, string[]>();
   for (const { child, parent } of subclasses) {
-    parents.set(curieKey(child), [...(parents.get(curieKey(child)) ?? []), parent]);
+    append(parents, curieKey(child), parent);
   }
   const reached = new Set(identifiers.map(curieKey));
   const ancestors: string[] = [];

@@ -1,6 +1,8 @@
 // Guesses, from a table's header and first rows, whether it is a long table of events and which column is which.
+
 import { basename } from 'node:path';
 import { isCurie } from '../../biolink/curie.js';
+import { append } from '../../group-by.js';
 import type { LongTable } from '../../ingest/config/events.js';
 import { openTable } from '../../ingest/formats/table.js';
 import { isNull } from '../../ingest/sources/events/batches/batch.js';
@@ -127,7 +129,7 @@ export async function guessLongTable(file: string, limits: Limits, patientName?:
   const bySystem = new Map<string | undefined, SampledColumn[]>();
   for (const column of codes) {
     const system = mostly(column.values, isCurie) ? undefined : (systemOf(column, fileWords) ?? 'LOCAL');
-    bySystem.set(system, [...(bySystem.get(system) ?? []), column]);
+    append(bySystem, system, column);
   }
   return [...bySystem].map(([system, own]) => {
     const spoken = KINDS.find(([, name]) => name.test(`${own[0].words} ${fileWords}`))?.[0];

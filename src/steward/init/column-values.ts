@@ -1,7 +1,9 @@
 // Sorts a column's texts into its values and those that mean no value.
+
 import type { Level } from '../../dataset/feature.js';
 import { levelSpan, naturalOrder } from '../../dataset/levels/levels.js';
 import { caseMatters, isCodeShaped } from '../../dataset/levels/spellings.js';
+import { append } from '../../group-by.js';
 import { findSentinels, isNoAnswer, isSentinel } from '../../ingest/coding/no-answer.js';
 import { readNumber } from '../../ingest/coding/numbers.js';
 import { foldedKey, MISSING_TOKENS, resemblesLevels } from '../../ingest/coding/values.js';
@@ -50,7 +52,7 @@ function countLevels(
   const groups = new Map<string, [level: Level, cells: number][]>();
   for (const [text, cells] of texts) {
     const level = keepsSpellings && isCodeShaped(text) ? text : (readNumber(text)?.value ?? text);
-    groups.set(foldedKey(level), [...(groups.get(foldedKey(level)) ?? []), [level, cells]]);
+    append(groups, foldedKey(level), [level, cells]);
   }
   const result = { counts: new Map<Level, number>(), caseMerged: false, keptApart: false };
   for (const group of groups.values()) {

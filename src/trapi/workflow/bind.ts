@@ -1,5 +1,6 @@
 import { curieKey } from '../../biolink/curie.js';
 import { findTerm } from '../../biolink/model.js';
+import { append } from '../../group-by.js';
 import { dictionary, isRecord } from '../../json.js';
 import { attributeValue, boundIds, records, resultEdgeIds, strings, type WorkingMessage } from '../message.js';
 import { askedIds, fitsCategories } from '../plan/candidates.js';
@@ -29,7 +30,7 @@ async function nodeBinder(
   for (const asked of new Set(ids)) {
     await context.budget.pause();
     const answers = [asked, concepts.find(asked)?.id ?? asked, ...ontology.descendants(asked).map(({ id }) => id)];
-    for (const key of new Set(answers.map(curieKey))) askedBy.set(key, [...(askedBy.get(key) ?? []), asked]);
+    for (const key of new Set(answers.map(curieKey))) append(askedBy, key, asked);
   }
   return (id) =>
     (id in nodes ? (askedBy.get(curieKey(id)) ?? []) : []).map((asked) => ({

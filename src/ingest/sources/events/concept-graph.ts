@@ -1,6 +1,8 @@
 // One node for each concept, however many ids it has, under the parents that the source, the mappings and a subclass
 // file give it.
+
 import type { SubclassEdge } from '../../../dataset/version.js';
+import { append } from '../../../group-by.js';
 import type { Mappings } from '../../mappings/mappings.js';
 import { codeKey, otherSpellings, spell } from '../../mappings/spelling.js';
 import { type LabResult, resultId } from './laboratory.js';
@@ -34,7 +36,7 @@ export class ConceptGraph {
   ) {
     for (const { child, parent, childLabel, parentLabel } of subclasses) {
       const [childKey, parentKey] = [child, parent].map((id) => mappings.conceptKey(spell(id)));
-      this.fileParents.set(childKey, [...(this.fileParents.get(childKey) ?? []), spell(parent)]);
+      append(this.fileParents, childKey, spell(parent));
       this.fileLabels.set(childKey, childLabel ?? this.fileLabels.get(childKey));
       this.fileLabels.set(parentKey, parentLabel ?? this.fileLabels.get(parentKey));
     }
