@@ -19,6 +19,7 @@ export default defineConfig({
     globalSetup: ['tests/support/global-setup.js'],
     testTimeout: 90_000,
     hookTimeout: 120_000,
+    teardownTimeout: 120_000,
     maxWorkers: 2,
     // Loading the product anew for each file would take minutes in all. Each test has a store of its own.
     isolate: false,

@@ -17,14 +17,14 @@ export async function openSite(): Promise<Site> {
     pathToFileURL(packagePath('tests/support/postgres.js')).href
   );
   if (!postgresPrograms) throw new Error('the benchmark starts a Postgres server of its own; install Postgres first');
-  const postgres: { url: string; remove(): void } = await startPostgres({ durable: true });
+  const postgres: { url: string; folder: string; stop(): void } = await startPostgres({ durable: true });
   const scratch = mkdtempSync(join(tmpdir(), 'crosstab-bench-'));
   // Postgres reads a CSV itself, and may run as another user.
   chmodSync(scratch, 0o755);
   process.on('SIGINT', () => process.exit(130));
   process.on('exit', () => {
-    postgres.remove();
-    rmSync(scratch, { recursive: true, force: true });
+    postgres.stop();
+    for (const folder of [postgres.folder, scratch]) rmSync(folder, { recursive: true, force: true });
   });
   return {
     path: (name) => join(scratch, name),

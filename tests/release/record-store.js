@@ -145,6 +145,6 @@ try {
   const dump = client('pg_dump', '--no-owner', '--no-privileges', '--rows-per-insert', '100').toString();
   writeFileSync(join(folder, 'store.sql.gz'), gzipSync(dump.replace(/^(--|\\).*\n/gm, ''), { level: 9 }));
 } finally {
-  postgres.remove();
+  await postgres.remove();
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -88,7 +88,7 @@ describeWith('postgres', 'TLS to Postgres', () => {
     for (const sslmode of MODES) {
       await expectAsPsql({ host: 'localhost', sslmode, sslrootcert: file('ca.crt') });
       await expectAsPsql({ base, sslmode });
-      expect(await expectAsPsql({ host: encodeURIComponent(server.socketFolder), sslmode })).toBe('plain');
+      expect(await expectAsPsql({ host: encodeURIComponent(server.folder), sslmode })).toBe('plain');
     }
   });
 

@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { openStore } from '../../src/store/store.js';
@@ -18,8 +19,9 @@ export default async function setup(project) {
   else await makeTemplate({ dataDir: join(scratch, 'empty-store') });
   project.provide('scratch', scratch);
   project.provide('postgresUrl', postgres?.url);
-  return () => {
-    postgres?.remove();
-    rmSync(scratch, { recursive: true, force: true });
+  // Removing gigabytes takes seconds. If that blocked, Vitest would miss its workers' exits, and fail the run.
+  return async () => {
+    await postgres?.remove();
+    await rm(scratch, { recursive: true, force: true });
   };
 }

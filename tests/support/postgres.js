@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, mkdtempSync, readdirSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
@@ -59,10 +60,11 @@ export async function startPostgres({ durable = false } = {}) {
       }
       start();
     },
-    socketFolder: folder,
-    remove() {
-      if (existsSync(join(data, 'postmaster.pid'))) stop();
-      rmSync(folder, { recursive: true, force: true });
+    folder,
+    async remove() {
+      // The data is thrown away, so it needs no last checkpoint.
+      if (existsSync(join(data, 'postmaster.pid'))) run('pg_ctl', '-w', '-m', 'immediate', 'stop');
+      await rm(folder, { recursive: true, force: true });
     },
   };
 }
