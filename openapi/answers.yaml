@@ -34,6 +34,16 @@ components:
         logs: { type: array, items: *text, description: The messages of the notes. }
         notes: { type: array, items: { $ref: "#/components/schemas/Note" } }
         total: { type: integer, description: How long a list is before limit and offset. }
+        left_out: { $ref: "#/components/schemas/LeftOutCounts" }
+    LeftOutCounts:
+      type: object
+      description: How many of the asked feature's pairs include_left_out lists, by their reason.
+      required: [weak, negative, untested]
+      properties: { weak: *integer, negative: *integer, untested: *integer }
+    LeftOutReason:
+      type: string
+      description: Why a pair is no edge. A weak pair is significant only until the systematic error is allowed for.
+      enum: [untested, unsupported, insignificant, weak, negative]
     Sentence:
       type: string
       description: ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows.
@@ -149,6 +159,13 @@ components:
               log_odds_ratio_95_ci: &interval { $ref: "#/components/schemas/Interval" }
               mh_odds_ratio: *figure
               mh_log_odds_ratio_95_ci: *interval
+    Order:
+      type: object
+      description: >-
+        Of the patients who have both of two events, which was recorded first. After the washout, only those count whose
+        earlier record lies at least 365 days into their observation.
+      required: [feature_a_first, same_day, feature_b_first]
+      properties: { feature_a_first: *count, same_day: *count, feature_b_first: *count }
     Matrix:
       type: object
       description: A table with feature_b down the side and feature_a across the top, and its tests.
@@ -174,6 +191,7 @@ components:
           score,
           trend_r,
           direction,
+          is_edge,
         ]
       properties:
         cohort_feature: *definition
@@ -191,16 +209,18 @@ components:
           }
         test: &test { $ref: "#/components/schemas/TestName" }
         neg_log10_p: *figure
+        calibrated_p_value:
+          { type: number, description: "p_value with the systematic error allowed for, where that applies." }
+        systematic_error: { type: number }
         p_value_corrected: *figure
+        is_edge: { type: boolean, description: Whether the pair passes the criteria. }
+        left_out: { $ref: "#/components/schemas/LeftOutReason" }
         score: *figure
         trend_r: *figure
         direction: { type: integer, description: "The sign of a significant trend over ordered bins, else 0." }
         level_odds_ratios: { $ref: "#/components/schemas/LevelOddsRatios" }
-        order:
-          type: object
-          description: Of the patients who have both of two events, which came first.
-          required: [feature_a_first, same_day, feature_b_first]
-          properties: { feature_a_first: *count, same_day: *count, feature_b_first: *count }
+        order: &order { $ref: "#/components/schemas/Order" }
+        order_after_washout: *order
         chi_squared_statistic: *figure
         chi_squared_dof: *figure
         chi_squared_p: *figure
@@ -266,6 +286,8 @@ components:
           maximum_p_value,
           correction,
           minimum_support,
+          systematic_error,
+          negative_edges,
           adjust_for,
           sources,
           terms,
@@ -282,7 +304,11 @@ components:
         publish: { $ref: "#/components/schemas/Publication" }
         maximum_p_value: { type: number }
         correction: { type: string, nullable: true }
+        correction_family: { type: string, enum: [query, dataset], description: Given where there is a correction. }
         minimum_support: *integer
+        systematic_error: { type: number }
+        negative_edges: { type: boolean }
+        old_defaults: { type: boolean, description: Given on event data that an earlier release loaded. Load it again. }
         adjust_for: *texts
         sources:
           type: array

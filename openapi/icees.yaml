@@ -562,10 +562,16 @@ components:
       additionalProperties: { type: object, additionalProperties: { type: array, items: { type: string } } }
     TwoFeatures:
       type: object
+      description: The table is given whatever the criteria are. They decide only its is_edge.
       required: [feature_a, feature_b]
       properties:
         feature_a: { $ref: "#/components/schemas/Features" }
         feature_b: { $ref: "#/components/schemas/Features" }
+        maximum_p_value: { $ref: "#/components/schemas/MaximumPValue" }
+        minimum_support: { $ref: "#/components/schemas/MinimumSupport" }
+        correction: { $ref: "#/components/schemas/Correction" }
+        systematic_error: { $ref: "#/components/schemas/SystematicError" }
+        negative_edges: { $ref: "#/components/schemas/NegativeEdges" }
         check_coverage_is_full:
           &coverage { type: boolean, nullable: true, description: Refuse bins that leave a gap or overlap. }
         adjust_for: { $ref: "#/components/schemas/AdjustFor" }
@@ -578,6 +584,12 @@ components:
         maximum_p_value: { $ref: "#/components/schemas/MaximumPValue" }
         minimum_support: { $ref: "#/components/schemas/MinimumSupport" }
         correction: { $ref: "#/components/schemas/Correction" }
+        systematic_error: { $ref: "#/components/schemas/SystematicError" }
+        negative_edges: { $ref: "#/components/schemas/NegativeEdges" }
+        include_left_out:
+          type: boolean
+          nullable: true
+          description: After the edges, list the pairs that are too weak, negative or untested, each with its left_out.
         check_coverage_is_full: *coverage
         adjust_for: { $ref: "#/components/schemas/AdjustFor" }
         unit: { $ref: "#/components/schemas/Unit" }

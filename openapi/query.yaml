@@ -111,6 +111,8 @@ components:
         maximum_p_value: { $ref: "#/components/schemas/MaximumPValue" }
         minimum_support: { $ref: "#/components/schemas/MinimumSupport" }
         correction: { $ref: "#/components/schemas/Correction" }
+        systematic_error: { $ref: "#/components/schemas/SystematicError" }
+        negative_edges: { $ref: "#/components/schemas/NegativeEdges" }
         adjust_for: { $ref: "#/components/schemas/AdjustFor" }
         unit: { $ref: "#/components/schemas/Unit" }
         regex: { type: string, maxLength: 1000, description: Open nodes bind only ids in which this is found. }
@@ -132,21 +134,40 @@ components:
       type: number
       nullable: true
       minimum: 0
-      description: Leave out tests with a larger p-value, corrected if there is a correction. Default, the dataset's, else 1.
+      description: Leave out tests with a larger p-value, once it is calibrated and corrected. Default, the dataset's, else 1.
     MinimumSupport:
       type: integer
       nullable: true
       minimum: 0
       description: Leave out pairs that fewer patients have both of. Default, the dataset's; on event data it can only be raised.
+    SystematicError:
+      type: number
+      nullable: true
+      minimum: 0
+      maximum: 10
+      description: >-
+        The standard deviation of the bias that is allowed for in the log odds ratio of two events. 0 allows for none.
+        Default, the dataset's, which is 0.2 on event data.
+    NegativeEdges:
+      type: boolean
+      nullable: true
+      description: Whether negatively correlated pairs are served. Default, the dataset's, which is false on event data.
     Correction:
       type: object
       nullable: true
-      description: A correction for multiple testing, over every test made for one asked feature or concept. Default, the dataset's.
+      description: A correction for multiple testing. Default, the dataset's.
       required: [method]
       properties:
         method:
           type: string
           enum: [bonferroni, sidak, holm-sidak, holm, simes-hochberg, hommel, fdr_bh, fdr_by, fdr_tsbh, fdr_tsbky, none]
+        family:
+          type: string
+          nullable: true
+          enum: [query, dataset, null]
+          description: >-
+            query, the default, is every test made for one asked feature or concept. dataset is one test for each of the
+            table's other features, whatever is asked, and goes with bonferroni or sidak.
         alpha:
           {
             type: number,

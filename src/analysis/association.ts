@@ -27,11 +27,15 @@ export interface Association extends Tests {
   margins: Margins;
   /** The test to cite: the adjusted one where adjustment was asked. */
   test: Test | undefined;
+  /** Its p-value with the systematic error allowed for, where that applies to the pair. */
+  calibratedP?: number;
   direction: Direction;
   /** Whether as many patients as were required have both features. */
   isSupported: boolean;
   /** For two events with dates, the patients who have both: `a` first, both on one day, `b` first. */
   order?: Released[];
+  /** The same for those whose earlier first record lies after their washout. */
+  orderAfterWashout?: Released[];
 }
 
 /** One feature against some others. Only the anchor may have a year of its own. */
@@ -45,12 +49,19 @@ export interface TestPlan {
   adjustFor: Feature[];
   /** The fewest patients who must have both features. */
   minimumSupport: number;
+  /** The standard deviation of the bias in a log odds ratio of two events. With 0, nothing is calibrated. */
+  systematicError: number;
   /** Features that will be compared with each other, and so are best counted together. */
   group?: readonly Feature[];
 }
 
+/** The p-value from which a correction starts, and to which a cut-off applies. */
+export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calibratedP'>): number {
+  return calibratedP ?? test?.pValue ?? 1;
+}
+
 export function flipped(association: Association): Association {
-  const { a, b, counts, margins, levelOdds, order } = association;
+  const { a, b, counts, margins, levelOdds, order, orderAfterWashout } = association;
   return {
     ...association,
     a: b,
@@ -59,5 +70,6 @@ export function flipped(association: Association): Association {
     margins: { rows: margins.columns, columns: margins.rows, total: margins.total },
     levelOdds: levelOdds && { ...levelOdds, exposure: levelOdds.exposure === 'a' ? 'b' : 'a' },
     order: order?.toReversed(),
+    orderAfterWashout: orderAfterWashout?.toReversed(),
   };
 }

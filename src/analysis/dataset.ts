@@ -2,6 +2,7 @@
 import { lineage } from '../biolink/model.js';
 import { type Concept, type ConceptIndex, indexConcepts } from '../dataset/concepts.js';
 import { type Feature, TABLE_NAMES } from '../dataset/feature.js';
+import { isYesNoFeature } from '../dataset/levels/presence.js';
 import { Ontology } from '../dataset/ontology.js';
 import { FeatureSearch, type Page } from '../dataset/search.js';
 import type { DatasetVersion, TableShape } from '../dataset/version.js';
@@ -63,6 +64,11 @@ export class DataTable {
   /** Whether it is the rows' year, and not a feature that was loaded. */
   isYear(feature: Feature): boolean {
     return this.position(feature) >= this.shape.features.length;
+  }
+
+  /** Whether a feature says that something was recorded. A table with no events has its yes/no features for them. */
+  isEventLike(feature: Feature): boolean {
+    return this.hasEvents ? feature.events !== undefined : isYesNoFeature(feature);
   }
 
   /** The concepts that each feature measures. */

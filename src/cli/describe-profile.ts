@@ -7,19 +7,25 @@ const RULES = {
   public: 'public (perturbed counts for the published cohorts; any other needs a named key)',
 };
 
-function describeDefaults({ maximumPValue = 1, correction, adjustFor, minimumSupport }: Profile): string {
+function describeDefaults(profile: Profile): string {
+  const { maximumPValue = 1, correction, adjustFor, minimumSupport, systematicError, negativeEdges = true } = profile;
   if (maximumPValue >= 1) {
     return (
       'There is no cut-off, so every pair that can be tested gets an edge, however weak, and reasoners take each edge ' +
-      'for evidence. To serve only what the data supports, set `correction: fdr_bh` and `maximum_p_value: 0.05`.'
+      'for evidence. To serve only what the data supports, ' +
+      (profile.hasEvents
+        ? 'remove `correction` and `maximum_p_value`.'
+        : 'set `correction: fdr_bh` and `maximum_p_value: 0.05`.')
     );
   }
+  const over = correction?.family === 'dataset' ? ' over the whole dataset' : '';
   const parts = [
-    `p of ${maximumPValue} or less${correction ? ` after ${correction.method}` : ', not corrected for multiple testing'}`,
+    `p of ${maximumPValue} or less${correction ? ` after ${correction.method}${over}` : ', not corrected for multiple testing'}`,
     ...(adjustFor.length > 0 ? [`adjusted for ${adjustFor.join(', ')}`] : []),
+    ...(systematicError ? [`allowing for a systematic error of ${systematicError}`] : []),
     ...(minimumSupport ? [`with at least ${minimumSupport} patients who have both`] : []),
   ];
-  return `By default an edge needs a ${parts.join(', ')}.`;
+  return `By default an edge needs a ${parts.join(', ')}.${negativeEdges ? '' : ' Negative edges are left out.'}`;
 }
 
 /** What a steward should know of how a dataset will be answered. */

@@ -21,10 +21,15 @@ export interface PatientLists {
   /** How many patients each list holds. */
   sizes: number[];
   hasDays: boolean;
+  /** By row, the first day after the patient's washout, by `dayNumber`. Absent where the source has no dates. */
+  washoutEnds?: Uint16Array;
   list(position: number): PatientList;
 }
 
 export const UNKNOWN_DAY = 0;
+
+/** A chronic disease is first recorded when observation starts, so a first record this early need not be an onset. */
+export const WASHOUT_DAYS = 365;
 
 const DAY_MS = 86_400_000;
 const DAY_ZERO_MS = Date.UTC(1899, 11, 31);
@@ -35,3 +40,10 @@ export function dayNumber(utcMs: number): number {
   const day = Math.floor((utcMs - DAY_ZERO_MS) / DAY_MS);
   return Math.max(1, Math.min(day, LAST_DAY));
 }
+
+/** The id of a laboratory test's "high" or "low" feature. No vocabulary has it. */
+export function resultId(test: string, result: string): string {
+  return `${test}_${result}`;
+}
+
+export const isResultId = (id: string): boolean => /_(high|low)$/.test(id);

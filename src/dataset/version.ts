@@ -41,6 +41,10 @@ export interface Profile {
   correction?: Correction;
   /** The fewest patients who must have both of two yes/no features, for their edge to be served. */
   minimumSupport?: number;
+  /** What the p-values of pairs of events are calibrated by. Event data lacks it only if an earlier release loaded it. */
+  systematicError?: number;
+  /** Default: true. */
+  negativeEdges?: boolean;
   maxResults?: number;
   /** Whether it was loaded from events, whose `minimumSupport` a query may only raise. */
   hasEvents?: boolean;
@@ -71,8 +75,8 @@ export interface TableShape {
   rowCount: number;
   patientCount: number;
   years: YearRun[];
-  /** On a table of event data: how many patients each of its lists holds, and whether they have dates. */
-  lists?: { sizes: number[]; hasDays: boolean };
+  /** On a table of event data: how many patients each of its lists holds, and whether they have dates and a washout. */
+  lists?: { sizes: number[]; hasDays: boolean; hasWashout?: boolean };
 }
 
 /** A concept as the Node Normalizer knows it. */

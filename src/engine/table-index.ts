@@ -210,8 +210,8 @@ export class TableIndex {
       tallies.push({
         prepare: async (wanted) => listed?.prepare(wanted, pause),
         of: (target) => (target.events ? listed?.of(target.events) : dense[at](target)) as TargetTally,
-        order: ({ events }) => events && listed?.order(events),
-        sums: async (chosen) => listed?.sums(question.targets, chosen, pause),
+        order: ({ events }, scope) => events && listed?.order(events, scope),
+        sums: async (bin) => listed?.sums(question.targets, bin, pause),
       });
     }
     return tallies;

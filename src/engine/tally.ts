@@ -51,22 +51,25 @@ export interface OrderTally {
   keys: number[];
 }
 
-/** Some bins against all the targets that are events. A target is given by its index among the request's. */
+/** Everyone with both events, or only those whose earlier first record lies after their washout. */
+export type OrderScope = 'all' | 'afterWashout';
+
+/** One bin against all the targets that are events. A target is given by its index among the request's. */
 export interface TargetSums {
   /** The indexes of all those targets, in the order that is quickest to sum. */
   events: Int32Array;
-  /** The targets from index `from` on that at least so many of the first bin's patients have. */
+  /** The targets from index `from` on that at least so many of the bin's patients have. */
   heldBy(minPatients: number, from: number): Int32Array;
-  /** Each bin's sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
-  pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums[] }>;
+  /** The sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
+  pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums }>;
 }
 
 export interface Tally {
   /** Counts some targets in full. An event must be prepared before it is passed to `of` or `order`. */
   prepare(targets: readonly Feature[]): Promise<void>;
   of(target: Feature): TargetTally;
-  /** Undefined unless the bins' feature and the target are both events with dates. */
-  order(target: Feature): OrderTally | undefined;
-  /** The sums of some bins, which must not overlap. Undefined if no target is an event. */
-  sums(bins: readonly number[]): Promise<TargetSums | undefined>;
+  /** Undefined unless the bins' feature and the target are both events with dates, and a washout if that is asked. */
+  order(target: Feature, scope: OrderScope): OrderTally | undefined;
+  /** The sums of one of the bins, which must not overlap. Undefined if no target is an event. */
+  sums(bin: number): Promise<TargetSums | undefined>;
 }

@@ -2,7 +2,8 @@
 import { prefixOf } from '../biolink/curie.js';
 import { preferredPrefixes } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
-import { nodeCategories } from './nodes.js';
+import { isResultId } from '../dataset/events.js';
+import { nodeClass } from './nodes.js';
 import type { Candidate } from './whole-family.js';
 
 export interface EdgeType {
@@ -21,10 +22,12 @@ export interface NodeType {
 const inKeyOrder = <Value>(map: Map<string, Value>): Value[] =>
   [...map.keys()].sort().map((key) => map.get(key) as Value);
 
+const hasMadeUpId = ({ id, features }: Concept): boolean => isResultId(id) && features.some(({ events }) => events);
+
 export class Contents {
   edges = 0;
   conflicting = 0;
-  /** The first category of each concept that has an edge. */
+  /** The class of each concept that has an edge. */
   private readonly categories = new Map<Concept, string>();
   private readonly types = new Map<string, EdgeType>();
 
@@ -36,7 +39,7 @@ export class Contents {
 
   private link(id: string): string {
     const concept = this.byId.get(id) as Concept;
-    const category = this.categories.get(concept) ?? nodeCategories(concept)[0];
+    const category = this.categories.get(concept) ?? nodeClass(concept);
     this.categories.set(concept, category);
     return category;
   }
@@ -71,10 +74,15 @@ export class Contents {
     return inKeyOrder(types);
   }
 
-  /** The nodes whose prefix Biolink does not list for their category. Translator is unlikely to recognise them. */
+  /** The high and low results of laboratory tests that no mapping has given a real id. */
+  madeUpNodes(): Concept[] {
+    return this.nodes().filter(hasMadeUpId);
+  }
+
+  /** Those, and the nodes whose prefix Biolink does not list for their class. Translator is unlikely to know them. */
   unlistedNodes(): Concept[] {
     const isListed = (concept: Concept): boolean =>
-      nodeCategories(concept).some((category) => preferredPrefixes(category).includes(prefixOf(concept.id)));
-    return this.nodes().filter((concept) => !isListed(concept));
+      preferredPrefixes(nodeClass(concept)).includes(prefixOf(concept.id));
+    return this.nodes().filter((concept) => hasMadeUpId(concept) || !isListed(concept));
   }
 }

@@ -32,16 +32,32 @@ export function studyRecord({ source: { population, adjustFor }, infores }: Edge
   };
 }
 
+/** The figures for which a result's class has no slot. */
+function describeResult({ a, b, test, counts, direction, calibratedP }: Study): string {
+  const isOfEvents = a.feature.events && b.feature.events;
+  const figures = {
+    test: test.method,
+    p_value: test.pValue,
+    neg_log10_p: test.negLog10P,
+    score: test.score,
+    direction,
+    calibrated_p_value: calibratedP,
+    ...(isOfEvents && { ln_ratio: test.lnRatio, concept_pair_count: counts[1][1] ?? undefined }),
+  };
+  const given = Object.entries(figures).filter(([, value]) => value !== undefined);
+  return given.map(([name, value]) => `${name}=${value}`).join('; ');
+}
+
 /** Every figure comes from the cited test, so an adjusted result has no unadjusted figures. */
-function resultRecord(id: string, { a, b, test, crude, adjusted, direction }: Study): JsonRecord {
-  const { method, pValue, negLog10P, score, chiSquared, oddsRatio } = test;
+function resultRecord(id: string, study: Study): JsonRecord {
+  const { a, b, test, crude, adjusted } = study;
+  const { chiSquared, oddsRatio } = test;
   const unadjusted = adjusted ? undefined : crude;
   return {
     id,
     category: ['biolink:IceesStudyResult'],
     name: `${a.feature.name} by ${b.feature.name}, ${adjusted ? 'adjusted' : 'crude'}`,
-    // The class has no slot for these.
-    description: `test=${method}; p_value=${pValue}; neg_log10_p=${negLog10P}; score=${score}; direction=${direction}`,
+    description: describeResult(study),
     total_sample_size: test.total,
     chi_squared_statistic: chiSquared?.statistic,
     chi_squared_dof: chiSquared?.dof,
@@ -59,7 +75,8 @@ export function edgeRecorder(contexts: readonly EdgeContext[]): (finding: Findin
   const { criteria } = source;
   const studies = contexts.map(studyRecord);
   const sources = primarySource(infores).map((one) => ({ id: infores, category: ['biolink:RetrievalSource'], ...one }));
-  const scope = contentId(studies, criteria.correction, criteria.minimumSupport);
+  const calibration = criteria.systematicError > 0 ? [criteria.systematicError] : [];
+  const scope = contentId(studies, criteria.correction, criteria.minimumSupport, ...calibration);
 
   return ({ lead, others, predicate, correctedP, isConflicting }) => {
     const { subject, object, score } = lead.relation;

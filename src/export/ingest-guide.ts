@@ -11,6 +11,8 @@ const EDGE_PROPERTIES = [
   ...['subject_feature_name', 'object_feature_name', 'has_supporting_studies'],
 ].map((slot) => `biolink:${slot}`);
 
+const NEWER_SLOTS = 'effect_size, effect_type, study_cohort and study_size (and study_date_range, which a year has)';
+
 const sentences = (...parts: (string | undefined | false)[]): string =>
   parts.flatMap((part) => (part ? part.trim().replace(/(?<![.!?])$/, '.') : [])).join(' ');
 
@@ -36,8 +38,9 @@ function sourceInfo({ source, dataset, notice, release_version }: Metadata, loca
 }
 
 function filteredContent({ options, dataset }: Metadata): object[] {
-  const { maximum_p_value, correction, minimum_support } = options;
-  const corrected = correction ? `, once corrected by ${correction.method} among all pairs,` : '';
+  const { maximum_p_value, correction, minimum_support, systematic_error, negative_edges } = options;
+  const family = correction?.family === 'dataset' ? "for the dataset's number of features" : 'among all pairs';
+  const corrected = correction ? `, once corrected by ${correction.method} ${family},` : '';
   const filters = [
     ['Pairs with no test', `Too few patients, no variation, or counts that the ${dataset.disclosure} rule withholds.`],
     ['A concept with its own roll-up, or with another name for itself', 'They go together by definition.'],
@@ -45,6 +48,11 @@ function filteredContent({ options, dataset }: Metadata): object[] {
   if (maximum_p_value < 1) {
     filters.push([`Pairs whose p-value${corrected} is over ${maximum_p_value}`, 'Chance could explain them.']);
   }
+  if (maximum_p_value < 1 && systematic_error > 0) {
+    const weak = `Pairs of events that fail the cut-off once a systematic error of ${systematic_error} is allowed for`;
+    filters.push([weak, 'The bias that adjustment leaves could explain them.']);
+  }
+  if (!negative_edges) filters.push(['Negatively correlated pairs', 'Many are artefacts of coding and of time.']);
   if (minimum_support > 0) {
     filters.push([`Pairs that fewer than ${minimum_support} patients share`, 'Their estimates are unstable.']);
   }
@@ -110,6 +118,7 @@ function targetInfo({ source, counts, options, notice, biolink_version }: Metada
     })),
     additional_notes: sentences(
       `The records fit the classes of Biolink ${biolink_version} as they stand`,
+      `Biolink 4.4.2, which Translator's ingests pin, lacks the slots ${NEWER_SLOTS}, so an ingest on it must drop them`,
       'Each pair of concepts has one edge, whose predicate is symmetric',
       'has_confidence_score is the strength of the association from 0 to 1 ' +
         "(Cramér's V, discounted for sparse cells), not a probability",

@@ -1,6 +1,6 @@
 // Concepts as Biolink's named things.
-import { isCurie } from '../biolink/curie.js';
-import { isConcreteCategory, lineage, NAMED_THING } from '../biolink/model.js';
+import { isCurie, prefixOf } from '../biolink/curie.js';
+import { isConcreteCategory, lineage, NAMED_THING, preferredPrefixes } from '../biolink/model.js';
 import type { Concept } from '../dataset/concepts.js';
 import type { JsonRecord } from '../json.js';
 
@@ -12,20 +12,23 @@ function isNodeClass(category: string): boolean {
   return isConcreteCategory(category) && ancestors.has(NAMED_THING) && !UNFILLABLE.some((name) => ancestors.has(name));
 }
 
-/** Replaces each class that a node cannot have, such as a mixin, with its nearest ancestor that a node can have. */
-export function nodeCategories({ categories }: Concept): string[] {
+/**
+ * A record fits one class, so of several categories it takes the first that lists its id's prefix. A category that a node
+ * cannot have, such as a mixin, gives way to its nearest ancestor that a node can have.
+ */
+export function nodeClass({ id, categories }: Concept): string {
   const classes = categories.flatMap((category) => [...lineage(category)].find(isNodeClass) ?? []);
-  const specific = [...new Set(classes)].filter((category) => category !== NAMED_THING);
-  return specific.length > 0 ? specific : [NAMED_THING];
+  const specific = classes.filter((one) => !classes.some((other) => other !== one && lineage(other).has(one)));
+  return specific.find((one) => preferredPrefixes(one).includes(prefixOf(id))) ?? specific[0] ?? NAMED_THING;
 }
 
 export function nodeRecord(concept: Concept, infores: string): JsonRecord {
-  const category = nodeCategories(concept);
+  const category = nodeClass(concept);
   const synonyms = concept.synonyms.filter(isCurie);
-  const isAttribute = category.some((name) => lineage(name).has('biolink:Attribute'));
+  const isAttribute = lineage(category).has('biolink:Attribute');
   return {
     id: concept.id,
-    category,
+    category: [category],
     name: concept.label,
     equivalent_identifiers: synonyms.length > 0 ? synonyms : undefined,
     // Biolink requires this of attributes, such as clinical measurements. The concept itself names what is measured.

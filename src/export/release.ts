@@ -2,6 +2,7 @@
 import { createWriteStream, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { isRanked } from '../analysis/edges/criteria.js';
 import { commonestFirst } from '../analysis/every-pair/subjects.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
 import { Fault } from '../fault.js';
@@ -34,7 +35,7 @@ async function* candidatesOf(
   const [first] = contexts;
   const found = testEveryPair(contexts, {
     order: await commonestFirst(first.source),
-    family: first.source.criteria.correction && familySize(first),
+    family: isRanked(first.source.criteria) ? familySize(first) : undefined,
     test: (steps, subject) => steps.candidates(subject),
     progress,
   });
@@ -44,14 +45,15 @@ async function* candidatesOf(
   }
 }
 
-/** With a correction, no edge is final until all are known, so they are first written to a file in `tempFolder`. */
+/** With a correction that ranks, no edge is final until all are known, so they are first written to a file in `tempFolder`. */
 async function* finalEdges(
   contexts: readonly EdgeContext[],
   contents: Contents,
   tempFolder: string,
   progress: ReleaseRequest['progress'],
 ): AsyncGenerator<Candidate['record']> {
-  const { correction } = contexts[0].source.criteria;
+  const { criteria } = contexts[0].source;
+  const correction = isRanked(criteria) ? criteria.correction : undefined;
   const candidatesPath = join(tempFolder, CANDIDATES);
   const pValues: number[] = [];
   let candidates = candidatesOf(contexts, pValues, progress);
@@ -73,7 +75,7 @@ function noEdges({ table, source: { criteria } }: EdgeContext): Fault {
     table.concepts.all.length < 2
       ? 'has fewer than two concepts; give its features ids (`crosstab map` drafts them) and load it again'
       : `has no pair of concepts with a test that passes; see --maximum-p-value (${criteria.maximumPValue}), ` +
-        `--minimum-support (${criteria.minimumSupport}) and --adjust-for`;
+        `--minimum-support (${criteria.minimumSupport}), --systematic-error (${criteria.systematicError}) and --adjust-for`;
   return new Fault('no_rows', `nothing was written: ${table.dataset.name} ${reason}`);
 }
 

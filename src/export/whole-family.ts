@@ -1,5 +1,5 @@
-// Corrects a release's p-values as one family. Correcting per concept gives about one concept in twenty a false edge.
-// That suits one answer, but in a file of thousands of concepts most of the edges would be false.
+// Corrects a release's p-values as one family, where the correction ranks. Ranking per concept gives about one concept in
+// twenty a false edge. That suits one answer, but in a file of thousands of concepts most of the edges would be false.
 import { createReadStream } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { axesOf } from '../analysis/edges/partners.js';
@@ -11,7 +11,7 @@ import { SIGNIFICANT } from '../stats/table-test.js';
 
 /** An edge that has passed its subject's correction, and awaits the correction of the whole family. */
 export interface Candidate {
-  /** The p-value of the edge's lead study, times the number of subgroups if that study is of a subgroup. */
+  /** The judged p-value of the edge's lead study, times the number of subgroups if that study is of a subgroup. */
   p: number;
   isConflicting: boolean;
   record: JsonRecord & { subject: string; predicate: string; object: string };

@@ -12,8 +12,8 @@ import type { Store } from '../store/connection.js';
 import { type Database, openStore } from '../store/store.js';
 import { createTracer } from '../tracing/create-tracer.js';
 import { type Backend, createApp } from './app.js';
-import { exposureCheck } from './exposure.js';
 import { createLogger, Metrics } from './observability.js';
+import { servedVersionCheck } from './served-warnings.js';
 import { StoreWatch } from './store-watch.js';
 import { jobAnswerer } from './threads/job-answerer.js';
 import { ThreadPool } from './threads/pool.js';
@@ -93,8 +93,8 @@ export async function startServer(settings: Settings, options: ServerOptions): P
     throw error;
   }
   const { address, family, port: bound } = server.address() as AddressInfo;
-  const checkExposure = exposureCheck(address, settings, catalogue, warn);
-  await checkExposure();
+  const checkServedVersions = servedVersionCheck(address, settings, catalogue, warn);
+  await checkServedVersions();
   const pool = new ThreadPool(settings, logger);
   const answerer = jobAnswerer(pool, catalogue, settings, () => runner.queueFor({}));
   const runner: JobRunner = new JobRunner(catalogue, settings, logger, tracer, answerer);
@@ -110,7 +110,7 @@ export async function startServer(settings: Settings, options: ServerOptions): P
   const background = Promise.all([
     watch.run(settings, stopping.signal, async () => {
       await pool.sweep(catalogue);
-      await checkExposure();
+      await checkServedVersions();
     }),
     runner.run(stopping.signal, overdue.signal, () => watch.isWritable === true),
   ]);

@@ -1,5 +1,7 @@
 // Written by `npm run types` from openapi/answers.yaml. Change that file, not this one.
 
+/** Why a pair is no edge. A weak pair is significant only until the systematic error is allowed for. */
+export type LeftOutReason = 'untested' | 'unsupported' | 'insignificant' | 'weak' | 'negative';
 /** ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows. */
 export type Sentence = string;
 export type Level = string | number;
@@ -53,6 +55,13 @@ export interface Envelope {
   notes?: Note[];
   /** How long a list is before limit and offset. */
   total?: number;
+  left_out?: LeftOutCounts;
+}
+/** How many of the asked feature's pairs include_left_out lists, by their reason. */
+export interface LeftOutCounts {
+  weak: number;
+  negative: number;
+  untested: number;
 }
 export interface FeatureQualifier {
   operator: '=' | '<>' | '<' | '<=' | '>' | '>=' | 'in' | 'between';
@@ -121,6 +130,12 @@ export interface LevelOddsRatios {
     mh_log_odds_ratio_95_ci?: Interval;
   }[];
 }
+/** Of the patients who have both of two events, which was recorded first. After the washout, only those count whose earlier record lies at least 365 days into their observation. */
+export interface Order {
+  feature_a_first: Count;
+  same_day: Count;
+  feature_b_first: Count;
+}
 /** A table with feature_b down the side and feature_a across the top, and its tests. */
 export interface Matrix {
   cohort_feature: Definition;
@@ -134,18 +149,20 @@ export interface Matrix {
   p_value: number | null;
   test: TestName;
   neg_log10_p: Figure;
+  /** p_value with the systematic error allowed for, where that applies. */
+  calibrated_p_value?: number;
+  systematic_error?: number;
   p_value_corrected?: Figure;
+  /** Whether the pair passes the criteria. */
+  is_edge: boolean;
+  left_out?: LeftOutReason;
   score: Figure;
   trend_r: Figure;
   /** The sign of a significant trend over ordered bins, else 0. */
   direction: number;
   level_odds_ratios?: LevelOddsRatios;
-  /** Of the patients who have both of two events, which came first. */
-  order?: {
-    feature_a_first: Count;
-    same_day: Count;
-    feature_b_first: Count;
-  };
+  order?: Order;
+  order_after_washout?: Order;
   chi_squared_statistic: Figure;
   chi_squared_dof: Figure;
   chi_squared_p: Figure;
@@ -207,7 +224,13 @@ export interface DatasetVersion {
   publish?: Publication;
   maximum_p_value: number;
   correction: string | null;
+  /** Given where there is a correction. */
+  correction_family?: 'query' | 'dataset';
   minimum_support: number;
+  systematic_error: number;
+  negative_edges: boolean;
+  /** Given on event data that an earlier release loaded. Load it again. */
+  old_defaults?: boolean;
   adjust_for: string[];
   sources: {
     name: string;

@@ -1,18 +1,15 @@
-import { flipped } from '../analysis/association.js';
-import { type Axis, axisNotes, coverage, levelAxis, qualifiedAxis, splitAxis } from '../analysis/axis.js';
-import type { DataTable } from '../analysis/dataset.js';
+// The table of two features, and how the association routes read their bodies.
+import { type Association, flipped, judgedP } from '../analysis/association.js';
+import { type Axis, axisNotes, coverage, qualifiedAxis, splitAxis } from '../analysis/axis.js';
 import type { GroupSize } from '../analysis/disclosure/released.js';
-import type { AskedCriteria } from '../analysis/edges/criteria.js';
+import { type AskedCriteria, type Criteria, correctedAlone } from '../analysis/edges/criteria.js';
 import { openEdgeSource } from '../analysis/edges/open.js';
-import { ENDPOINT_BYTES, type Endpoint, Partners } from '../analysis/edges/partners.js';
-import type { EdgeSource, Relation } from '../analysis/edges/source.js';
+import { judgePair } from '../analysis/edges/verdict.js';
 import type { Unit } from '../analysis/scope.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';
 import type { Feature } from '../dataset/feature.js';
-import { pageOf } from '../dataset/search.js';
 import { Fault, listSome } from '../fault.js';
-import { Cache } from '../runtime/cache.js';
 import { cohortOf } from '../store/cohorts.js';
 import type { Note } from './answers.js';
 import { type AnsweredTable, matrixReply } from './matrix.js';
@@ -26,12 +23,13 @@ export interface AssociationBody extends AskedCriteria {
   check_coverage_is_full?: boolean | null;
   adjust_for?: string[] | null;
   unit?: Unit | null;
+  include_left_out?: boolean | null;
 }
 
 /** `split` is one qualifier against the rest; `binned`, the routes ending in 2, is a bin for each qualifier. */
 export type AxisForm = 'split' | 'binned';
 
-function readAxis(
+export function readAxis(
   request: IceesRequest,
   body: AssociationBody,
   key: 'feature' | 'feature_a' | 'feature_b',
@@ -61,7 +59,7 @@ function readAxis(
 }
 
 /** A feature cannot be adjusted for itself: within its own strata it does not vary. */
-function adjustersBesides(
+export function adjustersBesides(
   request: IceesRequest,
   body: AssociationBody,
   axes: Axis[],
@@ -85,6 +83,11 @@ export function requireLarge(groupSize: GroupSize): void {
       'too few patients of this cohort have a value of every asked feature; widen it or its year',
     );
   }
+}
+
+/** Only under `family: dataset` has a pair a corrected p-value of its own, whatever is asked with it. */
+export function correctedInDataset(association: Association, criteria: Criteria): number | undefined {
+  return association.test && criteria.familySize ? correctedAlone(criteria, judgedP(association)) : undefined;
 }
 
 export async function associateTwo(
@@ -115,8 +118,11 @@ export async function associateTwo(
     notes.push({ level: 'INFO', code: 'AdjustedInYear', message });
   }
   const tabled = axes.map(({ feature }) => feature);
-  const source = await openEdgeSource({ table: request.table, scope, adjustFor, tabled }, request.budget);
-  const { population } = source;
+  const source = await openEdgeSource(
+    { table: request.table, scope, adjustFor, tabled, criteria: body },
+    request.budget,
+  );
+  const { population, criteria } = source;
   notes.push(...population.testNotes());
   if (request.table.relatives(axes[0].feature).includes(axes[1].feature)) {
     const message = `${axes[0].feature.name} and ${axes[1].feature.name} go together by definition, so there is no test.`;
@@ -124,115 +130,15 @@ export async function associateTwo(
   }
   const [found] = await source.associate(dated[anchor], [dated[target]]);
   requireLarge(found.groupSize);
+  const leftOut = judgePair(found, criteria);
   const matrix = {
     association: anchor === 0 ? found : flipped(found),
     years,
     adjustedFor: adjustFor.map(({ name }) => name),
+    correctedP: correctedInDataset(found, criteria),
+    isEdge: leftOut === undefined,
+    leftOut,
+    criteria,
   };
   return { ...matrixReply(request, record.features, matrix), ...countedIn(population), notes };
-}
-
-/** ICEES asks about features, so here each is an endpoint by itself. */
-const endpointOf = (feature: Feature): Endpoint => ({
-  id: feature.name,
-  label: feature.name,
-  categories: [],
-  synonyms: [],
-  features: [feature],
-});
-
-const knownPartners = new Cache<Partners>(({ axes }) => axes.length * ENDPOINT_BYTES);
-
-const everyFeature = (table: DataTable): Partners =>
-  knownPartners.getOrMake(table, '', () => new Partners(table.shape.features.map(endpointOf)));
-
-/** A feature that passes. Its table is built only if it is on the page. */
-interface Listed {
-  feature: Feature;
-  table(): Promise<Pick<AnsweredTable, 'association' | 'correctedP'>>;
-}
-
-/** The features that pass, strongest first. In another year than the population's, the anchor's own is one of them. */
-async function passingFeatures(source: EdgeSource, anchor: Axis, hasOwnYear: boolean): Promise<Listed[]> {
-  const asked = { ...endpointOf(anchor.feature), axis: anchor, ...(hasOwnYear && { id: '', features: [] }) };
-  const question = { asked, partners: everyFeature(source.population.table) };
-  await source.prepare([question]);
-  return (await source.find(question)).map(({ partner, relation }) => ({
-    feature: partner.features[0],
-    async table() {
-      // A partner of one feature has one study, so its match always gives a relation.
-      const { studies, correctedP } = (await relation()) as Relation;
-      return { association: studies[0], correctedP };
-    },
-  }));
-}
-
-/** A feature against itself is in no family. ICEES lists it, and so do we on a table. */
-async function againstItself(source: EdgeSource, anchor: Axis): Promise<Listed[]> {
-  const { correction, maximumPValue } = source.criteria;
-  const [association] = await source.associate(anchor, [levelAxis(anchor.feature)]);
-  if (!association.test || association.test.pValue > maximumPValue) return [];
-  return [{ feature: anchor.feature, table: async () => ({ association, correctedP: correction && null }) }];
-}
-
-/** Says why there is no table to give. */
-async function refuseEmpty(source: EdgeSource, anchor: Axis, reason: string): Promise<never> {
-  const features = source.population.table.shape.features.filter((feature) => !source.adjustFor.includes(feature));
-  if (!features.some(({ events }) => events)) {
-    const sizes = (await source.associate(anchor, features.map(levelAxis))).map(({ groupSize }) => groupSize);
-    if (!sizes.includes('large')) requireLarge(sizes.includes('small') ? 'small' : 'empty');
-  }
-  throw new Fault('no_rows', reason);
-}
-
-/** One feature against all. A table's features come in its own order, and those of event data strongest first. */
-export async function associateAll(
-  request: IceesRequest,
-  id: string,
-  body: AssociationBody,
-  form: AxisForm,
-): Promise<Reply> {
-  const { table, budget, page } = request;
-  const notes: Note[] = [];
-  const anchor = readAxis(request, body, 'feature', form, notes);
-  const record = await cohortRecord(request, id);
-  const year = request.year ?? record.year;
-  const scope = { cohort: cohortOf(record), year, unit: body.unit ?? undefined };
-  const adjustFor = adjustersBesides(request, body, [anchor], year, notes);
-  const adjustedFor = adjustFor.map(({ name }) => name);
-  if (adjustFor.length > 0) {
-    const message = `Adjusted for ${adjustedFor.join(', ')}, which are themselves left out.`;
-    notes.push({ level: 'INFO', code: 'Adjusted', message });
-  }
-  const source = await openEdgeSource({ table, scope, adjustFor, tabled: [anchor.feature], criteria: body }, budget);
-  const { population, criteria } = source;
-  notes.push(...population.testNotes(), ...criteria.notes);
-
-  const hasOwnYear = (anchor.year ?? year) !== year;
-  const passing = await passingFeatures(source, anchor, hasOwnYear);
-  notes.push(...source.leftOut.notes().filter(({ code }) => code === 'LeftOut'));
-  if (!table.hasEvents) {
-    if (!hasOwnYear && !table.isYear(anchor.feature)) passing.push(...(await againstItself(source, anchor)));
-    passing.sort((a, b) => table.position(a.feature) - table.position(b.feature));
-  }
-
-  const selected = page.search || page.names || page.category ? new Set(table.select(page)) : undefined;
-  const listed = passing.filter(({ feature }) => selected?.has(feature) ?? true);
-  if (listed.length === 0) {
-    const reasons = [
-      `no table has a p-value of ${criteria.maximumPValue} or less.`,
-      ...notes.map((note) => note.message),
-    ];
-    const reason = selected ? 'no table that passes is of a feature that was asked for' : reasons.join(' ');
-    await refuseEmpty(source, anchor, reason);
-  }
-  const defaultLimit = table.hasEvents ? table.dataset.profile.maxResults : undefined;
-  const shown = pageOf(listed, { ...page, limit: page.limit ?? defaultLimit });
-  if (page.limit === undefined && (page.offset ?? 0) + shown.length < listed.length) {
-    const message = `${listed.length} tables pass, and the strongest ${shown.length} are given; use limit and offset for more.`;
-    notes.push({ level: 'WARNING', code: 'ResultsTruncated', message });
-  }
-  const tables: AnsweredTable[] = [];
-  for (const one of shown) tables.push({ ...(await one.table()), years: [anchor.year ?? year, year], adjustedFor });
-  return { ...matrixReply(request, record.features, tables), ...countedIn(population), notes, total: listed.length };
 }

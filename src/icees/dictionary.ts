@@ -4,6 +4,7 @@ import { policyFor, policyOf } from '../analysis/disclosure/rules.js';
 import { tableSize } from '../analysis/distribution.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
 import type { Feature } from '../dataset/feature.js';
+import { hasOldDefaults } from '../dataset/old-defaults.js';
 import { type Page, pageOf } from '../dataset/search.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import { Cache, jsonBytes } from '../runtime/cache.js';
@@ -58,7 +59,11 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
     publish: cohorts && { years: profile.publish?.years ?? false, cohorts },
     maximum_p_value: profile.maximumPValue ?? 1,
     correction: profile.correction?.method ?? null,
+    correction_family: profile.correction && (profile.correction.family ?? 'query'),
     minimum_support: profile.minimumSupport ?? 0,
+    systematic_error: profile.systematicError ?? 0,
+    negative_edges: profile.negativeEdges ?? true,
+    old_defaults: hasOldDefaults(profile) || undefined,
     adjust_for: profile.adjustFor,
     sources: profile.sources,
     terms: termsOf(dataset.version),

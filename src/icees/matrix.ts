@@ -1,10 +1,12 @@
 import type { Association } from '../analysis/association.js';
 import { type Axis, trendSign } from '../analysis/axis.js';
+import { type Criteria, judgesEffect } from '../analysis/edges/criteria.js';
+import type { Reason } from '../analysis/edges/verdict.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import { transpose } from '../stats/table.js';
 import { SIGNIFICANT } from '../stats/table-test.js';
-import type { Definition, Matrix, TableAxis } from './answers.js';
+import type { Definition, Matrix, Order, TableAxis } from './answers.js';
 import type { Cell, Reply, Sheet } from './reply.js';
 import { echoedYear, type IceesRequest } from './request.js';
 import { countCell, percent, share } from './text.js';
@@ -16,6 +18,12 @@ export interface AnsweredTable {
   adjustedFor: string[];
   /** Only where a correction was asked; null for a feature against itself, which is in no family. */
   correctedP?: number | null;
+  /** Whether it passes the criteria, and if not, why. */
+  isEdge: boolean;
+  leftOut?: Reason;
+  criteria: Criteria;
+  /** Whether it is in a list that holds pairs which are no edges. */
+  marksLeftOut?: boolean;
 }
 
 export function qualifiersOf(axis: Axis): Qualifier[] {
@@ -75,14 +83,26 @@ function validTest({ association: { test } }: AnsweredTable): Pick<Matrix, 'p_va
   return { p_value: test?.pValue ?? null, test: test?.method ?? null };
 }
 
+/** Under a plain cut-off the text forms have none of these, so that their columns stay as ICEES's clients know them. */
+function verdictColumns({ association, criteria, isEdge, leftOut, marksLeftOut }: AnsweredTable): Record<string, Cell> {
+  if (!judgesEffect(criteria) && !criteria.familySize && !marksLeftOut) return {};
+  return { calibrated_p_value: association.calibratedP ?? null, is_edge: String(isEdge), left_out: leftOut ?? null };
+}
+
+function describeOrder(order: Association['order']): Order | undefined {
+  return order && { feature_a_first: order[0], same_day: order[1], feature_b_first: order[2] };
+}
+
 function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: AnsweredTable): Matrix {
-  const { association, years, correctedP, adjustedFor } = matrix;
+  const { association, years, correctedP, adjustedFor, isEdge, leftOut, criteria } = matrix;
   const feature = (axis: Axis, year: number | undefined): TableAxis => ({
     feature_name: axis.feature.name,
     feature_qualifiers: qualifiersOf(axis),
     year: echoedYear(request, year),
   });
-  const { a, b, test, crude, direction, levelOdds, order } = association;
+  const { a, b, test, crude, direction, levelOdds, calibratedP } = association;
+  // An edge claims a direction only if it is significant after calibration and correction too.
+  const hasDirection = !isEdge || (correctedP ?? calibratedP ?? 0) < SIGNIFICANT;
   return {
     cohort_feature: cohortFeatures as Definition,
     feature_a: feature(a, years[0]),
@@ -91,12 +111,17 @@ function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Ans
     ...statistics(matrix),
     ...validTest(matrix),
     neg_log10_p: test?.negLog10P ?? null,
+    calibrated_p_value: calibratedP,
+    systematic_error: calibratedP === undefined ? undefined : criteria.systematicError,
     p_value_corrected: correctedP,
+    is_edge: isEdge,
+    left_out: leftOut,
     score: test?.score ?? null,
     trend_r: test && trendSign(a, b) !== 0 ? trendSign(a, b) * test.trendR : null,
-    direction: (correctedP ?? 0) < SIGNIFICANT ? direction : 0,
+    direction: hasDirection ? direction : 0,
     level_odds_ratios: levelOdds && describeLevelOdds(levelOdds, association, ['feature_a', 'feature_b']),
-    order: order && { feature_a_first: order[0], same_day: order[1], feature_b_first: order[2] },
+    order: describeOrder(association.order),
+    order_after_washout: describeOrder(association.orderAfterWashout),
     ...(adjustedFor.length > 0 && { crude_p: crude?.pValue ?? null, crude_test: crude?.method ?? null }),
     ...(request.isYearInPath && { chi_squared: test?.chiSquared?.statistic ?? null }),
   };
@@ -120,7 +145,11 @@ function matrixGrids(matrix: AnsweredTable): Sheet[] {
   // ICEES's layout stays as it is wherever its own p-value is the valid one.
   const valid = validTest(matrix);
   const isApproximate = valid.test === null || valid.test === 'chi_squared' || valid.test === 'cmh';
-  const found: [string, Statistic][] = Object.entries({ ...statistics(matrix), ...(!isApproximate && valid) });
+  const found: [string, Statistic][] = Object.entries({
+    ...statistics(matrix),
+    ...(!isApproximate && valid),
+    ...verdictColumns(matrix),
+  });
   const values = found.map(([name, value]) => {
     if (!Array.isArray(value)) return value;
     return isInterval(name) ? `ConfidenceInterval(low=${value[0]}, high=${value[1]})` : value.join(', ');
@@ -134,7 +163,7 @@ function matrixGrids(matrix: AnsweredTable): Sheet[] {
 /** A row for each cell, with its table's statistics beside it. Bins carry their feature, so `3-17` is never a date. */
 function tidyMatrices(matrices: AnsweredTable[]): Sheet {
   const flat = (matrix: AnsweredTable): [string, Cell][] =>
-    Object.entries<Statistic>({ ...statistics(matrix), ...validTest(matrix) }).flatMap(
+    Object.entries<Statistic>({ ...statistics(matrix), ...validTest(matrix), ...verdictColumns(matrix) }).flatMap(
       ([name, value]): [string, Cell][] => {
         if (!isInterval(name)) return [[name, Array.isArray(value) ? value.join(', ') : value]];
         return ['low', 'high'].map((end, at) => [`${name}_${end}`, (value as number[] | null)?.[at]]);

@@ -2,7 +2,7 @@ import type { VersionInfo } from '../analysis/dataset.js';
 import type { Policy } from '../analysis/disclosure/policy.js';
 import { policyOf } from '../analysis/disclosure/rules.js';
 import type { StudyPopulation } from '../analysis/edges/source.js';
-import type { Fault } from '../fault.js';
+import { Fault } from '../fault.js';
 import type { Envelope, Note, Provenance } from './answers.js';
 
 export type Cell = string | number | null | undefined;
@@ -24,6 +24,7 @@ export interface Reply<Value = unknown> {
   notes?: Note[];
   /** How long a list is before it is paged. */
   total?: number;
+  leftOut?: Envelope['left_out'];
   code?: Envelope['code'];
   hint?: string;
   /** The rule that its counts were released under, where it has any. */
@@ -43,6 +44,16 @@ export function termsOf({ profile }: VersionInfo): string {
   return profile.synthetic && !/synthetic/i.test(terms) ? `These data are synthetic. ${terms}` : terms;
 }
 
+/** No table of a list passes. */
+export class NothingListed extends Fault {
+  constructor(
+    reason: string,
+    readonly leftOut: Envelope['left_out'],
+  ) {
+    super('no_rows', reason);
+  }
+}
+
 /** The four outcomes that ICEES answers with a 200 and a fixed sentence, on which its clients match. */
 export function outcomeOf(fault: Fault): Reply | undefined {
   const sentences: Partial<Record<Fault['code'], string>> = {
@@ -58,6 +69,7 @@ export function outcomeOf(fault: Fault): Reply | undefined {
     value: sentence,
     code: fault.code as Envelope['code'],
     hint,
+    leftOut: fault instanceof NothingListed ? fault.leftOut : undefined,
     grids: () => [{ columns: ['error'], rows: [[sentence]] }],
     tidy: () => ({ columns: ['error', 'hint'], rows: [[sentence, hint]] }),
   };
@@ -71,7 +83,7 @@ export function provenance(dataset: VersionInfo): Provenance {
 
 export function asJson<Value>(
   dataset: VersionInfo,
-  { value, code, hint, about, notes = [], total }: Omit<Reply<Value>, 'grids' | 'tidy'>,
+  { value, code, hint, about, notes = [], total, leftOut }: Omit<Reply<Value>, 'grids' | 'tidy'>,
 ): Envelope & { 'return value': Value } {
   return {
     'terms and conditions': termsOf(dataset),
@@ -81,6 +93,7 @@ export function asJson<Value>(
     dataset: provenance(dataset),
     about,
     total,
+    left_out: leftOut,
     ...(notes.length > 0 && { logs: notes.map(({ message }) => message), notes }),
   };
 }

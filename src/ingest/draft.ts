@@ -102,6 +102,23 @@ function defaultAdjustment([table]: NewVersion['tables'], warn: (message: string
   return present;
 }
 
+/** A manifest that spells out an earlier release's defaults would otherwise keep them in silence. */
+function warnOfWeakerRule(profile: Profile, warn: (message: string) => void): void {
+  const { adjustFor, correction, systematicError, negativeEdges } = profile;
+  const pinned = [
+    ...(adjustFor.includes('RecordSize') ? [] : ['adjust_for without RecordSize']),
+    ...(correction && correction.family !== 'dataset'
+      ? [`correction: ${correction.method} without family: dataset`]
+      : []),
+    ...(systematicError === 0 ? ['systematic_error: 0'] : []),
+    ...(negativeEdges ? ['negative_edges: true'] : []),
+  ];
+  if (pinned.length === 0) return;
+  const harm = 'more edges will be only confounding or chance';
+  const remedy = `remove ${pinned.length === 1 ? 'it' : 'them'} to get the current defaults (docs/statistics.md)`;
+  warn(`the manifest pins old defaults for edges (${pinned.join('; ')}), so ${harm}; ${remedy}`);
+}
+
 async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadContext): Promise<Reading> {
   const { request, manifest, hierarchy } = inputs;
   const warn = (message: string): void => context.report(`warning: ${message}`);
@@ -123,6 +140,7 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
     const tables = [events.table];
     const profile: Profile = { ...manifest.profile };
     if (!manifest.stated.has('adjust_for')) profile.adjustFor = defaultAdjustment(tables, warn);
+    warnOfWeakerRule(profile, warn);
     if (!manifest.stated.has('synthetic')) profile.synthetic = events.isSynthetic;
     // The roll-up keeps only the edges above its own concepts, and a joined feature may need any of the others.
     const hasJoinedConcepts = mapped?.table.features.some(({ id, identifiers }) => id || identifiers.length > 0);

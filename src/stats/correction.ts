@@ -88,10 +88,21 @@ const METHODS = {
 
 export const CORRECTION_METHODS = Object.keys(METHODS) as (keyof typeof METHODS)[];
 
+export const FAMILIES = ['query', 'dataset'] as const;
+
 export interface Correction {
   method: keyof typeof METHODS;
   /** Only the two-stage methods depend on it. */
   alpha?: number | null;
+  /** `query`, the default, is the tests that one question makes. `dataset` is one test for each other feature. */
+  family?: (typeof FAMILIES)[number] | null;
+}
+
+/** Why a correction cannot be made, if it cannot. */
+export function correctionFault({ method, family }: Correction): string | undefined {
+  if (family !== 'dataset' || method === 'bonferroni' || method === 'sidak') return undefined;
+  const reason = `${method} ranks a pair among those that are asked with it, so it cannot have the family dataset`;
+  return `${reason}; use bonferroni or sidak, or leave family out`;
 }
 
 /** Whether a method can make a p-value smaller, so that large ones matter to those that it keeps. */

@@ -1,5 +1,5 @@
 // What each cell should hold if the features are unrelated, summed over the strata, and how far it could stray.
-import type { Stratum } from './table.js';
+import { isTwoByTwo, type Stratum } from './table.js';
 
 /** By cell, row by row. */
 export interface Expectation {
@@ -33,6 +33,18 @@ export function expectationOf(strata: readonly Stratum[]): Expectation {
     }
   }
   return found;
+}
+
+/** The log of the observed count of "both" over its expected count. It is the last cell of 2 x 2 tables. */
+export function lnRatio(strata: readonly Stratum[]): number | undefined {
+  if (!isTwoByTwo(strata[0].counts)) return undefined;
+  let observed = 0;
+  let expected = 0;
+  for (const { counts, rows, columns, total } of strata) {
+    observed += counts[1][1];
+    expected += (rows[1] * columns[1]) / total;
+  }
+  return observed > 0 ? Math.log(observed / expected) : undefined;
 }
 
 /** Cochran's floor on expected counts. */

@@ -1,135 +1,130 @@
-// Lower bounds on the p-values of `testTable` and `testStrata`, from sums that an index gives for many tables at once.
-// A step that only raises a p-value leaves them valid. One that can lower it must lower them too.
-import { chiSquaredTail } from './chi-squared-tail.js';
+// Bounds on what `testTable` and `testStrata` give for a 2 x 2 table, from sums that an index has for many tables at
+// once. Each has its proof beside it. Where nothing is proved the bound is 0, and the table must be tested.
+// A step that only raises a p-value leaves the lower bounds valid. One that can lower it must lower them too.
 import { approximationHolds } from './expectation.js';
+import { logFactorial } from './log-factorial.js';
+import type { Counts } from './table.js';
 
 /** For each of some tables: one cell's count and margins, each summed over the strata. */
 export interface CellSums {
   /** The count over all rows, those in no stratum included. */
-  pooled: Float64Array;
-  observed: Float64Array;
+  pooled: ArrayLike<number>;
+  observed: ArrayLike<number>;
   /** The count's mean, variance and range, given the margins. */
-  expected: Float64Array;
-  variance: Float64Array;
-  min: Float64Array;
-  max: Float64Array;
-  row: Float64Array;
-  column: Float64Array;
-  total: Float64Array;
+  expected: ArrayLike<number>;
+  variance: ArrayLike<number>;
+  min: ArrayLike<number>;
+  max: ArrayLike<number>;
+  total: ArrayLike<number>;
 }
 
-/** In place of a bound: the table surely has no test. */
-export const NO_TEST = -1;
-
-/** Takes the sums of one row of a 2 x 2 table, or of every row of a table that has more rows and two columns. */
-export type PValueBound = (rows: readonly CellSums[], table: number) => number;
-
-export interface Assumptions {
-  isAdjusted: boolean;
-  /** How far noise may have moved the count that is tested from the true one. Such a test may lose rows too. */
-  noise: number;
-  /** A table of no more rows than this is not tested. */
-  smallTotal: number;
-  /** A p-value above this cannot matter, so any such table may be given a bound of 1. */
-  maxRelevantP: number;
-}
-
-/** An exact test can fall below both approximations, though on one table not by this factor. */
-const SLACK = 4;
-/** Below this p-value, the bound of an adjusted sparse table is lowered further. */
-export const FAR_TAIL = 1e-4;
-
-/**
- * Sums cannot show that a small stratum is full while the rest of the count came from strata that expect almost none.
- * An exact p-value is then far smaller than the sums suggest, so the smaller a bound is, the more it is lowered.
- */
-const allowingForStrata = (bound: number): number => bound * Math.min(1, bound / FAR_TAIL);
-
-/** Birnbaum's (1942) lower bound on the chi-square tail of one degree of freedom. It is within a fifth of it. */
-function tailBound(statistic: number): number {
-  return (2 * Math.sqrt(2 / Math.PI) * Math.exp(-statistic / 2)) / (Math.sqrt(statistic) + Math.sqrt(statistic + 4));
-}
-
-function cellDeviance(observed: number, expected: number): number {
-  if (expected <= 1e-12) return 0;
-  const change = (observed - expected) / expected;
-  // For a small change this is slightly more than the deviance, and needs no logarithm.
-  if (Math.abs(change) < 0.01) return expected * change * change * (1 + Math.abs(change));
-  return 2 * (expected - observed + (observed > 0 ? observed * Math.log(observed / expected) : 0));
-}
-
-/**
- * The likelihood-ratio statistic of one row's two cells, or of all four. It is scaled to the variance within strata,
- * which is less than in the pooled table. The count is moved away from its mean by the noise.
- */
-function deviance(sums: CellSums, at: number, cells: 2 | 4, noise: number): number {
-  const mean = sums.expected[at];
-  const excess = sums.observed[at] - mean + (sums.observed[at] >= mean ? noise : -noise);
-  const rowRest = sums.row[at] - mean;
-  const columnRest = sums.column[at] - mean;
-  const neither = sums.total[at] - sums.row[at] - columnRest;
-  const own = cellDeviance(mean + excess, mean) + cellDeviance(rowRest - excess, rowRest);
-  const others =
-    cells === 2 ? 0 : cellDeviance(columnRest - excess, columnRest) + cellDeviance(neither + excess, neither);
-  const pooledVariance = 1 / (1 / mean + 1 / rowRest + 1 / columnRest + 1 / neither);
-  // The strata's margins may limit the count to a narrower range than the pooled table's do.
-  const below = mean - sums.min[at];
-  const above = sums.max[at] - mean;
-  const withinRange = cellDeviance(below + excess, below) + cellDeviance(above - excess, above);
-  return Math.max(withinRange, (own + others) * Math.max(1, pooledVariance / sums.variance[at]));
-}
-
-/** The deviance is at most about twice the chi-square statistic, so a smaller statistic than this cannot matter. */
-function minRelevantStatistic(maxRelevantP: number): number {
-  let statistic = 4;
-  while (statistic > 0.01 && tailBound(2 * statistic) / SLACK <= maxRelevantP) statistic *= 0.9;
-  return statistic > 0.01 ? statistic : 0;
-}
-
-function boundTwoByTwo(sums: CellSums, at: number, { isAdjusted, noise }: Assumptions, minStatistic: number): number {
-  const variance = sums.variance[at];
-  // Noise can put a patient in a stratum, and hidden cells weaken a test, but neither makes one out of no variation.
-  if (variance === 0) return NO_TEST;
-  const total = sums.total[at];
-  const mean = sums.expected[at];
-  const excess = Math.abs(sums.observed[at] - mean) + noise;
-  const statistic = ((excess * excess) / variance) * (isAdjusted ? 1 : total / (total - 1));
-  if (statistic < minStatistic) return 1;
-
-  const room = Math.min(mean - sums.min[at], sums.max[at] - mean);
-  const ofChiSquared = tailBound(statistic);
-  const isChiSquared = approximationHolds(room, ofChiSquared) && approximationHolds(room, 1.25 * ofChiSquared);
-  if (noise === 0 && isChiSquared) return ofChiSquared;
-  const ofOneTable = tailBound(deviance(sums, at, 4, noise)) / SLACK;
-  const ofExactTest = isAdjusted ? allowingForStrata(ofOneTable) : ofOneTable;
-  // Chi-square's bound is far too small for a sparse table, so it counts only where that may yet be the test.
-  return approximationHolds(room + noise, 1) ? Math.min(ofChiSquared, ofExactTest) : ofExactTest;
-}
-
-function boundLarger(rows: readonly CellSums[], at: number, { isAdjusted, noise }: Assumptions): number {
-  const varying = rows.filter(({ variance }) => variance[at] > 0);
-  if (varying.length === 0) return NO_TEST;
-  let likelihoodRatio = 0;
-  let pearson = 0;
-  for (const sums of varying) {
-    likelihoodRatio += deviance(sums, at, 2, noise);
-    if (sums.expected[at] + noise < 5) continue;
-    const share = 1 - sums.row[at] / sums.total[at];
-    pearson += (share * (Math.abs(sums.observed[at] - sums.expected[at]) + noise) ** 2) / sums.variance[at];
+/** The same sums for the first cell of one table's strata. */
+export function cellSumsOf(strata: readonly Counts[]): Omit<CellSums, 'pooled'> {
+  const sums = { observed: [0], expected: [0], variance: [0], min: [0], max: [0], total: [0] };
+  for (const [[a, b], [c, d]] of strata) {
+    const total = a + b + c + d;
+    if (total === 0) continue;
+    sums.observed[0] += a;
+    sums.expected[0] += ((a + b) * (a + c)) / total;
+    if (total > 1) sums.variance[0] += ((a + b) * (c + d) * (a + c) * (b + d)) / (total * total * (total - 1));
+    sums.min[0] += Math.max(0, a - d);
+    sums.max[0] += a + Math.min(b, c);
+    sums.total[0] += total;
   }
-  // Suppression may remove rows, so assume one degree of freedom.
-  const dof = noise === 0 ? Math.max(1, varying.length - 1) : 1;
-  // Both statistics only approach the one that the test uses, so they are raised by a tenth.
-  const ofOneTable = chiSquaredTail(1.1 * Math.max(likelihoodRatio, pearson), dof).p / SLACK;
-  return isAdjusted ? allowingForStrata(ofOneTable) : ofOneTable;
+  return sums;
 }
 
-export function pValueBound(assumptions: Assumptions): PValueBound {
-  const minStatistic = minRelevantStatistic(assumptions.maxRelevantP);
-  return (rows, at) => {
-    if (rows[0].total[at] <= assumptions.smallTotal) return NO_TEST;
-    return rows.length === 1
-      ? boundTwoByTwo(rows[0], at, assumptions, minStatistic)
-      : boundLarger(rows, at, assumptions);
-  };
+/** Sums are added in another order than a test's, so every bound gives way by this share. */
+const ROUNDING = 1e-6;
+
+/** The chi-square tail is at most this many times `tailBound`. The gap is widest at 0, where it is 1.2534. */
+const TAIL_GAP = 1.26;
+
+/** Birnbaum's (1942) lower bound on the chi-square tail of one degree of freedom. */
+function tailBound(statistic: number): number {
+  const bound = Math.exp(-statistic / 2) / (Math.sqrt(statistic) + Math.sqrt(statistic + 4));
+  return 2 * Math.sqrt(2 / Math.PI) * bound * (1 - ROUNDING);
+}
+
+const poisson = (count: number, mean: number): number =>
+  Math.exp((count > 0 ? count * Math.log(mean) : 0) - mean - logFactorial(count));
+
+/**
+ * A lower bound on the exact test's p-value. `count` and `mean` are measured from one end of the cell's range.
+ *
+ * Given the margins, the count is a sum of independent trials (Vatutin and Mikhailov 1982), whose chances p sum to the
+ * mean, and whose squares sum to the mean less the variance. Its mode is a whole number next to the mean (Darroch 1964),
+ * so the two-sided p-value holds all of the tail that lies beyond the count.
+ */
+function exactTestBound(count: number, mean: number, variance: number): number {
+  const squares = Math.max(0, mean - variance) + ROUNDING * (1 + mean);
+  if (count < mean) {
+    // A trial succeeds as often as a Poisson count of mean -log(1 - p) is not 0. No p exceeds the root of `squares`, so
+    // those means sum to at most `most`, and the count is no larger than a Poisson count of that mean.
+    if (squares >= 1) return 0;
+    const most = mean + squares / (2 * (1 - Math.sqrt(squares)));
+    return poisson(count, most);
+  }
+  // A trial succeeds at least as often as a Poisson count of mean p is 1. So the tail is at least exp(-mean) times the
+  // summed products of every `count` of the chances, and Moon and Moser's (1962) inequality bounds that sum.
+  const share = squares / (mean * mean);
+  let bound = poisson(count, mean);
+  for (let earlier = 1; earlier < count && bound > 0; earlier++) bound *= Math.max(0, 1 - earlier * share);
+  return bound;
+}
+
+/** The statistic of Pearson's test, or of Mantel and Haenszel's, with the count moved away from its mean. */
+function chiSquared(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean, moved: number): number {
+  const excess = Math.abs(sums.observed[at] - sums.expected[at]) + moved;
+  const total = sums.total[at];
+  return ((excess * excess) / sums.variance[at]) * (isAdjusted ? 1 : total / (total - 1));
+}
+
+/** Whether chi-square is the test for every p-value from `lowest` to `TAIL_GAP` times that. */
+function isSurelyChiSquared(room: number, lowest: number): boolean {
+  return approximationHolds(room, lowest) && approximationHolds(room, TAIL_GAP * lowest);
+}
+
+const roomOf = ({ expected, min, max }: Omit<CellSums, 'pooled'>, at: number): number =>
+  Math.min(expected[at] - min[at], max[at] - expected[at]);
+
+/**
+ * A lower bound on the p-value of a table that has variance. With `moved`, it is the bound of a table whose count is so
+ * much further from its mean.
+ */
+export function minPValue(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean, moved = 0): number {
+  const room = roomOf(sums, at);
+  const ofChiSquared = tailBound(chiSquared(sums, at, isAdjusted, moved));
+  if (isSurelyChiSquared(room, ofChiSquared)) return ofChiSquared;
+
+  const isNearMin = room === sums.expected[at] - sums.min[at];
+  const observed = isNearMin ? sums.observed[at] - sums.min[at] : sums.max[at] - sums.observed[at];
+  const boundAt = (count: number): number => exactTestBound(count, room, sums.variance[at]) * (1 - ROUNDING);
+  const ofExactTest =
+    moved === 0 ? boundAt(observed) : Math.min(boundAt(observed + moved), boundAt(Math.max(0, observed - moved)));
+  return approximationHolds(room, 1) ? Math.min(ofChiSquared, ofExactTest) : ofExactTest;
+}
+
+/** An upper bound on the p-value. It is 1 unless the test is sure to be chi-square. */
+export function maxPValue(sums: CellSums, at: number, isAdjusted: boolean): number {
+  const lowest = tailBound(chiSquared(sums, at, isAdjusted, 0));
+  return isSurelyChiSquared(roomOf(sums, at), lowest) ? TAIL_GAP * lowest : 1;
+}
+
+/**
+ * An upper bound on the size of the log odds ratio, after `moved` patients are added to or taken from any cells.
+ *
+ * The ratio is R / S, where R sums a d / N over the strata and S sums b c / N. R - S is the count less its mean. R + S is
+ * at least the variance, since (a + b)(c + d)(a + c)(b + d) <= N (N - 1)(a d + b c) for any counts. One patient changes
+ * either by at most 1.
+ */
+export function maxLogOddsRatio(sums: CellSums, at: number, moved = 0): number {
+  const difference = Math.abs(sums.observed[at] - sums.expected[at]) + moved;
+  const sum = sums.variance[at] * (1 - ROUNDING) - moved;
+  return difference < sum ? Math.log((sum + difference) / (sum - difference)) + ROUNDING : Infinity;
+}
+
+/** A lower bound on a calibrated p-value, which a standard error can only raise. */
+export function minCalibratedP(maxLog: number, systematicError: number): number {
+  return tailBound((maxLog / systematicError) ** 2);
 }

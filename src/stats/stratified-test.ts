@@ -1,5 +1,5 @@
 import { correctedCramersV } from './cramers-v.js';
-import { approximationHolds, type Expectation, expectationOf } from './expectation.js';
+import { approximationHolds, type Expectation, expectationOf, lnRatio } from './expectation.js';
 import { commonOddsRatio } from './odds-ratio.js';
 import { supportedScore } from './score.js';
 import { type ChosenTest, sparseTest } from './sparse-test.js';
@@ -103,6 +103,7 @@ export function testStrata(given: readonly Counts[], isOrdered = true): Stratifi
     trendR: trend.r,
     trendP,
     oddsRatio: isTwoByTwo(occupiedStrata[0]) ? commonOddsRatio(occupiedStrata) : undefined,
+    lnRatio: lnRatio(filled),
     minExpected: cells.room,
     strata: filled.length,
   };

@@ -1,6 +1,6 @@
 import { chiSquaredTail } from './chi-squared-tail.js';
 import { correctedCramersV } from './cramers-v.js';
-import { approximationHolds, expectationOf } from './expectation.js';
+import { approximationHolds, expectationOf, lnRatio } from './expectation.js';
 import { fisherExact } from './fisher-exact.js';
 import { type OddsRatio, sampleOddsRatio } from './odds-ratio.js';
 import { supportedScore } from './score.js';
@@ -27,6 +27,10 @@ export interface Test {
   /** The valid p-value of the test for a direction. It is 1 unless the table is 2 x 2 or was said to be ordered. */
   trendP: number;
   oddsRatio: OddsRatio | undefined;
+  /** Where a cell is hidden: the odds ratio at its least favourable value. It is no estimate, and is never shown. */
+  leastOddsRatio?: OddsRatio;
+  /** Of a 2 x 2 table: the log of its last cell over that cell's expected count. */
+  lnRatio: number | undefined;
   /** The least expected count, or for strata the least room that a cell has around it. */
   minExpected: number;
 }
@@ -83,6 +87,7 @@ export function testTable(given: Counts, isOrdered = true): TableTest | undefine
     trendR: trend.r,
     trendP,
     oddsRatio: fisher && sampleOddsRatio(counts),
+    lnRatio: lnRatio([whole]),
     minExpected,
     fisherP: fisher?.p,
   };

@@ -1,4 +1,5 @@
 import type { TableName } from '../dataset/feature.js';
+import { hasOldDefaults } from '../dataset/old-defaults.js';
 import type { DisclosureRule, Profile } from '../dataset/version.js';
 import { Fault } from '../fault.js';
 import { type Database, exclusively } from './store.js';
@@ -8,6 +9,8 @@ export interface VersionListing extends Omit<VersionEntry, 'id' | 'conceptRevisi
   loadedAt: string;
   disclosure: DisclosureRule;
   synthetic: boolean;
+  /** Set on event data that an earlier release loaded. */
+  hasOldDefaults?: true;
   tables: { name: TableName; rows: number; patients: number; features: number }[];
 }
 
@@ -26,8 +29,9 @@ export function describeVersions(database: Database): Promise<VersionListing[]> 
       const row = versions.find((other) => other.id === id);
       const { disclosure, synthetic } = row.profile as Profile;
       const own = tables.filter((table) => table.version_id === id).map(({ version_id: _, ...table }) => table);
+      const age = hasOldDefaults(row.profile) ? { hasOldDefaults: true as const } : {};
       const loadedAt = new Date(row.loaded_at).toISOString();
-      return { name, version, isServed, isDefault, loadedAt, disclosure, synthetic, tables: own };
+      return { name, version, isServed, isDefault, loadedAt, disclosure, synthetic, ...age, tables: own };
     });
   };
   return database.transaction(read, { isolationLevel: 'repeatable read' });

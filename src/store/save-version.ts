@@ -67,7 +67,11 @@ async function saveTable(database: Database, versionId: number, table: NewTable,
   const { runs, order } = orderByYear(table);
   const { name, features, patientIds } = table;
   const patients = reorder(table.patients, order);
-  const lists = table.lists && { sizes: table.lists.sizes, hasDays: table.lists.hasDays };
+  const lists = table.lists && {
+    sizes: table.lists.sizes,
+    hasDays: table.lists.hasDays,
+    hasWashout: table.lists.washoutEnds !== undefined,
+  };
   const shape: TableShape = {
     name,
     features,

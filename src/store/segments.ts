@@ -9,9 +9,12 @@ import type { Database } from './store.js';
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
   Buffer.from(buffer, byteOffset, byteLength);
 
-/** Its four arrays in turn, little-endian. The numbers of lists are too scattered to be worth compressing. */
-function pack({ lengths, undated, lists, sameDay }: Segment): Buffer {
-  return Buffer.concat([lengths, undated, lists, sameDay].map(bytesOf));
+/**
+ * Its arrays in turn, little-endian. The numbers of lists are too scattered to be worth compressing. The washout comes
+ * last, where a release that knows of none does not look.
+ */
+function pack({ lengths, undated, lists, sameDay, inWashout }: Segment): Buffer {
+  return Buffer.concat([lengths, undated, lists, sameDay, ...(inWashout ? [inWashout] : [])].map(bytesOf));
 }
 
 function unpack(data: Uint8Array, firstRow: number, table: TableShape): Segment {
@@ -26,7 +29,12 @@ function unpack(data: Uint8Array, firstRow: number, table: TableShape): Segment 
     facts,
   );
   const sameDay = new Uint8Array(buffer, lists.byteOffset + lists.byteLength, Math.ceil(facts / 8));
-  return { firstRow, lengths, undated, lists, sameDay };
+  // It may start on an odd byte, so it is copied.
+  const washoutAt = sameDay.byteOffset + sameDay.length;
+  const inWashout = table.lists?.hasWashout
+    ? new Uint16Array(buffer.slice(washoutAt, washoutAt + 2 * rows))
+    : undefined;
+  return { firstRow, lengths, undated, lists, sameDay, inWashout };
 }
 
 export async function writeSegments(

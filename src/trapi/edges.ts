@@ -21,17 +21,32 @@ export { CORRECTED_P };
 
 type EdgeMeasure = [id: string, value: (relation: Relation) => unknown, originalName?: string];
 
+/** A measure of the study that leads, if that is of two events. */
+function ofTwoEvents(measure: (study: Study) => number | null | undefined): (relation: Relation) => unknown {
+  return ({ studies: [study] }) => {
+    const isOfEvents = [study.a, study.b].every(
+      ({ feature, ordered, bins }) => feature.events && ordered && bins.length === 2,
+    );
+    return isOfEvents ? (measure(study) ?? undefined) : undefined;
+  };
+}
+
 const BEFORE_STUDIES: EdgeMeasure[] = [
   ['biolink:knowledge_level', () => KNOWLEDGE_LEVEL],
   ['biolink:agent_type', () => AGENT_TYPE],
   ['biolink:total_sample_size', ({ studies }) => studies[0].test.total, 'total_sample_size'],
   ['biolink:log_odds_ratio', ({ studies }) => studies[0].test.oddsRatio?.log, 'log_odds_ratio'],
+  // ARAX's ranker reads COHD's ratio under this name, as a natural log.
+  ['biolink:ln_ratio', ofTwoEvents(({ test }) => test.lnRatio), 'observed_expected_ratio'],
+  ['biolink:concept_pair_count', ofTwoEvents(({ counts }) => counts[1][1])],
 ];
 // ARAGORN's ranker reads the last attribute that looks like a p-value, and ARAX's the one named pValue.
 const AFTER_STUDIES: EdgeMeasure[] = [
   [CORRECTED_P, ({ correctedP }) => correctedP],
   ['biolink:p_value', ({ studies }) => studies[0].test.pValue, 'pValue'],
 ];
+
+export const OF_EVENTS = new Set(['biolink:ln_ratio', 'biolink:concept_pair_count']);
 
 export const EDGE_MEASURES: readonly EdgeMeasure[] = [...BEFORE_STUDIES, ...AFTER_STUDIES];
 
@@ -57,9 +72,15 @@ export class EdgeWriter {
     private readonly options: { infores: string; isVerbose: boolean },
   ) {
     const { population, adjustFor } = source;
-    const { correction, isCorrectionAsked } = source.criteria;
+    const { correction, isCorrectionAsked, familySize, systematicError } = source.criteria;
     const scope = { cohort: population.describe(), adjustedFor: adjustFor.map(({ name }) => name) };
-    this.context = { ...scope, repeatsPatients: population.repeatsPatients, correction: correction?.method };
+    this.context = {
+      ...scope,
+      repeatsPatients: population.repeatsPatients,
+      correction: correction?.method,
+      familySize,
+      systematicError,
+    };
     this.measures = studyMeasures(adjustFor.length > 0, options.isVerbose);
     this.scopeId = contentId(options.infores, scope).slice(0, 16);
     // Clients reorder attributes, so of two p-values on an edge a ranker would read either. One that was not asked for
@@ -82,7 +103,9 @@ export class EdgeWriter {
     const measure = this.measures.get(id);
     const nested =
       measure && (({ studies, correctedP }: Relation): unknown => measure(studies[0], this.context, correctedP));
-    return EDGE_MEASURES.find(([known]) => known === id)?.[1] ?? nested;
+    const own = EDGE_MEASURES.find(([known]) => known === id)?.[1];
+    // Only two events have the ratio and the count on the edge, but a verbose study has them for any yes/no pair.
+    return own && nested && OF_EVENTS.has(id) ? (relation) => own(relation) ?? nested(relation) : (own ?? nested);
   }
 
   /** The edge and its id. An overlay gives the caller's own ids for the two ends. */
@@ -92,6 +115,7 @@ export class EdgeWriter {
     // All else on the edge follows from these.
     const content: unknown[] = [subject, predicate, object, correctedP, this.options.isVerbose];
     if (correctedP !== undefined) content.push(this.context.correction, this.lastMeasures.length);
+    if (this.context.familySize) content.push('family', this.context.familySize);
     addAttributes(attributes, BEFORE_STUDIES, relation);
     for (const study of studies) {
       const value = this.studyId(study);
@@ -101,6 +125,7 @@ export class EdgeWriter {
         attributes: studyAttributes(study, this.measures, this.context, study === studies[0] ? correctedP : undefined),
       });
       content.push(value, study.counts);
+      if (study.calibratedP !== undefined) content.push(this.context.systematicError);
       if (study.a.isReversed || study.b.isReversed) content.push('reversed');
     }
     addAttributes(attributes, this.lastMeasures, relation);

@@ -1,4 +1,5 @@
 import type { DataTable } from '../analysis/dataset.js';
+import { isRanked } from '../analysis/edges/criteria.js';
 import { PREDICATES } from '../analysis/edges/source.js';
 import { prefixOf } from '../biolink/curie.js';
 import { isConcreteCategory } from '../biolink/model.js';
@@ -7,13 +8,13 @@ import type { Concept } from '../dataset/concepts.js';
 import { groupBy } from '../group-by.js';
 import { dictionary, mapValues } from '../json.js';
 import { SIGNIFICANT } from '../stats/table-test.js';
-import { CORRECTED_P, EDGE_MEASURES, STUDIES } from './edges.js';
+import { CORRECTED_P, EDGE_MEASURES, OF_EVENTS, STUDIES } from './edges.js';
 import { Log } from './log.js';
 import { attributeValue } from './message.js';
 import { POPULATION } from './plan/candidates.js';
 import { lookup } from './plan/lookup.js';
 import { openQueryContext } from './query-context.js';
-import { studyMeasures } from './study-attributes.js';
+import { CALIBRATED_P, studyMeasures } from './study-attributes.js';
 import type { Edge, QueryOptions, TrapiVersion } from './types.js';
 
 const TRIED_CONCEPTS = 25;
@@ -44,7 +45,7 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
   const names = new Map(EDGE_MEASURES.map(([id, , original]) => [id, original]));
   const nested = studyMeasures(table.dataset.profile.adjustFor.length > 0, false).keys();
   return [...new Set([...names.keys(), STUDIES, ...nested])]
-    .filter((id) => !isProperty(id))
+    .filter((id) => !isProperty(id) && (table.hasEvents || !OF_EVENTS.has(id)))
     .map((id) => ({
       attribute_type_id: id,
       ...(names.get(id) && { original_attribute_names: [names.get(id)] }),
@@ -56,6 +57,11 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
     }));
 }
 
+/** Those that a query gets unless it says otherwise. */
+function servedPredicates({ dataset }: DataTable): string[] {
+  return PREDICATES.slice(dataset.profile.negativeEdges === false ? 1 : 0);
+}
+
 /** Every concrete predicate between every two categories: some clients match a meta edge only exactly. */
 export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): MetaGraph {
   const groups = [...conceptsByCategory(table)];
@@ -64,13 +70,16 @@ export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): Met
   const canRelate = (a: Concept, b: Concept): boolean =>
     a.id !== b.id && !a.features.some((one) => b.features.includes(one));
   const relate = (from: Concept[], to: Concept[]): boolean => from.some((a) => to.some((b) => canRelate(a, b)));
+  const predicates = servedPredicates(table);
   const edges = groups.flatMap(([subject, from]) =>
     groups.flatMap(([object, to]) =>
-      PREDICATES.filter((predicate) =>
-        predicate === 'biolink:correlated_with'
-          ? relate(from, to)
-          : relate(from.filter(isOrdered), to.filter(isOrdered)),
-      ).map((predicate) => ({ subject, predicate, object, knowledge_types: ['lookup'], attributes })),
+      predicates
+        .filter((predicate) =>
+          predicate === 'biolink:correlated_with'
+            ? relate(from, to)
+            : relate(from.filter(isOrdered), to.filter(isOrdered)),
+        )
+        .map((predicate) => ({ subject, predicate, object, knowledge_types: ['lookup'], attributes })),
     ),
   );
   return {
@@ -82,7 +91,7 @@ export function metaKnowledgeGraph(table: DataTable, version: TrapiVersion): Met
 /** ICEES's form of the meta graph: subject category, then object category, then predicates. Cohorts are in it too. */
 export function graphSchema(table: DataTable): Record<string, Record<string, string[]>> {
   const { nodes, edges } = metaKnowledgeGraph(table, '1.5');
-  const schema = { [POPULATION]: mapValues(nodes, (): string[] => [...PREDICATES]) } as Record<
+  const schema = { [POPULATION]: mapValues(nodes, (): string[] => servedPredicates(table)) } as Record<
     string,
     Record<string, string[]>
   >;
@@ -102,12 +111,13 @@ export async function testTriples(options: QueryOptions, provider: ProviderConte
     concepts.slice(0, TRIED_CONCEPTS).map((concept) => ({ category, concept })),
   );
   const answered = new Set<string>();
-  // The harness asks from either end, and the correction then has another family.
-  const { correction, maximumPValue } = context.source.criteria;
+  // The harness asks from either end, and a correction that ranks then has another family.
+  const { criteria } = context.source;
   const holdsInAnyFamily = (edge: Edge): boolean =>
-    !correction ||
-    Number(attributeValue(edge, 'biolink:p_value')) * context.table.shape.features.length <
-      Math.min(maximumPValue, SIGNIFICANT);
+    !isRanked(criteria) ||
+    Number(attributeValue(edge, CALIBRATED_P) ?? attributeValue(edge, 'biolink:p_value')) *
+      context.table.shape.features.length <
+      Math.min(criteria.maximumPValue, SIGNIFICANT);
   for (const { category, concept } of trials) {
     if (answered.has(category)) continue;
     const graph = {

@@ -13,6 +13,18 @@ export interface QueryContext extends EdgeContext {
   admits?(id: string): boolean;
 }
 
+/** Tells the log of the pairs that were left out, and how to get those that an option holds back. */
+export function logLeftOut({ source: { leftOut }, log }: QueryContext): void {
+  log.note(leftOut.notes());
+  const options = [
+    ...(leftOut.counts.weak > 0 ? ['systematic_error to 0'] : []),
+    ...(leftOut.counts.negative > 0 ? ['negative_edges to true'] : []),
+  ];
+  if (options.length === 0) return;
+  const listed = 'associations_to_all_features lists them, marked, with include_left_out';
+  log.info('HowToSee', `To get those pairs as edges, set ${options.join(' and ')} in query_options; ${listed}.`);
+}
+
 export async function openQueryContext(
   options: QueryOptions,
   provider: ProviderContext,

@@ -8,6 +8,7 @@ import type { Test } from '../stats/table-test.js';
 import type { Attribute } from './types.js';
 
 export const CORRECTED_P = 'biolink:adjusted_p_value';
+export const CALIBRATED_P = 'crosstab:calibrated_p_value';
 
 /** What is the same for every study of an answer. */
 export interface StudyContext {
@@ -16,6 +17,9 @@ export interface StudyContext {
   repeatsPatients: boolean;
   /** The method of the correction for multiple testing. */
   correction?: string;
+  /** Under `family: dataset`. */
+  familySize?: number;
+  systematicError: number;
 }
 
 /** `correctedP` is given for the study that leads. */
@@ -65,6 +69,10 @@ function lnRatioInterval(both: number, subject: number, object: number, total: n
   return [centre - reach, centre + reach];
 }
 
+function describeOrder(order: Study['order']): object | undefined {
+  return order && { subject_first: order[0], same_day: order[1], object_first: order[2] };
+}
+
 const isApproximate = ({ method }: Test): boolean => method === 'chi_squared' || method === 'cmh';
 
 /** A study's attributes, in the order in which they are written. One with no value is left out. */
@@ -96,12 +104,17 @@ const MEASURES: Measures = {
   'crosstab:test': ({ test }) => test.method,
   'crosstab:test_neg_log10_p': ({ test }) => (isApproximate(test) ? undefined : test.negLog10P),
   'crosstab:score': ({ test }) => test.score,
+  [CALIBRATED_P]: ({ calibratedP }) => calibratedP,
+  'crosstab:systematic_error': ({ calibratedP }, { systematicError }) =>
+    calibratedP === undefined ? undefined : systematicError,
   'crosstab:correction': (_, { correction }, correctedP) => (correctedP === undefined ? undefined : correction),
+  'crosstab:family_size': (_, { familySize }, correctedP) => (correctedP === undefined ? undefined : familySize),
   [CORRECTED_P]: (_, __, correctedP) => correctedP,
   'crosstab:repeated_rows': (_, { repeatsPatients }) => repeatsPatients || undefined,
   'crosstab:level_odds_ratios': ({ a, b, levelOdds }) =>
     levelOdds && describeLevelOdds(levelOdds, { a, b }, ['subject', 'object']),
-  'crosstab:order': ({ order }) => order && { subject_first: order[0], same_day: order[1], object_first: order[2] },
+  'crosstab:order': ({ order }) => describeOrder(order),
+  'crosstab:order_after_washout': ({ orderAfterWashout }) => describeOrder(orderAfterWashout),
 };
 
 const ADJUSTED_MEASURES: Measures = {

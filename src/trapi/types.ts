@@ -143,7 +143,9 @@ export interface QueryOptions {
   feature?: unknown;
   maximum_p_value?: number;
   minimum_support?: number;
-  correction?: { method: string; alpha?: number | null };
+  correction?: { method: string; alpha?: number | null; family?: 'query' | 'dataset' | null };
+  systematic_error?: number;
+  negative_edges?: boolean;
   adjust_for?: string[];
   unit?: 'row' | 'patient';
   regex?: string;

@@ -3,8 +3,9 @@ import type { Feature } from '../../dataset/feature.js';
 import type { Bin } from '../../engine/tally.js';
 import { Fault } from '../../fault.js';
 import { oncePerObject } from '../../remember.js';
+import { calibratedP } from '../../stats/calibration.js';
 import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
-import { SIGNIFICANT } from '../../stats/table-test.js';
+import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
 import type { Association, Comparison, Direction, TestPlan } from '../association.js';
 import { type Axis, coverage, hasOverlaps, presenceAxis, presentBins, trendSign } from '../axis.js';
 import type { Pair } from '../disclosure/policy.js';
@@ -42,6 +43,8 @@ export class CountedComparison {
   /** The features that are tabled against the anchor but never tested. */
   readonly relatives: Set<Feature>;
   readonly isAdjusted: boolean;
+  /** What its pairs with events are calibrated by. It is 0 if the anchor is no event. */
+  readonly systematicError: number;
   private readonly possibleStrata: number;
 
   private constructor(
@@ -54,6 +57,7 @@ export class CountedComparison {
   ) {
     this.relatives = new Set(population.table.relatives(anchor.feature));
     this.isAdjusted = plan.adjustFor.length > 0;
+    this.systematicError = population.table.isEventLike(anchor.feature) ? plan.systematicError : 0;
     const levelCounts = plan.adjustFor.map((feature) => population.levelsAllowed(feature).length);
     this.possibleStrata = levelCounts.reduce((product, levels) => product * levels, 1);
   }
@@ -130,6 +134,11 @@ export class CountedComparison {
     return this.population.policy.isSupported(pair, both, minimumSupport);
   }
 
+  private calibrate(test: Test | undefined, target: Axis): number | undefined {
+    if (!test || this.systematicError === 0 || !this.population.table.isEventLike(target.feature)) return undefined;
+    return calibratedP(test.pValue, test.oddsRatio ?? test.leastOddsRatio, this.systematicError);
+  }
+
   /** The same as `associate`, but nothing where the rule can tell quickly that there would be no test. */
   associateIfTestable(target: Axis): Association | undefined {
     const table = this.crosstabs.table(target);
@@ -163,10 +172,12 @@ export class CountedComparison {
       crude,
       adjusted,
       test,
+      calibratedP: this.calibrate(test, target),
       direction: hasTrend ? (Math.sign(sign * test.trendR) as Direction) : 0,
       isSupported: test !== undefined && this.isSupported(pair),
       levelOdds: hasOddsRatios ? levelOdds : undefined,
-      order: hasOrder ? crosstabs.releaseOrder(target.feature) : undefined,
+      order: hasOrder ? crosstabs.releaseOrder(target.feature, 'all') : undefined,
+      orderAfterWashout: hasOrder ? crosstabs.releaseOrder(target.feature, 'afterWashout') : undefined,
     };
   }
 }

@@ -1,6 +1,6 @@
 // Counts a population's rows, in some bins and strata, against some features.
 import type { Feature } from '../../dataset/feature.js';
-import { type Bin, POOLED, type Question, type Tally, type TargetSums } from '../../engine/tally.js';
+import { type Bin, type OrderScope, POOLED, type Question, type Tally, type TargetSums } from '../../engine/tally.js';
 import type { Axis } from '../axis.js';
 import { cellName } from '../disclosure/noise.js';
 import type { Released, TrueTable } from '../disclosure/released.js';
@@ -65,16 +65,18 @@ export class Crosstabs {
   }
 
   /** Of the patients who have both of two events: the bins' first, both on one day, the target's first. */
-  releaseOrder(target: Feature): Released[] | undefined {
+  releaseOrder(target: Feature, scope: OrderScope): Released[] | undefined {
     const { source, bins } = this.rows;
-    const order = this.tally.order(target);
+    const order = this.tally.order(target, scope);
     if (!order || !bins) return undefined;
+    const suffix = scope === 'all' ? '' : ' after washout';
     const [[released]] = source.release([[order.counts]], () => ({
       layers: 'pooled',
       keys: order.keys,
       weight: 1,
       exceeds: (cell, patients) => order.counts[cell] > patients,
-      names: (cell) => [cellName(bins[0].feature, ORDER_NAMES[cell][0]), cellName(target, ORDER_NAMES[cell][1])],
+      names: (cell) =>
+        [bins[0].feature, target].map((feature, at) => cellName(feature, ORDER_NAMES[cell][at] + suffix)),
     }));
     return released;
   }
@@ -87,8 +89,8 @@ export class Crosstabs {
     return index.patients.exceed(index.inBin(index.inBin(rows, row), column), patients - 1);
   }
 
-  /** True sums of some bins against all the events at once, to choose which tables are worth testing. */
-  sums(bins: readonly number[]): Promise<TargetSums | undefined> {
-    return this.tally.sums(bins);
+  /** True sums of one bin against all the events at once, to choose which tables are worth testing. */
+  sums(bin: number): Promise<TargetSums | undefined> {
+    return this.tally.sums(bin);
   }
 }

@@ -1,5 +1,5 @@
 // `disclosure: exact` shows true counts. It only refuses a cohort or a table of a small group.
-import { pValueBound } from '../../stats/p-value-bounds.js';
+import { maxLogOddsRatio, maxPValue, minPValue } from '../../stats/p-value-bounds.js';
 import { testStrata } from '../../stats/stratified-test.js';
 import { type Counts, margins } from '../../stats/table.js';
 import { testTable } from '../../stats/table-test.js';
@@ -15,7 +15,7 @@ export const EXACT: Policy = {
   showsTrueCounts: true,
   maxNoise: 0,
   emptyCell: 0,
-  tellsUntested: true,
+  tellsReasons: true,
 
   releaser: () => (tables) => tables,
 
@@ -45,5 +45,10 @@ export const EXACT: Policy = {
     return { crude, adjusted: testStrata(strata.map(upright), isOrdered), levelOdds: levelOdds(counts, strata) };
   },
 
-  bound: ({ isAdjusted, maxRelevantP }) => pValueBound({ isAdjusted, maxRelevantP, noise: 0, smallTotal: SMALL_GROUP }),
+  bounds: (_, isAdjusted) => ({
+    mayHaveTest: ({ total, variance }, at) => total[at] > SMALL_GROUP && variance[at] > 0,
+    minP: (sums, at) => minPValue(sums, at, isAdjusted),
+    maxP: (sums, at) => maxPValue(sums, at, isAdjusted),
+    maxLogOddsRatio,
+  }),
 };

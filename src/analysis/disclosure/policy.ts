@@ -2,7 +2,7 @@
 // p-value may assume. Each rule is one object of this shape, listed in rules.ts. Other folders hand it on.
 import type { Feature } from '../../dataset/feature.js';
 import type { DisclosureRule, PublishedView } from '../../dataset/version.js';
-import type { PValueBound } from '../../stats/p-value-bounds.js';
+import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Margins } from '../../stats/table.js';
 import type { Tests } from '../association.js';
 import type { Axis } from '../axis.js';
@@ -31,12 +31,13 @@ export interface Pair {
   bothHeldBy(patients: number, rows: number): boolean;
 }
 
-/** The tests of one axis against many events. */
-export interface BoundRequest {
-  anchor: Axis;
-  isAdjusted: boolean;
-  /** A p-value above this cannot matter, so any such pair may be given a bound of 1. */
-  maxRelevantP: number;
+/** What true sums tell of the tests of one axis of two bins against many events. Each takes a table's index. */
+export interface Bounds {
+  mayHaveTest(sums: CellSums, at: number): boolean;
+  minP(sums: CellSums, at: number): number;
+  maxP(sums: CellSums, at: number): number;
+  /** Of the size of the log odds ratio from which the p-value is calibrated. */
+  maxLogOddsRatio(sums: CellSums, at: number): number;
 }
 
 export interface Policy {
@@ -72,8 +73,8 @@ export interface Policy {
   maxNoise: number;
   /** What is shown for a cell that has no rows. */
   emptyCell: Released;
-  /** Whether a log may tell the pairs that have no test from those that failed theirs. */
-  tellsUntested: boolean;
+  /** Whether a list may tell the pairs that have no test, or too weak an effect, from those that are not significant. */
+  tellsReasons: boolean;
   /** `secret` is the store's, and is given to every rule that does not show true counts. */
   releaser(secret?: Buffer, view?: PublishedView): Release;
   /** Missing values are a filter like any other: they can leave a small group of a large cohort. */
@@ -87,8 +88,8 @@ export interface Policy {
   /** `both` is the released number of rows that have both features. */
   isSupported(pair: Pair, both: number, minimumSupport: number): boolean;
   test(pair: Pair): Tests;
-  /** Gives lower bounds on the p-values of `test`, from true sums. Without it, every pair of events is tested. */
-  bound?(request: BoundRequest): PValueBound;
+  /** Bounds what `test` gives. Without it, every pair of events is tested. */
+  bounds?(anchor: Axis, isAdjusted: boolean): Bounds;
   /** A quick check that spares the tests which are sure to give nothing. */
   mayHaveTest?(table: TrueTable, isAdjusted: boolean): boolean;
 }

@@ -20,7 +20,7 @@ export const PROTECTED: Policy = {
   description: `protected: ${NOISE_IN_WORDS}; totals and statistics come from the numbers shown`,
   label: 'protected counts',
   allowsOwnCohorts: true,
-  tellsUntested: true,
+  tellsReasons: true,
 
   // Many sums that hold one hidden cell would give it away.
   checkAxis(_table, _scope, axis) {

@@ -29,7 +29,8 @@ const worksAgainst = (row: number, column: number, sign: number): boolean => (ro
 function survivingTest<Result extends Test>(testAgainst: (sign: number) => Result | undefined): Result | undefined {
   for (const sign of [1, -1]) {
     const test = allowingForNoise(testAgainst(sign));
-    if (showsTrend(test, sign)) return { ...test, oddsRatio: undefined };
+    if (showsTrend(test, sign))
+      return { ...test, oddsRatio: undefined, leastOddsRatio: test.oddsRatio, lnRatio: undefined };
   }
   return undefined;
 }
@@ -128,8 +129,9 @@ function testAroundHiddenCells(
 
 const coarse = (value: number): number => Number(value.toPrecision(3));
 
+const hundredths = (value: number): number => Math.round(value * 100) / 100;
+
 export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
-  const hundredths = (value: number): number => Math.round(value * 100) / 100;
   return {
     ratio: coarse(Math.exp(hundredths(log))),
     log: hundredths(log),
@@ -169,6 +171,8 @@ export function testPublicStrata(
     trendR: coarse(test.trendR),
     trendP: isTwoByTwo(table) ? pValue : test.trendP,
     oddsRatio: test.oddsRatio && coarseOddsRatio(test.oddsRatio),
+    leastOddsRatio: test.leastOddsRatio && coarseOddsRatio(test.leastOddsRatio),
+    lnRatio: test.lnRatio && hundredths(test.lnRatio),
     strata: strataCount,
   };
 }

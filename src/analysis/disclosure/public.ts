@@ -2,16 +2,15 @@
 // shown, so an adjusted test may use them nearly as they are.
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { PublishedView } from '../../dataset/version.js';
-import { NO_TEST, pValueBound } from '../../stats/p-value-bounds.js';
 import { presentBins, trendSign } from '../axis.js';
 import { levelOdds } from '../level-odds.js';
-import { MAX_NOISE, viewNoise } from './noise.js';
+import { viewNoise } from './noise.js';
+import { noisyBounds, withinBound } from './noisy-bounds.js';
 import { NOISE_IN_WORDS, PERTURBED } from './perturbed.js';
 import type { Policy } from './policy.js';
 import { PROTECTED } from './protected.js';
 import { coarseOddsRatio, perturbedStrata, testPublicStrata, testPublicTable, usableCells } from './public-tests.js';
 import { checkAdjustment, checkWholeFeature, findView, refuseUnpublished } from './published-views.js';
-import { SMALL_GROUP } from './released.js';
 
 export const PUBLIC: Policy = {
   ...PERTURBED,
@@ -21,7 +20,7 @@ export const PUBLIC: Policy = {
   withKey: PROTECTED,
   allowsOwnCohorts: false,
   // A pair that its bound rules out is never tested, so the number with no test would depend on true counts.
-  tellsUntested: false,
+  tellsReasons: false,
 
   findView,
   checkAxis: checkWholeFeature,
@@ -37,26 +36,21 @@ export const PUBLIC: Policy = {
     };
   },
 
-  test({ a, b, table, counts, isAdjusted, possibleStrata, upright }) {
+  test(pair) {
+    const { a, b, table, counts, isAdjusted, possibleStrata, upright } = pair;
     const isYesNo = isYesNoFeature(a.feature) && isYesNoFeature(b.feature);
     if (isYesNo && counts[presentBins(a)[0]][presentBins(b)[0]] === null) return {};
     const isOrdered = trendSign(a, b) !== 0;
     const crude = testPublicTable(upright(counts), isOrdered);
-    if (!isAdjusted) return { crude, levelOdds: crude && levelOdds(counts) };
+    if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
 
     const { strata, unstratified } = perturbedStrata(table, counts);
     const uprightStrata = { strata: strata.map(upright), unstratified };
-    const adjusted = testPublicStrata(upright(counts), uprightStrata, possibleStrata, isOrdered);
+    const adjusted = withinBound(testPublicStrata(upright(counts), uprightStrata, possibleStrata, isOrdered), pair);
     const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata)) : crude && levelOdds(counts);
     if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
     return { crude, adjusted, levelOdds: odds };
   },
 
-  bound({ anchor, isAdjusted, maxRelevantP }) {
-    // The noise of a cell and that of its margins may both move it away from its expected count.
-    const bound = pValueBound({ isAdjusted, maxRelevantP, noise: 2 * MAX_NOISE, smallTotal: SMALL_GROUP });
-    if (!isYesNoFeature(anchor.feature)) return bound;
-    // As in `test`: two yes/no features have none where the count of both is hidden.
-    return (bins, target) => (bins[0].pooled[target] <= SMALL_GROUP ? NO_TEST : bound(bins, target));
-  },
+  bounds: noisyBounds,
 };

@@ -1,12 +1,13 @@
 // The candidates of one question: each of its anchors against each of its partners' axes. They are held in typed arrays,
 // since there may be tens of thousands. An event starts with a bound on its p-value, and is tested only on demand.
 import { groupBy } from '../../group-by.js';
-import { NO_TEST } from '../../stats/p-value-bounds.js';
-import type { Association, TestPlan } from '../association.js';
+import { type Association, judgedP, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
 import { CountedComparison } from '../counting/comparison.js';
 import type { PairTables } from '../counting/pair-tables.js';
+import type { Policy } from '../disclosure/policy.js';
 import type { Population } from '../population.js';
+import { type Criteria, isRanked, maxRelevantP } from './criteria.js';
 import { boundEvents } from './event-bounds.js';
 import type { Partners } from './partners.js';
 
@@ -17,7 +18,7 @@ export const State = {
   untested: 1,
   /** It has no test, under a rule that hides cells. It counts as p = 1, since choosing on counts would bias the correction. */
   hidden: 2,
-  /** Its p-value is at least the one held. */
+  /** Its p-values are at least those held. */
   bounded: 3,
   tested: 4,
 } as const;
@@ -27,8 +28,13 @@ const MAX_KEPT_TABLES = 5000;
 
 /** Candidate `anchor * partners.axes.length + index` is that anchor against the partners' axis of that index. */
 export class Candidates {
+  readonly policy: Policy;
   readonly states: Uint8Array;
   readonly pValues: Float64Array;
+  /** Calibrated, where that applies. */
+  readonly judgedPValues: Float64Array;
+  /** Of a bounded candidate, the most that its plain p-value can be. */
+  readonly maxPValues: Float64Array;
   readonly scores: Float64Array;
   readonly directions: Int8Array;
   /** Set by the test. */
@@ -46,10 +52,13 @@ export class Candidates {
     private readonly anchors: readonly Axis[],
     private readonly partners: Partners,
   ) {
+    this.policy = population.policy;
     this.width = partners.axes.length;
     const size = anchors.length * this.width;
     this.states = new Uint8Array(size);
     this.pValues = new Float64Array(size).fill(1);
+    this.judgedPValues = new Float64Array(size).fill(1);
+    this.maxPValues = new Float64Array(size);
     this.scores = new Float64Array(size);
     this.directions = new Int8Array(size);
     this.isSupported = new Uint8Array(size);
@@ -74,6 +83,7 @@ export class Candidates {
     const test = association?.test;
     this.states[candidate] = test ? State.tested : this.noTest;
     this.pValues[candidate] = test?.pValue ?? 1;
+    this.judgedPValues[candidate] = association ? judgedP(association) : 1;
     this.scores[candidate] = test?.score ?? 0;
     this.directions[candidate] = association?.direction ?? 0;
     this.isSupported[candidate] = Number(association?.isSupported ?? false);
@@ -90,20 +100,27 @@ export class Candidates {
   }
 
   /** Bounds the events, which must have been booked. Where there is no bound, it tests them all. */
-  async addEvents(plan: TestPlan, maxRelevantP: number, excluded: ReadonlySet<number>): Promise<void> {
-    const { population, states, pValues, lacksSupport, noTest } = this;
+  async addEvents(plan: TestPlan, criteria: Criteria, excluded: ReadonlySet<number>): Promise<void> {
+    const { population, states, pValues, judgedPValues, maxPValues, lacksSupport, noTest } = this;
     const { events, eventIndexes } = this.partners;
     if (events.length === 0) return;
     const comparisons = this.anchors.map((anchor) => ({ anchor, targets: events }));
     this.counted = await CountedComparison.open(population, comparisons, plan);
-    const minBoth = population.policy.showsTrueCounts ? plan.minimumSupport : 0;
+    const options = {
+      maxRelevantP: maxRelevantP(criteria),
+      minBoth: this.policy.showsTrueCounts ? plan.minimumSupport : 0,
+      boundsUnsupported: isRanked(criteria),
+    };
     for (const [anchor, counted] of this.counted.entries()) {
       const first = anchor * this.width;
-      const isBounded = await boundEvents(counted, { maxRelevantP }, (event, bound, both) => {
+      const isBounded = await boundEvents(counted, options, (event, bounds) => {
         const candidate = first + eventIndexes[event];
-        states[candidate] = bound === NO_TEST ? noTest : State.bounded;
-        pValues[candidate] = bound === NO_TEST ? 1 : bound;
-        lacksSupport[candidate] = both < minBoth ? 1 : 0;
+        states[candidate] = bounds.mayHaveTest ? State.bounded : noTest;
+        if (!bounds.mayHaveTest) return;
+        pValues[candidate] = bounds.minP;
+        judgedPValues[candidate] = bounds.minJudgedP;
+        maxPValues[candidate] = bounds.maxP;
+        lacksSupport[candidate] = Number(bounds.lacksSupport);
       });
       if (!isBounded) await this.test(eventIndexes.filter((index) => !excluded.has(index)).map((at) => first + at));
       for (const index of excluded) states[first + index] = State.excluded;

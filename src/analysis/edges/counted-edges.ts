@@ -2,7 +2,7 @@
 // bounded all at once, and only those that could pass are tested.
 import type { Feature } from '../../dataset/feature.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
-import { type Association, type Comparison, flipped, type TestPlan } from '../association.js';
+import { type Association, type Comparison, flipped, judgedP, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
 import { bookEventScan, eventFacts, layersOf } from '../counting/booking.js';
 import { CountedComparison } from '../counting/comparison.js';
@@ -10,9 +10,9 @@ import { PairTables } from '../counting/pair-tables.js';
 import { distributions } from '../distribution.js';
 import type { Population } from '../population.js';
 import { Candidates } from './candidates.js';
-import { type Criteria, maxRelevantP } from './criteria.js';
-import { supportedBounds } from './event-bounds.js';
-import { judgeFamily, type Verdict } from './family.js';
+import { type Criteria, isRanked, maxRelevantP } from './criteria.js';
+import { hasBounds, supportedBounds } from './event-bounds.js';
+import { judgeFamily } from './family.js';
 import { LeftOut } from './left-out.js';
 import { axesOf, type Endpoint, type Excluded } from './partners.js';
 import {
@@ -24,6 +24,7 @@ import {
   type Study,
   strongerFirst,
 } from './source.js';
+import { judgeAlone, type Verdict } from './verdict.js';
 
 const MIN_GROUP_QUESTIONS = 8;
 const MAX_GROUP_FEATURES = 1000;
@@ -50,7 +51,7 @@ export class CountedEdges implements EdgeSource {
     readonly criteria: Criteria,
   ) {
     this.leftOut = new LeftOut(criteria, population.policy);
-    this.plan = { adjustFor, minimumSupport: criteria.minimumSupport };
+    this.plan = { adjustFor, minimumSupport: criteria.minimumSupport, systematicError: criteria.systematicError };
     this.tables = new PairTables(population, { ...this.plan });
   }
 
@@ -58,30 +59,31 @@ export class CountedEdges implements EdgeSource {
     return new CountedEdges(this.population, this.adjustFor, criteria);
   }
 
-  private excludedFor({ asked, partners }: Question): Excluded {
-    return partners.excludedFor(asked, this.population.table, this.adjustFor);
+  /** Unless a correction needs their p-values, the axes that no wanted partner has are not tested either. */
+  private excludedFor({ asked, partners, isWanted }: Question): Excluded {
+    const excluded = partners.excludedFor(asked, this.population.table, this.adjustFor);
+    if (!isWanted || isRanked(this.criteria)) return excluded;
+    for (const [index, owners] of partners.owners.entries()) if (!owners.some(isWanted)) excluded.indexes.add(index);
+    return excluded;
   }
 
   /** How many of an anchor's events will be tested even if it is related to none. */
   private expectedTests(anchor: Axis, { partners, isByPair }: Question): number {
     const { population, criteria, plan } = this;
     const { length } = partners.events;
-    if (!population.policy.bound) return length;
+    if (!hasBounds(population.policy, anchor)) return length;
     const byChance = Math.ceil(length * maxRelevantP(criteria, 1, isByPair ? 1 : length));
     // Pairs that lack support are skipped only where true counts may say so, and no correction needs their p-values.
-    if (criteria.correction || !population.policy.showsTrueCounts) return byChance;
+    if (isRanked(criteria) || !population.policy.showsTrueCounts) return byChance;
     return Math.min(byChance, Math.ceil(eventFacts(population, anchor.feature) / Math.max(1, plan.minimumSupport)));
   }
 
-  /** The ordinary features that a question needs tables of. With no correction, those are only the wanted ones. */
+  /** The ordinary features that a question needs tables of. */
   private tabledAxes(question: Question): Axis[] {
-    const { partners, isWanted } = question;
-    if (partners.nonEventIndexes.length === 0) return [];
+    const { nonEventIndexes, axes } = question.partners;
+    if (nonEventIndexes.length === 0) return [];
     const excluded = this.excludedFor(question).indexes;
-    const isNeeded = (index: number): boolean =>
-      !isWanted || this.criteria.correction !== undefined || partners.owners[index].some(isWanted);
-    const indexes = partners.nonEventIndexes.filter((index) => !excluded.has(index) && isNeeded(index));
-    return indexes.map((index) => partners.axes[index]);
+    return nonEventIndexes.filter((index) => !excluded.has(index)).map((index) => axes[index]);
   }
 
   async prepare(questions: readonly Question[]): Promise<void> {
@@ -122,11 +124,11 @@ export class CountedEdges implements EdgeSource {
       if (association?.test) found.push({ candidate, study: (isObject ? flipped(association) : association) as Study });
     }
     const [lead] = found.sort((a, b) => strongerFirst(a.study, b.study));
-    if (!lead || !verdict.passes(lead.candidate)) return undefined;
-    const { test, direction } = lead.study;
-    const correctedP = verdict.corrected(test.pValue);
-    // An edge claims a direction only if it is significant after the correction too.
-    const sign = (correctedP ?? 0) < SIGNIFICANT ? direction : 0;
+    if (!lead || !verdict.passed.has(lead.candidate)) return undefined;
+    const { test, direction, calibratedP } = lead.study;
+    const correctedP = verdict.corrected(judgedP(lead.study));
+    // An edge claims a direction only if it is significant after calibration and correction too.
+    const sign = (correctedP ?? calibratedP ?? 0) < SIGNIFICANT ? direction : 0;
     return {
       subject: isObject ? partner : asked,
       object: isObject ? asked : partner,
@@ -137,30 +139,47 @@ export class CountedEdges implements EdgeSource {
     };
   }
 
+  /** Each verdict, with the one partner that it is for if each pair is a family of its own. */
+  private async *verdicts(
+    { partners, isByPair, listsLeftOut = false }: Question,
+    candidates: Candidates,
+    excluded: Excluded,
+  ): AsyncGenerator<{ verdict: Verdict; only?: Endpoint }> {
+    const { criteria } = this;
+    if (!isRanked(criteria)) yield { verdict: await judgeAlone(candidates, criteria, listsLeftOut) };
+    else if (!isByPair) yield { verdict: await judgeFamily(candidates, criteria, listsLeftOut) };
+    else {
+      for (const only of partners.endpoints.filter((partner) => !excluded.endpoints.has(partner))) {
+        const members = candidates.ofAxes(partners.indexesOf(only));
+        yield { verdict: await judgeFamily(candidates, criteria, listsLeftOut, members), only };
+      }
+    }
+  }
+
   async find(question: Question): Promise<Match[]> {
     const { population, criteria, plan } = this;
-    const { asked, partners, isWanted, isByPair, signs } = question;
+    const { asked, partners, isWanted, signs } = question;
     const anchors = axesOf(asked, plan.adjustFor);
     const excluded = this.excludedFor(question);
     const candidates = new Candidates(population, anchors, partners);
     candidates.addTables(this.tables, excluded.indexes);
-    await candidates.addEvents(plan, maxRelevantP(criteria), excluded.indexes);
+    await candidates.addEvents(plan, criteria, excluded.indexes);
 
     const { scores, directions } = candidates;
+    const strongestFirst = (a: number, b: number): number => scores[b] - scores[a] || a - b;
     const matches = new Map<Endpoint, Match>();
     let significant = 0;
-    const isAllowed = (partner: Endpoint): boolean => !excluded.endpoints.has(partner);
-    for (const only of isByPair ? partners.endpoints.filter(isAllowed) : [undefined]) {
-      const verdict = await judgeFamily(candidates, criteria, only && candidates.ofAxes(partners.indexesOf(only)));
+    for await (const { verdict, only } of this.verdicts(question, candidates, excluded)) {
       this.leftOut.add(verdict.leftOut);
       significant += verdict.significant;
-      const passed = verdict.passed.filter((candidate) => signs?.includes(directions[candidate]) ?? true);
-      for (const candidate of passed.sort((a, b) => scores[b] - scores[a])) {
+      const passed = [...verdict.passed].filter((candidate) => signs?.includes(directions[candidate]) ?? true);
+      for (const candidate of [...passed.sort(strongestFirst), ...[...verdict.listed.keys()].sort(strongestFirst)]) {
         for (const partner of only ? [only] : partners.owners[candidate % partners.axes.length]) {
-          if (matches.has(partner) || !isAllowed(partner) || isWanted?.(partner) === false) continue;
+          if (matches.has(partner) || excluded.endpoints.has(partner) || isWanted?.(partner) === false) continue;
           matches.set(partner, {
             partner,
             score: scores[candidate],
+            leftOut: verdict.listed.get(candidate),
             relation: () => this.relate(question, partner, candidates, verdict),
           });
         }
@@ -171,7 +190,8 @@ export class CountedEdges implements EdgeSource {
       const booked = anchors.reduce((sum, anchor) => sum + this.expectedTests(anchor, question), 0);
       population.budget.book({ tests: Math.max(0, significant - booked) });
     }
-    return [...matches.values()].sort((a, b) => b.score - a.score);
+    const isLeftOut = ({ leftOut }: Match): number => Number(leftOut !== undefined);
+    return [...matches.values()].sort((a, b) => isLeftOut(a) - isLeftOut(b) || b.score - a.score);
   }
 
   async lowerBounds({ asked, partners, isWanted = () => true }: Question, firstWanted: number): Promise<number[]> {

@@ -1,55 +1,83 @@
 // Bounds the p-values of one axis against many events, from sums over the index. Few of tens of thousands can pass, and a
 // bound costs far less than a table. A bound only ever rules a pair out: every p-value that is served comes from a test.
-import { FAR_TAIL, NO_TEST } from '../../stats/p-value-bounds.js';
+import { minCalibratedP } from '../../stats/p-value-bounds.js';
+import { judgedP } from '../association.js';
 import { type Axis, hasOverlaps, presentBins } from '../axis.js';
 import type { CountedComparison } from '../counting/comparison.js';
+import type { Policy } from '../disclosure/policy.js';
+
+/** What is known of one pair without testing it. */
+export interface PairBounds {
+  mayHaveTest: boolean;
+  /** Whether true counts show that too few patients have both. */
+  lacksSupport: boolean;
+  minP: number;
+  maxP: number;
+  /** Of the calibrated p-value, where there is one. */
+  minJudgedP: number;
+}
 
 export interface BoundOptions {
+  /** A pair whose p-value is above this is ruled out, so nothing more is worked out for it. */
   maxRelevantP: number;
-  /** Visit only the events from an index on that at least so many of the anchor's patients have. */
-  only?: { from: number; minBoth: number };
+  /** A pair with fewer patients who have both lacks support. */
+  minBoth: number;
+  /** Whether such a pair's p-value is still needed, to rank the others. */
+  boundsUnsupported: boolean;
+  /** Visit only the events from this index on that do not lack support. */
+  from?: number;
+}
+
+/** Bounds are proved only for 2 x 2 tables. */
+export function hasBounds(policy: Policy, anchor: Axis): boolean {
+  return policy.bounds !== undefined && anchor.bins.length === 2 && !hasOverlaps(anchor);
 }
 
 /**
- * `event` is the index among the comparison's targets. `bound` is `NO_TEST` where the pair surely has none, and 0 where
- * nothing is known. `both` is the true number of patients who have both, where the sums tell it.
+ * Visits each event, by its index among the comparison's targets, and says whether it has done so. It does not where
+ * sums would tell nothing. The bounds are valid only during the visit.
  */
-export type BoundVisitor = (event: number, bound: number, both: number) => void;
-
-/** Says whether it has visited the events. It does not if the anchor's bins allow no test, or no sums are needed. */
 export async function boundEvents(
-  { population, anchor, isAdjusted, crosstabs }: CountedComparison,
-  { maxRelevantP, only }: BoundOptions,
-  visit: BoundVisitor,
+  { population: { policy }, anchor, isAdjusted, systematicError, crosstabs }: CountedComparison,
+  { maxRelevantP, minBoth, boundsUnsupported, from }: BoundOptions,
+  visit: (event: number, bounds: PairBounds) => void,
 ): Promise<boolean> {
-  if (anchor.bins.length < 2 || hasOverlaps(anchor)) return false;
   // If no row has a stratum, the sums are the crude ones, and say nothing of an adjusted test.
   const lacksStrata = isAdjusted && crosstabs.stratumLevels.length === 0;
-  const bound = lacksStrata ? undefined : population.policy.bound?.({ anchor, isAdjusted, maxRelevantP });
-  if (!bound && !only) return false;
+  const bounds = hasBounds(policy, anchor) && !lacksStrata ? policy.bounds?.(anchor, isAdjusted) : undefined;
+  if (!bounds && from === undefined) return false;
 
   const present = presentBins(anchor);
-  const isTwoBins = anchor.bins.length === 2;
-  const sums = await crosstabs.sums(isTwoBins ? [present[0] ?? 0] : [...anchor.bins.keys()]);
+  const sums = await crosstabs.sums(present[0] ?? 0);
   if (!sums) return false;
-  const events = only ? sums.heldBy(only.minBoth, only.from) : sums.events;
-  if (!bound) {
-    for (const event of events) visit(event, 0, Number.NaN);
+  const events = from === undefined ? sums.events : sums.heldBy(minBoth, from);
+  const pair: PairBounds = { mayHaveTest: true, lacksSupport: false, minP: 0, maxP: 1, minJudgedP: 0 };
+  if (!bounds) {
+    for (const event of events) visit(event, pair);
     return true;
   }
-  const knowsBoth = isTwoBins && present.length === 1;
-  for await (const { targets, sums: bins } of sums.pieces(events)) {
+  for await (const { targets, sums: piece } of sums.pieces(events)) {
     for (let at = 0; at < targets.length; at++) {
-      visit(targets[at], bound(bins, at), knowsBoth ? bins[0].pooled[at] : Number.NaN);
+      pair.mayHaveTest = bounds.mayHaveTest(piece, at);
+      pair.lacksSupport = present.length === 1 && piece.pooled[at] < minBoth;
+      const isNeeded = pair.mayHaveTest && (boundsUnsupported || !pair.lacksSupport);
+      pair.minP = isNeeded ? bounds.minP(piece, at) : 0;
+      pair.maxP = 1;
+      pair.minJudgedP = pair.minP;
+      if (isNeeded && systematicError > 0 && pair.minP <= maxRelevantP) {
+        pair.maxP = bounds.maxP(piece, at);
+        pair.minJudgedP = Math.max(pair.minP, minCalibratedP(bounds.maxLogOddsRatio(piece, at), systematicError));
+      }
+      visit(targets[at], pair);
     }
   }
   return true;
 }
 
-/** An anchor with more loose bounds than this is likely to have an edge, and so to be tested in full anyway. */
-const MAX_LOOSE_BOUNDS = 8;
+/** An anchor with more bounds of 0 than this is likely to have an edge, and so to be tested in full anyway. */
+const MAX_UNBOUNDED = 8;
 
-/** The relevant bounds of the events from an index on that could have enough support, whatever the noise. */
+/** Lower bounds on the judged p-values of the events from an index on that could pass, whatever the noise. */
 export async function supportedBounds(
   counted: CountedComparison,
   events: readonly Axis[],
@@ -58,15 +86,14 @@ export async function supportedBounds(
 ): Promise<{ event: number; bound: number }[]> {
   const minBoth = counted.plan.minimumSupport - counted.population.policy.maxNoise;
   const found: { event: number; bound: number }[] = [];
-  await boundEvents(counted, { maxRelevantP, only: { from, minBoth } }, (event, bound) => {
-    if (bound === NO_TEST || bound > maxRelevantP || counted.relatives.has(events[event].feature)) return;
-    found.push({ event, bound });
+  await boundEvents(counted, { maxRelevantP, minBoth, boundsUnsupported: false, from }, (event, pair) => {
+    if (!pair.mayHaveTest || pair.minJudgedP > maxRelevantP || counted.relatives.has(events[event].feature)) return;
+    found.push({ event, bound: pair.minJudgedP });
   });
-  // A bound that is far too small would have the anchor's whole family tested. Testing a few such pairs instead takes a
-  // fifth off a release of 5 million patients.
-  const loose = found.filter(({ bound }) => bound < FAR_TAIL / 10);
-  if (loose.length > MAX_LOOSE_BOUNDS) return found;
-  await counted.prepare(loose.map(({ event }) => events[event]));
-  for (const one of loose) one.bound = counted.associate(events[one.event]).test?.pValue ?? 1;
+  // One such bound would have the anchor's whole family tested. Testing a few such pairs instead is quicker.
+  const unbounded = found.filter(({ bound }) => bound === 0);
+  if (unbounded.length > MAX_UNBOUNDED) return found;
+  await counted.prepare(unbounded.map(({ event }) => events[event]));
+  for (const one of unbounded) one.bound = judgedP(counted.associate(events[one.event]));
   return found;
 }

@@ -24,5 +24,5 @@ export async function openEdgeSource(request: SourceRequest, budget: RequestBudg
   const population = await Population.select(table, scope, budget);
   checkStrata(adjustFor, budget.limits);
   population.policy.checkAdjustment?.(table, adjustFor, tabled);
-  return new CountedEdges(population, adjustFor, criteriaOf(table.dataset.profile, criteria));
+  return new CountedEdges(population, adjustFor, criteriaOf(table, criteria));
 }

@@ -8,6 +8,7 @@ import type { Population } from '../population.js';
 import type { Criteria } from './criteria.js';
 import type { LeftOut } from './left-out.js';
 import type { Endpoint, Partners } from './partners.js';
+import type { Reason } from './verdict.js';
 
 /** By direction, from -1 to 1. */
 export const PREDICATES = [
@@ -43,11 +44,11 @@ export function strongerFirst({ test: a }: Study, { test: b }: Study): number {
   return b.score - a.score || b.negLog10P - a.negLog10P;
 }
 
-/** What one endpoint goes with, among some partners. Its tests against them all are one family for the correction. */
+/** What one endpoint goes with, among some partners. For a correction that ranks, its tests against them all are one family. */
 export interface Question {
   asked: Endpoint;
   partners: Partners;
-  /** The partners whose relations are wanted. Default: all. The rest are still in the family. */
+  /** The partners whose relations are wanted. Default: all. The rest are still in such a family. */
   isWanted?(partner: Endpoint): boolean;
   /** Spares the partners that have no passing test in one of these directions. */
   signs?: readonly number[];
@@ -55,12 +56,16 @@ export interface Question {
   isObject?: boolean;
   /** Whether each pair is a family of its own. */
   isByPair?: boolean;
+  /** Whether to match the partners that are too weak, negative or untested too. They come last, and have no relation. */
+  listsLeftOut?: boolean;
 }
 
 /** A partner with a test that passes. Its relation is built only on demand, since few of many may be served. */
 export interface Match {
   partner: Endpoint;
   score: number;
+  /** Set on a partner that does not pass. */
+  leftOut?: Reason;
   /** There is none if the partner has a stronger study that does not pass. */
   relation(): Promise<Relation | undefined>;
 }
@@ -85,7 +90,7 @@ export interface EdgeSource {
   /** The tables of one axis against some others, whether or not they pass. */
   associate(anchor: Axis, targets: readonly Axis[]): Promise<Association[]>;
   /**
-   * A lower bound on the p-value of each wanted pair that could pass. It is far quicker than `find`, and needs no
+   * A lower bound on the judged p-value of each wanted pair that could pass. It is far quicker than `find`, and needs no
    * `prepare`. It may rest on true counts, so it is for choosing what to ask and must never be shown. No wanted
    * partner may have an axis before the index `firstWanted`.
    */

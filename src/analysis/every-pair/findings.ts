@@ -1,6 +1,8 @@
 // Brings together what several populations show of each pair of concepts, and decides what its one edge says.
 import { append } from '../../group-by.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
+import { judgedP } from '../association.js';
+import { withoutCutOff } from '../edges/criteria.js';
 import { type Endpoint, Partners } from '../edges/partners.js';
 import { type EdgeSource, PREDICATES, type Relation, relationsOf } from '../edges/source.js';
 import type { Subjects } from './subjects.js';
@@ -21,7 +23,7 @@ export interface Finding {
   predicate: string;
   /** The lead's p-value, corrected for its family and for the number of subgroups. */
   correctedP?: number;
-  /** In how many populations it could have been found: 1 if everyone leads, else the number of subgroups. */
+  /** In how many populations it could have been found: the number of subgroups if that is corrected for, else 1. */
   chances: number;
   /** Whether two populations show significant trends in opposite directions. */
   isConflicting: boolean;
@@ -37,7 +39,8 @@ type Lead = Pick<Finding, 'lead' | 'correctedP' | 'chances'>;
 /**
  * Everyone is the main analysis, so subgroups never change its figures. A pair that only subgroups show had as many
  * chances as there are subgroups, and must pass a Bonferroni correction for them. The largest that passes leads,
- * since the strongest would overstate the effect.
+ * since the strongest would overstate the effect. Under `family: dataset` nothing is corrected further, so that a release
+ * holds every edge that a query can get.
  */
 function chooseLead(served: Evidence[], sources: readonly EdgeSource[]): Lead | undefined {
   const hasEveryone = isEveryone(sources[0]);
@@ -46,9 +49,10 @@ function chooseLead(served: Evidence[], sources: readonly EdgeSource[]): Lead | 
   if ((hasEveryone && first.population === 0) || subgroups === 1) {
     return { lead: first, correctedP: first.relation.correctedP, chances: 1 };
   }
+  const chances = sources[0].criteria.familySize ? 1 : subgroups;
   const candidates = served.map((lead) => {
     const { correctedP, studies } = lead.relation;
-    return { lead, correctedP: Math.min(1, (correctedP ?? studies[0].test.pValue) * subgroups), chances: subgroups };
+    return { lead, correctedP: Math.min(1, (correctedP ?? judgedP(studies[0])) * chances), chances };
   });
   const size = ({ lead }: Lead): number => lead.relation.studies[0].test.total;
   const passing = candidates.filter(({ correctedP }) => correctedP <= sources[0].criteria.maximumPValue);
@@ -72,7 +76,7 @@ function conclude({ lead, correctedP, chances }: Lead, evidence: Evidence[]): Fi
 /** Some pairs' relations with no cut-off. To list only the populations that pass would hide those that disagree. */
 async function uncutRelations(source: EdgeSource, asked: Endpoint, objects: Endpoint[]): Promise<Relation[]> {
   if (objects.length === 0) return [];
-  const uncut = source.withCriteria({ ...source.criteria, correction: undefined, maximumPValue: 1 });
+  const uncut = source.withCriteria(withoutCutOff(source.criteria));
   const question = { asked, partners: new Partners(objects) };
   await uncut.prepare([question]);
   return relationsOf(uncut, question);

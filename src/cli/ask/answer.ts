@@ -1,6 +1,8 @@
 // Answers what goes with a feature, from any source.
+import { judgesEffect } from '../../analysis/edges/criteria.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
-import type { DatasetVersion, ListedFeature, Note, Provenance } from '../../icees/answers.js';
+import type { DatasetVersion, LeftOutCounts, ListedFeature, Note, Provenance } from '../../icees/answers.js';
+import { NothingListed } from '../../icees/reply.js';
 import type { QueryOptions } from '../../trapi/types.js';
 import { findCohort } from './cohort.js';
 import { findMatches, idOf, inCategories, labelOf, titleOf } from './features.js';
@@ -18,6 +20,8 @@ export interface Question {
   cohort: string[];
   year?: number;
   limit: number;
+  /** Whether to list the pairs that are too weak, negative or untested too. */
+  listsLeftOut: boolean;
   options: QueryOptions;
 }
 
@@ -37,12 +41,17 @@ export interface Answer {
   unit: string;
   adjusted_for: string[];
   correction: string | null;
+  correction_family: string | null;
+  systematic_error: number;
+  negative_edges: boolean;
   maximum_p_value: number;
   disclosure_rule: string;
   terms: string;
   notes: Note[];
-  /** How many pass, before the limit. */
+  /** How many are listed, before the limit. */
   total: number;
+  /** How many more `--all` would list, though they are no edges. */
+  left_out: LeftOutCounts | null;
   results: Row[];
 }
 
@@ -74,7 +83,8 @@ function matchOf(feature: ListedFeature): Match {
 /** That no table passes is an answer, and the reason is its note. */
 function emptyTables(error: unknown): Partial<Tables> {
   if (!(error instanceof Fault) || error.code !== 'no_rows') throw error;
-  return { notes: [{ level: 'INFO', code: 'NoResults', message: error.message }] };
+  const left_out = error instanceof NothingListed ? error.leftOut : undefined;
+  return { left_out, notes: [{ level: 'INFO', code: 'NoResults', message: error.message }] };
 }
 
 /** An answer with no table does not say whom it is about, so the question does. */
@@ -83,20 +93,30 @@ function askedScope({ name, version, synthetic }: Provenance, { table }: Place, 
   return [...parts, year === undefined ? 'all years' : `year ${year}`, ...cohort].join(', ');
 }
 
+function everyLevel({ name, levels }: ListedFeature): object {
+  return { [name]: levels.map((value) => ({ operator: '=', value })) };
+}
+
 export async function answerQuestion(source: Source, question: Question): Promise<Answer> {
   const { options, year } = question;
   const { place, version } = await findPlace(source, options);
   const [asked, ...others] = await findMatches(source, place, question.words);
-  if (question.partner !== undefined) await findMatches(source, place, question.partner);
+  const [partner] = question.partner === undefined ? [] : await findMatches(source, place, question.partner);
   const { features, dataset } = await source.features(place, {});
   // Another measure of the asked concept would only agree with it.
   const same = new Set([asked.name, ...asked.concepts.flatMap((concept) => concept.features)]);
   const candidates = new Map(inCategories(features, question.categories).map((one) => [one.name, one]));
   const cohort = await findCohort(source, place, question.cohort, features);
 
-  const { maximum_p_value, minimum_support, correction, adjust_for, unit = 'patient' } = options;
-  const feature = { [asked.name]: asked.levels.map((value) => ({ operator: '=', value })) };
-  const body = { feature, maximum_p_value, minimum_support, correction, adjust_for, unit };
+  const { maximum_p_value, minimum_support, correction, systematic_error, negative_edges, adjust_for } = options;
+  const { unit = 'patient' } = options;
+  const asking = { maximum_p_value, minimum_support, correction, systematic_error, negative_edges, adjust_for, unit };
+  // A server of an earlier release gives neither.
+  const systematicError = systematic_error ?? version.systematic_error ?? 0;
+  const negativeEdges = negative_edges ?? version.negative_edges ?? true;
+  // Under a plain cut-off, an answer holds edges alone.
+  const showsLeftOut = judgesEffect({ systematicError, negativeEdges });
+  const body = { ...asking, feature: everyLevel(asked), include_left_out: showsLeftOut && question.listsLeftOut };
   // Events come strongest first, so one page will do. The API takes one category, and several are picked out here.
   const hasEvents = version.tables.some(({ name, events }) => name === place.table && events);
   const isPaged = hasEvents && question.categories.length <= 1;
@@ -109,7 +129,21 @@ export async function answerQuestion(source: Source, question: Question): Promis
     const other = candidates.get(matrix.feature_b.feature_name);
     return other && !same.has(other.name) ? rowOf(matrix, asked, other) : [];
   });
-  rows.sort((a, b) => b.score - a.score || a.p_value - b.p_value);
+  const total = (tables.total ?? 0) - (matrices.length - rows.length);
+  const isLeftOut = ({ left_out }: Row): number => Number(left_out !== null);
+  rows.sort((a, b) => isLeftOut(a) - isLeftOut(b) || b.score - a.score || a.p_value - b.p_value);
+
+  // The pair that `--with` names best is given, edge or not.
+  const isWanted = partner && showsLeftOut && candidates.has(partner.name) && !same.has(partner.name);
+  const isMissing = isWanted && rows.length >= total && !rows.some(({ feature }) => feature === partner.name);
+  if (isMissing) {
+    const both = { ...asking, feature_a: everyLevel(asked), feature_b: everyLevel(partner) };
+    const pair = await source.pair(place, cohort, both, { year });
+    rows.push(rowOf(pair['return value'], asked, partner));
+    // An empty list has only its reason to tell, which the row now does.
+    if (matrices.length === 0) Object.assign(tables, { about: pair.about, notes: pair.notes });
+  }
+  const family = correction ? (correction.family ?? 'query') : (version.correction_family ?? 'query');
   const method = correction?.method ?? version.correction;
   const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
   return {
@@ -120,11 +154,15 @@ export async function answerQuestion(source: Source, question: Question): Promis
     unit,
     adjusted_for: matrices.length > 0 ? (matrices[0].adjusted_for ?? []) : adjusters,
     correction: method === 'none' ? null : method,
+    correction_family: method === 'none' || method === null ? null : family,
+    systematic_error: systematicError,
+    negative_edges: negativeEdges,
     maximum_p_value: maximum_p_value ?? version.maximum_p_value,
     disclosure_rule: version.disclosure_rule,
     terms: version.terms,
     notes: tables.notes ?? [],
-    total: (tables.total ?? 0) - (matrices.length - rows.length),
+    total: Math.max(total, rows.length),
+    left_out: showsLeftOut && !question.listsLeftOut ? (tables.left_out ?? null) : null,
     results: rows.slice(0, question.limit),
   };
 }

@@ -1,12 +1,22 @@
 // An answer as text for a terminal, and as CSV.
 import { policyOf } from '../../analysis/disclosure/rules.js';
 import { type CsvCell, csvLine } from '../../csv.js';
+import type { LeftOutCounts, LeftOutReason } from '../../icees/answers.js';
 import { alignColumns } from '../session.js';
 import type { Answer } from './answer.js';
 import { LEAST_P, type Row } from './rows.js';
 
 const LONGEST_NAME = 40;
 const DIRECTIONS = { positive: '+', negative: '-', mixed: 'mixed' };
+const REASONS: Record<LeftOutReason, string> = {
+  untested: 'no: untested',
+  unsupported: 'no: too few',
+  insignificant: 'no: not significant',
+  weak: 'no: too weak',
+  negative: 'no: negative',
+};
+/** These speak of the API's options, or say what the heading or `leftOutLine` does. */
+const UNSHOWN_NOTES = ['Adjusted', 'HowToSee', 'TooWeak', 'Negative', 'Untested'];
 
 /** Without the characters that a terminal would obey, or that would reorder a line. */
 export function plainText(text: string): string {
@@ -31,7 +41,7 @@ function shortened(name: string): string {
   return characters.length > LONGEST_NAME ? `${characters.slice(0, LONGEST_NAME - 3).join('')}...` : name;
 }
 
-function cellsOf(row: Row, isNameShared: boolean): string[] {
+function cellsOf(row: Row, isNameShared: boolean, marksEdges: boolean): string[] {
   const [ratio, low, high] = [row.odds_ratio, row.odds_ratio_low, row.odds_ratio_high].map((one) =>
     formatRatio(one ?? 0),
   );
@@ -41,8 +51,9 @@ function cellsOf(row: Row, isNameShared: boolean): string[] {
     row.odds_ratio === null ? '' : `${ratio} (${low}-${high})`,
     row.cases === null ? '' : `${row.cases_at_least ? '>=' : ''}${count(row.cases)}`,
     count(row.total),
-    formatP(row.corrected_p_value ?? row.p_value),
-    row.score.toFixed(3),
+    row.test === null ? '' : formatP(row.corrected_p_value ?? row.calibrated_p_value ?? row.p_value),
+    row.test === null ? '' : row.score.toFixed(3),
+    ...(marksEdges ? [row.left_out ? REASONS[row.left_out] : 'yes'] : []),
     row.id ?? '',
   ].map(plainText);
 }
@@ -54,21 +65,31 @@ export function matchLines({ matched, other_matches: others }: Answer): string[]
   return lines.map(plainText);
 }
 
-function methodOf({ adjusted_for, correction, maximum_p_value }: Answer): string {
+function methodOf({ adjusted_for, correction, correction_family, systematic_error, maximum_p_value }: Answer): string {
+  const family = correction_family === 'dataset' ? ' over the dataset' : '';
   return [
     adjusted_for.length > 0 ? `Adjusted for ${adjusted_for.join(', ')}` : 'Not adjusted',
-    correction ? `p corrected by ${correction}` : 'p not corrected for multiple testing',
+    ...(systematic_error > 0 ? [`systematic error ${systematic_error}`] : []),
+    correction ? `p corrected by ${correction}${family}` : 'p not corrected for multiple testing',
     ...(maximum_p_value < 1 ? [`cut-off ${maximum_p_value}`] : []),
   ].join('; ');
 }
 
+function leftOutLine({ weak, negative, untested }: LeftOutCounts): string | undefined {
+  if (weak + negative + untested === 0) return undefined;
+  const counts = `${count(weak)} significant but too weak, ${count(negative)} negative, ${count(untested)} untested`;
+  return `Pairs that are no edges: ${counts}; --all lists them, marked as such.`;
+}
+
 /** How much is shown, and what the server said beside it. */
-export function closingLines({ results, total, notes, dataset, disclosure_rule }: Answer): string[] {
+export function closingLines({ results, total, left_out, notes, dataset, disclosure_rule }: Answer): string[] {
   const lines = notes
-    .filter(({ code }) => code !== 'Adjusted')
+    .filter(({ code }) => !UNSHOWN_NOTES.includes(code))
     .map(({ level, message }) => (level === 'WARNING' ? `Warning: ${message}` : message));
   if (results.length < total)
     lines.unshift(`The strongest ${results.length} of ${count(total)}; --all gives the rest.`);
+  const leftOut = left_out && leftOutLine(left_out);
+  if (leftOut) lines.push(leftOut);
   if (!policyOf(dataset).showsTrueCounts) lines.push(`Disclosure rule ${disclosure_rule}.`);
   return lines.map(plainText);
 }
@@ -78,11 +99,22 @@ export function asText(answer: Answer): string {
   const head = [...matchLines(answer), plainText(`In ${about}`), plainText(methodOf(answer))];
   const odds = answer.adjusted_for.length > 0 ? 'ADJUSTED OR' : 'ODDS RATIO';
   const p = answer.correction ? 'CORRECTED P' : 'P';
-  const columns = ['NAME', '+/-', `${odds} (95% CI)`, 'CASES', unit === 'row' ? 'ROWS' : 'PATIENTS', p, 'SCORE', 'ID'];
+  const marksEdges = results.some(({ left_out }) => left_out !== null);
+  const last = marksEdges ? ['EDGE', 'ID'] : ['ID'];
+  const columns = [
+    'NAME',
+    '+/-',
+    `${odds} (95% CI)`,
+    'CASES',
+    unit === 'row' ? 'ROWS' : 'PATIENTS',
+    p,
+    'SCORE',
+    ...last,
+  ];
   const uses = new Map<string, number>();
   for (const { name } of results) uses.set(name, (uses.get(name) ?? 0) + 1);
   // Two measures of one concept have one label, and only their own names tell them apart.
-  const rows = results.map((row) => cellsOf(row, uses.get(row.name) !== 1 && row.feature !== row.id));
+  const rows = results.map((row) => cellsOf(row, uses.get(row.name) !== 1 && row.feature !== row.id, marksEdges));
   const table = results.length > 0 ? alignColumns([columns, ...rows]) : 'Nothing passes.\n';
   const foot = [...closingLines(answer), plainText(terms)];
   return `${head.join('\n')}\n\n${table}\n${foot.join('\n')}\n`;
@@ -102,12 +134,14 @@ const CSV_COLUMNS: Record<string, (row: Row, answer: Answer) => CsvCell> = {
   comparison: (row) => row.comparison,
   cases: (row) => (row.cases_at_least ? `>=${row.cases}` : row.cases),
   total: (row) => row.total,
-  p_value: (row) => csvP(row.p_value),
+  p_value: (row) => (row.test === null ? null : csvP(row.p_value)),
   corrected_p_value: (row) => csvP(row.corrected_p_value),
   test: (row) => row.test,
   score: (row) => rounded(row.score),
   method: (_, answer) => methodOf(answer),
   about: (_, { about }) => about,
+  calibrated_p_value: (row) => csvP(row.calibrated_p_value),
+  left_out: (row) => row.left_out,
 };
 
 export function asCsv(answer: Answer): string {

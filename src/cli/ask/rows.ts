@@ -1,7 +1,7 @@
 // Sums up a table of two features as one row of an answer.
 import type { Feature } from '../../dataset/feature.js';
 import { isYesNoFeature, startsWithAbsence } from '../../dataset/levels/presence.js';
-import type { Figure, Interval, ListedFeature, Matrix } from '../../icees/answers.js';
+import type { Figure, Interval, LeftOutReason, ListedFeature, Matrix } from '../../icees/answers.js';
 import { categoriesOf, idOf, labelOf } from './features.js';
 
 /** A smaller p-value would soon be stored as 0, so it is given as this bound. */
@@ -24,12 +24,17 @@ export interface Row {
   cases: number | null;
   /** Whether a hidden cell is left out of `cases`. */
   cases_at_least: boolean;
+  /** Those who were tested: where the answer is adjusted, those who have a value of every adjusting feature. */
   total: number;
+  /** It is 1 where there is no test. */
   p_value: number;
+  calibrated_p_value: number | null;
   corrected_p_value: number | null;
   neg_log10_p: number | null;
   test: string | null;
   score: number;
+  /** Why it is no edge, if it is not. */
+  left_out: LeftOutReason | null;
 }
 
 type Odds = Pick<Row, 'odds_ratio' | 'odds_ratio_low' | 'odds_ratio_high' | 'comparison'>;
@@ -92,6 +97,7 @@ function casesOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature): Pi
 
 export function rowOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature): Row {
   const corrected = matrix.p_value_corrected ?? null;
+  const calibrated = matrix.calibrated_p_value;
   return {
     name: labelOf(other),
     id: idOf(other) ?? null,
@@ -100,11 +106,13 @@ export function rowOf(matrix: Matrix, asked: ListedFeature, other: ListedFeature
     direction: directionOf(matrix),
     ...oddsOf(matrix, asked, other),
     ...casesOf(matrix, asked, other),
-    total: matrix.total,
+    total: matrix.cmh_total ?? matrix.total,
     p_value: Math.max(LEAST_P, matrix.p_value ?? 1),
+    calibrated_p_value: calibrated === undefined ? null : Math.max(LEAST_P, calibrated),
     corrected_p_value: corrected === null ? null : Math.max(LEAST_P, corrected),
     neg_log10_p: matrix.neg_log10_p,
     test: matrix.test,
     score: matrix.score ?? 0,
+    left_out: matrix.left_out ?? null,
   };
 }

@@ -1,9 +1,10 @@
 // The cohort API of a running server, as a source for `ask`.
 import { Fault, type FaultCode } from '../../fault.js';
 import type { DatasetList, Envelope, FeatureList } from '../../icees/answers.js';
+import { NothingListed } from '../../icees/reply.js';
 import { isRecord, type JsonRecord } from '../../json.js';
 import { warn } from '../session.js';
-import type { Place, Source, Tables } from './source.js';
+import type { OneTable, Place, Source, Tables } from './source.js';
 
 const TIMEOUT_SECONDS = 120;
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
@@ -78,7 +79,8 @@ export function serverSource(url: string, key: string | undefined): Source {
     }
     if (!response.ok || !(wanted in answer)) throw refusal(base, response.status, answer, key !== undefined);
     // As in ICEES, four refusals come with a 200.
-    const { code, hint } = answer as Partial<Envelope>;
+    const { code, hint, left_out } = answer as Partial<Envelope>;
+    if (code === 'no_rows') throw new NothingListed(String(hint), left_out);
     if (code) throw new Fault(code as FaultCode, String(hint));
     return answer as Answer;
   }
@@ -97,6 +99,10 @@ export function serverSource(url: string, key: string | undefined): Source {
     associate(place, { id, features }, body, query) {
       const withCohort = { ...query, cohort_features: JSON.stringify(features) };
       return inTable<Tables>(place, ['cohort', id, 'associations_to_all_features2'], body, withCohort);
+    },
+    pair(place, { id, features }, body, query) {
+      const withCohort = { ...query, cohort_features: JSON.stringify(features) };
+      return inTable<OneTable>(place, ['cohort', id, 'feature_association2'], body, withCohort);
     },
   };
 }

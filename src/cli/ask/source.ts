@@ -2,7 +2,8 @@
 import type { Catalogue } from '../../catalogue/catalogue.js';
 import type { Page } from '../../dataset/search.js';
 import type { DatasetList, Envelope, FeatureList, Matrix } from '../../icees/answers.js';
-import { type AssociationBody, associateAll } from '../../icees/associations.js';
+import { associateAll } from '../../icees/association-list.js';
+import { type AssociationBody, associateTwo } from '../../icees/associations.js';
 import { lookUpName, showCohort } from '../../icees/cohorts.js';
 import { listDatasets, listFeatures } from '../../icees/dictionary.js';
 import { asJson } from '../../icees/reply.js';
@@ -24,6 +25,7 @@ export interface AskedCohort {
 }
 
 export type Tables = Envelope & { 'return value': Matrix[] };
+export type OneTable = Envelope & { 'return value': Matrix };
 
 /** Each refusal is a `Fault`. */
 export interface Source {
@@ -33,6 +35,7 @@ export interface Source {
   /** Gives the id of the cohort that has a name. */
   namedCohort(place: Place, name: string): Promise<string>;
   associate(place: Place, cohort: AskedCohort, body: AssociationBody, query: Page & { year?: number }): Promise<Tables>;
+  pair(place: Place, cohort: AskedCohort, body: AssociationBody, query: { year?: number }): Promise<OneTable>;
 }
 
 export function storeSource(catalogue: Catalogue, limits: Limits): Source {
@@ -51,6 +54,10 @@ export function storeSource(catalogue: Catalogue, limits: Limits): Source {
     async associate(place, { id, features }, body, { year, ...page }) {
       const request = { ...(await open(place, page, year)), unsaved: features };
       return asJson(request.table.dataset, await associateAll(request, id, body, 'binned')) as Tables;
+    },
+    async pair(place, { id, features }, body, { year }) {
+      const request = { ...(await open(place, {}, year)), unsaved: features };
+      return asJson(request.table.dataset, await associateTwo(request, id, body, 'binned')) as OneTable;
     },
   };
 }

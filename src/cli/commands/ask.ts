@@ -41,6 +41,7 @@ function readQuestion(words: string[], flags: Flags): Question {
     cohort: flags.cohort ?? [],
     year: flags.year,
     limit: flags.all ? Infinity : flags.limit,
+    listsLeftOut: flags.all ?? false,
     options: queryOptions(flags),
   };
 }
@@ -86,7 +87,7 @@ export function define(command: Command): void {
       'list only a drug, condition, procedure or Biolink class; repeat it for more',
       repeated,
     )
-    .option('--with <name>', 'list only what this name or id finds')
+    .option('--with <name>', 'list only what this name or id finds, and say if the best match is no edge')
     .option(
       '--cohort <cohort>',
       "a condition such as 'Age>=18' (repeat it for more), or a cohort's id or name",
@@ -95,7 +96,11 @@ export function define(command: Command): void {
     .option('--year <year>', 'the year to count (default: all years)', wholeNumber);
   addAnalysisFlags(command)
     .option('-n, --limit <rows>', 'how many of the strongest to list', wholeNumber, 20)
-    .addOption(new Option('--all', 'list all that pass').conflicts('limit'))
+    .addOption(
+      new Option('--all', 'list every edge, and then the pairs that are too weak, negative or untested').conflicts(
+        'limit',
+      ),
+    )
     .option('--json', 'as JSON, unrounded')
     .addOption(new Option('--csv', 'as CSV').conflicts('json'))
     .option('-o, --output <file>', 'write to this file')

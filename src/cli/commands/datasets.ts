@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { oldDefaultsNotice } from '../../dataset/old-defaults.js';
 import { Fault } from '../../fault.js';
 import { plural } from '../../ingest/problems.js';
 import {
@@ -10,7 +11,7 @@ import {
   type VersionListing,
 } from '../../store/datasets.js';
 import type { Database } from '../../store/store.js';
-import { alignColumns, wholeNumber, withStore, writeResult } from '../session.js';
+import { alignColumns, warn, wholeNumber, withStore, writeResult } from '../session.js';
 
 function tabulate(versions: readonly VersionListing[]): string {
   if (versions.length === 0) return 'The store holds no dataset; run `crosstab load`.';
@@ -42,6 +43,9 @@ export function define(datasets: Command): void {
     .action(({ json }: { json?: boolean }) =>
       run(async (database) => {
         const versions = await describeVersions(database);
+        for (const { name, version, isServed, hasOldDefaults } of versions) {
+          if (isServed && hasOldDefaults) warn(oldDefaultsNotice(name, version));
+        }
         return json ? JSON.stringify(versions, null, 2) : tabulate(versions);
       }),
     );

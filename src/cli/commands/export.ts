@@ -106,9 +106,14 @@ function showRelease({ release_version, synthetic, dataset, counts }: Metadata, 
   if (policyOf(dataset).showsTrueCounts && !synthetic) {
     warn('the disclosure rule is exact, so the figures can give away a count of one patient; see docs/privacy.md');
   }
-  if (counts.nodes_with_unlisted_prefix > 0) {
-    const share = `${counts.nodes_with_unlisted_prefix} of ${plural(counts.nodes, 'node')}`;
+  const { nodes_with_unlisted_prefix: unlisted, nodes_with_made_up_id: madeUp } = counts;
+  if (unlisted > madeUp) {
+    const share = `${unlisted - madeUp} of ${plural(counts.nodes, 'node')}`;
     warn(`Biolink does not list the id prefix of ${share} for their category, so Translator may drop them`);
+  }
+  if (madeUp > 0) {
+    const remedy = 'map each to an HP id, as docs/translator.md shows';
+    warn(`no vocabulary has the id of ${plural(madeUp, 'laboratory result')}, such as LOINC:4548-4_high; ${remedy}`);
   }
   const size = `${plural(counts.nodes, 'node')} and ${plural(counts.edges, 'edge')}`;
   note(`Wrote release ${release_version} to ${folder}: ${size}${synthetic ? ', of synthetic data' : ''}.`);

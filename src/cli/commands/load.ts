@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
 import { TABLE_NAMES } from '../../dataset/feature.js';
+import { hasOldDefaults, oldDefaultsNotice } from '../../dataset/old-defaults.js';
 import { type EventSummary, type LoadRequest, type LoadSummary, loadDataset } from '../../ingest/load.js';
 import { describeCoverage, FLOOR } from '../../ingest/mappings/coverage.js';
 import { plural } from '../../ingest/problems.js';
 import { readSettings } from '../../settings.js';
 import { listVersions, pickVersion } from '../../store/versions.js';
 import { describeProfile } from '../describe-profile.js';
-import { note, withStore, writeResult } from '../session.js';
+import { note, warn, withStore, writeResult } from '../session.js';
 
 function describeEvents({ concepts, rareConcepts, records }: EventSummary): string[] {
   const count = (number: number): string => number.toLocaleString('en-US');
@@ -24,6 +25,7 @@ function describeEvents({ concepts, rareConcepts, records }: EventSummary): stri
 function describe(summary: LoadSummary, defaultName = summary.name): string {
   const { name, version } = summary;
   if (summary.isUnchanged) {
+    if (hasOldDefaults(summary.profile)) warn(oldDefaultsNotice(name, version as number));
     return `${name} is unchanged: version ${version} was loaded from the same inputs. Nothing was written.\n`;
   }
   const title = summary.profile.synthetic ? `${name} (synthetic)` : name;

@@ -23,6 +23,8 @@ export interface Segment {
   lists: ListNumbers;
   /** A bit for each fact, set where it has the same day as the one before. */
   sameDay: Uint8Array;
+  /** How many of each patient's dated facts fall in their washout. Absent where the version has no washout. */
+  inWashout?: Uint16Array;
 }
 
 export function segmentStarts(rowCount: number): number[] {
@@ -82,6 +84,8 @@ export function* segmentsOf(source: PatientLists, rowCount: number): Generator<S
     const sameDay = new Uint8Array(Math.ceil(facts / 8));
     const undated = new Uint16Array(rows);
     const lastDays = new Uint16Array(rows);
+    const washoutEnds = source.washoutEnds?.subarray(firstRow, firstRow + rows);
+    const inWashout = new Uint16Array(rows);
     for (let day = 0, at = 0; day < DAYS; day++) {
       for (const end = byDay[day]; at < end; at++) {
         const row = sortedRows[at];
@@ -89,9 +93,10 @@ export function* segmentsOf(source: PatientLists, rowCount: number): Generator<S
         lists[to] = sortedLists[at];
         if (day === UNKNOWN_DAY) undated[row]++;
         else if (lastDays[row] === day) sameDay[to >>> 3] |= 1 << (to & 7);
+        if (washoutEnds && day !== UNKNOWN_DAY && day < washoutEnds[row]) inWashout[row]++;
         lastDays[row] = day;
       }
     }
-    yield { firstRow, lengths, undated, lists, sameDay };
+    yield { firstRow, lengths, undated, lists, sameDay, inWashout: washoutEnds && inWashout };
   }
 }

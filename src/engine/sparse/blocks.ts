@@ -15,6 +15,8 @@ export interface Block {
   /** A row's facts end where the next row's start. The first `undated` have no date; the rest are sorted by day. */
   rowStarts: number;
   undated: number;
+  /** For each row, the index among its facts of the first dated one after the washout. */
+  washoutEnds: number;
   /** Each fact's list, and a bit that is set where it has the same day as the one before. */
   facts: number;
   sameDay: number;
@@ -43,8 +45,8 @@ export class Blocks {
   }
 
   /** Points the kernel of the block's memory at the block. */
-  open({ memory, rowStarts, undated, facts, sameDay, listStarts, entries, rows }: Block): ListMemory {
-    this.memories[memory].kernel.useBlock(rowStarts, undated, facts, sameDay, listStarts, entries, rows);
+  open({ memory, rowStarts, undated, washoutEnds, facts, sameDay, listStarts, entries, rows }: Block): ListMemory {
+    this.memories[memory].kernel.useBlock(rowStarts, undated, washoutEnds, facts, sameDay, listStarts, entries, rows);
     return this.memories[memory];
   }
 
@@ -85,6 +87,7 @@ export class Blocks {
     const sizes = {
       rowStarts: 4 * (rows + 1),
       undated: 2 * rows,
+      washoutEnds: 2 * rows,
       facts: facts.byteLength,
       sameDay: sameDay.length,
       listStarts: 4 * (listCount + 1),
@@ -99,7 +102,10 @@ export class Blocks {
     const rowStarts = new Uint32Array(buffer, at.rowStarts, rows + 1);
     rowStarts[0] = spare;
     for (let row = 0; row < rows; row++) rowStarts[row + 1] = rowStarts[row] + segment.lengths[first.row + row];
-    new Uint16Array(buffer, at.undated, rows).set(segment.undated.subarray(first.row, end.row));
+    const undated = segment.undated.subarray(first.row, end.row);
+    new Uint16Array(buffer, at.undated, rows).set(undated);
+    const washoutEnds = undated.map((count, row) => count + (segment.inWashout?.[first.row + row] ?? 0));
+    new Uint16Array(buffer, at.washoutEnds, rows).set(washoutEnds);
     new Lists(buffer, at.facts, facts.length).set(facts);
     new Uint8Array(buffer, at.sameDay, sameDay.length).set(sameDay);
     const block = { memory: this.memories.length - 1, firstRow: segment.firstRow + first.row, rows, ...at };

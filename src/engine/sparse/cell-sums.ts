@@ -36,8 +36,10 @@ function inSlots({ whole, part }: BinCounts, lists: ArrayLike<number>, stride: n
 
 const totalOf = (values: Int32Array): number => values.reduce((total, value) => total + value, 0);
 
-function emptySums(length: number): CellSums {
-  const all = new Float64Array(9 * length);
+type Sums = Record<keyof CellSums, Float64Array>;
+
+function emptySums(length: number): Sums {
+  const all = new Float64Array(7 * length);
   let parts = 0;
   const made = (): Float64Array => all.subarray(length * parts, length * ++parts);
   return {
@@ -47,8 +49,6 @@ function emptySums(length: number): CellSums {
     variance: made(),
     min: made(),
     max: made(),
-    row: made(),
-    column: made(),
     total: made(),
   };
 }
@@ -75,7 +75,7 @@ export class BinSums implements TargetSums {
   private readonly totals: Int32Array;
 
   private constructor(
-    private readonly bins: PooledBin[],
+    private readonly bin: PooledBin,
     private readonly all: BinCounts,
     features: readonly Feature[],
     layers: number,
@@ -90,9 +90,9 @@ export class BinSums implements TargetSums {
     this.totals = sizes.subarray(0, this.strata);
   }
 
-  /** `all` holds the patients of every bin, those that are not summed included. */
+  /** `all` holds the patients of every bin, the one that is summed included. */
   static async count(
-    bins: readonly BinCounts[],
+    patients: BinCounts,
     all: BinCounts,
     features: readonly Feature[],
     layers: number,
@@ -100,15 +100,14 @@ export class BinSums implements TargetSums {
   ): Promise<BinSums> {
     const { distinct } = listsOf(features);
     await prepareBin(all, distinct, pause);
-    const pooled: PooledBin[] = [];
-    for (const patients of bins) pooled.push({ ...(await pooledIn(patients, distinct, pause)), patients });
-    return new BinSums(pooled, all, features, layers, pause);
+    const bin = { ...(await pooledIn(patients, distinct, pause)), patients };
+    return new BinSums(bin, all, features, layers, pause);
   }
 
   heldBy(minPatients: number, from: number): Int32Array {
     const { events } = this;
     const { lists } = this.targets;
-    const [{ stratified, unstratified }] = this.bins;
+    const { stratified, unstratified } = this.bin;
     const floor = Math.min(minPatients, 2 ** 31 - 1) - 1;
     const held = new Int32Array(events.length + 1);
     let count = 0;
@@ -123,7 +122,7 @@ export class BinSums implements TargetSums {
 
   /** Fills in the sums from `first` on, from the margins of those slots of `columns`. */
   private addMargins(
-    sums: CellSums,
+    sums: Sums,
     first: number,
     { columns, slots }: { columns: Int32Array; slots: Int32Array },
     rows: Int32Array,
@@ -135,9 +134,7 @@ export class BinSums implements TargetSums {
       sums.variance[at] = found[from + SUM.variance];
       sums.min[at] = found[from + SUM.min];
       sums.max[at] = found[from + SUM.max];
-      sums.column[at] = found[from + SUM.column];
     }
-    sums.row.fill(totalOf(rows), first, first + slots.length);
     sums.total.fill(totalOf(totals), first, first + slots.length);
   }
 
@@ -150,34 +147,29 @@ export class BinSums implements TargetSums {
     return { columns: inSlots(all, lists, stride), slots: lists.map((_, slot) => slot) };
   }
 
-  private sumPiece(targets: Int32Array, into: readonly CellSums[]): void {
+  private sumPiece(targets: Int32Array, sums: Sums): void {
     const { all, stride, strata } = this;
     const { denominators } = this.targets;
+    const { stratified, unstratified, sizes, patients } = this.bin;
     const lists = new Int32Array(targets.length);
     for (let at = 0; at < targets.length; at++) lists[at] = this.targets.lists[targets[at]];
-    const margins = this.columnsOf(lists);
-    for (const [bin, { stratified, unstratified, sizes, patients }] of this.bins.entries()) {
-      const sums = into[bin];
-      this.addMargins(sums, 0, margins, sizes.subarray(0, strata), this.totals);
-      for (let at = 0; at < targets.length; at++) {
-        sums.observed[at] = stratified[lists[at]];
-        sums.pooled[at] = stratified[lists[at]] + unstratified[lists[at]];
-        const among = denominators[targets[at]];
-        if (among === NO_LIST) continue;
-        // Only tested patients have a value, so the margins count only them.
-        const tested = (some: BinCounts): Int32Array => inSlots(some, [among], stride).subarray(0, strata);
-        const own = { columns: inSlots(all, [lists[at]], stride), slots: ONE_SLOT };
-        this.addMargins(sums, at, own, tested(patients), tested(all));
-      }
+    this.addMargins(sums, 0, this.columnsOf(lists), sizes.subarray(0, strata), this.totals);
+    for (let at = 0; at < targets.length; at++) {
+      sums.observed[at] = stratified[lists[at]];
+      sums.pooled[at] = stratified[lists[at]] + unstratified[lists[at]];
+      const among = denominators[targets[at]];
+      if (among === NO_LIST) continue;
+      // Only tested patients have a value, so the margins count only them.
+      const tested = (some: BinCounts): Int32Array => inSlots(some, [among], stride).subarray(0, strata);
+      const own = { columns: inSlots(all, [lists[at]], stride), slots: ONE_SLOT };
+      this.addMargins(sums, at, own, tested(patients), tested(all));
     }
   }
 
-  async *pieces(all: Int32Array): AsyncGenerator<{ targets: Int32Array; sums: CellSums[] }> {
-    const tested = denominatorLists(all, this.targets.denominators);
-    for (const { patients } of this.bins) await prepareBin(patients, tested, this.pause);
-
+  async *pieces(all: Int32Array): AsyncGenerator<{ targets: Int32Array; sums: CellSums }> {
+    await prepareBin(this.bin.patients, denominatorLists(all, this.targets.denominators), this.pause);
     const step = maxAtOnce(this.stride);
-    const sums = this.bins.map(() => emptySums(Math.min(step, all.length)));
+    const sums = emptySums(Math.min(step, all.length));
     for (let first = 0; first < all.length; first += step) {
       const targets = all.subarray(first, first + step);
       this.sumPiece(targets, sums);

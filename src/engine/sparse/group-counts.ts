@@ -12,7 +12,10 @@ import { listsOf } from './target-lists.js';
 type GroupCounts = Map<number, PatientCounts>;
 
 /** The bytes of the kernel's table for each pair. */
-const TABLE_BYTES = 16;
+const TABLE_BYTES = 4 * (ORDER_COUNTERS + 1);
+
+/** Each order counter as it is seen from the other list of a pair: before and after are swapped. */
+const MIRRORED_ORDER = [2, 1, 0, 5, 4, 3];
 
 /** Divides the slots into runs whose pairs fit in one pass. Returns none if even one slot's pairs do not fit. */
 function runsOf(slots: number, maxPairs: number): PairRun[] {
@@ -37,8 +40,7 @@ function spread(planes: Counters, { first, end, width }: PairRun, sets: Counters
       const mirrored = (later * slots + earlier) * stride;
       for (let plane = 0, at = pair; plane < stride; plane++, at += width) {
         const isCumulative = plane > 0 && plane < layers;
-        // Seen from the later list, the before and after counters are swapped.
-        const other = mirrored + (plane < layers ? plane : layers + stride - 1 - plane);
+        const other = mirrored + (plane < layers ? plane : layers + MIRRORED_ORDER[plane - layers]);
         sets.counts[own + plane] = counts[at] - (isCumulative ? counts[at - width] : 0);
         sets.counts[other] = sets.counts[own + plane];
         if (!keys || !sets.keys) continue;

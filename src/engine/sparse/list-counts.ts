@@ -2,8 +2,12 @@
 /** The layer of a row that is not counted. */
 export const OUTSIDE = 0xffff;
 
-/** A list's facts before, on and after the day of the anchor, which is the event whose patients are counted. */
-export const ORDER_COUNTERS = 3;
+/**
+ * A list's facts before, on and after the day of the anchor, which is the event whose patients are counted. The first
+ * three counters are for patients whose earlier fact is in their washout, and those from `AFTER_WASHOUT` for the rest.
+ */
+export const ORDER_COUNTERS = 6;
+export const AFTER_WASHOUT = 3;
 
 /** The number of strata. The last layer holds the rows in no stratum; a lone layer counts as one stratum. */
 export const strataOf = (layers: number): number => Math.max(1, layers - 1);

@@ -40,6 +40,7 @@ function entriesOf(lists: Int32Array, sizes: readonly number[]): number {
 export class SparseIndex {
   readonly sizes: readonly number[];
   readonly hasDays: boolean;
+  readonly hasWashout: boolean;
   readonly factCount: number;
   readonly everyList: Int32Array;
 
@@ -48,7 +49,7 @@ export class SparseIndex {
 
   /** The memories may be shared with other threads. */
   constructor(
-    { sizes, hasDays }: Lists,
+    { sizes, hasDays, hasWashout = false }: Lists,
     readonly rowCount: number,
     private readonly recordKeys: Uint8Array | undefined,
     readonly shared: SharedBlocks,
@@ -56,6 +57,7 @@ export class SparseIndex {
   ) {
     this.sizes = sizes;
     this.hasDays = hasDays;
+    this.hasWashout = hasWashout;
     this.factCount = sizes.reduce((sum, size) => sum + size, 0);
     this.everyList = Int32Array.from(sizes.keys());
     this.blocks = new Blocks(shared, threadSlot);

@@ -5,6 +5,7 @@ import type { Feature } from '../../dataset/feature.js';
 import { countRows, type RowSet, without } from '../row-set.js';
 import {
   type Bin,
+  type OrderScope,
   type OrderTally,
   type Pause,
   POOLED,
@@ -14,6 +15,7 @@ import {
 } from '../tally.js';
 import { BinSums } from './cell-sums.js';
 import { groupCounts } from './group-counts.js';
+import { AFTER_WASHOUT } from './list-counts.js';
 import { type BinCounts, PatientCounts, prepareBin } from './patient-counts.js';
 import type { Layering, SparseIndex } from './sparse-index.js';
 import { listsOf } from './target-lists.js';
@@ -143,16 +145,23 @@ export class SparseTally {
     };
   }
 
-  order({ list }: EventSource): OrderTally | undefined {
-    if (!this.anchor || !this.index.hasDays) return undefined;
-    const { counters, first } = this.anchor.of(list);
-    // The counters are for a target before, on and after the anchor's day. `OrderTally` has the reverse order.
-    const indexes = [2, 1, 0].map((order) => first + this.layering.layers + order);
-    return { counts: indexes.map((at) => counters.counts[at]), keys: indexes.map((at) => counters.keys?.[at] ?? 0) };
+  order({ list }: EventSource, scope: OrderScope): OrderTally | undefined {
+    const { anchor, index, layering } = this;
+    if (!anchor || !(scope === 'all' ? index.hasDays : index.hasWashout)) return undefined;
+    const { counters, first } = anchor.of(list);
+    const tally = { counts: [0, 0, 0], keys: [0, 0, 0] };
+    for (const part of scope === 'all' ? [0, AFTER_WASHOUT] : [AFTER_WASHOUT]) {
+      // The counters are for a target before, on and after the anchor's day. `OrderTally` has the reverse order.
+      for (const [cell, order] of [2, 1, 0].entries()) {
+        const at = first + layering.layers + part + order;
+        tally.counts[cell] += counters.counts[at];
+        tally.keys[cell] ^= counters.keys?.[at] ?? 0;
+      }
+    }
+    return tally;
   }
 
-  sums(targets: readonly Feature[], bins: readonly number[], pause: Pause): Promise<TargetSums> {
-    const chosen = bins.map((bin) => this.bins[bin]);
-    return BinSums.count(chosen, this.together(), targets, this.layering.layers, pause);
+  sums(targets: readonly Feature[], bin: number, pause: Pause): Promise<TargetSums> {
+    return BinSums.count(this.bins[bin], this.together(), targets, this.layering.layers, pause);
   }
 }

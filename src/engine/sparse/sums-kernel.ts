@@ -3,8 +3,8 @@ import { instantiate, layOut, PAGE_BYTES } from '../wasm.js';
 import { OUTSIDE } from './list-counts.js';
 
 /** The indexes of a list's sums, as the kernel writes them. */
-export const SUM = { expected: 0, variance: 1, min: 2, max: 3, column: 4 } as const;
-export const SUMS_EACH = 5;
+export const SUM = { expected: 0, variance: 1, min: 2, max: 3 } as const;
+export const SUMS_EACH = 4;
 
 const MAX_LAYERS = OUTSIDE + 1;
 /** The size of the `large` buffer, which is kept between questions. Short arrays use `small`, so as not to evict it. */

@@ -16,7 +16,7 @@ function upperHalf(lanes: v128): v128 {
 /**
  * The first three arguments are counts, and the rest byte addresses. `all` holds `stride` counters per slot. `strata`
  * is padded to a multiple of four. `masks` is -1 for a real stratum; all arrays are 0 in the padding. Each list gets
- * five doubles in `sums`: expected, variance, min, max and column.
+ * four doubles in `sums`: expected, variance, min and max.
  */
 export function sumLists(
   lists: u32,
@@ -38,7 +38,6 @@ export function sumLists(
     let variance = zero;
     let minCount = zero;
     let maxCount = zero;
-    let columns = zero;
     for (let at: usize = 0; at < 4 * strata; at += 16) {
       const mask = v128.load(masks + at);
       const row = v128.load(rows + at);
@@ -46,7 +45,6 @@ export function sumLists(
       const absent = i32x4.sub(v128.load(totals + at), column);
       minCount = i32x4.add(minCount, i32x4.max_s(zero, i32x4.sub(row, absent)));
       maxCount = i32x4.add(maxCount, i32x4.min_s(row, column));
-      columns = i32x4.add(columns, column);
 
       const low = f64x2.convert_low_i32x4_s(column);
       const high = upperHalf(column);
@@ -57,11 +55,10 @@ export function sumLists(
       const highSpread = f64x2.mul(f64x2.mul(high, v128.load(spreads + 2 * at, 16)), upperHalf(absent));
       variance = f64x2.add(variance, f64x2.add(lowSpread, highSpread));
     }
-    const out = sums + 40 * list;
+    const out = sums + 32 * list;
     store<f64>(out, addHalves(expected));
     store<f64>(out, addHalves(variance), 8);
     store<f64>(out, addLanes(minCount), 16);
     store<f64>(out, addLanes(maxCount), 24);
-    store<f64>(out, addLanes(columns), 32);
   }
 }

@@ -1,4 +1,5 @@
 // The steps of an export, which any thread can run. Their arguments and results can be sent between threads.
+import { judgedP } from '../../analysis/association.js';
 import { findingsOf } from '../../analysis/every-pair/findings.js';
 import { addToHistogram, emptyHistogram, type Histogram } from '../../analysis/every-pair/histogram.js';
 import { Subjects } from '../../analysis/every-pair/subjects.js';
@@ -39,7 +40,7 @@ export function stepsOver(contexts: readonly EdgeContext[], order: readonly numb
     },
     async candidates(subject) {
       return (await findingsOf(sources, subjects, subject)).map((finding) => ({
-        p: Math.min(1, finding.lead.relation.studies[0].test.pValue * finding.chances),
+        p: Math.min(1, judgedP(finding.lead.relation.studies[0]) * finding.chances),
         isConflicting: finding.isConflicting,
         record: recordOf(finding),
       }));

@@ -1,8 +1,11 @@
 // Chooses what the API's examples ask about. It looks only at what a caller with no key is told.
+
+import { judgedP } from '../../analysis/association.js';
 import { levelAxis } from '../../analysis/axis.js';
 import type { DataTable } from '../../analysis/dataset.js';
 import { distributions } from '../../analysis/distribution.js';
 import { openEdgeSource } from '../../analysis/edges/open.js';
+import { judgePair } from '../../analysis/edges/verdict.js';
 import { Population } from '../../analysis/population.js';
 import type { Scope } from '../../analysis/scope.js';
 import { adjusters } from '../../analysis/strata.js';
@@ -54,7 +57,9 @@ async function pValuesOf(
 ): Promise<Map<Feature, number>> {
   const source = await openEdgeSource({ table, scope, adjustFor: adjusters(table) }, budget);
   const found = await source.associate(levelAxis(first), others.map(levelAxis));
-  return new Map(found.flatMap(({ b, test, isSupported }) => (test && isSupported ? [[b.feature, test.pValue]] : [])));
+  // With no cut-off, these are edges.
+  const passing = found.filter((one) => !judgePair(one, { ...source.criteria, maximumPValue: 1 }));
+  return new Map(passing.map((one) => [one.b.feature, judgedP(one)]));
 }
 
 async function choosePair(everyone: Population, ranked: Ranked[]): Promise<Omit<ExampleFacts, 'table'> | undefined> {

@@ -41,11 +41,13 @@ export interface EventsConfig {
   excludeFiles: string[];
 }
 
-/** People who see doctors often have more of everything, so crude co-occurrence would link all to all. */
+/** Sick people have more of everything, so plain co-occurrence would link all to all. docs/statistics.md has the rule. */
 export const EVENT_DEFAULTS = {
   hasEvents: true,
-  adjustFor: ['Age', 'Sex', 'CareIntensity'],
-  correction: { method: 'fdr_bh' },
+  adjustFor: ['Age', 'Sex', 'RecordSize'],
+  systematicError: 0.2,
+  correction: { method: 'bonferroni', family: 'dataset' },
+  negativeEdges: false,
   maximumPValue: 0.05,
   minimumSupport: 11,
   maxResults: 500,

@@ -4,7 +4,7 @@ import { type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
 import type { DisclosureRule, Profile, Publication } from '../../dataset/version.js';
 import { Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
-import { CORRECTION_METHODS, type Correction } from '../../stats/correction.js';
+import { CORRECTION_METHODS, type Correction, correctionFault, FAMILIES } from '../../stats/correction.js';
 import { Entry } from './entry.js';
 import { knownEntries, pathIn, textsIn } from './manifest-entries.js';
 import { readYaml } from './yaml.js';
@@ -12,7 +12,11 @@ import { readYaml } from './yaml.js';
 export const PROFILE_KEYS = [
   ...['description', 'sources', 'terms', 'synthetic', 'disclosure', 'publish'],
   ...['adjust_for', 'correction', 'maximum_p_value', 'minimum_support', 'max_results'],
+  ...['systematic_error', 'negative_edges'],
 ];
+
+/** As in a query. It is on the log scale, so more would leave no edge. */
+const MAX_SYSTEMATIC_ERROR = 10;
 
 function sourcesIn(entry: Entry): Profile['sources'] {
   return entry.items().map((item) => {
@@ -29,16 +33,19 @@ export function readSources(path: string): Profile['sources'] {
   return sourcesIn(Entry.root(readYaml(path)));
 }
 
-/** `correction: fdr_bh`, or `{ method: fdr_tsbh, alpha: 0.1 }` as in a query. */
+/** `correction: fdr_bh`, or `{ method: bonferroni, family: dataset }` as in a query. */
 function readCorrection(entry: Entry, fallback?: Correction): Correction | undefined {
   const isMap = isRecord(entry.value);
-  if (isMap) knownEntries(entry, ['method', 'alpha']);
+  if (isMap) knownEntries(entry, ['method', 'alpha', 'family']);
   const named = isMap ? entry.get('method') : entry;
   const method = named.oneOf([...CORRECTION_METHODS, 'none']);
   if (method === undefined) return isMap ? named.refuse('a method, such as fdr_bh') : fallback;
   if (method === 'none') return undefined;
   const alpha = isMap ? entry.get('alpha').number('a number between 0 and 1', (n) => n > 0 && n < 1) : undefined;
-  return { method, alpha };
+  const correction = { method, alpha, family: isMap ? entry.get('family').oneOf([...FAMILIES]) : undefined };
+  const fault = correctionFault(correction);
+  if (fault) throw entry.get('family').fault(fault);
+  return correction;
 }
 
 function readCount(entry: Entry, least: number): number | undefined {
@@ -89,6 +96,12 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
   const rule = disclosure.oneOf(Object.keys(POLICIES) as DisclosureRule[]) ?? 'exact';
   const adjustFor = root.get('adjust_for');
   const maximumPValue = root.get('maximum_p_value').number('a number from 0 to 1', (p) => p >= 0 && p <= 1);
+  const systematicError = root
+    .get('systematic_error')
+    .number(
+      `a number from 0 to ${MAX_SYSTEMATIC_ERROR}, such as 0.2`,
+      (error) => error >= 0 && error <= MAX_SYSTEMATIC_ERROR,
+    );
   return {
     ...defaults,
     description: root.get('description').text(),
@@ -101,6 +114,8 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
     correction: readCorrection(root.get('correction'), defaults.correction),
     maximumPValue: maximumPValue ?? defaults.maximumPValue,
     minimumSupport: readCount(root.get('minimum_support'), 0) ?? defaults.minimumSupport,
+    systematicError: systematicError ?? defaults.systematicError,
+    negativeEdges: root.get('negative_edges').flag() ?? defaults.negativeEdges,
     maxResults: readCount(root.get('max_results'), 1) ?? defaults.maxResults,
   };
 }

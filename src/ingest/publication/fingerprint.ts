@@ -23,6 +23,7 @@ function mix(value: number): number {
 function rowHashes(table: NewTable, patientHashes: Int32Array): Int32Array {
   const { patients, years, features, lists } = table;
   const hashes = Int32Array.from(patients, (patient, row) => patientHashes[patient] + (years?.[row] ?? 0));
+  for (const [row, end] of lists?.washoutEnds?.entries() ?? []) hashes[row] += mix(end);
   for (const [position, { name, levels, events }] of features.entries()) {
     if (events && lists) {
       // Who had a test, and which event came first, are served too.

@@ -39,7 +39,8 @@ function sourceLines(source: EventsDraft['source']): string[] {
 }
 
 export function eventsManifestText({ name, source, mappings }: EventsDraft): string {
-  const { adjustFor, correction, maximumPValue, minimumSupport, maxResults } = EVENT_DEFAULTS;
+  const { adjustFor, systematicError, correction, negativeEdges, maximumPValue, minimumSupport, maxResults } =
+    EVENT_DEFAULTS;
   const mappingsLine = mappings.length > 0 ? `mappings: ${yamlList(mappings)}` : '# mappings: [mondo.sssom.tsv]';
   return `# A draft by \`crosstab init\`. It loads as it stands.
 name: ${yamlScalar(name)}
@@ -63,7 +64,9 @@ ${mappingsLine}
 
 # These are the defaults.
 # adjust_for: ${yamlList(adjustFor)} # those that the dataset has
-# correction: ${correction.method}
+# systematic_error: ${systematicError}
+# correction: { method: ${correction.method}, family: ${correction.family} }
+# negative_edges: ${negativeEdges}
 # maximum_p_value: ${maximumPValue}
 # minimum_support: ${minimumSupport}
 # max_results: ${maxResults}

@@ -1,3 +1,4 @@
+import { isRanked } from '../../analysis/edges/criteria.js';
 import { type Endpoint, Partners } from '../../analysis/edges/partners.js';
 import { type Relation, relationsOf } from '../../analysis/edges/source.js';
 import { Fault } from '../../fault.js';
@@ -6,7 +7,7 @@ import { limitName } from '../../settings.js';
 import { CORRECTED_P, STUDIES } from '../edges.js';
 import { addAuxiliaryGraph } from '../entailment.js';
 import { analysesOf, attributeValue, boundIds, strings, type WorkingMessage, workingCopy } from '../message.js';
-import type { QueryContext } from '../query-context.js';
+import { logLeftOut, type QueryContext } from '../query-context.js';
 import type { Analysis, Edge, Message, Result } from '../types.js';
 
 /** For each of the caller's node ids, the later ones that it is paired with. */
@@ -45,13 +46,13 @@ async function pairUp({ budget }: QueryContext, groups: string[][]): Promise<Pai
   return pairs;
 }
 
-/** The relation of each pair of terms, oriented from the first. A term's family is all the pairs that it is in. */
+/** The relation of each pair of terms, oriented from the first. A term's ranked family is all the pairs that it is in. */
 async function relatePairs(
   context: QueryContext,
   endpoints: Map<string, Endpoint>,
   pairs: Pairs,
 ): Promise<Map<Endpoint, Map<Endpoint, Relation>>> {
-  const { source, budget, log } = context;
+  const { source, budget } = context;
   const later = new Map([...endpoints.values()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
   const families = new Map([...later.keys()].map((endpoint) => [endpoint, new Set<Endpoint>()]));
   for (const [id, others] of pairs) {
@@ -61,7 +62,7 @@ async function relatePairs(
       const other = endpoints.get(otherId) as Endpoint;
       later.get(endpoint)?.add(other);
       families.get(endpoint)?.add(other);
-      if (source.criteria.correction) families.get(other)?.add(endpoint);
+      if (isRanked(source.criteria)) families.get(other)?.add(endpoint);
     }
   }
   const questions = [...later]
@@ -78,7 +79,7 @@ async function relatePairs(
     const relations = await relationsOf(source, question);
     found.set(question.asked, new Map(relations.map((relation) => [relation.object, relation])));
   }
-  log.note(source.leftOut.notes());
+  logLeftOut(context);
   return found;
 }
 

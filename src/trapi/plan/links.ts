@@ -1,5 +1,6 @@
 // Finds the ways to bind each query edge.
 
+import { isRanked } from '../../analysis/edges/criteria.js';
 import { type Endpoint, partnersOf } from '../../analysis/edges/partners.js';
 import { type Relation, strongerFirst } from '../../analysis/edges/source.js';
 import type { Feature } from '../../dataset/feature.js';
@@ -53,7 +54,7 @@ function strongestFirst(links: RelationLink[]): RelationLink[] {
 const isCohort = ({ candidates }: PlannedNode): boolean => candidates[0]?.endpoint.axis !== undefined;
 
 /**
- * A family is the tests of one asked concept, and a cohort is asked even where its node has no id. Where both ends
+ * A ranked family is the tests of one asked concept, and a cohort is asked even where its node has no id. Where both ends
  * are asked it is the one pair, so that what else is in a batch never matters. Where neither is, it is the subject's;
  * but event data has too many subjects to try, so there it is the end that the rest of the query has narrowed.
  */
@@ -110,9 +111,10 @@ async function linkEdge(
   const [from, to] = [endOf(subjects), endOf(objects)];
   const [asked, others] = isObject ? [to, from] : [from, to];
   // What another edge rules out is still in this one's family.
-  const family = criteria.correction && !isByPair ? endOf((isObject ? edge.subject : edge.object).candidates) : others;
+  const isWider = isRanked(criteria) && !isByPair;
+  const family = isWider ? endOf((isObject ? edge.subject : edge.object).candidates) : others;
   const partners = partnersOf(family.endpoints);
-  const isWanted = (partner: Endpoint): boolean => others.candidates.has(partner);
+  const isWanted = isWider ? (partner: Endpoint): boolean => others.candidates.has(partner) : undefined;
   const shared = { partners, isWanted, isObject, isByPair, signs: edge.signs };
   const questions = asked.endpoints.map((endpoint) => ({ ...shared, asked: endpoint }));
   await source.prepare(questions);
@@ -121,7 +123,7 @@ async function linkEdge(
   const links: RelationLink[] = [];
   let { floor } = depth;
   let sortAt = depth.most;
-  const { weak, unsupported } = source.leftOut;
+  const failedBefore = source.leftOut.failed;
   let rejected = 0;
   for (const question of questions) {
     await context.budget.pause();
@@ -144,10 +146,11 @@ async function linkEdge(
       sortAt = Math.ceil(1.25 * depth.most);
     }
   }
-  const failed = source.leftOut.weak + source.leftOut.unsupported - weak - unsupported;
+  const failed = source.leftOut.failed - failedBefore;
   if (links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
-    const orUntested = source.population.policy.tellsUntested ? '' : ' or have no test';
-    const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support${orUntested}`;
+    const orNegative = criteria.negativeEdges ? '' : ' or negative';
+    const orUntested = source.population.policy.tellsReasons ? '' : ' or have no test';
+    const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support${orNegative}${orUntested}`;
     context.log.info(
       'AllFiltered',
       `Edge ${quote(edge.key)} has no match: ${cutOff}, and the rest fail its predicates or constraints.`,

@@ -1,6 +1,6 @@
 import { Fault, quote } from '../../fault.js';
 import { limitName } from '../../settings.js';
-import type { QueryContext } from '../query-context.js';
+import { logLeftOut, type QueryContext } from '../query-context.js';
 import type { QueryGraph } from '../types.js';
 import { type Candidate, isCohortNode } from './candidates.js';
 import { type Joined, type JoinGraph, join } from './join.js';
@@ -113,7 +113,7 @@ export async function lookup(
   graph: QueryGraph,
   entails: boolean,
 ): Promise<ResultWriter['message']> {
-  const { options, source, budget, log } = context;
+  const { options, budget, log } = context;
   const cohortNodes = Object.values(graph.nodes).filter(isCohortNode).length;
   if (cohortNodes > 1) throw new Fault('bad_request', `query_graph has ${cohortNodes} cohort nodes; give one`);
   if (cohortNodes === 0 && options.feature !== undefined) {
@@ -136,6 +136,6 @@ export async function lookup(
 
   const writer = new ResultWriter(context, nodes, edges, entails);
   for (const group of groups.slice(0, most)) await writer.add(group);
-  log.note(source.leftOut.notes());
+  logLeftOut(context);
   return writer.message;
 }

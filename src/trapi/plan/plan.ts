@@ -120,6 +120,16 @@ async function meeting(
   return kept;
 }
 
+function warnOfNoNegativeEdges({ source, log }: QueryContext, key: string, predicates: readonly string[]): void {
+  const asksForNegative = predicates.includes(PREDICATES[0]) && !predicates.includes(PREDICATES[1]);
+  if (!asksForNegative || source.criteria.negativeEdges) return;
+  const reason = 'many are artefacts, such as an old code with a new drug';
+  log.warn(
+    'NoNegativeEdges',
+    `Edge ${quote(key)} asks for ${PREDICATES[0]}, and negative edges are not served, since ${reason}; set query_options.negative_edges to true for them.`,
+  );
+}
+
 /**
  * Finds what each node may bind and what each edge accepts; nothing is counted yet. With `entails`, a subclass is
  * answered through an entailed edge, which a query may rule out.
@@ -141,6 +151,7 @@ export async function planGraph(context: QueryContext, graph: QueryGraph, entail
     const predicates: string[] = PREDICATES.filter((predicate) => fitsPredicates(predicate, edge.predicates));
     const obstacle = edgeObstacle(edge, predicates, context.infores);
     if (obstacle) context.log.warn('EdgeNotServed', `Edge ${quote(key)} ${obstacle}.`);
+    warnOfNoNegativeEdges(context, key, predicates);
     // A statistic belongs to an edge, so a constraint on one that stands on a node holds for that node's edges.
     const inherited = [edge.subject, edge.object].flatMap((end) => constraints.nodes.get(end) ?? []);
     const tests = [...(constraints.edges.get(key) ?? []), ...inherited.filter(({ id }) => !NODE_MEASURES.has(id))].map(

@@ -5,6 +5,7 @@ export const NO_DAY: u32 = 0xffff;
 // Byte addresses, except `rowCount`.
 export let rowStarts: usize = 0;
 export let undated: usize = 0;
+let washoutEnds: usize = 0;
 export let facts: usize = 0;
 export let sameDay: usize = 0;
 export let listStarts: usize = 0;
@@ -14,6 +15,7 @@ export let rowCount: u32 = 0;
 export function useBlock(
   rowStartsAt: usize,
   undatedAt: usize,
+  washoutEndsAt: usize,
   factsAt: usize,
   sameDayAt: usize,
   listStartsAt: usize,
@@ -22,6 +24,7 @@ export function useBlock(
 ): void {
   rowStarts = rowStartsAt;
   undated = undatedAt;
+  washoutEnds = washoutEndsAt;
   facts = factsAt;
   sameDay = sameDayAt;
   listStarts = listStartsAt;
@@ -31,6 +34,11 @@ export function useBlock(
 
 export function factStart(row: u32): u32 {
   return load<u32>(rowStarts + 4 * row);
+}
+
+/** The first day of a row that is after its washout. A day is an index among the row's facts. */
+export function washoutEnd(row: u32): u32 {
+  return load<u16>(washoutEnds + 2 * row);
 }
 
 /** The address of a list's first entry. */

@@ -1,10 +1,11 @@
 // Counts every pair of some lists. Counters for all layers would not stay in the processor's cache, so the patients go
 // a layer at a time into one small table, whose running totals are added to the counts after each.
 //
-// The table has four planes of a cell for each pair: the later slot's fact came before, on the same day, after, or with
+// The table has planes of a cell for each pair: one for each order counter of the later slot, and a last for facts with
 // no order. A cell has a count in its low half, which a block's rows cannot overflow, and their keys in the high half.
-import { firstEntry, NO_DAY, rowCount } from './block.as';
+import { firstEntry, NO_DAY, rowCount, washoutEnd } from './block.as';
 import {
+  AFTER_WASHOUT,
   accumulate,
   byRow,
   bytes,
@@ -21,6 +22,8 @@ import {
   VISIT_BYTES,
   visits,
 } from './scratch.as';
+
+const PLANES: u32 = ORDER_COUNTERS + 1;
 
 /** Gathers the facts of the slots from `firstSlot` on by row, as a slot and a day. `byRow` gets each row's start. */
 function gatherByRow(firstSlot: u32, slots: u32): void {
@@ -74,16 +77,18 @@ function countPatient(visit: usize, endSlot: u32, planeBytes: u32): void {
   const start = byRow + 4 * u32(load<u16>(visit));
   const key = u32(load<u16>(visit, 6)) << 16;
   const end = gathered + 4 * load<u32>(start, 4);
+  const firstAfterWashout = washoutEnd(load<u16>(visit));
   for (let first = gathered + 4 * load<u32>(start); first < end && u32(load<u16>(first)) < endSlot; first += 4) {
     const day = u32(load<u16>(first, 2));
-    const isDated = day !== NO_DAY;
-    const cells = load<u32>(slotOffsets + 4 * u32(load<u16>(first))) + (isDated ? 0 : 3 * planeBytes);
-    const step = isDated ? planeBytes : 0;
+    const cells = load<u32>(slotOffsets + 4 * u32(load<u16>(first)));
     for (let second = first; second < end; second += 4) {
       const otherDay = u32(load<u16>(second, 2));
       // By arithmetic, since a branch on which came first would often be mispredicted.
-      const plane = ((day - otherDay - 1) >> 31) + ((day - otherDay) >> 31) + ((otherDay + 1) >> 16);
-      const cell = cells + plane * step + 4 * u32(load<u16>(second));
+      const order = u32(otherDay >= day) + u32(otherDay > day);
+      const isAfterWashout = min(day, otherDay) >= firstAfterWashout;
+      const isUndated = max(day, otherDay) === NO_DAY;
+      const plane = select<u32>(ORDER_COUNTERS, order + AFTER_WASHOUT * u32(isAfterWashout), isUndated);
+      const cell = cells + plane * planeBytes + 4 * u32(load<u16>(second));
       store<u32>(cell, (load<u32>(cell) + 1) ^ key);
     }
   }
@@ -100,12 +105,13 @@ function addCells(counter: u32, counted: v128, keyed: v128, hasKeys: bool): void
 
 function addRunningTotals(layer: u32, width: u32, hasKeys: bool): void {
   for (let pair: u32 = 0; pair < width; pair += 4) {
-    const before = v128.load(bytes + 4 * pair);
-    const same = v128.load(bytes + 4 * (pair + width));
-    const after = v128.load(bytes + 4 * (pair + 2 * width));
-    const unordered = v128.load(bytes + 4 * (pair + 3 * width));
-    const counted = i32x4.add(i32x4.add(before, same), i32x4.add(after, unordered));
-    const keyed = v128.xor(v128.xor(before, same), v128.xor(after, unordered));
+    let counted = v128.load(bytes + 4 * pair);
+    let keyed = counted;
+    for (let plane: u32 = 1; plane < PLANES; plane++) {
+      const cells = v128.load(bytes + 4 * (pair + plane * width));
+      counted = i32x4.add(counted, cells);
+      keyed = v128.xor(keyed, cells);
+    }
     inline.always(addCells(layer * width + pair, counted, keyed, hasKeys));
   }
 }
@@ -125,7 +131,7 @@ export function pairs(
 ): void {
   gatherByRow(firstSlot, slots);
   sortByLayer(visited, layers);
-  memory.fill(bytes, 0, 16 * width);
+  memory.fill(bytes, 0, 4 * PLANES * width);
   let cells = bytes;
   for (let slot = firstSlot; slot < endSlot; slot++) {
     store<u32>(slotOffsets + 4 * slot, cells - 4 * slot);

@@ -1,6 +1,7 @@
 // Counts some patients by reading the lists that are asked about.
-import { firstEntry, NO_DAY } from './block.as';
+import { firstEntry, NO_DAY, washoutEnd } from './block.as';
 import {
+  AFTER_WASHOUT,
   byRow,
   bytes,
   gathered,
@@ -64,7 +65,9 @@ export function scan(visited: u32, layers: u32, slots: u32): void {
       inline.always(add(bytesAt, offset + load<u16>(visit, 4), key));
       if (day === NO_DAY || otherDay === NO_DAY) continue;
       // By arithmetic, since a branch on which came first would often be mispredicted.
-      inline.always(add(bytesAt, offset + layers + u32(otherDay >= day) + u32(otherDay > day), key));
+      const order = u32(otherDay >= day) + u32(otherDay > day);
+      const isAfterWashout = u32(min(day, otherDay)) >= washoutEnd(load<u16>(entry));
+      inline.always(add(bytesAt, offset + layers + order + AFTER_WASHOUT * u32(isAfterWashout), key));
     }
   }
   for (let visit = visits; visit < lastVisit; visit += VISIT_BYTES) store<u8>(isVisited + load<u16>(visit), 0);

@@ -2,8 +2,9 @@
 
 /** A visit is a patient to count: their row, the day of the fact that chose them, their layer and their record key. */
 export const VISIT_BYTES: usize = 8;
-/** Each counted list has a slot: a counter per layer, then three for before, same day and after. */
-export const ORDER_COUNTERS: u32 = 3;
+/** Each counted list has a slot: a counter per layer, then the order counters that list-counts.ts describes. */
+export const ORDER_COUNTERS: u32 = 6;
+export const AFTER_WASHOUT: u32 = 3;
 
 // Byte addresses, except `listCount`.
 export let visits: usize = 0;

@@ -1,6 +1,7 @@
 // Counts some patients by reading all their facts.
-import { factStart, facts, isSameDay, NO_DAY, undated } from './block.as';
+import { factStart, facts, isSameDay, NO_DAY, undated, washoutEnd } from './block.as';
 import {
+  AFTER_WASHOUT,
   bytes,
   counts,
   hasWideFacts,
@@ -86,10 +87,13 @@ function walkPatient<List>(visit: usize, layers: u32): void {
   const dated = first + load<u16>(undated + 2 * row);
   let nextDay = first + day + 1;
   while (nextDay < last && isSameDay(nextDay) === 1) nextDay++;
+  const firstAfterWashout = first + min(day, washoutEnd(row));
+  const fromAnchor = layers + (day >= washoutEnd(row) ? AFTER_WASHOUT : 0);
   addFacts<List>(first, dated, layer, 0, key);
-  addFacts<List>(dated, first + day, layer, layers, key);
-  addFacts<List>(first + day, nextDay, layer, layers + 1, key);
-  addFacts<List>(nextDay, last, layer, layers + 2, key);
+  addFacts<List>(dated, firstAfterWashout, layer, layers, key);
+  addFacts<List>(firstAfterWashout, first + day, layer, layers + AFTER_WASHOUT, key);
+  addFacts<List>(first + day, nextDay, layer, fromAnchor + 1, key);
+  addFacts<List>(nextDay, last, layer, fromAnchor + 2, key);
 }
 
 function walkFacts<List>(visited: u32, layers: u32): void {

@@ -1,11 +1,12 @@
 // One node for each concept, however many ids it has, under the parents that the source, the mappings and a subclass
 // file give it.
 
+import { resultId } from '../../../dataset/events.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { append } from '../../../group-by.js';
 import type { Mappings } from '../../mappings/mappings.js';
 import { codeKey, otherSpellings, spell } from '../../mappings/spelling.js';
-import { type LabResult, resultId } from './laboratory.js';
+import type { LabResult } from './laboratory.js';
 import { CATEGORY, type SourceConcept } from './source.js';
 
 export interface ConceptNode {

@@ -13,8 +13,10 @@ import { UNKNOWN } from './key-index.js';
 import type { EventsPlan } from './open-events.js';
 import { joinedColumns, type PatientColumn, sourceColumns } from './patient-features.js';
 import { PatientUnions } from './patient-unions.js';
+import { countConcepts } from './record-size.js';
 import { type PlacedCode, placeCodes, rollUp } from './roll-up.js';
 import { type EventSource, REASON, type RecordTally } from './source.js';
+import { washoutEnds } from './washout.js';
 
 export interface EventTable {
   table: NewTable;
@@ -85,7 +87,10 @@ export async function buildEventTable(
   const joined = plan.joined ? joinedColumns(plan.joined, source.patients, rowOf, patients.length, warn) : [];
   // The steward's own Sex or Age stands in for the source's.
   const joinedNames = new Set(joined.map(({ feature }) => feature.name));
-  const own = sourceColumns(source, patients, care).filter(({ feature }) => !joinedNames.has(feature.name));
+  const conceptCounts = countConcepts(source, numbersOf(counted));
+  const own = sourceColumns(source, patients, care, conceptCounts).filter(
+    ({ feature }) => !joinedNames.has(feature.name),
+  );
   const columns = [...own, ...joined];
   const { features, lists, subclasses, uses } = rollUp(
     counted,
@@ -101,7 +106,7 @@ export async function buildEventTable(
     patients: new Uint32Array(patients.length).map((_, row) => row),
     patientIds: Array.from(patients, (patient) => source.patients.text(patient)),
     codes: (position) => columns[position].codes(),
-    lists,
+    lists: { ...lists, washoutEnds: washoutEnds(source, numbersOf(counted), patients) },
   };
   return { table, subclasses, uses, tallies: source.tallies, isSynthetic: source.isSynthetic ?? false };
 }

@@ -18,8 +18,3 @@ export function labResult(value: number, low: number, high: number, comparator?:
   if (value === high && comparator === '>') return 'high';
   return value === low && comparator === '<' ? 'low' : 'normal';
 }
-
-/** The id of a test's "high" or "low" feature. */
-export function resultId(test: string, result: LabResult): string {
-  return `${test}_${result}`;
-}

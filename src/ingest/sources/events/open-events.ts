@@ -1,6 +1,7 @@
 // Reads the source that a manifest's `events` names: OMOP, FHIR or long tables.
 import { prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
+import { resultId } from '../../../dataset/events.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { listSome } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
@@ -11,7 +12,7 @@ import { readFhir } from '../fhir/read-fhir.js';
 import { checkVocabulary, placeInVocabulary } from '../omop/lend-vocabulary.js';
 import { openOmop, readOmop } from '../omop/read-omop.js';
 import type { ReadContext } from './batches/batch.js';
-import { LAB_RESULTS, resultId } from './laboratory.js';
+import { LAB_RESULTS } from './laboratory.js';
 import { readLongTables } from './long-tables.js';
 import { checkJoinable } from './patient-features.js';
 import type { EventSource } from './source.js';

@@ -8,6 +8,7 @@ import { plural } from '../../problems.js';
 import type { Care } from './care.js';
 import { fromDayNumber, NO_DATE, yearsBetween } from './dates.js';
 import { type KeyIndex, UNKNOWN } from './key-index.js';
+import { recordSizeLevels } from './record-size.js';
 import type { EventSource, Trait } from './source.js';
 
 export interface PatientColumn {
@@ -61,12 +62,26 @@ function careColumn(patients: Int32Array, care: Care): PatientColumn[] {
   return column('CareIntensity', QUINTILES, codes, { ordered: true, description });
 }
 
-/** `patients` holds each row's position in the source. */
-export function sourceColumns(source: EventSource, patients: Int32Array, care: Care): PatientColumn[] {
+function recordSizeColumn(patients: Int32Array, conceptCounts: Uint32Array): PatientColumn[] {
+  const { levels, codes } = recordSizeLevels(
+    new Uint32Array(patients.length).map((_, row) => conceptCounts[patients[row]]),
+  );
+  const description = 'The number of distinct recorded concepts, before any roll-up';
+  return column('RecordSize', levels, codes, { ordered: true, description });
+}
+
+/** `patients` holds each row's position in the source, by which the other two are indexed. */
+export function sourceColumns(
+  source: EventSource,
+  patients: Int32Array,
+  care: Care,
+  conceptCounts: Uint32Array,
+): PatientColumn[] {
   return [
     ...source.traits.flatMap((trait) => traitColumn(trait, patients)),
     ...ageColumn(source, patients, care),
     ...careColumn(patients, care),
+    ...recordSizeColumn(patients, conceptCounts),
   ];
 }
 

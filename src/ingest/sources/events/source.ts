@@ -111,6 +111,8 @@ export interface EventSource {
   traits: Trait[];
   /** Days since 1970, or `NO_DATE`. */
   births?: ArrayLike<number>;
+  /** When observation started, where the source records it. Otherwise the patient's first counted record stands in. */
+  observationStart?(patient: number): number;
   /** When observation ended, given the day of the patient's last counted record and of anyone's. */
   observationEnd?(patient: number, lastDay: number, latestDay: number): number;
   log: EventLog;

@@ -64,6 +64,19 @@ export function isObservedOn(
   return false;
 }
 
+/** The first day within `period` on which a person was observed. */
+export function firstObserved(
+  { heads, links, firsts, lasts }: ObservationPeriods,
+  person: number,
+  period?: Period,
+): number {
+  let first = LAST_DATE;
+  for (let at = heads[person] - 1; at >= 0; at = links[at] - 1) {
+    if (overlaps(firsts[at], lasts[at], period)) first = Math.min(first, firsts[at]);
+  }
+  return Math.max(first, period?.first ?? NO_DATE);
+}
+
 /** The last day within `period` on which a person was observed, or `NO_DATE`. */
 export function lastObserved(
   { heads, links, firsts, lasts }: ObservationPeriods,

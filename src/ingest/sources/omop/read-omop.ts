@@ -8,7 +8,7 @@ import { EventLog } from '../events/event-log.js';
 import { type EventSource, RecordTally } from '../events/source.js';
 import { OmopDatabase } from './database.js';
 import { openOmopFolder } from './folder.js';
-import { closedEnd, lastObserved, readPeriods } from './observation-periods.js';
+import { closedEnd, firstObserved, lastObserved, readPeriods } from './observation-periods.js';
 import { People } from './people.js';
 import { type OmopCode, readRecords, recordColumns, type Scope, TableCodes } from './records.js';
 import { reduceCare, reduceRecords } from './reduction.js';
@@ -121,6 +121,7 @@ async function readSource(
     isObserved: (person) => (periods ? lastObserved(periods, person, period) !== NO_DATE : period === undefined),
     traits: people.traits((id) => vocabulary.nameOf(id)),
     births: people.births,
+    observationStart: periods && ((person) => firstObserved(periods, person, period)),
     observationEnd: (person, lastDay, latestDay) =>
       periods ? closedEnd(lastObserved(periods, person, period), latestDay) : lastDay,
     log,

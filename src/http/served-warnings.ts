@@ -1,13 +1,14 @@
 import ipaddr from 'ipaddr.js';
 import { policyOf } from '../analysis/disclosure/rules.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
+import { hasOldDefaults, oldDefaultsNotice } from '../dataset/old-defaults.js';
 import type { Settings } from '../settings.js';
 
 /**
- * Returns a check that warns if anyone on the network can query real data in cohorts of their own. Run it again as
- * versions are loaded: it warns once per version.
+ * Returns a check that warns of served versions that have the old defaults, or whose real data anyone on the network can
+ * query in cohorts of their own. Run it again as versions are loaded: it warns once per version.
  */
-export function exposureCheck(
+export function servedVersionCheck(
   address: string,
   { apiKey }: Settings,
   catalogue: Catalogue,
@@ -16,7 +17,6 @@ export function exposureCheck(
   const isOpen = apiKey === undefined && ipaddr.process(address).range() !== 'loopback';
   const checked = new Set<number>();
   return async () => {
-    if (!isOpen) return;
     for (const { id, name, version } of catalogue.entries.filter(({ isServed }) => isServed)) {
       if (checked.has(id)) continue;
       // A version that cannot be read now is not served either, and is checked next time.
@@ -24,7 +24,8 @@ export function exposureCheck(
       if (!dataset) continue;
       checked.add(id);
       const { profile } = dataset.version;
-      if (profile.synthetic || !policyOf(profile).allowsOwnCohorts) continue;
+      if (hasOldDefaults(profile)) warn(oldDefaultsNotice(name, version));
+      if (!isOpen || profile.synthetic || !policyOf(profile).allowsOwnCohorts) continue;
       warn(
         `${name} is real data under disclosure: ${profile.disclosure}, and is open with no key on ${address}. ` +
           "Anyone who reaches it can define cohorts and work out a patient's values; " +

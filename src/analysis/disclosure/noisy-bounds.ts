@@ -1,0 +1,43 @@
+// Bounds on the tests of counts that carry noise. In a small stratum, a few patients of noise can change a p-value by
+// any factor, so no useful bound on it can be proved. The bound is made a condition of the test instead: noise may
+// weaken a finding, but a test that is far stronger than the true counts allow is an artefact, and is not given.
+import { isYesNoFeature } from '../../dataset/levels/presence.js';
+import { type CellSums, cellSumsOf, maxLogOddsRatio, minPValue } from '../../stats/p-value-bounds.js';
+import { isTwoByTwo } from '../../stats/table.js';
+import type { Test } from '../../stats/table-test.js';
+import type { Axis } from '../axis.js';
+import { MAX_NOISE } from './noise.js';
+import type { Bounds, Pair } from './policy.js';
+import { SMALL_GROUP } from './released.js';
+
+/** A log odds ratio is rounded to hundredths. */
+const LOG_ROUNDING = 0.005;
+
+/** Undefined where the true counts have no test. */
+function lowestP(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean): number | undefined {
+  if (sums.total[at] <= SMALL_GROUP || sums.variance[at] === 0) return undefined;
+  // The noise of a cell and that of its margins may both move it from its mean. The power allows for a rounded p-value.
+  return minPValue(sums, at, isAdjusted, 2 * MAX_NOISE) ** 1.01 / 2;
+}
+
+/** The test that is cited for a pair, unless it breaks the bound by which pairs with an event are ruled out. */
+export function withinBound<Result extends Test>(test: Result | undefined, pair: Pair): Result | undefined {
+  const { a, b, counts, table, isAdjusted } = pair;
+  if (!test || !isTwoByTwo(counts) || !(a.feature.events || b.feature.events)) return test;
+  const lowest = lowestP(cellSumsOf(table.counts(isAdjusted ? 'strata' : 'pooled')), 0, isAdjusted);
+  return lowest !== undefined && test.pValue >= lowest ? test : undefined;
+}
+
+export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
+  // Two yes/no features have no test where the count of both is hidden.
+  const maxUntested = isYesNoFeature(anchor.feature) ? SMALL_GROUP : -1;
+  return {
+    mayHaveTest: ({ pooled, total, variance }, at) =>
+      pooled[at] > maxUntested && total[at] > SMALL_GROUP && variance[at] > 0,
+    // A hair lower than `withinBound`'s, whose sums are added in another order.
+    minP: (sums, at) => 0.999 * (lowestP(sums, at, isAdjusted) as number),
+    maxP: () => 1,
+    // This one is proved. It is finite only where every cell has over 24 patients, so that none is hidden.
+    maxLogOddsRatio: (sums, at) => maxLogOddsRatio(sums, at, 4 * MAX_NOISE) + LOG_ROUNDING,
+  };
+}
