@@ -1,5 +1,5 @@
 // Asks what goes with a feature: all others, one other, and that one year by year.
-import type { ListedFeature, Matrix, Note } from '../../src/icees/answers.js';
+import type { LeftOutCounts, ListedFeature, Matrix, Note } from '../../src/icees/answers.js';
 import { type Association, type Axis, type Effect, wholeAxis } from '../model/association.js';
 import type { Distribution } from '../model/distribution.js';
 import { axisFrom, isFirstTheOutcome, splitAxis } from '../model/effect.js';
@@ -22,6 +22,7 @@ export interface ListAnswer extends Answer {
   associations: Association[];
   /** How many passed, where the service gave only the strongest. */
   truncatedFrom?: number;
+  leftOut?: LeftOutCounts;
 }
 
 export interface PairAnswer extends Answer {
@@ -67,9 +68,10 @@ export async function fetchList(question: Question, signal: AbortSignal): Promis
       adjust_for: adjustFor,
       maximum_p_value: filters.maximumP,
       correction: isDefault ? undefined : { method: filters.correction ?? 'none' },
+      include_left_out: filters.listsLeftOut || undefined,
     },
   };
-  const { value, notes, total } = await ask<Matrix[]>(call, signal).catch((error) => {
+  const { value, notes, total, leftOut } = await ask<Matrix[]>(call, signal).catch((error) => {
     throw explained(error, question);
   });
   const matrices = value.filter(({ feature_b }) => feature_b.feature_name !== subject.name);
@@ -79,7 +81,7 @@ export async function fetchList(question: Question, signal: AbortSignal): Promis
     readMatrix(matrix, own, wholeAxis(source.features.get(names[at]) as ListedFeature)),
   );
   const isTruncated = notes.some(({ code }) => code === 'ResultsTruncated');
-  return { question, calls: [call], notes, associations, truncatedFrom: isTruncated ? total : undefined };
+  return { question, calls: [call], notes, associations, leftOut, truncatedFrom: isTruncated ? total : undefined };
 }
 
 async function fetchTable(question: Question, [a, b]: [Axis, Axis], signal: AbortSignal) {

@@ -1,5 +1,5 @@
 // How the ICEES routes are addressed, and how their answers are opened.
-import type { Envelope, Note } from '../../src/icees/answers.js';
+import type { Envelope, LeftOutCounts, Note } from '../../src/icees/answers.js';
 import { definitionOf } from '../model/cohort.js';
 import type { Scope } from '../model/question.js';
 import type { Source } from '../model/source.js';
@@ -12,6 +12,7 @@ export interface Reply<Value> {
   notes: Note[];
   /** How long a list is before it is paged. */
   total?: number;
+  leftOut?: LeftOutCounts;
 }
 
 export function tablePath({ dataset, version, table }: Source, route: string, more: Parameters = {}): string {
@@ -34,9 +35,12 @@ const OUTCOMES: Record<NonNullable<Envelope['code']>, Refusal['kind']> = {
 /** ICEES answers some refusals with a 200, which only their code tells from an answer. */
 export async function ask<Value>(call: Call, signal?: AbortSignal): Promise<Reply<Value>> {
   const answer = await send<Envelope & { 'return value': Value }>(call, signal);
-  const { 'return value': value, code, hint, notes = [], total } = answer;
+  const { 'return value': value, code, hint, notes = [], total, left_out: leftOut } = answer;
+  // A list with no edge may still have pairs to show.
+  const hasLeftOut = leftOut && leftOut.weak + leftOut.negative > 0;
+  if (code === 'no_rows' && hasLeftOut) return { value: [] as Value, notes, leftOut };
   if (code) throw new Refusal(OUTCOMES[code], hint ?? String(value));
-  return { value, notes, total };
+  return { value, notes, total, leftOut };
 }
 
 /** For a part of a view that may have too few patients while the rest has enough. */

@@ -1,6 +1,6 @@
 // Reads the table and the tests of an association route's answer.
 import { describeQualifier } from '../../src/dataset/qualifier.js';
-import type { Figure, Interval, Matrix } from '../../src/icees/answers.js';
+import type { Count, Figure, Interval, Matrix, Order } from '../../src/icees/answers.js';
 import type { Association, Axis, Effect, LevelEffect, OddsRatio, Test } from '../model/association.js';
 import { type Counts, sum, transposed } from '../model/cells.js';
 import { isFirstTheOutcome } from '../model/effect.js';
@@ -77,10 +77,14 @@ function readEffect(matrix: Matrix, outcome: Axis, exposure: Axis, counts: Count
   return { outcome, exposure: exposure.feature, reference, levels };
 }
 
+function readOrder(order?: Order): Count[] | undefined {
+  return order && [order.feature_a_first, order.same_day, order.feature_b_first];
+}
+
 export function readMatrix(matrix: Matrix, a: Axis, b: Axis): Association {
   const byB = matrix.feature_matrix.map((row) => row.map(({ frequency }) => frequency));
   const counts = transposed(byB);
-  const { order, p_value_corrected: corrected } = matrix;
+  const { calibrated_p_value: calibrated, p_value_corrected: corrected } = matrix;
   return {
     a: a.feature,
     b: b.feature,
@@ -88,9 +92,12 @@ export function readMatrix(matrix: Matrix, a: Axis, b: Axis): Association {
     isAdjusted: matrix.adjusted_for !== undefined,
     crude: crudeTest(matrix),
     test: citedTest(matrix),
+    calibratedP: calibrated === undefined ? undefined : { value: calibrated },
+    leftOut: matrix.left_out,
     correctedP: typeof corrected === 'number' ? { value: corrected } : undefined,
     direction: matrix.direction,
     effect: isFirstTheOutcome(a, b) ? readEffect(matrix, a, b, byB) : readEffect(matrix, b, a, counts),
-    order: order && [order.feature_a_first, order.same_day, order.feature_b_first],
+    order: readOrder(matrix.order),
+    orderAfterWashout: readOrder(matrix.order_after_washout),
   };
 }

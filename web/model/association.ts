@@ -1,4 +1,4 @@
-import type { Count, ListedFeature, TestName } from '../../src/icees/answers.js';
+import type { Count, LeftOutReason, ListedFeature, TestName } from '../../src/icees/answers.js';
 import type { Counts } from './cells.js';
 
 export interface OddsRatio {
@@ -61,13 +61,18 @@ export interface Association {
   crude?: Test;
   /** The one to cite: the adjusted test where adjustment was asked, else the crude one. */
   test?: Test;
+  calibratedP?: PValue;
   correctedP?: PValue;
+  /** Why it is no edge, if it is not. */
+  leftOut?: LeftOutReason;
   /** The sign of a significant linear trend, 0 if there is none. */
   direction: number;
   /** Only where one side has two bins. */
   effect?: Effect;
   /** Of the patients who have both of two events: `a` first, both on one day, `b` first. */
   order?: Count[];
+  /** The same for those whose earlier record lies at least a year into their observation. */
+  orderAfterWashout?: Count[];
 }
 
 export const wholeAxis = (feature: ListedFeature): Axis => ({ feature, bins: feature.levels.map((_, at) => [at]) });

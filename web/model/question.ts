@@ -17,6 +17,8 @@ export interface Filters {
   search?: string;
   correction?: string;
   maximumP: number;
+  /** Whether the pairs that are too weak, negative or untested are listed too. */
+  listsLeftOut: boolean;
 }
 
 export interface Question extends Scope {
@@ -55,7 +57,13 @@ function filtersOf(view: View, { version }: Source): Filters {
     search: view.search,
     correction: method === 'none' ? undefined : method,
     maximumP: view.p === undefined ? version.maximum_p_value : Number(view.p),
+    listsLeftOut: view.all !== undefined,
   };
+}
+
+/** Whether the list's correction is over the whole dataset, which only the dataset's own can be. */
+export function isCorrectedInDataset({ source: { version }, filters }: Question): boolean {
+  return version.correction_family === 'dataset' && filters.correction === version.correction;
 }
 
 export function absent({ table, dataset }: Source, name?: string): Refusal {

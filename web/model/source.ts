@@ -43,3 +43,6 @@ export function siblingsOf({ name, concepts }: ListedFeature): string[] {
   const all = new Set(concepts.flatMap(({ features }) => features));
   return [...all].filter((other) => other !== name);
 }
+
+/** Whether a significant pair may still be no edge, for being too weak or negative. */
+export const judgesEffect = ({ version }: Source): boolean => version.systematic_error > 0 || !version.negative_edges;

@@ -15,6 +15,7 @@ const SINGLES = [
   'search',
   'p',
   'correction',
+  'all',
   'sort',
   'rows',
   'page',

@@ -14,13 +14,14 @@ import { callsOf, useRequest } from '../components/use-request.js';
 import type { Association } from '../model/association.js';
 import { readOrder, sorted } from '../model/order.js';
 import type { Question } from '../model/question.js';
-import { siblingsOf, titleOf } from '../model/source.js';
+import { judgesEffect, siblingsOf, titleOf } from '../model/source.js';
 import { about } from '../model/view.js';
 import { featureDetail } from '../reports/features.js';
 import { forestChart, isPlottable, listSheet } from '../reports/list.js';
 import { listMethods } from '../text/methods.js';
 import { formatCount } from '../text/numbers.js';
 import { describeScope } from '../text/scope.js';
+import { describeLeftOut } from '../text/verdict.js';
 import { counted } from '../text/words.js';
 
 const FIRST_PLOTTED = 20;
@@ -38,6 +39,22 @@ function useFirst(all: number, first: number, verb: string): [number, JSX.Elemen
   return [showsAll ? all : first, button];
 }
 
+/** Counts the pairs that are no edges, beside the switch that lists them. */
+function LeftOutSwitch({ answer: { leftOut, question } }: { answer: ListAnswer }): JSX.Element | null {
+  const { view, go } = usePlace();
+  const isOn = view.all !== undefined;
+  const hasSome = leftOut && leftOut.weak + leftOut.negative + leftOut.untested > 0;
+  if (!hasSome || !(isOn || judgesEffect(question.source))) return null;
+  return (
+    <p class="notice" role="note">
+      <span>{describeLeftOut(leftOut)}</span>
+      <label class="tick">
+        <input type="checkbox" checked={isOn} onChange={() => go({ all: isOn ? undefined : '1' })} /> Show them
+      </label>
+    </p>
+  );
+}
+
 function Associations({ answer }: { answer: ListAnswer }): JSX.Element {
   const { view, href } = usePlace();
   const { question, notes, truncatedFrom } = answer;
@@ -50,14 +67,18 @@ function Associations({ answer }: { answer: ListAnswer }): JSX.Element {
   const linkOf = ({ a, b }: Association): string => href(about(a.name, b.name));
   if (associations.length === 0) {
     return (
-      <State title="Nothing to show">
-        <p>No other feature passes these filters in this cohort.</p>
-      </State>
+      <>
+        <LeftOutSwitch answer={answer} />
+        <State title="Nothing to show">
+          <p>No other feature passes these filters in this cohort.</p>
+        </State>
+      </>
     );
   }
   return (
     <>
       <Warnings notes={notes} />
+      <LeftOutSwitch answer={answer} />
       {truncatedFrom && (
         <p class="notice" role="note">
           These are the strongest {formatCount(associations.length)} of {formatCount(truncatedFrom)}. Filter by name or

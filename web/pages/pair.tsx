@@ -17,7 +17,7 @@ import { callsOf, useRequest } from '../components/use-request.js';
 import { type Effect, wholeAxis } from '../model/association.js';
 import { isFirstTheOutcome } from '../model/effect.js';
 import type { Question } from '../model/question.js';
-import { isPublished, siblingsOf, titleOf } from '../model/source.js';
+import { isPublished, judgesEffect, siblingsOf, titleOf } from '../model/source.js';
 import { about } from '../model/view.js';
 import { doseChart, doseSheet } from '../reports/dose-response.js';
 import { featureDetail } from '../reports/features.js';
@@ -27,6 +27,7 @@ import { describeBinning, levelNames } from '../text/levels.js';
 import { pairMethods } from '../text/methods.js';
 import { describeScope } from '../text/scope.js';
 import { describePair } from '../text/sentence.js';
+import { describeVerdict } from '../text/verdict.js';
 import { joined } from '../text/words.js';
 
 const UNTESTED = 'One of them does not vary here, or too few patients can be shown.';
@@ -36,6 +37,7 @@ function Finding({ answer: { association, question, notes } }: { answer: PairAns
   return (
     <section class="card finding" aria-label="Finding">
       <p>{describePair(association, question)}</p>
+      {judgesEffect(question.source) && <p>{describeVerdict(association, question.source)}</p>}
       <p class="quiet">
         {association.test ? 'This describes these records. It does not show that either one causes the other.' : reason}
       </p>
@@ -153,7 +155,7 @@ function Pair({ answer }: { answer: PairAnswer }): JSX.Element {
           </dl>
         </Card>
       </div>
-      {order && <ChartCard label="Which came first" chart={order.chart} />}
+      {order?.chart && <ChartCard label="Which came first" chart={order.chart} />}
       {order && <SheetCard label="Order of first records" sheet={order.sheet} />}
       {hasCourse(question) && <Years answer={answer} />}
       <Methods>{pairMethods(answer)}</Methods>

@@ -9,6 +9,7 @@ import { steadyDirection } from '../model/trend.js';
 import { caseName, contrastOf, isPresence } from '../text/levels.js';
 import { formatCount, formatFixed } from '../text/numbers.js';
 import { adjusterNames, describeAdjustment, describeScope } from '../text/scope.js';
+import { REASONS } from '../text/verdict.js';
 import { counted, joined } from '../text/words.js';
 import { type Chart, isDrawn, oddsPoint, oddsScale, type Point } from './chart.js';
 import {
@@ -48,6 +49,11 @@ function detailOf({ a, b, effect }: Association): string | undefined {
   const contrast = contrastOf(effect, leadingLevel(effect));
   const isOwnOutcome = effect.exposure === a && !isPresence(b);
   return joined([isOwnOutcome && `odds of ${caseName(effect.outcome)}`, contrast], ', ') || undefined;
+}
+
+function markedDetail(association: Association): string | undefined {
+  const { leftOut } = association;
+  return joined([leftOut && `no edge: ${REASONS[leftOut]}`, detailOf(association)], '; ') || undefined;
 }
 
 /** The odds ratio that an empty cell leaves, which has no interval. It is often the strongest of a list. */
@@ -98,7 +104,7 @@ export function forestChart(
     ...oddsScale(isAdjusted),
     rows: shown.map((association) => ({
       name: titleOf(association.b),
-      detail: detailOf(association),
+      detail: markedDetail(association),
       href: linkOf(association),
       points: forestPoints(association),
     })),
@@ -108,6 +114,7 @@ export function forestChart(
 /** Why a row has no odds ratio. */
 function shapeOf(association: Association): string {
   const { a, b, effect, counts } = association;
+  if (!association.crude) return 'no test';
   if (effect) return counts.flat().includes(null) ? 'hidden cell' : 'empty cell';
   const direction = steadyDirection(association);
   const trend = direction === 0 ? '' : direction > 0 ? ', rising' : ', falling';
@@ -127,7 +134,7 @@ function listRow(association: Association, { filters }: Question, linkOf: LinkOf
   if (!level?.crude) ratios[0] = quiet(shapeOf(association));
   return {
     name: titleOf(b),
-    detail: detailOf(association),
+    detail: markedDetail(association),
     href: linkOf(association),
     cells: [
       test ? countCell(test.total) : NONE,
@@ -140,7 +147,7 @@ function listRow(association: Association, { filters }: Question, linkOf: LinkOf
   };
 }
 
-function listRecord(association: Association, { adjustFor, filters }: Question): CsvRecord {
+function listRecord(association: Association, { adjustFor, filters, source }: Question): CsvRecord {
   const { a, b, crude, test, effect, isAdjusted, correctedP } = association;
   const level = effect && leadingLevel(effect);
   return {
@@ -162,6 +169,8 @@ function listRecord(association: Association, { adjustFor, filters }: Question):
     neg_log10_p: rounded(test?.p.negLog10),
     ...(isAdjusted && { crude_p: pField(crude?.p), adjusted_for: adjustFor.join(', ') }),
     ...(filters.correction && { correction: filters.correction, corrected_p: pField(correctedP) }),
+    ...(source.version.systematic_error > 0 && { calibrated_p: pField(association.calibratedP) }),
+    ...(filters.listsLeftOut && { left_out: association.leftOut }),
   };
 }
 

@@ -1,7 +1,7 @@
 // The counts and the tests of one pair, and which of two events came first.
 import type { Count, ListedFeature } from '../../src/icees/answers.js';
 import type { PairAnswer } from '../api/associations.js';
-import type { Test } from '../model/association.js';
+import type { PValue, Test } from '../model/association.js';
 import { type Counts, expectedCounts, pearsonResidual, sum, totalsOf, transposed } from '../model/cells.js';
 import { titleOf } from '../model/source.js';
 import { levelName, levelNames } from '../text/levels.js';
@@ -105,10 +105,13 @@ function testRecord(analysis: string, test: Test | undefined): CsvRecord {
 }
 
 export function testsSheet({ question, association }: PairAnswer): Sheet {
-  const { crude, test, isAdjusted, counts } = association;
+  const { crude, test, isAdjusted, counts, calibratedP, correctedP } = association;
   const tests = isAdjusted ? [crude, test] : [crude];
   const analyses = ['Crude', `Adjusted for ${adjusterNames(question)}`];
   const rows = MEASURES.map(([name, cell]) => ({ name, cells: tests.map((one) => (one ? cell(one) : NONE)) }));
+  // These two are of the test to cite, which is the last.
+  const ofCited = (p?: PValue): Cell[] => tests.map((_, at) => (at === tests.length - 1 ? pCell(p) : NONE));
+  rows.push({ name: 'Calibrated p', cells: ofCited(calibratedP) }, { name: 'Corrected p', cells: ofCited(correctedP) });
   return {
     title: 'Statistics',
     source: describeScope(question),
@@ -117,43 +120,63 @@ export function testsSheet({ question, association }: PairAnswer): Sheet {
     notes: joined([
       isAdjusted && `${analyses[1]}.`,
       counts.flat().includes(null) && 'Rows or columns with a hidden cell are left out of the tests.',
-      'Nothing here is corrected for multiple testing.',
+      calibratedP && `The calibrated p allows for a systematic error of ${question.source.version.systematic_error}.`,
+      correctedP
+        ? 'Only the corrected p is corrected for multiple testing, by the number of the dataset’s features.'
+        : 'Nothing here is corrected for multiple testing.',
     ]),
     records: tests.map((one, at) => testRecord(analyses[at], one)),
   };
 }
 
-/** Which came first. Nothing is given where the events have no dates. */
-export function orderReport({ question, association }: PairAnswer): { chart: Chart; sheet: Sheet } | undefined {
-  const { a, b, order } = association;
+const WASHOUT = 'whose earlier first record lies at least a year into their observation';
+const BIAS = 'Old diseases are first recorded when observation starts, so the order among all patients is biased.';
+
+function shareOf(order: Count[], at: number): number | undefined {
+  const whole = sum(order);
+  return whole ? (order[at] as number) / whole : undefined;
+}
+
+function orderChart({ question, association: { a, b } }: PairAnswer, names: string[], order: Count[]): Chart {
+  return {
+    title: `Which came first: ${titleOf(a)} or ${titleOf(b)}`,
+    caption: `Among the patients who have both, and ${WASHOUT}.`,
+    source: describeScope(question),
+    form: 'bars',
+    scale: 'share',
+    valueLabel: 'Share of those patients',
+    series: [{ name: 'Patients', style: 'main' }],
+    rows: names.map((name, at) => ({
+      name,
+      points: [{ value: shareOf(order, at), text: shareCell(order[at], sum(order)).text }],
+    })),
+  };
+}
+
+/** The order of two events that have dates. Only the order after the washout is drawn as a sequence. */
+export function orderReport(answer: PairAnswer): { chart?: Chart; sheet: Sheet } | undefined {
+  const { a, b, order, orderAfterWashout: washed } = answer.association;
   if (!order) return undefined;
   const names = [`${titleOf(a)} first`, 'On the same day', `${titleOf(b)} first`];
-  const whole = sum(order);
-  const shareAt = (at: number): number | undefined => (whole ? (order[at] as number) / whole : undefined);
-  const source = describeScope(question);
-  const title = `Which came first: ${titleOf(a)} or ${titleOf(b)}`;
-  const caption = 'Among the patients who have both, by the date of each one’s first record.';
+  const orders = washed ? [order, washed] : [order];
   return {
-    chart: {
-      title,
-      caption,
-      source,
-      form: 'bars',
-      scale: 'share',
-      valueLabel: 'Share of those with both',
-      series: [{ name: 'Patients', style: 'main' }],
-      rows: names.map((name, at) => ({
-        name,
-        points: [{ value: shareAt(at), text: shareCell(order[at], whole).text }],
-      })),
-    },
+    chart: washed?.some(Boolean) ? orderChart(answer, names, washed) : undefined,
     sheet: {
       title: 'Order of first records',
-      source,
-      columns: [{ title: 'Order' }, { title: 'Patients' }],
-      rows: names.map((name, at) => ({ name, cells: [shareCell(order[at], whole)] })),
-      notes: `${caption} A first record need not be the onset.`,
-      records: names.map((name, at) => ({ order: name, patients: countField(order[at]), share: rounded(shareAt(at)) })),
+      source: describeScope(answer.question),
+      columns: [{ title: 'Order' }, { title: 'Patients' }, ...(washed ? [{ title: 'After the washout' }] : [])],
+      rows: names.map((name, at) => ({ name, cells: orders.map((one) => shareCell(one[at], sum(one))) })),
+      notes: joined([
+        'Among the patients who have both, by the date of each one’s first record.',
+        BIAS,
+        washed && `After the washout, only those count ${WASHOUT}.`,
+      ]),
+      records: names.map((name, at) => ({
+        order: name,
+        patients: countField(order[at]),
+        share: rounded(shareOf(order, at)),
+        ...(washed && { after_washout: countField(washed[at]), share_after_washout: rounded(shareOf(washed, at)) }),
+      })),
     },
   };
 }

@@ -2,8 +2,8 @@
 import type { ListAnswer, PairAnswer } from '../api/associations.js';
 import type { DescribedCohort } from '../api/table-one.js';
 import type { Association } from '../model/association.js';
-import { isMetByAnyRow, type Question, type Scope } from '../model/question.js';
-import { hasRepeats, titleOf } from '../model/source.js';
+import { isCorrectedInDataset, isMetByAnyRow, type Question, type Scope } from '../model/question.js';
+import { hasRepeats, type Source, titleOf } from '../model/source.js';
 import { caseName, describeBinning, levelName } from './levels.js';
 import { formatCount } from './numbers.js';
 import { adjusterNames, describeCohort } from './scope.js';
@@ -56,6 +56,22 @@ function testing(question: Question, associations: Association[]): string {
   ]);
 }
 
+function calibration({ source }: Question, associations: Association[]): string | false {
+  const error = source.version.systematic_error;
+  return (
+    associations.some(({ calibratedP }) => calibratedP) &&
+    `For two recorded concepts, the p-value was calibrated for a systematic error of ${error} in the log odds ratio.`
+  );
+}
+
+function correcting(method: string | undefined, isInDataset: boolean, { table }: Source): string {
+  if (!method) return 'Nothing was corrected for multiple testing.';
+  const family = isInDataset
+    ? `for the table’s ${formatCount(table.features - 1)} other features`
+    : 'over all these tests';
+  return `P-values were corrected ${family} by the ${CORRECTIONS.get(method) ?? method} method; intervals were not.`;
+}
+
 export function listMethods({ question, associations, truncatedFrom }: ListAnswer): string {
   const { subject, source, filters } = question;
   const { correction, maximumP, category, search } = filters;
@@ -67,6 +83,7 @@ export function listMethods({ question, associations, truncatedFrom }: ListAnswe
   const kept = [
     maximumP < 1 && `a ${correction ? 'corrected ' : ''}p-value of ${maximumP} or less`,
     support > 0 && `at least ${support} patients who had both`,
+    !source.version.negative_edges && 'no negative trend',
     category && `a feature of the category “${categoryName(category)}”`,
     search && `a feature that matched “${search}”`,
   ].filter((part) => typeof part === 'string');
@@ -74,10 +91,10 @@ export function listMethods({ question, associations, truncatedFrom }: ListAnswe
     opening(question),
     `We cross-tabulated ${titleOf(subject)} against every other feature${unlisted.length > 0 ? `, except ${listed(unlisted)}` : ''}.`,
     testing(question, associations),
-    correction
-      ? `P-values were corrected over all these tests by the ${CORRECTIONS.get(correction) ?? correction} method; intervals were not.`
-      : 'Nothing was corrected for multiple testing.',
+    calibration(question, associations),
+    correcting(correction, isCorrectedInDataset(question), source),
     kept.length > 0 && `We report the pairs with ${listed(kept)}.`,
+    filters.listsLeftOut && 'Pairs that were too weak, negative or untested are listed too, and marked as no edges.',
     truncatedFrom !== undefined &&
       `Of those ${formatCount(truncatedFrom)}, the ${formatCount(associations.length)} strongest are given.`,
     'The score is Cramér’s V, corrected for bias and discounted where it rests on few patients.',
@@ -96,7 +113,8 @@ export function pairMethods({ question, association, effect }: PairAnswer): stri
       effect.levels.length > 2 &&
       `The odds of ${caseName(effect.outcome)} at each level of ${titleOf(effect.exposure)} were compared with those at “${levelName(effect.exposure, effect.reference.level)}”.`,
     testing(question, [{ ...association, effect }]),
-    'Nothing was corrected for multiple testing.',
+    calibration(question, [association]),
+    correcting(association.correctedP && (question.source.version.correction ?? undefined), true, question.source),
     software(),
   ]);
 }
