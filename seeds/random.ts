@@ -7,6 +7,26 @@ export class Random extends Uniform {
     return (this.uniform() + this.uniform() + this.uniform() - 1.5) * 2;
   }
 
+  /** A standard normal, tails and all (Box and Muller 1958). */
+  normal(): number {
+    return Math.sqrt(2 * this.exponential()) * Math.cos(2 * Math.PI * this.uniform());
+  }
+
+  /** With a mean of 1. */
+  exponential(): number {
+    return -Math.log(1 - this.uniform());
+  }
+
+  /** A whole number from 0 up to a bound. */
+  below(bound: number): number {
+    return Math.floor(this.uniform() * bound);
+  }
+
+  /** From `low` to `high`, evenly on the log scale. */
+  between(low: number, high: number): number {
+    return low * (high / low) ** this.uniform();
+  }
+
   /** A position in `shares`, which add up to 1. */
   pick(shares: readonly number[]): number {
     let left = this.uniform();

@@ -2,7 +2,6 @@
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { LAST_YEAR } from '../../seeds/omop/histories.js';
 import { timed } from '../timing.js';
 
 /** Each table of records, with its columns of concept and date. */
@@ -64,7 +63,9 @@ export class EventsInDuckDb {
       }
     });
     await this.ask(`
-      create table person as select person_id::integer patient, gender_concept_id::integer sex, (${LAST_YEAR} - year_of_birth)::utinyint age from ${file('person')};
+      create table person as select person_id::integer patient, gender_concept_id::integer sex,
+        (year(observation_period_end_date::date) - year_of_birth)::utinyint age
+        from ${file('person')} join ${file('observation_period')} using (person_id);
       create table concept as select concept_id::integer id, (row_number() over () - 1)::usmallint number from ${file('concept')};
       create table by_patient as select patient, number concept from fact join concept on id = fact.concept order by 1;
       drop table fact;

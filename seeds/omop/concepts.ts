@@ -12,6 +12,8 @@ export interface DemoConcept {
   /** As it is served. */
   curie: string;
   parent?: DemoConcept;
+  /** Set on the code that a condition had before the hospital changed its codes. */
+  replacedBy?: DemoConcept;
 }
 
 const VOCABULARIES = {
@@ -83,7 +85,7 @@ const MOST_SUBCLASSES = 1000;
 const FIRST_OF_TAIL = 100;
 const TAIL_DOMAINS: Domain[] = ['Condition', 'Drug', 'Condition', 'Procedure'];
 
-/** The long tail, commonest first. About one condition in five is a subclass of a commoner one. */
+/** The long tail, commonest first. About one condition in five is a subclass of a commoner one, and one in twenty an old code. */
 export function tailConcepts(count: number): DemoConcept[] {
   const tail: DemoConcept[] = [];
   for (let rank = 0; rank < count; rank++) {
@@ -92,7 +94,12 @@ export function tailConcepts(count: number): DemoConcept[] {
     const parent = rank > 0 && rank % 10 === 0 ? tail[4 * Math.floor(rank / 8)] : undefined;
     tail.push(madeUp(domain, FIRST_OF_TAIL + rank, parent));
   }
-  const conditions = tail.filter(({ domain }) => domain === 'Condition');
+  // These ranks are of conditions that have no subclasses.
+  for (let rank = 6; rank < count; rank += 40) {
+    const replacedBy = tail[2 + 8 * Math.floor(rank / 40)];
+    tail[rank] = { ...tail[rank], name: `${replacedBy.name} (old code)`, replacedBy };
+  }
+  const conditions = tail.filter(({ domain, replacedBy }) => domain === 'Condition' && !replacedBy);
   const subclasses = Math.min(MOST_SUBCLASSES, Math.floor(conditions.length / 2));
   for (const concept of conditions.slice(conditions.length - subclasses)) concept.parent = LARGE_PARENT;
   return tail;

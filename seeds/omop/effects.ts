@@ -1,7 +1,8 @@
-// What is planted in the synthetic OMOP folder. The generator draws from these tables, and tests expect them.
+// The named effects of the synthetic OMOP folder. The generator draws from these tables, and tests expect them.
 import { type DemoConcept, madeUp, REAL } from './concepts.js';
+import type { AgeCurve } from './risks.js';
 
-/** A share of those who have the cause get the effect at a later visit. A smaller share of the others get it too. */
+/** The cause brings the effect on in a share of those who have it. A smaller share of all get it for no reason. */
 export interface PlantedEffect {
   cause: DemoConcept;
   effect: DemoConcept;
@@ -9,13 +10,13 @@ export interface PlantedEffect {
   shareWithoutCause: number;
 }
 
-/** Conditions that nothing causes, and the share of patients who have each. */
-export const CAUSES: [DemoConcept, number][] = [
-  [REAL.asthma, 0.09],
-  [REAL.diabetes, 0.1],
-  [REAL.atrialFibrillation, 0.06],
-  [REAL.hypertension, 0.25],
-  [REAL.hypothyroidism, 0.05],
+/** Chronic conditions that nothing causes, the share of patients who have each, and how that goes with age. */
+export const CAUSES: [DemoConcept, number, AgeCurve][] = [
+  [REAL.asthma, 0.09, 'flat'],
+  [REAL.diabetes, 0.1, 'rising'],
+  [REAL.atrialFibrillation, 0.06, 'rising'],
+  [REAL.hypertension, 0.25, 'rising'],
+  [REAL.hypothyroidism, 0.05, 'midlife'],
 ];
 
 export const INDICATIONS: PlantedEffect[] = [
@@ -45,27 +46,11 @@ const sixMadeUp = (first: number): DemoConcept[] =>
 /** Any two of these are linked only by age. */
 export const AGE_LINKED = [REAL.osteoarthritis, REAL.osteoporosis, REAL.alzheimers, REAL.simvastatin, ...sixMadeUp(1)];
 
-/** The first age of each band, and the share of its patients who have each age-linked concept. */
-export const SHARE_BY_AGE: [age: number, share: number][] = [
-  [0, 0.005],
-  [18, 0.01],
-  [35, 0.04],
-  [50, 0.12],
-  [65, 0.3],
-  [80, 0.45],
-];
-
 /** Any two of these are linked only by the amount of care. */
 export const CARE_LINKED = [REAL.bronchitis, REAL.sprain, REAL.loratadine, REAL.doxycycline, ...sixMadeUp(11)];
 
-/** Five equal groups of patients. `rate` scales the long tail, and `share` have each care-linked concept. */
-export const CARE_GRADES = [
-  { fewestVisits: 3, mostVisits: 5, rate: 0.4, share: 0.01 },
-  { fewestVisits: 6, mostVisits: 9, rate: 0.7, share: 0.03 },
-  { fewestVisits: 10, mostVisits: 14, rate: 1, share: 0.08 },
-  { fewestVisits: 15, mostVisits: 20, rate: 1.3, share: 0.18 },
-  { fewestVisits: 21, mostVisits: 28, rate: 1.6, share: 0.4 },
-];
+/** The share of patients who have each concept that is linked only by age or by care. */
+export const CONFOUNDED_SHARE = 0.12;
 
 /** Held by a known share of patients, and linked only to their companions: what a benchmark asks about. */
 export const BENCHMARK_CONCEPTS: [DemoConcept, number][] = [
@@ -77,7 +62,7 @@ export const BENCHMARK_CONCEPTS: [DemoConcept, number][] = [
 
 /**
  * Each of those concepts goes with a run of the tail, so that its answer has a hundred edges to write, as a real
- * one would. A patient who has it gets a few of the run on the same day. A tail too short for a run has none.
+ * one would. A patient who has it gets a few of the run. A tail too short for a run has none.
  */
 export const COMPANIONS = { firstRank: 5000, each: 150, drawn: 6 };
 

@@ -1,168 +1,163 @@
-// Draws one synthetic patient after another: their age, their visits, and what is recorded at each.
+// Draws one synthetic patient after another: what happens to them and when, and then what their visits record of it.
 import { Random } from '../random.js';
-import { type DemoConcept, LARGE_PARENT } from './concepts.js';
-import {
-  AGE_LINKED,
-  BENCHMARK_CONCEPTS,
-  CARE_GRADES,
-  CARE_LINKED,
-  CAUSES,
-  COMPANIONS,
-  INDICATIONS,
-  LABORATORY,
-  RECORDED_AS,
-  SHARE_BY_AGE,
-  SIDE_EFFECTS,
-} from './effects.js';
+import type { LinkKind, Occurrence } from './causes.js';
+import type { DemoConcept } from './concepts.js';
+import { LABORATORY, RECORDED_AS } from './effects.js';
+import { drawPatient, FIRST_YEAR, type Patient, YEAR_DAYS } from './patients.js';
+import { PROFILES, type Risks } from './risks.js';
 
-export const FIRST_YEAR = 2015;
-export const LAST_YEAR = 2022;
-export const OBSERVED_DAYS = (Date.UTC(LAST_YEAR + 1, 0) - Date.UTC(FIRST_YEAR, 0)) / 86_400_000;
+/** The day on which the hospital changes its codes. */
+const NEW_CODES_DAY = (Date.UTC(2018, 9) - Date.UTC(FIRST_YEAR, 0)) / 86_400_000;
+/** A chronic disease may have begun this long before observation does. */
+const CHRONIC_DAYS = 8 * YEAR_DAYS;
+/** The mean number of days from a cause to its effect. */
+const LAG_DAYS: Record<LinkKind, number> = { indication: 30, side_effect: 40, complication: 120, cluster: 90 };
+/** The chance that a visit records something old which is not yet on record. */
+const NOTICED = 0.5;
 
-const OLDEST = 92;
-const PLANTED = [...INDICATIONS, ...SIDE_EFFECTS];
-const LARGE_PARENT_SHARE = 0.01;
-/** The concept of rank r is recorded TAIL_SCALE / (r + TAIL_OFFSET) times a patient: about 60 in all, of 30,000. */
-const TAIL_SCALE = 8;
-const TAIL_OFFSET = 20;
-
-/** Days count from the start of `FIRST_YEAR`. The arrays are used again for the next patient. */
-export interface History {
-  /** At the end of `LAST_YEAR`. */
-  age: number;
-  /** When observation starts: at once, or after a child's birth. */
-  firstDay: number;
+/** The arrays are used again for the next patient. */
+export interface History extends Patient {
   concepts: DemoConcept[];
   days: number[];
   result?: { day: number; value: number };
 }
 
+/** The occurrences of one risk profile, and the running total of their rates. */
+interface Group {
+  members: Occurrence[];
+  totals: Float64Array;
+}
+
+function groupOf(members: Occurrence[]): Group {
+  let total = 0;
+  const totals = Float64Array.from(members, ({ rate }) => {
+    total += rate;
+    return total;
+  });
+  return { members, totals };
+}
+
+function firstAbove(totals: Float64Array, value: number): number {
+  let low = 0;
+  for (let high = totals.length - 1; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (totals[middle] > value) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 export class Histories {
   readonly random: Random;
-  /** Apart, so that companions change no other draw. */
-  private readonly companionRandom: Random;
-  private readonly history: History = { age: 0, firstDay: 0, concepts: [], days: [] };
-  private readonly visits: number[] = [];
-  private readonly isVisitUsed: boolean[] = [];
-  private readonly tailSpan: number;
+  private readonly groups: Group[];
+  /** By occurrence, the number of the last patient who had it. */
+  private readonly lastHolders: Int32Array;
+  private patientNumber = 0;
+  /** What has happened to the patient, and on which day. */
+  private readonly happened: Occurrence[] = [];
+  private readonly onsets: number[] = [];
+  private readonly concepts: DemoConcept[] = [];
+  private readonly days: number[] = [];
 
   constructor(
     seed: number,
-    private readonly tail: DemoConcept[],
+    occurrences: readonly Occurrence[],
+    private readonly risks: Risks,
   ) {
     this.random = new Random(seed);
-    this.companionRandom = new Random(seed + 1);
-    this.tailSpan = Math.log(1 + tail.length / TAIL_OFFSET);
+    this.groups = PROFILES.map((_, at) => groupOf(occurrences.filter(({ profile }) => profile === at)));
+    this.lastHolders = new Int32Array(occurrences.length);
   }
 
-  draw(patient: number): History {
-    const { history } = this;
-    const grade = CARE_GRADES[patient % CARE_GRADES.length];
-    history.age = this.below(OLDEST + 1);
-    history.firstDay = Math.max(0, Math.ceil((LAST_YEAR - history.age - FIRST_YEAR) * 365.25));
-    history.concepts.length = 0;
-    history.days.length = 0;
-    this.drawVisits(grade.fewestVisits + this.below(grade.mostVisits - grade.fewestVisits + 1));
-
-    const firstVisits = this.drawPlanted();
-    const [, shareAtAge] = SHARE_BY_AGE.findLast(([age]) => age <= history.age) ?? SHARE_BY_AGE[0];
-    for (const concept of AGE_LINKED) this.perhaps(concept, shareAtAge);
-    for (const concept of CARE_LINKED) this.perhaps(concept, grade.share);
-    for (const [at, [concept, share]] of BENCHMARK_CONCEPTS.entries()) {
-      if (this.perhaps(concept, share)) this.drawCompanions(at);
-    }
-    this.perhaps(LARGE_PARENT, LARGE_PARENT_SHARE);
-    const lastOfTail = this.drawTail(grade.rate);
-    this.drawResult(firstVisits.has(LABORATORY.cause));
-    this.fillEmptyVisits(lastOfTail);
-    return history;
+  draw(): History {
+    const patient = drawPatient(this.random);
+    this.patientNumber++;
+    for (const list of [this.happened, this.onsets, this.concepts, this.days]) list.length = 0;
+    this.drawUncaused(patient);
+    this.drawEffects(patient);
+    const result = this.recordAtVisits(patient);
+    return { ...patient, concepts: this.concepts, days: this.days, result };
   }
 
-  private below(bound: number): number {
-    return Math.floor(this.random.uniform() * bound);
+  private happen(occurrence: Occurrence, onset: number): void {
+    if (this.lastHolders[occurrence.index] === this.patientNumber) return;
+    this.lastHolders[occurrence.index] = this.patientNumber;
+    this.happened.push(occurrence);
+    this.onsets.push(onset);
   }
 
-  /** One in each of as many equal stretches of time, so they are distinct and rising. */
-  private drawVisits(count: number): void {
-    const { firstDay } = this.history;
-    const stretch = Math.floor((OBSERVED_DAYS - firstDay) / count);
-    this.visits.length = count;
-    for (let visit = 0; visit < count; visit++) {
-      this.visits[visit] = firstDay + visit * stretch + this.below(stretch);
-      this.isVisitUsed[visit] = false;
+  /** A Poisson process along the patient's rates, laid end to end. */
+  private drawUncaused(patient: Patient): void {
+    const { random } = this;
+    const risks = this.risks.of(patient);
+    let next = random.exponential();
+    for (const [profile, { members, totals }] of this.groups.entries()) {
+      const span = risks[profile] * (totals[totals.length - 1] ?? 0);
+      const earliest = patient.firstDay - (PROFILES[profile].isChronic ? CHRONIC_DAYS : 0);
+      for (; next < span; next += random.exponential()) {
+        const onset = earliest + random.uniform() * (patient.lastDay - earliest);
+        this.happen(members[firstAbove(totals, next / risks[profile])], onset);
+      }
+      next -= span;
     }
   }
 
-  private record(concept: DemoConcept, visit: number): void {
-    this.history.concepts.push(concept);
-    this.history.days.push(this.visits[visit]);
-    this.isVisitUsed[visit] = true;
-  }
-
-  private perhaps(concept: DemoConcept, share: number): boolean {
-    const happens = this.random.uniform() < share;
-    if (happens) this.record(concept, this.below(this.visits.length));
-    return happens;
-  }
-
-  /** On the day of the last record. */
-  private drawCompanions(run: number): void {
-    const { firstRank, each, drawn } = COMPANIONS;
-    const first = firstRank + run * each;
-    if (first + each > this.tail.length) return;
-    const { concepts, days } = this.history;
-    for (let draw = 0; draw < drawn; draw++) {
-      concepts.push(this.tail[first + Math.floor(this.companionRandom.uniform() * each)]);
-      days.push(days[days.length - 1]);
+  /** The list grows as it is read, since an effect may be a cause too. */
+  private drawEffects({ firstDay, lastDay }: Patient): void {
+    const { random, happened, onsets } = this;
+    for (let at = 0; at < happened.length; at++) {
+      for (const { effect, kind, chance } of happened[at].effects) {
+        if (random.uniform() >= chance) continue;
+        const isAtOnce = kind === 'indication' && random.uniform() < 0.5;
+        let onset = onsets[at] + (isAtOnce ? 0 : LAG_DAYS[kind] * random.exponential());
+        // An acute effect of an old cause comes again while the patient is observed. A drug is still being taken.
+        const isRecurring = kind !== 'indication' && !PROFILES[effect.profile].isChronic;
+        if (onset < firstDay && isRecurring) onset = firstDay + random.uniform() * (lastDay - firstDay);
+        if (onset <= lastDay) this.happen(effect, onset);
+      }
     }
   }
 
-  /** Returns the visit at which each planted concept was first recorded. */
-  private drawPlanted(): Map<DemoConcept, number> {
-    const firstVisits = new Map<DemoConcept, number>();
-    const plant = (concept: DemoConcept, visit: number): void => {
-      const [descendant, share] = RECORDED_AS.get(concept) ?? [concept, 0];
-      this.record(this.random.uniform() < share ? descendant : concept, visit);
-      firstVisits.set(concept, visit);
-    };
-    // Two visits are left after a cause: one for its drug, and one for the drug's side effect.
-    const earlyVisits = this.visits.length - 2;
-    for (const [concept, share] of CAUSES) {
-      if (this.random.uniform() < share) plant(concept, this.below(earlyVisits));
-    }
-    for (const { cause, effect, share, shareWithoutCause } of PLANTED) {
-      const causeVisit = firstVisits.get(cause);
-      if (this.random.uniform() >= (causeVisit === undefined ? shareWithoutCause : share)) continue;
-      plant(effect, causeVisit === undefined ? this.below(earlyVisits) : causeVisit + 1);
-    }
-    return firstVisits;
+  private record(concept: DemoConcept, day: number): void {
+    const [descendant, share] = RECORDED_AS.get(concept) ?? [concept, 0];
+    this.concepts.push(share > 0 && this.random.uniform() < share ? descendant : concept);
+    this.days.push(day);
   }
 
-  /** A Poisson number of draws, which makes the tail's concepts independent of each other within a grade of care. Returns the last. */
-  private drawTail(rate: number): DemoConcept {
-    const { random, tail, tailSpan } = this;
-    const limit = Math.exp(-rate * TAIL_SCALE * tailSpan);
-    let last = tail[0];
-    for (let product = random.uniform(); product > limit; product *= random.uniform()) {
-      const rank = Math.floor(TAIL_OFFSET * Math.expm1(random.uniform() * tailSpan));
-      last = tail[rank];
-      this.record(last, this.below(this.visits.length));
-    }
-    return last;
-  }
+  /** Illness brings visits, so the amount of care is an effect as well as a cause of what is recorded. */
+  private recordAtVisits({ care, firstDay, lastDay }: Patient): History['result'] {
+    const { random, happened, onsets, concepts, days } = this;
+    const wanted = 1 + 0.7 * care * Math.sqrt(1 + happened.length) * random.between(0.6, 1.6);
+    const gaps = Math.min(Math.ceil(wanted), lastDay - firstDay);
+    const gap = (lastDay - firstDay) / Math.max(1, gaps);
+    const dayOf = (visit: number): number => firstDay + Math.round(Math.min(visit, gaps) * gap);
+    const visitFrom = (day: number): number => (day <= firstDay ? 0 : Math.ceil((day - firstDay) / gap));
+    const missedVisits = (): number => random.count((1 - NOTICED) / NOTICED);
 
-  private drawResult(hasCause: boolean): void {
-    const { tested, mean } = hasCause ? LABORATORY.withCause : LABORATORY.withoutCause;
-    this.history.result = undefined;
-    if (this.random.uniform() >= tested) return;
-    const day = this.visits[this.below(this.visits.length)];
-    this.history.result = { day, value: mean + 0.6 * this.random.bell() };
-  }
-
-  /** A visit with no record repeats a concept that the patient has. A new one would go with having little else. */
-  private fillEmptyVisits(concept: DemoConcept): void {
-    for (let visit = 0; visit < this.visits.length; visit++) {
-      if (!this.isVisitUsed[visit]) this.record(concept, visit);
+    let hasLaboratoryCause = false;
+    for (const [at, { concept, oldCode, launchDay, profile }] of happened.entries()) {
+      const onset = Math.max(onsets[at], launchDay === 0 ? -Infinity : launchDay);
+      if (!concept || onset > lastDay) continue;
+      hasLaboratoryCause ||= concept === LABORATORY.cause;
+      const day = dayOf(onset < firstDay ? missedVisits() : visitFrom(onset));
+      const isOld = oldCode && day < NEW_CODES_DAY;
+      this.record(isOld ? oldCode : concept, day);
+      const isRecoded = isOld && PROFILES[profile].isChronic && lastDay >= NEW_CODES_DAY;
+      if (isRecoded) this.record(concept, dayOf(visitFrom(NEW_CODES_DAY) + missedVisits()));
     }
+
+    // Each later visit repeats a record, if the one that is drawn has been made by then.
+    const firstRecords = concepts.length;
+    for (let visit = 1; visit <= gaps && firstRecords > 0; visit++) {
+      const repeated = random.below(firstRecords);
+      const isRetired = concepts[repeated].replacedBy && dayOf(visit) >= NEW_CODES_DAY;
+      if (days[repeated] >= dayOf(visit) || isRetired) continue;
+      concepts.push(concepts[repeated]);
+      days.push(dayOf(visit));
+    }
+
+    const { tested, mean } = hasLaboratoryCause ? LABORATORY.withCause : LABORATORY.withoutCause;
+    if (random.uniform() >= tested) return undefined;
+    return { day: dayOf(random.below(gaps + 1)), value: mean + 0.6 * random.bell() };
   }
 }

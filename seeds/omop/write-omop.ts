@@ -1,12 +1,16 @@
-// Writes a synthetic OMOP 5.4 folder, with the required columns of each table that Crosstab reads.
+// Writes a synthetic OMOP 5.4 folder, with the required columns of each table that Crosstab reads, and truth.csv.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { stringify } from 'yaml';
+import { occurrencesOf } from './causes.js';
 import { type DemoConcept, LARGE_PARENT, REAL, tailConcepts } from './concepts.js';
 import { CsvWriter } from './csv-writer.js';
 import { AGE_LINKED, CARE_LINKED, LABORATORY } from './effects.js';
-import { FIRST_YEAR, Histories, LAST_YEAR, OBSERVED_DAYS } from './histories.js';
+import { Histories } from './histories.js';
+import { CALENDAR_DAYS, FIRST_YEAR, YEAR_DAYS } from './patients.js';
+import { Risks } from './risks.js';
+import { relatedPairs } from './truth.js';
 
 export interface OmopDemo {
   patients: number;
@@ -24,7 +28,7 @@ export const NAMED_CONCEPTS = [...new Set([...Object.values(REAL), ...AGE_LINKED
 
 const PATIENTS_A_STEP = 10_000;
 const EHR_RECORD = 32817;
-const SEXES = [8507, 8532];
+const [MALE, FEMALE] = [8507, 8532];
 const RACES = [8527, 8516, 8515, 0];
 const RACE_SHARES = [0.65, 0.18, 0.09, 0.08];
 const ETHNICITIES = [38003564, 38003563];
@@ -46,6 +50,7 @@ const HEADERS = {
     'concept_id concept_name domain_id vocabulary_id concept_class_id standard_concept concept_code valid_start_date valid_end_date',
   concept_ancestor: 'ancestor_concept_id descendant_concept_id min_levels_of_separation max_levels_of_separation',
   cdm_source: 'cdm_source_name cdm_version',
+  truth: 'a b kind',
 };
 
 type Writers = Record<keyof typeof HEADERS, CsvWriter>;
@@ -74,20 +79,17 @@ function writeVocabulary(writers: Writers, concepts: DemoConcept[]): void {
 }
 
 function writePatient(writers: Writers, histories: Histories, dates: string[], id: number): void {
-  const { age, firstDay, concepts, days, result } = histories.draw(id);
+  const { age, isFemale, firstDay, lastDay, concepts, days, result } = histories.draw();
   const { random } = histories;
   const startRow = (writer: CsvWriter): CsvWriter => writer.integer(writer.rows + 1).integer(id);
 
+  const birthYear = Math.floor(FIRST_YEAR + lastDay / YEAR_DAYS - age);
   writers.person
     .integer(id)
-    .integer(SEXES[random.happens(1)])
-    .integer(LAST_YEAR - age);
+    .integer(isFemale ? FEMALE : MALE)
+    .integer(birthYear);
   writers.person.integer(RACES[random.pick(RACE_SHARES)]).integer(ETHNICITIES[random.pick(ETHNICITY_SHARES)]).endRow();
-  startRow(writers.observation_period)
-    .text(dates[firstDay])
-    .text(dates[dates.length - 1])
-    .integer(EHR_RECORD)
-    .endRow();
+  startRow(writers.observation_period).text(dates[firstDay]).text(dates[lastDay]).integer(EHR_RECORD).endRow();
   for (let at = 0; at < concepts.length; at++) {
     const { conceptId, domain } = concepts[at];
     const date = dates[days[at]];
@@ -109,8 +111,10 @@ function writePatient(writers: Writers, histories: Histories, dates: string[], i
 export async function writeOmopDemo(folder: string, options: OmopDemo): Promise<number> {
   const { patients, concepts = DEFAULT_CONCEPTS, seed = 1, progress } = options;
   const tail = tailConcepts(concepts - NAMED_CONCEPTS.length);
-  const histories = new Histories(seed, tail);
-  const dates = Array.from({ length: OBSERVED_DAYS }, (_, day) =>
+  const risks = new Risks();
+  const occurrences = occurrencesOf(tail, risks);
+  const histories = new Histories(seed, occurrences, risks);
+  const dates = Array.from({ length: CALENDAR_DAYS }, (_, day) =>
     new Date(Date.UTC(FIRST_YEAR, 0, 1 + day)).toISOString().slice(0, 10),
   );
 
@@ -124,6 +128,7 @@ export async function writeOmopDemo(folder: string, options: OmopDemo): Promise<
   try {
     writers.cdm_source.text('Synthetic patients of crosstab demo omop').text('5.4').endRow();
     writeVocabulary(writers, [...NAMED_CONCEPTS, ...tail]);
+    for (const [a, b, kind] of relatedPairs(occurrences)) writers.truth.text(a).text(b).text(kind).endRow();
     for (let id = 1; id <= patients; id++) {
       writePatient(writers, histories, dates, id);
       if (id % PATIENTS_A_STEP !== 0) continue;

@@ -48,7 +48,9 @@ export function define(command: Command): void {
   command
     .addHelpText('after', EXAMPLE)
     .command('omop')
-    .description('write a folder of synthetic OMOP tables, with planted effects')
+    .description(
+      'write a folder of synthetic OMOP tables, and truth.csv, which lists the pairs that are really related',
+    )
     .requiredOption('-o, --output <folder>', 'where to write it')
     .option('--patients <number>', 'how many patients', wholeNumber, 20_000)
     .option('--concepts <number>', 'how many concepts, most of them rare', wholeNumber, DEFAULT_CONCEPTS)
