@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { table } from './events/support.js';
+import { ANY_EFFECT, table } from './events/support.js';
 import { crosstab } from './support/cli.js';
 import { expectClose } from './support/close.js';
 import { range } from './support/null-tables.js';
@@ -90,7 +90,7 @@ function asTable(name, manifest) {
 
 const service = useService(() => [
   ...['exact', 'protected'].flatMap((disclosure) => [
-    asEvents(`${disclosure} events`, { disclosure, ...NO_DEFAULTS }),
+    asEvents(`${disclosure} events`, { disclosure, ...NO_DEFAULTS, ...ANY_EFFECT }),
     asTable(`${disclosure} table`, { disclosure }),
   ]),
   asEvents('defaults', {}),
@@ -119,6 +119,7 @@ function expectSameEdge(found, wanted) {
     const {
       study_cohort: _,
       order: __,
+      order_after_washout: ___,
       contingency_table,
       level_odds_ratios,
       adjusted_for,

@@ -16,7 +16,7 @@ import { range } from '../support/null-tables.js';
 import { randomNumbers } from '../support/service.js';
 
 const LAYERS = 4;
-const STRIDE = LAYERS + 3;
+const STRIDE = LAYERS + 6;
 const goOn = () => undefined;
 
 /** Patients as maps from a list to its day, where 0 is no date. The used lists are spread over all the numbers. */
@@ -35,7 +35,8 @@ function hospital({ patients: rowCount, listCount, used, limits }) {
     }),
   );
   const list = (at) => members.get(at) ?? none;
-  const source = { sizes: range(listCount).map((at) => list(at).rows.length), hasDays: true, list };
+  const washoutEnds = Uint16Array.from(range(rowCount), () => 1 + 5 * random());
+  const source = { sizes: range(listCount).map((at) => list(at).rows.length), hasDays: true, washoutEnds, list };
   const keys = Uint8Array.from(range(rowCount), () => 256 * random());
   const index = SparseIndex.create(source, rowCount, keys, 2, limits);
   for (const segment of [...segmentsOf(source, rowCount)].reverse()) index.addSegment(segment);
@@ -49,10 +50,9 @@ function hospital({ patients: rowCount, listCount, used, limits }) {
     for (const [row, days] of patients.entries()) {
       if (layerOf[row] === OUTSIDE || !days.has(target) || (anchor !== undefined && !days.has(anchor))) continue;
       const isOrdered = days.get(anchor) > 0 && days.get(target) > 0;
-      for (const at of [
-        layerOf[row],
-        ...(isOrdered ? [LAYERS + 1 + Math.sign(days.get(target) - days.get(anchor))] : []),
-      ]) {
+      const isAfterWashout = Math.min(days.get(anchor), days.get(target)) >= washoutEnds[row];
+      const order = LAYERS + 1 + Math.sign(days.get(target) - days.get(anchor)) + 3 * isAfterWashout;
+      for (const at of [layerOf[row], ...(isOrdered ? [order] : [])]) {
         cells[at]++;
         cells[STRIDE + at] ^= keys[row];
       }
@@ -69,7 +69,7 @@ const cellsAt = ({ counters: { counts, keys }, first }) => [
 
 describe.each([
   ['in several memories', { patients: 3000, listCount: 12, used: 12, limits: { blockFacts: 3001, memoryBytes: 1 } }],
-  ['in several passes', { patients: 1500, listCount: 40, used: 12, limits: { counters: 220, blockFacts: 2000 } }],
+  ['in several passes', { patients: 1500, listCount: 40, used: 12, limits: { counters: 380, blockFacts: 2000 } }],
   ['of over 65,536 lists', { patients: 1500, listCount: 70_000, used: 12 }],
 ])('an index %s', (_, size) => {
   const { index, lists, keys, naive, layering } = hospital(size);

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { LARGE_PARENT } from '../../seeds/omop/concepts.js';
+import { LARGE_PARENT, tailConcepts } from '../../seeds/omop/concepts.js';
 import {
   AGE_LINKED,
   BENCHMARK_CONCEPTS,
@@ -15,23 +15,25 @@ import { crosstab } from '../support/cli.js';
 import { useService } from '../support/service.js';
 import { scratchFolder } from '../support/stores.js';
 import { boundEdges, leadOf, oneHop } from '../support/trapi.js';
-import { drafted } from './support.js';
+import { ANY_EFFECT, drafted } from './support.js';
+import { scorerOf } from './truth.js';
 
-const PATIENTS = 12_000;
+const PATIENTS = 20_000;
 
 describe('the synthetic OMOP folder', () => {
   const folder = scratchFolder();
-  beforeAll(() => writeOmopDemo(folder, { patients: PATIENTS, concepts: 4200 }));
+  beforeAll(() => writeOmopDemo(folder, { patients: PATIENTS, concepts: 500 }));
   const service = useService(() => [folder]);
-  const edgesOf = async ({ curie }, options) => {
-    const edges = boundEdges(await service.query(oneHop(curie, {}, options)));
+  const edgesOf = async ({ curie }, options, partners = {}) => {
+    const edges = boundEdges(await service.query(oneHop(curie, partners, options)));
     return edges.filter(({ subject }) => subject === curie);
   };
 
   it('is synthetic, with a large family and concepts of known shares, and loses no record', async () => {
     const { profile, sizes, subclasses, records } = await drafted(folder);
     expect(profile.synthetic).toBe(true);
-    expect(subclasses.filter((edge) => edge.endsWith(`< ${LARGE_PARENT.curie}`)).length).toBeGreaterThan(990);
+    expect(subclasses.filter((edge) => edge.endsWith(`< ${LARGE_PARENT.curie}`)).length).toBeGreaterThan(100);
+    expect(tailConcepts(30_000).filter(({ parent }) => parent === LARGE_PARENT)).toHaveLength(1000);
     for (const [{ curie }, share] of BENCHMARK_CONCEPTS.slice(0, 3)) {
       expect(Math.abs(sizes[curie] - share * PATIENTS)).toBeLessThan(4 * Math.sqrt(share * PATIENTS));
     }
@@ -42,14 +44,32 @@ describe('the synthetic OMOP folder', () => {
     for (const { cause, effect } of [...INDICATIONS, ...SIDE_EFFECTS]) {
       const edge = (await edgesOf(cause)).slice(0, 3).find(({ object }) => object === effect.curie);
       expect(edge?.predicate, `${cause.name} and ${effect.name}`).toBe('biolink:positively_correlated_with');
-      expect(leadOf(edge).order).toEqual({
-        subject_first: leadOf(edge).contingency_table.counts[1][1],
-        same_day: 0,
-        object_first: 0,
-      });
+      // What was there before observation began is recorded in any order.
+      const { order, order_after_washout: washed } = leadOf(edge);
+      expect(washed.object_first).toBeLessThan(washed.subject_first / 2);
+      if (INDICATIONS.some((one) => one.effect === effect))
+        expect(order.object_first).toBeGreaterThan(order.subject_first / 3);
     }
     const objects = (await edgesOf(LABORATORY.cause)).map(({ object }) => object);
     expect(objects.slice(0, 3)).toContain(`${LABORATORY.test.curie}_high`);
+  });
+
+  it('gives few edges that are only confounding, and most indications, where a plain cut-off would not', async () => {
+    const score = scorerOf(folder);
+    const every = async (options) => {
+      const { body } = await service.post('/query', oneHop({}, {}, { max_results: 100_000, ...options }));
+      return score(boundEdges(body));
+    };
+    const { edges, unlisted, indications } = await every();
+    expect([edges > 300, unlisted <= 0.05, indications >= 0.85], `${edges} ${unlisted} ${indications}`).toEqual([
+      true,
+      true,
+      true,
+    ]);
+    const old = { adjust_for: ['Age', 'Sex', 'CareIntensity'], correction: { method: 'fdr_bh' }, ...ANY_EFFECT };
+    const { concepts } = (await service.catalogue.dataset()).table();
+    const some = concepts.all.filter((_, at) => at % 40 === 0).map(({ id }) => id);
+    expect(score(boundEdges((await service.post('/query', oneHop(some, {}, old))).body)).unlisted).toBeGreaterThan(0.4);
   });
 
   it.each([
@@ -61,13 +81,17 @@ describe('the synthetic OMOP folder', () => {
       const shareServed = async (options) => {
         let served = 0;
         for (const concept of linked) {
-          const edges = await edgesOf(concept, options);
+          const edges = await edgesOf(
+            concept,
+            options,
+            linked.map(({ curie }) => curie),
+          );
           served += edges.filter(({ object }) => linked.some(({ curie }) => curie === object)).length;
         }
         return served / (linked.length * (linked.length - 1));
       };
       expect(await shareServed()).toBeLessThanOrEqual(0.05);
-      expect(await shareServed({ adjust_for: [], max_results: 20 })).toBe(1);
+      expect(await shareServed({ adjust_for: [], systematic_error: 0 })).toBe(1);
     },
   );
 });

@@ -23,7 +23,7 @@ describe('long tables', () => {
       categories: ['biolink:Disease'],
       equivalentIdentifiers: ['ICD10CM:J45909'],
     });
-    expect(profile.adjustFor).toEqual(['CareIntensity']);
+    expect(profile.adjustFor).toEqual(['RecordSize']);
   });
 
   it.each([
@@ -64,11 +64,11 @@ describe('long tables', () => {
       folderWith({ events: { files } }, { 'claims.tsv': table(rows, '\t') }),
     );
     expect(sizes).toEqual({ 'ICD9CM:401.9': 11, 'ICD9CM:E849.0': 11 });
-    expect(Object.values(feature).map(({ label }) => label)).toEqual(['Hypertension', 'At home']);
+    expect(Object.values(feature).map(({ label }) => label)).toEqual([undefined, 'Hypertension', 'At home']);
     expect(first['ICD9CM:401.9'][1]).toBe(null);
     expect(records['claims.tsv']).toEqual({ counted: 22, 'with no code': 1 });
     expect(patientIds).toHaveLength(13);
-    expect(profile.adjustFor).toEqual([]);
+    expect(profile.adjustFor).toEqual(['RecordSize']);
   });
 
   it('takes its patients from tables.patient, and its hierarchy from a subclass file', async () => {

@@ -137,9 +137,11 @@ describe('patients', () => {
       ['Race', ['Black or African American', null, null, 'Other', null]],
       ['Age', ['0-17', '18-34', '80+', null, '35-49']],
       ['CareIntensity', [1, 2, 3, 4, 5]],
+      ['RecordSize', ['0+', '0+', '0+', '0+', '0+']],
     ]);
     expect(profile).toMatchObject({
-      ...{ hasEvents: true, adjustFor: ['Age', 'Sex', 'CareIntensity'], correction: { method: 'fdr_bh' } },
+      ...{ hasEvents: true, adjustFor: ['Age', 'Sex', 'RecordSize'], systematicError: 0.2, negativeEdges: false },
+      correction: { method: 'bonferroni', family: 'dataset' },
       ...{ maximumPValue: 0.05, minimumSupport: 11, maxResults: 500, synthetic: false },
     });
   });
@@ -168,7 +170,7 @@ describe('patients', () => {
     const { values, feature, warnings, profile } = await drafted(
       omop(HIERARCHY, {}, manifest, { 'air.csv': table(rows) }),
     );
-    expect(Object.keys(feature).slice(0, 5)).toEqual(['Age', 'CareIntensity', 'Smog', 'Sex', 'CVX:03']);
+    expect(Object.keys(feature).slice(0, 6)).toEqual(['Age', 'CareIntensity', 'RecordSize', 'Smog', 'Sex', 'CVX:03']);
     expect([1, 2, 3].map((id) => values.Smog[id])).toEqual([null, 0, 1]);
     expect(warnings.join('\n')).toMatch(/left out 1 row of no patient[\s\S]*lacks 1 patient,/);
     expect(profile).toMatchObject({ adjustFor: ['Smog'], correction: undefined, minimumSupport: 11 });

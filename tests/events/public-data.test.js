@@ -12,7 +12,7 @@ const PERIODS = [
   ['2000-01-01 to 2009-12-31', ['2000-01-01', '2009-12-31']],
 ];
 /** Every edge, unadjusted, as the oracle counts them. */
-const CRUDE = { adjust_for: [], maximum_p_value: 1 };
+const CRUDE = { adjust_for: [], maximum_p_value: 1, negative_edges: true };
 
 function itAgreesWithTheOracle(service, form, source) {
   it.each(PERIODS)('has every figure of the oracle for %s', async (key, period) => {
@@ -52,6 +52,11 @@ describeWith('shared', 'GiBleed', () => {
     ).toContain('RXCUI:11289');
     const byOmopId = await service.query(oneHop('OMOP:313217', 'biolink:ChemicalEntity'));
     expect(boundEdges(byOmopId)).toEqual(boundEdges(response));
+  });
+
+  it('serves albuterol for asthma', async () => {
+    const edges = boundEdges(await service.query(oneHop('SNOMEDCT:195967001', 'biolink:ChemicalEntity')));
+    expect(edges.map(({ object }) => object)).toContain('RXCUI:435');
   });
 
   describe('from files', () => itAgreesWithTheOracle(service, 'files', () => ({ omop: GIBLEED })));

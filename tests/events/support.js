@@ -11,6 +11,9 @@ import { manifestOf } from '../../src/ingest/request.js';
 import { readSettings } from '../../src/settings.js';
 import { postgresStore, scratchFolder } from '../support/stores.js';
 
+/** With these a significant pair is an edge, as it is on a table. */
+export const ANY_EFFECT = { systematic_error: 0, negative_edges: true };
+
 export const range = (from, to) => Array.from({ length: to - from + 1 }, (_, at) => from + at);
 
 /** Rows, as objects, to delimited text. */

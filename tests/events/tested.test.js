@@ -32,7 +32,13 @@ function hospital(patients, manifest) {
       results('low', 1),
     ],
   });
-  const criteria = { adjust_for: [], correction: 'none', maximum_p_value: 1, minimum_support: 11 };
+  const criteria = {
+    adjust_for: [],
+    correction: 'none',
+    maximum_p_value: 1,
+    minimum_support: 11,
+    negative_edges: true,
+  };
   return folderWith({ events: { omop: '.' }, ...criteria, ...manifest }, files);
 }
 

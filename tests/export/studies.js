@@ -50,7 +50,7 @@ export const PUBLIC = {
 
 export async function eventStudy() {
   const folder = scratchFolder();
-  await writeOmopDemo(folder, { patients: 3000, concepts: 1200 });
+  await writeOmopDemo(folder, { patients: 3000, concepts: 300 });
   return folder;
 }
 

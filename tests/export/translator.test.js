@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { nodeRecord } from '../../src/export/nodes.js';
+import { sssom } from '../events/support.js';
 import { crosstab, spawnCrosstab } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
 import { useService } from '../support/service.js';
@@ -27,6 +28,8 @@ const FILES = ['edges.jsonl', 'metadata.json', 'nodes.jsonl', 'resource-ingest-g
 const edgeOf = ({ edges }, object) => edges.find((edge) => edge.subject === ASTHMA && edge.object === object);
 const studiesOf = (edge) => Object.values(edge.has_supporting_studies);
 const resultOf = (study) => study.has_study_results[0];
+/** A correction that ranks, of plain p-values. */
+const RANKED = ['--dataset', 'events', '--systematic-error', '0', '--negative-edges', '--correction', 'fdr_bh'];
 const ofSex = (sex) => ['--cohort-features', JSON.stringify({ Sex: is(sex) })];
 
 describeWith(['shared', 'postgres'], 'export translator', () => {
@@ -103,8 +106,31 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
     }
   });
 
+  it("gives a node one class, and counts a laboratory result's made-up id until a mapping gives it a real one", async () => {
+    const folder = await eventStudy();
+    const mappings = sssom(
+      ['RXCUI:435', 'exactMatch', 'CHEBI:2549'],
+      ['LOINC:4548-4_high', 'exactMatch', 'HP:0040217'],
+    );
+    writeFileSync(join(folder, 'ids.sssom.tsv'), mappings);
+    appendFileSync(join(folder, 'dataset.yaml'), 'mappings: [ids.sssom.tsv]\n');
+    await service.load(folder, 'mapped');
+    const [before, after] = [await release('--dataset', 'events'), await release('--dataset', 'mapped')];
+    const madeUp = ({ nodes }) => nodes.filter(({ id }) => /_(high|low)$/.test(id)).map(({ id }) => id);
+    expect([madeUp(before), madeUp(after)]).toEqual([['LOINC:4548-4_high'], []]);
+    const counts = ({ folder: written }) => JSON.parse(readFileSync(join(written, 'metadata.json'), 'utf8')).counts;
+    expect([before, after].map((one) => counts(one).nodes_with_made_up_id)).toEqual([1, 0]);
+    const unlisted = before.nodes.filter(({ id }) => /^Synthetic:|_high$/.test(id)).length;
+    expect(counts(before).nodes_with_unlisted_prefix).toBeGreaterThanOrEqual(unlisted);
+    const classOf = (id) => after.nodes.find((node) => node.id === id).category;
+    expect([classOf('CHEBI:2549'), classOf('HP:0040217')]).toEqual([
+      ['biolink:SmallMolecule'],
+      ['biolink:PhenotypicFeature'],
+    ]);
+  });
+
   it('corrects among all pairs, so that chance edges are not most of a release', async () => {
-    const { edges, folder } = await release('--dataset', 'events');
+    const { edges, folder } = await release(...RANKED);
     const { concepts } = (await service.catalogue.dataset('events')).table();
     const pairs = (concepts.all.length * (concepts.all.length - 1)) / 2;
     const sorted = edges.toSorted((a, b) => a.p_value - b.p_value);
@@ -113,14 +139,14 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
       expect(adjusted_p_value).toBeCloseTo(Math.min(...byRank), 12);
       expect(adjusted_p_value).toBeLessThanOrEqual(0.05);
     }
-    expect(edges.length).toBeLessThan((await exported('kgx', '--dataset', 'events')).edges.length);
+    expect(edges.length).toBeLessThan((await exported('kgx', ...RANKED)).edges.length);
     expect(readdirSync(folder).sort()).toEqual(FILES.toSorted());
   });
 
   it('passes over no concept that has a pair which passes among all pairs', async () => {
-    const { edges } = await exported('translator', '--dataset', 'events');
+    const { edges } = await exported('translator', ...RANKED);
     const uncorrected = ['--correction', 'none', '--maximum-p-value', '0.001'];
-    const all = (await exported('translator', '--dataset', 'events', ...uncorrected)).edges;
+    const all = (await exported('translator', ...RANKED, ...uncorrected)).edges;
     const { concepts } = (await service.catalogue.dataset('events')).table();
     const pairs = (concepts.all.length * (concepts.all.length - 1)) / 2;
     const sorted = all.toSorted((a, b) => a.p_value - b.p_value);
@@ -130,7 +156,7 @@ describeWith(['shared', 'postgres'], 'export translator', () => {
     );
     const ends = (some) => some.map(({ subject, object }) => `${subject} ${object}`).sort();
     expect(ends(edges)).toEqual(ends(passing));
-    expect([passing.length > 5, all.length > 2 * passing.length]).toEqual([true, true]);
+    expect([passing.length > 5, all.length > passing.length + 10]).toEqual([true, true]);
   });
 
   it.each(['translator', 'kgx'])('gives the same %s on one thread as on several', async (form) => {

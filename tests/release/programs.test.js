@@ -6,17 +6,18 @@ import { spawnProgram } from '../support/cli.js';
 import { root } from '../support/needs.js';
 import { useService } from '../support/service.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';
-import { manifestsIn } from './manifests.js';
+import { unexplained, withoutRecordSize } from './corrected.js';
+import { pinnedManifests } from './manifests.js';
 import { RELEASES, releaseFile } from './releases.js';
 import { replay } from './replay.js';
 import { brokenFacts, readSurface } from './surface.js';
 
 describe.each(RELEASES)('what was written against release %s', (release) => {
   const pathOf = (name) => releaseFile(release, name);
-  const service = useService(() => manifestsIn(releaseFile(release)));
+  const service = useService(() => pinnedManifests(releaseFile(release), scratchFolder()));
 
   it('gets the same answers from a manifest with every key, under every query option', async () => {
-    expect(await replay(service.url, pathOf('answers.json'))).toEqual([]);
+    expect(unexplained(await replay(service.url, pathOf('answers.json'), { reviver: withoutRecordSize }))).toEqual([]);
   });
 
   // After the replay, whose cohort the routes are asked about.

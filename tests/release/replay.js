@@ -27,14 +27,14 @@ export async function recordAnswers(baseUrl, requests, file, leftOut = []) {
  * Sends a server the requests of a release's answers file, in order, and gives a line for each thing that its answers
  * have lost or changed. A server that keeps them all gives an empty list.
  */
-export async function replay(baseUrl, answersFile, { headers } = {}) {
+export async function replay(baseUrl, answersFile, { headers, reviver } = {}) {
   const recordings = JSON.parse(readFileSync(answersFile, 'utf8'));
   if (!(recordings.length > 0)) throw new Error(`${answersFile} lists no requests`);
   const lines = [];
   for (const [at, recording] of recordings.entries()) {
     const response = await send(baseUrl, recording, headers);
     const found = response.ok
-      ? differences(recording.answer, await response.json())
+      ? differences(recording.answer, JSON.parse(await response.text(), reviver))
       : [`answered ${response.status}: ${await response.text()}`];
     lines.push(...found.map((line) => `request ${at + 1}, ${recording.method} ${recording.path}: ${line}`));
   }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { serviceForTest } from '../service/peers.js';
-import { crosstab } from '../support/cli.js';
+import { crosstab, serveProcess } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
 import { startService } from '../support/service.js';
 import { blankStore } from '../support/stores.js';
@@ -39,6 +39,20 @@ describe.each(RELEASES)('what release %s stored', (release) => {
     it('opens, and gives every recorded answer', async () =>
       expectAnswersKept(await releasedPostgresStore(release), answersFile(release, 'postgres')));
   });
+});
+
+it('says of event data that e847118 stored, and of no table, that it has the old defaults', async () => {
+  const env = await releasedSyntheticStore('e847118');
+  const named = (text) =>
+    [...text.matchAll(/version \d+ of (\S+) has the old defaults.*reload it/g)].map(([, name]) => name);
+  const listed = named((await crosstab(['datasets'], { env })).stderr);
+  const server = await serveProcess([], { env });
+  const { datasets } = await (await fetch(`${server.url}/datasets`)).json();
+  const { stderr } = await server.stop();
+  const ofEvents = datasets.filter(({ tables }) => tables[0].events).map(({ name }) => name);
+  expect([ofEvents.length > 0, ofEvents.length < datasets.length]).toEqual([true, true]);
+  const flagged = datasets.filter(({ old_defaults }) => old_defaults).map(({ name }) => name);
+  for (const names of [listed, named(stderr), flagged]) expect(new Set(names)).toEqual(new Set(ofEvents));
 });
 
 // The first release had no `crosstab backup`.

@@ -85,8 +85,11 @@ it('keeps an edge whose count the strata hem in', async () => {
 });
 
 it('keeps an edge that fills a small stratum and is all but impossible in the other', async () => {
+  const plain = { correction: { method: 'fdr_bh' }, systematic_error: 0 };
   const edgesUnder = async (maximum_p_value) =>
-    boundEdges(await service.query(oneHop('TEST:A', {}, { dataset: 'full', adjust_for: ['Ward'], maximum_p_value })));
+    boundEdges(
+      await service.query(oneHop('TEST:A', {}, { dataset: 'full', adjust_for: ['Ward'], maximum_p_value, ...plain })),
+    );
   // All 9 of 9 in the ward has a chance of 1 in 48,620, and 2 or more of the others about 2.2e-5.
   const [edge] = await edgesUnder(1e-9);
   expect(attributesOf(edge).p_value / (2.17e-5 / 48_620)).toBeCloseTo(1, 0);

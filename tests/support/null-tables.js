@@ -53,3 +53,13 @@ export async function expectOnlyChance(service, options, leastEdges = 0.9 * PAIR
   );
   return edges;
 }
+
+/** The items that share each key. Those with no key are in no group. */
+export function groupsOf(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key !== undefined) (groups.get(key) ?? groups.set(key, []).get(key)).push(item);
+  }
+  return [...groups.values()];
+}

@@ -123,7 +123,9 @@ describeWith(['shared', 'postgres'], 'the terminal', () => {
       'Sex=Female',
     ];
     const all = await answer(...asked, '--all');
-    const diseases = all.results.filter(({ categories }) => categories.includes('biolink:Disease'));
+    const diseases = all.results.filter(
+      ({ categories, left_out }) => categories.includes('biolink:Disease') && !left_out,
+    );
     const few = await answer(...asked, '--category', 'disease', '-n', '3');
     expect(diseases.length).toBeGreaterThan(3);
     expect([few.total, few.results[0]]).toEqual([diseases.length, diseases[0]]);

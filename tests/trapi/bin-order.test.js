@@ -1,6 +1,6 @@
 // The bins of a cohort node may be listed from high to low. That must change no edge, and turn no figure against it.
 import { describe, expect, it } from 'vitest';
-import { folderWith, table } from '../events/support.js';
+import { ANY_EFFECT, folderWith, table } from '../events/support.js';
 import { range } from '../support/null-tables.js';
 import { randomNumbers, useService } from '../support/service.js';
 import { attributesOf, boundEdges, is, leadOf, oneHop } from '../support/trapi.js';
@@ -24,7 +24,15 @@ function writeStudy(disclosure) {
   const features = { Dose: levels(0, 1, 2), Exposed: levels(0, 1), Sex: { type: 'string', enum: ['F', 'M'] } };
   const tables = { patient: { files: ['patient.csv'] } };
   return folderWith(
-    { name: disclosure, disclosure, events: { files }, tables, features: 'features.json', adjust_for: ['Sex'] },
+    {
+      name: disclosure,
+      disclosure,
+      events: { files },
+      tables,
+      features: 'features.json',
+      adjust_for: ['Sex'],
+      ...ANY_EFFECT,
+    },
     {
       'events.csv': table(patients.flatMap(({ id, has }) => has.map((code) => ({ id, code })))),
       'patient.csv': table(patients.map(({ id, has: _, ...values }) => ({ PatientId: id, ...values }))),

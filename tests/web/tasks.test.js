@@ -277,6 +277,20 @@ describeWith(['chromium', 'shared'], 'the explorer on GiBleed, from a desktop', 
     level: 'Female',
   });
 
+  it('counts the pairs that are no edges, lists them at a switch, and says so on their pages', async () => {
+    const reader = await open('concept=SNOMEDCT:444814009');
+    const counts = (await reader.text('.notice:has(input)')).match(/\d+/g).map(Number);
+    await reader.page.getByRole('checkbox', { name: 'Show them' }).check();
+    await reader.page.getByText('no edge:').first().waitFor();
+    await expectSound(reader);
+    const marked = (await reader.records(LIST)).filter(({ left_out }) => left_out);
+    expect(
+      ['weak', 'negative', 'untested'].map((kind) => marked.filter(({ left_out }) => left_out === kind).length),
+    ).toEqual(counts);
+    const pair = await open(`feature=${marked[0].feature_a}&with=${marked[0].feature_b}`);
+    expect(await pair.text('[aria-label=Finding]')).toContain('This pair is not an edge');
+  });
+
   it('says which of two events came first, and pages through the concepts', async () => {
     const { pairs } = JSON.parse(readFileSync(shared('oracle/gibleed.json'))).all_time;
     const { subject, object, order } = pairs.find((pair) => pair.object === 'RXCUI:32968');
@@ -289,7 +303,8 @@ describeWith(['chromium', 'shared'], 'the explorer on GiBleed, from a desktop', 
       ['clopidogrel first', order.object_first],
     ]);
     await expectSound(reader);
-    await expectFigure(reader, 'Which came first', ['clopidogrel first', '48 (90.6%)']);
+    const washed = (await reader.records('Order of first records')).map(({ after_washout }) => Number(after_washout));
+    await expectFigure(reader, 'Which came first', ['clopidogrel first', 'a year into', `${washed[2]} (`]);
     await reader.press('link', 'Features');
     await reader.press('link', 'Next page');
     expect(await reader.text('[aria-label=Features] h2')).toMatch(/^51 to 100 of 2\d\d$/);
