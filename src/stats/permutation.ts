@@ -58,9 +58,16 @@ function addDraw({ rows, columns, total }: Stratum, cells: Float64Array, left: F
   }
 }
 
-/** Gives nothing where too few tables could be drawn within the bound on cost. */
-export function permute(strata: readonly Stratum[], statistic: Statistic, most = MOST_DRAWS): Permuted | undefined {
-  const draws = Math.min(most, Math.floor(MOST_COST / costOfDraw(strata)));
+/**
+ * Gives nothing where too few tables could be drawn within the bound on cost. Once p is sure to be over `maxRelevantP`,
+ * it stops, and gives the least that p could still become.
+ */
+export function permute(
+  strata: readonly Stratum[],
+  statistic: Statistic,
+  { maxDraws = MOST_DRAWS, maxRelevantP = 1 } = {},
+): Permuted | undefined {
+  const draws = Math.min(maxDraws, Math.floor(MOST_COST / costOfDraw(strata)));
   if (draws < FEWEST_DRAWS) return undefined;
   const cells = Float64Array.from(pooled(strata.map(({ counts }) => counts)).flat());
   const observed = statistic(cells);
@@ -72,6 +79,7 @@ export function permute(strata: readonly Stratum[], statistic: Statistic, most =
     for (const stratum of strata) addDraw(stratum, cells, left, random);
     if (statistic(cells) >= observed - TIE) extreme++;
     if (extreme === ENOUGH_EXTREME) return { p: extreme / drawn, isAtFloor: false };
+    if (extreme > 0 && (extreme + 1) / (draws + 1) > maxRelevantP) break;
   }
   return { p: (extreme + 1) / (draws + 1), isAtFloor: extreme === 0 };
 }

@@ -35,8 +35,11 @@ function inFallingOrder(strata: readonly Stratum[]): Stratum[] {
   return strata.map(({ counts }) => withMargins(pick(counts, rowOrder, columnOrder)));
 }
 
-/** Takes informative strata, or one table, with no row or column that is empty in all. */
-export function sparseTest(given: readonly Stratum[], approximateP = 0): ChosenTest {
+/**
+ * Takes informative strata, or one table, with no row or column that is empty in all. A p-value over `maxRelevantP`
+ * may be given as a lower bound that is over it too.
+ */
+export function sparseTest(given: readonly Stratum[], approximateP = 0, maxRelevantP = 1): ChosenTest {
   const exactMethod = given.length === 1 ? 'fisher_exact' : 'exact_cmh';
   if (isTwoByTwo(given[0].counts)) return { ...exactTwoByTwo(given), method: exactMethod };
   const strata = inFallingOrder(given);
@@ -47,7 +50,7 @@ export function sparseTest(given: readonly Stratum[], approximateP = 0): ChosenT
   // Chi-square errs on the low side here, so unless it is tiny the parts need not be tried first.
   const early = approximateP < BEYOND_DRAWS ? inParts() : undefined;
   if (early && early.p < BEYOND_DRAWS) return early;
-  const drawn = permute(strata, improbability(strata));
+  const drawn = permute(strata, improbability(strata), { maxRelevantP });
   if (!drawn) return early ?? inParts();
   const parts = drawn.isAtFloor ? (early ?? inParts()) : undefined;
   if (parts && parts.p < drawn.p) return parts;

@@ -71,19 +71,31 @@ function pooledPearson({ observed, expected }: Expectation): number {
   return expected.reduce((sum, mean, cell) => (mean > 0 ? sum + (observed[cell] - mean) ** 2 / mean : sum), 0);
 }
 
-/** Tests for an association within strata. */
-export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
-  const filled = given.map(withMargins).filter(({ total }) => total > 0);
-  const varying = filled.filter(isInformative);
-  if (varying.length === 0) return undefined;
+/** Chooses and makes the test of strata in which both features vary. */
+function chooseTest(varying: readonly Stratum[], maxRelevantP?: number) {
   const informative = withoutEmptyLines(varying);
-  const [{ rows, columns }] = informative;
   const cells = expectationOf(informative);
   const chiSquared = cochranMantelHaenszel(informative);
   const isWellFilled = chiSquared !== undefined && approximationHolds(cells.room, chiSquared.p);
   const chosen: ChosenTest = isWellFilled
     ? { p: chiSquared.p, negLog10P: chiSquared.negLog10P, method: 'cmh' }
-    : sparseTest(informative, chiSquared?.p);
+    : sparseTest(informative, chiSquared?.p, maxRelevantP);
+  return { informative, cells, chiSquared, isWellFilled, chosen };
+}
+
+/** The p-value of `testStrata` and nothing else, or a lower bound on it that is over `maxRelevantP`. */
+export function minStratifiedP(given: readonly Counts[], maxRelevantP: number): number | undefined {
+  const varying = given.map(withMargins).filter(isInformative);
+  return varying.length > 0 ? chooseTest(varying, maxRelevantP).chosen.p : undefined;
+}
+
+/** Tests for an association within strata. */
+export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
+  const filled = given.map(withMargins).filter(({ total }) => total > 0);
+  const varying = filled.filter(isInformative);
+  if (varying.length === 0) return undefined;
+  const { informative, cells, chiSquared, isWellFilled, chosen } = chooseTest(varying);
+  const [{ rows, columns }] = informative;
 
   const trend = linearTrend(filled);
   const isBinary = isTwoByTwo(informative[0].counts);

@@ -72,5 +72,5 @@ export function sparseTrendP(strata: readonly Stratum[], trend: Trend): number {
       product += Math.floor(cell / width) * (cell % width) * cells[cell];
     return Math.abs(product - expected);
   };
-  return permute(strata, distance, TREND_DRAWS)?.p ?? bound;
+  return permute(strata, distance, { maxDraws: TREND_DRAWS })?.p ?? bound;
 }

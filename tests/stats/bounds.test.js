@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { calibratedP } from '../../src/stats/calibration.js';
 import { cellSumsOf, maxLogOddsRatio, maxPValue, minCalibratedP, minPValue } from '../../src/stats/p-value-bounds.js';
-import { testStrata } from '../../src/stats/stratified-test.js';
+import { minStratifiedP, testStrata } from '../../src/stats/stratified-test.js';
 import { testTable } from '../../src/stats/table-test.js';
 
 const upTo = (max) => fc.integer({ min: 0, max });
@@ -65,4 +65,18 @@ it('bounds the odds ratio after noise has moved each cell by up to 3', () => {
   });
   fc.assert(property, { seed: 62, numRuns: 2000 });
   expect(bounded).toBeGreaterThan(100);
+});
+
+it('cuts short the test of a larger table only once it is sure to be over the threshold', () => {
+  let cutShort = 0;
+  const rows = fc.array(fc.tuple(upTo(60), fc.oneof(upTo(1), upTo(6))), { minLength: 4, maxLength: 4 });
+  const thresholds = fc.constantFrom(1e-6, 1e-3, 0.05);
+  const property = fc.property(fc.array(rows, { minLength: 2, maxLength: 5 }), thresholds, (strata, threshold) => {
+    const [bound, p] = [minStratifiedP(strata, threshold), testStrata(strata, false)?.pValue];
+    if (bound === p) return;
+    expect([threshold < bound, bound < p]).toEqual([true, true]);
+    cutShort++;
+  });
+  fc.assert(property, { seed: 63, numRuns: 120 });
+  expect(cutShort).toBeGreaterThan(20);
 });

@@ -278,7 +278,7 @@ describeWith(['chromium', 'shared'], 'the explorer on GiBleed, from a desktop', 
   });
 
   it('counts the pairs that are no edges, lists them at a switch, and says so on their pages', async () => {
-    const reader = await open('concept=SNOMEDCT:444814009');
+    const reader = await open('concept=SNOMEDCT:22298006');
     const counts = (await reader.text('.notice:has(input)')).match(/\d+/g).map(Number);
     await reader.page.getByRole('checkbox', { name: 'Show them' }).check();
     await reader.page.getByText('no edge:').first().waitFor();

@@ -102,10 +102,14 @@ export class CountedComparison {
     };
   }
 
+  private uprightFor(target: Axis): Pair['upright'] {
+    const { table } = this.population;
+    return table.position(this.anchor.feature) > table.position(target.feature) ? transpose : unchanged;
+  }
+
   private pairOf(target: Axis, table: TrueTable, counts: Released[][]): Pair {
     const { anchor, population, isAdjusted, possibleStrata } = this;
     const { weight, maxRowsOfOne, hasRepeats } = population[TRUE_COUNTS];
-    const isLater = population.table.position(anchor.feature) > population.table.position(target.feature);
     return {
       a: anchor,
       b: target,
@@ -115,7 +119,7 @@ export class CountedComparison {
       possibleStrata,
       weight,
       maxRowsOfOne,
-      upright: isLater ? transpose : unchanged,
+      upright: this.uprightFor(target),
       fullMargins: () => this.fullMargins(target),
       bothHeldBy: (patients, rows) => {
         if (rows < patients || !hasRepeats) return rows >= patients;
@@ -137,6 +141,13 @@ export class CountedComparison {
   private calibrate(test: Test | undefined, target: Axis): number | undefined {
     if (!test || this.systematicError === 0 || !this.population.table.isEventLike(target.feature)) return undefined;
     return calibratedP(test.pValue, test.oddsRatio ?? test.leastOddsRatio, this.systematicError);
+  }
+
+  /** A lower bound on a prepared target's p-value, from its table. It is 0 where nothing is known. */
+  minP(target: Axis, maxRelevantP: number): number {
+    if (hasOverlaps(this.anchor)) return 0;
+    const pair = { table: this.crosstabs.table(target), isAdjusted: this.isAdjusted, upright: this.uprightFor(target) };
+    return this.population.policy.minP?.(pair, maxRelevantP) ?? 0;
   }
 
   /** The same as `associate`, but nothing where the rule can tell quickly that there would be no test. */

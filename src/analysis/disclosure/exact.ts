@@ -1,6 +1,6 @@
 // `disclosure: exact` shows true counts. It only refuses a cohort or a table of a small group.
 import { maxLogOddsRatio, maxPValue, minPValue } from '../../stats/p-value-bounds.js';
-import { testStrata } from '../../stats/stratified-test.js';
+import { minStratifiedP, testStrata } from '../../stats/stratified-test.js';
 import { type Counts, margins } from '../../stats/table.js';
 import { testTable } from '../../stats/table-test.js';
 import { trendSign } from '../axis.js';
@@ -43,6 +43,11 @@ export const EXACT: Policy = {
     if (!isAdjusted || !table.exceeds('strata', SMALL_GROUP)) return { crude, levelOdds: levelOdds(counts) };
     const strata = table.counts('strata');
     return { crude, adjusted: testStrata(strata.map(upright), isOrdered), levelOdds: levelOdds(counts, strata) };
+  },
+
+  minP({ table, isAdjusted, upright }, maxRelevantP) {
+    if (!isAdjusted || !table.exceeds('strata', SMALL_GROUP)) return 0;
+    return minStratifiedP(table.counts('strata').map(upright), maxRelevantP) ?? 0;
   },
 
   bounds: (_, isAdjusted) => ({

@@ -90,6 +90,8 @@ export interface Policy {
   test(pair: Pair): Tests;
   /** Bounds what `test` gives. Without it, every pair of events is tested. */
   bounds?(anchor: Axis, isAdjusted: boolean): Bounds;
+  /** A lower bound on a pair's p-value, for much less than `test` costs. It is 0 where nothing is known. */
+  minP?(pair: Pick<Pair, 'table' | 'isAdjusted' | 'upright'>, maxRelevantP: number): number;
   /** A quick check that spares the tests which are sure to give nothing. */
   mayHaveTest?(table: TrueTable, isAdjusted: boolean): boolean;
 }

@@ -122,19 +122,37 @@ export class Candidates {
         maxPValues[candidate] = bounds.maxP;
         lacksSupport[candidate] = Number(bounds.lacksSupport);
       });
-      if (!isBounded) await this.test(eventIndexes.filter((index) => !excluded.has(index)).map((at) => first + at));
+      if (!isBounded) {
+        const all = eventIndexes.filter((index) => !excluded.has(index)).map((index) => first + index);
+        await this.test(all, options.maxRelevantP);
+      }
       for (const index of excluded) states[first + index] = State.excluded;
     }
   }
 
-  /** Counts some events by stratum, and puts the result of each one's test in place of its bound. */
-  async test(candidates: readonly number[]): Promise<void> {
+  private testOne(candidate: number, counted: CountedComparison, maxRelevantP: number): void {
+    const target = this.targetOf(candidate);
+    const minP = maxRelevantP < 1 ? counted.minP(target, maxRelevantP) : 0;
+    if (minP > maxRelevantP) {
+      this.states[candidate] = State.bounded;
+      this.pValues[candidate] = minP;
+      this.judgedPValues[candidate] = minP;
+      return;
+    }
+    const association = counted.associateIfTestable(target);
+    this.record(candidate, association);
+    if (association?.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
+  }
+
+  /**
+   * Counts some events by stratum, and puts the result of each one's test in place of its bound. One that proves to be
+   * over `maxRelevantP` is left with a bound, which spares most of the time of a feature of many levels against events.
+   */
+  async test(candidates: readonly number[], maxRelevantP = 1): Promise<void> {
     for (const [counted, own] of groupBy(candidates, (candidate) => this.comparisonOf(candidate))) {
       await counted.prepare(own.map((candidate) => this.targetOf(candidate)));
       for (const candidate of own) {
-        const association = counted.associateIfTestable(this.targetOf(candidate));
-        this.record(candidate, association);
-        if (association?.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
+        this.testOne(candidate, counted, maxRelevantP);
         const paused = this.population.budget.pause();
         if (paused) await paused;
       }
