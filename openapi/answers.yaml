@@ -37,7 +37,7 @@ components:
         left_out: { $ref: "#/components/schemas/LeftOutCounts" }
     LeftOutCounts:
       type: object
-      description: How many of the asked feature's pairs include_left_out lists, by their reason.
+      description: How many of the asked feature's pairs include_left_out lists, by their reason. The public is not told.
       required: [weak, negative, untested]
       properties: { weak: *integer, negative: *integer, untested: *integer }
     LeftOutReason:
@@ -213,7 +213,11 @@ components:
           { type: number, description: "p_value with the systematic error allowed for, where that applies." }
         systematic_error: { type: number }
         p_value_corrected: *figure
-        is_edge: { type: boolean, description: Whether the pair passes the criteria. }
+        is_edge:
+          {
+            type: boolean,
+            description: Whether the pair passes the criteria. A single pair is judged as if both its ends were pinned.,
+          }
         left_out: { $ref: "#/components/schemas/LeftOutReason" }
         score: *figure
         trend_r: *figure

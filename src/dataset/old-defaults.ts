@@ -7,6 +7,6 @@ export function hasOldDefaults({ hasEvents, systematicError }: Profile): boolean
 
 export function oldDefaultsNotice(name: string, version: number): string {
   const harm = "under which most of a hospital's edges are only confounding";
-  const remedy = 'reload it with `crosstab load`, without --if-changed (docs/statistics.md)';
+  const remedy = 'reload it with `crosstab load`, without --if-changed (read docs/deployment.md first)';
   return `version ${version} of ${name} has the old defaults for edges, ${harm}; ${remedy}`;
 }

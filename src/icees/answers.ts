@@ -57,7 +57,7 @@ export interface Envelope {
   total?: number;
   left_out?: LeftOutCounts;
 }
-/** How many of the asked feature's pairs include_left_out lists, by their reason. */
+/** How many of the asked feature's pairs include_left_out lists, by their reason. The public is not told. */
 export interface LeftOutCounts {
   weak: number;
   negative: number;
@@ -153,7 +153,7 @@ export interface Matrix {
   calibrated_p_value?: number;
   systematic_error?: number;
   p_value_corrected?: Figure;
-  /** Whether the pair passes the criteria. */
+  /** Whether the pair passes the criteria. A single pair is judged as if both its ends were pinned. */
   is_edge: boolean;
   left_out?: LeftOutReason;
   score: Figure;

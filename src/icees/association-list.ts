@@ -81,7 +81,8 @@ async function againstItself(source: EdgeSource, anchor: Axis): Promise<Listed[]
   ];
 }
 
-function leftOutCounts({ leftOut }: EdgeSource): LeftOutCounts {
+function leftOutCounts({ leftOut, population }: EdgeSource): LeftOutCounts | undefined {
+  if (!population.policy.tellsReasons) return undefined;
   const { weak, negative, untested } = leftOut.counts;
   return { weak, negative, untested };
 }
@@ -146,7 +147,7 @@ export async function associateAll(
   if (listed.length === 0) {
     const reasons = [
       judgesEffect(criteria) ? 'no pair is an edge.' : `no table has a p-value of ${criteria.maximumPValue} or less.`,
-      ...notes.filter(({ code }) => code !== 'HowToSee').map((note) => note.message),
+      ...notes.filter(({ code }) => code !== 'HowToSee' && code !== 'Adjusted').map((note) => note.message),
     ];
     const reason = selected ? 'no table that passes is of a feature that was asked for' : reasons.join(' ');
     await refuseEmpty(source, anchor, reason);

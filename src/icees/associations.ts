@@ -2,7 +2,13 @@
 import { type Association, flipped, judgedP } from '../analysis/association.js';
 import { type Axis, axisNotes, coverage, qualifiedAxis, splitAxis } from '../analysis/axis.js';
 import type { GroupSize } from '../analysis/disclosure/released.js';
-import { type AskedCriteria, type Criteria, correctedAlone } from '../analysis/edges/criteria.js';
+import {
+  type AskedCriteria,
+  type Criteria,
+  correctedAlone,
+  isRanked,
+  judgesEffect,
+} from '../analysis/edges/criteria.js';
 import { openEdgeSource } from '../analysis/edges/open.js';
 import { judgePair } from '../analysis/edges/verdict.js';
 import type { Unit } from '../analysis/scope.js';
@@ -123,7 +129,11 @@ export async function associateTwo(
     request.budget,
   );
   const { population, criteria } = source;
-  notes.push(...population.testNotes());
+  notes.push(...population.testNotes(), ...criteria.notes);
+  if (isRanked(criteria) && judgesEffect(criteria)) {
+    const message = 'is_edge is for this pair alone. Among others, a correction that ranks may leave it out.';
+    notes.push({ level: 'INFO', code: 'JudgedAlone', message });
+  }
   if (request.table.relatives(axes[0].feature).includes(axes[1].feature)) {
     const message = `${axes[0].feature.name} and ${axes[1].feature.name} go together by definition, so there is no test.`;
     notes.push({ level: 'INFO', code: 'RelatedByDefinition', message });

@@ -1,3 +1,4 @@
+import type { DataTable } from '../analysis/dataset.js';
 import {
   AGENT_TYPE,
   type EdgeSource,
@@ -7,6 +8,7 @@ import {
   type Study,
 } from '../analysis/edges/source.js';
 import { contentId } from '../content-id.js';
+import { hasOldDefaults } from '../dataset/old-defaults.js';
 import {
   CORRECTED_P,
   type StudyContext,
@@ -46,7 +48,12 @@ const AFTER_STUDIES: EdgeMeasure[] = [
   ['biolink:p_value', ({ studies }) => studies[0].test.pValue, 'pValue'],
 ];
 
-export const OF_EVENTS = new Set(['biolink:ln_ratio', 'biolink:concept_pair_count']);
+const OF_EVENTS = new Set(['biolink:ln_ratio', 'biolink:concept_pair_count']);
+
+/** Whether a table's edges have a measure. What 0.1.0 loaded lacks these two, so that a constraint still reads the study's. */
+export function hasMeasure({ hasEvents, dataset }: DataTable, id: string): boolean {
+  return !OF_EVENTS.has(id) || (hasEvents && !hasOldDefaults(dataset.profile));
+}
 
 export const EDGE_MEASURES: readonly EdgeMeasure[] = [...BEFORE_STUDIES, ...AFTER_STUDIES];
 
@@ -65,6 +72,7 @@ export class EdgeWriter {
   private readonly context: StudyContext;
   private readonly measures: StudyMeasures;
   private readonly scopeId: string;
+  private readonly firstMeasures: EdgeMeasure[];
   private readonly lastMeasures: EdgeMeasure[];
 
   constructor(
@@ -83,6 +91,7 @@ export class EdgeWriter {
     };
     this.measures = studyMeasures(adjustFor.length > 0, options.isVerbose);
     this.scopeId = contentId(options.infores, scope).slice(0, 16);
+    this.firstMeasures = BEFORE_STUDIES.filter(([id]) => hasMeasure(population.table, id));
     // Clients reorder attributes, so of two p-values on an edge a ranker would read either. One that was not asked for
     // stays in the study.
     this.lastMeasures = AFTER_STUDIES.filter(([id]) => id !== CORRECTED_P || isCorrectionAsked);
@@ -103,7 +112,7 @@ export class EdgeWriter {
     const measure = this.measures.get(id);
     const nested =
       measure && (({ studies, correctedP }: Relation): unknown => measure(studies[0], this.context, correctedP));
-    const own = EDGE_MEASURES.find(([known]) => known === id)?.[1];
+    const own = [...this.firstMeasures, ...AFTER_STUDIES].find(([known]) => known === id)?.[1];
     // Only two events have the ratio and the count on the edge, but a verbose study has them for any yes/no pair.
     return own && nested && OF_EVENTS.has(id) ? (relation) => own(relation) ?? nested(relation) : (own ?? nested);
   }
@@ -116,7 +125,7 @@ export class EdgeWriter {
     const content: unknown[] = [subject, predicate, object, correctedP, this.options.isVerbose];
     if (correctedP !== undefined) content.push(this.context.correction, this.lastMeasures.length);
     if (this.context.familySize) content.push('family', this.context.familySize);
-    addAttributes(attributes, BEFORE_STUDIES, relation);
+    addAttributes(attributes, this.firstMeasures, relation);
     for (const study of studies) {
       const value = this.studyId(study);
       attributes.push({

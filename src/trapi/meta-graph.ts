@@ -8,7 +8,7 @@ import type { Concept } from '../dataset/concepts.js';
 import { groupBy } from '../group-by.js';
 import { dictionary, mapValues } from '../json.js';
 import { SIGNIFICANT } from '../stats/table-test.js';
-import { CORRECTED_P, EDGE_MEASURES, OF_EVENTS, STUDIES } from './edges.js';
+import { CORRECTED_P, EDGE_MEASURES, hasMeasure, STUDIES } from './edges.js';
 import { Log } from './log.js';
 import { attributeValue } from './message.js';
 import { POPULATION } from './plan/candidates.js';
@@ -45,7 +45,7 @@ function metaAttributes(table: DataTable, version: TrapiVersion): object[] {
   const names = new Map(EDGE_MEASURES.map(([id, , original]) => [id, original]));
   const nested = studyMeasures(table.dataset.profile.adjustFor.length > 0, false).keys();
   return [...new Set([...names.keys(), STUDIES, ...nested])]
-    .filter((id) => !isProperty(id) && (table.hasEvents || !OF_EVENTS.has(id)))
+    .filter((id) => !isProperty(id) && hasMeasure(table, id))
     .map((id) => ({
       attribute_type_id: id,
       ...(names.get(id) && { original_attribute_names: [names.get(id)] }),

@@ -14,13 +14,15 @@ export interface QueryContext extends EdgeContext {
 }
 
 /** Tells the log of the pairs that were left out, and how to get those that an option holds back. */
-export function logLeftOut({ source: { leftOut }, log }: QueryContext): void {
+export function logLeftOut({ source: { leftOut, criteria }, log }: QueryContext): void {
   log.note(leftOut.notes());
+  const { weak, negative } = leftOut.counts;
+  if (weak + negative === 0) return;
+  // A weak pair may be negative too.
   const options = [
-    ...(leftOut.counts.weak > 0 ? ['systematic_error to 0'] : []),
-    ...(leftOut.counts.negative > 0 ? ['negative_edges to true'] : []),
+    ...(weak > 0 ? ['systematic_error to 0'] : []),
+    ...(criteria.negativeEdges ? [] : ['negative_edges to true']),
   ];
-  if (options.length === 0) return;
   const listed = 'associations_to_all_features lists them, marked, with include_left_out';
   log.info('HowToSee', `To get those pairs as edges, set ${options.join(' and ')} in query_options; ${listed}.`);
 }

@@ -253,6 +253,26 @@ describe('what is left out', () => {
   });
 });
 
+it('never lets `ask --with` pass a pair that its list has left out', async () => {
+  // Alone this one passes, and among the others it does not.
+  const isMarginal = ({ test, both, isOfEvents }) =>
+    isOfEvents && both.length > 10 && !test.isNegative && test.calibrated(0.2) > 0.02 && test.calibrated(0.2) < 0.05;
+  const [id, other] = [...PAIRS].find(([, pair]) => pair.test && isMarginal(pair))[0].split(' ');
+  const run = async (...flags) => (await crosstab(['ask', id, '--url', service.url, ...flags])).stdout;
+  const [ranked, adjuster] = await Promise.all([run('--with', other, '--correction', 'holm'), run('--with', 'Age')]);
+  expect(ranked).toMatch(new RegExp(`6,\\d{3} +0\\.\\d{3} +no: not significant +${other}\\n`));
+  expect(adjuster).toMatch(/Nothing passes[\s\S]*Age is adjusted for/);
+});
+
+it('names the options that do give a weak pair', async () => {
+  const key = pairsThatAre('weak').find((one) => PAIRS.get(one).test.isNegative);
+  const advice = logOf(await service.query(oneHop(...key.split(' '))), 'HowToSee');
+  const options = Object.fromEntries(
+    [...advice.matchAll(/(\w+) to (0|true)/g)].map(([, name, value]) => [name, JSON.parse(value)]),
+  );
+  expect(keysOf(await ask(...key.split(' '), options))).toEqual([key]);
+});
+
 it('starts a correction that ranks from the calibrated p-values', async () => {
   const [id] = pairsThatAre('weak')[0].split(' ');
   const tested = pairsOf([id], EVENTS).filter((key) => PAIRS.get(key).test);
@@ -279,6 +299,9 @@ it('gives the public the edges that its single pairs are said to be', async () =
   const likely = [...PAIRS].filter(([, { test }]) => test?.p < 0.05).map(([key]) => key);
   const edges = [];
   for (const key of likely) if ((await pairTable('public', ...key.split(' '))).is_edge) edges.push(key);
+  expect(
+    (await icees('associations_to_all_features2', 'public', { feature: whole(EVENTS[0]) })).left_out,
+  ).toBeUndefined();
   expect(edges.length).toBeGreaterThan(0.7 * pairsThatAre('edge').length);
   expect(keysOf(await ask(CONCEPTS, {}, { dataset: 'public' }))).toEqual(edges.sort());
   expect(keysOf(await overlay(CONCEPTS, { dataset: 'public' }))).toEqual(edges);

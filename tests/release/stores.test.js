@@ -2,8 +2,9 @@ import { describe, expect, it } from 'vitest';
 import { serviceForTest } from '../service/peers.js';
 import { crosstab, serveProcess } from '../support/cli.js';
 import { describeWith, shared } from '../support/needs.js';
-import { startService } from '../support/service.js';
+import { clientOf, startService } from '../support/service.js';
 import { blankStore } from '../support/stores.js';
+import { attributesOf, boundEdges, oneHop } from '../support/trapi.js';
 import {
   answersFile,
   RELEASES,
@@ -48,7 +49,10 @@ it('says of event data that e847118 stored, and of no table, that it has the old
   const listed = named((await crosstab(['datasets'], { env })).stderr);
   const server = await serveProcess([], { env });
   const { datasets } = await (await fetch(`${server.url}/datasets`)).json();
+  const old = await clientOf(server.url).query(oneHop('SNOMEDCT:59621000', {}, { dataset: 'public-events' }));
   const { stderr } = await server.stop();
+  // A constraint on ln_ratio still reads a verbose study's, which is crude.
+  expect(Object.keys(attributesOf(boundEdges(old)[0]))).not.toContain('ln_ratio');
   const ofEvents = datasets.filter(({ tables }) => tables[0].events).map(({ name }) => name);
   expect([ofEvents.length > 0, ofEvents.length < datasets.length]).toEqual([true, true]);
   const flagged = datasets.filter(({ old_defaults }) => old_defaults).map(({ name }) => name);

@@ -74,6 +74,7 @@ export async function fetchList(question: Question, signal: AbortSignal): Promis
   const { value, notes, total, leftOut } = await ask<Matrix[]>(call, signal).catch((error) => {
     throw explained(error, question);
   });
+  if (value.length === 0 && isSubjectFixed(question)) throw explained(new Refusal('empty', ''), question);
   const matrices = value.filter(({ feature_b }) => feature_b.feature_name !== subject.name);
   const names = matrices.map(({ feature_b }) => feature_b.feature_name);
   await learnFeatures(source, names, signal);

@@ -37,7 +37,7 @@ export async function ask<Value>(call: Call, signal?: AbortSignal): Promise<Repl
   const answer = await send<Envelope & { 'return value': Value }>(call, signal);
   const { 'return value': value, code, hint, notes = [], total, left_out: leftOut } = answer;
   // A list with no edge may still have pairs to show.
-  const hasLeftOut = leftOut && leftOut.weak + leftOut.negative > 0;
+  const hasLeftOut = leftOut && leftOut.weak + leftOut.negative + leftOut.untested > 0;
   if (code === 'no_rows' && hasLeftOut) return { value: [] as Value, notes, leftOut };
   if (code) throw new Refusal(OUTCOMES[code], hint ?? String(value));
   return { value, notes, total, leftOut };

@@ -40,11 +40,11 @@ function useFirst(all: number, first: number, verb: string): [number, JSX.Elemen
 }
 
 /** Counts the pairs that are no edges, beside the switch that lists them. */
-function LeftOutSwitch({ answer: { leftOut, question } }: { answer: ListAnswer }): JSX.Element | null {
+function LeftOutSwitch({ answer: { leftOut, question, associations } }: { answer: ListAnswer }): JSX.Element | null {
   const { view, go } = usePlace();
   const isOn = view.all !== undefined;
   const hasSome = leftOut && leftOut.weak + leftOut.negative + leftOut.untested > 0;
-  if (!hasSome || !(isOn || judgesEffect(question.source))) return null;
+  if (!hasSome || !(isOn || associations.length === 0 || judgesEffect(question.source))) return null;
   return (
     <p class="notice" role="note">
       <span>{describeLeftOut(leftOut)}</span>

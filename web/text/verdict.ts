@@ -14,6 +14,8 @@ export const REASONS: Record<LeftOutReason, string> = {
 };
 
 export function describeVerdict({ leftOut }: Association, { version }: Source): string {
+  if (!leftOut && version.correction_family === 'query')
+    return 'By itself this pair is an edge. A list may leave it out.';
   if (!leftOut) return 'This pair passes the dataset’s rule for edges.';
   const reasons: Record<LeftOutReason, string> = {
     untested: 'it has no test',

@@ -35,9 +35,9 @@ export class LeftOut {
     const { insignificant, unsupported } = this.counts;
     const { maximumPValue, minimumSupport, correction } = this.criteria;
     const cutOff = `over maximum_p_value (${maximumPValue}${correction ? `, corrected by ${correction.method}` : ''})`;
+    const untold = this.criteria.systematicError > 0 ? ', too weak or with no test' : ' or with no test';
     const reasons: string[] = [];
-    if (insignificant > 0)
-      reasons.push(`${insignificant} ${cutOff}${this.policy.tellsReasons ? '' : ' or with no test'}`);
+    if (insignificant > 0) reasons.push(`${insignificant} ${cutOff}${this.policy.tellsReasons ? '' : untold}`);
     if (unsupported > 0) {
       reasons.push(`${unsupported} with fewer than ${minimumSupport} patients who have both (minimum_support)`);
     }

@@ -134,18 +134,25 @@ export async function answerQuestion(source: Source, question: Question): Promis
   rows.sort((a, b) => isLeftOut(a) - isLeftOut(b) || b.score - a.score || a.p_value - b.p_value);
 
   // The pair that `--with` names best is given, edge or not.
-  const isWanted = partner && showsLeftOut && candidates.has(partner.name) && !same.has(partner.name);
+  const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
+  const judgesPairs = showsLeftOut || version.systematic_error > 0 || version.negative_edges === false;
+  const isWanted = partner && judgesPairs && candidates.has(partner.name) && !same.has(partner.name);
   const isMissing = isWanted && rows.length >= total && !rows.some(({ feature }) => feature === partner.name);
-  if (isMissing) {
+  if (isMissing && adjusters.includes(partner.name)) {
+    const message = `${partner.name} is adjusted for, so it is not tested; leave it out of --adjust-for.`;
+    tables.notes = [...(tables.notes ?? []), { level: 'INFO', code: 'PartnerAdjustedFor', message }];
+  } else if (isMissing) {
     const both = { ...asking, feature_a: everyLevel(asked), feature_b: everyLevel(partner) };
     const pair = await source.pair(place, cohort, both, { year });
-    rows.push(rowOf(pair['return value'], asked, partner));
+    const row = rowOf(pair['return value'], asked, partner);
+    // Alone it may pass a correction that it has failed among the others.
+    rows.push({ ...row, left_out: row.left_out ?? 'insignificant' });
     // An empty list has only its reason to tell, which the row now does.
-    if (matrices.length === 0) Object.assign(tables, { about: pair.about, notes: pair.notes });
+    const notes = pair.notes?.filter(({ code }) => code !== 'JudgedAlone');
+    if (matrices.length === 0) Object.assign(tables, { about: pair.about, notes, left_out: undefined });
   }
   const family = correction ? (correction.family ?? 'query') : (version.correction_family ?? 'query');
   const method = correction?.method ?? version.correction;
-  const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
   return {
     matched: matchOf(asked),
     other_matches: others.map(matchOf),

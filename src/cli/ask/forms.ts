@@ -41,7 +41,8 @@ function shortened(name: string): string {
   return characters.length > LONGEST_NAME ? `${characters.slice(0, LONGEST_NAME - 3).join('')}...` : name;
 }
 
-function cellsOf(row: Row, isNameShared: boolean, marksEdges: boolean): string[] {
+function cellsOf(row: Row, { correction }: Answer, isNameShared: boolean, marksEdges: boolean): string[] {
+  const p = correction ? row.corrected_p_value : (row.calibrated_p_value ?? row.p_value);
   const [ratio, low, high] = [row.odds_ratio, row.odds_ratio_low, row.odds_ratio_high].map((one) =>
     formatRatio(one ?? 0),
   );
@@ -51,7 +52,7 @@ function cellsOf(row: Row, isNameShared: boolean, marksEdges: boolean): string[]
     row.odds_ratio === null ? '' : `${ratio} (${low}-${high})`,
     row.cases === null ? '' : `${row.cases_at_least ? '>=' : ''}${count(row.cases)}`,
     count(row.total),
-    row.test === null ? '' : formatP(row.corrected_p_value ?? row.calibrated_p_value ?? row.p_value),
+    row.test === null || p === null ? '' : formatP(p),
     row.test === null ? '' : row.score.toFixed(3),
     ...(marksEdges ? [row.left_out ? REASONS[row.left_out] : 'yes'] : []),
     row.id ?? '',
@@ -83,12 +84,12 @@ function leftOutLine({ weak, negative, untested }: LeftOutCounts): string | unde
 
 /** How much is shown, and what the server said beside it. */
 export function closingLines({ results, total, left_out, notes, dataset, disclosure_rule }: Answer): string[] {
+  const leftOut = left_out && leftOutLine(left_out);
   const lines = notes
-    .filter(({ code }) => !UNSHOWN_NOTES.includes(code))
+    .filter(({ code }) => !UNSHOWN_NOTES.includes(code) && !(leftOut && code === 'NoResults'))
     .map(({ level, message }) => (level === 'WARNING' ? `Warning: ${message}` : message));
   if (results.length < total)
     lines.unshift(`The strongest ${results.length} of ${count(total)}; --all gives the rest.`);
-  const leftOut = left_out && leftOutLine(left_out);
   if (leftOut) lines.push(leftOut);
   if (!policyOf(dataset).showsTrueCounts) lines.push(`Disclosure rule ${disclosure_rule}.`);
   return lines.map(plainText);
@@ -114,7 +115,9 @@ export function asText(answer: Answer): string {
   const uses = new Map<string, number>();
   for (const { name } of results) uses.set(name, (uses.get(name) ?? 0) + 1);
   // Two measures of one concept have one label, and only their own names tell them apart.
-  const rows = results.map((row) => cellsOf(row, uses.get(row.name) !== 1 && row.feature !== row.id, marksEdges));
+  const rows = results.map((row) =>
+    cellsOf(row, answer, uses.get(row.name) !== 1 && row.feature !== row.id, marksEdges),
+  );
   const table = results.length > 0 ? alignColumns([columns, ...rows]) : 'Nothing passes.\n';
   const foot = [...closingLines(answer), plainText(terms)];
   return `${head.join('\n')}\n\n${table}\n${foot.join('\n')}\n`;

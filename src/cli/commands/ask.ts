@@ -87,7 +87,10 @@ export function define(command: Command): void {
       'list only a drug, condition, procedure or Biolink class; repeat it for more',
       repeated,
     )
-    .option('--with <name>', 'list only what this name or id finds, and say if the best match is no edge')
+    .option(
+      '--with <name>',
+      'list only what this name or id finds; on event data, its best match even if that is no edge',
+    )
     .option(
       '--cohort <cohort>',
       "a condition such as 'Age>=18' (repeat it for more), or a cohort's id or name",
@@ -97,9 +100,10 @@ export function define(command: Command): void {
   addAnalysisFlags(command)
     .option('-n, --limit <rows>', 'how many of the strongest to list', wholeNumber, 20)
     .addOption(
-      new Option('--all', 'list every edge, and then the pairs that are too weak, negative or untested').conflicts(
-        'limit',
-      ),
+      new Option(
+        '--all',
+        'list every edge; on event data, then the pairs that are too weak, negative or untested',
+      ).conflicts('limit'),
     )
     .option('--json', 'as JSON, unrounded')
     .addOption(new Option('--csv', 'as CSV').conflicts('json'))

@@ -5,7 +5,7 @@ import { listNumberType, segmentStarts } from './segments.js';
 
 type Sized = Pick<TableShape, 'features' | 'rowCount' | 'lists'>;
 
-/** Each row's patient, its key and its place in the lists. */
+/** Each row's patient, its key, its place in the lists and the end of its washout. */
 const BYTES_A_ROW = 13;
 /** A fact's entry on its list, which is its row and its day, and a bit for whether it shares a day with the fact before. */
 const ENTRY_BYTES = 4.125;
