@@ -27,8 +27,8 @@ components:
         dataset: { $ref: "#/components/schemas/Provenance" }
         code:
           type: string
-          description: Given when the return value is one of ICEES's four sentences.
-          enum: [small_cohort, unknown_cohort, invalid_value, no_rows]
+          description: Given when the return value is a sentence.
+          enum: [small_cohort, unknown_cohort, invalid_value, no_rows, not_published]
         hint: { type: string, description: The cause and the remedy of such a sentence. }
         about: { type: string, description: "The dataset, version, table, year and cohort, in words." }
         logs: { type: array, items: *text, description: The messages of the notes. }
@@ -46,7 +46,7 @@ components:
       enum: [untested, unsupported, insignificant, weak, negative]
     Sentence:
       type: string
-      description: ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows.
+      description: ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows; or "no published association".
     Level:
       anyOf: [*text, { type: number }]
     Count:
@@ -255,9 +255,10 @@ components:
     Publication:
       type: object
       description: What a caller with no key may ask about, besides everyone.
-      required: [years, cohorts]
+      required: [years, pairs, cohorts]
       properties:
         years: { type: boolean }
+        pairs: { type: string, enum: [all, edges], description: Whether every pair has a table or only the edges do. }
         cohorts:
           type: array
           items:

@@ -12,6 +12,7 @@ export type FaultCode =
   | 'invalid_value'
   | 'small_cohort'
   | 'no_rows'
+  | 'not_published'
   | 'in_use'
   | 'not_found'
   | 'wrong_method'

@@ -19,6 +19,8 @@ export interface Tests {
 export interface Association extends Tests {
   a: Axis;
   b: Axis;
+  /** Set on a pair that is not published. All else is then the same for every such pair. */
+  isWithheld?: true;
   /** Unless this is `large`, there are no counts and no test. */
   groupSize: GroupSize;
   /** `counts[i][j]` is bin i of `a` with bin j of `b`. */
@@ -44,6 +46,13 @@ export interface Comparison {
   targets: readonly Axis[];
 }
 
+/** The pairs of one view of which anything is shown. */
+export interface PublishedPairs {
+  /** If not, the pair need not be counted. */
+  mayHave(a: Feature, b: Feature): boolean;
+  has(association: Association): boolean;
+}
+
 /** How the tables of a request are tested. */
 export interface TestPlan {
   adjustFor: Feature[];
@@ -51,6 +60,8 @@ export interface TestPlan {
   minimumSupport: number;
   /** The standard deviation of the bias in a log odds ratio of two events. With 0, nothing is calibrated. */
   systematicError: number;
+  /** Where only some pairs may be shown. */
+  published?: PublishedPairs;
   /** Features that will be compared with each other, and so are best counted together. */
   group?: readonly Feature[];
 }
@@ -58,6 +69,21 @@ export interface TestPlan {
 /** The p-value from which a correction starts, and to which a cut-off applies. */
 export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calibratedP'>): number {
   return calibratedP ?? test?.pValue ?? 1;
+}
+
+export function withheld(a: Axis, b: Axis): Association {
+  const margins = { rows: [], columns: [], total: 0 };
+  return {
+    a,
+    b,
+    isWithheld: true,
+    groupSize: 'large',
+    counts: [],
+    margins,
+    test: undefined,
+    direction: 0,
+    isSupported: false,
+  };
 }
 
 export function flipped(association: Association): Association {

@@ -52,6 +52,15 @@ export async function distributions(population: Population, features: readonly F
   return found;
 }
 
+/** How many patients have each of some yes/no features, as that may be shown; 0 where it may not. */
+export async function presentCounts(
+  population: Population,
+  features: readonly Feature[],
+): Promise<Map<Feature, number>> {
+  const found = features.length > 0 ? await distributions(population, features) : [];
+  return new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
+}
+
 export interface JointDistribution {
   groupSize: GroupSize;
   /** Every combination of the levels that the cohort allows, the last feature's changing fastest. */

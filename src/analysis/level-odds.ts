@@ -1,8 +1,8 @@
 // Dose and response: the odds of a two-level outcome at each level of an exposure, against a reference level.
 import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
-import { type Counts, margins } from '../stats/table.js';
+import type { Counts } from '../stats/table.js';
 import type { Axis } from './axis.js';
-import { hasHiddenCell, MAX_LOST, shownCounts } from './disclosure/hidden-cells.js';
+import { hasHiddenCell } from './disclosure/hidden-cells.js';
 import type { ReleasedTable } from './disclosure/released.js';
 
 export interface LevelOdds {
@@ -19,11 +19,7 @@ export interface LevelOdds {
  * Takes a released table and its strata. There is a result only if one axis has two bins and the other more. An
  * adjusted ratio rests on no cell that is hidden in `usable`.
  */
-export function levelOdds(
-  table: ReleasedTable,
-  strata?: readonly ReleasedTable[],
-  usable = table,
-): LevelOdds | undefined {
+export function levelOdds(table: ReleasedTable, strata?: readonly Counts[], usable = table): LevelOdds | undefined {
   const height = table.length;
   const width = table[0]?.length ?? 0;
   if (Math.min(height, width) !== 2 || height === width) return undefined;
@@ -39,15 +35,10 @@ export function levelOdds(
   ];
   const isComparable = (bin: number): boolean => bin !== reference && !hasHiddenCell(against(table, bin));
 
-  const adjustedAt = (bin: number, all: readonly ReleasedTable[]): OddsRatio | undefined => {
-    if (hasHiddenCell(against(usable, bin))) return undefined;
-    const parts = all.map((counts) => against(counts, bin));
-    const complete = parts.filter((part) => !hasHiddenCell(part)) as Counts[];
-    const size = (tables: readonly ReleasedTable[]): number =>
-      tables.reduce((sum, part) => sum + margins(shownCounts(part)).total, 0);
-    const losesMuch = complete.length < parts.length && size(complete) < (1 - MAX_LOST) * size(parts);
-    return losesMuch ? undefined : commonOddsRatio(complete);
-  };
+  const adjustedAt = (bin: number, all: readonly Counts[]): OddsRatio | undefined =>
+    hasHiddenCell(against(usable, bin))
+      ? undefined
+      : commonOddsRatio(all.map((counts) => against(counts, bin) as Counts));
   return {
     exposure,
     reference,

@@ -1,4 +1,4 @@
-import type { Profile } from '../dataset/version.js';
+import type { Profile, Publication } from '../dataset/version.js';
 import { listSome } from '../fault.js';
 
 const RULES = {
@@ -28,15 +28,21 @@ function describeDefaults(profile: Profile): string {
   return `By default an edge needs a ${parts.join(', ')}.${negativeEdges ? '' : ' Negative edges are left out.'}`;
 }
 
+function describePublication({ pairs, views }: Publication, name: string): string[] {
+  const ids = views.map(({ id }) => id);
+  const published = `Published: ${listSome(ids, 20)}.`;
+  if (pairs !== 'edges') return [published];
+  const tables = [...new Set(views.map(({ table }) => table))];
+  const command = `crosstab export translator --dataset ${name.includes(' ') ? `'${name}'` : name} -o release`;
+  const again = tables.length > 1 ? ', and again with --table visit' : '';
+  return [
+    `${published} The public gets their totals and their edges alone.`,
+    `To read every one of those edges before you serve them, run \`${command}\`${again}.`,
+  ];
+}
+
 /** What a steward should know of how a dataset will be answered. */
-export function describeProfile(profile: Profile): string[] {
-  const published = profile.publish
-    ? [
-        `Published: ${listSome(
-          profile.publish.views.map(({ id }) => id),
-          20,
-        )}.`,
-      ]
-    : [];
+export function describeProfile(profile: Profile, name: string): string[] {
+  const published = profile.publish ? describePublication(profile.publish, name) : [];
   return [describeDefaults(profile), `Disclosure rule: ${RULES[profile.disclosure]}.`, ...published];
 }

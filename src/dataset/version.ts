@@ -22,6 +22,8 @@ export interface PublishedView {
 
 export interface Publication {
   years: boolean;
+  /** Whether every pair of a view has a table, or only its edges. Absent where an earlier release loaded it. */
+  pairs?: 'all' | 'edges';
   cohorts: { name: string; features: unknown }[];
   /** Found when the version is loaded. */
   views: PublishedView[];

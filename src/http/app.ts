@@ -206,7 +206,7 @@ export async function createApp(host: Host): Promise<Express> {
     app
       .set('etag', false)
       .set('query parser', (text: string | null) => dictionary(new URLSearchParams(text ?? '')))
-      .use(observe(logger, metrics, host.tracer))
+      .use(observe(logger, metrics, host.tracer, settings))
       .use(
         helmet({
           // TLS ends at the proxy, if anywhere, and the answers are for pages on other sites too.

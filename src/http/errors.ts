@@ -12,6 +12,7 @@ const STATUSES: Record<FaultCode, number> = {
   invalid_value: 422,
   small_cohort: 422,
   no_rows: 422,
+  not_published: 422,
   too_much_work: 422,
   unsupported: 400,
   unknown_table: 400,

@@ -98,7 +98,7 @@ function endSpan(span: Span, response: Response, status: number): void {
       'http.route': template,
       'http.response.status_code': status,
       'url.scheme': response.req.protocol === 'https' ? 'https' : 'http',
-      'crosstab.request_id': withoutKeys(audit.request_id as string),
+      'crosstab.request_id': audit.request_id,
       'crosstab.dataset': audit.dataset,
       'crosstab.dataset_version': audit.dataset_version,
       'crosstab.job_id': audit.job_id,
@@ -106,15 +106,21 @@ function endSpan(span: Span, response: Response, status: number): void {
   });
 }
 
+function unlessSecret(header: string | undefined, apiKey: string | undefined): string | undefined {
+  const hasKey = header !== undefined && (withoutKeys(header) !== header || (apiKey && header.includes(apiKey)));
+  return hasKey ? undefined : header;
+}
+
 /** Gives each request an id, then a log line, a metric and a span. None has the URL, which may hold a key. */
-export function observe(logger: Logger, metrics: Metrics, tracer: Tracer): RequestHandler {
+export function observe(logger: Logger, metrics: Metrics, tracer: Tracer, { apiKey }: Settings): RequestHandler {
   return (request: Request, response: Response, next) => {
     const started = performance.now();
-    const given = request.get('X-Request-Id');
+    // These two are passed on, to the collector and to callbacks, so one into which a key was pasted is dropped.
+    const [given, tracestate] = ['X-Request-Id', 'tracestate'].map((name) => unlessSecret(request.get(name), apiKey));
     const id = given && /^[\w.-]{1,64}$/.test(given) ? given : randomUUID();
     const audit: JsonRecord = { request_id: id, client: request.ip, method: request.method, operation: 'other' };
     const isProbe = PROBE_PATHS.includes(request.path);
-    const parent = readTraceContext(request.get('traceparent'), request.get('tracestate'));
+    const parent = readTraceContext(request.get('traceparent'), tracestate);
     const span = isProbe ? undefined : tracer.start(request.method, 'server', parent);
     if (span?.context) Object.assign(audit, traceFields(span, parent));
     response.locals.audit = audit;

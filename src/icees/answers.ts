@@ -2,7 +2,7 @@
 
 /** Why a pair is no edge. A weak pair is significant only until the systematic error is allowed for. */
 export type LeftOutReason = 'untested' | 'unsupported' | 'insignificant' | 'weak' | 'negative';
-/** ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows. */
+/** ICEES's sentence for a small cohort, an unknown cohort, a value that is no level, or no rows; or "no published association". */
 export type Sentence = string;
 export type Level = string | number;
 /** Null where it is hidden. */
@@ -44,8 +44,8 @@ export interface Note {
 export interface Envelope {
   'terms and conditions': string;
   dataset: Provenance;
-  /** Given when the return value is one of ICEES's four sentences. */
-  code?: 'small_cohort' | 'unknown_cohort' | 'invalid_value' | 'no_rows';
+  /** Given when the return value is a sentence. */
+  code?: 'small_cohort' | 'unknown_cohort' | 'invalid_value' | 'no_rows' | 'not_published';
   /** The cause and the remedy of such a sentence. */
   hint?: string;
   /** The dataset, version, table, year and cohort, in words. */
@@ -195,6 +195,8 @@ export interface MultivariateCell {
 /** What a caller with no key may ask about, besides everyone. */
 export interface Publication {
   years: boolean;
+  /** Whether every pair has a table or only the edges do. */
+  pairs: 'all' | 'edges';
   cohorts: {
     cohort_id: string;
     features: Definition;

@@ -3,9 +3,9 @@ import { type Axis, levelAxis } from '../analysis/axis.js';
 import type { DataTable } from '../analysis/dataset.js';
 import { isRanked, judgesEffect } from '../analysis/edges/criteria.js';
 import { openEdgeSource } from '../analysis/edges/open.js';
+import type { Reason } from '../analysis/edges/pair-verdict.js';
 import { ENDPOINT_BYTES, type Endpoint, Partners } from '../analysis/edges/partners.js';
 import type { EdgeSource, Question, Relation } from '../analysis/edges/source.js';
-import type { Reason } from '../analysis/edges/verdict.js';
 import type { Feature } from '../dataset/feature.js';
 import { pageOf } from '../dataset/search.js';
 import { Cache } from '../runtime/cache.js';
@@ -20,7 +20,7 @@ import {
   requireLarge,
 } from './associations.js';
 import { type AnsweredTable, matrixReply } from './matrix.js';
-import { countedIn, NothingListed, type Reply } from './reply.js';
+import { countedIn, NothingListed, notPublished, type Reply } from './reply.js';
 import { cohortRecord, type IceesRequest } from './request.js';
 
 /** ICEES asks about features, so here each is an endpoint by itself. */
@@ -87,9 +87,9 @@ function leftOutCounts({ leftOut, population }: EdgeSource): LeftOutCounts | und
   return { weak, negative, untested };
 }
 
-/** Under a plain cut-off, ICEES's clients are told only of the pairs that fail it. */
+/** Under a plain cut-off, a list that has tables does not count the untested pairs in its notes, as it never has. */
 function leftOutNotes({ leftOut, criteria }: EdgeSource, areListed: boolean): Note[] {
-  if (!judgesEffect(criteria)) return leftOut.notes().filter(({ code }) => code === 'LeftOut');
+  if (!judgesEffect(criteria)) return leftOut.notes().filter(({ code }) => code !== 'Untested');
   const { weak, negative, untested } = leftOut.counts;
   if (areListed || weak + negative + untested === 0) return leftOut.notes();
   const message = 'With include_left_out, the weak, negative and untested pairs are listed too, marked as such.';
@@ -98,6 +98,7 @@ function leftOutNotes({ leftOut, criteria }: EdgeSource, areListed: boolean): No
 
 /** Says why there is no table to give. */
 async function refuseEmpty(source: EdgeSource, anchor: Axis, reason: string): Promise<never> {
+  if (source.population.policy.publishedPairs) throw notPublished();
   const features = source.population.table.shape.features.filter((feature) => !source.adjustFor.includes(feature));
   if (!features.some(({ events }) => events)) {
     const sizes = (await source.associate(anchor, features.map(levelAxis))).map(({ groupSize }) => groupSize);
@@ -147,10 +148,10 @@ export async function associateAll(
   if (listed.length === 0) {
     const reasons = [
       judgesEffect(criteria) ? 'no pair is an edge.' : `no table has a p-value of ${criteria.maximumPValue} or less.`,
-      ...notes.filter(({ code }) => code !== 'HowToSee' && code !== 'Adjusted').map((note) => note.message),
+      ...[...population.testNotes(), ...criteria.notes, ...source.leftOut.notes()].map(({ message }) => message),
     ];
-    const reason = selected ? 'no table that passes is of a feature that was asked for' : reasons.join(' ');
-    await refuseEmpty(source, anchor, reason);
+    if (selected) reasons[0] = 'no table that passes is of a feature that was asked for.';
+    await refuseEmpty(source, anchor, reasons.join(' '));
   }
   const defaultLimit = table.hasEvents ? table.dataset.profile.maxResults : undefined;
   const shown = pageOf(listed, { ...page, limit: page.limit ?? defaultLimit });

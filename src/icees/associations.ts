@@ -10,7 +10,7 @@ import {
   judgesEffect,
 } from '../analysis/edges/criteria.js';
 import { openEdgeSource } from '../analysis/edges/open.js';
-import { judgePair } from '../analysis/edges/verdict.js';
+import { judgePair } from '../analysis/edges/pair-verdict.js';
 import type { Unit } from '../analysis/scope.js';
 import { adjusters } from '../analysis/strata.js';
 import { readOneFeature } from '../dataset/cohort.js';
@@ -19,7 +19,7 @@ import { Fault, listSome } from '../fault.js';
 import { cohortOf } from '../store/cohorts.js';
 import type { Note } from './answers.js';
 import { type AnsweredTable, matrixReply } from './matrix.js';
-import { countedIn, type Reply } from './reply.js';
+import { countedIn, notPublished, type Reply } from './reply.js';
 import { cohortRecord, type IceesRequest } from './request.js';
 
 export interface AssociationBody extends AskedCriteria {
@@ -139,6 +139,7 @@ export async function associateTwo(
     notes.push({ level: 'INFO', code: 'RelatedByDefinition', message });
   }
   const [found] = await source.associate(dated[anchor], [dated[target]]);
+  if (found.isWithheld) throw notPublished();
   requireLarge(found.groupSize);
   const leftOut = judgePair(found, criteria);
   const matrix = {

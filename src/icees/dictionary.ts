@@ -1,8 +1,9 @@
 // What there is to ask about: datasets, their versions and their features.
 import type { Dataset, DataTable } from '../analysis/dataset.js';
-import { policyFor, policyOf } from '../analysis/disclosure/rules.js';
+import { edgeRuleOf, policyFor, policyOf } from '../analysis/disclosure/rules.js';
 import { tableSize } from '../analysis/distribution.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
+import { publishesOnlyEdges } from '../dataset/edge-rule.js';
 import type { Feature } from '../dataset/feature.js';
 import { hasOldDefaults } from '../dataset/old-defaults.js';
 import { type Page, pageOf } from '../dataset/search.js';
@@ -30,7 +31,10 @@ export function featureIdentifiers(table: DataTable, name: string): Reply<Identi
 }
 
 async function describeVersion(dataset: Dataset, isServed: boolean, budget: RequestBudget): Promise<DatasetVersion> {
-  const { profile, version, loadedAt } = dataset.version;
+  const { version, loadedAt } = dataset.version;
+  const policy = policyFor(dataset.version, budget.caller);
+  const stored = dataset.version.profile;
+  const profile = edgeRuleOf(policy, stored);
   const tables: TableSummary[] = [];
   for (const table of dataset.tables) {
     const { name, features } = table.shape;
@@ -55,15 +59,19 @@ async function describeVersion(dataset: Dataset, isServed: boolean, budget: Requ
     synthetic: profile.synthetic,
     disclosure: profile.disclosure,
     disclosure_rule: policyOf(profile).description,
-    access: policyFor(dataset.version, budget.caller).allowsOwnCohorts ? 'live' : 'published',
-    publish: cohorts && { years: profile.publish?.years ?? false, cohorts },
+    access: policy.allowsOwnCohorts ? 'live' : 'published',
+    publish: cohorts && {
+      years: profile.publish?.years ?? false,
+      pairs: publishesOnlyEdges(stored) ? 'edges' : 'all',
+      cohorts,
+    },
     maximum_p_value: profile.maximumPValue ?? 1,
     correction: profile.correction?.method ?? null,
     correction_family: profile.correction && (profile.correction.family ?? 'query'),
     minimum_support: profile.minimumSupport ?? 0,
     systematic_error: profile.systematicError ?? 0,
     negative_edges: profile.negativeEdges ?? true,
-    old_defaults: hasOldDefaults(profile) || undefined,
+    old_defaults: hasOldDefaults(stored) || undefined,
     adjust_for: profile.adjustFor,
     sources: profile.sources,
     terms: termsOf(dataset.version),

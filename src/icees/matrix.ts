@@ -1,7 +1,7 @@
 import type { Association } from '../analysis/association.js';
 import { type Axis, trendSign } from '../analysis/axis.js';
 import { type Criteria, judgesEffect } from '../analysis/edges/criteria.js';
-import type { Reason } from '../analysis/edges/verdict.js';
+import type { Reason } from '../analysis/edges/pair-verdict.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import { transpose } from '../stats/table.js';

@@ -1,6 +1,7 @@
 import type { VersionInfo } from '../analysis/dataset.js';
 import type { Policy } from '../analysis/disclosure/policy.js';
 import { policyOf } from '../analysis/disclosure/rules.js';
+import { UNPUBLISHED } from '../analysis/edges/left-out.js';
 import type { StudyPopulation } from '../analysis/edges/source.js';
 import { Fault } from '../fault.js';
 import type { Envelope, Note, Provenance } from './answers.js';
@@ -54,13 +55,19 @@ export class NothingListed extends Fault {
   }
 }
 
-/** The four outcomes that ICEES answers with a 200 and a fixed sentence, on which its clients match. */
+export function notPublished(): Fault {
+  const reason = 'only the edges of a cohort are published, which says nothing of why another pair is none';
+  return new Fault('not_published', `there is ${UNPUBLISHED}: ${reason}. The holder of a named key sees every table`);
+}
+
+/** The four outcomes that ICEES answers with a 200 and a fixed sentence, on which its clients match, and one of our own. */
 export function outcomeOf(fault: Fault): Reply | undefined {
   const sentences: Partial<Record<Fault['code'], string>> = {
     small_cohort: 'Input features invalid or cohort ≤10 patients. Please try again.',
     unknown_cohort: 'Input cohort_id invalid. Please try again.',
     invalid_value: `Invalid input value ${fault.subject?.value} for feature ${fault.subject?.feature}. Please try again.`,
     no_rows: 'Empty query result returned. Please try again',
+    not_published: UNPUBLISHED,
   };
   const sentence = sentences[fault.code];
   if (sentence === undefined) return undefined;

@@ -1,5 +1,5 @@
 // The store that needs no server: PGlite, which is Postgres in WebAssembly, on a folder.
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { PGlite, type PGliteOptions, types } from '@electric-sql/pglite';
 import knex, { type Knex } from 'knex';
@@ -14,6 +14,8 @@ import { lockFolder } from './lock.js';
 /** The major version inside the pinned PGlite. Postgres cannot open the files of another. */
 const POSTGRES_MAJOR = '19';
 
+const OWNER_ONLY = 0o700;
+
 /** Binary values travel as hexadecimal, which PGlite would write and read a byte at a time. */
 const QUICK_BYTES: PGliteOptions = {
   serializers: {
@@ -26,7 +28,7 @@ const QUICK_BYTES: PGliteOptions = {
 
 async function takeFolder(folder: string): Promise<() => void> {
   try {
-    const firstMade = mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const firstMade = mkdirSync(folder, { recursive: true, mode: OWNER_ONLY });
     // A new folder is on the disk only once the folder that lists it is.
     for (let made = resolve(folder); firstMade && made.startsWith(resolve(firstMade)); made = dirname(made)) {
       syncPath(dirname(made));
@@ -43,6 +45,7 @@ async function takeFolder(folder: string): Promise<() => void> {
 async function createDatabase(data: string): Promise<void> {
   const draft = `${data}.new`;
   rmSync(draft, { recursive: true, force: true });
+  mkdirSync(draft, { mode: OWNER_ONLY });
   await (await PGlite.create(draft)).close();
   syncTree(draft);
   renameSync(draft, data);
@@ -71,6 +74,19 @@ function checkMajor(folder: string, data: string): void {
   );
 }
 
+/** The folder around it may be one that others use, and an earlier release left the database as open as that. */
+function keepPrivate(data: string): void {
+  if (process.platform === 'win32' || (statSync(data).mode & 0o077) === 0) return;
+  try {
+    chmodSync(data, OWNER_ONLY);
+  } catch (error) {
+    // Only its owner may change it, and a container's volume can belong to another user.
+    process.emitWarning(
+      `other users may read the patients in ${data} (${errorCode(error)}); run chmod 700 on it as its owner`,
+    );
+  }
+}
+
 /** PGlite has no background processes, so nothing else frees the space of deleted rows or of the write-ahead log. */
 async function vacuumer(database: Knex): Promise<() => Promise<void>> {
   const logPosition = async (): Promise<string> =>
@@ -91,6 +107,7 @@ export async function connectEmbedded(folder: string, config: Knex.Config): Prom
     const data = join(folder, 'postgres');
     if (!existsSync(data)) await createDatabase(data);
     checkMajor(folder, data);
+    keepPrivate(data);
     const pglite = await openDurably(data, QUICK_BYTES).catch((error) => {
       throw unreadable(folder, error?.message ?? 'Postgres did not start');
     });

@@ -7,7 +7,7 @@ export interface Call {
 /** Why a question has no answer. `small` and `empty` are outcomes, not faults. */
 export class Refusal extends Error {
   constructor(
-    readonly kind: 'forbidden' | 'small' | 'empty' | 'error',
+    readonly kind: 'forbidden' | 'small' | 'empty' | 'unpublished' | 'error',
     message: string,
   ) {
     super(message);

@@ -28,6 +28,7 @@ export function cohortPath({ source, cohort }: Scope, route: string, more: Param
 const OUTCOMES: Record<NonNullable<Envelope['code']>, Refusal['kind']> = {
   small_cohort: 'small',
   no_rows: 'empty',
+  not_published: 'unpublished',
   unknown_cohort: 'error',
   invalid_value: 'error',
 };
@@ -43,8 +44,8 @@ export async function ask<Value>(call: Call, signal?: AbortSignal): Promise<Repl
   return { value, notes, total, leftOut };
 }
 
-/** For a part of a view that may have too few patients while the rest has enough. */
+/** For a part of a view that may have too few patients, or no published edge, while the rest has. */
 export function unlessTooFew(error: unknown): undefined {
-  if (error instanceof Refusal && (error.kind === 'small' || error.kind === 'empty')) return undefined;
+  if (error instanceof Refusal && ['small', 'empty', 'unpublished'].includes(error.kind)) return undefined;
   throw error;
 }

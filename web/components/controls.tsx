@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { askedAdjusters, defaultAdjusters, type Question } from '../model/question.js';
-import { isPublished, titleByName } from '../model/source.js';
+import { getsOnlyEdges, isPublished, titleByName } from '../model/source.js';
 import { about } from '../model/view.js';
 import { CORRECTIONS, categoryName, listed } from '../text/words.js';
 import { Choice } from './choice.js';
@@ -44,33 +44,39 @@ export function FeatureFilters(): JSX.Element {
   );
 }
 
-export function Significance({ question: { filters } }: { question: Question }): JSX.Element {
+export function Significance({ question: { filters, source } }: { question: Question }): JSX.Element {
   const { go } = usePlace();
+  const isFixed = getsOnlyEdges(source);
+  const cutOffs = CUT_OFFS.filter((most) => !isFixed || most <= source.version.maximum_p_value);
   return (
     <>
       <Choice
         label="p-value"
         value={String(filters.maximumP)}
-        options={CUT_OFFS.map((most) => [String(most), most === 1 ? 'Any' : `≤ ${most}`])}
+        options={cutOffs.map((most) => [String(most), most === 1 ? 'Any' : `≤ ${most}`])}
         onChoose={(p) => go({ p })}
       />
       <Choice
         label="Correction"
         value={filters.correction ?? 'none'}
         options={[['none', 'None'], ...CORRECTIONS]}
+        isDisabled={isFixed}
         onChoose={(correction) => go({ correction })}
       />
     </>
   );
 }
 
-/** Without a key there is only the dataset's own adjustment, or none. */
+/** Without a key there is only the dataset's own adjustment, or none where every pair is published. */
 function PublishedAdjustment(): JSX.Element | null {
   const { source, view, go } = usePlace();
   const titles = (names: string[]): string => listed(names.map((name) => titleByName(source, name))) || 'Nothing';
   const own = titles(defaultAdjusters(source));
   const asked = titles(askedAdjusters(view, source));
-  const options = [...new Set([own, titles([])])].map((title): [string, string] => [title, title]);
+  const options = [...new Set(getsOnlyEdges(source) ? [own] : [own, titles([])])].map((title): [string, string] => [
+    title,
+    title,
+  ]);
   if (options.length === 1 && asked === own) return null;
   return (
     <Choice

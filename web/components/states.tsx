@@ -28,15 +28,16 @@ const TITLES: Record<Refusal['kind'], string> = {
   forbidden: 'This needs a key',
   small: 'Too few patients to show',
   empty: 'Nothing to show',
+  unpublished: 'No published association',
   error: 'This could not be answered',
 };
 
 export function Refused({ refusal: { kind, message } }: { refusal: Refusal }): JSX.Element {
-  const isOutcome = kind === 'small' || kind === 'empty';
+  const isOutcome = kind === 'small' || kind === 'empty' || kind === 'unpublished';
   return (
     <State title={TITLES[kind]} isFault={kind === 'error'}>
       <p>{asSentence(message)}</p>
-      {kind === 'forbidden' && <KeyForm />}
+      {(kind === 'forbidden' || kind === 'unpublished') && <KeyForm />}
       {!isOutcome && (
         <p class="actions">
           {kind === 'error' && (

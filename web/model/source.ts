@@ -46,3 +46,7 @@ export function siblingsOf({ name, concepts }: ListedFeature): string[] {
 
 /** Whether a significant pair may still be no edge, for being too weak or negative. */
 export const judgesEffect = ({ version }: Source): boolean => version.systematic_error > 0 || !version.negative_edges;
+
+/** Whether the reader gets only the published edges, under a rule that they cannot loosen. */
+export const getsOnlyEdges = (source: Source): boolean =>
+  isPublished(source) && source.version.publish?.pairs === 'edges';

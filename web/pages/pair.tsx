@@ -17,7 +17,7 @@ import { callsOf, useRequest } from '../components/use-request.js';
 import { type Effect, wholeAxis } from '../model/association.js';
 import { isFirstTheOutcome } from '../model/effect.js';
 import type { Question } from '../model/question.js';
-import { isPublished, judgesEffect, siblingsOf, titleOf } from '../model/source.js';
+import { getsOnlyEdges, isPublished, judgesEffect, siblingsOf, titleOf } from '../model/source.js';
 import { about } from '../model/view.js';
 import { doseChart, doseSheet } from '../reports/dose-response.js';
 import { featureDetail } from '../reports/features.js';
@@ -62,6 +62,7 @@ function DoseResponse({ question, effect }: { question: Question; effect: Effect
             label="Reference level"
             value={String(exposure.levels[reference.level])}
             options={levelOptions(exposure)}
+            isDisabled={getsOnlyEdges(question.source)}
             onChoose={(level) => go({ reference: level })}
           />
           {levels.length > 2 && (
@@ -147,7 +148,7 @@ function Pair({ answer }: { answer: PairAnswer }): JSX.Element {
         <Contingency {...layoutOf(answer)} />
       </Card>
       <div class="beside">
-        {association.crude && <SheetCard label="Statistics" sheet={testsSheet(answer)} />}
+        {(association.crude ?? association.test) && <SheetCard label="Statistics" sheet={testsSheet(answer)} />}
         <Card label="Features">
           <dl class="definitions">
             <Definition feature={a} partner={b.name} linkTo={(name) => href(about(name, b.name))} />

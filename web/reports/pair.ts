@@ -104,6 +104,11 @@ function testRecord(analysis: string, test: Test | undefined): CsvRecord {
   };
 }
 
+function hiddenCellNote(counts: Counts): string {
+  if (counts.length > 2 || counts[0].length > 2) return 'Rows or columns with a hidden cell are left out of the tests.';
+  return 'A hidden cell was filled with its least favourable value, so the true association is at least this strong, and there is no odds ratio.';
+}
+
 export function testsSheet({ question, association }: PairAnswer): Sheet {
   const { crude, test, isAdjusted, counts, calibratedP, correctedP } = association;
   const tests = isAdjusted ? [crude, test] : [crude];
@@ -119,7 +124,7 @@ export function testsSheet({ question, association }: PairAnswer): Sheet {
     rows: rows.filter(({ cells }) => cells.some((cell) => cell !== NONE)),
     notes: joined([
       isAdjusted && `${analyses[1]}.`,
-      counts.flat().includes(null) && 'Rows or columns with a hidden cell are left out of the tests.',
+      counts.flat().includes(null) && hiddenCellNote(counts),
       calibratedP && `The calibrated p allows for a systematic error of ${question.source.version.systematic_error}.`,
       correctedP
         ? 'Only the corrected p is corrected for multiple testing, by the number of the dataset’s features.'

@@ -1,9 +1,10 @@
 // A pair year by year: its odds ratio, and how common each side is.
+
 import type { PairAnswer, YearAnswer } from '../api/associations.js';
 import type { LevelEffect } from '../model/association.js';
 import { shareOf } from '../model/distribution.js';
 import { leadingLevel } from '../model/effect.js';
-import { titleOf } from '../model/source.js';
+import { getsOnlyEdges, titleOf } from '../model/source.js';
 import { caseName, contrastOf, havingName } from '../text/levels.js';
 import { formatPercent } from '../text/numbers.js';
 import { describeAdjustment, describeScope } from '../text/scope.js';
@@ -105,10 +106,10 @@ function prevalenceChart({ years, names, source }: Course): Chart {
   };
 }
 
-function yearCells({ association, exposed, reference, shares }: Year, isAdjusted: boolean): Cell[] {
+function yearCells({ association, exposed, reference, shares }: Year, isAdjusted: boolean, absence: string): Cell[] {
   const { test } = association ?? {};
   return [
-    test ? countCell(test.total) : quiet(association ? 'no test' : 'too few'),
+    test ? countCell(test.total) : quiet(association ? 'no test' : absence),
     ...shares.map((share) => (share === undefined ? NONE : { text: formatPercent(share) })),
     exposed && reference ? { text: casesText(exposed), aside: `vs ${casesText(reference)}` } : NONE,
     ...ratiosOf(exposed, isAdjusted).map(oddsCell),
@@ -117,6 +118,7 @@ function yearCells({ association, exposed, reference, shares }: Year, isAdjusted
 }
 
 function yearsSheet({ answer, years, names, source, isAdjusted }: Course): Sheet {
+  const absence = getsOnlyEdges(answer.question.source) ? 'not published' : 'too few';
   return {
     title: 'Year by year',
     source,
@@ -128,7 +130,7 @@ function yearsSheet({ answer, years, names, source, isAdjusted }: Course): Sheet
       ...oddsColumns(isAdjusted),
       { title: 'p' },
     ],
-    rows: years.map((year) => ({ name: String(year.year), cells: yearCells(year, isAdjusted) })),
+    rows: years.map((year) => ({ name: String(year.year), cells: yearCells(year, isAdjusted, absence) })),
     notes: joined([
       'Each year counts its own rows that meet the cohort’s conditions, so a patient may be in several years.',
       `The odds ratios are ${describeAdjustment(answer.question)}.`,

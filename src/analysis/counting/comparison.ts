@@ -6,7 +6,7 @@ import { oncePerObject } from '../../remember.js';
 import { calibratedP } from '../../stats/calibration.js';
 import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
 import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
-import type { Association, Comparison, Direction, TestPlan } from '../association.js';
+import { type Association, type Comparison, type Direction, type TestPlan, withheld } from '../association.js';
 import { type Axis, coverage, hasOverlaps, presenceAxis, presentBins, trendSign } from '../axis.js';
 import type { Pair } from '../disclosure/policy.js';
 import type { Released, TrueTable } from '../disclosure/released.js';
@@ -150,17 +150,18 @@ export class CountedComparison {
     return this.population.policy.minP?.(pair, maxRelevantP) ?? 0;
   }
 
-  /** The same as `associate`, but nothing where the rule can tell quickly that there would be no test. */
-  associateIfTestable(target: Axis): Association | undefined {
-    const table = this.crosstabs.table(target);
-    const mayHaveTest = this.population.policy.mayHaveTest?.(table, this.isAdjusted) ?? true;
-    return mayHaveTest ? this.associate(target, table) : undefined;
+  /** The table and the tests of one target, as they may be shown. Every association comes from here. */
+  associate(target: Axis): Association {
+    const { anchor, plan } = this;
+    if (plan.published?.mayHave(anchor.feature, target.feature) === false) return withheld(anchor, target);
+    const association = this.releaseAndTest(target);
+    return plan.published?.has(association) === false ? withheld(anchor, target) : association;
   }
 
-  /** Releases and tests the table of one target. Every association is made here. */
-  associate(target: Axis, table: TrueTable = this.crosstabs.table(target)): Association {
+  private releaseAndTest(target: Axis): Association {
     const { anchor, crosstabs, whole } = this;
     const { policy } = this.population;
+    const table = crosstabs.table(target);
     const groupSize = policy.groupSize(whole === crosstabs ? table : whole.table(target), 'pooled');
     const isLarge = groupSize === 'large';
     const pair = this.pairOf(target, table, isLarge ? table.released('pooled')[0] : []);

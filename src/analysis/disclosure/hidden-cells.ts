@@ -1,6 +1,6 @@
 // Tests of released tables in which some cells are hidden.
-import { type Counts, isTwoByTwo, margins, withMargins } from '../../stats/table.js';
-import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
+import { type Counts, margins, withMargins } from '../../stats/table.js';
+import { SIGNIFICANT, type TableTest, testTable } from '../../stats/table-test.js';
 import { approximateTrendP, linearTrend, meanRank } from '../../stats/trend.js';
 import type { ReleasedTable } from './released.js';
 
@@ -55,28 +55,21 @@ function filledAgainst(table: ReleasedTable, sign: number, maxHidden: number): C
 }
 
 /**
- * Tests released tables (one, or one for each stratum). Hidden cells are not missing at random: they are the small
- * ones, so taking them as zero or just leaving them out can make an association. Only rows and columns with none
- * are tested, and a trend must also hold whatever the hidden cells contain, up to `maxHidden` rows each.
+ * Tests a table of more than 2 x 2. Hidden cells are not missing at random: they are the small ones, so taking them as
+ * zero or just leaving them out can make an association. Only rows and columns with none are tested, and a trend must
+ * also hold whatever the hidden cells contain, up to `maxHidden` rows each.
  */
-export function testReleased<Result extends Test>(
-  strata: readonly ReleasedTable[],
-  isOrdered: boolean,
-  maxHidden: number,
-  test: (strata: readonly Counts[]) => Result | undefined,
-): Result | undefined {
-  if (!strata.some(hasHiddenCell)) return test(strata as Counts[]);
-  const parts = strata.map(completePart);
-  const result = test(parts.map(({ counts }) => counts));
+export function testCompletePart(table: ReleasedTable, isOrdered: boolean, maxHidden: number): TableTest | undefined {
+  const { counts, lost } = completePart(table);
+  const result = testTable(counts, isOrdered);
   if (!result) return undefined;
-  const lost = parts.reduce((sum, part) => sum + part.lost, 0);
   // Levels that have patients were dropped, so a ratio of the two that are left would pass for the whole feature's.
-  if (lost > 0 && !isTwoByTwo(strata[0])) result.oddsRatio = undefined;
+  if (lost > 0) result.oddsRatio = undefined;
   const lostShare = lost / (lost + result.total);
   if (lostShare > MAX_LOST) return undefined;
-  if ((isOrdered || isTwoByTwo(strata[0])) && result.trendP < SIGNIFICANT) {
+  if (isOrdered && result.trendP < SIGNIFICANT) {
     const sign = Math.sign(result.trendR);
-    const worst = linearTrend(strata.map((table) => withMargins(filledAgainst(table, sign, maxHidden))));
+    const worst = linearTrend([withMargins(filledAgainst(table, sign, maxHidden))]);
     return Math.sign(worst.r) === sign && approximateTrendP(worst) < SIGNIFICANT ? result : undefined;
   }
   return result.pValue >= SIGNIFICANT || lostShare <= MAX_LOST_UNCHECKED ? result : undefined;

@@ -6,7 +6,7 @@ import { type CellSums, cellSumsOf, maxLogOddsRatio, minPValue } from '../../sta
 import { isTwoByTwo } from '../../stats/table.js';
 import type { Test } from '../../stats/table-test.js';
 import type { Axis } from '../axis.js';
-import { MAX_NOISE } from './noise.js';
+import { MAX_HIDDEN, MAX_NOISE } from './noise.js';
 import type { Bounds, Pair } from './policy.js';
 import { SMALL_GROUP } from './released.js';
 
@@ -40,4 +40,12 @@ export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
     // This one is proved. It is finite only where every cell has over 24 patients, so that none is hidden.
     maxLogOddsRatio: (sums, at) => maxLogOddsRatio(sums, at, 4 * MAX_NOISE) + LOG_ROUNDING,
   };
+}
+
+/** Rules out no pair that may have a hidden cell, since only its test can say whether it counts as untested. */
+export function testingHiddenCells(bounds: Bounds): Bounds {
+  // Each of the four cells holds at least the count's distance from one end of its range.
+  const mayHide = ({ observed, min, max }: CellSums, at: number): boolean =>
+    Math.min(observed[at] - min[at], max[at] - observed[at]) <= MAX_HIDDEN;
+  return { ...bounds, minP: (sums, at) => (mayHide(sums, at) ? 0 : bounds.minP(sums, at)) };
 }

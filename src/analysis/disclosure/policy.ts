@@ -1,12 +1,13 @@
 // All that a disclosure rule decides: what may be asked, what is shown, how a table is tested, and what a bound on a
 // p-value may assume. Each rule is one object of this shape, listed in rules.ts. Other folders hand it on.
 import type { Feature } from '../../dataset/feature.js';
-import type { DisclosureRule, PublishedView } from '../../dataset/version.js';
+import type { DisclosureRule, Profile, PublishedView } from '../../dataset/version.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Margins } from '../../stats/table.js';
-import type { Tests } from '../association.js';
+import type { PublishedPairs, Tests } from '../association.js';
 import type { Axis } from '../axis.js';
 import type { DataTable, VersionInfo } from '../dataset.js';
+import type { AskedCriteria } from '../edges/criteria.js';
 import type { Scope } from '../scope.js';
 import type { GroupSize, Layers, Release, Released, TrueTable } from './released.js';
 
@@ -40,6 +41,9 @@ export interface Bounds {
   maxLogOddsRatio(sums: CellSums, at: number): number;
 }
 
+/** How many of a view's patients have each of some yes/no features, as that is shown; 0 where it is hidden. */
+export type ShownTotals = (features: readonly Feature[]) => Promise<Map<Feature, number>>;
+
 export interface Policy {
   /** For answers to quote, never to decide on. */
   name: DisclosureRule;
@@ -59,6 +63,9 @@ export interface Policy {
   checkAxis?(table: DataTable, scope: Scope, axis: Axis): void;
   /** `tabled` are the features of the table itself, which an adjustment leaves out. */
   checkAdjustment?(table: DataTable, adjustFor: readonly Feature[], tabled: readonly Feature[]): void;
+  /** The defaults for edges, where they are not just the manifest's. */
+  edgeRule?(profile: Profile): Profile;
+  checkCriteria?(table: DataTable, asked: AskedCriteria): void;
   /** Refuses what goes beyond the published views, under a rule that has them. */
   refuseUnpublished?(dataset: VersionInfo, what: string): never;
 
@@ -75,6 +82,8 @@ export interface Policy {
   emptyCell: Released;
   /** Whether a list may tell the pairs that have no test, or too weak an effect, from those that are not significant. */
   tellsReasons: boolean;
+  /** Without it, every pair has a table. With it, any other pair is withheld, and all of those alike. */
+  publishedPairs?(table: DataTable, view: PublishedView, totals: ShownTotals): Promise<PublishedPairs>;
   /** `secret` is the store's, and is given to every rule that does not show true counts. */
   releaser(secret?: Buffer, view?: PublishedView): Release;
   /** Missing values are a filter like any other: they can leave a small group of a large cohort. */
@@ -88,10 +97,8 @@ export interface Policy {
   /** `both` is the released number of rows that have both features. */
   isSupported(pair: Pair, both: number, minimumSupport: number): boolean;
   test(pair: Pair): Tests;
-  /** Bounds what `test` gives. Without it, every pair of events is tested. */
-  bounds?(anchor: Axis, isAdjusted: boolean): Bounds;
+  /** Bounds what `test` gives. */
+  bounds(anchor: Axis, isAdjusted: boolean): Bounds;
   /** A lower bound on a pair's p-value, for much less than `test` costs. It is 0 where nothing is known. */
   minP?(pair: Pick<Pair, 'table' | 'isAdjusted' | 'upright'>, maxRelevantP: number): number;
-  /** A quick check that spares the tests which are sure to give nothing. */
-  mayHaveTest?(table: TrueTable, isAdjusted: boolean): boolean;
 }

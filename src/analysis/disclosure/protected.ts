@@ -1,23 +1,17 @@
-// `disclosure: protected` answers about any cohort, with noise. Each stratum is released like any table, and every test
-// is of released numbers. So true sums say nothing sure of a p-value, and the rule has no bound.
+// `disclosure: protected` answers about any cohort and any pair, with noise.
 import { Fault, listSome } from '../../fault.js';
-import { testStrata } from '../../stats/stratified-test.js';
-import { type Counts, isTwoByTwo } from '../../stats/table.js';
 import { testTable } from '../../stats/table-test.js';
 import { coverage } from '../axis.js';
-import { levelOdds } from '../level-odds.js';
-import { testReleased } from './hidden-cells.js';
-import { cellKeyNoise, MAX_HIDDEN } from './noise.js';
+import { cellKeyNoise } from './noise.js';
+import { noisyBounds, testingHiddenCells } from './noisy-bounds.js';
+import { testWithNoise } from './noisy-tests.js';
 import { NOISE_IN_WORDS, PERTURBED } from './perturbed.js';
 import type { Policy } from './policy.js';
-import { SMALL_GROUP } from './released.js';
-
-const hasNoSmallCell = (counts: Counts): boolean => counts.every((row) => row.every((count) => count > SMALL_GROUP));
 
 export const PROTECTED: Policy = {
   ...PERTURBED,
   name: 'protected',
-  description: `protected: ${NOISE_IN_WORDS}; totals and statistics come from the numbers shown`,
+  description: `protected: ${NOISE_IN_WORDS}; totals and crude statistics come from the numbers shown`,
   label: 'protected counts',
   allowsOwnCohorts: true,
   tellsReasons: true,
@@ -32,26 +26,8 @@ export const PROTECTED: Policy = {
 
   releaser: (secret) => cellKeyNoise(secret as Buffer),
 
-  test({ a, b, table, counts, isAdjusted, possibleStrata, maxRowsOfOne, upright }) {
-    // Falling bins count as unordered here. The order decides which tables keep a test, and released answers must hold.
-    const isOrdered = a.ordered && b.ordered;
-    // One patient's most rows is rounded up to a power of two, so that no test gives it away.
-    const maxHidden = MAX_HIDDEN * 2 ** Math.ceil(Math.log2(maxRowsOfOne));
-    const crude = testReleased([upright(counts)], isOrdered, maxHidden, ([shown]) => testTable(shown, isOrdered));
-    if (!crude) return {};
-    if (!isAdjusted || PERTURBED.groupSize(table, 'strata') !== 'large') return { crude, levelOdds: levelOdds(counts) };
+  // Released answers must hold, and in them a whole table's p-value is not raised, and falling bins count as unordered.
+  test: (pair) => testWithNoise(pair, (counts) => testTable(counts, pair.a.ordered && pair.b.ordered)),
 
-    // An empty stratum must weigh on a test as one of a few patients does, or the test would tell them apart.
-    const strata = [...table.released('strata')];
-    while (strata.length < possibleStrata) strata.push(counts.map((row) => row.map(() => null)));
-    const adjusted = testReleased(strata.map(upright), isOrdered, maxHidden, (shown) => testStrata(shown, isOrdered));
-    return { crude, adjusted, levelOdds: levelOdds(counts, strata) };
-  },
-
-  // A small cell is always hidden, and a 2 x 2 table that loses a row or a column has no test.
-  mayHaveTest(table, isAdjusted) {
-    const [pooled] = table.counts('pooled');
-    if (!isTwoByTwo(pooled)) return true;
-    return hasNoSmallCell(pooled) && (!isAdjusted || table.counts('strata').some(hasNoSmallCell));
-  },
+  bounds: (anchor, isAdjusted) => testingHiddenCells(noisyBounds(anchor, isAdjusted)),
 };

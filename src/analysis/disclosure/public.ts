@@ -1,17 +1,16 @@
-// `disclosure: public`, for a caller with no key. Only the published views are answered, with noise. Strata are never
-// shown, so an adjusted test may use them nearly as they are.
-import { isYesNoFeature } from '../../dataset/levels/presence.js';
+// `disclosure: public`, for a caller with no key. Only the published views are answered, with noise.
+import { publicRule } from '../../dataset/edge-rule.js';
 import type { PublishedView } from '../../dataset/version.js';
-import { presentBins, trendSign } from '../axis.js';
-import { levelOdds } from '../level-odds.js';
 import { viewNoise } from './noise.js';
-import { noisyBounds, withinBound } from './noisy-bounds.js';
+import { noisyBounds } from './noisy-bounds.js';
+import { testWithNoise } from './noisy-tests.js';
 import { NOISE_IN_WORDS, PERTURBED } from './perturbed.js';
 import type { Policy } from './policy.js';
 import { PROTECTED } from './protected.js';
-import { coarseOddsRatio, perturbedStrata, testPublicStrata, testPublicTable, usableCells } from './public-tests.js';
+import { checkLevelOrder, checkNoLooser, publishedEdges } from './published-edges.js';
 import { checkAdjustment, checkWholeFeature, findView, refuseUnpublished } from './published-views.js';
 
+/** `publish.pairs: all`: every pair of a view has a table. */
 export const PUBLIC: Policy = {
   ...PERTURBED,
   name: 'public',
@@ -24,7 +23,9 @@ export const PUBLIC: Policy = {
 
   findView,
   checkAxis: checkWholeFeature,
-  checkAdjustment,
+  checkAdjustment(table, adjustFor, tabled) {
+    if (adjustFor.length > 0) checkAdjustment(table, adjustFor, tabled);
+  },
   refuseUnpublished,
 
   releaser(secret, view) {
@@ -36,21 +37,20 @@ export const PUBLIC: Policy = {
     };
   },
 
-  test(pair) {
-    const { a, b, table, counts, isAdjusted, possibleStrata, upright } = pair;
-    const isYesNo = isYesNoFeature(a.feature) && isYesNoFeature(b.feature);
-    if (isYesNo && counts[presentBins(a)[0]][presentBins(b)[0]] === null) return {};
-    const isOrdered = trendSign(a, b) !== 0;
-    const crude = testPublicTable(upright(counts), isOrdered);
-    if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
-
-    const { strata, unstratified } = perturbedStrata(table, counts);
-    const uprightStrata = { strata: strata.map(upright), unstratified };
-    const adjusted = withinBound(testPublicStrata(upright(counts), uprightStrata, possibleStrata, isOrdered), pair);
-    const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata)) : crude && levelOdds(counts);
-    if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
-    return { crude, adjusted, levelOdds: odds };
-  },
-
+  test: (pair) => testWithNoise(pair),
   bounds: noisyBounds,
+};
+
+/** `publish.pairs: edges`: a view gives its features' totals, and the pairs that pass one fixed rule. */
+export const PUBLIC_EDGES: Policy = {
+  ...PUBLIC,
+  description: `public: without a named key only the totals and the edges of the published cohorts are given; ${NOISE_IN_WORDS}`,
+  checkAxis(table, scope, axis) {
+    checkWholeFeature(table, scope, axis);
+    checkLevelOrder(table, axis);
+  },
+  checkAdjustment,
+  edgeRule: publicRule,
+  checkCriteria: checkNoLooser,
+  publishedPairs: publishedEdges,
 };

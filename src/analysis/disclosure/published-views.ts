@@ -1,6 +1,7 @@
 // What a caller with no key may ask under `disclosure: public`. Every refusal here follows from the request and the
 // manifest alone, so that a refusal tells nothing of the patients.
 import { type Cohort, type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
+import { publishesOnlyEdges } from '../../dataset/edge-rule.js';
 import type { Feature } from '../../dataset/feature.js';
 import { conditionLevels } from '../../dataset/qualifier.js';
 import type { PublishedView } from '../../dataset/version.js';
@@ -21,11 +22,15 @@ export function refuseUnpublished({ name, version, profile }: VersionInfo, what:
     ...(cohorts.length > 0 ? [`the cohorts ${listSome(cohorts, 50)} (as cohort_id)`] : []),
     ...(years.length > 0 ? [`everyone in one of the years ${listSome(years, 50)}`] : []),
   ];
-  const adjustment = profile.adjustFor.length > 0 ? `crude or adjusted for ${profile.adjustFor.join(', ')}` : 'crude';
+  const adjusted = `adjusted for ${profile.adjustFor.join(', ')}`;
+  const isAdjusted = profile.adjustFor.length > 0;
+  const pairs = publishesOnlyEdges(profile)
+    ? `their totals and their edges, ${isAdjusted ? adjusted : 'crude'}`
+    : `two at a time, ${isAdjusted ? `crude or ${adjusted}` : 'crude'}`;
   throw new Fault(
     'forbidden',
     `${what} is not published. Version ${version} of ${name} answers about ${published.join('; ')}: ` +
-      `whole features, two at a time, each patient once, ${adjustment}. For more, ask its steward for a named key`,
+      `whole features, each patient once, ${pairs}. For more, ask its steward for a named key`,
   );
 }
 
@@ -81,11 +86,11 @@ export function checkWholeFeature(table: DataTable, scope: Scope, { feature, bin
 
 /** Refuses any adjustment but the dataset's own. The features of the table itself may be left out of it. */
 export function checkAdjustment(table: DataTable, adjustFor: readonly Feature[], tabled: readonly Feature[]): void {
-  if (adjustFor.length === 0) return;
   const own = adjusters(table);
   const wanted = own.filter((feature) => !tabled.includes(feature));
   const isAsked = (features: Feature[]): boolean =>
     adjustFor.length === features.length && adjustFor.every((feature) => features.includes(feature));
   if (isAsked(wanted) || isAsked(own)) return;
-  refuseUnpublished(table.dataset, `an adjustment for ${adjustFor.map(({ name }) => name).join(', ')}`);
+  const names = adjustFor.map(({ name }) => name).join(', ');
+  refuseUnpublished(table.dataset, names ? `an adjustment for ${names}` : 'a test with no adjustment');
 }

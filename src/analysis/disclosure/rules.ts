@@ -1,6 +1,7 @@
 // The way into this folder: which policy applies to a dataset and a caller, and which of its versions may be asked.
 
-import type { DisclosureRule } from '../../dataset/version.js';
+import { publishesOnlyEdges } from '../../dataset/edge-rule.js';
+import type { DisclosureRule, Profile } from '../../dataset/version.js';
 import { quote } from '../../fault.js';
 import type { Caller } from '../../runtime/caller.js';
 import type { CohortRecord } from '../../store/cohorts.js';
@@ -8,18 +9,18 @@ import type { VersionInfo } from '../dataset.js';
 import { EXACT } from './exact.js';
 import type { Policy } from './policy.js';
 import { PROTECTED } from './protected.js';
-import { PUBLIC } from './public.js';
+import { PUBLIC, PUBLIC_EDGES } from './public.js';
 import { recordOf } from './published-views.js';
 import { type Released, SMALL_GROUP } from './released.js';
 
 export const POLICIES: Record<DisclosureRule, Policy> = { exact: EXACT, protected: PROTECTED, public: PUBLIC };
 
-interface UnderRule {
-  disclosure: DisclosureRule;
-}
+type UnderRule = Pick<Profile, 'disclosure' | 'publish' | 'hasEvents'>;
 
 /** A rule that only a later release knows gets the strictest policy. */
-export const policyOf = ({ disclosure }: UnderRule): Policy => POLICIES[disclosure] ?? PUBLIC;
+export function policyOf(profile: UnderRule): Policy {
+  return publishesOnlyEdges(profile) ? PUBLIC_EDGES : (POLICIES[profile.disclosure] ?? PUBLIC_EDGES);
+}
 
 /** With no caller, it is the public that asks. */
 export function policyFor({ name, profile }: VersionInfo, caller?: Caller): Policy {
@@ -43,3 +44,6 @@ export function publishedCohort(version: VersionInfo, id: string, caller?: Calle
   if (view) return recordOf(view);
   return policyFor(version, caller).refuseUnpublished?.(version, `the cohort ${quote(id)}`);
 }
+
+/** The defaults for edges that a policy gives a dataset. */
+export const edgeRuleOf = (policy: Policy, profile: Profile): Profile => policy.edgeRule?.(profile) ?? profile;

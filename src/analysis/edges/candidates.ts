@@ -79,14 +79,14 @@ export class Candidates {
     return this.counted[Math.floor(candidate / this.width)];
   }
 
-  private record(candidate: number, association?: Association): void {
-    const test = association?.test;
+  private record(candidate: number, association: Association): void {
+    const { test } = association;
     this.states[candidate] = test ? State.tested : this.noTest;
     this.pValues[candidate] = test?.pValue ?? 1;
-    this.judgedPValues[candidate] = association ? judgedP(association) : 1;
+    this.judgedPValues[candidate] = judgedP(association);
     this.scores[candidate] = test?.score ?? 0;
-    this.directions[candidate] = association?.direction ?? 0;
-    this.isSupported[candidate] = Number(association?.isSupported ?? false);
+    this.directions[candidate] = association.direction;
+    this.isSupported[candidate] = Number(association.isSupported);
   }
 
   /** Takes the tables of the axes that are not events. A pair that has not been counted stays excluded. */
@@ -139,9 +139,9 @@ export class Candidates {
       this.judgedPValues[candidate] = minP;
       return;
     }
-    const association = counted.associateIfTestable(target);
+    const association = counted.associate(target);
     this.record(candidate, association);
-    if (association?.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
+    if (association.isSupported && this.kept.size < MAX_KEPT_TABLES) this.kept.set(candidate, association);
   }
 
   /**

@@ -2,12 +2,19 @@
 // bounded all at once, and only those that could pass are tested.
 import type { Feature } from '../../dataset/feature.js';
 import { SIGNIFICANT } from '../../stats/table-test.js';
-import { type Association, type Comparison, flipped, judgedP, type TestPlan } from '../association.js';
+import {
+  type Association,
+  type Comparison,
+  flipped,
+  judgedP,
+  type PublishedPairs,
+  type TestPlan,
+} from '../association.js';
 import type { Axis } from '../axis.js';
 import { bookEventScan, eventFacts, layersOf } from '../counting/booking.js';
 import { CountedComparison } from '../counting/comparison.js';
 import { PairTables } from '../counting/pair-tables.js';
-import { distributions } from '../distribution.js';
+import { presentCounts } from '../distribution.js';
 import type { Population } from '../population.js';
 import { Candidates } from './candidates.js';
 import { type Criteria, isRanked, maxRelevantP } from './criteria.js';
@@ -49,14 +56,20 @@ export class CountedEdges implements EdgeSource {
     readonly population: Population,
     readonly adjustFor: Feature[],
     readonly criteria: Criteria,
+    private readonly published?: PublishedPairs,
   ) {
     this.leftOut = new LeftOut(criteria, population.policy);
-    this.plan = { adjustFor, minimumSupport: criteria.minimumSupport, systematicError: criteria.systematicError };
+    this.plan = {
+      adjustFor,
+      minimumSupport: criteria.minimumSupport,
+      systematicError: criteria.systematicError,
+      published,
+    };
     this.tables = new PairTables(population, { ...this.plan });
   }
 
   withCriteria(criteria: Criteria): EdgeSource {
-    return new CountedEdges(this.population, this.adjustFor, criteria);
+    return new CountedEdges(this.population, this.adjustFor, criteria, this.published);
   }
 
   /** Unless a correction needs their p-values, the axes that no wanted partner has are not tested either. */
@@ -71,7 +84,7 @@ export class CountedEdges implements EdgeSource {
   private expectedTests(anchor: Axis, { partners, isByPair }: Question): number {
     const { population, criteria, plan } = this;
     const { length } = partners.events;
-    if (!hasBounds(population.policy, anchor)) return length;
+    if (!hasBounds(anchor)) return length;
     const byChance = Math.ceil(length * maxRelevantP(criteria, 1, isByPair ? 1 : length));
     // Pairs that lack support are skipped only where true counts may say so, and no correction needs their p-values.
     if (isRanked(criteria) || !population.policy.showsTrueCounts) return byChance;
@@ -213,9 +226,8 @@ export class CountedEdges implements EdgeSource {
     return bounds;
   }
 
-  async eventCounts(): Promise<Map<Feature, number>> {
+  eventCounts(): Promise<Map<Feature, number>> {
     const events = this.population.table.shape.features.filter((feature) => feature.events);
-    const found = await distributions(this.population, events);
-    return new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
+    return presentCounts(this.population, events);
   }
 }

@@ -1,5 +1,6 @@
 // What a pair must pass to be served.
 import type { Note } from '../../dataset/levels/bin-notes.js';
+import type { Profile } from '../../dataset/version.js';
 import { Fault } from '../../fault.js';
 import { CorrectedFamily, type Correction, correctionFault, largestThatMatters } from '../../stats/correction.js';
 import type { DataTable } from '../dataset.js';
@@ -33,8 +34,8 @@ function correctionOf(given: AskedCriteria['correction']): Correction | undefine
   return given as Correction;
 }
 
-/** The dataset's defaults, with what a request puts in their place. */
-export function criteriaOf({ dataset: { profile }, shape }: DataTable, asked: AskedCriteria): Criteria {
+/** A profile's defaults, with what a request puts in their place. */
+export function criteriaOf({ shape }: DataTable, profile: Profile, asked: AskedCriteria): Criteria {
   const correction = correctionOf(asked.correction ?? profile.correction);
   const floor = profile.hasEvents ? (profile.minimumSupport ?? 0) : 0;
   const support = asked.minimum_support ?? profile.minimumSupport ?? 0;

@@ -4,7 +4,6 @@ import { minCalibratedP } from '../../stats/p-value-bounds.js';
 import { judgedP } from '../association.js';
 import { type Axis, hasOverlaps, presentBins } from '../axis.js';
 import type { CountedComparison } from '../counting/comparison.js';
-import type { Policy } from '../disclosure/policy.js';
 
 /** What is known of one pair without testing it. */
 export interface PairBounds {
@@ -29,8 +28,8 @@ export interface BoundOptions {
 }
 
 /** Bounds are proved only for 2 x 2 tables. */
-export function hasBounds(policy: Policy, anchor: Axis): boolean {
-  return policy.bounds !== undefined && anchor.bins.length === 2 && !hasOverlaps(anchor);
+export function hasBounds(anchor: Axis): boolean {
+  return anchor.bins.length === 2 && !hasOverlaps(anchor);
 }
 
 /**
@@ -44,7 +43,7 @@ export async function boundEvents(
 ): Promise<boolean> {
   // If no row has a stratum, the sums are the crude ones, and say nothing of an adjusted test.
   const lacksStrata = isAdjusted && crosstabs.stratumLevels.length === 0;
-  const bounds = hasBounds(policy, anchor) && !lacksStrata ? policy.bounds?.(anchor, isAdjusted) : undefined;
+  const bounds = hasBounds(anchor) && !lacksStrata ? policy.bounds(anchor, isAdjusted) : undefined;
   if (!bounds && from === undefined) return false;
 
   const present = presentBins(anchor);

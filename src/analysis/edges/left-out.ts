@@ -2,12 +2,21 @@
 import type { Note } from '../../dataset/levels/bin-notes.js';
 import type { Policy } from '../disclosure/policy.js';
 import type { Criteria } from './criteria.js';
-import { noReasons, type Reason, type ReasonCounts } from './verdict.js';
+import type { Reason } from './pair-verdict.js';
+import { noReasons, type ReasonCounts } from './verdict.js';
 
 const pairsOfFeatures = (count: number, verbOfOne: string, verb: string): string =>
   count === 1 ? `1 pair of features ${verbOfOne}` : `${count} pairs of features ${verb}`;
 
+/** All that is ever said of a pair that is withheld, whether it is weak, rare or untestable. */
+export const UNPUBLISHED = 'no published association';
+
 const info = (code: string, message: string): Note => ({ level: 'INFO', code, message });
+
+export function untestedNote(pairs: number): Note {
+  const causes = 'too few patients, no variation, or too much hidden';
+  return info('Untested', `${pairsOfFeatures(pairs, 'gives', 'give')} no test here (${causes}), and so no edge.`);
+}
 
 export class LeftOut {
   counts = noReasons();
@@ -47,6 +56,8 @@ export class LeftOut {
   }
 
   notes(): Note[] {
+    if (this.policy.publishedPairs)
+      return [info('OnlyPublished', `Only published edges are given. Any other pair has ${UNPUBLISHED}.`)];
     const { weak, negative, untested } = this.counts;
     const failure = this.failureNote();
     const notes = failure ? [failure] : [];
@@ -58,11 +69,7 @@ export class LeftOut {
       const pairs = pairsOfFeatures(negative, 'is', 'are');
       notes.push(info('Negative', `${pairs} negatively correlated, and left out (negative_edges is false).`));
     }
-    if (untested > 0) {
-      const causes = 'too few patients, no variation, or too much hidden';
-      const pairs = pairsOfFeatures(untested, 'gives', 'give');
-      notes.push(info('Untested', `${pairs} no test here (${causes}), and so no edge.`));
-    }
+    if (untested > 0) notes.push(untestedNote(untested));
     return notes;
   }
 }

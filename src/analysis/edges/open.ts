@@ -2,6 +2,8 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RequestBudget } from '../../runtime/budget.js';
 import type { DataTable } from '../dataset.js';
+import { edgeRuleOf, policyFor } from '../disclosure/rules.js';
+import { presentCounts } from '../distribution.js';
 import { Population } from '../population.js';
 import type { Scope } from '../scope.js';
 import { checkStrata } from '../strata.js';
@@ -21,8 +23,13 @@ export interface SourceRequest {
 
 export async function openEdgeSource(request: SourceRequest, budget: RequestBudget): Promise<EdgeSource> {
   const { table, scope, adjustFor, tabled = [], criteria = {} } = request;
+  const policy = policyFor(table.dataset, budget.caller);
+  policy.checkCriteria?.(table, criteria);
   const population = await Population.select(table, scope, budget);
   checkStrata(adjustFor, budget.limits);
-  population.policy.checkAdjustment?.(table, adjustFor, tabled);
-  return new CountedEdges(population, adjustFor, criteriaOf(table, criteria));
+  policy.checkAdjustment?.(table, adjustFor, tabled);
+  const totals = (features: readonly Feature[]): Promise<Map<Feature, number>> => presentCounts(population, features);
+  const published = population.view && (await policy.publishedPairs?.(table, population.view, totals));
+  const own = criteriaOf(table, edgeRuleOf(policy, table.dataset.profile), criteria);
+  return new CountedEdges(population, adjustFor, own, published);
 }

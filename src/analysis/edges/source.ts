@@ -7,8 +7,8 @@ import type { Axis } from '../axis.js';
 import type { Population } from '../population.js';
 import type { Criteria } from './criteria.js';
 import type { LeftOut } from './left-out.js';
+import type { Reason } from './pair-verdict.js';
 import type { Endpoint, Partners } from './partners.js';
-import type { Reason } from './verdict.js';
 
 /** By direction, from -1 to 1. */
 export const PREDICATES = [

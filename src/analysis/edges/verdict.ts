@@ -1,42 +1,11 @@
-// Whether a pair is an edge, and if not, why. A pair is judged alone here; family.ts ranks it among others.
-import { type Association, judgedP } from '../association.js';
+// Which of a question's candidates are edges, and why the others are not. Each is judged alone here; family.ts ranks them.
 import { type Candidates, State } from './candidates.js';
 import { type Criteria, correctedAlone, maxRelevantP } from './criteria.js';
-
-/** `weak` is significant only until the systematic error is allowed for. `negative` passes all else. */
-export type Reason = 'untested' | 'unsupported' | 'insignificant' | 'weak' | 'negative';
+import { passesAlone, type Reason, reasonAgainst } from './pair-verdict.js';
 
 export type ReasonCounts = Record<Reason, number>;
 
 export const noReasons = (): ReasonCounts => ({ untested: 0, unsupported: 0, insignificant: 0, weak: 0, negative: 0 });
-
-/** How a tested pair stands against the cut-off, before and after calibration, and what else it must have. */
-interface Standing {
-  isSignificant: boolean;
-  isStrong: boolean;
-  isSupported: boolean;
-  direction: number;
-}
-
-function reasonAgainst({ isSignificant, isStrong, isSupported, direction }: Standing, criteria: Criteria) {
-  if (!isSignificant) return 'insignificant';
-  if (!isSupported) return 'unsupported';
-  if (!isStrong) return 'weak';
-  return direction < 0 && !criteria.negativeEdges ? 'negative' : undefined;
-}
-
-const passesAlone = (criteria: Criteria, p: number): boolean =>
-  (correctedAlone(criteria, p) ?? p) <= criteria.maximumPValue;
-
-/** Why one table is no edge, if it is not, as a question about that pair alone would find. */
-export function judgePair(association: Association, criteria: Criteria): Reason | undefined {
-  const { test, isSupported, direction } = association;
-  if (!test) return 'untested';
-  if (!isSupported) return 'unsupported';
-  const isSignificant = passesAlone(criteria, test.pValue);
-  const isStrong = passesAlone(criteria, judgedP(association));
-  return reasonAgainst({ isSignificant, isStrong, isSupported, direction }, criteria);
-}
 
 /** What became of some candidates. */
 export class Verdict {

@@ -1,5 +1,6 @@
 // Answers what goes with a feature, from any source.
 import { judgesEffect } from '../../analysis/edges/criteria.js';
+import { untestedNote } from '../../analysis/edges/left-out.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import type { DatasetVersion, LeftOutCounts, ListedFeature, Note, Provenance } from '../../icees/answers.js';
 import { NothingListed } from '../../icees/reply.js';
@@ -82,7 +83,7 @@ function matchOf(feature: ListedFeature): Match {
 
 /** That no table passes is an answer, and the reason is its note. */
 function emptyTables(error: unknown): Partial<Tables> {
-  if (!(error instanceof Fault) || error.code !== 'no_rows') throw error;
+  if (!(error instanceof Fault) || !['no_rows', 'not_published'].includes(error.code)) throw error;
   const left_out = error instanceof NothingListed ? error.leftOut : undefined;
   return { left_out, notes: [{ level: 'INFO', code: 'NoResults', message: error.message }] };
 }
@@ -136,12 +137,13 @@ export async function answerQuestion(source: Source, question: Question): Promis
   // The pair that `--with` names best is given, edge or not.
   const adjusters = (adjust_for ?? version.adjust_for).filter((name) => name !== asked.name);
   const judgesPairs = showsLeftOut || version.systematic_error > 0 || version.negative_edges === false;
+  const hasEveryTable = version.access === 'live' || version.publish?.pairs !== 'edges';
   const isWanted = partner && judgesPairs && candidates.has(partner.name) && !same.has(partner.name);
   const isMissing = isWanted && rows.length >= total && !rows.some(({ feature }) => feature === partner.name);
   if (isMissing && adjusters.includes(partner.name)) {
     const message = `${partner.name} is adjusted for, so it is not tested; leave it out of --adjust-for.`;
     tables.notes = [...(tables.notes ?? []), { level: 'INFO', code: 'PartnerAdjustedFor', message }];
-  } else if (isMissing) {
+  } else if (isMissing && hasEveryTable) {
     const both = { ...asking, feature_a: everyLevel(asked), feature_b: everyLevel(partner) };
     const pair = await source.pair(place, cohort, both, { year });
     const row = rowOf(pair['return value'], asked, partner);
@@ -151,6 +153,9 @@ export async function answerQuestion(source: Source, question: Question): Promis
     const notes = pair.notes?.filter(({ code }) => code !== 'JudgedAlone');
     if (matrices.length === 0) Object.assign(tables, { about: pair.about, notes, left_out: undefined });
   }
+  // A table lists the asked feature against itself, so its answer is never the empty one that counts these.
+  const untested = !showsLeftOut && rows.length === 0 && matrices.length > 0 ? (tables.left_out?.untested ?? 0) : 0;
+  const untestedNotes = untested > 0 ? [untestedNote(untested)] : [];
   const family = correction ? (correction.family ?? 'query') : (version.correction_family ?? 'query');
   const method = correction?.method ?? version.correction;
   return {
@@ -167,7 +172,7 @@ export async function answerQuestion(source: Source, question: Question): Promis
     maximum_p_value: maximum_p_value ?? version.maximum_p_value,
     disclosure_rule: version.disclosure_rule,
     terms: version.terms,
-    notes: tables.notes ?? [],
+    notes: [...(tables.notes ?? []), ...untestedNotes],
     total: Math.max(total, rows.length),
     left_out: showsLeftOut && !question.listsLeftOut ? (tables.left_out ?? null) : null,
     results: rows.slice(0, question.limit),

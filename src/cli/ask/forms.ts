@@ -15,8 +15,10 @@ const REASONS: Record<LeftOutReason, string> = {
   weak: 'no: too weak',
   negative: 'no: negative',
 };
-/** These speak of the API's options, or say what the heading or `leftOutLine` does. */
-const UNSHOWN_NOTES = ['Adjusted', 'HowToSee', 'TooWeak', 'Negative', 'Untested'];
+/** These say what the heading does, or speak of the API's options. */
+const UNSHOWN_NOTES = ['Adjusted', 'HowToSee'];
+/** These say what `leftOutLine` does. */
+const COUNTING_NOTES = ['TooWeak', 'Negative', 'Untested', 'NoResults'];
 
 /** Without the characters that a terminal would obey, or that would reorder a line. */
 export function plainText(text: string): string {
@@ -86,7 +88,7 @@ function leftOutLine({ weak, negative, untested }: LeftOutCounts): string | unde
 export function closingLines({ results, total, left_out, notes, dataset, disclosure_rule }: Answer): string[] {
   const leftOut = left_out && leftOutLine(left_out);
   const lines = notes
-    .filter(({ code }) => !UNSHOWN_NOTES.includes(code) && !(leftOut && code === 'NoResults'))
+    .filter(({ code }) => !UNSHOWN_NOTES.includes(code) && !(leftOut && COUNTING_NOTES.includes(code)))
     .map(({ level, message }) => (level === 'WARNING' ? `Warning: ${message}` : message));
   if (results.length < total)
     lines.unshift(`The strongest ${results.length} of ${count(total)}; --all gives the rest.`);

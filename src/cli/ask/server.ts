@@ -78,7 +78,7 @@ export function serverSource(url: string, key: string | undefined): Source {
       throw unreachable(base, error);
     }
     if (!response.ok || !(wanted in answer)) throw refusal(base, response.status, answer, key !== undefined);
-    // As in ICEES, four refusals come with a 200.
+    // As in ICEES, some refusals come with a 200.
     const { code, hint, left_out } = answer as Partial<Envelope>;
     if (code === 'no_rows') throw new NothingListed(String(hint), left_out);
     if (code) throw new Fault(code as FaultCode, String(hint));

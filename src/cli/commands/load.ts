@@ -50,7 +50,7 @@ function describe(summary: LoadSummary, defaultName = summary.name): string {
   if (coverage.some(({ missed }) => missed.length > 0)) {
     lines.push('To reach more, list files under mappings or after --mappings, and draft the rest with `crosstab map`.');
   }
-  lines.push(...describeProfile(summary.profile));
+  lines.push(...describeProfile(summary.profile, name));
   if (!summary.hasConcepts && summary.events) {
     lines.push(`No concept has more than ${FLOOR} patients, so TRAPI answers will be empty.`);
   } else if (!summary.hasConcepts) {

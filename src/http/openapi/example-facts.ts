@@ -5,7 +5,7 @@ import { levelAxis } from '../../analysis/axis.js';
 import type { DataTable } from '../../analysis/dataset.js';
 import { distributions } from '../../analysis/distribution.js';
 import { openEdgeSource } from '../../analysis/edges/open.js';
-import { judgePair } from '../../analysis/edges/verdict.js';
+import { judgePair } from '../../analysis/edges/pair-verdict.js';
 import { Population } from '../../analysis/population.js';
 import type { Scope } from '../../analysis/scope.js';
 import { adjusters } from '../../analysis/strata.js';

@@ -30,6 +30,11 @@ export function parameterExample(facts: ExampleFacts, operationId: string, name:
   return operationId.startsWith('putCohort') ? `example-${contentId(definition).slice(0, 6)}` : EVERYONE;
 }
 
+/** The option that lets a weak pair through, where a caller with no key may give it. */
+function withoutCutOff({ dataset }: ExampleFacts['table']): object | undefined {
+  return policyOf(dataset.profile).publishedPairs ? undefined : { maximum_p_value: 1 };
+}
+
 function graphBodies({ table, pair, isStrong, cohort, year }: ExampleFacts): Record<string, Bodies> {
   const [first, second] = pair.map((feature) => table.conceptsByFeature.get(feature)?.[0] ?? NO_CONCEPT);
   const partner = { categories: [second.categories[0] ?? NAMED_THING] };
@@ -40,13 +45,14 @@ function graphBodies({ table, pair, isStrong, cohort, year }: ExampleFacts): Rec
     },
   });
   const message = graph({ ids: [first.id] });
-  const uncut = { maximum_p_value: 1 };
+  const uncut = withoutCutOff(table);
+  const corrected = uncut ? { correction: { method: 'holm' } } : {};
   const plain = { message, query_options: { ...(!isStrong && uncut), max_results: 10 } };
   const narrowed = (options: object): object => ({ message, query_options: { ...options, ...uncut, max_results: 10 } });
   const query = {
     [`What goes with ${first.label}`]: plain,
     ...(cohort !== undefined && { 'In a cohort': narrowed({ cohort_features: cohort }) }),
-    ...(year !== undefined && { 'In a year, corrected': narrowed({ year, correction: { method: 'holm' } }) }),
+    ...(year !== undefined && { 'In a year, corrected': narrowed({ year, ...corrected }) }),
   };
   const nodes = [first, second].map(({ id, label, categories }) => [id, { name: label, categories, attributes: [] }]);
   const ofCohort = {
@@ -70,7 +76,7 @@ export function exampleBodies(facts: ExampleFacts): Record<string, Bodies> {
   const [a, b] = pair;
   const unit = 'patient';
   const two = (axis: typeof split): Bodies => ({ 'Two features': { feature_a: axis(a), feature_b: axis(b), unit } });
-  const one = (axis: typeof split): Bodies => ({ 'One feature': { feature: axis(a), maximum_p_value: 1, unit } });
+  const one = (axis: typeof split): Bodies => ({ 'One feature': { feature: axis(a), ...withoutCutOff(table), unit } });
   const narrower = cohort === undefined ? {} : { 'A cohort': cohort };
   return {
     ...graphBodies(facts),

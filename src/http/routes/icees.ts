@@ -33,7 +33,7 @@ function render(
   return { ...json(toJson()), headers };
 }
 
-/** Runs `attempt`. ICEES reports four kinds of fault as a sentence with status 200, so those become replies. */
+/** Runs `attempt`. ICEES reports some kinds of fault as a sentence with status 200, so those become replies. */
 export async function orOutcome<Result>(call: Call, attempt: () => Promise<Result>): Promise<Result | Reply> {
   try {
     return await attempt();

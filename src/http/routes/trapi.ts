@@ -3,7 +3,8 @@ import { asJson } from '../../icees/reply.js';
 import { answerJob, readJob, type StoredQuery } from '../../jobs/job.js';
 import { isRecord } from '../../json.js';
 import { answer } from '../../trapi/answer.js';
-import { graphSchema, metaKnowledgeGraph, testTriples } from '../../trapi/meta-graph.js';
+import { graphSchema, metaKnowledgeGraph } from '../../trapi/meta-graph.js';
+import { testTriples } from '../../trapi/test-triples.js';
 import type { QueryOptions, WorkflowStep } from '../../trapi/types.js';
 import { validate } from '../../trapi/validate/validate.js';
 import { askedDataset, askedVersion, type Call, type Handler, json, type StoreCall } from './call.js';
@@ -69,7 +70,6 @@ export const TRAPI_HANDLERS: Record<string, Handler> = {
   },
   showMetaGraph: async (call) =>
     json(metaKnowledgeGraph((await askedDataset(call)).table(call.query.table), call.section.version)),
-  showTestTriples: async (call) => json(await testTriples(optionsInUrl(call), call)),
 
   validateResponse({ body, query, section }) {
     const findings = validate(body, { version: query.trapi_version ?? (section.prefix ? section.version : undefined) });
@@ -86,6 +86,8 @@ export const TRAPI_HANDLERS: Record<string, Handler> = {
 };
 
 export const TRAPI_STORE_HANDLERS: Record<string, Handler<StoreCall>> = {
+  // On the main thread, so that no other finds them again.
+  showTestTriples: async (call) => json(await testTriples(optionsInUrl(call), call)),
   async showJob({ jobs, params, baseUrl, section }) {
     const id = params.job_id as string;
     return json(await jobs.status(id, `${baseUrl}${section.prefix}/asyncquery_response/${id}`));

@@ -1,8 +1,10 @@
 // The `events` of a manifest: where the records are, and which of them count.
+
 import { existsSync } from 'node:fs';
 import { isCurie } from '../../biolink/curie.js';
 import { categoryNames, isCategory } from '../../biolink/model.js';
 import { currentTerm } from '../../biolink/retired.js';
+import { EVENT_RULE } from '../../dataset/edge-rule.js';
 import type { Profile } from '../../dataset/version.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
@@ -45,10 +47,7 @@ export interface EventsConfig {
 export const EVENT_DEFAULTS = {
   hasEvents: true,
   adjustFor: ['Age', 'Sex', 'RecordSize'],
-  systematicError: 0.2,
-  correction: { method: 'bonferroni', family: 'dataset' },
-  negativeEdges: false,
-  maximumPValue: 0.05,
+  ...EVENT_RULE,
   minimumSupport: 11,
   maxResults: 500,
 } satisfies Partial<Profile>;

@@ -73,18 +73,28 @@ function readCohort(name: string, entry: Entry): Publication['cohorts'][number] 
   return { name, features: JSON.parse(JSON.stringify(entry.value)) };
 }
 
-function readPublication(entry: Entry, rule: DisclosureRule): Publication | undefined {
+function readPublication(entry: Entry, rule: DisclosureRule, hasEvents = false): Publication | undefined {
   if (POLICIES[rule].allowsOwnCohorts) {
     if (entry.isAbsent) return undefined;
     throw entry.fault(`publish limits nothing under disclosure: ${rule}; set disclosure to public, or remove it`);
   }
-  knownEntries(entry, ['years', 'cohorts']);
+  knownEntries(entry, ['years', 'pairs', 'cohorts']);
   const cohorts = entry.get('cohorts').entries('a name for each cohort, with its qualifiers');
   return {
     years: entry.get('years').flag() ?? false,
+    pairs: entry.get('pairs').oneOf(['all', 'edges'] as const) ?? (hasEvents ? 'edges' : 'all'),
     cohorts: cohorts.map(([name, cohort]) => readCohort(name, cohort)),
     views: [],
   };
+}
+
+/** With no cut-off every pair would be an edge, and the tables of rare pairs tell who is in the data. */
+function checkCutOff(root: Entry, { publish, hasEvents, maximumPValue = 1 }: Profile): void {
+  if (!publish || maximumPValue < 1 || !(hasEvents || publish.pairs === 'edges')) return;
+  const given = root.get('maximum_p_value');
+  const reason = `${hasEvents ? 'event data' : 'publish.pairs: edges'} under disclosure: public needs a cut-off`;
+  const remedy = 'set maximum_p_value to 0.05';
+  throw (given.isAbsent ? root.get('publish') : given).fault(`${reason}, or every pair would be published; ${remedy}`);
 }
 
 /** `defaults` stand where the manifest is silent. */
@@ -102,14 +112,14 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
       `a number from 0 to ${MAX_SYSTEMATIC_ERROR}, such as 0.2`,
       (error) => error >= 0 && error <= MAX_SYSTEMATIC_ERROR,
     );
-  return {
+  const profile: Profile = {
     ...defaults,
     description: root.get('description').text(),
     synthetic: root.get('synthetic').flag() ?? false,
     sources: isSourcesFile ? readSources(pathIn(sources, manifestPath) as string) : sourcesIn(sources),
     terms: root.get('terms').text(),
     disclosure: rule,
-    publish: readPublication(root.get('publish'), rule),
+    publish: readPublication(root.get('publish'), rule, defaults.hasEvents),
     adjustFor: adjustFor.isAbsent ? (defaults.adjustFor ?? []) : [...new Set(textsIn(adjustFor))],
     correction: readCorrection(root.get('correction'), defaults.correction),
     maximumPValue: maximumPValue ?? defaults.maximumPValue,
@@ -118,4 +128,6 @@ export function readProfile(root: Entry, manifestPath: string, defaults: Partial
     negativeEdges: root.get('negative_edges').flag() ?? defaults.negativeEdges,
     maxResults: readCount(root.get('max_results'), 1) ?? defaults.maxResults,
   };
+  checkCutOff(root, profile);
+  return profile;
 }

@@ -1,5 +1,6 @@
 // Applies mappings to wide tables: a column takes its concept's ids, and columns that share a target are united.
 import { prefixOf } from '../../biolink/curie.js';
+import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import type { Feature } from '../../dataset/feature.js';
 import type { SubclassEdge } from '../../dataset/version.js';
 import type { NewTable } from '../../store/save-version.js';
@@ -7,7 +8,6 @@ import { describeUnsigned } from '../coding/presence.js';
 import type { ColumnMeaning } from './column-meanings.js';
 import type { ConceptUse } from './coverage.js';
 import type { Identity, Mappings } from './mappings.js';
-import { isAskedIn } from './preference.js';
 import { COLUMN_PREFIX, codeKey, columnId, icdAncestors, spell } from './spelling.js';
 
 const [MISSING, NO, YES] = [0, 1, 2];

@@ -1,6 +1,7 @@
 import { prefixOf } from '../../biolink/curie.js';
+import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import { append } from '../../group-by.js';
-import { categoriesOf, isAskedIn, rankOf } from './preference.js';
+import { categoriesOf, rankOf } from './preference.js';
 import type { MappingFile, MappingRow, Term } from './rows.js';
 import { settle } from './settle.js';
 import { COLUMN_PREFIX, codeKey } from './spelling.js';

@@ -1,20 +1,8 @@
 // Which of several equivalent ids a concept is served under, and as what.
 import { prefixOf } from '../../biolink/curie.js';
 import { lineage, preferredPrefixes } from '../../biolink/model.js';
+import { ASKED_IN } from '../../biolink/reasoner-ids.js';
 import { COLUMN_PREFIX } from './spelling.js';
-
-/** The ontologies in which reasoners ask, and the category of each one's terms. */
-export const ASKED_IN = new Map([
-  ['MONDO', 'biolink:Disease'],
-  ['HP', 'biolink:PhenotypicFeature'],
-  ['CHEBI', 'biolink:SmallMolecule'],
-]);
-
-/** "Disease", "phenotypic abnormality" and the like. Everything lies under one, so that says nothing. */
-const ROOTS = new Set(['MONDO:0000001', 'MONDO:0700096', 'HP:0000001', 'HP:0000118', 'CHEBI:24431']);
-
-/** Whether a reasoner would ask by this id. */
-export const isAskedIn = (id: string): boolean => ASKED_IN.has(prefixOf(id).toUpperCase()) && !ROOTS.has(id);
 
 /** Where a category does not settle it. */
 const GENERAL_ORDER = [

@@ -1,6 +1,7 @@
 // Settles what several mapping files say together: later files win, and `Not` cancels a pair.
 import { prefixOf } from '../../biolink/curie.js';
-import { isAskedIn, rankOf } from './preference.js';
+import { isAskedIn } from '../../biolink/reasoner-ids.js';
+import { rankOf } from './preference.js';
 import type { MappingRow } from './rows.js';
 import { codeKey } from './spelling.js';
 

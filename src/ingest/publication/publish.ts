@@ -7,6 +7,7 @@ import { readProfiles } from '../../store/versions.js';
 import type { LoadContext } from '../context.js';
 import { plural } from '../problems.js';
 import { fingerprints, patientsApart } from './fingerprint.js';
+import { warnOfPairs } from './pairs.js';
 import { checkSeparation } from './separation.js';
 import { draftViews } from './views.js';
 
@@ -48,6 +49,7 @@ export async function settlePublication(
     checkSeparation(table, views);
     return fingerprints(table, views);
   });
+  warnOfPairs(profile, tables, (message) => report(`warning: ${message}`));
   const again = database ? await republished(database, name, publish.views) : [];
   if (again.length === 0) return;
   report(

@@ -1,9 +1,9 @@
 // Finds the MONDO, HP or CHEBI term that a code or a column stands for, among the terms of the mapping files.
 import { prefixOf } from '../../biolink/curie.js';
 import { lineage, NAMED_THING } from '../../biolink/model.js';
+import { ASKED_IN, isAskedIn } from '../../biolink/reasoner-ids.js';
 import type { ConceptUse } from '../../ingest/mappings/coverage.js';
 import type { Mappings } from '../../ingest/mappings/mappings.js';
-import { ASKED_IN, isAskedIn } from '../../ingest/mappings/preference.js';
 import { columnCategory, columnKeys, likeness, nameKey, tellingWords } from './names.js';
 
 export type Subject = Pick<ConceptUse, 'id' | 'label' | 'categories' | 'column'>;

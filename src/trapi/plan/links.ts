@@ -147,7 +147,8 @@ async function linkEdge(
     }
   }
   const failed = source.leftOut.failed - failedBefore;
-  if (links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
+  const isTold = !source.population.policy.publishedPairs;
+  if (isTold && links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
     const orNegative = criteria.negativeEdges ? '' : ' or negative';
     const orUntested = source.population.policy.tellsReasons ? '' : ' or have no test';
     const cutOff = `${failed} pairs are over maximum_p_value (${criteria.maximumPValue}) or under minimum_support${orNegative}${orUntested}`;

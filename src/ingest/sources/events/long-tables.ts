@@ -2,9 +2,9 @@
 import { basename } from 'node:path';
 import { isCurie, prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
+import { ASKED_IN } from '../../../biolink/reasoner-ids.js';
 import { listSome, quote } from '../../../fault.js';
 import type { LongTable } from '../../config/events.js';
-import { ASKED_IN } from '../../mappings/preference.js';
 import {
   codeOf,
   curieOf,

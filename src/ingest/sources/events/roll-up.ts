@@ -1,10 +1,10 @@
 // Decides which concepts are features, and which codes of the log each one unites.
 import { curieKey } from '../../../biolink/curie.js';
+import { isAskedIn } from '../../../biolink/reasoner-ids.js';
 import type { PatientLists } from '../../../dataset/events.js';
 import type { Feature } from '../../../dataset/feature.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
-import { isAskedIn } from '../../mappings/preference.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
 import type { PatientUnions } from './patient-unions.js';
 import type { SourceCode } from './source.js';

@@ -1,20 +1,41 @@
-// Tests under the public rule. A crude test uses only the numbers shown. An adjusted one uses strata that are never
-// shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
+// The tests of every rule that hides cells. A crude test uses only the numbers shown. An adjusted one uses strata that are
+// never shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
+import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { OddsRatio } from '../../stats/odds-ratio.js';
 import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
 import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
 import { chiSquaredOf, SIGNIFICANT, type TableTest, type Test, testTable } from '../../stats/table-test.js';
-import { completePart, hasHiddenCell, MAX_LOST, shownCounts, testReleased } from './hidden-cells.js';
+import type { Tests } from '../association.js';
+import { presentBins, trendSign } from '../axis.js';
+import { levelOdds } from '../level-odds.js';
+import { completePart, hasHiddenCell, MAX_LOST, shownCounts, testCompletePart } from './hidden-cells.js';
 import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
+import { withinBound } from './noisy-bounds.js';
+import type { Pair } from './policy.js';
 import { type ReleasedTable, SMALL_GROUP, type TrueTable } from './released.js';
 
-/** From this expected count on, noise adds under 1.5% to a cell's variance. */
+/** What a test must know of a table besides its cells. */
+interface TableKind {
+  isOrdered: boolean;
+  /** How many rows one patient stands for, and so one step of the noise. */
+  weight: number;
+  /** The most rows that a hidden cell can hold. */
+  maxHidden: number;
+}
+
+function kindOf({ a, b, weight, maxRowsOfOne }: Pair): TableKind {
+  // One patient's most rows is rounded up to a power of two, so that no test gives it away.
+  const maxHidden = MAX_HIDDEN * 2 ** Math.ceil(Math.log2(maxRowsOfOne));
+  return { isOrdered: trendSign(a, b) !== 0, weight, maxHidden };
+}
+
+/** From this expected count of patients on, noise adds under 1.5% to a cell's variance. */
 const NOISE_MATTERS_BELOW = 100;
 
 /** Noise makes small tables look a little more extreme than they are, so p is raised by as much. */
-function allowingForNoise<Result extends Test>(test: Result | undefined): Result | undefined {
-  if (!test || test.minExpected >= NOISE_MATTERS_BELOW) return test;
-  const inflation = 1 + NOISE_VARIANCE / Math.max(test.minExpected, SMALL_GROUP + 1);
+function allowingForNoise<Result extends Test>(test: Result | undefined, { weight }: TableKind): Result | undefined {
+  if (!test || test.minExpected >= NOISE_MATTERS_BELOW * weight) return test;
+  const inflation = 1 + NOISE_VARIANCE / Math.max(test.minExpected / weight, SMALL_GROUP + 1);
   const negLog10P = test.negLog10P / inflation;
   return { ...test, negLog10P, pValue: 10 ** -negLog10P, trendP: test.trendP ** (1 / inflation) };
 }
@@ -28,22 +49,21 @@ const worksAgainst = (row: number, column: number, sign: number): boolean => (ro
 /** The test of the least favourable table, if even that shows a trend. An odds ratio from it would be no estimate. */
 function survivingTest<Result extends Test>(testAgainst: (sign: number) => Result | undefined): Result | undefined {
   for (const sign of [1, -1]) {
-    const test = allowingForNoise(testAgainst(sign));
+    const test = testAgainst(sign);
     if (showsTrend(test, sign))
       return { ...test, oddsRatio: undefined, leastOddsRatio: test.oddsRatio, lnRatio: undefined };
   }
   return undefined;
 }
 
-export function testPublicTable(table: ReleasedTable, isOrdered: boolean): TableTest | undefined {
-  if (!isTwoByTwo(table) || !hasHiddenCell(table)) {
-    return allowingForNoise(testReleased([table], isOrdered, MAX_HIDDEN, ([counts]) => testTable(counts, isOrdered)));
-  }
+function testShownTable(table: ReleasedTable, kind: TableKind): TableTest | undefined {
+  if (!hasHiddenCell(table)) return allowingForNoise(testTable(table as Counts, kind.isOrdered), kind);
+  if (!isTwoByTwo(table)) return allowingForNoise(testCompletePart(table, kind.isOrdered, kind.maxHidden), kind);
   const filled = (sign: number): Counts =>
     table.map((cells, row) =>
-      cells.map((count, column) => count ?? (worksAgainst(row, column, sign) ? MAX_HIDDEN : 0)),
+      cells.map((count, column) => count ?? (worksAgainst(row, column, sign) ? kind.maxHidden : 0)),
     );
-  const test = survivingTest((sign) => testTable(filled(sign)));
+  const test = survivingTest((sign) => allowingForNoise(testTable(filled(sign)), kind));
   return test && { ...test, total: margins(shownCounts(table)).total };
 }
 
@@ -56,7 +76,7 @@ function spreadNoise(strata: number[][][], row: number, column: number, noise: n
 }
 
 /** The true strata, moved by the noise of the released table, and how many of its patients are in none. */
-export function perturbedStrata(table: TrueTable, released: ReleasedTable): { strata: Counts[]; unstratified: number } {
+function strataWithNoise(table: TrueTable, released: ReleasedTable): { strata: Counts[]; unstratified: number } {
   const [whole] = table.counts('pooled');
   const strata = table.counts('strata');
   const unstratified = margins(whole).total - strata.reduce((sum, counts) => sum + margins(counts).total, 0);
@@ -69,13 +89,13 @@ export function perturbedStrata(table: TrueTable, released: ReleasedTable): { st
 }
 
 /** Puts patients into one cell of the strata, in proportion to the patients of its row and its column in each. */
-function addPatients(strata: number[][][], shown: readonly Counts[], row: number, column: number): void {
+function addPatients(strata: number[][][], shown: readonly Counts[], row: number, column: number, count: number): void {
   const weights = shown.map((counts) => {
     const { rows, columns, total } = margins(counts);
     return total === 0 ? 0 : (rows[row] * columns[column]) / total;
   });
   const given = weights.map(() => 0);
-  for (let patient = 0; patient < MAX_HIDDEN; patient++) {
+  for (let patient = 0; patient < count; patient++) {
     const claims = weights.map((weight, at) => weight / (2 * given[at] + 1));
     const next = claims.indexOf(Math.max(...claims));
     given[next]++;
@@ -93,10 +113,11 @@ function keeping(strata: readonly Counts[], isKept: (row: number, column: number
 function testAroundHiddenCells(
   table: ReleasedTable,
   strata: readonly Counts[],
-  isOrdered: boolean,
+  kind: TableKind,
 ): StratifiedTest | undefined {
+  const { isOrdered, maxHidden } = kind;
   // What is served never rests on a hidden cell's true count. That count can only veto.
-  const whole = (): StratifiedTest | undefined => allowingForNoise(testStrata(strata, isOrdered));
+  const whole = (): StratifiedTest | undefined => allowingForNoise(testStrata(strata, isOrdered), kind);
   if (isTwoByTwo(table)) {
     const isShown = (row: number, column: number): boolean => table[row][column] !== null;
     const shown = keeping(strata, isShown);
@@ -104,20 +125,17 @@ function testAroundHiddenCells(
       const filled = keeping(strata, isShown);
       for (const row of [0, 1]) {
         for (const column of [0, 1])
-          if (!isShown(row, column) && worksAgainst(row, column, sign)) addPatients(filled, shown, row, column);
+          if (!isShown(row, column) && worksAgainst(row, column, sign))
+            addPatients(filled, shown, row, column, maxHidden);
       }
-      return testStrata(filled);
+      return allowingForNoise(testStrata(filled), kind);
     });
     return test && showsTrend(whole(), Math.sign(test.trendR)) ? test : undefined;
   }
   const { counts, lost } = completePart(table);
   if (lost > MAX_LOST * margins(shownCounts(table)).total) return undefined;
-  const part = allowingForNoise(
-    testStrata(
-      keeping(strata, (row, column) => counts[row][column] > 0),
-      isOrdered,
-    ),
-  );
+  const kept = keeping(strata, (row, column) => counts[row][column] > 0);
+  const part = allowingForNoise(testStrata(kept, isOrdered), kind);
   if (!part) return undefined;
   if (lost > 0) part.oddsRatio = undefined;
   if (part.pValue >= SIGNIFICANT && part.trendP >= SIGNIFICANT) return part;
@@ -131,7 +149,7 @@ const coarse = (value: number): number => Number(value.toPrecision(3));
 
 const hundredths = (value: number): number => Math.round(value * 100) / 100;
 
-export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
+function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
   return {
     ratio: coarse(Math.exp(hundredths(log))),
     log: hundredths(log),
@@ -140,23 +158,25 @@ export function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
 }
 
 /** Also hides the cells that have only a few patients in the strata, once missing values are left out. */
-export function usableCells(table: ReleasedTable, strata: readonly Counts[]): ReleasedTable {
+function usableCells(table: ReleasedTable, strata: readonly Counts[], { weight }: TableKind): ReleasedTable {
   const within = pooled(strata);
-  return table.map((cells, row) => cells.map((count, column) => (within[row][column] > SMALL_GROUP ? count : null)));
+  return table.map((cells, row) =>
+    cells.map((count, column) => (within[row][column] > SMALL_GROUP * weight ? count : null)),
+  );
 }
 
 /** `unstratified` is how many of the table's patients lack an adjusting feature, and `strataCount` how many could be. */
-export function testPublicStrata(
+function testUnshownStrata(
   table: ReleasedTable,
   { strata, unstratified }: { strata: readonly Counts[]; unstratified: number },
   strataCount: number,
-  isOrdered: boolean,
+  kind: TableKind,
 ): StratifiedTest | undefined {
   if (strata.length === 0) return undefined;
-  const usable = usableCells(table, strata);
+  const usable = usableCells(table, strata, kind);
   const test = hasHiddenCell(usable)
-    ? testAroundHiddenCells(usable, strata, isOrdered)
-    : allowingForNoise(testStrata(strata, isOrdered));
+    ? testAroundHiddenCells(usable, strata, kind)
+    : allowingForNoise(testStrata(strata, kind.isOrdered), kind);
   if (!test) return undefined;
   const negLog10P = coarse(test.negLog10P);
   const pValue = coarse(10 ** -negLog10P);
@@ -175,4 +195,27 @@ export function testPublicStrata(
     lnRatio: test.lnRatio && hundredths(test.lnRatio),
     strata: strataCount,
   };
+}
+
+/** Two yes/no features have no test where the count of both is hidden: a test would tell more of those few. */
+function hidesBoth({ a, b, counts }: Pair): boolean {
+  if (!isYesNoFeature(a.feature) || !isYesNoFeature(b.feature)) return false;
+  return presentBins(a).some((row) => presentBins(b).some((column) => counts[row][column] === null));
+}
+
+/** `testWhole` takes the place of the crude test where no cell is hidden. */
+export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableTest | undefined): Tests {
+  const { table, counts, isAdjusted, possibleStrata, upright } = pair;
+  if (hidesBoth(pair)) return {};
+  const kind = kindOf(pair);
+  const shown = upright(counts);
+  const crude = testWhole && !hasHiddenCell(shown) ? testWhole(shown as Counts) : testShownTable(shown, kind);
+  if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
+
+  const { strata, unstratified } = strataWithNoise(table, counts);
+  const uprightStrata = { strata: strata.map(upright), unstratified };
+  const adjusted = withinBound(testUnshownStrata(shown, uprightStrata, possibleStrata, kind), pair);
+  const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);
+  if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
+  return { crude, adjusted, levelOdds: odds };
 }

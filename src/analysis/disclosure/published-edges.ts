@@ -1,0 +1,92 @@
+// Which pairs a caller with no key may see under `publish.pairs: edges`. Two rare concepts are seldom shared, so the table
+// of a pair that is no edge would tell of the one patient who has both. The list is fixed for a view: it is just the edges
+// that `export translator` writes.
+import { isAskedIn } from '../../biolink/reasoner-ids.js';
+import type { Concept } from '../../dataset/concepts.js';
+import { publicRule } from '../../dataset/edge-rule.js';
+import type { Feature } from '../../dataset/feature.js';
+import { isYesNoFeature } from '../../dataset/levels/presence.js';
+import type { PublishedView } from '../../dataset/version.js';
+import { Cache } from '../../runtime/cache.js';
+import type { PublishedPairs } from '../association.js';
+import type { Axis } from '../axis.js';
+import type { DataTable } from '../dataset.js';
+import { type AskedCriteria, criteriaOf } from '../edges/criteria.js';
+import { judgePair } from '../edges/pair-verdict.js';
+import { adjusters } from '../strata.js';
+import type { ShownTotals } from './policy.js';
+import { refuseUnpublished } from './published-views.js';
+import { SMALL_GROUP } from './released.js';
+
+/** Refuses a request that loosens the rule. Its answer would list other pairs, and so tell which are nearly edges. */
+export function checkNoLooser(table: DataTable, asked: AskedCriteria): void {
+  const own = criteriaOf(table, publicRule(table.dataset.profile), {});
+  const refuse = (what: string): never => refuseUnpublished(table.dataset, what);
+  const { correction, maximum_p_value, minimum_support, systematic_error, negative_edges } = asked;
+  // Bonferroni's is never looser than Šidák's.
+  const methods = ['bonferroni', own.correction?.method];
+  if (correction && !(correction.family === 'dataset' && methods.includes(correction.method))) {
+    refuse('a correction other than bonferroni with the family dataset');
+  }
+  if ((maximum_p_value ?? 0) > own.maximumPValue) refuse(`a maximum_p_value over ${own.maximumPValue}`);
+  if ((minimum_support ?? Infinity) < own.minimumSupport) refuse(`a minimum_support under ${own.minimumSupport}`);
+  if ((systematic_error ?? Infinity) < own.systematicError) refuse(`a systematic_error under ${own.systematicError}`);
+  if (negative_edges && !own.negativeEdges) refuse('a negative edge');
+}
+
+/** In another order, three levels or more have another test and no sign, and so could make another list of edges. */
+export function checkLevelOrder({ dataset }: DataTable, { feature, bins }: Axis): void {
+  if (bins.length > 2 && bins.some(([level], at) => level !== at)) {
+    refuseUnpublished(dataset, `${feature.name} with its levels in another order`);
+  }
+}
+
+/** Each yes/no feature with each that it holds by definition. */
+function nestedFeatures(table: DataTable): [parent: Feature, child: Feature][] {
+  return table.shape.features.flatMap((parent) => {
+    const below = parent.id && isYesNoFeature(parent) ? table.ontology.descendants(parent.id) : [];
+    const relatives = new Set(below.length > 0 ? table.relatives(parent) : []);
+    const children = below.flatMap(({ features }) => features).filter((child) => relatives.has(child));
+    return children.filter(isYesNoFeature).map((child): [Feature, Feature] => [parent, child]);
+  });
+}
+
+/**
+ * Where a parent has only a few patients more than its child, the difference of their tables would describe those few.
+ * So only one of the two has edges: the child, unless reasoners ask only for the parent. The shown totals decide, so that
+ * the choice tells nothing new.
+ */
+async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<Set<Feature>> {
+  const nested = nestedFeatures(table);
+  const totals = await totalsOf([...new Set(nested.flat())]);
+  const totalOf = (feature: Feature): number => totals.get(feature) as number;
+  const isAsked = ({ id }: Feature): boolean => id !== undefined && isAskedIn(id);
+  const near = nested.filter(([parent, child]) => totalOf(parent) - totalOf(child) <= SMALL_GROUP);
+  return new Set(near.map(([parent, child]) => (isAsked(parent) && !isAsked(child) ? child : parent)));
+}
+
+/** Whether two features measure two concepts that could have an edge. Any other pair would be in no export. */
+function measureTwoConcepts(table: DataTable, a: Feature, b: Feature): boolean {
+  const conceptsOf = (feature: Feature): Concept[] => table.conceptsByFeature.get(feature) ?? [];
+  const areDistinct = (first: Concept, second: Concept): boolean =>
+    first.id !== second.id && !first.features.some((feature) => second.features.includes(feature));
+  return conceptsOf(a).some((first) => conceptsOf(b).some((second) => areDistinct(first, second)));
+}
+
+const knownDuplicates = new Cache<Set<Feature>>(({ size }) => 32 * size);
+
+export async function publishedEdges(
+  table: DataTable,
+  view: PublishedView,
+  totals: ShownTotals,
+): Promise<PublishedPairs> {
+  const rule = criteriaOf(table, publicRule(table.dataset.profile), {});
+  const duplicates =
+    knownDuplicates.get(table, view.id) ?? knownDuplicates.set(table, view.id, await nearDuplicates(table, totals));
+  const adjustFor = adjusters(table);
+  const hasNoEdges = (feature: Feature): boolean => duplicates.has(feature) || adjustFor.includes(feature);
+  return {
+    mayHave: (a, b) => !hasNoEdges(a) && !hasNoEdges(b) && measureTwoConcepts(table, a, b),
+    has: (association) => judgePair(association, rule) === undefined,
+  };
+}
