@@ -84,7 +84,7 @@ it.each([[[]], [['Sex']]])('ranks results among the tested, adjusted for %j', as
 });
 
 it('gives a public dataset new noise when only who was tested has changed', async () => {
-  const open = { name: 'open', disclosure: 'public' };
+  const open = { name: 'open', disclosure: 'public', maximum_p_value: 0.05 };
   const countsAfter = async (patients) => {
     await service.load(hospital(patients, open));
     const edges = await edgesOf(ILL, 'biolink:ClinicalFinding', { dataset: 'open' });

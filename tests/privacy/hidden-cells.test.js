@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { useService, writeDataset } from '../support/service.js';
-import { boundEdges, is, logOf, oneHop } from '../support/trapi.js';
+import { boundEdges, is, leadOf, logOf, oneHop } from '../support/trapi.js';
 
 const concept = (id, levels) => ({ enum: levels, id, categories: ['biolink:Disease'] });
 const repeat = (times, make) => Array.from({ length: times }, (_, at) => make(at));
@@ -44,7 +44,7 @@ describe('a hidden cell of a few patients with many visits', () => {
   });
 });
 
-describe('strata that are wholly hidden', () => {
+describe('strata of one patient', () => {
   // One site has a modest association. Each of the other twenty has one patient, who is `Extra`.
   const main = [
     [130, 70],
@@ -61,15 +61,19 @@ describe('strata that are wholly hidden', () => {
     Extra: { enum: [0, 1] },
   };
   const service = useService(() => [writeDataset({ disclosure: 'protected' }, { patient: { rows, features } })]);
-  const edgeCount = async (cohort_features) =>
-    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { cohort_features, adjust_for: ['Site'] }))).length;
+  const edgesIn = async (cohort_features) =>
+    boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { cohort_features, adjust_for: ['Site'] })));
+  const edgeCount = async (cohort) => (await edgesIn(cohort)).length;
 
-  it('give the same answer whether they hold one patient or none', async () => {
-    expect([await edgeCount({}), await edgeCount({ Extra: is(0) })]).toEqual([0, 0]);
+  it('cost no edge, whether they hold their patient or none', async () => {
+    expect([await edgeCount({}), await edgeCount({ Extra: is(0) })]).toEqual([1, 1]);
   });
 
-  it("do not count against a trend where the cohort's own definition rules them out", async () => {
-    expect(await edgeCount({ Site: is(0) })).toBe(1);
+  it("are counted as the cohort's definition allows, and not as its rows fill them", async () => {
+    const strataIn = async (cohort) => leadOf((await edgesIn(cohort))[0]).strata;
+    expect([await strataIn({}), await strataIn({ Extra: is(0) }), await strataIn({ Site: is(0) })]).toEqual([
+      21, 21, 1,
+    ]);
   });
 });
 

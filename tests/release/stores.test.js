@@ -5,6 +5,7 @@ import { describeWith, shared } from '../support/needs.js';
 import { clientOf, startService } from '../support/service.js';
 import { blankStore } from '../support/stores.js';
 import { attributesOf, boundEdges, oneHop } from '../support/trapi.js';
+import { isCorrectedInStore } from './corrected.js';
 import {
   answersFile,
   RELEASES,
@@ -16,11 +17,15 @@ import {
 import { replay } from './replay.js';
 
 /** The first start migrates the store, and the second reads what the migrations left. */
-async function expectAnswersKept(environment, answers) {
+async function expectAnswersKept(environment, answers, isCorrected = () => false) {
   for (const start of ['first start', 'second start']) {
     const service = await startService([], environment);
     try {
-      expect(await replay(service.url, answers), start).toEqual([]);
+      const differences = await replay(service.url, answers);
+      expect(
+        differences.filter((line) => !isCorrected(line)),
+        start,
+      ).toEqual([]);
     } finally {
       await service.stop();
     }
@@ -29,7 +34,9 @@ async function expectAnswersKept(environment, answers) {
 
 describe.each(RELEASES)('what release %s stored', (release) => {
   it('of synthetic data opens, and gives every recorded answer', async () =>
-    expectAnswersKept(await releasedSyntheticStore(release), releaseFile(release, 'store-answers.json')));
+    expectAnswersKept(await releasedSyntheticStore(release), releaseFile(release, 'store-answers.json'), (line) =>
+      isCorrectedInStore(release, line),
+    ));
 
   describeWith('shared', 'in an embedded store', () => {
     it('opens, and gives every recorded answer', () =>

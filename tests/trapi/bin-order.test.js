@@ -27,6 +27,7 @@ function writeStudy(disclosure) {
     {
       name: disclosure,
       disclosure,
+      ...(disclosure === 'public' && { publish: { pairs: 'all' } }),
       events: { files },
       tables,
       features: 'features.json',
