@@ -52,6 +52,19 @@ describe('with a collector', () => {
     expect(JSON.stringify(collector.posts)).not.toMatch(new RegExp(`Ward|secret|results|${key}`));
   });
 
+  it.each(['a named key', 'API_KEY'])('drops a tracestate or a request id into which %s was pasted', async (kind) => {
+    const callback = await startCallback();
+    let key = 'open-sesame';
+    const collector = await collected({ API_KEY: key }, async (service) => {
+      if (kind !== 'API_KEY') key = await addKey(service.database, 'pasted');
+      const headers = { ...HEADERS, ...bearer(key), tracestate: `ars=1,mine=${key}`, 'X-Request-Id': `try-${key}` };
+      await service.post('/asyncquery', { ...QUERY, callback: callback.url }, headers);
+      await eventually(() => expect(callback.posts).toHaveLength(1));
+    });
+    expect(spansOf(collector).map(({ traceId }) => traceId)).toEqual([TRACE, TRACE, TRACE]);
+    expect(JSON.stringify([collector.posts, callback.posts])).not.toContain(key);
+  });
+
   it('takes its name, its headers and its sampling from the standard variables', async () => {
     const collector = await startCallback();
     const service = await processForTest({

@@ -54,6 +54,20 @@ describe('an embedded store', () => {
   });
 });
 
+it('keeps the database to its owner, in a folder that others can read', async () => {
+  const folder = scratchFolder();
+  fs.chmodSync(folder, 0o755);
+  const modeAfterOpening = async () => {
+    expect(await crosstab(['keys', 'list'], { env: { CROSSTAB_DATA_DIR: folder } })).toMatchObject({ code: 0 });
+    return fs.statSync(join(folder, 'postgres')).mode & 0o777;
+  };
+  expect(await modeAfterOpening()).toBe(0o700);
+  // As an earlier release left it.
+  fs.chmodSync(join(folder, 'postgres'), 0o755);
+  expect(await modeAfterOpening()).toBe(0o700);
+  expect(fs.statSync(folder).mode & 0o777).toBe(0o755);
+});
+
 it.each([
   [{ 'postgres/PG_VERSION': '16\n' }, /made by Postgres 16, and this Crosstab has Postgres \d+\..*crosstab backup/],
   [{ 'postgres/other': '' }, /cannot be opened \(postgres\/PG_VERSION: ENOENT\).*restore a backup/],

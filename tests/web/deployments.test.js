@@ -3,7 +3,8 @@ import { createServer, request } from 'node:http';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { addKey } from '../keys/keys.js';
 import { describeWith } from '../support/needs.js';
-import { useService } from '../support/service.js';
+import { concept } from '../support/null-tables.js';
+import { useService, writeDataset } from '../support/service.js';
 import { useBrowser } from './browser.js';
 import { study } from './study.js';
 
@@ -71,6 +72,43 @@ describeWith('chromium', 'the explorer, deployed', () => {
       for (const name of ['@observablehq/plot', 'd3-scale', 'preact', '@fontsource-variable/inter']) {
         expect(body).toMatch(new RegExp(`^${name} \\d\\S+\\n\\n[^]{0,80}Copyright`, 'm'));
       }
+    });
+  });
+
+  describe('with only its edges published', () => {
+    const manifest = { disclosure: 'public', adjust_for: ['Sex'], maximum_p_value: 0.05, publish: { pairs: 'edges' } };
+    const service = useService(() => [study(manifest)]);
+
+    it('offers no looser rule, says that another pair is not published, and gives its table to a key', async () => {
+      const reader = await open(`${service.url}/`);
+      expect(await reader.control('combobox', 'Adjust for').count()).toBe(0);
+      expect(await reader.control('combobox', 'Correction').isDisabled()).toBe(true);
+      expect(await reader.control('combobox', 'p-value').locator('option').allInnerTexts()).not.toContain('Any');
+      await reader.control('link', 'salbutamol').first().waitFor();
+      await reader.find('Compare with a feature', 'Eczema');
+      expect(await reader.text('main .state h2')).toBe('No published association');
+      await reader.type('textbox', 'API key', await addKey(service.database, 'researcher'));
+      await reader.region('Statistics').waitFor();
+    });
+  });
+
+  describe('with a cell hidden', () => {
+    const rows = [
+      [150, 0, 0],
+      [2, 0, 1],
+      [60, 1, 0],
+      [90, 1, 1],
+    ].flatMap(([size, Ill, Drug]) => Array(size).fill({ Ill, Drug }));
+    const patient = {
+      rows: rows.map((row, PatientId) => ({ PatientId, ...row })),
+      features: { Ill: concept(1), Drug: concept(2) },
+    };
+    const service = useService(() => [writeDataset({ disclosure: 'protected' }, { patient })]);
+
+    it('keeps the association, and says how the cell was filled', async () => {
+      const reader = await open(`${service.url}/`);
+      await reader.find('Compare with a feature', 'Drug');
+      expect(await reader.region('Statistics').innerText()).toContain('filled with its least favourable value');
     });
   });
 
