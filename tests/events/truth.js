@@ -19,7 +19,7 @@ function* rowsOf(folder, name, columns) {
 }
 
 /** By id, the patients who have that very code on record. */
-function patientsById(folder) {
+export function patientsById(folder) {
   const ids = new Map();
   for (const [id, vocabulary, code] of rowsOf(folder, 'concept', ['concept_id', 'vocabulary_id', 'concept_code'])) {
     ids.set(id, `${PREFIXES[vocabulary] ?? vocabulary}:${code}`);
