@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { useService, writeDataset } from '../support/service.js';
-import { boundEdges, is, leadOf, logOf, oneHop } from '../support/trapi.js';
+import { attributesOf, boundEdges, is, leadOf, logOf, oneHop } from '../support/trapi.js';
 
 const concept = (id, levels) => ({ enum: levels, id, categories: ['biolink:Disease'] });
 const repeat = (times, make) => Array.from({ length: times }, (_, at) => make(at));
@@ -96,5 +96,28 @@ describe('the warning of repeated patients', () => {
     expect(await warned({ dataset: 'exact' })).toEqual([false, true]);
     expect(await warned({ dataset: 'protected' })).toEqual([true, true]);
     expect(await warned({ dataset: 'protected', year: 2010 })).toEqual([false, false]);
+  });
+});
+
+describe('a level that is dropped for its hidden cell', () => {
+  const counts = [
+    [400, 100],
+    [250, 250],
+    [100, 400],
+    [1, 150],
+  ];
+  const rows = numbered([0, 1].flatMap((Site) => rowsOf(counts, { Site })));
+  const features = { Dose: concept('MONDO:1', [0, 1, 2, 3]), Ill: concept('MONDO:2', [0, 1]), Site: { enum: [0, 1] } };
+  const RULES = ['protected', 'public'];
+  const service = useService(() =>
+    RULES.map((name) =>
+      writeDataset({ name, disclosure: name, adjust_for: ['Site'] }, { patient: { rows, features } }),
+    ),
+  );
+
+  it.each(RULES)('is not among the patients of the adjusted test, under %s', async (dataset) => {
+    const [edge] = boundEdges(await service.query(oneHop('MONDO:1', 'MONDO:2', { dataset })));
+    const tested = leadOf(edge).contingency_table.counts.slice(0, 3).flat();
+    expect(attributesOf(edge).total_sample_size).toBe(tested.reduce((sum, count) => sum + count));
   });
 });

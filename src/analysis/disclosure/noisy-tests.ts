@@ -178,11 +178,14 @@ function testUnshownStrata(
     ? testAroundHiddenCells(usable, strata, kind)
     : allowingForNoise(testStrata(strata, kind.isOrdered), kind);
   if (!test) return undefined;
+  const dropsLevels = !isTwoByTwo(table) && hasHiddenCell(usable);
+  const shown = margins(dropsLevels ? completePart(usable).counts : shownCounts(table)).total;
+  const lacking = dropsLevels ? shown - test.total : unstratified;
   const negLog10P = coarse(test.negLog10P);
   const pValue = coarse(10 ** -negLog10P);
   return {
     ...test,
-    total: Math.max(0, margins(shownCounts(table)).total - 10 * Math.round(unstratified / 10)),
+    total: Math.max(0, shown - 10 * Math.round(lacking / 10)),
     pValue,
     negLog10P,
     chiSquared: test.chiSquared && chiSquaredOf(coarse(test.chiSquared.statistic), test.chiSquared.dof),
