@@ -82,7 +82,8 @@ export async function testTriples(options: QueryOptions, provider: ProviderConte
   const triples = findTriples(pinned, { catalogue, infores, budget: new RequestBudget(budget.limits) });
   knownTriples.set(table, triples);
   triples.catch((error) => {
-    const isLasting = error instanceof Fault && ['too_much_work', 'timeout', 'small_cohort'].includes(error.code);
+    // A timeout may come of a busy moment, and so is tried again.
+    const isLasting = error instanceof Fault && ['too_much_work', 'small_cohort'].includes(error.code);
     if (!isLasting) knownTriples.delete(table);
   });
   return triples;

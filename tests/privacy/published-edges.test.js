@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CountedEdges } from '../../src/analysis/edges/counted-edges.js';
+import { Fault } from '../../src/fault.js';
 import { loadDataset } from '../../src/ingest/load.js';
 import { folderWith, quietContext, refusal, table } from '../events/support.js';
 import { addKey, bearer } from '../keys/keys.js';
@@ -101,7 +102,7 @@ it('counts the untested pairs in an empty answer to a key holder', async () => {
   expect([boundEdges(body), logOf(body, 'Untested')]).toEqual([[], expect.stringMatching(/^2 pairs .* no test/)]);
   const path = '/patient/cohort/everyone/associations_to_all_features';
   const list = await service.post(path, { feature: { [NO_EDGES.sharedByNone]: is(1) } }, headers);
-  expect(list.body['return value']).toMatch(/\d+ pairs of features give no test/);
+  expect(list.body.hint).toMatch(/\d+ pairs of features give no test/);
 });
 
 describe('with no key', () => {
@@ -113,7 +114,7 @@ describe('with no key', () => {
     oneHop('biolink:PopulationOfIndividualOrganisms', partner, { feature: { [ILL]: is(1) } }),
   ];
   const overlay = (partner) => ({ message: { knowledge_graph: { nodes: { [ILL]: {}, [partner]: {} }, edges: {} } } });
-  const lists = (feature) => [{ feature }, { feature, left_out: true }];
+  const lists = (feature) => [{ feature }, { feature, include_left_out: true }];
   /** For each operation that is about pairs, its bodies that ask about ILL and a partner. */
   const ABOUT_PAIRS = {
     query: graphs,
@@ -198,6 +199,8 @@ describe('with no key', () => {
     };
     expect([await isWorkedOut(), await isWorkedOut()]).toEqual([true, false]);
     await service.load(hospital({ name: 'triples', maximum_p_value: 0.01 }));
+    find.mockRejectedValueOnce(new Fault('timeout', 'the machine was busy'));
+    expect((await service.get('/test_triples?dataset=triples')).status).toBe(409);
     expect([await isWorkedOut(), await isWorkedOut()]).toEqual([true, false]);
   });
 
@@ -237,12 +240,6 @@ describe('with no key', () => {
       }
     }
     expect([...details]).toEqual([expect.stringMatching(/is not published.*named key/)]);
-  });
-
-  it('three levels in another order are refused, since they would have another test', async () => {
-    const ask = (levels) =>
-      service.post(`${PAIR_ROUTE}2`, { feature_a: { Dose: levels.map(is) }, feature_b: whole(ILL) });
-    expect([(await ask([0, 1, 2])).status, (await ask([1, 0, 2])).status]).toEqual([200, 403]);
   });
 
   it('tightening the rule drops edges, by the numbers shown', async () => {
@@ -286,6 +283,8 @@ describeWith('postgres', 'a steward', () => {
     const { stdout } = await run('ask', ILL, '--all');
     expect(stdout).toContain(DRUG);
     expect(stdout).not.toMatch(/MONDO:1\d/);
+    const adjusted = await run('ask', ILL, '--with', 'Age');
+    expect(adjusted.stdout + adjusted.stderr).toContain('Age is adjusted for, so it is not tested.');
   });
 });
 

@@ -18,8 +18,10 @@ function writeHospital(disclosure) {
     CONCEPTS.filter((_, at) => random() < share(id, at)).map((code) => ({ id, code })),
   );
   const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
+  // Only then may the public loosen the rule, as these tests do.
+  const publish = disclosure === 'public' ? { pairs: 'all' } : undefined;
   return folderWith(
-    { name: disclosure, disclosure, events: { files }, adjust_for: [] },
+    { name: disclosure, disclosure, publish, events: { files }, adjust_for: [] },
     { 'events.csv': table(records) },
   );
 }
@@ -41,8 +43,7 @@ it.each(['exact', 'protected', 'public'])('books the tests of events under %s', 
   }
   // Under the defaults, real associations are what takes tests. Each of these has 29.
   expect(await ask(CONCEPTS.slice(0, 30))).toMatchObject({ status: 400, body: refusal('MAX_TESTS') });
-  // With no bounds, `protected` tests the unrelated pairs too.
-  expect((await ask(CONCEPTS.slice(30, 60))).status).toBe(dataset === 'protected' ? 400 : 200);
+  expect((await ask(CONCEPTS.slice(30, 60))).status).toBe(200);
 });
 
 it.each(['protected', 'public'])('books as much under %s whatever minimum_support is', async (dataset) => {

@@ -17,7 +17,7 @@ import { callsOf, useRequest } from '../components/use-request.js';
 import { type Effect, wholeAxis } from '../model/association.js';
 import { isFirstTheOutcome } from '../model/effect.js';
 import type { Question } from '../model/question.js';
-import { getsOnlyEdges, isPublished, judgesEffect, siblingsOf, titleOf } from '../model/source.js';
+import { isPublished, judgesEffect, siblingsOf, titleOf } from '../model/source.js';
 import { about } from '../model/view.js';
 import { doseChart, doseSheet } from '../reports/dose-response.js';
 import { featureDetail } from '../reports/features.js';
@@ -62,7 +62,6 @@ function DoseResponse({ question, effect }: { question: Question; effect: Effect
             label="Reference level"
             value={String(exposure.levels[reference.level])}
             options={levelOptions(exposure)}
-            isDisabled={getsOnlyEdges(question.source)}
             onChoose={(level) => go({ reference: level })}
           />
           {levels.length > 2 && (

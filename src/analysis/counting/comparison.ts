@@ -7,7 +7,7 @@ import { calibratedP } from '../../stats/calibration.js';
 import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
 import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
 import { type Association, type Comparison, type Direction, type TestPlan, withheld } from '../association.js';
-import { type Axis, coverage, hasOverlaps, presenceAxis, presentBins, trendSign } from '../axis.js';
+import { type Axis, coverage, hasOverlaps, levelAxis, presenceAxis, presentBins, trendSign } from '../axis.js';
 import type { Pair } from '../disclosure/policy.js';
 import type { Released, TrueTable } from '../disclosure/released.js';
 import type { Population } from '../population.js';
@@ -54,6 +54,8 @@ export class CountedComparison {
     readonly crosstabs: Crosstabs,
     /** The same for all the rows that have a value of the anchor, where its bins leave a gap or overlap. */
     private readonly whole: Crosstabs,
+    /** The same with a bin for each of the anchor's levels, where it has other bins and only some pairs are published. */
+    private readonly byLevel?: CountedComparison,
   ) {
     this.relatives = new Set(population.table.relatives(anchor.feature));
     this.isAdjusted = plan.adjustFor.length > 0;
@@ -74,12 +76,15 @@ export class CountedComparison {
     }));
     const opened: CountedComparison[] = [];
     for (const [at, crosstabs] of (await Crosstabs.open(population, questions, plan.adjustFor, plan.group)).entries()) {
-      const { anchor } = comparisons[at];
+      const { anchor, targets } = comparisons[at];
       const { gaps, overlaps } = coverage(anchor);
       const bins = binsOf(population, { ...presenceAxis(anchor.feature), year: anchor.year });
       const isPartition = gaps.length + overlaps.length === 0;
       const [whole] = isPartition ? [crosstabs] : await Crosstabs.open(population, [{ ...questions[at], bins }]);
-      opened.push(new CountedComparison(population, anchor, plan, crosstabs, whole));
+      const levels = { anchor: levelAxis(anchor.feature), targets };
+      const needsLevels = plan.published !== undefined && anchor !== levels.anchor;
+      const [byLevel] = needsLevels ? await CountedComparison.open(population, [levels], plan) : [];
+      opened.push(new CountedComparison(population, anchor, plan, crosstabs, whole, byLevel));
     }
     return opened;
   }
@@ -89,6 +94,7 @@ export class CountedComparison {
     const features = featuresOf(targets);
     await this.crosstabs.prepare(features);
     if (this.whole !== this.crosstabs) await this.whole.prepare(features);
+    await this.byLevel?.prepare(targets);
   }
 
   private fullMargins(target: Axis): Margins {
@@ -152,10 +158,15 @@ export class CountedComparison {
 
   /** The table and the tests of one target, as they may be shown. Every association comes from here. */
   associate(target: Axis): Association {
-    const { anchor, plan } = this;
-    if (plan.published?.mayHave(anchor.feature, target.feature) === false) return withheld(anchor, target);
-    const association = this.releaseAndTest(target);
-    return plan.published?.has(association) === false ? withheld(anchor, target) : association;
+    const { anchor, byLevel } = this;
+    const { published } = this.plan;
+    if (!published) return this.releaseAndTest(target);
+    if (!published.mayHave(anchor.feature, target.feature)) return withheld(anchor, target);
+    // Other bins can have another test, and the way of asking must not change which pairs are published.
+    const levels = levelAxis(target.feature);
+    const judged = (byLevel ?? this).releaseAndTest(levels);
+    if (!published.has(judged)) return withheld(anchor, target);
+    return !byLevel && target === levels ? judged : this.releaseAndTest(target);
   }
 
   private releaseAndTest(target: Axis): Association {

@@ -7,7 +7,7 @@ import { testWithNoise } from './noisy-tests.js';
 import { NOISE_IN_WORDS, PERTURBED } from './perturbed.js';
 import type { Policy } from './policy.js';
 import { PROTECTED } from './protected.js';
-import { checkLevelOrder, checkNoLooser, publishedEdges } from './published-edges.js';
+import { checkNoLooser, publishedEdges } from './published-edges.js';
 import { checkAdjustment, checkWholeFeature, findView, refuseUnpublished } from './published-views.js';
 
 /** `publish.pairs: all`: every pair of a view has a table. */
@@ -45,10 +45,6 @@ export const PUBLIC: Policy = {
 export const PUBLIC_EDGES: Policy = {
   ...PUBLIC,
   description: `public: without a named key only the totals and the edges of the published cohorts are given; ${NOISE_IN_WORDS}`,
-  checkAxis(table, scope, axis) {
-    checkWholeFeature(table, scope, axis);
-    checkLevelOrder(table, axis);
-  },
   checkAdjustment,
   edgeRule: publicRule,
   checkCriteria: checkNoLooser,

@@ -9,7 +9,6 @@ import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { PublishedView } from '../../dataset/version.js';
 import { Cache } from '../../runtime/cache.js';
 import type { PublishedPairs } from '../association.js';
-import type { Axis } from '../axis.js';
 import type { DataTable } from '../dataset.js';
 import { type AskedCriteria, criteriaOf } from '../edges/criteria.js';
 import { judgePair } from '../edges/pair-verdict.js';
@@ -34,19 +33,11 @@ export function checkNoLooser(table: DataTable, asked: AskedCriteria): void {
   if (negative_edges && !own.negativeEdges) refuse('a negative edge');
 }
 
-/** In another order, three levels or more have another test and no sign, and so could make another list of edges. */
-export function checkLevelOrder({ dataset }: DataTable, { feature, bins }: Axis): void {
-  if (bins.length > 2 && bins.some(([level], at) => level !== at)) {
-    refuseUnpublished(dataset, `${feature.name} with its levels in another order`);
-  }
-}
-
-/** Each yes/no feature with each that it holds by definition. */
+/** Each yes/no feature with each that is of a subclass of its concept. */
 function nestedFeatures(table: DataTable): [parent: Feature, child: Feature][] {
   return table.shape.features.flatMap((parent) => {
     const below = parent.id && isYesNoFeature(parent) ? table.ontology.descendants(parent.id) : [];
-    const relatives = new Set(below.length > 0 ? table.relatives(parent) : []);
-    const children = below.flatMap(({ features }) => features).filter((child) => relatives.has(child));
+    const children = below.flatMap(({ features }) => features).filter((child) => child !== parent);
     return children.filter(isYesNoFeature).map((child): [Feature, Feature] => [parent, child]);
   });
 }
@@ -61,15 +52,17 @@ async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<
   const totals = await totalsOf([...new Set(nested.flat())]);
   const totalOf = (feature: Feature): number => totals.get(feature) as number;
   const isAsked = ({ id }: Feature): boolean => id !== undefined && isAskedIn(id);
-  const near = nested.filter(([parent, child]) => totalOf(parent) - totalOf(child) <= SMALL_GROUP);
+  const near = nested.filter(([parent, child]) => Math.abs(totalOf(parent) - totalOf(child)) <= SMALL_GROUP);
   return new Set(near.map(([parent, child]) => (isAsked(parent) && !isAsked(child) ? child : parent)));
 }
 
 /** Whether two features measure two concepts that could have an edge. Any other pair would be in no export. */
 function measureTwoConcepts(table: DataTable, a: Feature, b: Feature): boolean {
   const conceptsOf = (feature: Feature): Concept[] => table.conceptsByFeature.get(feature) ?? [];
+  const withRelatives = ({ features }: Concept): Feature[] =>
+    features.flatMap((feature) => [feature, ...table.relatives(feature)]);
   const areDistinct = (first: Concept, second: Concept): boolean =>
-    first.id !== second.id && !first.features.some((feature) => second.features.includes(feature));
+    first.id !== second.id && !withRelatives(first).some((feature) => second.features.includes(feature));
   return conceptsOf(a).some((first) => conceptsOf(b).some((second) => areDistinct(first, second)));
 }
 

@@ -199,7 +199,7 @@ export class CountedEdges implements EdgeSource {
       }
     }
     if (partners.events.length > 0) {
-      // Real associations took tests beyond those expected. The log tells their number too, so a refusal tells no more.
+      // Real associations took tests beyond those expected. The log or the edges tell their number, so a refusal tells no more.
       const booked = anchors.reduce((sum, anchor) => sum + this.expectedTests(anchor, question), 0);
       population.budget.book({ tests: Math.max(0, significant - booked) });
     }

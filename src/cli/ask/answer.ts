@@ -141,7 +141,8 @@ export async function answerQuestion(source: Source, question: Question): Promis
   const isWanted = partner && judgesPairs && candidates.has(partner.name) && !same.has(partner.name);
   const isMissing = isWanted && rows.length >= total && !rows.some(({ feature }) => feature === partner.name);
   if (isMissing && adjusters.includes(partner.name)) {
-    const message = `${partner.name} is adjusted for, so it is not tested; leave it out of --adjust-for.`;
+    const remedy = hasEveryTable ? '; leave it out of --adjust-for' : '';
+    const message = `${partner.name} is adjusted for, so it is not tested${remedy}.`;
     tables.notes = [...(tables.notes ?? []), { level: 'INFO', code: 'PartnerAdjustedFor', message }];
   } else if (isMissing && hasEveryTable) {
     const both = { ...asking, feature_a: everyLevel(asked), feature_b: everyLevel(partner) };

@@ -24,9 +24,7 @@ export function warnOfPairs(
 ): void {
   if (publish?.pairs === 'edges') {
     if (correction?.family === 'dataset') return;
-    warn(
-      "the public's edges are corrected by bonferroni over the dataset; the manifest's correction is for key holders",
-    );
+    warn("the public's edges are corrected by bonferroni over the dataset; only key holders get the rule as written");
     return;
   }
   const leak = 'the tables of rare pairs can tell who is in the data, and what else they have';
