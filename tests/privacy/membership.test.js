@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { writeOmopDemo } from '../../seeds/omop/write-omop.js';
 import { folderWith, longDataset } from '../events/support.js';
 import { range } from '../support/null-tables.js';
-import { randomNumbers, useService } from '../support/service.js';
+import { randomNumbers, useService, writeDataset } from '../support/service.js';
 import { scratchFolder } from '../support/stores.js';
 import { auc, membershipScorer, recordsOf, shownTotals, tablesOfAllPairs, tablesOfEdges } from './membership.js';
 
@@ -97,5 +97,46 @@ describe('what else the one patient has by whom a parent concept exceeds its chi
     };
     const guesses = (isHeld) => pairs.filter((pair) => pair.isHeld === isHeld).map(guess);
     expect(auc(guesses(true), guesses(false))).toBeGreaterThan(0.7);
+  });
+});
+
+describe('the values of one patient, to someone who can define two cohorts that differ by them', () => {
+  const random = randomNumbers(6);
+  const names = range(25).map((at) => `F${at}`);
+  // The first 20 patients each have a ward of their own.
+  const rows = range(2000).map((at) => ({
+    PatientId: at,
+    Ward: at < 20 ? at + 1 : 0,
+    ...Object.fromEntries(names.map((name) => [name, Number(random() < 0.5)])),
+  }));
+  const features = { Ward: { enum: range(21) }, ...Object.fromEntries(names.map((name) => [name, { enum: [0, 1] }])) };
+  const service = useService(() =>
+    ['exact', 'protected', 'public'].map((name) =>
+      writeDataset({ name, disclosure: name }, { patient: { rows, features } }),
+    ),
+  );
+  const profilePath = (dataset, values) =>
+    `/patient/cohort/unsaved/features?dataset=${dataset}&cohort_features=${JSON.stringify({ Ward: { operator: 'in', values } })}`;
+
+  /** The share of the values that show, as the one cell of a feature that differs between the cohorts. */
+  async function shareRead(dataset) {
+    const countsIn = async (wards) => (await service.value(profilePath(dataset, wards))).slice(1);
+    const without = await countsIn([0]);
+    let read = 0;
+    for (const patient of rows.slice(0, 20)) {
+      for (const [at, { feature, feature_matrix }] of (await countsIn([0, patient.Ward])).entries()) {
+        const level = feature_matrix.findIndex(
+          ({ frequency }, bin) => frequency !== without[at].feature_matrix[bin].frequency,
+        );
+        if (level === patient[feature.feature_name]) read++;
+      }
+    }
+    return read / (20 * names.length);
+  }
+
+  it('can be read under exact and mostly under protected, as the manual warns, and not be asked for under public', async () => {
+    expect(await shareRead('exact')).toBe(1);
+    expect(await shareRead('protected')).toBeCloseTo(0.8, 1);
+    expect((await service.get(profilePath('public', [0, 1]))).status).toBe(403);
   });
 });
