@@ -51,6 +51,8 @@ export interface PublishedPairs {
   /** If not, the pair need not be counted. */
   mayHave(a: Feature, b: Feature): boolean;
   has(association: Association): boolean;
+  /** The feature of nearly the same patients that has edges in place of this one. It follows from the totals shown. */
+  standInFor(feature: Feature): Feature | undefined;
 }
 
 /** How the tables of a request are tested. */

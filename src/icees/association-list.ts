@@ -98,7 +98,7 @@ function leftOutNotes({ leftOut, criteria }: EdgeSource, areListed: boolean): No
 
 /** Says why there is no table to give. */
 async function refuseEmpty(source: EdgeSource, anchor: Axis, reason: string): Promise<never> {
-  if (source.population.policy.publishedPairs) throw notPublished();
+  if (source.published) throw notPublished(source.published.standInFor(anchor.feature));
   const features = source.population.table.shape.features.filter((feature) => !source.adjustFor.includes(feature));
   if (!features.some(({ events }) => events)) {
     const sizes = (await source.associate(anchor, features.map(levelAxis))).map(({ groupSize }) => groupSize);

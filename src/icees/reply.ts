@@ -3,6 +3,7 @@ import type { Policy } from '../analysis/disclosure/policy.js';
 import { policyOf } from '../analysis/disclosure/rules.js';
 import { UNPUBLISHED } from '../analysis/edges/left-out.js';
 import type { StudyPopulation } from '../analysis/edges/source.js';
+import type { Feature } from '../dataset/feature.js';
 import { Fault } from '../fault.js';
 import type { Envelope, Note, Provenance } from './answers.js';
 
@@ -55,9 +56,12 @@ export class NothingListed extends Fault {
   }
 }
 
-export function notPublished(): Fault {
-  const reason = 'only the edges of a cohort are published, which says nothing of why another pair is none';
-  return new Fault('not_published', `there is ${UNPUBLISHED}: ${reason}. The holder of a named key sees every table`);
+/** `standIn` has the edges of an asked feature, since it has nearly the same patients. */
+export function notPublished(standIn?: Feature): Fault {
+  const reason = standIn
+    ? `${standIn.label ?? standIn.name} has nearly the same patients, and only one of the two may have edges: ask for ${standIn.name}`
+    : "Only a cohort's edges are published, and any other pair gets this answer";
+  return new Fault('not_published', `there is ${UNPUBLISHED}. ${reason}. A named key shows every table`);
 }
 
 /** The four outcomes that ICEES answers with a 200 and a fixed sentence, on which its clients match, and one of our own. */

@@ -83,3 +83,10 @@ it('gives a cohort node no edge that its feature lacks, though the split has an 
   expect(await edgesOf('edges', { Allele: is('G') }, 'MONDO:2')).toEqual([]);
   expect(await edgesOf('edges', { Child: is(1) }, 'MONDO:8')).toHaveLength(1);
 });
+
+it("tells a reader who asks for a parent with nearly its child's patients where its edges are", async () => {
+  const route = '/patient/cohort/everyone/associations_to_all_features?dataset=edges';
+  const hintOf = async (name) => (await service.post(route, { feature: { [name]: is(1) } })).body.hint;
+  expect(await hintOf('Parent')).toMatch(/nearly the same patients.*ask for Child/);
+  expect(await hintOf('OtherKind')).not.toContain('nearly');
+});

@@ -45,15 +45,20 @@ function nestedFeatures(table: DataTable): [parent: Feature, child: Feature][] {
 /**
  * Where a parent has only a few patients more than its child, the difference of their tables would describe those few.
  * So only one of the two has edges: the child, unless reasoners ask only for the parent. The shown totals decide, so that
- * the choice tells nothing new.
+ * the choice tells nothing new. Gives each feature that has no edges, with the one that has.
  */
-async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<Set<Feature>> {
+async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<Map<Feature, Feature>> {
   const nested = nestedFeatures(table);
   const totals = await totalsOf([...new Set(nested.flat())]);
   const totalOf = (feature: Feature): number => totals.get(feature) as number;
   const isAsked = ({ id }: Feature): boolean => id !== undefined && isAskedIn(id);
   const near = nested.filter(([parent, child]) => Math.abs(totalOf(parent) - totalOf(child)) <= SMALL_GROUP);
-  return new Set(near.map(([parent, child]) => (isAsked(parent) && !isAsked(child) ? child : parent)));
+  const choices = near.map(([parent, child]): [Feature, Feature] =>
+    isAsked(parent) && !isAsked(child) ? [child, parent] : [parent, child],
+  );
+  const dropped = new Set(choices.map(([feature]) => feature));
+  // In a chain of them, name the one that is kept.
+  return new Map([...choices, ...choices.filter(([, other]) => !dropped.has(other))]);
 }
 
 /** Whether two features measure two concepts that could have an edge. Any other pair would be in no export. */
@@ -66,7 +71,7 @@ function measureTwoConcepts(table: DataTable, a: Feature, b: Feature): boolean {
   return conceptsOf(a).some((first) => conceptsOf(b).some((second) => areDistinct(first, second)));
 }
 
-const knownDuplicates = new Cache<Set<Feature>>(({ size }) => 32 * size);
+const knownDuplicates = new Cache<Map<Feature, Feature>>(({ size }) => 32 * size);
 
 export async function publishedEdges(
   table: DataTable,
@@ -81,5 +86,6 @@ export async function publishedEdges(
   return {
     mayHave: (a, b) => !hasNoEdges(a) && !hasNoEdges(b) && measureTwoConcepts(table, a, b),
     has: (association) => judgePair(association, rule) === undefined,
+    standInFor: (feature) => duplicates.get(feature),
   };
 }

@@ -56,7 +56,7 @@ export class CountedEdges implements EdgeSource {
     readonly population: Population,
     readonly adjustFor: Feature[],
     readonly criteria: Criteria,
-    private readonly published?: PublishedPairs,
+    readonly published?: PublishedPairs,
   ) {
     this.leftOut = new LeftOut(criteria, population.policy);
     this.plan = {

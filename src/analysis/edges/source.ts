@@ -2,7 +2,7 @@
 // put what it gives into their own formats. counted-edges.ts is the source that counts a population's rows.
 import type { Feature } from '../../dataset/feature.js';
 import type { Test } from '../../stats/table-test.js';
-import type { Association } from '../association.js';
+import type { Association, PublishedPairs } from '../association.js';
 import type { Axis } from '../axis.js';
 import type { Population } from '../population.js';
 import type { Criteria } from './criteria.js';
@@ -80,6 +80,8 @@ export interface EdgeSource {
   readonly population: StudyPopulation;
   readonly adjustFor: Feature[];
   readonly criteria: Criteria;
+  /** Where the caller may see only some pairs. */
+  readonly published?: PublishedPairs;
   /** The pairs that `find` has left out so far. */
   readonly leftOut: LeftOut;
 
