@@ -1,6 +1,6 @@
 // Hommel's method leans on p-values that it does not reject. Ranking in bulk knows those only by bounds, at first.
 import { expect, it } from 'vitest';
-import { folderWith, longTable, range } from '../events/support.js';
+import { ANY_EFFECT, folderWith, longTable, range } from '../events/support.js';
 import { expectClose } from '../support/close.js';
 import { useService } from '../support/service.js';
 import { attributesOf, boundEdges, oneHop } from '../support/trapi.js';
@@ -12,7 +12,12 @@ const service = useService(() => {
   const others = SHARED.map((both, at) => [`TEST:${at}`, [...range(1, both), ...range(1001, 1400 - both)]]);
   const entries = [['TEST:anchor', range(1, 1000)], ['TEST:rest', range(1001, 2000)], ...others];
   const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
-  return [folderWith({ events: { files }, adjust_for: [], minimum_support: 0 }, { 'events.csv': longTable(entries) })];
+  return [
+    folderWith(
+      { events: { files }, adjust_for: [], minimum_support: 0, ...ANY_EFFECT },
+      { 'events.csv': longTable(entries) },
+    ),
+  ];
 });
 
 /** By its definition: the greatest Simes p-value of any set of the tests that holds this one. */

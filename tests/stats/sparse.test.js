@@ -97,6 +97,8 @@ describe('a sparse table', () => {
           const { trendR, trendP, ...wanted } = test(counts);
           expect(test(padded)).toEqual({
             ...wanted,
+            // Only two yes/no features have a count of both.
+            lnRatio: undefined,
             trendR: expect.closeTo(trendR, 9),
             trendP: expect.closeTo(trendP, 9),
           });
