@@ -65,7 +65,7 @@ export class EventsInDuckDb {
     await this.ask(`
       create table person as select person_id::integer patient, gender_concept_id::integer sex,
         (year(observation_period_end_date::date) - year_of_birth)::utinyint age
-        from ${file('person')} join ${file('observation_period')} using (person_id);
+        from ${file('person')} p join ${file('observation_period')} o using (person_id);
       create table concept as select concept_id::integer id, (row_number() over () - 1)::usmallint number from ${file('concept')};
       create table by_patient as select patient, number concept from fact join concept on id = fact.concept order by 1;
       drop table fact;
