@@ -7,19 +7,22 @@ import { publicRule } from '../../dataset/edge-rule.js';
 import type { Feature } from '../../dataset/feature.js';
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { PublishedView } from '../../dataset/version.js';
+import { oncePerObject } from '../../remember.js';
 import { Cache } from '../../runtime/cache.js';
 import type { PublishedPairs } from '../association.js';
 import type { DataTable } from '../dataset.js';
-import { type AskedCriteria, criteriaOf } from '../edges/criteria.js';
+import { type AskedCriteria, type Criteria, criteriaOf } from '../edges/criteria.js';
 import { judgePair } from '../edges/pair-verdict.js';
 import { adjusters } from '../strata.js';
 import type { ShownTotals } from './policy.js';
 import { refuseUnpublished } from './published-views.js';
 import { SMALL_GROUP } from './released.js';
 
+const publicCriteria = (table: DataTable): Criteria => criteriaOf(table, publicRule(table.dataset.profile), {});
+
 /** Refuses a request that loosens the rule. Its answer would list other pairs, and so tell which are nearly edges. */
 export function checkNoLooser(table: DataTable, asked: AskedCriteria): void {
-  const own = criteriaOf(table, publicRule(table.dataset.profile), {});
+  const own = publicCriteria(table);
   const refuse = (what: string): never => refuseUnpublished(table.dataset, what);
   const { correction, maximum_p_value, minimum_support, systematic_error, negative_edges } = asked;
   // Bonferroni's is never looser than Šidák's.
@@ -61,14 +64,16 @@ async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<
   return new Map([...choices, ...choices.filter(([, other]) => !dropped.has(other))]);
 }
 
-/** Whether two features measure two concepts that could have an edge. Any other pair would be in no export. */
-function measureTwoConcepts(table: DataTable, a: Feature, b: Feature): boolean {
+/** Gives the test of whether two features measure two concepts that could have an edge. Any other pair is in no export. */
+function twoConceptsTest(table: DataTable): (a: Feature, b: Feature) => boolean {
   const conceptsOf = (feature: Feature): Concept[] => table.conceptsByFeature.get(feature) ?? [];
-  const withRelatives = ({ features }: Concept): Feature[] =>
-    features.flatMap((feature) => [feature, ...table.relatives(feature)]);
+  // One concept is asked against thousands, and finding its relatives walks the hierarchy.
+  const withRelatives = oncePerObject(
+    ({ features }: Concept) => new Set(features.flatMap((feature) => [feature, ...table.relatives(feature)])),
+  );
   const areDistinct = (first: Concept, second: Concept): boolean =>
-    first.id !== second.id && !withRelatives(first).some((feature) => second.features.includes(feature));
-  return conceptsOf(a).some((first) => conceptsOf(b).some((second) => areDistinct(first, second)));
+    first.id !== second.id && !second.features.some((feature) => withRelatives(first).has(feature));
+  return (a, b) => conceptsOf(a).some((first) => conceptsOf(b).some((second) => areDistinct(first, second)));
 }
 
 const knownDuplicates = new Cache<Map<Feature, Feature>>(({ size }) => 32 * size);
@@ -78,13 +83,14 @@ export async function publishedEdges(
   view: PublishedView,
   totals: ShownTotals,
 ): Promise<PublishedPairs> {
-  const rule = criteriaOf(table, publicRule(table.dataset.profile), {});
+  const rule = publicCriteria(table);
   const duplicates =
     knownDuplicates.get(table, view.id) ?? knownDuplicates.set(table, view.id, await nearDuplicates(table, totals));
   const adjustFor = adjusters(table);
+  const measureTwoConcepts = twoConceptsTest(table);
   const hasNoEdges = (feature: Feature): boolean => duplicates.has(feature) || adjustFor.includes(feature);
   return {
-    mayHave: (a, b) => !hasNoEdges(a) && !hasNoEdges(b) && measureTwoConcepts(table, a, b),
+    mayHave: (a, b) => !hasNoEdges(a) && !hasNoEdges(b) && measureTwoConcepts(a, b),
     has: (association) => judgePair(association, rule) === undefined,
     standInFor: (feature) => duplicates.get(feature),
   };
