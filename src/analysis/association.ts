@@ -2,7 +2,7 @@
 import type { Feature } from '../dataset/feature.js';
 import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
-import type { TableTest, Test } from '../stats/table-test.js';
+import { SIGNIFICANT, type TableTest, type Test } from '../stats/table-test.js';
 import type { Axis } from './axis.js';
 import type { GroupSize, Released } from './disclosure/released.js';
 import type { LevelOdds } from './level-odds.js';
@@ -71,6 +71,11 @@ export interface TestPlan {
 /** The p-value from which a correction starts, and to which a cut-off applies. */
 export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calibratedP'>): number {
   return calibratedP ?? test?.pValue ?? 1;
+}
+
+/** An edge claims its direction only if it is significant after calibration and correction too. */
+export function claimedDirection({ direction, calibratedP }: Association, correctedP?: number | null): Direction {
+  return (correctedP ?? calibratedP ?? 0) < SIGNIFICANT ? direction : 0;
 }
 
 export function withheld(a: Axis, b: Axis): Association {

@@ -1,11 +1,10 @@
-import type { Association } from '../analysis/association.js';
+import { type Association, claimedDirection } from '../analysis/association.js';
 import { type Axis, trendSign } from '../analysis/axis.js';
 import { type Criteria, judgesEffect } from '../analysis/edges/criteria.js';
 import type { Reason } from '../analysis/edges/pair-verdict.js';
 import { describeLevelOdds } from '../analysis/level-odds.js';
 import { describeQualifier, type Qualifier } from '../dataset/qualifier.js';
 import { transpose } from '../stats/table.js';
-import { SIGNIFICANT } from '../stats/table-test.js';
 import type { Definition, Matrix, Order, TableAxis } from './answers.js';
 import type { Cell, Reply, Sheet } from './reply.js';
 import { echoedYear, type IceesRequest } from './request.js';
@@ -101,8 +100,6 @@ function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Ans
     year: echoedYear(request, year),
   });
   const { a, b, test, crude, direction, levelOdds, calibratedP } = association;
-  // An edge claims a direction only if it is significant after calibration and correction too.
-  const hasDirection = !isEdge || (correctedP ?? calibratedP ?? 0) < SIGNIFICANT;
   return {
     cohort_feature: cohortFeatures as Definition,
     feature_a: feature(a, years[0]),
@@ -118,7 +115,7 @@ function matrixValue(request: IceesRequest, cohortFeatures: unknown, matrix: Ans
     left_out: leftOut,
     score: test?.score ?? null,
     trend_r: test && trendSign(a, b) !== 0 ? trendSign(a, b) * test.trendR : null,
-    direction: hasDirection ? direction : 0,
+    direction: isEdge ? claimedDirection(association, correctedP) : direction,
     level_odds_ratios: levelOdds && describeLevelOdds(levelOdds, association, ['feature_a', 'feature_b']),
     order: describeOrder(association.order),
     order_after_washout: describeOrder(association.orderAfterWashout),

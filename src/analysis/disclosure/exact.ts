@@ -6,7 +6,7 @@ import { testTable } from '../../stats/table-test.js';
 import { trendSign } from '../axis.js';
 import { levelOdds } from '../level-odds.js';
 import type { Policy } from './policy.js';
-import { SMALL_GROUP } from './released.js';
+import { isTestable, SMALL_GROUP } from './released.js';
 
 export const EXACT: Policy = {
   name: 'exact',
@@ -51,7 +51,7 @@ export const EXACT: Policy = {
   },
 
   bounds: (_, isAdjusted) => ({
-    mayHaveTest: ({ total, variance }, at) => total[at] > SMALL_GROUP && variance[at] > 0,
+    mayHaveTest: isTestable,
     minP: (sums, at) => minPValue(sums, at, isAdjusted),
     maxP: (sums, at) => maxPValue(sums, at, isAdjusted),
     maxLogOddsRatio,

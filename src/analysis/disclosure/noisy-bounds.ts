@@ -8,14 +8,14 @@ import type { Test } from '../../stats/table-test.js';
 import type { Axis } from '../axis.js';
 import { MAX_HIDDEN, MAX_NOISE } from './noise.js';
 import type { Bounds, Pair } from './policy.js';
-import { SMALL_GROUP } from './released.js';
+import { isTestable, SMALL_GROUP } from './released.js';
 
 /** A log odds ratio is rounded to hundredths. */
 const LOG_ROUNDING = 0.005;
 
 /** Undefined where the true counts have no test. */
 function lowestP(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean): number | undefined {
-  if (sums.total[at] <= SMALL_GROUP || sums.variance[at] === 0) return undefined;
+  if (!isTestable(sums, at)) return undefined;
   // The noise of a cell and that of its margins may both move it from its mean. The power allows for a rounded p-value.
   return minPValue(sums, at, isAdjusted, 2 * MAX_NOISE) ** 1.01 / 2;
 }
@@ -32,8 +32,7 @@ export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
   // Two yes/no features have no test where the count of both is hidden.
   const maxUntested = isYesNoFeature(anchor.feature) ? SMALL_GROUP : -1;
   return {
-    mayHaveTest: ({ pooled, total, variance }, at) =>
-      pooled[at] > maxUntested && total[at] > SMALL_GROUP && variance[at] > 0,
+    mayHaveTest: (sums, at) => sums.pooled[at] > maxUntested && isTestable(sums, at),
     // A hair lower than `withinBound`'s, whose sums are added in another order.
     minP: (sums, at) => 0.999 * (lowestP(sums, at, isAdjusted) as number),
     maxP: () => 1,

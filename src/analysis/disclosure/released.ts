@@ -1,6 +1,8 @@
 // What passes through a rule: true counts go in, and released ones come out.
+import { SMALL_GROUP } from '../../dataset/version.js';
+import type { CellSums } from '../../stats/p-value-bounds.js';
 
-export { SMALL_GROUP } from '../../dataset/version.js';
+export { SMALL_GROUP };
 
 /** A count as it may be shown: null where it is hidden. */
 export type Released = number | null;
@@ -37,4 +39,9 @@ export interface TrueTable {
   rowCount(layers: Layers): number;
   /** Whether those rows belong to more than so many patients. */
   exceeds(layers: Layers, patients: number): boolean;
+}
+
+/** Whether the true counts of one of some 2 x 2 tables allow a test: it is no small group, and both features vary. */
+export function isTestable({ total, variance }: Pick<CellSums, 'total' | 'variance'>, at: number): boolean {
+  return total[at] > SMALL_GROUP && variance[at] > 0;
 }

@@ -1,10 +1,10 @@
 // The source of edges that counts a population's rows. Ordinary features are tabled and tested one by one. Events are
 // bounded all at once, and only those that could pass are tested.
 import type { Feature } from '../../dataset/feature.js';
-import { SIGNIFICANT } from '../../stats/table-test.js';
 import {
   type Association,
   type Comparison,
+  claimedDirection,
   flipped,
   judgedP,
   type PublishedPairs,
@@ -138,16 +138,13 @@ export class CountedEdges implements EdgeSource {
     }
     const [lead] = found.sort((a, b) => strongerFirst(a.study, b.study));
     if (!lead || !verdict.passed.has(lead.candidate)) return undefined;
-    const { test, direction, calibratedP } = lead.study;
     const correctedP = verdict.corrected(judgedP(lead.study));
-    // An edge claims a direction only if it is significant after calibration and correction too.
-    const sign = (correctedP ?? calibratedP ?? 0) < SIGNIFICANT ? direction : 0;
     return {
       subject: isObject ? partner : asked,
       object: isObject ? asked : partner,
       studies: found.map(({ study }) => study),
-      predicate: PREDICATES[sign + 1],
-      score: test.score,
+      predicate: PREDICATES[claimedDirection(lead.study, correctedP) + 1],
+      score: lead.study.test.score,
       correctedP,
     };
   }

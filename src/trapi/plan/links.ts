@@ -147,7 +147,7 @@ async function linkEdge(
     }
   }
   const failed = source.leftOut.failed - failedBefore;
-  const isTold = !source.population.policy.publishedPairs;
+  const isTold = !source.published;
   if (isTold && links.length === 0 && depth.floor < 0 && (failed + rejected > 0 || edge.signs)) {
     const orNegative = criteria.negativeEdges ? '' : ' or negative';
     const orUntested = source.population.policy.tellsReasons ? '' : ' or have no test';

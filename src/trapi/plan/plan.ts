@@ -124,9 +124,7 @@ function warnOfNoNegativeEdges({ source, log }: QueryContext, key: string, predi
   const asksForNegative = predicates.includes(PREDICATES[0]) && !predicates.includes(PREDICATES[1]);
   if (!asksForNegative || source.criteria.negativeEdges) return;
   const reason = 'many are artefacts, such as an old code with a new drug';
-  const remedy = source.population.policy.publishedPairs
-    ? 'none is published'
-    : 'set query_options.negative_edges to true for them';
+  const remedy = source.published ? 'none is published' : 'set query_options.negative_edges to true for them';
   log.warn(
     'NoNegativeEdges',
     `Edge ${quote(key)} asks for ${PREDICATES[0]}, and negative edges are not served, since ${reason}; ${remedy}.`,
