@@ -104,6 +104,19 @@ export function longDataset(system, entries, manifest = {}, files = {}) {
   return folderWith({ ...manifest, events }, { 'events.csv': longTable(entries), ...files });
 }
 
+/** A long table of what each patient `has`, joined to a wide table of their other values. */
+export function joinedDataset(patients, features, manifest) {
+  const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
+  return folderWith(
+    { events: { files }, tables: { patient: { files: ['patient.csv'] } }, features: 'features.json', ...manifest },
+    {
+      'events.csv': table(patients.flatMap(({ id, has }) => has.map((code) => ({ id, code })))),
+      'patient.csv': table(patients.map(({ id, has: _, ...values }) => ({ PatientId: id, ...values }))),
+      'features.json': JSON.stringify({ patient: features }),
+    },
+  );
+}
+
 function columnType(name) {
   if (/_date$/.test(name)) return 'date';
   if (/^(person_id|.*concept_id|.*_of_birth)$/.test(name)) return 'bigint';

@@ -5,7 +5,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CountedEdges } from '../../src/analysis/edges/counted-edges.js';
 import { Fault } from '../../src/fault.js';
 import { loadDataset } from '../../src/ingest/load.js';
-import { folderWith, quietContext, refusal, table } from '../events/support.js';
+import { joinedDataset, quietContext, refusal } from '../events/support.js';
 import { addKey, bearer } from '../keys/keys.js';
 import { eventually, startCallback } from '../service/peers.js';
 import { crosstab } from '../support/cli.js';
@@ -50,22 +50,8 @@ patients.find(({ has }) => has.includes(ILL)).has.push(NO_EDGES.sharedByOne);
 
 function hospital(manifest = {}) {
   const features = { Age: concept(90), Sex: { enum: ['F', 'M'] }, Dose: concept(91, [0, 1, 2]) };
-  return folderWith(
-    {
-      disclosure: 'public',
-      publish: { cohorts: { women: { Sex: is('F') } } },
-      events: { files: [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }] },
-      tables: { patient: { files: ['patient.csv'] } },
-      features: 'features.json',
-      adjust_for: ['Age'],
-      ...manifest,
-    },
-    {
-      'events.csv': table(patients.flatMap(({ id, has }) => has.map((code) => ({ id, code })))),
-      'patient.csv': table(patients.map(({ id, has: _, ...values }) => ({ PatientId: id, ...values }))),
-      'features.json': JSON.stringify({ patient: features }),
-    },
-  );
+  const publish = { cohorts: { women: { Sex: is('F') } } };
+  return joinedDataset(patients, features, { disclosure: 'public', publish, adjust_for: ['Age'], ...manifest });
 }
 
 const service = useService(() => [hospital()], { CALLBACK_ALLOW_HOSTS: '127.0.0.1' });

@@ -1,6 +1,6 @@
 // The bins of a cohort node may be listed from high to low. That must change no edge, and turn no figure against it.
 import { describe, expect, it } from 'vitest';
-import { ANY_EFFECT, folderWith, table } from '../events/support.js';
+import { ANY_EFFECT, joinedDataset } from '../events/support.js';
 import { range } from '../support/null-tables.js';
 import { randomNumbers, useService } from '../support/service.js';
 import { attributesOf, boundEdges, is, leadOf, oneHop } from '../support/trapi.js';
@@ -19,27 +19,16 @@ const patients = range(4000).map((id) => {
 });
 
 function writeStudy(disclosure) {
-  const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', category: 'biolink:Disease' }];
   const levels = (...values) => ({ type: 'integer', enum: values });
   const features = { Dose: levels(0, 1, 2), Exposed: levels(0, 1), Sex: { type: 'string', enum: ['F', 'M'] } };
-  const tables = { patient: { files: ['patient.csv'] } };
-  return folderWith(
-    {
-      name: disclosure,
-      disclosure,
-      ...(disclosure === 'public' && { publish: { pairs: 'all' } }),
-      events: { files },
-      tables,
-      features: 'features.json',
-      adjust_for: ['Sex'],
-      ...ANY_EFFECT,
-    },
-    {
-      'events.csv': table(patients.flatMap(({ id, has }) => has.map((code) => ({ id, code })))),
-      'patient.csv': table(patients.map(({ id, has: _, ...values }) => ({ PatientId: id, ...values }))),
-      'features.json': JSON.stringify({ patient: features }),
-    },
-  );
+  const publish = disclosure === 'public' ? { pairs: 'all' } : undefined;
+  return joinedDataset(patients, features, {
+    name: disclosure,
+    disclosure,
+    publish,
+    adjust_for: ['Sex'],
+    ...ANY_EFFECT,
+  });
 }
 
 const service = useService(() => RULES.map(writeStudy));
