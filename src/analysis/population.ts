@@ -49,13 +49,20 @@ export class Population {
     };
   }
 
-  static async select(table: DataTable, asked: Scope, budget: RequestBudget): Promise<Population> {
+  /** `adjustFor` is for the audit: a stratum can single out a patient as a cohort can. */
+  static async select(
+    table: DataTable,
+    asked: Scope,
+    budget: RequestBudget,
+    adjustFor: readonly Feature[] = [],
+  ): Promise<Population> {
     const scope = { ...asked, year: asked.year ?? asked.cohort?.year };
     const { dataset, shape } = table;
     const policy = policyFor(dataset, budget.caller);
     const view = policy.findView?.(table, scope);
     if ((view || scope.defaultUnit === 'patient') && couldRepeat(table, scope)) scope.unit ??= 'patient';
     const cohortYear = cohortYearOf(scope);
+    const adjustment = { features: adjustFor.map(({ name }) => name), isOfLatestRows: scope.unit === 'patient' };
     await budget.caller?.record({
       dataset: dataset.name,
       version: dataset.version,
@@ -63,6 +70,7 @@ export class Population {
       year: scope.year,
       cohortYear: cohortYear === scope.year ? undefined : cohortYear,
       conditions: scope.cohort?.conditions ?? [],
+      adjustment: adjustFor.length > 0 ? adjustment : undefined,
     });
     const indexed = await table[TRUE_COUNTS].open();
     const { index } = indexed;

@@ -11,6 +11,8 @@ export interface CohortUse {
   /** The year in which the conditions are tested, where that is another. */
   cohortYear?: number;
   conditions: QualifiedFeature[];
+  /** The features that divide the rows into strata, and whether those are each patient's latest row alone. */
+  adjustment?: { features: string[]; isOfLatestRows: boolean };
 }
 
 /** Someone with a named key. A request that has no caller is the public's. */

@@ -25,7 +25,7 @@ export async function openEdgeSource(request: SourceRequest, budget: RequestBudg
   const { table, scope, adjustFor, tabled = [], criteria = {} } = request;
   const policy = policyFor(table.dataset, budget.caller);
   policy.checkCriteria?.(table, criteria);
-  const population = await Population.select(table, scope, budget);
+  const population = await Population.select(table, scope, budget, adjustFor);
   checkStrata(adjustFor, budget.limits);
   policy.checkAdjustment?.(table, adjustFor, tabled);
   const totals = (features: readonly Feature[]): Promise<Map<Feature, number>> => presentCounts(population, features);

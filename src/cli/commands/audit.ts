@@ -1,5 +1,10 @@
 import type { Command } from 'commander';
-import { nearlyEqualCohorts } from '../../analysis/differencing.js';
+import {
+  type NarrowAdjustment,
+  type NearlyEqual,
+  narrowAdjustments,
+  nearlyEqualCohorts,
+} from '../../analysis/differencing.js';
 import { Catalogue } from '../../catalogue/catalogue.js';
 import { describeConditions } from '../../dataset/cohort.js';
 import { plural } from '../../ingest/problems.js';
@@ -20,15 +25,16 @@ interface AskedCohort extends CohortUse {
   keys: string[];
 }
 
-interface Pair {
-  first: AskedCohort;
-  second: AskedCohort;
-  differing: number;
+interface Findings {
+  nearlyEqual: NearlyEqual<AskedCohort>[];
+  narrowAdjustments: NarrowAdjustment<AskedCohort>[];
 }
 
 /** Reads the audit once, noting each different cohort on the way, and then compares those. */
 class Review {
   private readonly cohorts = new Map<string, AskedCohort>();
+  /** A cohort is here once for each feature that it was adjusted for. */
+  private readonly adjusted = new Map<string, AskedCohort>();
 
   constructor(
     private readonly database: Database,
@@ -49,24 +55,36 @@ class Review {
     }
   }
 
-  async pairs(): Promise<Pair[]> {
+  async findings(): Promise<Findings> {
     const catalogue = new Catalogue(this.database, this.limits);
     try {
       await catalogue.refresh();
-      // The cohorts come back as the very objects that were given.
-      return (await nearlyEqualCohorts(catalogue, [...this.cohorts.values()])) as Pair[];
+      return {
+        nearlyEqual: await nearlyEqualCohorts(catalogue, [...this.cohorts.values()]),
+        narrowAdjustments: await narrowAdjustments(catalogue, [...this.adjusted.values()]),
+      };
     } finally {
       await catalogue.close();
     }
   }
 
-  private note(key: string, use: Use): void {
-    if (!use.cohort) return;
-    const text = JSON.stringify(use);
-    const asked = this.cohorts.get(text) ?? { dataset: use.dataset, version: use.version, ...use.cohort, keys: [] };
-    if (!asked.keys.includes(key)) asked.keys.push(key);
-    this.cohorts.set(text, asked);
+  private note(key: string, { dataset, version, cohort }: Use): void {
+    if (!cohort) return;
+    const { adjustment, ...definition } = cohort;
+    const use = { dataset, version, ...definition };
+    noteCohort(this.cohorts, key, use);
+    if (!adjustment) return;
+    for (const feature of adjustment.features) {
+      noteCohort(this.adjusted, key, { ...use, adjustment: { ...adjustment, features: [feature] } });
+    }
   }
+}
+
+function noteCohort(cohorts: Map<string, AskedCohort>, key: string, use: CohortUse): void {
+  const text = JSON.stringify(use);
+  const asked = cohorts.get(text) ?? { ...use, keys: [] };
+  if (!asked.keys.includes(key)) asked.keys.push(key);
+  cohorts.set(text, asked);
 }
 
 /** That a dataset was opened goes without saying once a cohort of it was counted. */
@@ -80,11 +98,12 @@ function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
 }
 
-function inWords({ table, year, cohortYear, conditions }: RecordedCohort): string {
+function inWords({ table, year, cohortYear, conditions, adjustment }: RecordedCohort): string {
   const who = describeConditions(conditions).join(' and ');
   const chosenIn = cohortYear === undefined || cohortYear === year ? '' : ` as of ${cohortYear}`;
   const countedIn = year === undefined ? '' : `, year ${year}`;
-  return printable(`${who ? `${table}s with ${who}` : `all ${table}s`}${chosenIn}${countedIn}`);
+  const adjusted = adjustment ? `, adjusted for ${adjustment.features.join(', ')}` : '';
+  return printable(`${who ? `${table}s with ${who}` : `all ${table}s`}${chosenIn}${countedIn}${adjusted}`);
 }
 
 function rowsOf({ askedAt, key, route, uses }: Request): string[][] {
@@ -97,11 +116,17 @@ function rowsOf({ askedAt, key, route, uses }: Request): string[][] {
   ]);
 }
 
-function describePair({ first, second, differing }: Pair): string {
-  const lines = [first, second].map(
-    (cohort) => `  ${inWords(cohort)} (v${cohort.version}; ${cohort.keys.join(', ')})\n`,
-  );
-  return `\nIn ${first.dataset}, these differ by ${plural(differing, 'patient')}:\n${lines.join('')}`;
+const askedLine = (cohort: AskedCohort): string =>
+  `  ${inWords(cohort)} (v${cohort.version}; ${cohort.keys.join(', ')})\n`;
+
+function describePair({ first, second, differing }: NearlyEqual<AskedCohort>): string {
+  return `\nIn ${first.dataset}, these differ by ${plural(differing, 'patient')}:\n${askedLine(first)}${askedLine(second)}`;
+}
+
+function describeAdjustment({ adjustments, differing }: NarrowAdjustment<AskedCohort>): string {
+  const patients = plural(differing, 'patient');
+  const effect = adjustments.length === 1 ? `this sets ${patients} apart` : `the strata of these differ by ${patients}`;
+  return `\nIn ${adjustments[0].dataset}, ${effect}:\n${adjustments.map(askedLine).join('')}`;
 }
 
 async function* asText(review: Review): AsyncGenerator<string> {
@@ -114,9 +139,10 @@ async function* asText(review: Review): AsyncGenerator<string> {
     yield 'No such request with a named key is recorded.\n';
     return;
   }
-  const pairs = await review.pairs();
-  if (pairs.length === 0) yield '\nNo pair of cohorts was found that differ by only a few patients.\n';
-  yield* pairs.map(describePair);
+  const { nearlyEqual, narrowAdjustments } = await review.findings();
+  if (nearlyEqual.length === 0) yield '\nNo pair of cohorts was found that differ by only a few patients.\n';
+  yield* nearlyEqual.map(describePair);
+  yield* narrowAdjustments.map(describeAdjustment);
 }
 
 async function* asJson(review: Review): AsyncGenerator<string> {
@@ -126,7 +152,8 @@ async function* asJson(review: Review): AsyncGenerator<string> {
     yield separator + page.map((request) => JSON.stringify(request)).join(',\n');
     separator = ',\n';
   }
-  yield `\n], "nearlyEqual": ${JSON.stringify(await review.pairs())}}\n`;
+  const { nearlyEqual, narrowAdjustments } = await review.findings();
+  yield `\n], "nearlyEqual": ${JSON.stringify(nearlyEqual)}, "narrowAdjustments": ${JSON.stringify(narrowAdjustments)}}\n`;
 }
 
 export function define(command: Command): void {
