@@ -118,7 +118,7 @@ export function maxPValue(sums: CellSums, at: number, isAdjusted: boolean): numb
  * at least the variance, since (a + b)(c + d)(a + c)(b + d) <= N (N - 1)(a d + b c) for any counts. One patient changes
  * either by at most 1.
  */
-export function maxLogOddsRatio(sums: CellSums, at: number, moved = 0): number {
+export function maxLogOddsRatio(sums: Omit<CellSums, 'pooled'>, at: number, moved = 0): number {
   const difference = Math.abs(sums.observed[at] - sums.expected[at]) + moved;
   const sum = sums.variance[at] * (1 - ROUNDING) - moved;
   return difference < sum ? Math.log((sum + difference) / (sum - difference)) + ROUNDING : Infinity;

@@ -20,12 +20,19 @@ function lowestP(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean
   return minPValue(sums, at, isAdjusted, 2 * MAX_NOISE) ** 1.01 / 2;
 }
 
-/** The test that is cited for a pair, unless it breaks the bound by which pairs with an event are ruled out. */
+/** Finite only where every cell has over 24 patients, so that none is hidden. */
+const largestLogOddsRatio = (sums: Omit<CellSums, 'pooled'>, at: number): number =>
+  maxLogOddsRatio(sums, at, 4 * MAX_NOISE) + LOG_ROUNDING;
+
+/** The test that is cited for a pair, unless it breaks a bound by which pairs with an event are ruled out. */
 export function withinBound<Result extends Test>(test: Result | undefined, pair: Pair): Result | undefined {
   const { a, b, counts, table, isAdjusted } = pair;
   if (!test || !isTwoByTwo(counts) || !(a.feature.events || b.feature.events)) return test;
-  const lowest = lowestP(cellSumsOf(table.counts(isAdjusted ? 'strata' : 'pooled')), 0, isAdjusted);
-  return lowest !== undefined && test.pValue >= lowest ? test : undefined;
+  const sums = cellSumsOf(table.counts(isAdjusted ? 'strata' : 'pooled'));
+  const lowest = lowestP(sums, 0, isAdjusted);
+  if (lowest === undefined || test.pValue < lowest) return undefined;
+  // Noise alone cannot break this one. A whole table that stands in for its strata can.
+  return Math.abs(test.oddsRatio?.log ?? 0) > largestLogOddsRatio(sums, 0) ? undefined : test;
 }
 
 export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
@@ -36,8 +43,7 @@ export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
     // A hair lower than `withinBound`'s, whose sums are added in another order.
     minP: (sums, at) => 0.999 * (lowestP(sums, at, isAdjusted) as number),
     maxP: () => 1,
-    // This one is proved. It is finite only where every cell has over 24 patients, so that none is hidden.
-    maxLogOddsRatio: (sums, at) => maxLogOddsRatio(sums, at, 4 * MAX_NOISE) + LOG_ROUNDING,
+    maxLogOddsRatio: largestLogOddsRatio,
   };
 }
 

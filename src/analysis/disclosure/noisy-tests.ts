@@ -11,8 +11,9 @@ import { levelOdds } from '../level-odds.js';
 import { completePart, hasHiddenCell, MAX_LOST, shownCounts, testCompletePart } from './hidden-cells.js';
 import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
 import { withinBound } from './noisy-bounds.js';
+import { type NoisyStrata, strataWithNoise } from './noisy-strata.js';
 import type { Pair } from './policy.js';
-import { type ReleasedTable, SMALL_GROUP, type TrueTable } from './released.js';
+import { type ReleasedTable, SMALL_GROUP } from './released.js';
 
 /** What a test must know of a table besides its cells. */
 interface TableKind {
@@ -67,27 +68,6 @@ function testShownTable(table: ReleasedTable, kind: TableKind): TableTest | unde
   return test && { ...test, total: margins(shownCounts(table)).total };
 }
 
-/** Moves one cell's sum over the strata by its noise, a patient at a time, in the stratum where the cell is fullest. */
-function spreadNoise(strata: number[][][], row: number, column: number, noise: number): void {
-  for (let left = Math.abs(noise); left > 0 && strata.length > 0; left--) {
-    const fullest = strata.reduce((best, table) => (table[row][column] > best[row][column] ? table : best));
-    fullest[row][column] = Math.max(0, fullest[row][column] + Math.sign(noise));
-  }
-}
-
-/** The true strata, moved by the noise of the released table, and how many of its patients are in none. */
-function strataWithNoise(table: TrueTable, released: ReleasedTable): { strata: Counts[]; unstratified: number } {
-  const [whole] = table.counts('pooled');
-  const strata = table.counts('strata');
-  const unstratified = margins(whole).total - strata.reduce((sum, counts) => sum + margins(counts).total, 0);
-  for (const [row, cells] of released.entries()) {
-    for (const [column, shown] of cells.entries()) {
-      if (shown !== null) spreadNoise(strata, row, column, shown - whole[row][column]);
-    }
-  }
-  return { strata, unstratified };
-}
-
 /** Puts patients into one cell of the strata, in proportion to the patients of its row and its column in each. */
 function addPatients(strata: number[][][], shown: readonly Counts[], row: number, column: number, count: number): void {
   const weights = shown.map((counts) => {
@@ -108,6 +88,19 @@ function keeping(strata: readonly Counts[], isKept: (row: number, column: number
   return strata.map((counts) =>
     counts.map((cells, row) => cells.map((count, column) => (isKept(row, column) ? count : 0))),
   );
+}
+
+/** Gives a test unless it finds something that the test of all the strata, which is never served, does not. */
+function unlessVetoed(
+  test: StratifiedTest,
+  testAll: () => StratifiedTest | undefined,
+  { isOrdered }: TableKind,
+): StratifiedTest | undefined {
+  if (test.pValue >= SIGNIFICANT && test.trendP >= SIGNIFICANT) return test;
+  const all = testAll();
+  const keepsTrend = all !== undefined && all.trendP < SIGNIFICANT && Math.sign(all.trendR) === Math.sign(test.trendR);
+  const keepsP = test.pValue >= SIGNIFICANT || (all !== undefined && all.pValue < SIGNIFICANT);
+  return keepsP && (test.trendP >= SIGNIFICANT || !isOrdered || keepsTrend) ? test : undefined;
 }
 
 function testAroundHiddenCells(
@@ -138,11 +131,7 @@ function testAroundHiddenCells(
   const part = allowingForNoise(testStrata(kept, isOrdered), kind);
   if (!part) return undefined;
   if (lost > 0) part.oddsRatio = undefined;
-  if (part.pValue >= SIGNIFICANT && part.trendP >= SIGNIFICANT) return part;
-  const all = whole();
-  const keepsTrend = all !== undefined && all.trendP < SIGNIFICANT && Math.sign(all.trendR) === Math.sign(part.trendR);
-  const keepsP = part.pValue >= SIGNIFICANT || (all !== undefined && all.pValue < SIGNIFICANT);
-  return keepsP && (part.trendP >= SIGNIFICANT || !isOrdered || keepsTrend) ? part : undefined;
+  return unlessVetoed(part, whole, kind);
 }
 
 const coarse = (value: number): number => Number(value.toPrecision(3));
@@ -165,10 +154,10 @@ function usableCells(table: ReleasedTable, strata: readonly Counts[], { weight }
   );
 }
 
-/** `unstratified` is how many of the table's patients lack an adjusting feature, and `strataCount` how many could be. */
+/** `strataCount` is how many strata there could be. */
 function testUnshownStrata(
   table: ReleasedTable,
-  { strata, unstratified }: { strata: readonly Counts[]; unstratified: number },
+  { strata, unstratified, replaced }: NoisyStrata,
   strataCount: number,
   kind: TableKind,
 ): StratifiedTest | undefined {
@@ -178,6 +167,7 @@ function testUnshownStrata(
     ? testAroundHiddenCells(usable, strata, kind)
     : allowingForNoise(testStrata(strata, kind.isOrdered), kind);
   if (!test) return undefined;
+  if (replaced && !unlessVetoed(test, () => testStrata(replaced, kind.isOrdered), kind)) return undefined;
   const dropsLevels = !isTwoByTwo(table) && hasHiddenCell(usable);
   const shown = margins(dropsLevels ? completePart(usable).counts : shownCounts(table)).total;
   const lacking = dropsLevels ? shown - test.total : unstratified;
@@ -215,8 +205,8 @@ export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableT
   const crude = testWhole && !hasHiddenCell(shown) ? testWhole(shown as Counts) : testShownTable(shown, kind);
   if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
 
-  const { strata, unstratified } = strataWithNoise(table, counts);
-  const uprightStrata = { strata: strata.map(upright), unstratified };
+  const { strata, unstratified, replaced } = strataWithNoise(table, counts, kind.weight);
+  const uprightStrata = { strata: strata.map(upright), unstratified, replaced: replaced?.map(upright) };
   const adjusted = withinBound(testUnshownStrata(shown, uprightStrata, possibleStrata, kind), pair);
   const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);
   if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
