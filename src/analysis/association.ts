@@ -51,7 +51,7 @@ export interface PublishedPairs {
   /** If not, the pair need not be counted. */
   mayHave(a: Feature, b: Feature): boolean;
   has(association: Association): boolean;
-  /** The feature of nearly the same patients that has edges in place of this one. It follows from the totals shown. */
+  /** The feature of nearly the same patients that has edges in place of this one. */
   standInFor(feature: Feature): Feature | undefined;
 }
 

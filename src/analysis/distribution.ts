@@ -2,7 +2,7 @@
 
 import type { Feature } from '../dataset/feature.js';
 import type { Note } from '../dataset/levels/bin-notes.js';
-import { without } from '../engine/row-set.js';
+import { differingRows, type RowSet, without } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import { limitName } from '../settings.js';
@@ -59,6 +59,17 @@ export async function presentCounts(
 ): Promise<Map<Feature, number>> {
   const found = features.length > 0 ? await distributions(population, features) : [];
   return new Map(found.map(({ feature, counts }) => [feature, counts[1] ?? 0]));
+}
+
+/** How many patients have just one of two features whose first level is absence, as that may be shown; else 0. */
+export async function countWithJustOne(population: Population, a: Feature, b: Feature): Promise<number> {
+  const source = population[TRUE_COUNTS];
+  population.budget.book({ bytes: (a.levels.length + b.levels.length) * source.rows.words.byteLength });
+  await population.budget.pause();
+  const having = (feature: Feature): RowSet =>
+    source.index.inBin(source.rows, { feature, levels: [...feature.levels.keys()].slice(1) });
+  const names = [cellName(a, 'just one'), cellName(b, 'just one')];
+  return releaseSize(source, differingRows(having(a), having(b)), { names }) ?? 0;
 }
 
 export interface JointDistribution {

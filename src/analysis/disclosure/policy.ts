@@ -41,8 +41,13 @@ export interface Bounds {
   maxLogOddsRatio(sums: CellSums, at: number): number;
 }
 
-/** How many of a view's patients have each of some yes/no features, as that is shown; 0 where it is hidden. */
-export type ShownTotals = (features: readonly Feature[]) => Promise<Map<Feature, number>>;
+/** Counts of a view's patients as they may be shown; 0 where they are hidden. */
+export interface ShownCounts {
+  /** How many have each of some yes/no features. */
+  totals(features: readonly Feature[]): Promise<Map<Feature, number>>;
+  /** How many have just one of two features whose first level is absence. */
+  apart(a: Feature, b: Feature): Promise<number>;
+}
 
 export interface Policy {
   /** For answers to quote, never to decide on. */
@@ -83,7 +88,7 @@ export interface Policy {
   /** Whether a list may tell the pairs that have no test, or too weak an effect, from those that are not significant. */
   tellsReasons: boolean;
   /** Without it, every pair has a table. With it, any other pair is withheld, and all of those alike. */
-  publishedPairs?(table: DataTable, view: PublishedView, totals: ShownTotals): Promise<PublishedPairs>;
+  publishedPairs?(table: DataTable, view: PublishedView, shown: ShownCounts): Promise<PublishedPairs>;
   /** `secret` is the store's, and is given to every rule that does not show true counts. */
   releaser(secret?: Buffer, view?: PublishedView): Release;
   /** Missing values are a filter like any other: they can leave a small group of a large cohort. */

@@ -1,11 +1,9 @@
 // Which pairs a caller with no key may see under `publish.pairs: edges`. Two rare concepts are seldom shared, so the table
 // of a pair that is no edge would tell of the one patient who has both. The list is fixed for a view: it is just the edges
 // that `export translator` writes.
-import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import type { Concept } from '../../dataset/concepts.js';
 import { publicRule } from '../../dataset/edge-rule.js';
 import type { Feature } from '../../dataset/feature.js';
-import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { PublishedView } from '../../dataset/version.js';
 import { oncePerObject } from '../../remember.js';
 import { Cache } from '../../runtime/cache.js';
@@ -14,9 +12,9 @@ import type { DataTable } from '../dataset.js';
 import { type AskedCriteria, type Criteria, criteriaOf } from '../edges/criteria.js';
 import { judgePair } from '../edges/pair-verdict.js';
 import { adjusters } from '../strata.js';
-import type { ShownTotals } from './policy.js';
+import { nearDuplicates } from './near-duplicates.js';
+import type { ShownCounts } from './policy.js';
 import { refuseUnpublished } from './published-views.js';
-import { SMALL_GROUP } from './released.js';
 
 const publicCriteria = (table: DataTable): Criteria => criteriaOf(table, publicRule(table.dataset.profile), {});
 
@@ -36,34 +34,6 @@ export function checkNoLooser(table: DataTable, asked: AskedCriteria): void {
   if (negative_edges && !own.negativeEdges) refuse('a negative edge');
 }
 
-/** Each yes/no feature with each that is of a subclass of its concept. */
-function nestedFeatures(table: DataTable): [parent: Feature, child: Feature][] {
-  return table.shape.features.flatMap((parent) => {
-    const below = parent.id && isYesNoFeature(parent) ? table.ontology.descendants(parent.id) : [];
-    const children = below.flatMap(({ features }) => features).filter((child) => child !== parent);
-    return children.filter(isYesNoFeature).map((child): [Feature, Feature] => [parent, child]);
-  });
-}
-
-/**
- * Where a parent has only a few patients more than its child, the difference of their tables would describe those few.
- * So only one of the two has edges: the child, unless reasoners ask only for the parent. The shown totals decide, so that
- * the choice tells nothing new. Gives each feature that has no edges, with the one that has.
- */
-async function nearDuplicates(table: DataTable, totalsOf: ShownTotals): Promise<Map<Feature, Feature>> {
-  const nested = nestedFeatures(table);
-  const totals = await totalsOf([...new Set(nested.flat())]);
-  const totalOf = (feature: Feature): number => totals.get(feature) as number;
-  const isAsked = ({ id }: Feature): boolean => id !== undefined && isAskedIn(id);
-  const near = nested.filter(([parent, child]) => Math.abs(totalOf(parent) - totalOf(child)) <= SMALL_GROUP);
-  const choices = near.map(([parent, child]): [Feature, Feature] =>
-    isAsked(parent) && !isAsked(child) ? [child, parent] : [parent, child],
-  );
-  const dropped = new Set(choices.map(([feature]) => feature));
-  // In a chain of them, name the one that is kept.
-  return new Map([...choices, ...choices.filter(([, other]) => !dropped.has(other))]);
-}
-
 /** Gives the test of whether two features measure two concepts that could have an edge. Any other pair is in no export. */
 function twoConceptsTest(table: DataTable): (a: Feature, b: Feature) => boolean {
   const conceptsOf = (feature: Feature): Concept[] => table.conceptsByFeature.get(feature) ?? [];
@@ -81,11 +51,11 @@ const knownDuplicates = new Cache<Map<Feature, Feature>>(({ size }) => 32 * size
 export async function publishedEdges(
   table: DataTable,
   view: PublishedView,
-  totals: ShownTotals,
+  shown: ShownCounts,
 ): Promise<PublishedPairs> {
   const rule = publicCriteria(table);
   const duplicates =
-    knownDuplicates.get(table, view.id) ?? knownDuplicates.set(table, view.id, await nearDuplicates(table, totals));
+    knownDuplicates.get(table, view.id) ?? knownDuplicates.set(table, view.id, await nearDuplicates(table, shown));
   const adjustFor = adjusters(table);
   const measureTwoConcepts = twoConceptsTest(table);
   const hasNoEdges = (feature: Feature): boolean => duplicates.has(feature) || adjustFor.includes(feature);

@@ -2,8 +2,9 @@
 import type { Feature } from '../../dataset/feature.js';
 import type { RequestBudget } from '../../runtime/budget.js';
 import type { DataTable } from '../dataset.js';
+import type { ShownCounts } from '../disclosure/policy.js';
 import { edgeRuleOf, policyFor } from '../disclosure/rules.js';
-import { presentCounts } from '../distribution.js';
+import { countWithJustOne, presentCounts } from '../distribution.js';
 import { Population } from '../population.js';
 import type { Scope } from '../scope.js';
 import { checkStrata } from '../strata.js';
@@ -28,8 +29,11 @@ export async function openEdgeSource(request: SourceRequest, budget: RequestBudg
   const population = await Population.select(table, scope, budget, adjustFor);
   checkStrata(adjustFor, budget.limits);
   policy.checkAdjustment?.(table, adjustFor, tabled);
-  const totals = (features: readonly Feature[]): Promise<Map<Feature, number>> => presentCounts(population, features);
-  const published = population.view && (await policy.publishedPairs?.(table, population.view, totals));
+  const shown: ShownCounts = {
+    totals: (features) => presentCounts(population, features),
+    apart: (a, b) => countWithJustOne(population, a, b),
+  };
+  const published = population.view && (await policy.publishedPairs?.(table, population.view, shown));
   const own = criteriaOf(table, edgeRuleOf(policy, table.dataset.profile), criteria);
   return new CountedEdges(population, adjustFor, own, published);
 }
