@@ -1,14 +1,14 @@
 // For the steward's audit: cohorts and strata that were asked about, and that differ by so few patients as to single them out.
+import { createHash } from 'node:crypto';
 import { countRows, differingRows, type RowSet } from '../engine/row-set.js';
 import type { TableIndex } from '../engine/table-index.js';
 import { Fault } from '../fault.js';
-import { groupBy } from '../group-by.js';
+import { append, groupBy } from '../group-by.js';
 import type { Caller, CohortUse } from '../runtime/caller.js';
 import { selectRows } from './counting/cohort-rows.js';
 import { TRUE_COUNTS } from './counting/indexed-table.js';
 import type { Dataset, DataTable } from './dataset.js';
 import { SMALL_GROUP } from './disclosure/released.js';
-import type { Unit } from './scope.js';
 
 export interface NearlyEqual<Group> {
   first: Group;
@@ -38,11 +38,11 @@ type DatasetFinder = { dataset(name: string, version: number, caller: Caller): P
 async function openCohort(
   catalogue: DatasetFinder,
   use: CohortUse,
-  unit?: Unit,
 ): Promise<{ table: DataTable; index: TableIndex; rows: RowSet }> {
   const steward = { name: 'steward', mayUse: () => true, record: async () => {} };
   const table = (await catalogue.dataset(use.dataset, use.version, steward)).table(use.table);
   const indexed = await table[TRUE_COUNTS].open();
+  const unit = use.adjustment?.isOfLatestRows ? ('patient' as const) : undefined;
   const scope = { year: use.year, cohort: { year: use.cohortYear, conditions: use.conditions }, unit };
   const rows = await selectRows(table, indexed, scope, { book() {}, pause: () => undefined });
   return { table, index: indexed.index, rows };
@@ -89,8 +89,7 @@ async function narrowAmong<Use extends CohortUse>(
   catalogue: DatasetFinder,
   uses: readonly Use[],
 ): Promise<NarrowAdjustment<Use>[]> {
-  const unit = uses[0].adjustment?.isOfLatestRows ? 'patient' : undefined;
-  const { table, index, rows: allRows } = await openCohort(catalogue, uses[0], unit);
+  const { table, index, rows: allRows } = await openCohort(catalogue, uses[0]);
   const countPatients = (rows: RowSet): number => countRows(index.patients.of(rows));
   const strata = [{ madeBy: [] as Use[], rows: allRows, size: countPatients(allRows) }];
   for (const use of uses) {
@@ -121,9 +120,14 @@ export async function narrowAdjustments<Use extends CohortUse>(
   catalogue: DatasetFinder,
   uses: readonly Use[],
 ): Promise<NarrowAdjustment<Use>[]> {
-  const groups = groupBy(uses, ({ dataset, version, table, year, cohortYear, conditions, adjustment }) =>
-    JSON.stringify([dataset, version, table, year, cohortYear, conditions, adjustment?.isOfLatestRows]),
-  );
+  // By their rows, since one cohort can be worded in many ways.
+  const groups = new Map<string, Use[]>();
+  for (const use of uses) {
+    const rows = (await unlessFault(() => openCohort(catalogue, use)))?.rows;
+    if (!rows) continue;
+    const digest = createHash('sha256').update(rows.words).digest('hex');
+    append(groups, JSON.stringify([use.dataset, use.version, use.table, rows.firstWord, digest]), use);
+  }
   const found: NarrowAdjustment<Use>[] = [];
   for (const group of groups.values()) found.push(...((await unlessFault(() => narrowAmong(catalogue, group))) ?? []));
   return found;

@@ -7,13 +7,15 @@ import { useService, writeDataset } from '../support/service.js';
 import { ASTHMA, is, oneHop, SALBUTAMOL } from '../support/trapi.js';
 import { addKey, bearer } from './keys.js';
 
+const ADJUSTERS = ['Smoker', 'Rare', 'Rarer', 'Parent', 'Child', 'Lately'];
+
 /** 400 synthetic patients, each in two years. `Lately` is common in the first year, and one patient's in the second. */
 function writeClinic() {
   const yesOrNo = { type: 'integer', enum: [0, 1] };
   const features = {
     Asthma: { ...yesOrNo, id: ASTHMA, categories: ['biolink:Disease'] },
     Salbutamol: { ...yesOrNo, id: SALBUTAMOL, categories: ['biolink:SmallMolecule'] },
-    ...Object.fromEntries(['Smoker', 'Rare', 'Rarer', 'Parent', 'Child', 'Lately'].map((name) => [name, yesOrNo])),
+    ...Object.fromEntries(ADJUSTERS.map((name) => [name, yesOrNo])),
   };
   const rows = [2020, 2021].flatMap((year) =>
     Array.from({ length: 400 }, (_, at) => ({
@@ -24,8 +26,8 @@ function writeClinic() {
       Smoker: Number(at % 3 === 0),
       Rare: Number(at === 7 || at === 8),
       Rarer: Number(at === 9),
-      Parent: Number(at < 61),
-      Child: Number(at < 60),
+      Parent: Number(at < 62),
+      Child: Number(at < 61),
       Lately: Number(year === 2020 ? at % 7 < 3 : at === 11),
     })),
   );
@@ -33,7 +35,7 @@ function writeClinic() {
 }
 
 describeWith('postgres', 'the audit of adjustments', () => {
-  const service = useService(() => [writeClinic()]);
+  const service = useService(() => [writeClinic()], { MAX_STRATA: '16' });
   const audit = async (...args) => (await crosstab(['audit', ...args], { env: service.environment })).stdout;
   const findings = async (key) =>
     JSON.parse(await audit('--json', '--key', key)).narrowAdjustments.map(({ adjustments, differing }) => [
@@ -47,11 +49,13 @@ describeWith('postgres', 'the audit of adjustments', () => {
       rare: [['Smoker', 'Rare'], ['Rarer']],
       related: [['Parent'], ['Child']],
       latest: [['Lately']],
+      reworded: [['Parent'], ['Child']],
     };
     for (const [name, adjustments] of Object.entries(asks)) {
       const headers = bearer(await addKey(service.database, name));
-      for (const adjust_for of adjustments) {
-        const query = { ...oneHop(ASTHMA, SALBUTAMOL), query_options: { adjust_for, unit: 'patient' } };
+      for (const [at, adjust_for] of adjustments.entries()) {
+        const cohort_features = name === 'reworded' ? { Smoker: [is(0), { operator: '<', value: 1 }][at] } : undefined;
+        const query = oneHop(ASTHMA, SALBUTAMOL, { adjust_for, cohort_features, unit: 'patient' });
         expect((await service.post('/query', query, headers)).status).toBe(200);
       }
     }
@@ -70,6 +74,17 @@ describeWith('postgres', 'the audit of adjustments', () => {
 
   it('finds two features that nearly the same patients have', async () => {
     expect(await findings('related')).toEqual([[['Parent', 'Child'], 1]]);
+  });
+
+  it('finds them in one cohort that is worded in two ways', async () => {
+    expect(await findings('reworded')).toEqual([[['Parent', 'Child'], 1]]);
+  });
+
+  it('does not look at an adjustment that was refused for its many strata', async () => {
+    const headers = bearer(await addKey(service.database, 'refused'));
+    const query = oneHop(ASTHMA, SALBUTAMOL, { adjust_for: ADJUSTERS });
+    expect((await service.post('/query', query, headers)).status).toBe(400);
+    expect(await findings('refused')).toEqual([]);
   });
 
   it('looks at the rows that were counted', async () => {

@@ -26,8 +26,8 @@ export async function openEdgeSource(request: SourceRequest, budget: RequestBudg
   const { table, scope, adjustFor, tabled = [], criteria = {} } = request;
   const policy = policyFor(table.dataset, budget.caller);
   policy.checkCriteria?.(table, criteria);
-  const population = await Population.select(table, scope, budget, adjustFor);
   checkStrata(adjustFor, budget.limits);
+  const population = await Population.select(table, scope, budget, adjustFor);
   policy.checkAdjustment?.(table, adjustFor, tabled);
   const shown: ShownCounts = {
     totals: (features) => presentCounts(population, features),
