@@ -34,7 +34,7 @@ function describePublication({ pairs, views }: Publication, name: string): strin
   if (pairs !== 'edges') return [published];
   const tables = [...new Set(views.map(({ table }) => table))];
   const command = `crosstab export translator --dataset ${name.includes(' ') ? `'${name}'` : name} -o release`;
-  const again = tables.length > 1 ? ', and again with --table visit' : '';
+  const again = tables.length > 1 ? ', and again with `--table visit -o release-visits`' : '';
   return [
     `${published} The public gets their totals and their edges alone.`,
     `To read every one of those edges before you serve them, run \`${command}\`${again}.`,

@@ -51,9 +51,12 @@ export async function openPopulations(
       report(context.notes);
       opened.set(context.source.population.describe(), context);
     } catch (error) {
-      // With --each-year, skip a year that is too small: the user did not name it, and still wants the others.
-      if (!(error instanceof Fault) || error.code !== 'small_cohort' || choice.years !== 'each') throw error;
-      const message = `A population of ${scope.year} is too small to answer about, and is left out.`;
+      // Skip a year or a published view that is too small: the user did not name it, and still wants the others.
+      const isView = choice.cohorts.length === 0 && scope.cohort_id !== undefined;
+      if (!(error instanceof Fault) || error.code !== 'small_cohort' || !(isView || choice.years === 'each'))
+        throw error;
+      const population = isView ? `The view ${scope.cohort_id}` : `A population of ${scope.year}`;
+      const message = `${population} is too small to answer about, and is left out.`;
       report([{ level: 'WARNING', code: 'SmallYear', message }]);
       refusal = error;
     }
