@@ -1,5 +1,7 @@
 // The table of two features with its tests, and what is asked to get one.
+
 import type { Feature } from '../dataset/feature.js';
+import { startsWithAbsence } from '../dataset/levels/presence.js';
 import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
 import { SIGNIFICANT, type TableTest, type Test } from '../stats/table-test.js';
@@ -71,6 +73,16 @@ export interface TestPlan {
 /** The p-value from which a correction starts, and to which a cut-off applies. */
 export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calibratedP'>): number {
   return calibratedP ?? test?.pValue ?? 1;
+}
+
+/**
+ * The direction that decides whether a pair is negative. What is common in children falls with age, yet is positive for
+ * someone who asks for children. A split of a yes/no feature or a count is about having it, whichever side is asked.
+ */
+export function askedDirection({ a, b, direction }: Association): Direction {
+  const asksLowEnd = ({ feature, bins, asked, ordered }: Axis): boolean =>
+    ordered && asked === bins[0] && !startsWithAbsence(feature);
+  return asksLowEnd(a) === asksLowEnd(b) || direction === 0 ? direction : (-direction as Direction);
 }
 
 /** An edge claims its direction only if it is significant after calibration and correction too. */

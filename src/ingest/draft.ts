@@ -107,6 +107,7 @@ function warnOfWeakerRule(profile: Profile, warn: (message: string) => void): vo
   const { adjustFor, correction, systematicError, negativeEdges } = profile;
   const pinned = [
     ...(adjustFor.includes('RecordSize') ? [] : ['adjust_for without RecordSize']),
+    ...(correction ? [] : ['correction: none']),
     ...(correction && correction.family !== 'dataset'
       ? [`correction: ${correction.method} without family: dataset`]
       : []),

@@ -65,6 +65,7 @@ describe('a manifest', () => {
     expect(await warningsOf({ adjust_for: ['CareIntensity'], correction: 'fdr_bh' })).toEqual([
       expect.stringContaining('adjust_for without RecordSize; correction: fdr_bh'),
     ]);
+    expect(await warningsOf({ correction: 'none' })).toEqual([expect.stringContaining('correction: none')]);
     expect(await warningsOf({ systematic_error: 0, negative_edges: true })).toEqual([
       expect.stringContaining('systematic_error: 0; negative_edges: true'),
     ]);

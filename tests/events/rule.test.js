@@ -48,7 +48,7 @@ function writeHospital(disclosure) {
   );
   const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', date: 'date', category: 'biolink:Disease' }];
   const features = {
-    Age: { type: 'integer', enum: [0, 1, 2] },
+    Age: { type: 'integer', enum: [1, 2, 3] },
     Sex: { type: 'string', enum: ['F', 'M'] },
     Smog: { type: 'integer', enum: [0, 1], id: SMOG, categories: ['biolink:ChemicalEntity'] },
   };
@@ -58,7 +58,7 @@ function writeHospital(disclosure) {
     {
       'events.csv': table(records),
       'patient.csv': table(
-        patients.map(({ id, age, sex, smog }) => ({ PatientId: id, Age: age, Sex: sex, Smog: +smog })),
+        patients.map(({ id, age, sex, smog }) => ({ PatientId: id, Age: age + 1, Sex: sex, Smog: +smog })),
       ),
       'features.json': JSON.stringify({ patient: features }),
     },
@@ -246,6 +246,7 @@ describe('what is left out', () => {
     const weak = pairsThatAre('weak', pairsOf([id], EVENTS));
     expect(plain).toContain(`no edges: ${weak.length} significant but too weak`);
     expect(plain).not.toContain('EDGE');
+    expect(plain).toContain('not tested, but they are among the cases');
     const rows = JSON.parse(all).results.filter((row) => row.left_out === 'weak');
     expect(rows.map((row) => keyOf(id, row.id)).sort()).toEqual(weak);
     expect(rows[0].total).toBe(patients.filter(stratumOf).length);
@@ -262,6 +263,16 @@ it('never lets `ask --with` pass a pair that its list has left out', async () =>
   const [ranked, adjuster] = await Promise.all([run('--with', other, '--correction', 'holm'), run('--with', 'Age')]);
   expect(ranked).toMatch(new RegExp(`6,\\d{3} +0\\.\\d{3} +no: not significant +${other}\\n`));
   expect(adjuster).toMatch(/Nothing passes[\s\S]*Age is adjusted for/);
+});
+
+it('lets `ask --with` tell a pair that is too weak for its list from one that is not significant', async () => {
+  const key = pairsThatAre('edge').find((one) => PAIRS.get(one).isOfEvents);
+  const [id, other] = key.split(' ');
+  // With this much error the pair still passes alone, and no longer among the others.
+  const error = range(300).findLast((at) => PAIRS.get(key).test.calibrated(at / 100) < 0.04) / 100;
+  const flags = ['--with', other, '--correction', 'bonferroni', '--systematic-error', String(error)];
+  const { stdout } = await crosstab(['ask', id, '--url', service.url, ...flags]);
+  expect(stdout).toMatch(new RegExp(`no: too weak +${other}\\n`));
 });
 
 it('names the options that do give a weak pair', async () => {
@@ -285,6 +296,42 @@ it('starts a correction that ranks from the calibrated p-values', async () => {
   expect((await ask(id, 'biolink:Disease', { ...options, systematic_error: 0 })).length).toBeGreaterThan(
     supported.length,
   );
+});
+
+it('warns of a misspelt key of a correction, on either route', async () => {
+  const correction = { method: 'bonferroni', famly: 'dataset' };
+  const warning = expect.stringMatching(/"famly" of correction is unknown.*family/);
+  expect(logOf(await service.query(oneHop(SMOG, {}, { correction })), 'UnknownOption')).toEqual(warning);
+  const { notes } = await icees('associations_to_all_features2', 'exact', { feature: whole(EVENTS[0]), correction });
+  expect(notes.map(({ message }) => message)).toContainEqual(warning);
+});
+
+describe('a split of a scale', () => {
+  const adjust_for = ['Sex'];
+  const cohortNode = (feature, options) =>
+    oneHop('biolink:PopulationOfIndividualOrganisms', 'biolink:Disease', { feature, ...options });
+
+  // Every event is commoner with age.
+  it.each([
+    [1, false],
+    [3, true],
+  ])('has the edges of what is commoner on the asked side, by every route: Age = %i', async (age, hasEdges) => {
+    const feature = { Age: is(age) };
+    const edges = boundEdges(await service.query(cohortNode(feature, { adjust_for })));
+    const list = await icees('associations_to_all_features', 'exact', { feature, adjust_for, include_left_out: true });
+    const tables = list['return value'].filter(({ feature_b }) => EVENTS.includes(feature_b.feature_name));
+    const listed = tables.filter(({ is_edge }) => is_edge).map(({ feature_b }) => feature_b.feature_name);
+    expect(listed.sort()).toEqual(edges.map(({ object }) => object).sort());
+    expect(listed.includes(EVENTS[0])).toBe(hasEdges);
+    const body = { feature_a: { [EVENTS[0]]: is(1) }, feature_b: feature, adjust_for };
+    const pair = (await icees('feature_association', 'exact', body))['return value'];
+    expect([pair.is_edge, pair.mh_odds_ratio > 1, pair.direction]).toEqual([hasEdges, hasEdges, 1]);
+  });
+
+  it('is told how to stop adjusting for it', async () => {
+    const { status, body } = await service.post('/query', cohortNode({ Age: is(1) }));
+    expect([status, body]).toEqual([400, expect.stringContaining('adjust_for to ["RecordSize","Sex"]')]);
+  });
 });
 
 it('refuses the family of the dataset for a correction that ranks', async () => {

@@ -1,7 +1,7 @@
 // The candidates of one question: each of its anchors against each of its partners' axes. They are held in typed arrays,
 // since there may be tens of thousands. An event starts with a bound on its p-value, and is tested only on demand.
 import { groupBy } from '../../group-by.js';
-import { type Association, judgedP, type TestPlan } from '../association.js';
+import { type Association, askedDirection, judgedP, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
 import { CountedComparison } from '../counting/comparison.js';
 import type { PairTables } from '../counting/pair-tables.js';
@@ -85,7 +85,7 @@ export class Candidates {
     this.pValues[candidate] = test?.pValue ?? 1;
     this.judgedPValues[candidate] = judgedP(association);
     this.scores[candidate] = test?.score ?? 0;
-    this.directions[candidate] = association.direction;
+    this.directions[candidate] = askedDirection(association);
     this.isSupported[candidate] = Number(association.isSupported);
   }
 

@@ -1,7 +1,7 @@
 // What a pair must pass to be served.
 import type { Note } from '../../dataset/levels/bin-notes.js';
 import type { Profile } from '../../dataset/version.js';
-import { Fault } from '../../fault.js';
+import { didYouMean, Fault, quote } from '../../fault.js';
 import { CorrectedFamily, type Correction, correctionFault, largestThatMatters } from '../../stats/correction.js';
 import type { DataTable } from '../dataset.js';
 
@@ -34,12 +34,25 @@ function correctionOf(given: AskedCriteria['correction']): Correction | undefine
   return given as Correction;
 }
 
+const CORRECTION_KEYS = ['method', 'alpha', 'family'];
+
+/** A misspelt `family` would otherwise change the edges in silence. */
+function unknownKeyNotes(correction: AskedCriteria['correction']): Note[] {
+  const unknown = Object.keys(correction ?? {}).filter((key) => !CORRECTION_KEYS.includes(key));
+  return unknown.slice(0, CORRECTION_KEYS.length).map((key) => ({
+    level: 'WARNING',
+    code: 'UnknownOption',
+    message: `The key ${quote(key)} of correction is unknown, and ignored${didYouMean(key, CORRECTION_KEYS) || '.'}`,
+  }));
+}
+
 /** A profile's defaults, with what a request puts in their place. */
 export function criteriaOf({ shape }: DataTable, profile: Profile, asked: AskedCriteria): Criteria {
   const correction = correctionOf(asked.correction ?? profile.correction);
   const floor = profile.hasEvents ? (profile.minimumSupport ?? 0) : 0;
   const support = asked.minimum_support ?? profile.minimumSupport ?? 0;
   const message = `minimum_support is ${floor} here, not ${support}: on event data a query may only raise it.`;
+  const floorNotes: Note[] = support < floor ? [{ level: 'WARNING', code: 'SupportFloor', message }] : [];
   return {
     correction,
     isCorrectionAsked: Boolean(asked.correction && correction),
@@ -48,7 +61,7 @@ export function criteriaOf({ shape }: DataTable, profile: Profile, asked: AskedC
     minimumSupport: Math.max(support, floor),
     systematicError: asked.systematic_error ?? profile.systematicError ?? 0,
     negativeEdges: asked.negative_edges ?? profile.negativeEdges ?? true,
-    notes: support < floor ? [{ level: 'WARNING', code: 'SupportFloor', message }] : [],
+    notes: [...floorNotes, ...unknownKeyNotes(asked.correction)],
   };
 }
 

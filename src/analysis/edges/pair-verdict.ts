@@ -1,5 +1,5 @@
 // Whether one pair is an edge, and if not, why.
-import { type Association, judgedP } from '../association.js';
+import { type Association, askedDirection, judgedP } from '../association.js';
 import { type Criteria, correctedAlone } from './criteria.js';
 
 /** `weak` is significant only until the systematic error is allowed for. `negative` passes all else. */
@@ -28,10 +28,10 @@ export const passesAlone = (criteria: Criteria, p: number): boolean =>
 
 /** Why one table is no edge, if it is not, as a question about that pair alone would find. */
 export function judgePair(association: Association, criteria: Criteria): Reason | undefined {
-  const { test, isSupported, direction } = association;
+  const { test, isSupported } = association;
   if (!test) return 'untested';
   if (!isSupported) return 'unsupported';
   const isSignificant = passesAlone(criteria, test.pValue);
   const isStrong = passesAlone(criteria, judgedP(association));
-  return reasonAgainst({ isSignificant, isStrong, isSupported, direction }, criteria);
+  return reasonAgainst({ isSignificant, isStrong, isSupported, direction: askedDirection(association) }, criteria);
 }

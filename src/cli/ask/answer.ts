@@ -2,7 +2,15 @@
 import { judgesEffect } from '../../analysis/edges/criteria.js';
 import { untestedNote } from '../../analysis/edges/left-out.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
-import type { DatasetVersion, LeftOutCounts, ListedFeature, Note, Provenance } from '../../icees/answers.js';
+import type {
+  DatasetVersion,
+  LeftOutCounts,
+  LeftOutReason,
+  ListedFeature,
+  Matrix,
+  Note,
+  Provenance,
+} from '../../icees/answers.js';
 import { NothingListed } from '../../icees/reply.js';
 import type { QueryOptions } from '../../trapi/types.js';
 import { findCohort } from './cohort.js';
@@ -94,6 +102,13 @@ function askedScope({ name, version, synthetic }: Provenance, { table }: Place, 
   return [...parts, year === undefined ? 'all years' : `year ${year}`, ...cohort].join(', ');
 }
 
+/** Cases are counted in the whole table, so they can outnumber the patients of an adjusted test. */
+function partlyTestedNotes(matrices: Matrix[]): Note[] {
+  if (!matrices.some(({ total, cmh_total }) => (cmh_total ?? total) < 0.99 * total)) return [];
+  const message = 'Patients who lack a value of an adjusting feature are not tested, but they are among the cases.';
+  return [{ level: 'INFO', code: 'PartlyTested', message }];
+}
+
 function everyLevel({ name, levels }: ListedFeature): object {
   return { [name]: levels.map((value) => ({ operator: '=', value })) };
 }
@@ -148,8 +163,13 @@ export async function answerQuestion(source: Source, question: Question): Promis
     const both = { ...asking, feature_a: everyLevel(asked), feature_b: everyLevel(partner) };
     const pair = await source.pair(place, cohort, both, { year });
     const row = rowOf(pair['return value'], asked, partner);
-    // Alone it may pass a correction that it has failed among the others.
-    rows.push({ ...row, left_out: row.left_out ?? 'insignificant' });
+    // Alone it may pass a correction that it has failed among the others. Only their list knows why.
+    const reasonInList = async (): Promise<LeftOutReason> => {
+      const listing = source.associate(place, cohort, { ...body, include_left_out: true }, { ...query, limit: ALL });
+      const listed = (await listing.catch(emptyTables))['return value'] ?? [];
+      return listed.find(({ feature_b }) => feature_b.feature_name === partner.name)?.left_out ?? 'insignificant';
+    };
+    rows.push({ ...row, left_out: row.left_out ?? (await reasonInList()) });
     // An empty list has only its reason to tell, which the row now does.
     const notes = pair.notes?.filter(({ code }) => code !== 'JudgedAlone');
     if (matrices.length === 0) Object.assign(tables, { about: pair.about, notes, left_out: undefined });
@@ -173,7 +193,7 @@ export async function answerQuestion(source: Source, question: Question): Promis
     maximum_p_value: maximum_p_value ?? version.maximum_p_value,
     disclosure_rule: version.disclosure_rule,
     terms: version.terms,
-    notes: [...(tables.notes ?? []), ...untestedNotes],
+    notes: [...(tables.notes ?? []), ...untestedNotes, ...partlyTestedNotes(matrices)],
     total: Math.max(total, rows.length),
     left_out: showsLeftOut && !question.listsLeftOut ? (tables.left_out ?? null) : null,
     results: rows.slice(0, question.limit),

@@ -124,10 +124,9 @@ async function cohortCandidate(context: QueryContext, node: QNode): Promise<Cand
   const { table, options, source, catalogue } = context;
   const axis = cohortAxis(context);
   if (source.adjustFor.includes(axis.feature)) {
-    throw new Fault(
-      'bad_request',
-      `${axis.feature.name} is both the feature and in adjust_for; take it out of adjust_for`,
-    );
+    const others = source.adjustFor.filter((feature) => feature !== axis.feature).map(({ name }) => name);
+    const remedy = `take it out, by setting query_options.adjust_for to ${JSON.stringify(others)}`;
+    throw new Fault('bad_request', `${axis.feature.name} is both the feature and in adjust_for; ${remedy}`);
   }
   const { population } = source;
   population.checkAxis(axis);
