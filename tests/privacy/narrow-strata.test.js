@@ -26,24 +26,46 @@ const rows = range(400).map((PatientId) => {
     Same: 0,
   };
 });
-const ADJUSTERS = ['Lone', 'Unknown', 'Ten', 'Eleven', 'Same'];
+const ADJUSTERS = ['Lone', 'Unknown', 'Ten', 'Eleven', 'Sixty', 'Same'];
 const features = {
   ...Object.fromEntries(['A', 'B', 'C', 'D'].map((name, at) => [name, concept(at + 1)])),
   Dose: concept(5, range(3)),
   ...Object.fromEntries(ADJUSTERS.map((name) => [name, { type: 'integer', enum: [0, 1] }])),
 };
 
-const published = { name: 'public', disclosure: 'public', publish: { pairs: 'edges' }, maximum_p_value: 0.05 };
-const service = useService(() =>
-  [
-    { name: 'protected', disclosure: 'protected' },
-    { ...published, adjust_for: ['Lone'] },
-  ].map((manifest) => writeDataset(manifest, { patient: { rows, features } })),
+/** Ten patients have both, beside a slight association of the rest. */
+const slight = range(4000).map((id) => ({
+  PatientId: id,
+  Ten: Number(id < 10),
+  C: Number(id < 10 || (id >= 100 && id < 240)),
+  D: Number(id < 10 || (id >= 229 && id < 370)),
+}));
+
+/** One patient has seven years, and the rest one. `Lone` is that patient, and `Sixty` a confounder of 60 others. */
+const years = range(600).flatMap((id) =>
+  range(id === 599 ? 7 : 1).map((at) => {
+    const share = id < 60 ? 0.85 : 0.3;
+    const values = { Lone: Number(id === 599), Sixty: Number(id < 60), Same: 0, C: yesIn(share), D: yesIn(share) };
+    return { PatientId: id, year: 2010 + at, ...values };
+  }),
 );
+
+function writeStudy(manifest, ownRows) {
+  const own = Object.fromEntries(Object.entries(features).filter(([name]) => name in ownRows[0]));
+  return writeDataset({ disclosure: 'protected', ...manifest }, { patient: { rows: ownRows, features: own } });
+}
+
+const published = { name: 'public', disclosure: 'public', publish: { pairs: 'edges' }, maximum_p_value: 0.05 };
+const service = useService(() => [
+  writeStudy({ name: 'protected' }, rows),
+  writeStudy({ ...published, adjust_for: ['Lone'] }, rows),
+  writeStudy({ name: 'slight' }, slight),
+  writeStudy({ name: 'years' }, years),
+]);
 
 async function association(dataset, a, b, adjust_for) {
   const cohort =
-    dataset === 'public' ? 'everyone' : (await service.value('/patient/cohort?dataset=protected', {})).cohort_id;
+    dataset === 'public' ? 'everyone' : (await service.value(`/patient/cohort?dataset=${dataset}`, {})).cohort_id;
   const body = {
     feature_a: { [a]: features[a].enum.map(is) },
     feature_b: { [b]: features[b].enum.map(is) },
@@ -80,4 +102,18 @@ describe.each(['B', 'Dose'])('the figures of A and %s under protected', (partner
 it('gives no test of an association that the few alone make', async () => {
   expect((await association('protected', 'C', 'D', ['Same'])).cmh_p).toBeLessThan(0.01);
   expect((await association('protected', 'C', 'D', ['Ten'])).cmh_p).toBeNull();
+});
+
+it('gives no test of a slight association that the few make a strong one', async () => {
+  // Among the rest, 11 have both where chance gives 5, so p is about 0.005.
+  expect((await association('slight', 'C', 'D', [])).p_value).toBeLessThan(1e-3);
+  expect((await association('slight', 'C', 'D', ['Ten'])).cmh_p).toBeNull();
+});
+
+it('goes by patients, not rows, where years are pooled', async () => {
+  const statisticOf = async (adjuster) => (await association('years', 'C', 'D', [adjuster])).cmh_statistic;
+  const ofOneStratum = await statisticOf('Same');
+  expect(await statisticOf('Lone')).toBe(ofOneStratum);
+  expect(await statisticOf('Sixty')).toEqual(expect.any(Number));
+  expect(await statisticOf('Sixty')).toBeLessThan(ofOneStratum / 2);
 });

@@ -1,5 +1,6 @@
 // Reads one table out of a tally, for the disclosure rule to release and test.
-import type { RowSet } from '../../engine/row-set.js';
+import type { Feature } from '../../dataset/feature.js';
+import { type RowSet, without } from '../../engine/row-set.js';
 import type { Bin, Strata, TargetTally } from '../../engine/tally.js';
 import { arrayOf, cellsOf } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
@@ -101,13 +102,22 @@ export class TalliedTable implements TrueTable {
     return total;
   }
 
+  /** Those of some rows that are in one of the row bins, and have a value of the columns' feature and of `others`. */
+  private tabled(rows: RowSet, others: readonly Feature[] = []): RowSet {
+    const { source, bins } = this.rows;
+    const valued = source.index.withValues(rows, [this.axis.feature, ...others]);
+    return bins ? source.index.inBin(valued, { ...bins[0], levels: bins.flatMap(({ levels }) => levels) }) : valued;
+  }
+
   exceeds(layers: Layers, patients: number): boolean {
-    const { source, bins, strata } = this.rows;
-    const rows = (): RowSet => {
-      const features = [this.axis.feature, ...(layers === 'strata' ? strata.features : [])];
-      const valued = source.index.withValues(source.rows, features);
-      return bins ? source.index.inBin(valued, { ...bins[0], levels: bins.flatMap(({ levels }) => levels) }) : valued;
-    };
+    const { source, strata } = this.rows;
+    const rows = (): RowSet => this.tabled(source.rows, layers === 'strata' ? strata.features : []);
     return exceedsPatients(source, this.rowCount(layers), rows, patients);
+  }
+
+  exceedsOutside(stratum: number, count: number, patients: number): boolean {
+    const { source, strata, strataOf } = this.rows;
+    const inside = (): RowSet => source.index.inStratum(strata, strataOf.strata[stratum]);
+    return exceedsPatients(source, count, () => this.tabled(without(source.rows, inside())), patients);
   }
 }

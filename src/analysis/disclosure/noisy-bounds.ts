@@ -20,7 +20,7 @@ function lowestP(sums: Omit<CellSums, 'pooled'>, at: number, isAdjusted: boolean
   return minPValue(sums, at, isAdjusted, 2 * MAX_NOISE) ** 1.01 / 2;
 }
 
-/** Finite only where every cell has over 24 patients, so that none is hidden. */
+/** It is proved for true strata that noise has moved. It is finite only where every cell has over 24 patients, so that none is hidden. */
 const largestLogOddsRatio = (sums: Omit<CellSums, 'pooled'>, at: number): number =>
   maxLogOddsRatio(sums, at, 4 * MAX_NOISE) + LOG_ROUNDING;
 
@@ -31,7 +31,7 @@ export function withinBound<Result extends Test>(test: Result | undefined, pair:
   const sums = cellSumsOf(table.counts(isAdjusted ? 'strata' : 'pooled'));
   const lowest = lowestP(sums, 0, isAdjusted);
   if (lowest === undefined || test.pValue < lowest) return undefined;
-  // Noise alone cannot break this one. A whole table that stands in for its strata can.
+  // The proof does not cover a whole table that stands in for its strata, so this bound is a condition too.
   return Math.abs(test.oddsRatio?.log ?? 0) > largestLogOddsRatio(sums, 0) ? undefined : test;
 }
 

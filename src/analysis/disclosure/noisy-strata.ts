@@ -6,8 +6,8 @@ export interface NoisyStrata {
   strata: Counts[];
   /** How many of the table's rows lack an adjusting feature. */
   unstratified: number;
-  /** The true strata, where the whole table stands in for them. */
-  replaced?: Counts[];
+  /** Whether the whole table stands in for the true strata. */
+  isWhole: boolean;
 }
 
 /** Moves one cell's sum over the strata by its noise, a patient at a time, in the stratum where the cell is fullest. */
@@ -21,20 +21,19 @@ function spreadNoise(strata: number[][][], row: number, column: number, noise: n
 /**
  * The true strata, moved by the noise of the released table. Where one stratum holds all but a small group, its test
  * and the shown table would differ by just those few, and tell their cells. So the whole table is then the one stratum.
- * `weight` is how many rows one patient stands for.
  */
-export function strataWithNoise(table: TrueTable, released: ReleasedTable, weight: number): NoisyStrata {
+export function strataWithNoise(table: TrueTable, released: ReleasedTable): NoisyStrata {
   const [whole] = table.counts('pooled');
   const own = table.counts('strata');
   const { total } = margins(whole);
   const sizes = own.map((counts) => margins(counts).total);
-  const setsFewApart = sizes.some((size) => size < total && total - size <= SMALL_GROUP * weight);
+  const setsFewApart = sizes.some((size, at) => size < total && !table.exceedsOutside(at, total - size, SMALL_GROUP));
   const strata = setsFewApart ? table.counts('pooled') : own;
   for (const [row, cells] of released.entries()) {
     for (const [column, shown] of cells.entries()) {
       if (shown !== null) spreadNoise(strata, row, column, shown - whole[row][column]);
     }
   }
-  if (setsFewApart) return { strata, unstratified: 0, replaced: own };
-  return { strata, unstratified: total - sizes.reduce((sum, size) => sum + size, 0) };
+  if (setsFewApart) return { strata, unstratified: 0, isWhole: true };
+  return { strata, unstratified: total - sizes.reduce((sum, size) => sum + size, 0), isWhole: false };
 }

@@ -1,5 +1,5 @@
 // The tests of every rule that hides cells. A crude test uses only the numbers shown. An adjusted one uses strata that are
-// never shown: they carry the shown table's noise, and the result is rounded, so that it cannot be solved for their counts.
+// never shown: they carry the shown table's noise, and the result is rounded, which makes it hard to solve for their counts.
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { OddsRatio } from '../../stats/odds-ratio.js';
 import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
@@ -13,7 +13,7 @@ import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
 import { withinBound } from './noisy-bounds.js';
 import { type NoisyStrata, strataWithNoise } from './noisy-strata.js';
 import type { Pair } from './policy.js';
-import { type ReleasedTable, SMALL_GROUP } from './released.js';
+import { type Layers, type ReleasedTable, SMALL_GROUP } from './released.js';
 
 /** What a test must know of a table besides its cells. */
 interface TableKind {
@@ -157,7 +157,7 @@ function usableCells(table: ReleasedTable, strata: readonly Counts[], { weight }
 /** `strataCount` is how many strata there could be. */
 function testUnshownStrata(
   table: ReleasedTable,
-  { strata, unstratified, replaced }: NoisyStrata,
+  { strata, unstratified }: Omit<NoisyStrata, 'isWhole'>,
   strataCount: number,
   kind: TableKind,
 ): StratifiedTest | undefined {
@@ -167,7 +167,6 @@ function testUnshownStrata(
     ? testAroundHiddenCells(usable, strata, kind)
     : allowingForNoise(testStrata(strata, kind.isOrdered), kind);
   if (!test) return undefined;
-  if (replaced && !unlessVetoed(test, () => testStrata(replaced, kind.isOrdered), kind)) return undefined;
   const dropsLevels = !isTwoByTwo(table) && hasHiddenCell(usable);
   const shown = margins(dropsLevels ? completePart(usable).counts : shownCounts(table)).total;
   const lacking = dropsLevels ? shown - test.total : unstratified;
@@ -190,6 +189,19 @@ function testUnshownStrata(
   };
 }
 
+/** The share of a table's -log p that must be left in its strata. A higher one would let a single patient decide. */
+const MIN_EVIDENCE_LEFT = 2 / 3;
+
+/** Where the whole table stands in for its strata, the few outside the main one must not be what makes its finding. */
+function holdsInTrueStrata(test: StratifiedTest, { table, upright }: Pair, kind: TableKind): boolean {
+  const testOf = (layers: Layers): StratifiedTest | undefined =>
+    testStrata(table.counts(layers).map(upright), kind.isOrdered);
+  const inStrata = testOf('strata');
+  if (!unlessVetoed(test, () => inStrata, kind)) return false;
+  if (test.pValue >= SIGNIFICANT) return true;
+  return (inStrata?.negLog10P ?? 0) >= MIN_EVIDENCE_LEFT * (testOf('pooled')?.negLog10P ?? 0);
+}
+
 /** Two yes/no features have no test where the count of both is hidden: a test would tell more of those few. */
 function hidesBoth({ a, b, counts }: Pair): boolean {
   if (!isYesNoFeature(a.feature) || !isYesNoFeature(b.feature)) return false;
@@ -205,9 +217,10 @@ export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableT
   const crude = testWhole && !hasHiddenCell(shown) ? testWhole(shown as Counts) : testShownTable(shown, kind);
   if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
 
-  const { strata, unstratified, replaced } = strataWithNoise(table, counts, kind.weight);
-  const uprightStrata = { strata: strata.map(upright), unstratified, replaced: replaced?.map(upright) };
-  const adjusted = withinBound(testUnshownStrata(shown, uprightStrata, possibleStrata, kind), pair);
+  const { strata, unstratified, isWhole } = strataWithNoise(table, counts);
+  const stratified = testUnshownStrata(shown, { strata: strata.map(upright), unstratified }, possibleStrata, kind);
+  const isSound = !isWhole || !stratified || holdsInTrueStrata(stratified, pair, kind);
+  const adjusted = isSound ? withinBound(stratified, pair) : undefined;
   const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);
   if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
   return { crude, adjusted, levelOdds: odds };

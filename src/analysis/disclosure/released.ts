@@ -39,6 +39,8 @@ export interface TrueTable {
   rowCount(layers: Layers): number;
   /** Whether those rows belong to more than so many patients. */
   exceeds(layers: Layers, patients: number): boolean;
+  /** Whether the `count` rows that are outside one of `counts('strata')` belong to more than so many patients. */
+  exceedsOutside(stratum: number, count: number, patients: number): boolean;
 }
 
 /** Whether the true counts of one of some 2 x 2 tables allow a test: it is no small group, and both features vary. */
