@@ -1,11 +1,10 @@
 // The table of two features with its tests, and what is asked to get one.
 
 import type { Feature } from '../dataset/feature.js';
-import { startsWithAbsence } from '../dataset/levels/presence.js';
 import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
 import { SIGNIFICANT, type TableTest, type Test } from '../stats/table-test.js';
-import type { Axis } from './axis.js';
+import { type Axis, orderSign } from './axis.js';
 import type { GroupSize, Released } from './disclosure/released.js';
 import type { LevelOdds } from './level-odds.js';
 
@@ -76,13 +75,13 @@ export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calib
 }
 
 /**
- * The direction that decides whether a pair is negative. What is common in children falls with age, yet is positive for
- * someone who asks for children. A split of a yes/no feature or a count is about having it, whichever side is asked.
+ * The direction that decides whether a pair is negative. A split is judged by the side that was asked: what is common in
+ * children falls with age, yet is positive for someone who asks for children.
  */
-export function askedDirection({ a, b, direction }: Association): Direction {
-  const asksLowEnd = ({ feature, bins, asked, ordered }: Axis): boolean =>
-    ordered && asked === bins[0] && !startsWithAbsence(feature);
-  return asksLowEnd(a) === asksLowEnd(b) || direction === 0 ? direction : (-direction as Direction);
+export function askedDirection({ a, b, test }: Association): Direction {
+  const signOf = (axis: Axis): number => (axis.asked === axis.bins[0] ? -1 : orderSign(axis));
+  const sign = signOf(a) * signOf(b);
+  return test && sign !== 0 && test.trendP < SIGNIFICANT ? (Math.sign(sign * test.trendR) as Direction) : 0;
 }
 
 /** An edge claims its direction only if it is significant after calibration and correction too. */

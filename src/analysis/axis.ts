@@ -86,10 +86,12 @@ export function reversedAxis(axis: Axis): Axis {
   };
 }
 
+/** 1 for rising bins, -1 for falling ones, and 0 for bins with no order. */
+export const orderSign = ({ ordered, isFalling }: Axis): number => (ordered ? 1 : isFalling ? -1 : 0);
+
 /** Multiplies a trend over two axes' bins into one over their features' levels. It is 0 if either has no order. */
 export function trendSign(a: Axis, b: Axis): number {
-  const signOf = ({ ordered, isFalling }: Axis): number => (ordered ? 1 : isFalling ? -1 : 0);
-  return signOf(a) * signOf(b);
+  return orderSign(a) * orderSign(b);
 }
 
 /** The levels that are in no bin, and those that are in several. */

@@ -48,7 +48,7 @@ function writeHospital(disclosure) {
   );
   const files = [{ file: 'events.csv', patient_id: 'id', code: 'code', date: 'date', category: 'biolink:Disease' }];
   const features = {
-    Age: { type: 'integer', enum: [1, 2, 3] },
+    Age: { type: 'integer', enum: [0, 1, 2] },
     Sex: { type: 'string', enum: ['F', 'M'] },
     Smog: { type: 'integer', enum: [0, 1], id: SMOG, categories: ['biolink:ChemicalEntity'] },
   };
@@ -58,7 +58,7 @@ function writeHospital(disclosure) {
     {
       'events.csv': table(records),
       'patient.csv': table(
-        patients.map(({ id, age, sex, smog }) => ({ PatientId: id, Age: age + 1, Sex: sex, Smog: +smog })),
+        patients.map(({ id, age, sex, smog }) => ({ PatientId: id, Age: age, Sex: sex, Smog: +smog })),
       ),
       'features.json': JSON.stringify({ patient: features }),
     },
@@ -246,7 +246,7 @@ describe('what is left out', () => {
     const weak = pairsThatAre('weak', pairsOf([id], EVENTS));
     expect(plain).toContain(`no edges: ${weak.length} significant but too weak`);
     expect(plain).not.toContain('EDGE');
-    expect(plain).toContain('not tested, but they are among the cases');
+    expect(plain).toContain('left out of an adjusted test, but they are among the cases');
     const rows = JSON.parse(all).results.filter((row) => row.left_out === 'weak');
     expect(rows.map((row) => keyOf(id, row.id)).sort()).toEqual(weak);
     expect(rows[0].total).toBe(patients.filter(stratumOf).length);
@@ -306,15 +306,15 @@ it('warns of a misspelt key of a correction, on either route', async () => {
   expect(notes.map(({ message }) => message)).toContainEqual(warning);
 });
 
-describe('a split of a scale', () => {
+describe('a split', () => {
   const adjust_for = ['Sex'];
   const cohortNode = (feature, options) =>
     oneHop('biolink:PopulationOfIndividualOrganisms', 'biolink:Disease', { feature, ...options });
 
   // Every event is commoner with age.
   it.each([
-    [1, false],
-    [3, true],
+    [0, false],
+    [2, true],
   ])('has the edges of what is commoner on the asked side, by every route: Age = %i', async (age, hasEdges) => {
     const feature = { Age: is(age) };
     const edges = boundEdges(await service.query(cohortNode(feature, { adjust_for })));
@@ -327,6 +327,19 @@ describe('a split of a scale', () => {
     const pair = (await icees('feature_association', 'exact', body))['return value'];
     expect([pair.is_edge, pair.mh_odds_ratio > 1, pair.direction]).toEqual([hasEdges, hasEdges, 1]);
   });
+
+  it.each([{ Age: is(1) }, { Sex: is('F') }, { Sex: is('M') }, { Smog: is(0) }, { [EVENTS[4]]: is(0) }])(
+    'has the same edges by both routes, whatever its order: %j',
+    async (feature) => {
+      const asking = { adjust_for: [], systematic_error: 0, maximum_p_value: 0.5 };
+      const edges = boundEdges(await service.query(cohortNode(feature, asking)));
+      const list = await icees('associations_to_all_features', 'exact', { feature, ...asking, include_left_out: true });
+      const tables = list['return value'].filter(({ feature_b }) => EVENTS.includes(feature_b.feature_name));
+      const listed = tables.filter(({ is_edge }) => is_edge).map(({ feature_b }) => feature_b.feature_name);
+      expect(tables.length).toBeGreaterThan(0);
+      expect(listed.sort()).toEqual(edges.map(({ object }) => object).sort());
+    },
+  );
 
   it('is told how to stop adjusting for it', async () => {
     const { status, body } = await service.post('/query', cohortNode({ Age: is(1) }));

@@ -105,7 +105,7 @@ function askedScope({ name, version, synthetic }: Provenance, { table }: Place, 
 /** Cases are counted in the whole table, so they can outnumber the patients of an adjusted test. */
 function partlyTestedNotes(matrices: Matrix[]): Note[] {
   if (!matrices.some(({ total, cmh_total }) => (cmh_total ?? total) < 0.99 * total)) return [];
-  const message = 'Patients who lack a value of an adjusting feature are not tested, but they are among the cases.';
+  const message = 'Some patients are left out of an adjusted test, but they are among the cases.';
   return [{ level: 'INFO', code: 'PartlyTested', message }];
 }
 
