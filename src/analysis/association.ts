@@ -1,5 +1,4 @@
 // The table of two features with its tests, and what is asked to get one.
-
 import type { Feature } from '../dataset/feature.js';
 import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
@@ -74,14 +73,19 @@ export function judgedP({ test, calibratedP }: Pick<Association, 'test' | 'calib
   return calibratedP ?? test?.pValue ?? 1;
 }
 
+/** The direction of a significant trend. `sign` turns a trend over the bins into the one that is wanted; 0 gives none. */
+export function trendDirection(test: Test | undefined, sign: number): Direction {
+  const hasTrend = test !== undefined && sign !== 0 && test.trendP < SIGNIFICANT;
+  return hasTrend ? (Math.sign(sign * test.trendR) as Direction) : 0;
+}
+
 /**
  * The direction that decides whether a pair is negative. A split is judged by the side that was asked: what is common in
  * children falls with age, yet is positive for someone who asks for children.
  */
 export function askedDirection({ a, b, test }: Association): Direction {
   const signOf = (axis: Axis): number => (axis.asked === axis.bins[0] ? -1 : orderSign(axis));
-  const sign = signOf(a) * signOf(b);
-  return test && sign !== 0 && test.trendP < SIGNIFICANT ? (Math.sign(sign * test.trendR) as Direction) : 0;
+  return trendDirection(test, signOf(a) * signOf(b));
 }
 
 /** An edge claims its direction only if it is significant after calibration and correction too. */

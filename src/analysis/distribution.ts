@@ -6,7 +6,7 @@ import { differingRows, type RowSet, without } from '../engine/row-set.js';
 import { Fault, listSome } from '../fault.js';
 import type { RequestBudget } from '../runtime/budget.js';
 import { limitName } from '../settings.js';
-import { levelAxis } from './axis.js';
+import { levelAxis, presentBins } from './axis.js';
 import { bookEventScan } from './counting/booking.js';
 import { Crosstabs } from './counting/crosstabs.js';
 import { releaseSize, TRUE_COUNTS } from './counting/indexed-table.js';
@@ -67,7 +67,7 @@ export async function countWithJustOne(population: Population, a: Feature, b: Fe
   population.budget.book({ bytes: (a.levels.length + b.levels.length) * source.rows.words.byteLength });
   await population.budget.pause();
   const having = (feature: Feature): RowSet =>
-    source.index.inBin(source.rows, { feature, levels: [...feature.levels.keys()].slice(1) });
+    source.index.inBin(source.rows, { feature, levels: presentBins(levelAxis(feature)) });
   const names = [cellName(a, 'just one'), cellName(b, 'just one')];
   return releaseSize(source, differingRows(having(a), having(b)), { names }) ?? 0;
 }

@@ -53,8 +53,8 @@ export async function openPopulations(
     } catch (error) {
       // Skip a year or a published view that is too small: the user did not name it, and still wants the others.
       const isView = choice.cohorts.length === 0 && scope.cohort_id !== undefined;
-      if (!(error instanceof Fault) || error.code !== 'small_cohort' || !(isView || choice.years === 'each'))
-        throw error;
+      const isUnnamed = isView || choice.years === 'each';
+      if (!(error instanceof Fault) || error.code !== 'small_cohort' || !isUnnamed) throw error;
       const population = isView ? `The view ${scope.cohort_id}` : `A population of ${scope.year}`;
       const message = `${population} is too small to answer about, and is left out.`;
       report([{ level: 'WARNING', code: 'SmallYear', message }]);

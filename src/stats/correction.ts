@@ -90,6 +90,9 @@ export const CORRECTION_METHODS = Object.keys(METHODS) as (keyof typeof METHODS)
 
 export const FAMILIES = ['query', 'dataset'] as const;
 
+/** What a manifest or a request may say of a correction. */
+export const CORRECTION_KEYS = ['method', 'alpha', 'family'];
+
 export interface Correction {
   method: keyof typeof METHODS;
   /** Only the two-stage methods depend on it. */

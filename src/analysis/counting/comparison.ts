@@ -5,8 +5,8 @@ import { Fault } from '../../fault.js';
 import { oncePerObject } from '../../remember.js';
 import { calibratedP } from '../../stats/calibration.js';
 import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
-import { SIGNIFICANT, type Test } from '../../stats/table-test.js';
-import { type Association, type Comparison, type Direction, type TestPlan, withheld } from '../association.js';
+import type { Test } from '../../stats/table-test.js';
+import { type Association, type Comparison, type TestPlan, trendDirection, withheld } from '../association.js';
 import { type Axis, coverage, hasOverlaps, levelAxis, presenceAxis, presentBins, trendSign } from '../axis.js';
 import type { Pair } from '../disclosure/policy.js';
 import type { Released, TrueTable } from '../disclosure/released.js';
@@ -183,8 +183,6 @@ export class CountedComparison {
     for (const one of hasOddsRatios ? [] : [crude, adjusted]) if (one) one.oddsRatio = undefined;
 
     const test = this.isAdjusted ? adjusted : crude;
-    const sign = trendSign(anchor, target);
-    const hasTrend = test !== undefined && sign !== 0 && test.trendP < SIGNIFICANT;
     const hasOrder = isLarge && target.feature.events && target.feature !== anchor.feature;
     return {
       a: anchor,
@@ -196,7 +194,7 @@ export class CountedComparison {
       adjusted,
       test,
       calibratedP: this.calibrate(test, target),
-      direction: hasTrend ? (Math.sign(sign * test.trendR) as Direction) : 0,
+      direction: trendDirection(test, trendSign(anchor, target)),
       isSupported: test !== undefined && this.isSupported(pair),
       levelOdds: hasOddsRatios ? levelOdds : undefined,
       order: hasOrder ? crosstabs.releaseOrder(target.feature, 'all') : undefined,

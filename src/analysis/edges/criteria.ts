@@ -2,7 +2,13 @@
 import type { Note } from '../../dataset/levels/bin-notes.js';
 import type { Profile } from '../../dataset/version.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
-import { CorrectedFamily, type Correction, correctionFault, largestThatMatters } from '../../stats/correction.js';
+import {
+  CORRECTION_KEYS,
+  CorrectedFamily,
+  type Correction,
+  correctionFault,
+  largestThatMatters,
+} from '../../stats/correction.js';
 import type { DataTable } from '../dataset.js';
 
 export interface Criteria {
@@ -33,8 +39,6 @@ function correctionOf(given: AskedCriteria['correction']): Correction | undefine
   if (fault) throw new Fault('bad_request', `correction: ${fault}`);
   return given as Correction;
 }
-
-const CORRECTION_KEYS = ['method', 'alpha', 'family'];
 
 /** A misspelt `family` would otherwise change the edges in silence. */
 function unknownKeyNotes(correction: AskedCriteria['correction']): Note[] {

@@ -4,7 +4,13 @@ import { type QualifiedFeature, readFeatures } from '../../dataset/cohort.js';
 import type { DisclosureRule, Profile, Publication } from '../../dataset/version.js';
 import { Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
-import { CORRECTION_METHODS, type Correction, correctionFault, FAMILIES } from '../../stats/correction.js';
+import {
+  CORRECTION_KEYS,
+  CORRECTION_METHODS,
+  type Correction,
+  correctionFault,
+  FAMILIES,
+} from '../../stats/correction.js';
 import { Entry } from './entry.js';
 import { knownEntries, pathIn, textsIn } from './manifest-entries.js';
 import { readYaml } from './yaml.js';
@@ -36,7 +42,7 @@ export function readSources(path: string): Profile['sources'] {
 /** `correction: fdr_bh`, or `{ method: bonferroni, family: dataset }` as in a query. */
 function readCorrection(entry: Entry, fallback?: Correction): Correction | undefined {
   const isMap = isRecord(entry.value);
-  if (isMap) knownEntries(entry, ['method', 'alpha', 'family']);
+  if (isMap) knownEntries(entry, CORRECTION_KEYS);
   const named = isMap ? entry.get('method') : entry;
   const method = named.oneOf([...CORRECTION_METHODS, 'none']);
   if (method === undefined) return isMap ? named.refuse('a method, such as fdr_bh') : fallback;
