@@ -8,6 +8,8 @@ export function prefixOf(curie: string): string {
   return curie.slice(0, Math.max(0, curie.indexOf(':')));
 }
 
+export const codeOf = (curie: string): string => curie.slice(curie.indexOf(':') + 1);
+
 /** What two spellings of one identifier share. Like the Node Normalizer, it ignores case and outer spaces. */
 export function curieKey(curie: string): string {
   return currentCurie(curie.trim()).toUpperCase();

@@ -11,6 +11,9 @@ export interface LoadContext {
 
 export const WARNINGS_OF_A_KIND = 5;
 
+/** A manifest that an earlier release loaded may now give other numbers, and its steward must hear why. */
+export const correctionNote = (message: string): string => `read differently than by version 0.1.0: ${message}`;
+
 const PROGRESS_MS = 2000;
 
 /** Reports progress at most every two seconds. A line is only put together when it is due. */

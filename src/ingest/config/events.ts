@@ -9,6 +9,7 @@ import type { Profile } from '../../dataset/version.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import { isRecord } from '../../json.js';
 import { readText } from '../formats/text.js';
+import { isKnownVocabulary, vocabularyPrefix } from '../mappings/spelling.js';
 import { DATE_ORDERS, type DateOrder, NO_DATE, type Period, readDate } from '../sources/events/dates.js';
 import { isPostgresUrl } from '../sources/postgres.js';
 import type { Entry } from './entry.js';
@@ -29,8 +30,14 @@ export interface LongTable {
   category?: string;
 }
 
+export interface FhirExport {
+  folder: string;
+  /** For the URL of a site's own system, the standard vocabulary that its codes are of. */
+  systems?: ReadonlyMap<string, string>;
+}
+
 export type EventOrigin =
-  { kind: 'omop'; cdm: OmopPlace } | { kind: 'fhir'; folder: string } | { kind: 'files'; tables: LongTable[] };
+  { kind: 'omop'; cdm: OmopPlace } | ({ kind: 'fhir' } & FhirExport) | { kind: 'files'; tables: LongTable[] };
 
 export interface EventsConfig {
   origin: EventOrigin;
@@ -53,7 +60,7 @@ export const EVENT_DEFAULTS = {
 } satisfies Partial<Profile>;
 
 const ORIGINS = ['omop', 'fhir', 'files'];
-const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary', 'dates'];
+const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary', 'dates', 'systems'];
 const TABLE_KEYS = ['file', 'patient_id', 'code', 'system', 'label', 'date', 'category'];
 
 function readOmopPlace(entry: Entry, manifestPath: string, schema?: string): OmopPlace {
@@ -88,6 +95,18 @@ function readCategory(entry: Entry): string | undefined {
   throw entry.fault(`${quote(text)} is not a Biolink category${remedy}`);
 }
 
+/** Each name that the source has for a system, with the prefix of the vocabulary that it stands for. */
+function readSystems(entry: Entry): Map<string, string> {
+  const systems = new Map<string, string>();
+  for (const [name, target] of entry.entries("a map from the source's name for each system to a vocabulary")) {
+    const wanted = 'a standard vocabulary, such as ICD10CM, ICD9Proc, SNOMEDCT, RXCUI or NDC';
+    const vocabulary = target.text(wanted) ?? '';
+    if (!isKnownVocabulary(vocabulary)) target.refuse(wanted);
+    systems.set(name, vocabularyPrefix(vocabulary));
+  }
+  return systems;
+}
+
 function readLongTable(entry: Entry, manifestPath: string): LongTable {
   if (!isRecord(entry.value)) entry.refuse('a map with file, patient_id and code');
   knownEntries(entry, TABLE_KEYS);
@@ -115,7 +134,8 @@ function readOrigin(events: Entry, manifestPath: string): EventOrigin {
     return { kind: 'omop', cdm: readOmopPlace(events.get('omop'), manifestPath, events.get('schema').text()) };
   }
   if (given[0] === 'fhir') {
-    return { kind: 'fhir', folder: pathIn(events.get('fhir'), manifestPath) || events.get('fhir').refuse('a folder') };
+    const folder = pathIn(events.get('fhir'), manifestPath) || events.get('fhir').refuse('a folder');
+    return { kind: 'fhir', folder, systems: readSystems(events.get('systems')) };
   }
   const tables = events.get('files').items();
   if (tables.length === 0) events.get('files').refuse('at least one table');

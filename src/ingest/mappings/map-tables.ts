@@ -1,14 +1,16 @@
 // Applies mappings to wide tables: a column takes its concept's ids, and columns that share a target are united.
+
 import { prefixOf } from '../../biolink/curie.js';
 import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import type { Feature } from '../../dataset/feature.js';
 import type { SubclassEdge } from '../../dataset/version.js';
 import type { NewTable } from '../../store/save-version.js';
+import { prefixAncestors } from '../codes/prefixes.js';
 import { describeUnsigned } from '../coding/presence.js';
 import type { ColumnMeaning } from './column-meanings.js';
 import type { ConceptUse } from './coverage.js';
 import type { Identity, Mappings } from './mappings.js';
-import { COLUMN_PREFIX, codeKey, columnId, icdAncestors, spell } from './spelling.js';
+import { COLUMN_PREFIX, codeKey, columnId, spell } from './spelling.js';
 
 const [MISSING, NO, YES] = [0, 1, 2];
 
@@ -34,7 +36,7 @@ export function featureIds({ name, id, equivalentIdentifiers }: Feature): string
 export function tableIds(tables: readonly NewTable[]): string[] {
   const features = tables.flatMap((table) => table.features);
   const ids = features.flatMap((feature) => [...featureIds(feature), ...feature.identifiers.map(spell)]);
-  return [...ids, ...ids.flatMap(icdAncestors)];
+  return [...ids, ...ids.flatMap(prefixAncestors)];
 }
 
 /** The named concepts above an id, through broader matches and ICD's prefixes. */
@@ -43,7 +45,7 @@ function ancestorsOf(id: string, mappings: Mappings): string[] {
   const reach = (ids: string[]): void => {
     for (const other of ids) if (!found.has(mappings.conceptKey(other))) found.set(mappings.conceptKey(other), other);
   };
-  reach(icdAncestors(id).filter((ancestor) => mappings.names(ancestor)));
+  reach(prefixAncestors(id).filter((ancestor) => mappings.names(ancestor)));
   for (const reached of found.values()) reach(mappings.parentsOf(reached));
   return [...found.values()].slice(1);
 }

@@ -1,7 +1,10 @@
 // One spelling for each code, however a source or a mapping file writes its vocabulary and its dots.
-import { prefixOf } from '../../biolink/curie.js';
+
+import { codeOf, prefixOf } from '../../biolink/curie.js';
 import { model } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
+import { hasDottedCodes, spellIcd } from '../codes/icd.js';
+import { spellNdc } from '../codes/ndc.js';
 
 const fold = (name: string): string => name.toUpperCase().replace(/[^A-Z0-9]/g, '');
 
@@ -30,19 +33,10 @@ for (const [prefix, names] of Object.entries(OTHER_NAMES)) {
   for (const name of [prefix, ...names]) PREFIXES.set(fold(name), prefix);
 }
 
-/** The part of an ICD code before its dot. */
-const ICD_STEMS = new Map([
-  ['ICD10CM', /^[A-Z]\w\w/],
-  ['ICD10', /^[A-Z]\w\w/],
-  ['ICD9CM', /^(E\d{3}|[V\d]\d\d)/],
-  ['ICD9', /^(E\d{3}|[V\d]\d\d)/],
-  ['ICD9Proc', /^\d\d/],
-]);
-const SHORTEST_PCS_CODE = 3;
 /** Their codes are whole numbers. */
-const NUMBERED = ['SNOMEDCT', 'RXCUI', 'CVX', 'CPT', 'OMOP'];
-
-export const codeOf = (curie: string): string => curie.slice(curie.indexOf(':') + 1);
+const NUMBERED = ['SNOMEDCT', 'RXCUI', 'CVX', 'CPT', 'OMOP', 'NDC'];
+/** Their letters are all capitals. */
+const CAPITALIZED = ['ICD10PCS', 'ATC', 'CPT', 'HCPCS'];
 
 export function isKnownVocabulary(name: string): boolean {
   return PREFIXES.has(fold(name));
@@ -55,17 +49,15 @@ export function vocabularyPrefix(name: string): string {
   return known ?? name.replace(/[^\w.-]+/g, '_').replace(/^(?![A-Za-z_])/, '_');
 }
 
-/** The CURIE of a vocabulary's code. An ICD code is in capitals and has its dot. */
+/** The CURIE of a vocabulary's code, in the one spelling that is served. */
 export function curieOf(vocabulary: string, code: string): string {
   const prefix = vocabularyPrefix(vocabulary);
-  const stem = ICD_STEMS.get(prefix);
-  if (prefix === 'ICD10PCS') return `${prefix}:${code.toUpperCase().replace(/\s/g, '')}`;
+  if (hasDottedCodes(prefix)) return `${prefix}:${spellIcd(prefix, code)}`;
   // pandas writes `435.0` in a column that ever had a gap.
-  if (NUMBERED.includes(prefix) && /^\d+\.0$/.test(code)) return `${prefix}:${code.slice(0, -2)}`;
-  if (!stem) return `${prefix}:${code.replace(/\s/g, encodeURIComponent)}`;
-  const plain = code.toUpperCase().replace(/\s|\.$/g, '');
-  const lacksDot = /^\w+$/.test(plain);
-  return `${prefix}:${lacksDot ? plain.replace(stem, '$&.').replace(/\.$/, '') : plain}`;
+  const whole = NUMBERED.includes(prefix) && /^\d+\.0$/.test(code) ? code.slice(0, -2) : code;
+  if (CAPITALIZED.includes(prefix)) return `${prefix}:${whole.toUpperCase().replace(/\s/g, '')}`;
+  const spelled = prefix === 'NDC' ? spellNdc(whole) : whole;
+  return `${prefix}:${spelled.replace(/\s/g, encodeURIComponent)}`;
 }
 
 export function spell(curie: string): string {
@@ -80,33 +72,12 @@ export function codeKey(spelled: string): string {
   return `${prefix === 'ICD9CM' ? 'ICD9' : prefix}:${codeOf(spelled)}`;
 }
 
-export const isIcd = (spelled: string): boolean => ICD_STEMS.has(prefixOf(spelled)) || spelled.startsWith('ICD10PCS:');
-
-/** Whether an id claims to be of ICD, but cannot be. */
-export function isMalformedIcd(spelled: string): boolean {
-  const stem = ICD_STEMS.get(prefixOf(spelled));
-  return stem !== undefined && !new RegExp(`${stem.source}(\\.\\w{1,4})?$`).test(codeOf(spelled));
-}
-
 /** The other ways in which an ICD code is asked for. */
 export function otherSpellings(spelled: string): string[] {
-  if (!ICD_STEMS.has(prefixOf(spelled))) return [];
+  if (!hasDottedCodes(prefixOf(spelled))) return [];
   const forms = spelled.startsWith('ICD9CM:') ? [spelled, codeKey(spelled)] : [spelled];
   const undotted = forms.map((form) => form.replace('.', '')).filter((form) => forms.includes(spell(form)));
   return [...new Set([...forms, ...undotted])].filter((form) => form !== spelled);
-}
-
-/** The ICD codes that a code starts with, nearest first: J45.90, J45.9 and J45 for J45.909. */
-export function icdAncestors(spelled: string): string[] {
-  if (!isIcd(spelled)) return [];
-  const prefix = prefixOf(spelled);
-  const code = codeOf(spelled);
-  const shortest = prefix === 'ICD10PCS' ? SHORTEST_PCS_CODE : code.indexOf('.');
-  const ancestors: string[] = [];
-  for (let length = code.length - 1; shortest > 0 && length >= shortest; length--) {
-    if (code[length - 1] !== '.') ancestors.push(`${prefix}:${code.slice(0, length)}`);
-  }
-  return ancestors;
 }
 
 /** How a mapping file names a column of a table. It is never served. */

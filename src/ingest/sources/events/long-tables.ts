@@ -1,18 +1,13 @@
 // Long tables as a source: a row for each event, with a patient, one or more codes, and perhaps a date.
+
 import { basename } from 'node:path';
-import { isCurie, prefixOf } from '../../../biolink/curie.js';
+import { codeOf, isCurie, prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
 import { ASKED_IN } from '../../../biolink/reasoner-ids.js';
 import { listSome, quote } from '../../../fault.js';
+import { isMalformedIcd } from '../../codes/icd.js';
 import type { LongTable } from '../../config/events.js';
-import {
-  codeOf,
-  curieOf,
-  isKnownVocabulary,
-  isMalformedIcd,
-  spell,
-  vocabularyPrefix,
-} from '../../mappings/spelling.js';
+import { curieOf, isKnownVocabulary, spell, vocabularyPrefix } from '../../mappings/spelling.js';
 import {
   type Batch,
   EMPTY,

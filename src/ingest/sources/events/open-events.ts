@@ -6,7 +6,7 @@ import type { SubclassEdge } from '../../../dataset/version.js';
 import { listSome } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
 import type { EventsConfig } from '../../config/events.js';
-import { type LoadContext, throttled } from '../../context.js';
+import { correctionNote, type LoadContext, throttled } from '../../context.js';
 import { Problems } from '../../problems.js';
 import { readFhir } from '../fhir/read-fhir.js';
 import { checkVocabulary, placeInVocabulary } from '../omop/lend-vocabulary.js';
@@ -49,6 +49,7 @@ export async function openEvents(plan: EventsPlan, { settings, report }: LoadCon
     problems: new Problems(),
     dateOrder: plan.config.dateOrder,
     warn: (message) => report(`warning: ${message}`),
+    noteCorrection: (message) => report(correctionNote(message)),
     progress: throttled(report),
   };
   const vocabulary = plan.config.vocabulary && (await openOmop(plan.config.vocabulary, context));
@@ -58,7 +59,7 @@ export async function openEvents(plan: EventsPlan, { settings, report }: LoadCon
     const patientIds = plan.joined?.patientIds;
     const source =
       origin.kind === 'fhir'
-        ? await readFhir(origin.folder, period, context)
+        ? await readFhir(origin, period, context)
         : await readLongTables({ tables: origin.tables, period, patientIds, missing: plan.missing }, context);
     if (vocabulary) await placeInVocabulary(vocabulary, source.concepts, context);
     else if (plan.subclasses.length === 0) warnOfNoHierarchy(plan.config, source, context.warn);

@@ -1,5 +1,5 @@
 // What OMOP, FHIR and long tables are each read into. From here on, they share one path.
-import { icdAncestors } from '../../mappings/spelling.js';
+import { prefixAncestors } from '../../codes/prefixes.js';
 import type { Care } from './care.js';
 import { NO_DATE, type Period } from './dates.js';
 import type { EventLog } from './event-log.js';
@@ -32,7 +32,7 @@ export const REASON = {
   noDate: 'with no date',
   unobserved: "outside the patient's observation periods",
   outsidePeriod: 'outside the period',
-  noResult: 'with no value, or no range to judge it by',
+  noResult: 'with no value, or no range or flag to judge it by',
   voided: 'refuted, not done or entered in error',
   excluded: 'of an excluded concept',
   noSpan: 'with no start, or an end before it',
@@ -84,11 +84,11 @@ export interface SourceConcept {
   ingredients?: string[];
 }
 
-/** Adds a concept unless it is known. An ICD code brings the codes that it starts with, as its ancestors. */
+/** Adds a concept unless it is known. An ICD, ATC or NDC code brings the codes that it starts with, as its ancestors. */
 export function addConcept(concepts: Map<string, SourceConcept>, id: string, category: string): SourceConcept {
   let concept = concepts.get(id);
   if (!concept) {
-    concept = { id, category, aliases: [], ancestors: icdAncestors(id).slice(0, 1) };
+    concept = { id, category, aliases: [], ancestors: prefixAncestors(id).slice(0, 1) };
     concepts.set(id, concept);
     for (const parent of concept.ancestors) addConcept(concepts, parent, category);
   }

@@ -1,6 +1,8 @@
 // A FHIR R4 bulk export as a source of events.
+
 import { Fault, listSome, quote } from '../../../fault.js';
 import type { JsonRecord } from '../../../json.js';
+import type { FhirExport } from '../../config/events.js';
 import { tidy } from '../../formats/scanner.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period } from '../events/dates.js';
@@ -127,7 +129,11 @@ function warnOfAbsentTypes(folder: string, { tallies }: FhirRecords, warn: ReadC
   }
 }
 
-export async function readFhir(folder: string, period: Period | undefined, context: ReadContext): Promise<EventSource> {
+export async function readFhir(
+  { folder }: FhirExport,
+  period: Period | undefined,
+  context: ReadContext,
+): Promise<EventSource> {
   const files = await listExport(folder, context);
   const records = new FhirRecords(period);
   const { patients, lastEncounters } = records;

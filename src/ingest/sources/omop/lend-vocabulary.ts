@@ -1,6 +1,7 @@
 // Lends OMOP's vocabulary to FHIR and long tables, whose codes come with no hierarchy and no ingredients.
+import { codeOf } from '../../../biolink/curie.js';
 import { Fault } from '../../../fault.js';
-import { codeKey, codeOf, curieOf } from '../../mappings/spelling.js';
+import { codeKey, curieOf } from '../../mappings/spelling.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import type { SourceConcept } from '../events/source.js';
 import { type OmopTables, required } from './tables.js';

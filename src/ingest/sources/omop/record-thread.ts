@@ -21,7 +21,7 @@ function giveUp(): never {
 
 const problems = new Problems();
 problems.add = giveUp;
-const context: ReadContext = { limits, dateOrder, problems, warn: giveUp, progress: () => {} };
+const context: ReadContext = { limits, dateOrder, problems, warn: giveUp, noteCorrection: giveUp, progress: () => {} };
 
 async function* batches(): AsyncGenerator<Batch> {
   for (const piece of pieces) {

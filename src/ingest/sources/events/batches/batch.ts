@@ -15,6 +15,8 @@ export interface ReadContext {
   problems: Problems;
   dateOrder?: DateOrder;
   warn(message: string): void;
+  /** Tells of something in this source that version 0.1.0 read wrongly, and how it is read now. */
+  noteCorrection(message: string): void;
   progress(line: () => string): void;
 }
 
