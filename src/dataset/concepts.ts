@@ -1,6 +1,7 @@
-import { curieKey, prefixOf } from '../biolink/curie.js';
+import { prefixOf } from '../biolink/curie.js';
 import { isCategory, isConcreteCategory, lineage, NAMED_THING, preferredPrefixes } from '../biolink/model.js';
 import type { Feature, TableName } from './feature.js';
+import { type IdKey, idKeyFor } from './id-keys.js';
 import type { Normalization, NormalizedConcept } from './version.js';
 
 /** A node that we can answer about, and the features of one table that measure it. */
@@ -17,6 +18,8 @@ export interface ConceptIndex {
   all: Concept[];
   /** By preferred id, synonym, or an id from a loose list, which then is the concept's id. */
   find(curie: string): Concept | undefined;
+  /** What two spellings of one id share. */
+  keyOf: IdKey;
 }
 
 /** Categories that describe the same kind of thing: an exposure is named by its chemical, an allele by its gene. */
@@ -81,24 +84,25 @@ function addFeature(concept: Concept, feature: Feature, categories: string[] = [
 }
 
 export function indexConcepts(table: TableName, features: Feature[], normalization: Normalization): ConceptIndex {
+  const keyOf = idKeyFor(features);
   const all: Concept[] = [];
   const byId = new Map<string, Concept>();
   const bySynonym = new Map<string, Concept>();
   const byLooseId = new Map<string, Concept>();
   const blank = (id: string, label: string): Concept => ({ id, label, categories: [], synonyms: [], features: [] });
-  const known = (curie: string): Concept | undefined => byId.get(curieKey(curie)) ?? bySynonym.get(curieKey(curie));
+  const known = (curie: string): Concept | undefined => byId.get(keyOf(curie)) ?? bySynonym.get(keyOf(curie));
 
   const measure = (feature: Feature, found: NormalizedConcept): void => {
-    let concept = byId.get(curieKey(found.id));
+    let concept = byId.get(keyOf(found.id));
     if (!concept) {
       concept = blank(found.id, found.label ?? feature.label ?? feature.name);
-      byId.set(curieKey(found.id), concept);
+      byId.set(keyOf(found.id), concept);
       all.push(concept);
     }
     addFeature(concept, feature, mostSpecific(found.categories));
     concept.synonyms = [...new Set([...concept.synonyms, ...found.synonyms])].filter((id) => id !== concept.id);
     for (const synonym of found.synonyms) {
-      if (!bySynonym.has(curieKey(synonym))) bySynonym.set(curieKey(synonym), concept);
+      if (!bySynonym.has(keyOf(synonym))) bySynonym.set(keyOf(synonym), concept);
     }
   };
 
@@ -120,8 +124,8 @@ export function indexConcepts(table: TableName, features: Feature[], normalizati
       }
     }
     for (const identifier of loose) {
-      const concept = byLooseId.get(curieKey(identifier)) ?? blank(identifier, feature.label ?? feature.name);
-      byLooseId.set(curieKey(identifier), addFeature(concept, feature));
+      const concept = byLooseId.get(keyOf(identifier)) ?? blank(identifier, feature.label ?? feature.name);
+      byLooseId.set(keyOf(identifier), addFeature(concept, feature));
     }
     if (!placed && loose.length > 0) unplaced.set(feature, loose);
   }
@@ -129,14 +133,14 @@ export function indexConcepts(table: TableName, features: Feature[], normalizati
   const standIns = new Map<string, Concept>();
   for (const [feature, loose] of unplaced) {
     const id = leadingIdentifier(feature, loose);
-    let concept = known(id) ?? standIns.get(curieKey(id));
+    let concept = known(id) ?? standIns.get(keyOf(id));
     if (!concept) {
       concept = blank(id, feature.label ?? feature.name);
-      standIns.set(curieKey(id), concept);
+      standIns.set(keyOf(id), concept);
       all.push(concept);
     }
     addFeature(concept, feature);
   }
 
-  return { all, find: (curie) => known(curie) ?? byLooseId.get(curieKey(curie)) };
+  return { all, keyOf, find: (curie) => known(curie) ?? byLooseId.get(keyOf(curie)) };
 }

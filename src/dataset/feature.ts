@@ -40,6 +40,8 @@ export interface Feature {
   events?: EventSource;
   /** Set on a feature that is the union of some columns, and so is never tested against them. */
   isRollUp?: boolean;
+  /** Those of its ids' prefixes, in capitals, under which the source had codes that differ only in letter case. */
+  caseSensitivePrefixes?: string[];
   /** Other names by which a search finds it. */
   synonyms?: string[];
 }

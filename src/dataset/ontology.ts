@@ -1,4 +1,3 @@
-import { curieKey } from '../biolink/curie.js';
 import { append } from '../group-by.js';
 import type { Concept, ConceptIndex } from './concepts.js';
 import type { Normalization, SubclassEdge } from './version.js';
@@ -18,8 +17,8 @@ export class Ontology {
     normalization: Normalization,
   ) {
     for (const [asked, { id, synonyms }] of edges.length > 0 ? normalization.concepts : []) {
-      const isNew = !this.preferredIds.has(curieKey(id));
-      for (const curie of isNew ? [asked, id, ...synonyms] : [asked]) this.preferredIds.set(curieKey(curie), id);
+      const isNew = !this.preferredIds.has(concepts.keyOf(id));
+      for (const curie of isNew ? [asked, id, ...synonyms] : [asked]) this.preferredIds.set(concepts.keyOf(curie), id);
     }
     for (const { child, parent, childLabel, parentLabel } of edges) {
       const childKey = this.key(child);
@@ -39,7 +38,8 @@ export class Ontology {
   }
 
   private key(curie: string): string {
-    return curieKey(this.concepts.find(curie)?.id ?? this.preferredIds.get(curieKey(curie)) ?? curie);
+    const { find, keyOf } = this.concepts;
+    return keyOf(find(curie)?.id ?? this.preferredIds.get(keyOf(curie)) ?? curie);
   }
 
   label(curie: string): string | undefined {

@@ -1,7 +1,8 @@
 // Finds the rows of each view that a public dataset will serve.
-import { curieKey } from '../../biolink/curie.js';
+
 import { readFeatures } from '../../dataset/cohort.js';
 import type { Feature } from '../../dataset/feature.js';
+import { idKeyFor } from '../../dataset/id-keys.js';
 import { conditionLevels } from '../../dataset/qualifier.js';
 import type { Publication, PublishedView } from '../../dataset/version.js';
 import { yearFeature } from '../../dataset/year-feature.js';
@@ -30,8 +31,9 @@ function codesOf(table: NewTable, feature: Feature): ArrayLike<number> {
 function findFeature(table: NewTable, name: string): Feature {
   const year = yearFeature(table.features, yearsOf(table));
   const features = year ? [...table.features, year] : table.features;
+  const keyOf = idKeyFor(table.features);
   const hasId = ({ events, name: own, equivalentIdentifiers }: Feature): boolean =>
-    events !== undefined && [own, ...equivalentIdentifiers].some((id) => curieKey(id) === curieKey(name));
+    events !== undefined && [own, ...equivalentIdentifiers].some((id) => keyOf(id) === keyOf(name));
   const found = features.find((feature) => feature.name === name) ?? features.find(hasId);
   if (found) return found;
   const remedy =

@@ -1,6 +1,6 @@
 import { type Axis, axisNotes, qualifiedAxis, reversedAxis, splitAxis } from '../../analysis/axis.js';
 import { ENDPOINT_BYTES, type Endpoint } from '../../analysis/edges/partners.js';
-import { curieKey, prefixOf } from '../../biolink/curie.js';
+import { prefixOf } from '../../biolink/curie.js';
 import { categoryNames, isCategory, lineage } from '../../biolink/model.js';
 import { currentCurie } from '../../biolink/retired.js';
 import { readOneFeature } from '../../dataset/cohort.js';
@@ -93,7 +93,8 @@ async function pinnedCandidates(
     if (endpoint) found.push({ id: endpoint.id, endpoint, asked });
     const ancestor = endpoint?.id ?? asked;
     for (const child of descendants) {
-      if (curieKey(child.id) !== curieKey(ancestor)) found.push({ id: child.id, endpoint: child, asked, ancestor });
+      const isItself = table.concepts.keyOf(child.id) === table.concepts.keyOf(ancestor);
+      if (!isItself) found.push({ id: child.id, endpoint: child, asked, ancestor });
     }
   }
   if (unknown.length > 0) {

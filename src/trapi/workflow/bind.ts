@@ -1,4 +1,3 @@
-import { curieKey } from '../../biolink/curie.js';
 import { findTerm } from '../../biolink/model.js';
 import { append } from '../../group-by.js';
 import { dictionary, isRecord } from '../../json.js';
@@ -30,10 +29,10 @@ async function nodeBinder(
   for (const asked of new Set(ids)) {
     await context.budget.pause();
     const answers = [asked, concepts.find(asked)?.id ?? asked, ...ontology.descendants(asked).map(({ id }) => id)];
-    for (const key of new Set(answers.map(curieKey))) append(askedBy, key, asked);
+    for (const key of new Set(answers.map(concepts.keyOf))) append(askedBy, key, asked);
   }
   return (id) =>
-    (id in nodes ? (askedBy.get(curieKey(id)) ?? []) : []).map((asked) => ({
+    (id in nodes ? (askedBy.get(concepts.keyOf(id)) ?? []) : []).map((asked) => ({
       id,
       ...(asked !== id && { query_id: asked }),
       attributes: [],
