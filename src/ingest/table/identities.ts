@@ -8,6 +8,7 @@ import { type ArrayType, GrowableColumn } from '../coding/growable-column.js';
 import { MISSING_TOKENS } from '../coding/values.js';
 import type { Problems } from '../problems.js';
 import type { KeyColumns } from './header.js';
+import { spellId } from './id-spelling.js';
 
 type Verdict = (text: string) => number | string;
 
@@ -37,8 +38,7 @@ function idNumbering(ids: Map<string, number>, header: string): Verdict {
     if (/^\d[.,]\d{1,8}E\+(1[1-9]|[2-9]\d)$/.test(text)) {
       return `${quote(text)} is an id that a spreadsheet has rounded; format the column as text and import it again`;
     }
-    // pandas writes whole numbers as `17.0` in a column that ever had a gap.
-    const id = text.endsWith('.0') ? text.replace(/^(\d+)\.0$/, '$1') : text;
+    const id = spellId(text);
     const known = ids.get(id);
     if (known !== undefined) return known;
     if (ids.size === MOST_IDS - 1)
