@@ -1,5 +1,7 @@
 // How ICD's codes are written, and which lie under which: by their prefixes, and in blocks such as I10-I16.
+
 import { codeOf, prefixOf } from '../../biolink/curie.js';
+import { hasShapeOf } from './shapes.js';
 
 /** The part of a code before its dot. */
 const STEMS = new Map([
@@ -9,7 +11,7 @@ const STEMS = new Map([
   ['ICD9', /^(E\d{3}|[V\d]\d\d)/],
   ['ICD9Proc', /^\d\d/],
 ]);
-const MIN_PCS_LENGTH = 3;
+export const MIN_PCS_LENGTH = 3;
 
 /** ICD-10-CM ran out of numbers in these places. Each stem lies after the one that it is listed with. */
 const STEMS_OUT_OF_ORDER = new Map([
@@ -28,7 +30,7 @@ function withoutPadding(code: string, prefix: string, stem: RegExp): string {
   const unmarked = code.replace(/[-_.*+†!]+$/, '');
   if (prefix.startsWith('ICD9')) return unmarked.replace(/(?<=\d)\.?X+$/, '');
   // Further on in an ICD-10-CM code an X is a character like any other, as in T36.0X.
-  return unmarked.replace(new RegExp(`(?<=${stem.source})\\.?X+$`), '');
+  return unmarked.replace(new RegExp(`(?<=${stem.source})(?<=\\d)\\.?X+$`), '');
 }
 
 /** In capitals, with its dot and without padding. `prefix` is one that `hasDottedCodes`. */
@@ -83,9 +85,6 @@ function sortKey(code: string): string {
 /** After every code that starts with this one, and before the next. */
 const endKey = (code: string): string => `${sortKey(code)}z`;
 
-/** The stems that a comparison of plain text would put on the wrong side of a block's ends. */
-export const misplacedStems = (): string[] => [...STEMS_OUT_OF_ORDER.keys()];
-
 /** Whether all of a code, or of another block, lies in a block. */
 export function isInIcdBlock(id: string, block: string): boolean {
   const system = (curie: string): string => prefixOf(curie).replace(/^ICD9CM$/, 'ICD9');
@@ -93,4 +92,27 @@ export function isInIcdBlock(id: string, block: string): boolean {
   const [inner, outer] = [icdSpan(id), icdSpan(block)];
   if (!inner || !outer) return false;
   return sortKey(inner[0]) >= sortKey(outer[0]) && endKey(inner[1]) <= endKey(outer[1]);
+}
+
+const DIGITS = [...'0123456789'];
+const CHARACTERS = [...DIGITS, ...'ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
+
+/** Every stem that a system could have. */
+function possibleStems(prefix: string): string[] {
+  const pairs = DIGITS.flatMap((first) => CHARACTERS.map((second) => first + second));
+  const starts = ['', ...CHARACTERS, ...DIGITS.map((digit) => `E${digit}`)];
+  return starts.flatMap((start) => pairs.map((pair) => start + pair)).filter((stem) => hasShapeOf(`${prefix}:${stem}`));
+}
+
+/** The ids under which all of a block lies. Some of them may be no real code. */
+export function codesInIcdBlock(block: string): string[] {
+  const prefix = prefixOf(block);
+  const ends = icdSpan(block) ?? [];
+  const within = (code: string): string[] => {
+    if (isInIcdBlock(`${prefix}:${code}`, block)) return [`${prefix}:${code}`];
+    const holdsAnEnd = ends.some((end) => end !== code && end.startsWith(code));
+    const start = code.includes('.') ? code : `${code}.`;
+    return holdsAnEnd ? CHARACTERS.flatMap((character) => within(start + character)) : [];
+  };
+  return possibleStems(prefix).flatMap(within);
 }

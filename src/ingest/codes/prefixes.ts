@@ -1,6 +1,6 @@
 // The hierarchies that are written into codes themselves: those of ICD, ATC and NDC.
 import { codeOf, prefixOf } from '../../biolink/curie.js';
-import { icdPrefixes } from './icd.js';
+import { icdPrefixes, icdSpan, MIN_PCS_LENGTH } from './icd.js';
 import { ndcPrefixes } from './ndc.js';
 
 /** The lengths of ATC's four levels of classes, from the narrowest. The fifth level is a substance. */
@@ -21,4 +21,11 @@ export function prefixAncestors(id: string): string[] {
   const starts =
     prefix === 'ATC' ? atcPrefixes(code) : prefix === 'NDC' ? ndcPrefixes(code) : icdPrefixes(prefix, code);
   return starts.map((start) => `${prefix}:${start}`);
+}
+
+/** Whether every code of an id's system that starts with the id's own lies under it. */
+export function mayHaveCodesUnder(id: string): boolean {
+  const [prefix, code] = [prefixOf(id), codeOf(id)];
+  if (prefix === 'ICD10PCS') return code.length >= MIN_PCS_LENGTH;
+  return prefix === 'NDC' ? /^\d{9}$/.test(code) : isAtcClass(id) || icdSpan(id) !== undefined;
 }

@@ -44,8 +44,11 @@ export async function readBabel(
     const type = textOf(clique.type);
     const labels = members.flatMap(({ label }) => label ?? []);
     const category = type && isCategory(type) ? type : undefined;
-    file.terms.push({ id: leader.id, label: name ?? labels[0], exactSynonyms: labels, category }, ...others);
-    for (const { id } of others) file.rows.push({ subject: id, relation: 'exact', object: leader.id });
+    file.terms.push({ id: leader.id, label: name ?? labels[0], exactSynonyms: labels, category });
+    for (const other of others) {
+      file.terms.push(other);
+      file.rows.push({ subject: other.id, relation: 'exact', object: leader.id });
+    }
   });
   return file;
 }

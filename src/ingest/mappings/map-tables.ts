@@ -39,13 +39,14 @@ export function tableIds(tables: readonly NewTable[]): string[] {
   return [...ids, ...ids.flatMap(prefixAncestors)];
 }
 
-/** The named concepts above an id, through broader matches and ICD's prefixes. */
+/** The named concepts above an id, through broader matches, a code's prefixes and ICD's blocks. */
 function ancestorsOf(id: string, mappings: Mappings): string[] {
   const found = new Map([[mappings.conceptKey(id), id]]);
   const reach = (ids: string[]): void => {
     for (const other of ids) if (!found.has(mappings.conceptKey(other))) found.set(mappings.conceptKey(other), other);
   };
   reach(prefixAncestors(id).filter((ancestor) => mappings.names(ancestor)));
+  reach(mappings.blocks.over(id));
   for (const reached of found.values()) reach(mappings.parentsOf(reached));
   return [...found.values()].slice(1);
 }

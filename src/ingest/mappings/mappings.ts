@@ -1,6 +1,8 @@
 import { prefixOf } from '../../biolink/curie.js';
 import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import { append } from '../../group-by.js';
+import { CodeSet } from '../codes/code-set.js';
+import { isIcdBlock } from '../codes/icd.js';
 import { categoriesOf, rankOf } from './preference.js';
 import type { MappingFile, MappingRow, Term } from './rows.js';
 import { settle } from './settle.js';
@@ -21,13 +23,18 @@ export class Mappings {
   /** All of these are by `codeKey`. The members of a set of equivalent ids share one array. */
   private readonly cliques = new Map<string, string[]>();
   private readonly parents = new Map<string, string[]>();
+  private readonly doubtfulParents = new Map<string, string[]>();
   private readonly suggestions = new Map<string, string[]>();
   private readonly apart = new Map<string, string[]>();
   private readonly termsByKey = new Map<string, Term>();
   private readonly named = new Set<string>();
   private readonly retired = new Set<string>();
+  /** The blocks of ICD that the rows name. */
+  readonly blocks = new CodeSet();
+  /** The rows that no other cancels or overrules. */
+  private readonly standing = new Set<MappingRow>();
 
-  constructor(files: readonly MappingFile[] = []) {
+  constructor(readonly files: readonly MappingFile[] = []) {
     const { files: settled, apart } = settle(files.map((file) => file.rows));
     for (const [one, other] of apart) {
       append(this.apart, codeKey(one), other);
@@ -59,6 +66,26 @@ export class Mappings {
     return this.equivalents(id).flatMap((member) => this.parents.get(codeKey(member)) ?? []);
   }
 
+  /** Those that only a row of low confidence puts at or above a concept. */
+  doubtfulParentsOf(id: string): string[] {
+    return this.equivalents(id).flatMap((member) => this.doubtfulParents.get(codeKey(member)) ?? []);
+  }
+
+  /** Each id that a row puts at or under another, or may, with that other. */
+  *links(): Generator<[child: string, parent: string]> {
+    for (const row of this.standing) {
+      const relation = row.doubted ?? row.relation;
+      if (relation === 'weak' || !(row.doubted || this.isInEffect(row))) continue;
+      yield [row.subject, row.object];
+      if (relation !== 'broader') yield [row.object, row.subject];
+    }
+  }
+
+  isInEffect(row: MappingRow): boolean {
+    if (!this.standing.has(row) || row.relation === 'weak') return false;
+    return row.relation === 'broader' || this.conceptKey(row.subject) === this.conceptKey(row.object);
+  }
+
   /** Cross-references and close matches. */
   suggestionsFor(id: string): string[] {
     return this.equivalents(id).flatMap((member) => this.suggestions.get(codeKey(member)) ?? []);
@@ -67,8 +94,10 @@ export class Mappings {
   /** Whether a `Not` row stands between two concepts. */
   areApart(one: string, other: string): boolean {
     if (this.apart.size === 0) return false;
-    const refused = this.equivalents(one).flatMap((member) => this.apart.get(codeKey(member)) ?? []);
-    return refused.some((id) => this.conceptKey(id) === this.conceptKey(other));
+    // The rows stand both ways round, so the smaller set is the one to search.
+    const [smaller, larger] = [one, other].map((id) => this.equivalents(id)).sort((a, b) => a.length - b.length);
+    const refused = smaller.flatMap((member) => this.apart.get(codeKey(member)) ?? []);
+    return refused.some((id) => this.conceptKey(id) === codeKey(larger[0]));
   }
 
   isCurrent(id: string): boolean {
@@ -98,14 +127,15 @@ export class Mappings {
         (a < b ? -1 : 1),
     );
     const [preferred, ...others] = members;
-    const served = members.filter((member) => prefixOf(member) !== COLUMN_PREFIX);
+    const isServed = (member: string): boolean => prefixOf(member) !== COLUMN_PREFIX;
+    const served = members.filter(isServed);
     const terms = served.flatMap((member) => (this.isCurrent(member) && this.term(member)) || []);
     const names = terms.flatMap(({ label, exactSynonyms = [] }) => [label ?? [], exactSynonyms].flat());
     return {
       id: preferred,
       label: this.term(preferred)?.label,
       categories: categoriesOf(preferred, categories, declared),
-      equivalents: others.filter((member) => served.includes(member)),
+      equivalents: others.filter(isServed),
       synonyms: [...new Set(names)],
     };
   }
@@ -119,13 +149,22 @@ export class Mappings {
   /** Whether a row would, by a chain, make one concept of a term and the other term that a later file chose instead. */
   private isOverruled({ subject, relation, object }: MappingRow, chosen: ReadonlySet<string>): boolean {
     if (relation !== 'exact' || chosen.size === 0 || prefixOf(subject) === prefixOf(object)) return false;
-    const [ours, theirs] = [subject, object].map((id) => this.equivalents(id).filter(isAskedIn));
+    const [smaller, larger] = [subject, object].map((id) => this.equivalents(id)).sort((a, b) => a.length - b.length);
+    const ours = smaller.filter(isAskedIn);
+    // A compendium's set may have 150,000 ids, and is not searched for each of them.
+    if (ours.length === 0 || smaller === larger) return false;
+    const theirs = larger.filter(isAskedIn);
     const clash = (a: string, b: string): boolean =>
       !ours.includes(b) && prefixOf(a) === prefixOf(b) && (chosen.has(codeKey(a)) || chosen.has(codeKey(b)));
     return ours.some((a) => theirs.some((b) => clash(a, b)));
   }
 
-  private take({ subject, relation, object }: MappingRow): void {
+  private take(row: MappingRow): void {
+    const { subject, relation, object, doubted } = row;
+    this.standing.add(row);
+    if (relation !== 'weak') for (const block of [subject, object].filter(isIcdBlock)) this.blocks.add(block);
+    if (doubted) append(this.doubtfulParents, codeKey(subject), object);
+    if (doubted === 'exact') append(this.doubtfulParents, codeKey(object), subject);
     if (relation === 'exact' || relation === 'retired') this.join(subject, object);
     if (relation === 'exact' || relation === 'broader') this.named.add(codeKey(subject)).add(codeKey(object));
     if (relation === 'retired') this.retired.add(codeKey(subject));

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { Fault } from '../../fault.js';
 import type { Limits } from '../../settings.js';
-import { type LoadContext, throttled } from '../context.js';
+import { correctionNote, type LoadContext, throttled } from '../context.js';
 import { listFolder } from '../formats/folder.js';
 import { readLines } from '../formats/lines.js';
 import { OboReader, retiredIds } from '../ontology/obo.js';
@@ -85,7 +85,8 @@ export async function openMappings(
   const read = new Map<string, MappingFile>();
   for (const path of paths) {
     const format = await formatOf(path, limits);
-    if (format !== 'babel') read.set(path, await (format === 'obo' ? readObo : readSssom)(path, limits));
+    if (format === 'obo') read.set(path, await readObo(path, limits));
+    if (format === 'sssom') read.set(path, await readSssom(path, limits, (message) => report(correctionNote(message))));
   }
   return async ({ ids, isName }) => {
     const keys = new Set<string>();

@@ -11,6 +11,8 @@ export interface MappingRow {
   relation: Relation;
   object: string;
   isNegated?: boolean;
+  /** What a row of low confidence says. Its `relation` is `weak`. */
+  doubted?: Relation;
 }
 
 /** What a file says of an id by itself. */
@@ -24,6 +26,9 @@ export interface Term {
 }
 
 export interface MappingFile {
+  /** Set on an SSSOM file, whose rows are accounted for. */
+  path?: string;
+  rowsWithNoId?: number;
   rows: MappingRow[];
   terms: Term[];
 }

@@ -49,6 +49,12 @@ export function vocabularyPrefix(name: string): string {
   return known ?? name.replace(/[^\w.-]+/g, '_').replace(/^(?![A-Za-z_])/, '_');
 }
 
+/** The names that OMOP may have for a prefix's vocabulary, in capitals and with underscores for spaces. */
+export function vocabularyNames(prefix: string): string[] {
+  const names = [prefix, ...(OTHER_NAMES[prefix] ?? []), ...(prefix === 'ICD9' ? ['ICD9CM'] : [])];
+  return names.map((name) => name.toUpperCase());
+}
+
 /** The CURIE of a vocabulary's code, in the one spelling that is served. */
 export function curieOf(vocabulary: string, code: string): string {
   const prefix = vocabularyPrefix(vocabulary);
@@ -70,6 +76,14 @@ export function codeKey(spelled: string): string {
   const prefix = prefixOf(spelled).toUpperCase();
   // Hospitals say ICD9CM where MONDO and Biolink say ICD9.
   return `${prefix === 'ICD9CM' ? 'ICD9' : prefix}:${codeOf(spelled)}`;
+}
+
+/** Whether a code is served under more than its written form with a dot and in capitals, as `486-` and `1234-5678-90` are. */
+export function isRespelled(written: string, spelled: string): boolean {
+  const prefix = prefixOf(spelled);
+  const bare = codeOf(written).replace(/\s/g, '');
+  if (hasDottedCodes(prefix)) return bare.toUpperCase().replaceAll('.', '') !== codeOf(spelled).replaceAll('.', '');
+  return ['NDC', 'ATC', 'CPT', 'HCPCS'].includes(prefix) && bare.replace(/\.0$/, '') !== codeOf(spelled);
 }
 
 /** The other ways in which an ICD code is asked for. */
