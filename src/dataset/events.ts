@@ -8,12 +8,25 @@ export interface EventSource {
   among?: number;
 }
 
+/**
+ * Days are numbered from 1 January 1900, which is 1; those before it count down from -1. Two bytes hold a day up to
+ * mid-2079. De-identified dates are often shifted further, and then take four.
+ */
+export type DayNumbers = Uint16Array | Int32Array;
+
+export interface DayRange {
+  first: number;
+  last: number;
+}
+
+export const TWO_BYTE_DAYS: DayRange = { first: 1, last: 65_535 };
+
 /** Some patients of a table that has one row for each. */
 export interface PatientList {
   /** Their rows, rising, each once. */
   rows: Uint32Array;
-  /** The day of each one's first counted record, by `dayNumber`. Absent where the source has no dates. */
-  days?: Uint16Array;
+  /** The day of each one's first counted record. Absent where the source has no dates. */
+  days?: DayNumbers;
 }
 
 /** A table's lists, each made when it is asked for. */
@@ -21,8 +34,10 @@ export interface PatientLists {
   /** How many patients each list holds. */
   sizes: number[];
   hasDays: boolean;
-  /** By row, the first day after the patient's washout, by `dayNumber`. Absent where the source has no dates. */
-  washoutEnds?: Uint16Array;
+  /** Holds every day of the lists. Default: `TWO_BYTE_DAYS`. */
+  dayRange?: DayRange;
+  /** By row, the first day after the patient's washout. Absent where the source has no dates. */
+  washoutEnds?: DayNumbers;
   list(position: number): PatientList;
 }
 
@@ -31,15 +46,14 @@ export const UNKNOWN_DAY = 0;
 /** A chronic disease is first recorded when observation starts, so a first record this early need not be an onset. */
 export const WASHOUT_DAYS = 365;
 
-const DAY_MS = 86_400_000;
-const DAY_ZERO_MS = Date.UTC(1899, 11, 31);
-const LAST_DAY = 65_535;
+export const fitsTwoBytes = ({ first, last }: DayRange): boolean =>
+  first >= TWO_BYTE_DAYS.first && last <= TWO_BYTE_DAYS.last;
 
-/** A date in two bytes. Only its order is used, so dates before 1900 or after mid-2079 fall on those limits. */
-export function dayNumber(utcMs: number): number {
-  const day = Math.floor((utcMs - DAY_ZERO_MS) / DAY_MS);
-  return Math.max(1, Math.min(day, LAST_DAY));
-}
+export const dayNumbersFor = (range: DayRange, length: number): DayNumbers =>
+  fitsTwoBytes(range) ? new Uint16Array(length) : new Int32Array(length);
+
+/** A day's place in a table with one for each day of a range, after place 0 for `UNKNOWN_DAY`. */
+export const dayIndex = (day: number, firstDay: number): number => (day === UNKNOWN_DAY ? 0 : day - firstDay + 1);
 
 /** The id of a laboratory test's "high" or "low" feature. No vocabulary has it. */
 export function resultId(test: string, result: string): string {

@@ -1,4 +1,5 @@
 // Reads all that a manifest leads to, and makes of it the version that a load would store.
+
 import type { Profile } from '../dataset/version.js';
 import { listSome } from '../fault.js';
 import type { NewVersion } from '../store/save-version.js';
@@ -6,16 +7,18 @@ import { EVENT_DEFAULTS, type EventsConfig } from './config/events.js';
 import { readDictionary } from './config/features.js';
 import { type Manifest, readSuppliedBins } from './config/manifest.js';
 import { type LoadContext, WARNINGS_OF_A_KIND } from './context.js';
+import { otherInputs } from './input-digest.js';
 import { columnMeanings } from './mappings/column-meanings.js';
 import type { ConceptUse } from './mappings/coverage.js';
 import { columnUses, type MappedTable, mapTable, type ReadTable, tableIds } from './mappings/map-tables.js';
 import type { Mappings } from './mappings/mappings.js';
 import { openMappings, type PendingMappings } from './mappings/read-mappings.js';
+import { accountForRows, type RowAccount } from './mappings/row-account.js';
 import { type Hierarchy, honourRetiredIds, readHierarchy } from './ontology/subclasses.js';
 import { plural } from './problems.js';
 import type { LoadRequest } from './request.js';
 import { buildEventTable } from './sources/events/event-table.js';
-import { openEvents, sourceIds } from './sources/events/open-events.js';
+import { openEvents, readContextOf, sourceIds } from './sources/events/open-events.js';
 import type { RecordTally } from './sources/events/source.js';
 import { readTables } from './sources/tables.js';
 
@@ -24,6 +27,8 @@ export interface Draft {
   mappings: Mappings;
   /** Every recorded code and every column, and whether a reasoner can reach it. */
   uses(): ConceptUse[];
+  /** What became of the rows of the SSSOM files. */
+  mappingRows(): RowAccount[];
   /** Of an event dataset: what became of the records. */
   tallies: RecordTally[];
 }
@@ -70,8 +75,9 @@ function applyMappings(
 async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> {
   const { request, manifest, hierarchy } = inputs;
   const { tables, cohorts } = await readTables(request, manifest, context);
+  const ids = tableIds(tables);
   const mappings = await inputs.pendingMappings({
-    ids: tableIds(tables),
+    ids,
     isName: inputs.wantedNames?.(namesOf(tables)),
   });
   const { mapped, uses } = applyMappings(tables, manifest, mappings, context);
@@ -83,6 +89,7 @@ async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> 
     subclasses: [...honourRetiredIds(hierarchy, features), ...mapped.flatMap(({ subclasses }) => subclasses)],
     mappings,
     uses,
+    mappingRows: () => accountForRows(ids, mappings, hierarchy.edges),
     tallies: [],
   };
 }
@@ -91,6 +98,12 @@ async function readWide(inputs: Inputs, context: LoadContext): Promise<Reading> 
 function defaultAdjustment([table]: NewVersion['tables'], warn: (message: string) => void): string[] {
   const names = table.features.map(({ name }) => name);
   const present = EVENT_DEFAULTS.adjustFor.filter((name) => names.includes(name));
+  const absent = EVENT_DEFAULTS.adjustFor.filter((name) => !names.includes(name));
+  if (absent.length > 0) {
+    const harm = `so answers are not adjusted for ${absent.length === 1 ? 'it' : 'them'}, and more edges will be only confounding`;
+    const remedy = 'give birth dates and sex (for long tables, under events.patients), or set adjust_for';
+    warn(`the dataset has no ${absent.join(' and no ')}, ${harm}; ${remedy}`);
+  }
   for (const name of present) {
     let missing = 0;
     for (const code of table.codes(names.indexOf(name))) if (code === 0) missing++;
@@ -126,7 +139,13 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
   const given = manifest.tables.length > 0 ? (await readTables(request, manifest, context)).tables : [];
   if (given.length === 0 && manifest.features)
     warn(`${manifest.features} is not used, since there is no tables.patient`);
-  const plan = { config, joined: given.at(0), missing: manifest.missing, subclasses: hierarchy.edges };
+  const plan = {
+    config,
+    joined: given.at(0),
+    missing: manifest.missing,
+    subclasses: hierarchy.edges,
+    otherInputs: otherInputs(request, manifest, config),
+  };
   const source = await openEvents(plan, context);
   try {
     const labels = [...source.concepts.values()].flatMap(({ label }) => label ?? []);
@@ -137,7 +156,7 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
     });
     const columns = applyMappings(given, manifest, mappings, context);
     const mapped = columns.mapped.at(0);
-    const events = await buildEventTable(source, { ...plan, joined: mapped?.table }, mappings, warn);
+    const events = await buildEventTable(source, { ...plan, joined: mapped?.table }, mappings, readContextOf(context));
     const tables = [events.table];
     const profile: Profile = { ...manifest.profile };
     if (!manifest.stated.has('adjust_for')) profile.adjustFor = defaultAdjustment(tables, warn);
@@ -155,6 +174,7 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
       ),
       mappings,
       uses: () => [...events.uses, ...columns.uses()],
+      mappingRows: () => accountForRows(ids, mappings, hierarchy.edges),
       tallies: events.tallies,
     };
   } finally {
@@ -182,16 +202,13 @@ export async function draftDataset(
   const { name, bins, subclasses, events } = manifest;
   const warn = (message: string): void => context.report(`warning: ${message}`);
   const suppliedBins = bins === undefined ? undefined : readSuppliedBins(bins);
-  const hierarchy: Hierarchy =
-    subclasses === undefined
-      ? { edges: [], retired: new Map() }
-      : await readHierarchy(subclasses, context.settings.limits, warn);
+  const hierarchy = await readHierarchy(subclasses, context.settings.limits, warn);
   const pendingMappings = await openMappings(manifest.mappings, context, hierarchy.retired);
   const inputs = { ...options, request, manifest, hierarchy, pendingMappings };
-  const { mappings, uses, tallies, profile, ...data } = await (events
+  const { mappings, uses, mappingRows, tallies, profile, ...data } = await (events
     ? readEvents(events, inputs, context)
     : readWide(inputs, context));
   warnOfMergedTerms(data.tables, mappings, warn);
   const version = { name, isDemo: request.isDemo, profile: { ...profile, suppliedBins }, ...data };
-  return { version, mappings, uses, tallies };
+  return { version, mappings, uses, mappingRows, tallies };
 }

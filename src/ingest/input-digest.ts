@@ -1,11 +1,13 @@
 // A hash of all that a load reads, by which `--if-changed` knows that it would store the same again. It must not
 // depend on Crosstab's own version, nor on where the files lie.
+
 import { createHash, subtle } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { type EventsConfig, omopPlaces } from './config/events.js';
 import { dictionaryFiles } from './config/features.js';
+import { longTableFiles } from './config/long-tables.js';
 import type { Manifest } from './config/manifest.js';
 import type { TableSource } from './config/table-source.js';
 import type { LoadRequest } from './request.js';
@@ -20,7 +22,7 @@ function eventFiles(config: EventsConfig): string[] | undefined {
   const { origin, excludeFiles } = config;
   const files = [...excludeFiles];
   if (origin.kind === 'fhir') files.push(...findNdjson(origin.folder));
-  if (origin.kind === 'files') files.push(...origin.tables.map(({ file }) => file));
+  if (origin.kind === 'files') files.push(...longTableFiles(origin));
   for (const place of omopPlaces(config)) {
     if ('url' in place) return undefined;
     files.push(...[...findOmopFiles(place.folder).tables.values()].flat());
@@ -30,10 +32,8 @@ function eventFiles(config: EventsConfig): string[] | undefined {
 
 const tableFiles = ({ files, join = [] }: TableSource): string[] => [...files, ...join.map(({ file }) => file)];
 
-/** By the part that each plays. Nothing if a database is among them. */
-function inputFiles({ from }: LoadRequest, manifest: Manifest): Record<string, string[]> | undefined {
-  const events = manifest.events ? eventFiles(manifest.events) : [];
-  if (!events || (from !== undefined && isPostgresUrl(from))) return undefined;
+/** By the part that each plays. `events` are those of the source of events. */
+function inputFiles({ from }: LoadRequest, manifest: Manifest, events: string[]): Record<string, string[]> {
   const { path, features, identifiers, valueSets, bins, subclasses, mappings } = manifest;
   const single = {
     path,
@@ -50,6 +50,13 @@ function inputFiles({ from }: LoadRequest, manifest: Manifest): Record<string, s
     events,
     mappings,
   };
+}
+
+/** The files and folders of a load, but for those of its OMOP tables and its FHIR export. */
+export function otherInputs(request: LoadRequest, manifest: Manifest, config: EventsConfig): string[] {
+  const tables = config.origin.kind === 'files' ? longTableFiles(config.origin) : [];
+  const folders = omopPlaces(config).flatMap((place) => ('folder' in place ? place.folder : []));
+  return Object.values(inputFiles(request, manifest, [...config.excludeFiles, ...tables, ...folders])).flat();
 }
 
 /** Pieces are hashed off the main thread, so a load that is reading the same file loses little time. */
@@ -75,14 +82,11 @@ async function fileDigest(path: string, signal?: AbortSignal): Promise<string> {
 }
 
 async function digestOf(request: LoadRequest, manifest: Manifest, signal?: AbortSignal): Promise<string | undefined> {
-  const inputs = inputFiles(request, manifest);
-  if (
-    !inputs ||
-    !Object.values(inputs)
-      .flat()
-      .every((path) => statSync(path).isFile())
-  )
-    return undefined;
+  const events = manifest.events ? eventFiles(manifest.events) : [];
+  if (!events || (request.from !== undefined && isPostgresUrl(request.from))) return undefined;
+  const inputs = inputFiles(request, manifest, events);
+  const paths = Object.values(inputs).flat();
+  if (!paths.every((path) => statSync(path).isFile())) return undefined;
   const { table, id, patientId, year, fromTable } = request;
   const hash = createHash('sha256');
   hash.update(JSON.stringify({ table, id, patientId, year, fromTable, sources: manifest.profile.sources }));

@@ -8,6 +8,7 @@ import { type LoadContext, WARNINGS_OF_A_KIND } from './context.js';
 import { type Draft, draftDataset } from './draft.js';
 import { inputDigest } from './input-digest.js';
 import { coverageOf, FLOOR, type KindCoverage } from './mappings/coverage.js';
+import type { RowAccount } from './mappings/row-account.js';
 import { normalizeVersion } from './normalization/normalize.js';
 import { reportNormalization } from './normalization/report.js';
 import { type LoadRequest, manifestOf } from './request.js';
@@ -40,6 +41,8 @@ export interface LoadSummary {
   events?: EventSummary;
   /** Of an event dataset, or one with mappings. */
   coverage?: KindCoverage[];
+  /** For each SSSOM file, what became of its rows. */
+  mappingRows?: RowAccount[];
 }
 
 /** Adds what the services know to a draft. A service that is down costs the load nothing but that. */
@@ -64,7 +67,7 @@ async function normalize(draft: NewVersion, { settings, report }: LoadContext): 
   return totals;
 }
 
-function summarize({ version: draft, uses, tallies }: Draft, hasMappings: boolean): LoadSummary {
+function summarize({ version: draft, uses, mappingRows, tallies }: Draft, hasMappings: boolean): LoadSummary {
   const tables = draft.tables.map(({ name, patients, patientIds, features, years = new Uint16Array(0) }) => {
     const isPresent: boolean[] = [];
     for (let row = 0; row < years.length; row++) isPresent[years[row]] = true;
@@ -86,6 +89,7 @@ function summarize({ version: draft, uses, tallies }: Draft, hasMappings: boolea
   };
   const used = hasMappings || draft.profile.hasEvents ? uses() : undefined;
   if (used) summary.coverage = coverageOf(used, draft.profile);
+  if (hasMappings) summary.mappingRows = mappingRows();
   if (used && draft.profile.hasEvents) {
     summary.events = {
       concepts: features.filter((feature) => feature.events).length,

@@ -16,12 +16,15 @@ export function plural(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+const describe = ({ file, line, column, reason }: Problem): string =>
+  `${file}:${line}${column === undefined ? '' : `, ${column}`}: ${reason}`;
+
 /** The faults in a dataset's rows: the first few in full, and how many each column has. */
 export class Problems {
   private count = 0;
-  private readonly files: string[] = [];
+  private files: string[] = [];
   private shown: Problem[] = [];
-  private readonly byColumn = new Map<string, number>();
+  private byColumn = new Map<string, number>();
 
   add(problem: Problem): void {
     const column = problem.column ?? 'whole rows';
@@ -37,12 +40,25 @@ export class Problems {
     if (++this.count >= MOST_COUNTED) this.refuse();
   }
 
+  /** Runs a reading whose problems are not kept with the others. It throws the first of them, if it has any. */
+  async apart<Result>(read: () => Promise<Result>): Promise<Result> {
+    const { count, files, shown, byColumn } = this;
+    Object.assign(this, new Problems());
+    try {
+      const result = await read();
+      this.refuse();
+      return result;
+    } catch (error) {
+      throw error instanceof Fault && this.count > 0 ? new Fault('bad_data', describe(this.shown[0])) : error;
+    } finally {
+      Object.assign(this, { count, files, shown, byColumn });
+    }
+  }
+
   /** Throws if there is any. */
   refuse(): void {
     if (this.count === 0) return;
-    const lines = this.shown.map(
-      ({ file, line, column, reason }) => `${file}:${line}${column === undefined ? '' : `, ${column}`}: ${reason}`,
-    );
+    const lines = this.shown.map(describe);
     if (this.count > MOST_SHOWN) {
       const counts = [...this.byColumn].sort((a, b) => b[1] - a[1]).map(([column, count]) => `${column} ${count}`);
       lines.push(`and ${this.count - MOST_SHOWN} more. By column: ${listSome(counts, 50)}`);

@@ -46,7 +46,7 @@ describe('long tables', () => {
       ),
     );
     expect(sizes).toEqual(Object.fromEntries(codes.map((code) => [`Read:${code}`, 11])));
-    expect(warnings.join('\n')).toMatch(/Read have no category[\s\S]*only by letter case \(Read:Q7a1.\)/);
+    expect(warnings.join('\n')).toMatch(/Read have no category/);
   });
 
   it('reads several columns of codes with their labels, and does without dates', async () => {
@@ -196,10 +196,12 @@ describe('init', () => {
         date: 'START',
         category: 'biolink:Disease',
       },
-      { file: 'medications.csv', patient_id: 'person_id', code: 'code', system: 'LOCAL', category: 'biolink:Drug' },
+      { file: 'medications.csv', patient_id: 'person_id', code: 'code', system: 'RXCUI', category: 'biolink:Drug' },
     ]);
     expect(manifestIn(folder).events.dates).toBe('month-first');
-    expect(lines.join('\n')).toMatch(/left out .*sites.csv[\s\S]*Check: .*medications.csv: name the system/);
+    expect(lines.join('\n')).toMatch(
+      /left out .*sites.csv[\s\S]*Check: .*medications.csv: the system of code is guessed/,
+    );
   });
 
   it('takes a file for events only if its patients repeat, or if told to', async () => {

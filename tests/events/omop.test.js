@@ -146,12 +146,12 @@ describe('patients', () => {
     });
   });
 
-  it('does not age a patient to the end of a period that is still open', async () => {
+  it("ends a period that is still open with the patient's own last date", async () => {
     const periods = [observed(1, '2010-01-01', '2099-12-31'), observed(2, '2010-01-01', '')];
     const { values } = await drafted(
       omop({ people: [person(1), person(2)], periods, records: [['condition', 1, [1]]] }),
     );
-    expect(values.Age).toEqual({ 1: '35-49', 2: '35-49' });
+    expect(values.Age).toEqual({ 1: '35-49', 2: '18-34' });
   });
 
   it('keeps apart ids of 64 bits', async () => {
@@ -209,7 +209,7 @@ describe('files', () => {
     );
     const found = await drafted(folder);
     expect(contents(found)).toEqual(contents(await drafted(omop(HIERARCHY))));
-    expect(found.warnings[0]).toMatch(/skipped cdm\/condition_occurrence_old.csv; name a part/);
+    expect(found.warnings.join()).toMatch(/skipped cdm\/condition_occurrence_old.csv; name a part/);
   });
 
   it("keeps the quotes of Athena's names", async () => {

@@ -75,7 +75,10 @@ describeWith('shared', 'Synthea', () => {
     const fromCsv = await drafted(shared('data/omop/synthea27nj'));
     expect(Object.keys(fromCsv.first).length).toBeGreaterThan(10);
     expect(fromCsv.profile.synthetic).toBe(true);
-    expect(contents(await drafted(shared('data/omop/synthea27nj-parquet')))).toEqual(contents(fromCsv));
+    // Only the CSV files have an observation table, and it holds no condition.
+    const { observation, ...records } = fromCsv.records;
+    expect(observation.counted).toBe(0);
+    expect(contents(await drafted(shared('data/omop/synthea27nj-parquet')))).toEqual(contents({ ...fromCsv, records }));
   });
 
   it('counts the FHIR export as a plain count does', async () => {

@@ -77,6 +77,7 @@ export async function drafted(folder, request = {}) {
     records: Object.fromEntries(
       tallies.map(({ table: name, counted, leftOut }) => [name, { counted, ...Object.fromEntries(leftOut) }]),
     ),
+    corrections: lines.filter((line) => line.startsWith('read differently')).join('\n'),
     warnings: lines.filter((line) => line.startsWith('warning')).map(local),
   };
 }
@@ -117,9 +118,10 @@ export function joinedDataset(patients, features, manifest) {
   );
 }
 
-function columnType(name) {
+export function columnType(name) {
   if (/_date$/.test(name)) return 'date';
-  if (/^(person_id|.*concept_id|.*_of_birth)$/.test(name)) return 'bigint';
+  if (/_datetime$/.test(name)) return 'timestamp';
+  if (/^(person_id|.*concept_id(_\d)?|.*_of_birth)$/.test(name)) return 'bigint';
   return /^(value_as_number|range_)/.test(name) ? 'numeric' : 'text';
 }
 

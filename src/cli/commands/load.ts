@@ -3,6 +3,7 @@ import { TABLE_NAMES } from '../../dataset/feature.js';
 import { hasOldDefaults, oldDefaultsNotice } from '../../dataset/old-defaults.js';
 import { type EventSummary, type LoadRequest, type LoadSummary, loadDataset } from '../../ingest/load.js';
 import { describeCoverage, FLOOR } from '../../ingest/mappings/coverage.js';
+import { describeRows } from '../../ingest/mappings/row-account.js';
 import { plural } from '../../ingest/problems.js';
 import { readSettings } from '../../settings.js';
 import { listVersions, pickVersion } from '../../store/versions.js';
@@ -42,6 +43,7 @@ function describe(summary: LoadSummary, defaultName = summary.name): string {
     );
   }
   if (summary.events) lines.push(...describeEvents(summary.events));
+  for (const account of summary.mappingRows ?? []) lines.push(`  ${describeRows(account)}`);
   if (summary.subclasses > 0) lines.push(`  ${plural(summary.subclasses, 'subclass link')}`);
   for (const line of summary.identifiers) lines.push(`  ${line}`);
   if (summary.cohorts > 0) lines.push(`  ${plural(summary.cohorts, 'cohort')}, with ids kept`);

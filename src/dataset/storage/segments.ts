@@ -1,6 +1,6 @@
 // The stored form of event data: for each patient, their lists in order of first record. No date is kept, only order.
 import { Fault } from '../../fault.js';
-import { type PatientLists, UNKNOWN_DAY } from '../events.js';
+import { dayIndex, type PatientLists, TWO_BYTE_DAYS, UNKNOWN_DAY } from '../events.js';
 
 /** A row's place in its segment fits in two bytes, and one segment's facts are few enough to sort in cache. */
 export const SEGMENT_ROWS = 1 << 15;
@@ -31,8 +31,6 @@ export function segmentStarts(rowCount: number): number[] {
   return Array.from({ length: Math.ceil(rowCount / SEGMENT_ROWS) }, (_, segment) => segment * SEGMENT_ROWS);
 }
 
-const DAYS = 1 << 16;
-
 /** Turns counts into the place at which each one's run starts, and gives their sum. */
 export function countsToStarts(counts: Uint32Array): number {
   let sum = 0;
@@ -50,14 +48,15 @@ export function* segmentsOf(source: PatientLists, rowCount: number): Generator<S
   const cursors = new Uint32Array(all.length);
   const ends = new Uint32Array(all.length);
   const Lists = listNumberType(all.length);
+  const { first: firstDay, last: lastDay } = source.dayRange ?? TWO_BYTE_DAYS;
   for (const firstRow of segmentStarts(rowCount)) {
     const rows = Math.min(SEGMENT_ROWS, rowCount - firstRow);
-    const byDay = new Uint32Array(DAYS);
+    const byDay = new Uint32Array(dayIndex(lastDay, firstDay) + 1);
     const byRow = new Uint32Array(rows);
     for (const [list, { rows: members, days }] of all.entries()) {
       let at = cursors[list];
       for (; at < members.length && members[at] < firstRow + rows; at++) {
-        byDay[days ? days[at] : UNKNOWN_DAY]++;
+        byDay[days ? dayIndex(days[at], firstDay) : 0]++;
         byRow[members[at] - firstRow]++;
       }
       ends[list] = at;
@@ -73,7 +72,7 @@ export function* segmentsOf(source: PatientLists, rowCount: number): Generator<S
     const sortedLists = new Lists(facts);
     for (const [list, { rows: members, days }] of all.entries()) {
       for (let at = cursors[list]; at < ends[list]; at++) {
-        const to = byDay[days ? days[at] : UNKNOWN_DAY]++;
+        const to = byDay[days ? dayIndex(days[at], firstDay) : 0]++;
         sortedRows[to] = members[at] - firstRow;
         sortedLists[to] = list;
       }
@@ -83,11 +82,12 @@ export function* segmentsOf(source: PatientLists, rowCount: number): Generator<S
     const lists = new Lists(facts);
     const sameDay = new Uint8Array(Math.ceil(facts / 8));
     const undated = new Uint16Array(rows);
-    const lastDays = new Uint16Array(rows);
+    const lastDays = new Int32Array(rows);
     const washoutEnds = source.washoutEnds?.subarray(firstRow, firstRow + rows);
     const inWashout = new Uint16Array(rows);
-    for (let day = 0, at = 0; day < DAYS; day++) {
-      for (const end = byDay[day]; at < end; at++) {
+    for (let index = 0, at = 0; index < byDay.length; index++) {
+      const day = index === 0 ? UNKNOWN_DAY : firstDay + index - 1;
+      for (const end = byDay[index]; at < end; at++) {
         const row = sortedRows[at];
         const to = byRow[row]++;
         lists[to] = sortedLists[at];

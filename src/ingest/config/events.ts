@@ -2,33 +2,18 @@
 
 import { existsSync } from 'node:fs';
 import { isCurie } from '../../biolink/curie.js';
-import { categoryNames, isCategory } from '../../biolink/model.js';
-import { currentTerm } from '../../biolink/retired.js';
 import { EVENT_RULE } from '../../dataset/edge-rule.js';
 import type { Profile } from '../../dataset/version.js';
-import { didYouMean, Fault, quote } from '../../fault.js';
-import { isRecord } from '../../json.js';
+import { Fault, quote } from '../../fault.js';
 import { readText } from '../formats/text.js';
-import { isKnownVocabulary, vocabularyPrefix } from '../mappings/spelling.js';
 import { DATE_ORDERS, type DateOrder, NO_DATE, type Period, readDate } from '../sources/events/dates.js';
 import { isPostgresUrl } from '../sources/postgres.js';
 import type { Entry } from './entry.js';
+import { type LongTables, readLongTablesConfig, readSystems } from './long-tables.js';
 import { knownEntries, pathIn } from './manifest-entries.js';
 
 /** A folder of files, or a schema of a database. */
 export type OmopPlace = { folder: string } | { url: string; schema?: string };
-
-export interface LongTable {
-  file: string;
-  patientId: string;
-  codes: string[];
-  /** None, or one for each column of codes. */
-  labels: string[];
-  /** Without one, the codes are CURIEs. */
-  system?: string;
-  date?: string;
-  category?: string;
-}
 
 export interface FhirExport {
   folder: string;
@@ -37,7 +22,7 @@ export interface FhirExport {
 }
 
 export type EventOrigin =
-  { kind: 'omop'; cdm: OmopPlace } | ({ kind: 'fhir' } & FhirExport) | { kind: 'files'; tables: LongTable[] };
+  { kind: 'omop'; cdm: OmopPlace } | ({ kind: 'fhir' } & FhirExport) | ({ kind: 'files' } & LongTables);
 
 export interface EventsConfig {
   origin: EventOrigin;
@@ -60,8 +45,7 @@ export const EVENT_DEFAULTS = {
 } satisfies Partial<Profile>;
 
 const ORIGINS = ['omop', 'fhir', 'files'];
-const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary', 'dates', 'systems'];
-const TABLE_KEYS = ['file', 'patient_id', 'code', 'system', 'label', 'date', 'category'];
+const KEYS = [...ORIGINS, 'period', 'exclude', 'schema', 'vocabulary', 'dates', 'systems', 'patients'];
 
 function readOmopPlace(entry: Entry, manifestPath: string, schema?: string): OmopPlace {
   const text = entry.text('a folder or a postgres:// URL') || entry.refuse('a folder or a postgres:// URL');
@@ -86,50 +70,16 @@ export function omopPlaces({ origin, vocabulary }: EventsConfig): OmopPlace[] {
   return [...(origin.kind === 'omop' ? [origin.cdm] : []), ...(vocabulary ? [vocabulary] : [])];
 }
 
-function readCategory(entry: Entry): string | undefined {
-  const text = entry.text('a Biolink category');
-  if (text === undefined) return undefined;
-  const category = currentTerm(text.includes(':') ? text : `biolink:${text}`);
-  if (isCategory(category)) return category;
-  const remedy = didYouMean(category, categoryNames()) || '; give one such as biolink:Disease';
-  throw entry.fault(`${quote(text)} is not a Biolink category${remedy}`);
-}
-
-/** Each name that the source has for a system, with the prefix of the vocabulary that it stands for. */
-function readSystems(entry: Entry): Map<string, string> {
-  const systems = new Map<string, string>();
-  for (const [name, target] of entry.entries("a map from the source's name for each system to a vocabulary")) {
-    const wanted = 'a standard vocabulary, such as ICD10CM, ICD9Proc, SNOMEDCT, RXCUI or NDC';
-    const vocabulary = target.text(wanted) ?? '';
-    if (!isKnownVocabulary(vocabulary)) target.refuse(wanted);
-    systems.set(name, vocabularyPrefix(vocabulary));
-  }
-  return systems;
-}
-
-function readLongTable(entry: Entry, manifestPath: string): LongTable {
-  if (!isRecord(entry.value)) entry.refuse('a map with file, patient_id and code');
-  knownEntries(entry, TABLE_KEYS);
-  const column = (item: Entry): string => item.text("a column's name") || item.refuse("a column's name");
-  const codes = entry.get('code').items().map(column);
-  const labels = entry.get('label').items().map(column);
-  if (codes.length === 0) entry.get('code').refuse('the column of the codes, or a list of them');
-  if (labels.length > 0 && labels.length !== codes.length) entry.get('label').refuse('a column for each of code');
-  return {
-    file: pathIn(entry.get('file'), manifestPath) || entry.get('file').refuse('a path'),
-    patientId: column(entry.get('patient_id')),
-    codes,
-    labels,
-    system: entry.get('system').text('a vocabulary, such as ICD10CM') || undefined,
-    date: entry.get('date').isAbsent ? undefined : column(entry.get('date')),
-    category: readCategory(entry.get('category')),
-  };
-}
-
 function readOrigin(events: Entry, manifestPath: string): EventOrigin {
   const given = ORIGINS.filter((key) => !events.get(key).isAbsent);
   if (given.length === 0) throw events.fault('events names no source; give omop, fhir or files');
   if (given.length > 1) throw events.fault(`events has ${given.join(' and ')}; keep one source`);
+  if (given[0] !== 'files' && !events.get('patients').isAbsent) {
+    throw events.get('patients').fault(`patients goes with files, since ${given[0]} has its own; remove it`);
+  }
+  if (given[0] !== 'fhir' && !events.get('systems').isAbsent) {
+    throw events.get('systems').fault('systems here goes with fhir; remove it, or put it in an entry of files');
+  }
   if (given[0] === 'omop') {
     return { kind: 'omop', cdm: readOmopPlace(events.get('omop'), manifestPath, events.get('schema').text()) };
   }
@@ -137,9 +87,7 @@ function readOrigin(events: Entry, manifestPath: string): EventOrigin {
     const folder = pathIn(events.get('fhir'), manifestPath) || events.get('fhir').refuse('a folder');
     return { kind: 'fhir', folder, systems: readSystems(events.get('systems')) };
   }
-  const tables = events.get('files').items();
-  if (tables.length === 0) events.get('files').refuse('at least one table');
-  return { kind: 'files', tables: tables.map((table) => readLongTable(table, manifestPath)) };
+  return { kind: 'files', ...readLongTablesConfig(events, manifestPath) };
 }
 
 function readPeriod(entry: Entry): Period | undefined {

@@ -125,7 +125,12 @@ async function tableEdges(
 }
 
 /** Reads a table of children and parents, or an OBO file. Only an unconditional is-a is an edge. */
-export async function readHierarchy(path: string, limits: Limits, warn: (message: string) => void): Promise<Hierarchy> {
+export async function readHierarchy(
+  path: string | undefined,
+  limits: Limits,
+  warn: (message: string) => void,
+): Promise<Hierarchy> {
+  if (path === undefined) return { edges: [], retired: new Map() };
   const text = readText(path);
   const { edges, retired } = isObo(text)
     ? oboHierarchy(text)

@@ -1,26 +1,65 @@
 // The text of a drafted manifest for events.
+
 import { EVENT_DEFAULTS } from '../../ingest/config/events.js';
-import { yamlList, yamlScalar } from '../yaml-text.js';
+import { printable, yamlList, yamlScalar } from '../yaml-text.js';
+import type { LongTablesGuess } from './find-long-tables.js';
 import type { LongTableGuess } from './long-table.js';
+import type { PatientTableGuess } from './patient-table.js';
 
 /** Paths are relative to the manifest. */
 export interface EventsDraft {
   name: string;
-  source: { omop: string } | { fhir: string } | { files: LongTableGuess[] };
+  source: { omop: string } | { fhir: string } | LongTablesGuess;
   mappings: string[];
 }
 
-const oneOrList = (names: string[]): string => (names.length === 1 ? yamlScalar(names[0]) : yamlList(names));
+type Value = string | string[] | ReadonlyMap<string, string | string[]> | undefined;
 
-function longTableLines({ file, patientId, codes, labels, system, date, category, doubts }: LongTableGuess): string[] {
-  const optional = Object.entries({ system, label: labels.at(0), date, category });
-  return [
-    ...doubts.map((doubt) => `# Check: ${doubt}.`),
-    `- file: ${yamlScalar(file)}`,
-    `  patient_id: ${yamlScalar(patientId)}`,
-    `  code: ${oneOrList(codes)}`,
-    ...optional.flatMap(([key, value]) => (value === undefined ? [] : `  ${key}: ${yamlScalar(value)}`)),
-  ];
+/** Nothing for an empty value. A list of one is written as that one. */
+function valueText(value: Value): string | undefined {
+  if (value === undefined || typeof value === 'string') return value && yamlScalar(value);
+  if (Array.isArray(value)) return value.length > 1 ? yamlList(value) : valueText(value.at(0));
+  const entries = [...value].map(([key, inner]) => `${yamlScalar(key)}: ${valueText(inner)}`);
+  return entries.length > 0 ? `{ ${entries.join(', ')} }` : undefined;
+}
+
+function mapLines(values: Record<string, Value>): string[] {
+  return Object.entries(values).flatMap(([key, value]) => (valueText(value) ? `${key}: ${valueText(value)}` : []));
+}
+
+/** A doubt quotes a column's name, which must not end the comment. */
+const checkLines = (doubts: readonly string[]): string[] => doubts.map((doubt) => `# Check: ${printable(doubt)}.`);
+const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+
+function longTableLines(table: LongTableGuess): string[] {
+  const [first, ...rest] = mapLines({
+    file: table.file,
+    patient_id: table.patientId,
+    code: table.codes,
+    separator: table.separator,
+    system: table.systems,
+    system_column: table.systemColumns,
+    systems: table.namedSystems,
+    label: table.labels,
+    date: table.date,
+    category: table.category,
+    unless: table.unless,
+  });
+  return [...checkLines(table.doubts), `- ${first}`, ...indented(rest)];
+}
+
+function patientLines(table: PatientTableGuess): string[] {
+  const lines = mapLines({
+    file: table.files,
+    id: table.id,
+    person_id: table.personId,
+    sex: table.sex,
+    sex_codes: table.sexCodes,
+    age: table.age,
+    birth_date: table.birthDate,
+    death_date: table.deathDate,
+  });
+  return ['patients:', ...indented([...checkLines(table.doubts), ...lines])];
 }
 
 function sourceLines(source: EventsDraft['source']): string[] {
@@ -28,8 +67,9 @@ function sourceLines(source: EventsDraft['source']): string[] {
     "# vocabulary: athena # OMOP's vocabulary, for the hierarchy of SNOMED and the ingredients of drugs";
   if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`, vocabulary];
   if ('files' in source) {
-    const order = source.files.find(({ dateOrder }) => dateOrder)?.dateOrder;
-    const tables = source.files.flatMap(longTableLines).map((line) => `  ${line}`);
+    const { files, patients } = source;
+    const order = [...files, patients].find((table) => table?.dateOrder)?.dateOrder;
+    const tables = [...indented(files.flatMap(longTableLines)), ...(patients ? patientLines(patients) : [])];
     return ['files:', ...tables, ...(order ? [`dates: ${order}`] : []), vocabulary];
   }
   return [
@@ -42,8 +82,10 @@ export function eventsManifestText({ name, source, mappings }: EventsDraft): str
   const { adjustFor, systematicError, correction, negativeEdges, maximumPValue, minimumSupport, maxResults } =
     EVENT_DEFAULTS;
   const mappingsLine = mappings.length > 0 ? `mappings: ${yamlList(mappings)}` : '# mappings: [mondo.sssom.tsv]';
+  const isSynthetic = 'files' in source && source.isSynthetic;
+  const synthetic = isSynthetic ? '\nsynthetic: true # the columns are those of Synthea or SynPUF' : '';
   return `# A draft by \`crosstab init\`. It loads as it stands.
-name: ${yamlScalar(name)}
+name: ${yamlScalar(name)}${synthetic}
 # description: Who these patients are, and when they were seen.
 # disclosure: public # set this before anyone else can reach the service; the default shows true counts (docs/privacy.md)
 

@@ -4,6 +4,9 @@
 import { resultId } from '../../../dataset/events.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { append } from '../../../group-by.js';
+import { CodeSet } from '../../codes/code-set.js';
+import { isIcdBlock } from '../../codes/icd.js';
+import { prefixAncestors } from '../../codes/prefixes.js';
 import type { Mappings } from '../../mappings/mappings.js';
 import { codeKey, otherSpellings, spell } from '../../mappings/spelling.js';
 import type { LabResult } from './laboratory.js';
@@ -18,6 +21,10 @@ export interface ConceptNode {
   parents: Set<ConceptNode>;
   /** A drug that has any is served as these, and not as itself. */
   ingredients: Set<ConceptNode>;
+  /** The standard concepts that a record of it is also a record of. */
+  mapsTo: Set<ConceptNode>;
+  /** Whether it is served as those, and not as itself. */
+  isReplaced: boolean;
   isNamedByMapping: boolean;
   isInSubclassFile: boolean;
 }
@@ -29,6 +36,8 @@ export class ConceptGraph {
   private readonly fileParents = new Map<string, string[]>();
   private readonly fileLabels = new Map<string, string | undefined>();
   private readonly ancestries = new Map<ConceptNode, ConceptNode[]>();
+  /** The blocks of ICD that a mapping, the subclass file or the source names. */
+  private readonly blocks: CodeSet;
 
   constructor(
     concepts: ReadonlyMap<string, SourceConcept>,
@@ -41,14 +50,26 @@ export class ConceptGraph {
       this.fileLabels.set(childKey, childLabel ?? this.fileLabels.get(childKey));
       this.fileLabels.set(parentKey, parentLabel ?? this.fileLabels.get(parentKey));
     }
+    const named = [
+      ...mappings.blocks.ids,
+      ...concepts.keys(),
+      ...subclasses.flatMap(({ child, parent }) => [child, parent]),
+    ];
+    this.blocks = new CodeSet(named.filter((id) => id.includes('-') && isIcdBlock(spell(id))));
     // In the order of their ids, so that labels do not depend on the order of the records.
     const ordered = [...concepts.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
     for (const concept of ordered) this.describe(this.nodeOf(concept.id, [concept.category]), concept);
-    for (const { id, category, ancestors, ingredients = [] } of ordered) {
+    for (const { id, category, ancestors, ingredients = [], mapsTo = [], isReplaced } of ordered) {
       const node = this.nodeOf(id, [category]);
       for (const ancestor of ancestors) node.parents.add(this.nodeOf(ancestor, [category]));
       for (const ingredient of ingredients) node.ingredients.add(this.nodeOf(ingredient, [category]));
+      for (const target of mapsTo) node.mapsTo.add(this.nodeOf(target, [category]));
+      node.mapsTo.delete(node);
+      node.isReplaced ||= isReplaced === true;
+      this.placeInBlocks(node, id);
     }
+    // A mapping may have made one node of a retired code and of one that is served.
+    for (const { id, category, isReplaced } of ordered) if (!isReplaced) this.nodeOf(id, [category]).isReplaced = false;
   }
 
   /** By any id of a concept that is recorded or lies above one. */
@@ -61,7 +82,38 @@ export class ConceptGraph {
     const [id, ...aliases] = [test.id, ...test.equivalents].map((testId) => resultId(testId, result));
     const node = this.nodeOf([id, ...aliases].find((one) => this.mappings.names(one)) ?? id, [CATEGORY.laboratory]);
     this.describe(node, { id, label: test.label && `${test.label}, ${result}`, aliases });
+    node.isReplaced = test.isReplaced && !node.isNamedByMapping;
     return node;
+  }
+
+  /** Records a link that holds in this data. */
+  addParent(node: ConceptNode, parent: ConceptNode): void {
+    node.parents.add(parent);
+    this.ancestries.clear();
+  }
+
+  /**
+   * Whether a node may lie under an id that `isMarked`. This follows more links than counting does: the rows of low
+   * confidence, and the prefixes of every id that a concept has.
+   */
+  mayLieUnder(isMarked: (id: string) => boolean): (node: ConceptNode) => boolean {
+    const marked = new Map<ConceptNode, boolean>();
+    const links = new Map<ConceptNode, ConceptNode[]>();
+    const linksOf = (node: ConceptNode): ConceptNode[] => {
+      if (!links.has(node)) {
+        const ids = [node.id, ...node.equivalents].map(spell);
+        const written = ids.flatMap((id) => [...prefixAncestors(id), ...this.blocks.over(id)]);
+        const others = [...written, ...this.mappings.doubtfulParentsOf(node.id)];
+        links.set(node, [...node.parents, ...others.map((id) => this.nodeOf(id, node.categories))]);
+        marked.set(node, ids.filter(isMarked).length > 0);
+      }
+      return links.get(node) as ConceptNode[];
+    };
+    return (node) => {
+      const reached = new Set([node]);
+      for (const from of reached) for (const above of linksOf(from)) reached.add(above);
+      return [...reached].some((above) => marked.get(above));
+    };
   }
 
   /** A node, and then all that lie above it. A cycle does no harm. */
@@ -111,6 +163,8 @@ export class ConceptGraph {
       synonyms: new Set(synonyms),
       parents: new Set(),
       ingredients: new Set(),
+      mapsTo: new Set(),
+      isReplaced: false,
       isNamedByMapping: this.mappings.names(given),
       isInSubclassFile: this.fileLabels.has(key),
     };
@@ -119,6 +173,15 @@ export class ConceptGraph {
       node.parents.add(this.nodeOf(parent, givenCategories));
     }
     return node;
+  }
+
+  private placeInBlocks(node: ConceptNode, id: string): void {
+    for (const block of this.blocks.over(id)) {
+      const above = this.nodeOf(block, node.categories);
+      if (above === node || node.parents.has(above)) continue;
+      node.parents.add(above);
+      this.placeInBlocks(above, block);
+    }
   }
 
   private describe(node: ConceptNode, { id, label, aliases }: Pick<SourceConcept, 'id' | 'label' | 'aliases'>): void {

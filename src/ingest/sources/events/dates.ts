@@ -1,5 +1,4 @@
 // Dates as days since 1970, read without making a string or a `Date` of each.
-import { dayNumber } from '../../../dataset/events.js';
 
 /** Earlier than any date. */
 export const NO_DATE = -(2 ** 30);
@@ -76,22 +75,27 @@ export function dateText(day: number): string {
   return new Date(day * DAY_MS).toISOString().slice(0, 10);
 }
 
-const STORED_1970 = dayNumber(0);
+const FIRST_DATE = monthStarts[0];
+const START_OF_1900 = dayOf(1900, 1, 1);
 
-const FIRST_STORED = dayNumber(-Infinity);
-const LAST_STORED = dayNumber(Infinity);
-
-/** `dayNumber` in whole numbers, which is several times quicker. */
+/** To the numbering of `DayNumbers`, which has no day 0. */
 export function toDayNumber(day: number): number {
-  return Math.max(FIRST_STORED, Math.min(day + STORED_1970, LAST_STORED));
+  const since1900 = Math.max(FIRST_DATE, Math.min(day, LAST_DATE)) - START_OF_1900;
+  return since1900 >= 0 ? since1900 + 1 : since1900;
 }
 
-export function fromDayNumber(stored: number): number {
-  return stored - STORED_1970;
+export function fromDayNumber(number: number): number {
+  return START_OF_1900 + (number > 0 ? number - 1 : number);
 }
 
-/** Whole years from one day to another. */
+/** What a patient's age is counted to: the end of their observation, or their death if that came first. */
+export function untilDeath(end: number, death: number): number {
+  return death !== NO_DATE && (end === NO_DATE || death < end) ? death : end;
+}
+
+/** Whole years from one day to another, or NaN if either is not known. */
 export function yearsBetween(from: number, to: number): number {
+  if (from === NO_DATE || to === NO_DATE) return Number.NaN;
   const start = new Date(from * DAY_MS);
   const end = new Date(to * DAY_MS);
   const isBeforeAnniversary = (end.getUTCMonth() - start.getUTCMonth() || end.getUTCDate() - start.getUTCDate()) < 0;

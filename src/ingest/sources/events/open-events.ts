@@ -1,4 +1,6 @@
 // Reads the source that a manifest's `events` names: OMOP, FHIR or long tables.
+
+import { isDeepStrictEqual } from 'node:util';
 import { prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
 import { resultId } from '../../../dataset/events.js';
@@ -9,12 +11,16 @@ import type { EventsConfig } from '../../config/events.js';
 import { correctionNote, type LoadContext, throttled } from '../../context.js';
 import { Problems } from '../../problems.js';
 import { readFhir } from '../fhir/read-fhir.js';
+import { readLongTables } from '../long/read-long-tables.js';
+import { nameUnread } from '../omop/account.js';
 import { checkVocabulary, placeInVocabulary } from '../omop/lend-vocabulary.js';
 import { openOmop, readOmop } from '../omop/read-omop.js';
+import { VOCABULARY_TABLES } from '../omop/tables.js';
 import type { ReadContext } from './batches/batch.js';
+import type { DateOrder } from './dates.js';
 import { LAB_RESULTS } from './laboratory.js';
-import { readLongTables } from './long-tables.js';
 import { checkJoinable } from './patient-features.js';
+import { completeNdcs } from './short-ndcs.js';
 import type { EventSource } from './source.js';
 
 export interface EventsPlan {
@@ -22,6 +28,8 @@ export interface EventsPlan {
   /** The table of ordinary features. */
   joined?: NewTable;
   missing: string[];
+  /** The load's other files, which may lie in a source's folder. */
+  otherInputs: string[];
   subclasses: SubclassEdge[];
 }
 
@@ -40,29 +48,40 @@ function warnOfNoCategory({ concepts }: EventSource, warn: ReadContext['warn']):
   }
 }
 
-/** Reads the records. The caller closes the source. */
-export async function openEvents(plan: EventsPlan, { settings, report }: LoadContext): Promise<EventSource> {
-  const { origin, period } = plan.config;
-  if (plan.joined) checkJoinable(plan.joined);
-  const context: ReadContext = {
+export function readContextOf({ settings, report }: LoadContext, dateOrder?: DateOrder): ReadContext {
+  return {
     limits: settings.limits,
     problems: new Problems(),
-    dateOrder: plan.config.dateOrder,
+    dateOrder,
     warn: (message) => report(`warning: ${message}`),
     noteCorrection: (message) => report(correctionNote(message)),
     progress: throttled(report),
   };
+}
+
+/** Reads the records. The caller closes the source. */
+export async function openEvents(plan: EventsPlan, load: LoadContext): Promise<EventSource> {
+  const { origin, period, exclude } = plan.config;
+  const { otherInputs } = plan;
+  if (plan.joined) checkJoinable(plan.joined);
+  const context = readContextOf(load, plan.config.dateOrder);
   const vocabulary = plan.config.vocabulary && (await openOmop(plan.config.vocabulary, context));
   try {
-    if (origin.kind === 'omop') return await readOmop(origin.cdm, vocabulary, period, context);
+    const isApart = !(origin.kind === 'omop' && isDeepStrictEqual(origin.cdm, plan.config.vocabulary));
+    if (vocabulary && isApart) nameUnread(vocabulary, VOCABULARY_TABLES, otherInputs, context.warn);
+    if (origin.kind === 'omop') {
+      const lent = isApart ? vocabulary : undefined;
+      return await readOmop({ cdm: origin.cdm, vocabulary: lent, period, exclude, otherInputs }, context);
+    }
     if (vocabulary) checkVocabulary(vocabulary);
     const patientIds = plan.joined?.patientIds;
     const source =
       origin.kind === 'fhir'
         ? await readFhir(origin, period, context)
-        : await readLongTables({ tables: origin.tables, period, patientIds, missing: plan.missing }, context);
-    if (vocabulary) await placeInVocabulary(vocabulary, source.concepts, context);
-    else if (plan.subclasses.length === 0) warnOfNoHierarchy(plan.config, source, context.warn);
+        : await readLongTables({ ...origin, period, patientIds, missing: plan.missing }, context);
+    if (vocabulary) await placeInVocabulary(vocabulary, source, exclude, context);
+    else completeNdcs(source, exclude, context);
+    if (!vocabulary && plan.subclasses.length === 0) warnOfNoHierarchy(plan.config, source, context.warn);
     context.problems.refuse();
     warnOfNoCategory(source, context.warn);
     return source;

@@ -1,12 +1,11 @@
 // The ordinary features of an event dataset: those that its source gives, and those of a table joined by patient id.
-import { UNKNOWN_DAY } from '../../../dataset/events.js';
 import type { Feature, Level } from '../../../dataset/feature.js';
 import type { Codes } from '../../../dataset/storage/planes.js';
 import { Fault, quote } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
 import { plural } from '../../problems.js';
 import type { Care } from './care.js';
-import { fromDayNumber, NO_DATE, yearsBetween } from './dates.js';
+import { NO_DATE } from './dates.js';
 import { type KeyIndex, UNKNOWN } from './key-index.js';
 import { recordSizeLevels } from './record-size.js';
 import type { EventSource, Trait } from './source.js';
@@ -37,15 +36,11 @@ function traitColumn({ name, levels, codes }: Trait, patients: Int32Array): Pati
   return column(name, present, present.length < 256 ? new Uint8Array(final) : final);
 }
 
-function ageColumn({ births, observationEnd }: EventSource, patients: Int32Array, care: Care): PatientColumn[] {
-  if (!births || !observationEnd) return [];
-  const dayOf = (stored: number): number => (stored === UNKNOWN_DAY ? NO_DATE : fromDayNumber(stored));
-  const latestDay = dayOf(care.lastDays.reduce((latest, day) => Math.max(latest, day), UNKNOWN_DAY));
+function ageColumn({ ageOf }: EventSource, patients: Int32Array, care: Care): PatientColumn[] {
+  if (!ageOf) return [];
+  const latestDay = care.lastDays.reduce((latest, day) => Math.max(latest, day), NO_DATE);
   const codes = new Uint8Array(patients.length).map((_, row) => {
-    const patient = patients[row];
-    const end = observationEnd(patient, dayOf(care.lastDays[patient]), latestDay);
-    if (births[patient] === NO_DATE || end === NO_DATE) return 0;
-    const age = yearsBetween(births[patient], end);
+    const age = ageOf(patients[row], care.lastDays[patients[row]], latestDay);
     return BAND_STARTS.findLastIndex((start) => start <= age) + 1;
   });
   return column('Age', AGE_BANDS, codes, { ordered: true, description: 'Age in years at the end of observation' });

@@ -1,4 +1,4 @@
-import { type PatientList, UNKNOWN_DAY } from '../../../dataset/events.js';
+import { type DayNumbers, dayNumbersFor, type PatientList, UNKNOWN_DAY } from '../../../dataset/events.js';
 import type { EventLog } from './event-log.js';
 
 const lowestBit = (word: number): number => 31 - Math.clz32(word & -word);
@@ -10,7 +10,7 @@ const lowestBit = (word: number): number => 31 - Math.clz32(word & -word);
 export class PatientUnions {
   private readonly marks: Int32Array;
   private readonly usedWords: Int32Array;
-  private readonly firstDays: Uint16Array;
+  private readonly firstDays: DayNumbers;
 
   /** `rowOf` gives the row of each patient of the log. */
   constructor(
@@ -19,7 +19,7 @@ export class PatientUnions {
   ) {
     this.marks = new Int32Array((rowOf.length >>> 5) + 1);
     this.usedWords = new Int32Array((rowOf.length >>> 10) + 1);
-    this.firstDays = new Uint16Array(rowOf.length);
+    this.firstDays = dayNumbersFor(log.dayRange, rowOf.length);
   }
 
   size(codes: readonly number[]): number {
@@ -57,7 +57,7 @@ export class PatientUnions {
     const rows = new Uint32Array(size);
     this.drain(rows);
     if (!this.log.hasDays) return { rows };
-    const days = new Uint16Array(size);
+    const days = dayNumbersFor(this.log.dayRange, size);
     for (let at = 0; at < size; at++) days[at] = firstDays[rows[at]];
     return { rows, days };
   }

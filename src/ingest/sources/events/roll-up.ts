@@ -1,11 +1,14 @@
 // Decides which concepts are features, and which codes of the log each one unites.
-import { curieKey } from '../../../biolink/curie.js';
+
+import { prefixOf } from '../../../biolink/curie.js';
 import { isAskedIn } from '../../../biolink/reasoner-ids.js';
 import type { PatientLists } from '../../../dataset/events.js';
 import type { Feature } from '../../../dataset/feature.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
+import { isAtcClass } from '../../codes/prefixes.js';
 import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
+import type { EventLog } from './event-log.js';
 import type { PatientUnions } from './patient-unions.js';
 import type { SourceCode } from './source.js';
 
@@ -38,19 +41,20 @@ const byText = (a: string, b: string): number => (a < b ? -1 : +(a > b));
 export function placeCodes(codes: readonly SourceCode[], graph: ConceptGraph): PlacedCode[] {
   return codes.flatMap(({ concepts, result, records }, code) => {
     if (records === 0) return [];
-    const nodes = concepts.map((id) => graph.find(id) as ConceptNode);
+    const coded = concepts.map((id) => graph.find(id) as ConceptNode);
+    const nodes = [...new Set(coded.flatMap((node) => [node, ...node.mapsTo]))];
     if (result === undefined) return { code, nodes, tests: [] };
-    return {
-      code,
-      nodes: result === 'normal' ? [] : nodes.map((test) => graph.resultNode(test, result)),
-      tests: nodes,
-    };
+    if (result === 'normal') return { code, nodes: [], tests: nodes };
+    for (const test of coded) {
+      for (const target of test.mapsTo) graph.resultNode(test, result).mapsTo.add(graph.resultNode(target, result));
+    }
+    return { code, nodes: nodes.map((test) => graph.resultNode(test, result)), tests: nodes };
   });
 }
 
-/** The concepts that are recorded: for a drug, its ingredients if it has any. */
+/** The concepts that are recorded: for a drug, its ingredients if it has any, and no code that another stands for. */
 function recordedNodes(codes: readonly PlacedCode[]): Set<ConceptNode> {
-  const nodes = codes.flatMap((code) => code.nodes);
+  const nodes = codes.flatMap((code) => code.nodes).filter((node) => !node.isReplaced);
   return new Set(nodes.flatMap((node) => (node.ingredients.size > 0 ? [...node.ingredients] : node)));
 }
 
@@ -79,7 +83,7 @@ function featureOf({ id, label, categories, equivalents, synonyms }: ConceptNode
     id,
     label,
     categories,
-    equivalentIdentifiers: [...equivalents].filter((other) => curieKey(other) !== curieKey(id)).sort(),
+    equivalentIdentifiers: [...equivalents].filter((other) => other !== id).sort(),
     identifiers: [],
     nameLookup: [],
     synonyms: otherNames.length > 0 ? otherNames.sort() : undefined,
@@ -95,8 +99,9 @@ function testsOf({ codes }: Candidate): ConceptNode[] {
 
 function subclassesOf(kept: readonly Candidate[], graph: ConceptGraph): SubclassEdge[] {
   const nodes = kept.map(({ node }) => node);
-  // A query may name any class of a subclass file, and is answered by the features below it.
-  const classes = nodes.flatMap((node) => graph.ancestry(node).filter((above) => above.isInSubclassFile));
+  // A query may name any class of a subclass file or of ATC, and is answered by the features below it.
+  const isClass = ({ id, isInSubclassFile }: ConceptNode): boolean => isInSubclassFile || prefixOf(id) === 'ATC';
+  const classes = nodes.flatMap((node) => graph.ancestry(node).filter(isClass));
   const edges = graph.edgesAmong(new Set([...nodes, ...classes]));
   // Likewise, a test's own id finds its high and its low.
   for (const { node, codes } of kept) {
@@ -105,6 +110,17 @@ function subclassesOf(kept: readonly Candidate[], graph: ConceptGraph): Subclass
     }
   }
   return edges.sort((a, b) => byText(a.child, b.child) || byText(a.parent, b.parent));
+}
+
+/** A code and what it maps to go together by their making, so they must not be paired. */
+function placeUnderTargets(candidates: readonly Candidate[], graph: ConceptGraph): void {
+  const links = candidates.flatMap(({ node, codes }) => {
+    // The codes under "vasomotor and allergic rhinitis" do not all have both.
+    const holds = (target: ConceptNode): boolean =>
+      codes.every(({ nodes }) => nodes.some((own) => graph.ancestry(own).includes(target)));
+    return [...node.mapsTo].filter(holds).map((target) => [node, target]);
+  });
+  for (const [node, target] of links) graph.addParent(node, target);
 }
 
 function useOf({ node, size }: Candidate, graph: ConceptGraph): ConceptUse {
@@ -119,15 +135,17 @@ export function rollUp(
   codes: readonly PlacedCode[],
   graph: ConceptGraph,
   unions: PatientUnions,
-  hasDays: boolean,
+  { hasDays, dayRange }: EventLog,
 ): RollUp {
   const recorded = recordedNodes(codes);
-  const isFeature = (node: ConceptNode): boolean =>
-    recorded.has(node) || (node.isNamedByMapping && node.ingredients.size === 0);
+  const isMapped = ({ id, isNamedByMapping, ingredients, isReplaced }: ConceptNode): boolean =>
+    isNamedByMapping && ingredients.size === 0 && (!isReplaced || isAskedIn(id));
+  const isFeature = (node: ConceptNode): boolean => recorded.has(node) || isMapped(node) || isAtcClass(node.id);
   const codesUnder = groupCodes(codes, ({ nodes }) => nodes.flatMap((node) => graph.ancestry(node).filter(isFeature)));
   const candidates = [...codesUnder]
     .map(([node, own]) => ({ node, codes: own, size: unions.size(numbersOf(own)) }))
     .sort((a, b) => byText(a.node.id, b.node.id));
+  placeUnderTargets(candidates, graph);
   const kept = candidates.filter(({ size }) => size > FLOOR);
 
   const listCodes = kept.map((candidate) => numbersOf(candidate.codes));
@@ -150,7 +168,7 @@ export function rollUp(
   });
   return {
     features,
-    lists: { sizes, hasDays, list: (position) => unions.list(listCodes[position], sizes[position]) },
+    lists: { sizes, hasDays, dayRange, list: (position) => unions.list(listCodes[position], sizes[position]) },
     subclasses: subclassesOf(kept, graph),
     uses: candidates.filter(({ node }) => recorded.has(node)).map((candidate) => useOf(candidate, graph)),
   };

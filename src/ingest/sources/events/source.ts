@@ -32,8 +32,10 @@ export const REASON = {
   noDate: 'with no date',
   unobserved: "outside the patient's observation periods",
   outsidePeriod: 'outside the period',
-  noResult: 'with no value, or no range or flag to judge it by',
+  noResult: 'with no value, or no range to judge it by',
   voided: 'refuted, not done or entered in error',
+  denied: 'whose value denies the concept',
+  noCondition: 'of no condition',
   excluded: 'of an excluded concept',
   noSpan: 'with no start, or an end before it',
 };
@@ -82,6 +84,12 @@ export interface SourceConcept {
   ancestors: string[];
   /** A drug that has any is served as these, and not as itself. */
   ingredients?: string[];
+  /** The standard concepts that a record of it is also a record of. The codes below it have their own. */
+  mapsTo?: string[];
+  /** Whether it is served as those, and not as itself. */
+  isReplaced?: boolean;
+  /** One way in which the source writes it, if that is `isRespelled`. */
+  writtenAs?: string;
 }
 
 /** Adds a concept unless it is known. An ICD, ATC or NDC code brings the codes that it starts with, as its ancestors. */
@@ -109,20 +117,20 @@ export interface EventSource {
   /** Whether a patient is in the dataset even with no counted record. */
   isObserved(patient: number): boolean;
   traits: Trait[];
-  /** Days since 1970, or `NO_DATE`. */
-  births?: ArrayLike<number>;
   /** When observation started, where the source records it. Otherwise the patient's first counted record stands in. */
   observationStart?(patient: number): number;
-  /** When observation ended, given the day of the patient's last counted record and of anyone's. */
-  observationEnd?(patient: number, lastDay: number, latestDay: number): number;
+  /** Years at the end of observation, or NaN, given the day of the patient's last counted record and of anyone's. */
+  ageOf?(patient: number, lastDay: number, latestDay: number): number;
   log: EventLog;
   codes: SourceCode[];
   /** By id: those that are recorded, and their ancestors. */
   concepts: Map<string, SourceConcept>;
+  /** For each excluded code that this source would hold as another concept, that concept. */
+  excludedTargets?: Map<string, string>;
   tallies: RecordTally[];
   /** Whether the source says of itself that no real person is in it. */
   isSynthetic?: boolean;
   /** Given where the log holds only first records, and so cannot tell. */
-  countCare?(excludedCodes: readonly number[]): Promise<Care>;
+  countCare?(countedCodes: readonly number[]): Promise<Care>;
   close?(): Promise<void>;
 }

@@ -3,9 +3,9 @@ import { UNKNOWN_DAY, WASHOUT_DAYS } from '../../../dataset/events.js';
 import { fromDayNumber, toDayNumber } from './dates.js';
 import type { EventSource } from './source.js';
 
-/** By patient, the day of their first dated record of some codes, by `dayNumber`. */
-function firstRecordDays({ log, patients }: EventSource, codes: readonly number[]): Uint16Array {
-  const firstDays = new Uint16Array(patients.size);
+/** By patient, the day of their first dated record of some codes, as in `DayNumbers`. */
+function firstRecordDays({ log, patients }: EventSource, codes: readonly number[]): Int32Array {
+  const firstDays = new Int32Array(patients.size);
   log.visit(codes, (owners, days, start, end) => {
     for (let at = start; at < end; at++) {
       const known = firstDays[owners[at]];
@@ -20,12 +20,12 @@ export function washoutEnds(
   source: EventSource,
   countedCodes: readonly number[],
   patients: Int32Array,
-): Uint16Array | undefined {
+): Int32Array | undefined {
   if (!source.log.hasDays) return undefined;
   let startOf = source.observationStart;
   if (!startOf) {
     const firstDays = firstRecordDays(source, countedCodes);
     startOf = (patient) => fromDayNumber(firstDays[patient]);
   }
-  return new Uint16Array(patients.length).map((_, row) => toDayNumber(startOf(patients[row]) + WASHOUT_DAYS));
+  return new Int32Array(patients.length).map((_, row) => toDayNumber(startOf(patients[row]) + WASHOUT_DAYS));
 }

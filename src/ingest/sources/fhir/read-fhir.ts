@@ -5,7 +5,7 @@ import type { JsonRecord } from '../../../json.js';
 import type { FhirExport } from '../../config/events.js';
 import { tidy } from '../../formats/scanner.js';
 import type { ReadContext } from '../events/batches/batch.js';
-import { NO_DATE, type Period } from '../events/dates.js';
+import { NO_DATE, type Period, yearsBetween } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
 import { UNKNOWN } from '../events/key-index.js';
 import type { LabResult } from '../events/laboratory.js';
@@ -166,8 +166,7 @@ export async function readFhir(
     patients: patients.index,
     isObserved: (patient) => lastEncounters.has(patient),
     traits: patients.traits,
-    births: patients.births,
-    observationEnd,
+    ageOf: (patient, lastRecord) => yearsBetween(patients.births[patient], observationEnd(patient, lastRecord)),
     log: records.log,
     codes: records.codes,
     concepts: records.concepts,

@@ -1,11 +1,13 @@
 // OMOP tables in a Postgres schema. Rows leave the server as CSV, so they are read by the same code as files.
+
 import { Fault, listSome, quote } from '../../../fault.js';
 import { openDelimited } from '../../formats/table.js';
 import { type Batch, findColumns, type ReadContext, type WantedColumn } from '../events/batches/batch.js';
 import { delimitedBatches } from '../events/batches/delimited.js';
 import { withProgress } from '../events/batches/files.js';
 import { connectReadOnly, identifier, type ReadOnlyPostgres } from '../postgres.js';
-import { type OmopTables, type RowFilter, TABLE_NAMES } from './tables.js';
+import type { SqlTables } from './record-sql.js';
+import { MAIN_TABLES, type OmopTables, OTHER_TABLE_NAMES, type RowFilter, TABLE_NAMES } from './tables.js';
 
 interface FoundTable {
   /** Quoted, with its schema. */
@@ -17,7 +19,8 @@ interface FoundTable {
 export const isAmong = (column: string, ids: readonly number[]): string =>
   `${column}::bigint in (select unnest('{${ids.join(',')}}'::bigint[]))`;
 
-export class OmopDatabase implements OmopTables {
+export class OmopDatabase implements OmopTables, SqlTables {
+  readonly present: string[] = [];
   private readonly tables = new Map<string, FoundTable>();
 
   private constructor(
@@ -44,24 +47,31 @@ export class OmopDatabase implements OmopTables {
     return this.tables.has(table);
   }
 
-  /** A table's name in SQL. */
+  async header(table: string): Promise<string[]> {
+    return (this.tables.get(table) as FoundTable).columns;
+  }
+
   from(table: string): string {
     return (this.tables.get(table) as FoundTable).sql;
   }
 
-  /** The SQL of some columns of a table, whatever their letter case; `null` for an optional one that it lacks. */
-  columns(table: string, wanted: readonly WantedColumn[]): string[] {
+  columns(table: string, wanted: readonly WantedColumn[]): (string | undefined)[] {
     const { columns } = this.tables.get(table) as FoundTable;
     const positions = findColumns(columns, wanted, `${this.place}, table ${table}`);
-    return positions.map((position) => (position < 0 ? 'null' : identifier(columns[position])));
+    return positions.map((position) => (position < 0 ? undefined : identifier(columns[position])));
+  }
+
+  /** By way of text, a 32-bit 5.6 equals a 64-bit one. */
+  asNumber(column: string): string {
+    return `nullif(nullif(${column}::text, '')::float8, 'NaN')`;
   }
 
   batches(table: string, wanted: readonly WantedColumn[], filter?: RowFilter): AsyncGenerator<Batch> {
     const columns = this.columns(table, wanted);
-    const list = wanted.map(({ name }, at) => `${columns[at]} as ${name}`);
+    const list = wanted.flatMap(({ name }, at) => (columns[at] ? `${columns[at]} as ${name}` : []));
     const filtered = filter && columns[wanted.findIndex(({ name }) => name === filter.column)];
     const where = filter && filtered ? `where ${isAmong(filtered, filter.ids)}` : '';
-    return this.select(table, `select ${list.join(', ')} from ${this.from(table)} ${where}`, wanted);
+    return this.select(table, `select ${list.join(', ') || '1 as one'} from ${this.from(table)} ${where}`, wanted);
   }
 
   /** The rows of a query whose columns are `wanted`. `what` names it in messages. */
@@ -78,20 +88,27 @@ export class OmopDatabase implements OmopTables {
 
   private async findTables(schema: string | undefined): Promise<void> {
     const { rows } = await this.server.query(
-      `select nspname, relname, pg_table_is_visible(c.oid), json_agg(attname order by attnum)
+      `select nspname, relname, pg_table_is_visible(c.oid), json_agg(attname order by attnum),
+         bool_or(has_any_column_privilege(c.oid, 'select'))
        from pg_class c join pg_namespace n on n.oid = relnamespace
        join pg_attribute on attrelid = c.oid and attnum > 0 and not attisdropped
-       where relkind in ('r', 'v', 'm', 'p', 'f') and lower(relname) = any('{${TABLE_NAMES.join(',')}}')
+       where relkind in ('r', 'v', 'm', 'p', 'f') and lower(relname) = any('{${[...TABLE_NAMES, ...OTHER_TABLE_NAMES].join(',')}}')
        group by 1, 2, 3 order by 1, 2`,
     );
-    const schemas = [...new Set(rows.map(([name]) => String(name)))];
+    // A schema of results has a cohort table and little else.
+    const mainRows = rows.filter(([, name]) => MAIN_TABLES.includes(name.toLowerCase()));
+    const schemas = [...new Set(mainRows.map(([name]) => String(name)))];
     const named = schemas.includes(schema ?? '') ? schema : schemas.find((name) => name === schema?.toLowerCase());
     const chosen = schema === undefined && schemas.length === 1 ? schemas[0] : named;
-    for (const [own, name, isVisible, columns] of rows) {
+    for (const [own, name, isVisible, columns, mayRead] of rows) {
       const isWanted = own === chosen || (schema === undefined && isVisible === 't');
       if (!isWanted) continue;
+      const table = name.toLowerCase();
+      this.present.push(table);
+      // A role may have been granted only the tables that the load cannot do without.
+      if (!TABLE_NAMES.includes(table) || (mayRead !== 't' && !MAIN_TABLES.includes(table))) continue;
       const sql = `${identifier(own)}.${identifier(name)}`;
-      this.tables.set(name.toLowerCase(), { sql, columns: JSON.parse(columns) });
+      this.tables.set(table, { sql, columns: JSON.parse(columns) });
     }
     if (this.tables.size > 0) return;
     const remedy =

@@ -1,10 +1,12 @@
 // Lends OMOP's vocabulary to FHIR and long tables, whose codes come with no hierarchy and no ingredients.
-import { codeOf } from '../../../biolink/curie.js';
+import { prefixOf } from '../../../biolink/curie.js';
 import { Fault } from '../../../fault.js';
-import { codeKey, curieOf } from '../../mappings/spelling.js';
+import { codeKey } from '../../mappings/spelling.js';
 import type { ReadContext } from '../events/batches/batch.js';
-import type { SourceConcept } from '../events/source.js';
-import { type OmopTables, required } from './tables.js';
+import { completeNdcs, possibleNdcs } from '../events/short-ndcs.js';
+import type { EventSource } from '../events/source.js';
+import { findConcepts } from './concept-rows.js';
+import type { OmopTables } from './tables.js';
 import { Vocabulary } from './vocabulary.js';
 
 export function checkVocabulary(tables: OmopTables): void {
@@ -13,34 +15,30 @@ export function checkVocabulary(tables: OmopTables): void {
     throw new Fault('bad_data', `${tables.place} has no ${lacking} table; give the folder of Athena's download`);
 }
 
-/** Each concept that the vocabulary has, by its concept id. */
-async function findConcepts(
-  tables: OmopTables,
-  concepts: Iterable<SourceConcept>,
-): Promise<Map<number, SourceConcept>> {
-  const byKey = new Map([...concepts].map((concept) => [codeKey(concept.id), concept]));
-  const codes = new Set([...byKey.keys()].map(codeOf));
-  const found = new Map<number, SourceConcept>();
-  for await (const batch of tables.batches('concept', required('concept_id', 'concept_code', 'vocabulary_id'))) {
-    const ids = batch.numbers(0, true);
-    for (let row = 0; row < batch.rows; row++) {
-      const code = batch.text(row, 1);
-      const concept = codes.has(code) ? byKey.get(codeKey(curieOf(batch.text(row, 2), code))) : undefined;
-      if (concept) found.set(ids[row], concept);
-    }
-  }
-  return found;
-}
-
-/** Adds ancestors, ingredients, OMOP ids and missing names to `concepts`. */
+/** Adds ancestors, ingredients, standard concepts, OMOP ids and missing names to a source's concepts. */
 export async function placeInVocabulary(
   tables: OmopTables,
-  concepts: Map<string, SourceConcept>,
-  { warn }: ReadContext,
+  source: EventSource,
+  excluded: readonly string[],
+  context: ReadContext,
 ): Promise<void> {
-  const found = await findConcepts(tables, concepts.values());
-  if (found.size === 0) warn(`${tables.place} has none of the recorded codes; check their system`);
-  const vocabulary = new Vocabulary();
-  await vocabulary.read(tables, [...found.keys()], []);
-  vocabulary.addConcepts(concepts, new Map([...found].map(([id, { category }]) => [id, category])));
+  const keys = new Set([...source.concepts.keys(), ...possibleNdcs(source)].map(codeKey));
+  const prefixes = new Set([...keys].map(prefixOf));
+  const isOfVocabulary = (prefix: string): boolean => prefixes.has(prefixOf(codeKey(`${prefix}:`)));
+  const found = await findConcepts(tables, isOfVocabulary, (curie) => keys.has(codeKey(curie)), context);
+  completeNdcs(source, [...found.values(), ...excluded], context);
+
+  const byKey = new Map([...source.concepts.values()].map((concept) => [codeKey(concept.id), concept]));
+  const recordedKeys = new Set(source.codes.flatMap((code) => code.concepts).map(codeKey));
+  const categories = new Map<number, string>();
+  for (const [id, curie] of found) {
+    const concept = byKey.get(codeKey(curie));
+    if (concept) categories.set(id, concept.category);
+  }
+  if (categories.size === 0) context.warn(`${tables.place} has none of the recorded codes; check their system`);
+  const request = { recorded: [...categories.keys()], excluded, isStandardized: false };
+  const vocabulary = await Vocabulary.read(tables, request, context);
+  vocabulary.addConcepts(source.concepts, categories);
+  vocabulary.report(request.recorded.filter((id) => recordedKeys.has(codeKey(vocabulary.curie(id)))));
+  source.excludedTargets = vocabulary.excludedTargets();
 }

@@ -1,6 +1,6 @@
 // OMOP's `observation_period`: when each person's records count.
 import { knownIds } from '../events/batches/batch.js';
-import { DAY_MS, LAST_DATE, NO_DATE, type Period } from '../events/dates.js';
+import { LAST_DATE, NO_DATE, type Period } from '../events/dates.js';
 import type { KeyIndex } from '../events/key-index.js';
 import { REASON, type RecordTally } from '../events/source.js';
 import { type OmopTables, required } from './tables.js';
@@ -90,7 +90,15 @@ export function lastObserved(
   return Math.min(last, period?.last ?? LAST_DATE);
 }
 
-/** A period that is still open, or that ends in 2099, is taken to end with the last record of anyone. */
-export function closedEnd(lastDay: number, latestRecord: number): number {
-  return lastDay * DAY_MS > Date.now() ? latestRecord : lastDay;
+/** The day on which a person's last observation period within `period` began. */
+export function lastOpened(
+  { heads, links, firsts, lasts }: ObservationPeriods,
+  person: number,
+  period?: Period,
+): number {
+  let opened = period?.first ?? NO_DATE;
+  for (let at = heads[person] - 1; at >= 0; at = links[at] - 1) {
+    if (overlaps(firsts[at], lasts[at], period)) opened = Math.max(opened, firsts[at]);
+  }
+  return opened;
 }

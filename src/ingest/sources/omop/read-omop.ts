@@ -1,75 +1,98 @@
 // The OMOP Common Data Model, 5.3 or 5.4, as a source of events.
-import { Fault, listSome } from '../../../fault.js';
-import type { OmopPlace } from '../../config/events.js';
+import { listSome } from '../../../fault.js';
+import type { EventsConfig, OmopPlace } from '../../config/events.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
-import { NO_DATE, type Period } from '../events/dates.js';
+import { NO_DATE } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
-import { type EventSource, RecordTally } from '../events/source.js';
+import { type EventSource, REASON, RecordTally } from '../events/source.js';
+import { checkTables, NO_HIERARCHY, nameUnread, VOCABULARY_REMEDY } from './account.js';
+import { readAges } from './ages.js';
 import { OmopDatabase } from './database.js';
 import { openOmopFolder } from './folder.js';
-import { closedEnd, firstObserved, lastObserved, readPeriods } from './observation-periods.js';
+import { firstObserved, lastObserved, readPeriods } from './observation-periods.js';
 import { People } from './people.js';
 import { type OmopCode, readRecords, recordColumns, type Scope, TableCodes } from './records.js';
 import { reduceCare, reduceRecords } from './reduction.js';
 import { readInThreads } from './shared-reading.js';
-import { type OmopTables, optional, RECORD_TABLES } from './tables.js';
+import {
+  MAIN_RECORD_TABLES,
+  OBSERVATION,
+  type OmopTables,
+  optional,
+  type RecordTable,
+  readIfSound,
+  recordTablesOf,
+  VOCABULARY_TABLES,
+} from './tables.js';
 import { Vocabulary } from './vocabulary.js';
+
+export interface OmopPlan extends Pick<EventsConfig, 'period' | 'exclude'> {
+  cdm: OmopPlace;
+  /** Where they do not lie with the records. */
+  vocabulary?: OmopTables;
+  /** The load's other files, which may lie in the same folder. */
+  otherInputs: string[];
+}
+
+export const SOURCE_COLUMNS = optional('cdm_source_name', 'source_description');
 
 /** Not the bare word: a "Synthetic Derivative" is a hospital's real records, de-identified. */
 const SYNTHETIC_SOURCE = /synthea|synpuf|synthetic (patient|health)/i;
-
-const NO_HIERARCHY = 'no concept counts its descendants, exclude misses them, and drugs are not united by ingredient';
-const VOCABULARY_REMEDY = "add it from Athena's download, or say where that is with vocabulary";
 
 export function openOmop(place: OmopPlace, context: ReadContext): OmopTables | Promise<OmopTables> {
   return 'url' in place ? OmopDatabase.open(place.url, place.schema, context) : openOmopFolder(place.folder, context);
 }
 
-/** Refuses a source with nothing to load, and says what each other missing table costs. */
-function checkTables(cdm: OmopTables, vocabulary: OmopTables, warn: ReadContext['warn']): void {
-  if (!cdm.has('person')) {
-    throw new Fault('bad_data', `${cdm.place} has no person table, which says who the patients are; export it too`);
-  }
-  const lacking = RECORD_TABLES.filter(({ name }) => !cdm.has(name));
-  if (lacking.length === RECORD_TABLES.length) {
-    const names = lacking.map(({ name }) => name).join(', ');
-    throw new Fault('bad_data', `${cdm.place} has no table of records; export one or more of ${names}`);
-  }
-  for (const { name, holds } of lacking) warn(`${cdm.place} has no ${name} table, so the dataset has no ${holds}`);
-  if (!cdm.has('observation_period')) {
-    const lost = "records from outside a patient's time in care count too, and Age is that at the last record";
-    warn(`${cdm.place} has no observation_period table, so ${lost}`);
-  }
-  if (!vocabulary.has('concept')) {
-    const lost = 'concepts have only OMOP ids, no names and no ingredients, and no reasoner will ask for them';
-    warn(`${vocabulary.place} has no concept table, so ${lost}; ${VOCABULARY_REMEDY}`);
-  }
-  if (!vocabulary.has('concept_ancestor')) {
-    warn(`${vocabulary.place} has no concept_ancestor table, so ${NO_HIERARCHY}; ${VOCABULARY_REMEDY}`);
-  }
-}
-
 async function saysSynthetic(cdm: OmopTables): Promise<boolean> {
   if (!cdm.has('cdm_source')) return false;
-  const wanted = optional('cdm_source_name', 'source_description');
   const said: string[] = [];
-  for await (const batch of cdm.batches('cdm_source', wanted)) {
+  for await (const batch of cdm.batches('cdm_source', SOURCE_COLUMNS)) {
     for (let row = 0; row < batch.rows; row++) said.push(`${batch.text(row, 0)} ${batch.text(row, 1)}`);
   }
   return said.length > 0 && said.every((text) => SYNTHETIC_SOURCE.test(text));
 }
 
-async function readVocabulary(
-  tables: OmopTables,
-  codes: readonly OmopCode[],
-  people: People,
-  warn: ReadContext['warn'],
-): Promise<Vocabulary> {
-  const recorded = [...new Set(codes.map(({ conceptId }) => conceptId))].sort((a, b) => a - b);
-  const vocabulary = new Vocabulary();
-  await vocabulary.read(tables, recorded, people.traitConcepts());
-  if (tables.has('concept_ancestor') && recorded.length > 0 && !vocabulary.hasHierarchy) {
+/** Reads each table into the log. Returns the codes of the log, and the tables that were sound. */
+async function readRecordTables(
+  cdm: OmopTables,
+  tables: readonly RecordTable[],
+  scope: Scope,
+  log: EventLog,
+  context: ReadContext,
+): Promise<{ codes: OmopCode[]; sound: TableCodes[] }> {
+  let codes: OmopCode[] = [];
+  const sound: TableCodes[] = [];
+  for (const table of tables) {
+    const own = new TableCodes(table, codes.length);
+    const read = async (): Promise<boolean> => {
+      if (cdm instanceof OmopDatabase) await reduceRecords(cdm, scope, own, log);
+      else if (!(await readInThreads(cdm.files?.get(table.name) ?? [], scope, own, log, context))) {
+        await readRecords(cdm.batches(table.name, recordColumns(table)), scope, own, log);
+      }
+      return true;
+    };
+    const isSound = await (MAIN_RECORD_TABLES.includes(table) ? read() : readIfSound(table.name, context, read));
+    if (isSound) sound.push(own);
+    // What was logged of a faulty table keeps its codes, which then count for nothing.
+    codes = codes.concat(own.codes().map((code) => (isSound ? code : { ...code, records: 0 })));
+  }
+  return { codes, sound };
+}
+
+const conceptIdsOf = (codes: readonly OmopCode[]): number[] =>
+  [...new Set(codes.filter(({ records }) => records > 0).map(({ conceptId }) => conceptId))].sort((a, b) => a - b);
+
+function leaveOutOtherObservations(codes: readonly OmopCode[], vocabulary: Vocabulary): void {
+  for (const code of codes) {
+    if (code.table !== OBSERVATION || vocabulary.isCondition(code.conceptId)) continue;
+    code.tally.leaveOut(REASON.noCondition, code.records);
+    code.records = 0;
+  }
+}
+
+function warnOfGaps(tables: OmopTables, vocabulary: Vocabulary, recorded: number[], warn: ReadContext['warn']): void {
+  if (tables.has('concept_ancestor') && recorded.length > 0 && !recorded.some((id) => vocabulary.isInHierarchy(id))) {
     warn(
       `${tables.place}: concept_ancestor has none of the recorded concepts, so ${NO_HIERARCHY}; ${VOCABULARY_REMEDY}`,
     );
@@ -81,16 +104,26 @@ async function readVocabulary(
       `${tables.place}: ${lacks}, which will have only OMOP ids; give the vocabulary that the records were coded with`,
     );
   }
-  return vocabulary;
 }
 
-async function readSource(
-  cdm: OmopTables,
-  vocabularyTables: OmopTables,
-  period: Period | undefined,
-  context: ReadContext,
-): Promise<EventSource> {
-  checkTables(cdm, vocabularyTables, context.warn);
+function noteCorrections(read: readonly TableCodes[], vocabulary: OmopTables, { noteCorrection }: ReadContext): void {
+  for (const { table, tally, flagged, timed } of read) {
+    if (!MAIN_RECORD_TABLES.includes(table)) {
+      if (tally.counted > 0) noteCorrection(`${table.name} is read, for ${plural(tally.counted, 'record')}`);
+      continue;
+    }
+    if (flagged > 0) noteCorrection(`a flag judges ${plural(flagged, 'result')} that no range can`);
+    if (timed > 0) noteCorrection(`a datetime dates ${plural(timed, 'record')} of ${table.name}`);
+  }
+  if (vocabulary.has('concept_cpt4')) noteCorrection('concept_cpt4 gives procedures their CPT codes');
+}
+
+async function readSource(cdm: OmopTables, plan: OmopPlan, context: ReadContext): Promise<EventSource> {
+  const { period, exclude, vocabulary: vocabularyTables = cdm } = plan;
+  const tables = recordTablesOf((name) => cdm.has(name), vocabularyTables.has('concept'));
+  checkTables(cdm, tables, vocabularyTables, context.warn);
+  const readHere = ['person', 'observation_period', 'death', 'cdm_source', ...tables.map(({ name }) => name)];
+  nameUnread(cdm, [...readHere, ...(plan.vocabulary ? [] : VOCABULARY_TABLES)], plan.otherInputs, context.warn);
   const isSynthetic = await saysSynthetic(cdm);
   const people = new People();
   await people.read(cdm);
@@ -100,30 +133,26 @@ async function readSource(
   context.problems.refuse();
 
   const scope: Scope = { people: people.index, periods, period };
-  const tables = RECORD_TABLES.filter(({ name }) => cdm.has(name));
   const log = new EventLog();
-  const tallies = periods ? [periodTally] : [];
-  let codes: OmopCode[] = [];
-  for (const table of tables) {
-    const own = new TableCodes(table, codes.length);
-    if (cdm instanceof OmopDatabase) await reduceRecords(cdm, scope, own, log);
-    else if (!(await readInThreads(cdm.files?.get(table.name) ?? [], scope, own, log, context))) {
-      await readRecords(cdm.batches(table.name, recordColumns(table)), scope, own, log);
-    }
-    codes = codes.concat(own.codes());
-    tallies.push(own.tally);
-  }
-  const vocabulary = await readVocabulary(vocabularyTables, codes, people, context.warn);
+  const { codes, sound } = await readRecordTables(cdm, tables, scope, log, context);
+  const request = { recorded: conceptIdsOf(codes), others: people.traitConcepts(), excluded: exclude };
+  const vocabulary = await Vocabulary.read(vocabularyTables, { ...request, isStandardized: true }, context);
   context.problems.refuse();
+  leaveOutOtherObservations(codes, vocabulary);
+  const recorded = conceptIdsOf(codes);
+  warnOfGaps(vocabularyTables, vocabulary, recorded, context.warn);
+  vocabulary.report(recorded);
+  noteCorrections(sound, vocabularyTables, context);
 
+  // Of two tables that record one concept, the first gives its category.
+  const counted = codes.filter(({ records }) => records > 0);
+  const categories = new Map(counted.toReversed().map(({ conceptId, table }) => [conceptId, table.category]));
   const source: EventSource = {
     patients: people.index,
     isObserved: (person) => (periods ? lastObserved(periods, person, period) !== NO_DATE : period === undefined),
-    traits: people.traits((id) => vocabulary.nameOf(id)),
-    births: people.births,
+    traits: people.traits(vocabulary, context),
     observationStart: periods && ((person) => firstObserved(periods, person, period)),
-    observationEnd: (person, lastDay, latestDay) =>
-      periods ? closedEnd(lastObserved(periods, person, period), latestDay) : lastDay,
+    ageOf: await readAges(cdm, people.births, scope, context),
     log,
     codes: codes.map(({ conceptId, result, records, tally }) => ({
       concepts: [vocabulary.curie(conceptId)],
@@ -131,35 +160,30 @@ async function readSource(
       records,
       tally,
     })),
-    // Of two tables that record one concept, the first gives its category.
-    concepts: vocabulary.addConcepts(
-      new Map(),
-      new Map(codes.toReversed().map(({ conceptId, table }) => [conceptId, table.category])),
-    ),
-    tallies,
+    concepts: vocabulary.addConcepts(new Map(), categories),
+    excludedTargets: vocabulary.excludedTargets(),
+    tallies: [...(periods ? [periodTally] : []), ...sound.map(({ tally }) => tally)],
     isSynthetic,
   };
   if (cdm instanceof OmopDatabase) {
-    source.countCare = (excluded) =>
-      reduceCare(
+    const soundTables = sound.map(({ table }) => table);
+    source.countCare = (countedCodes) => {
+      const counts = new Set(countedCodes);
+      return reduceCare(
         cdm,
-        tables,
+        soundTables,
         scope,
-        excluded.map((code) => codes[code]),
+        codes.filter((_, code) => !counts.has(code)),
       );
+    };
   }
   return source;
 }
 
-export async function readOmop(
-  place: OmopPlace,
-  vocabulary: OmopTables | undefined,
-  period: Period | undefined,
-  context: ReadContext,
-): Promise<EventSource> {
-  const cdm = await openOmop(place, context);
+export async function readOmop(plan: OmopPlan, context: ReadContext): Promise<EventSource> {
+  const cdm = await openOmop(plan.cdm, context);
   try {
-    return { ...(await readSource(cdm, vocabulary ?? cdm, period, context)), close: () => cdm.close() };
+    return { ...(await readSource(cdm, plan, context)), close: () => cdm.close() };
   } catch (error) {
     await cdm.close();
     throw error;

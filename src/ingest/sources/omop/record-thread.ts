@@ -40,8 +40,9 @@ const ours: RecordReader = {
     const segments = log.takeSegments();
     const counted = codes.codes().map(({ conceptId, result, records }) => ({ conceptId, result, records }));
     const moved = segments.flatMap(({ patients, days }) => [patients.buffer, days.buffer] as ArrayBuffer[]);
+    const { tally, flagged, timed } = codes;
     return transferring(
-      { codes: counted, segments, records: codes.tally.records, leftOut: codes.tally.leftOut },
+      { codes: counted, segments, records: tally.records, leftOut: tally.leftOut, flagged, timed },
       moved,
     );
   },

@@ -3,19 +3,17 @@ import { type Batch, knownIds, type WantedColumn } from '../events/batches/batch
 import { NO_DATE, type Period } from '../events/dates.js';
 import type { EventLog } from '../events/event-log.js';
 import { KeyIndex } from '../events/key-index.js';
-import { type Comparator, LAB_RESULTS, type LabResult, labResult } from '../events/laboratory.js';
+import { LAB_RESULTS, type LabResult, labResult } from '../events/laboratory.js';
 import { periodReason, REASON, RecordTally } from '../events/source.js';
 import { isObservedOn, type ObservationPeriods } from './observation-periods.js';
-import { MEASUREMENT, optional, RESULT_COLUMNS, type RecordTable, required } from './tables.js';
+import { dateColumns, lenient, MEASUREMENT, OBSERVATION, optional, type RecordTable, required } from './tables.js';
+import { COMPARATORS, DENIALS, FLAGS, HISTORY_OF } from './value-concepts.js';
 
-const [PERSON, CONCEPT, DATE, FIRST_RESULT_COLUMN] = [0, 1, 2, 3];
+const [PERSON, CONCEPT, DATE, DATETIME, VALUE_CONCEPT, FIRST_RESULT_COLUMN] = [0, 1, 2, 3, 4, 5];
+const RESULT_COLUMNS = ['value_as_number', 'range_low', 'range_high', 'operator_concept_id'];
+const NO_RESULT = -1;
 
-export const COMPARATORS = new Map<number, Comparator>([
-  [4171756, '<'],
-  [4171754, '<='],
-  [4172704, '>'],
-  [4171755, '>='],
-]);
+const RESULT_OF_FLAG = new Map(LAB_RESULTS.flatMap((result, position) => FLAGS[result].map((id) => [id, position])));
 
 /** A code of the log, before the vocabulary has named its concept. */
 export interface OmopCode {
@@ -37,6 +35,9 @@ export interface Scope {
 /** The codes of one table's concepts, which are numbered on from those of the tables before it. */
 export class TableCodes {
   readonly tally: RecordTally;
+  /** How many records were judged by a flag, and how many were dated by a datetime. */
+  flagged = 0;
+  timed = 0;
   private readonly concepts = new KeyIndex();
   /** A test has a code for each result, and any other concept has one. */
   private readonly results: readonly (LabResult | undefined)[];
@@ -80,33 +81,52 @@ function reasonToLeaveOut(person: number, conceptId: number, day: number, scope:
   return periodReason(day, scope.period);
 }
 
-/** Each row's position in `LAB_RESULTS`, or -1. */
-function resultsOf(batch: Batch): Int8Array {
+/** Each row's position in `LAB_RESULTS`, or `NO_RESULT`. A flag decides only where the range cannot. */
+function resultsOf(batch: Batch, codes: TableCodes): Int8Array {
+  const flags = batch.numbers(VALUE_CONCEPT, true);
   const [values, lows, highs, operators] = RESULT_COLUMNS.map((_, at) => batch.numbers(FIRST_RESULT_COLUMN + at));
   return new Int8Array(batch.rows).map((_, row) => {
     const result = labResult(values[row], lows[row], highs[row], COMPARATORS.get(operators[row]));
-    return result ? LAB_RESULTS.indexOf(result) : -1;
+    if (result) return LAB_RESULTS.indexOf(result);
+    const flagged = RESULT_OF_FLAG.get(flags[row]);
+    if (flagged !== undefined) codes.flagged++;
+    return flagged ?? NO_RESULT;
   });
 }
 
+/** Puts in `concepts` what each history is of. Returns 0 for each row, or `NO_RESULT` where its value denies it. */
+function readObservations(batch: Batch, concepts: Float64Array): Int8Array {
+  const values = batch.numbers(VALUE_CONCEPT, true);
+  const results = new Int8Array(batch.rows);
+  for (let row = 0; row < batch.rows; row++) {
+    if (batch.has(VALUE_CONCEPT) && HISTORY_OF.includes(concepts[row])) concepts[row] = values[row];
+    if (DENIALS.includes(values[row])) results[row] = NO_RESULT;
+  }
+  return results;
+}
+
 function readBatch(batch: Batch, people: Int32Array, scope: Scope, codes: TableCodes, log: EventLog): void {
-  const { tally } = codes;
+  const { table, tally } = codes;
   const concepts = batch.numbers(CONCEPT, true);
-  const days = batch.days(DATE);
-  const results = codes.table === MEASUREMENT ? resultsOf(batch) : undefined;
+  const days = batch.daysOr(DATE, DATETIME, () => codes.timed++);
+  let results: Int8Array | undefined;
+  if (table === MEASUREMENT) results = resultsOf(batch, codes);
+  if (table === OBSERVATION) results = readObservations(batch, concepts);
   tally.records += batch.rows;
   for (let row = 0; row < batch.rows; row++) {
     const reason = reasonToLeaveOut(people[row], concepts[row], days[row], scope);
     const result = results ? results[row] : 0;
     if (reason !== undefined) tally.leaveOut(reason);
-    else if (result < 0) tally.leaveOut(REASON.noResult);
+    else if (result === NO_RESULT) tally.leaveOut(table === MEASUREMENT ? REASON.noResult : REASON.denied);
     else log.add(people[row], codes.count(concepts[row], result, 1), days[row]);
   }
 }
 
 export function recordColumns(table: RecordTable): WantedColumn[] {
-  const resultColumns = table === MEASUREMENT ? optional(...RESULT_COLUMNS) : [];
-  return [...required('person_id', table.concept, table.date), ...resultColumns];
+  const columns = [...required('person_id', table.concept), ...dateColumns(table.date)];
+  if (table === MEASUREMENT || table === OBSERVATION) columns.push(lenient('value_as_concept_id'));
+  if (table === MEASUREMENT) columns.push(...optional(...RESULT_COLUMNS));
+  return columns;
 }
 
 /** `batches` have the table's `recordColumns`. */

@@ -17,7 +17,7 @@ export interface ShareJob extends Omit<Scope, 'people'>, Pick<ReadContext, 'limi
 }
 
 /** What one thread counted. Its segments number the codes as `codes` does. */
-interface Share {
+interface Share extends Pick<TableCodes, 'flagged' | 'timed'> {
   codes: Pick<OmopCode, 'conceptId' | 'result' | 'records'>[];
   segments: Segment[];
   records: number;
@@ -36,6 +36,8 @@ function merge(share: Share, codes: TableCodes, log: EventLog): void {
     codes.count(conceptId, result ? LAB_RESULTS.indexOf(result) : 0, records),
   );
   log.adopt(share.segments, numbers);
+  codes.flagged += share.flagged;
+  codes.timed += share.timed;
   codes.tally.records += share.records;
   for (const [reason, records] of share.leftOut) codes.tally.leaveOut(reason, records);
 }

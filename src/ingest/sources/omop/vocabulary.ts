@@ -1,15 +1,22 @@
-// Takes from OMOP's vocabulary only the recorded concepts and those above them: it has millions of others.
+// What OMOP's vocabulary says of a source's concepts: their codes and names, what they map to, and what lies above them.
+import { prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
-import { curieOf } from '../../mappings/spelling.js';
-import { KeyIndex, UNKNOWN } from '../events/key-index.js';
+import { listSome } from '../../../fault.js';
+import { CodeSet } from '../../codes/code-set.js';
+import { plural } from '../../problems.js';
+import type { ReadContext } from '../events/batches/batch.js';
 import { addConcept, CATEGORY, type SourceConcept } from '../events/source.js';
-import { type OmopTables, optional, required } from './tables.js';
+import { type ConceptRow, findConcepts, readAncestors, readConcepts, readMapsTo } from './concept-rows.js';
+import { type OmopTables, readIfSound } from './tables.js';
 
-interface ConceptRow {
-  curie: string;
-  name?: string;
-  domain: string;
-  isIngredient: boolean;
+export interface VocabularyRequest {
+  recorded: readonly number[];
+  /** Concepts of which only the name and the ancestors are needed. */
+  others?: readonly number[];
+  /** The manifest's `exclude`. */
+  excluded: readonly string[];
+  /** Whether the source is meant to hold only standard concepts, as OMOP's tables are. */
+  isStandardized: boolean;
 }
 
 const CATEGORY_OF_DOMAIN = new Map([
@@ -19,28 +26,33 @@ const CATEGORY_OF_DOMAIN = new Map([
   ['Device', 'biolink:Device'],
 ]);
 
-function indexOf(ids: readonly number[]): KeyIndex {
-  const index = new KeyIndex();
-  for (const id of ids) index.addNumber(id);
-  return index;
-}
+const distinct = (ids: readonly number[]): number[] => [...new Set(ids)];
 
 export class Vocabulary {
-  private readonly rows = new Map<number, ConceptRow>();
-  private readonly ancestors = new Map<number, number[]>();
-  /** Whether `concept_ancestor` has any row for a recorded concept. */
-  hasHierarchy = false;
+  private rows = new Map<number, ConceptRow>();
+  private ancestors = new Map<number, number[]>();
+  private mapsTo = new Map<number, number[]>();
+  /** The concepts that `exclude` names by their codes. */
+  private excluded = new Map<number, string>();
 
-  /** `others` are concepts of which only the name is needed. */
-  async read(tables: OmopTables, recorded: readonly number[], others: readonly number[]): Promise<void> {
-    if (tables.has('concept_ancestor')) {
-      await this.readAncestors(tables, recorded);
-      // The table is transitive, so this finds nothing new above; it finds how the ancestors stand to each other.
-      const above = new Set([...this.ancestors.values()].flat().filter((id) => !this.ancestors.has(id)));
-      await this.readAncestors(tables, [...above]);
-    }
-    const ids = new Set([...recorded, ...others, ...[...this.ancestors.values()].flat()]);
-    if (tables.has('concept')) await this.readConcepts(tables, [...ids]);
+  private constructor(
+    private readonly tables: OmopTables,
+    private readonly request: VocabularyRequest,
+    private readonly context: ReadContext,
+  ) {}
+
+  static async read(tables: OmopTables, request: VocabularyRequest, context: ReadContext): Promise<Vocabulary> {
+    const vocabulary = new Vocabulary(tables, request, context);
+    if (tables.has('concept_relationship')) await vocabulary.readLinks();
+    const own = distinct([...request.recorded, ...(request.others ?? []), ...vocabulary.targetsOf(request.recorded)]);
+    const ancestors = await readAncestors(tables, own);
+    // The table is transitive, so this finds nothing new above; it finds how the ancestors stand to each other.
+    const above = distinct([...ancestors.values()].flat()).filter((id) => !ancestors.has(id));
+    vocabulary.ancestors = new Map([...ancestors, ...(await readAncestors(tables, above))]);
+    const excludedTargets = vocabulary.targetsOf([...vocabulary.excluded.keys()]);
+    const ids = distinct([...own, ...[...vocabulary.ancestors.values()].flat(), ...excludedTargets]);
+    vocabulary.rows = await readConcepts(tables, ids, context);
+    return vocabulary;
   }
 
   nameOf(id: number): string | undefined {
@@ -55,67 +67,111 @@ export class Vocabulary {
     return this.rows.get(id)?.curie ?? `OMOP:${id}`;
   }
 
+  ancestorsOf(id: number): number[] {
+    return this.ancestors.get(id) ?? [];
+  }
+
+  /** Whether `concept_ancestor` has a row for a concept, or for what it maps to. */
+  isInHierarchy(id: number): boolean {
+    return [id, ...this.targetsOf([id])].some((one) => this.ancestors.has(one));
+  }
+
+  isCondition(id: number): boolean {
+    return [id, ...this.targetsOf([id])].some((one) => this.rows.get(one)?.domain === 'Condition');
+  }
+
   /** `recorded` gives each recorded concept the category of its table, which serves where its domain gives none. */
   addConcepts(concepts: Map<string, SourceConcept>, recorded: ReadonlyMap<number, string>): Map<string, SourceConcept> {
     const categories = new Map([...recorded].sort((a, b) => a[0] - b[0]));
     for (const [id, category] of categories) {
-      for (const above of this.ancestors.get(id) ?? []) if (!categories.has(above)) categories.set(above, category);
+      const linked = [...(recorded.has(id) ? this.targetsOf([id]) : []), ...this.ancestorsOf(id)];
+      for (const other of linked) if (!categories.has(other)) categories.set(other, category);
     }
     for (const [id, category] of categories) {
       const row = this.rows.get(id);
       const ownCategory = CATEGORY_OF_DOMAIN.get(row?.domain ?? '') ?? category;
       const concept = addConcept(concepts, this.curie(id), ownCategory);
-      const ancestors = this.ancestors.get(id) ?? [];
+      const ancestors = this.ancestorsOf(id);
       const ingredients = row?.isIngredient ? [] : ancestors.filter((above) => this.rows.get(above)?.isIngredient);
       if (concept.category === NAMED_THING) concept.category = ownCategory;
       concept.label ??= row?.name;
       concept.aliases.push(`OMOP:${id}`);
       concept.ancestors.push(...ancestors.map((above) => this.curie(above)));
       concept.ingredients = ingredients.map((ingredient) => this.curie(ingredient));
+      if (!recorded.has(id) || !this.mapsTo.has(id)) continue;
+      concept.mapsTo = this.targetsOf([id]).map((target) => this.curie(target));
+      // A package of a drug counts as its ingredients, as any product does. ATC's codes are classes, and are kept.
+      const isProduct = concept.category === CATEGORY.drug && prefixOf(concept.id) !== 'ATC';
+      concept.isReplaced = isProduct || concept.mapsTo.some((target) => this.standsFor(concept.id, target));
     }
     return concepts;
   }
 
-  private async readAncestors(tables: OmopTables, ids: readonly number[]): Promise<void> {
-    if (ids.length === 0) return;
-    const index = indexOf(ids);
-    const found = ids.map((): number[] => []);
-    const wanted = required('descendant_concept_id', 'ancestor_concept_id');
-    for await (const batch of tables.batches('concept_ancestor', wanted, { column: wanted[0].name, ids })) {
-      const descendants = batch.numbers(0, true);
-      const ancestors = batch.numbers(1, true);
-      for (let row = 0; row < batch.rows; row++) {
-        const position = index.findNumber(descendants[row]);
-        if (position === UNKNOWN) continue;
-        this.hasHierarchy = true;
-        if (ancestors[row] && ancestors[row] !== descendants[row]) found[position].push(ancestors[row]);
-      }
+  /**
+   * For each excluded code that the source would hold as another concept, that concept. An OMOP export has no ICD code
+   * for HIV, only what that maps to.
+   */
+  excludedTargets(): Map<string, string> {
+    const targets = new Map<string, string>();
+    const ambiguous: string[] = [];
+    for (const [id, curie] of this.excluded) {
+      const all = this.targetsOf([id]).map((target) => this.curie(target));
+      if (!all.some((target) => this.standsFor(curie, target))) continue;
+      // "HIV in pregnancy" maps to HIV and to a complication of pregnancy, and only one of them is meant.
+      if (all.length > 1) ambiguous.push(`${curie} (${all.join(', ')})`);
+      else targets.set(curie, all[0]);
     }
-    for (const [position, id] of ids.entries()) {
-      this.ancestors.set(
-        id,
-        found[position].sort((a, b) => a - b),
-      );
+    if (ambiguous.length > 0) {
+      const remedy = 'list those that you mean, since none is excluded on its account';
+      this.context.warn(`exclude: these codes map to several concepts: ${listSome(ambiguous, 5)}; ${remedy}`);
     }
+    return targets;
   }
 
-  private async readConcepts(tables: OmopTables, ids: readonly number[]): Promise<void> {
-    const index = indexOf(ids);
-    const wanted = [
-      ...required('concept_id', 'vocabulary_id', 'concept_code', 'concept_class_id'),
-      ...optional('concept_name', 'domain_id'),
-    ];
-    for await (const batch of tables.batches('concept', wanted, { column: wanted[0].name, ids })) {
-      const concepts = batch.numbers(0, true);
-      for (let row = 0; row < batch.rows; row++) {
-        const id = concepts[row];
-        if (index.findNumber(id) === UNKNOWN) continue;
-        const [, vocabulary, code, conceptClass, name, domain] = wanted.map((_, column) => batch.text(row, column));
-        // Many concepts that OMOP made itself share this in place of a code.
-        const hasCode = vocabulary !== '' && code !== '' && code !== 'OMOP generated';
-        const curie = hasCode ? curieOf(vocabulary, code) : `OMOP:${id}`;
-        this.rows.set(id, { curie, name: name || undefined, domain, isIngredient: conceptClass === 'Ingredient' });
-      }
+  /** Tells what became of the recorded concepts that are not standard. */
+  report(recorded: readonly number[]): void {
+    const examples = (ids: number[]): string =>
+      listSome(
+        ids.map((id) => this.curie(id)),
+        3,
+      );
+    const mapped = recorded.filter((id) => this.mapsTo.has(id));
+    if (mapped.length > 0) {
+      const codes = `${plural(mapped.length, 'recorded code')} (${examples(mapped)})`;
+      this.context.noteCorrection(`"Maps to" leads from ${codes} to standard concepts, for which their records count`);
     }
+    const stranded = recorded.filter((id) => this.rows.get(id)?.isNonStandard && !this.mapsTo.has(id));
+    if (stranded.length === 0) return;
+    const found = `${plural(stranded.length, 'non-standard concept')} (${examples(stranded)})`;
+    const remedy = this.tables.has('concept_relationship')
+      ? 'concept_relationship has no "Maps to" for them, so add a mapping'
+      : "add concept_relationship from Athena's download";
+    const harm = 'they count for no standard concept, and excluding one misses them';
+    this.context.warn(`${this.tables.place}: the records have ${found}; ${harm}; ${remedy}`);
+  }
+
+  /** Whether a code is only another name for what it maps to here: it is retired, or should not be in the source. */
+  private standsFor(curie: string, target: string): boolean {
+    return this.request.isStandardized || prefixOf(curie) === prefixOf(target);
+  }
+
+  private targetsOf(ids: readonly number[]): number[] {
+    return ids.flatMap((id) => this.mapsTo.get(id) ?? []);
+  }
+
+  private async readLinks(): Promise<void> {
+    const { tables, request, context } = this;
+    const codes = new CodeSet(request.excluded);
+    if (request.excluded.length > 0) {
+      this.excluded = await findConcepts(
+        tables,
+        (prefix) => codes.hasAnyOf(prefix),
+        (id) => codes.covers(id),
+        context,
+      );
+      for (const id of codes.conceptIds()) this.excluded.set(id, `OMOP:${id}`);
+    }
+    const ids = distinct([...request.recorded, ...this.excluded.keys()]);
+    this.mapsTo = (await readIfSound('concept_relationship', context, () => readMapsTo(tables, ids))) ?? new Map();
   }
 }

@@ -1,8 +1,10 @@
 // Some rows of an event table, read a column at a time into typed arrays. CSV, Parquet and Postgres all give these.
+
 import { didYouMean, Fault, listSome, quote } from '../../../../fault.js';
 import type { Limits } from '../../../../settings.js';
 import { readNumber } from '../../../coding/numbers.js';
 import type { Problems } from '../../../problems.js';
+import { spellId } from '../../../table/id-spelling.js';
 import { type DateOrder, NO_DATE, needsOrder, readDate } from '../dates.js';
 import { type KeyIndex, UNKNOWN } from '../key-index.js';
 
@@ -24,6 +26,10 @@ export interface WantedColumn {
   name: string;
   /** A table without it reads as if its cells were empty. */
   isOptional?: boolean;
+  /** The column that is read in its place, in a table that lacks it. */
+  otherwise?: string;
+  /** Whether a bad cell reads as an empty one, and is no problem. */
+  isLenient?: boolean;
 }
 
 /** Holds the place of a column that a table is not read for. No header has this name. */
@@ -43,11 +49,7 @@ const NULL = /^(|NA|#?N\/A|n\/a|-|NULL|null|NaN|nan|NaT|None|\\N|\.)$/;
 /** Whether a cell is how R, pandas, SAS, a spreadsheet or a database writes "no value". */
 export const isNull = (text: string): boolean => NULL.test(text);
 
-/** pandas writes whole numbers as `17.0` in a column that ever had a gap, and R writes 100000 as `1e+05`. */
-function readId(text: string): string | undefined {
-  if (isNull(text)) return undefined;
-  return /^\de\+0\d$/.test(text) ? String(Number(text)) : text.replace(/^(\d+)\.0$/, '$1');
-}
+const readId = (text: string): string | undefined => (isNull(text) ? undefined : spellId(text));
 
 export const knownIds = (index: KeyIndex): Keys => ({ index, adds: false, read: readId });
 export const newIds = (index: KeyIndex): Keys => ({ index, adds: true, read: readId });
@@ -55,8 +57,10 @@ export const newIds = (index: KeyIndex): Keys => ({ index, adds: true, read: rea
 /** Where each wanted column is in a header, in any letter case, or -1. */
 export function findColumns(header: readonly string[], wanted: readonly WantedColumn[], place: string): number[] {
   const folded = header.map((name) => name.toLowerCase());
-  return wanted.map(({ name, isOptional }) => {
-    const position = header.includes(name) ? header.indexOf(name) : folded.indexOf(name.toLowerCase());
+  const find = (name: string): number =>
+    header.includes(name) ? header.indexOf(name) : folded.indexOf(name.toLowerCase());
+  return wanted.map(({ name, isOptional, otherwise }) => {
+    const position = find(name) < 0 && otherwise ? find(otherwise) : find(name);
     if (position >= 0 && header.lastIndexOf(header[position]) !== position) {
       throw new Fault('bad_data', `${place}: two columns are named ${quote(name)}; rename or remove one`);
     }
@@ -83,6 +87,8 @@ export abstract class Batch {
 
   /** The row's line, or its number where the file has no lines. */
   abstract line(row: number): number;
+  /** Whether the table has an optional column. */
+  abstract has(column: number): boolean;
   abstract text(row: number, column: number): string;
   /** Each id's position, `UNKNOWN` or `EMPTY`. */
   abstract keys(column: number, keys: Keys): Int32Array;
@@ -91,7 +97,21 @@ export abstract class Batch {
   /** NaN for an empty cell. With `areWhole`, only whole numbers will do. */
   abstract numbers(column: number, areWhole?: boolean): Float64Array;
 
+  /** As `days`, with the day of `fallback` where a row has none. */
+  daysOr(column: number, fallback: number, onFallback?: () => void): Int32Array {
+    const days = this.days(column);
+    if (!days.subarray(0, this.rows).includes(NO_DATE)) return days;
+    const others = this.days(fallback);
+    for (let row = 0; row < this.rows; row++) {
+      if (days[row] !== NO_DATE || others[row] === NO_DATE) continue;
+      days[row] = others[row];
+      onFallback?.();
+    }
+    return days;
+  }
+
   problem(row: number, column: number, reason: string): void {
+    if (this.wanted[column].isLenient) return;
     this.context.problems.add({ file: this.place, line: this.line(row), column: this.wanted[column].name, reason });
   }
 

@@ -57,6 +57,10 @@ class DelimitedBatch extends Batch {
     return this.block.lines[row];
   }
 
+  has(column: number): boolean {
+    return this.positions[column] >= 0;
+  }
+
   text(row: number, column: number): string {
     const position = this.positions[column];
     return position < 0 ? '' : this.block.text(row, position).replaceAll(MASKED_QUOTE, '"');

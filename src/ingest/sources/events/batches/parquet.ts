@@ -21,6 +21,10 @@ class ParquetBatch extends Batch {
     return this.firstRow + row + 1;
   }
 
+  has(column: number): boolean {
+    return this.values[column].length > 0;
+  }
+
   text(row: number, column: number): string {
     return tidy(parquetText(this.values[column][row], this.kinds[column]));
   }

@@ -1,0 +1,87 @@
+// What one cell of a long table's codes stands for: in which system, and how many records.
+import { codeOf, isCurie, prefixOf } from '../../../biolink/curie.js';
+import { ASKED_IN } from '../../../biolink/reasoner-ids.js';
+import { quote } from '../../../fault.js';
+import { hasDottedCodes } from '../../codes/icd.js';
+import { meansNoCode } from '../../codes/no-code.js';
+import { hasShapeOf } from '../../codes/shapes.js';
+import { standardSystem, systemName } from '../../codes/system-urls.js';
+import type { LongTable } from '../../config/long-tables.js';
+import { curieOf, spell, vocabularyPrefix } from '../../mappings/spelling.js';
+import { isNull } from '../events/batches/batch.js';
+import { CATEGORY } from '../events/source.js';
+
+export interface WrittenCode {
+  id: string;
+  written: string;
+}
+
+/** Each record of a cell, as its codes. A record has several if the cell says one thing in several systems. */
+export type CellRecords = WrittenCode[][];
+
+/** Why a cell cannot be read, with the remedy. */
+export interface CellFault {
+  fault: string;
+}
+
+/** The vocabularies whose codes are all of one kind. */
+const CATEGORY_OF_PREFIX = new Map([
+  ...ASKED_IN,
+  ...['ICD10CM', 'ICD10', 'ICD9CM', 'ICD9'].map((prefix) => [prefix, CATEGORY.condition] as const),
+  ...['RXCUI', 'NDC', 'CVX', 'ATC'].map((prefix) => [prefix, CATEGORY.drug] as const),
+  ...['CPT', 'HCPCS', 'ICD10PCS', 'ICD9Proc'].map((prefix) => [prefix, CATEGORY.procedure] as const),
+]);
+
+export const usualCategory = (prefix: string): string | undefined => CATEGORY_OF_PREFIX.get(prefix);
+
+/** `9`, `09` and `9.0` are one version. */
+export const systemValueKey = (text: string): string =>
+  /^\d+(\.0)?$/.test(text) ? String(Number(text)) : text.toUpperCase();
+
+/** The systems that a row's codes may be of, given its cell of the `system_column`. */
+export function systemsOfRow({ systems, namedSystems }: LongTable, text: string): string[] | CellFault {
+  if (text === '') {
+    return systems.length > 0 ? systems : { fault: 'the code has no system; fill it in, or give system for such rows' };
+  }
+  const named = [...namedSystems].find(([value]) => systemValueKey(value) === systemValueKey(text));
+  if (named) return [named[1]];
+  // A version says too little: ICD-9 has diagnoses and procedures, and ICD-10 has national editions.
+  if (/^[\d.]+$/.test(text)) {
+    return {
+      fault: `${quote(text)} names no system; say which it stands for, as in systems: {9: ICD9CM, 10: ICD10CM}`,
+    };
+  }
+  return [standardSystem(text) ?? systemName(text)];
+}
+
+/** A cell may repeat its column's system, as in `ICD10CM:J45`. */
+function idIn(system: string, text: string): string {
+  const isPrefixed = isCurie(text) && vocabularyPrefix(prefixOf(text)) === vocabularyPrefix(system);
+  return curieOf(system, isPrefixed ? codeOf(text) : text);
+}
+
+/** Whether a code, as it is written, has the form of a system's. */
+export function fits(system: string, text: string): boolean {
+  const id = idIn(system, text);
+  // The dot that was written tells ICD-9's E849.0 from ICD-10's E84.90.
+  const keepsDot = !hasDottedCodes(prefixOf(id)) || !/\.\w/.test(text) || codeOf(id) === text.toUpperCase();
+  return keepsDot && hasShapeOf(id);
+}
+
+/** With several systems, a code is of the first whose form it has. */
+export function recordsOfCell(text: string, systems: readonly string[], separator?: string): CellRecords | CellFault {
+  const parts = separator === undefined ? [text] : text.split(separator).map((part) => part.trim());
+  const written = parts.filter((part) => separator === undefined || !isNull(part));
+  const bare = written.find((part) => systems.length === 0 && !isCurie(part));
+  if (bare) return { fault: `${quote(bare)} is not a CURIE; give the table's system, such as ICD10CM` };
+
+  const isOneOfEach = systems.length > 1 && written.length === systems.length;
+  const isInOrder = isOneOfEach && written.every((part, at) => fits(systems[at], part));
+  const codes = written.map((part, at) => {
+    const system = isInOrder ? systems[at] : (systems.find((one) => fits(one, part)) ?? systems.at(0));
+    return { id: system === undefined ? spell(part) : idIn(system, part), written: part };
+  });
+  const real = codes.filter(({ id }) => !meansNoCode(id));
+  const isOneRecord = isOneOfEach && new Set(real.map(({ id }) => prefixOf(id))).size === systems.length;
+  return isOneRecord ? [real] : real.map((code) => [code]);
+}
