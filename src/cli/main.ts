@@ -13,6 +13,7 @@ const COMMANDS: Record<string, string> = {
   init: 'draft a dataset.yaml and a features.yaml from data files',
   load: 'check a dataset and store it as a new version',
   map: 'draft mappings for the codes and columns that have none',
+  sql: 'print the queries by which a warehouse cuts its OMOP tables down for a load',
   normalize: "resolve a stored dataset's identifiers and names again",
   qc: 'lint a dataset or one of its files, or reconcile the feature names of two files',
   schema: "write a dataset's dictionary as LinkML, JSON Schema, TypeScript or Markdown",
