@@ -42,7 +42,25 @@ function textOf(bytes: Buffer): string {
 const lengthOf = ({ type }: Field): number =>
   typeof type === 'string' ? NUMBERS[type].length : type === LONG_TEXT ? 8 : type;
 
+/** By the letter of a format, as in `%tq` and the older `%q`. A year (`%ty`) is stored as itself. */
+const PERIODS_IN_YEAR: Record<string, number> = { w: 52, m: 12, q: 4, h: 2 };
+
+/** The first day of a period, counted from 0 at the epoch. Week 1 starts on 1 January, and week 52 takes the days left over. */
+function periodStart(number: number, periodsInYear: number): Cell {
+  const years = Math.floor(number / periodsInYear);
+  const period = Math.floor(number) - years * periodsInYear;
+  const start = new Date(EPOCH);
+  start.setUTCFullYear(start.getUTCFullYear() + years);
+  if (periodsInYear === PERIODS_IN_YEAR.w) start.setUTCDate(1 + 7 * period);
+  else start.setUTCMonth((12 / periodsInYear) * period);
+  const year = start.getUTCFullYear();
+  // Stata too shows a number outside its calendar as it is.
+  return year >= 100 && year <= 9999 ? start.toISOString().slice(0, 10) : number;
+}
+
 function formatted(number: number, format: string): Cell {
+  const period = /^%-?t?([wmqh])/.exec(format);
+  if (period) return periodStart(number, PERIODS_IN_YEAR[period[1]]);
   if (/^%-?(td|d)/.test(format)) return timeText('date', number * 86_400, EPOCH);
   if (!/^%-?t[cC]/.test(format)) return number;
   return timeText(/^%-?t[cC]H/.test(format) ? 'time' : 'datetime', number / 1000, EPOCH);
