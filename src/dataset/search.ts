@@ -17,8 +17,15 @@ export function pageOf<Item>(items: readonly Item[], { limit = Infinity, offset 
   return items.slice(offset, offset + limit);
 }
 
-interface Entry {
-  feature: Feature;
+/** What a search reads of a feature and of its concepts. */
+type Searched = Pick<Feature, 'name' | 'label' | 'synonyms' | 'identifiers'> & { events?: unknown };
+type SearchedConcept = Pick<Concept, 'id' | 'label' | 'synonyms'>;
+
+/** How well a feature matches. Lower is better. */
+export const RANK = { name: 0, id: 1, label: 2, synonym: 3, labelStart: 4, wordStarts: 5, inWords: 6, inId: 7 };
+
+interface Entry<Item> {
+  feature: Item;
   /** Its label comes first. */
   names: string[];
   ids: string[];
@@ -41,11 +48,11 @@ function plain(text: string): string {
 /** Two letters swapped count as two edits. */
 const editsAllowed = (word: string): number => (word.length < 4 || /\d/.test(word) ? 0 : word.length < 5 ? 1 : 2);
 
-export class FeatureSearch {
-  private readonly entries: Entry[];
+export class FeatureSearch<Item extends Searched = Feature> {
+  private readonly entries: Entry<Item>[];
   private vocabulary?: string[];
 
-  constructor(concepts: Map<Feature, Concept[]>) {
+  constructor(concepts: Map<Item, SearchedConcept[]>) {
     this.entries = [...concepts].map(([feature, own]) => {
       const named = feature.events ? [] : [feature.name];
       const labels = [
@@ -70,28 +77,36 @@ export class FeatureSearch {
     return near.filter((_, at) => edits[at] === least);
   }
 
-  /** Lower is better. */
-  private rank({ feature, names, ids }: Entry, text: string, typed: string, words: string[][]): number | undefined {
-    if (feature.name === text) return 0;
+  private rank(
+    { feature, names, ids }: Entry<Item>,
+    text: string,
+    typed: string,
+    words: string[][],
+  ): number | undefined {
+    if (feature.name === text) return RANK.name;
     const id = text.toLowerCase();
-    if (ids.includes(id)) return 1;
+    if (ids.includes(id)) return RANK.id;
     const isWhole = (name: string): boolean => {
       const parts = name.split(' ');
       return parts.length === words.length && words.every((choices, at) => choices.includes(parts[at]));
     };
     const hasAll =
       words.length > 0 && words.every((choices) => choices.some((word) => names.some((name) => name.includes(word))));
-    if (!hasAll) return /[:\d]/.test(id) && ids.some((known) => known.includes(id)) ? 7 : undefined;
-    if (isWhole(names[0])) return 2;
-    if (names.some(isWhole)) return 3;
-    if (names[0].startsWith(typed)) return 4;
+    if (!hasAll) return /[:\d]/.test(id) && ids.some((known) => known.includes(id)) ? RANK.inId : undefined;
+    if (isWhole(names[0])) return RANK.label;
+    if (names.some(isWhole)) return RANK.synonym;
+    if (names[0].startsWith(typed)) return RANK.labelStart;
     return words.every((choices) => choices.some((word) => names.some((name) => ` ${name}`.includes(` ${word}`))))
-      ? 5
-      : 6;
+      ? RANK.wordStarts
+      : RANK.inWords;
   }
 
-  /** The best match first, and among equals the shortest name. */
-  find(given: string): Feature[] {
+  find(given: string): Item[] {
+    return this.ranked(given).map(({ feature }) => feature);
+  }
+
+  /** The best match first, and among equals the shortest name. No count has a say, since the order is shown to anyone. */
+  ranked(given: string): { feature: Item; rank: number }[] {
     const text = given.trim();
     const typed = plain(text);
     const words = typed
@@ -99,12 +114,12 @@ export class FeatureSearch {
       .filter(Boolean)
       .slice(0, MOST_WORDS)
       .map((word) => this.respellings(word));
-    const found: { entry: Entry; rank: number }[] = [];
+    const found: { entry: Entry<Item>; rank: number }[] = [];
     for (const entry of this.entries) {
       const rank = this.rank(entry, text, typed, words);
       if (rank !== undefined) found.push({ entry, rank });
     }
     found.sort((a, b) => a.rank - b.rank || a.entry.names[0].length - b.entry.names[0].length);
-    return found.map(({ entry }) => entry.feature);
+    return found.map(({ entry, rank }) => ({ feature: entry.feature, rank }));
   }
 }

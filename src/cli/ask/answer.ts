@@ -14,7 +14,8 @@ import type {
 import { NothingListed } from '../../icees/reply.js';
 import type { QueryOptions } from '../../trapi/types.js';
 import { findCohort } from './cohort.js';
-import { findMatches, idOf, inCategories, labelOf, titleOf } from './features.js';
+import { idOf, inCategories, labelOf, titleOf } from './features.js';
+import { findMatches } from './matches.js';
 import { type Row, rowOf } from './rows.js';
 import type { Place, Source, Tables } from './source.js';
 

@@ -1,11 +1,9 @@
-// Finds the features that a question names, by a name, an id or a category.
-import { curieKey, isCurie } from '../../biolink/curie.js';
+// What a listed feature is called, and which ids and categories it has.
+import { curieKey } from '../../biolink/curie.js';
 import { categoryNames, lineage } from '../../biolink/model.js';
+import type { Feature } from '../../dataset/feature.js';
 import { didYouMean, Fault, listSome, quote } from '../../fault.js';
 import type { ListedFeature } from '../../icees/answers.js';
-import type { Place, Source } from './source.js';
-
-const MOST_MATCHES = 6;
 
 /** Biolink's Drug and Disease are narrower than what a researcher means: most drugs are a SmallMolecule. */
 const EVERYDAY_CATEGORIES = new Map([
@@ -14,6 +12,9 @@ const EVERYDAY_CATEGORIES = new Map([
   ['condition', 'biolink:DiseaseOrPhenotypicFeature'],
   ['phenotype', 'biolink:PhenotypicFeature'],
 ]);
+
+export const asFeature = (listed: ListedFeature): Feature =>
+  ({ ...listed, binning: listed.bins }) as unknown as Feature;
 
 export const labelOf = ({ label, concepts, name }: ListedFeature): string => label ?? concepts[0]?.label ?? name;
 
@@ -29,18 +30,6 @@ export function titleOf(feature: ListedFeature): string {
 export function hasId({ name, identifiers, concepts }: ListedFeature, curie: string): boolean {
   const ids = [name, ...identifiers, ...concepts.flatMap((one) => [one.id, ...one.equivalent_identifiers])];
   return ids.some((id) => curieKey(id) === curieKey(curie));
-}
-
-/** The best match first. An id must match whole: one that is a digit away is another concept. */
-export async function findMatches(source: Source, place: Place, words: string): Promise<ListedFeature[]> {
-  const { features } = await source.features(place, { search: words, limit: MOST_MATCHES });
-  const isId = isCurie(words) && /\d/.test(words);
-  const matches = isId ? features.filter((feature) => hasId(feature, words)) : features;
-  if (matches.length > 0) return matches;
-  const remedy =
-    features.length > 0 ? `did you mean ${features.map(titleOf).join(' or ')}?` : 'try another name for it';
-  const where = `the ${place.table} table of ${place.dataset}`;
-  throw new Fault('unknown_feature', `nothing in ${where} matches ${quote(words)}; ${remedy}`);
 }
 
 export function readCategory(given: string): string {

@@ -1,8 +1,7 @@
 // Sums up a table of two features as one row of an answer.
-import type { Feature } from '../../dataset/feature.js';
 import { isYesNoFeature, startsWithAbsence } from '../../dataset/levels/presence.js';
 import type { Figure, Interval, LeftOutReason, ListedFeature, Matrix } from '../../icees/answers.js';
-import { categoriesOf, idOf, labelOf } from './features.js';
+import { asFeature, categoriesOf, idOf, labelOf } from './features.js';
 
 /** A smaller p-value would soon be stored as 0, so it is given as this bound. */
 export const LEAST_P = 1e-300;
@@ -39,7 +38,6 @@ export interface Row {
 
 type Odds = Pick<Row, 'odds_ratio' | 'odds_ratio_low' | 'odds_ratio_high' | 'comparison'>;
 
-const asFeature = (listed: ListedFeature): Feature => ({ ...listed, binning: listed.bins }) as unknown as Feature;
 const isYesNo = (feature: ListedFeature): boolean => isYesNoFeature(asFeature(feature));
 const firstPresent = (feature: ListedFeature): number => (startsWithAbsence(asFeature(feature)) ? 1 : 0);
 

@@ -1,6 +1,6 @@
 // The cohort API of a running server, as a source for `ask`.
 import { Fault, type FaultCode } from '../../fault.js';
-import type { DatasetList, Envelope, FeatureList } from '../../icees/answers.js';
+import type { DatasetList, Envelope, FeatureList, FeatureProfile } from '../../icees/answers.js';
 import { NothingListed } from '../../icees/reply.js';
 import { isRecord, type JsonRecord } from '../../json.js';
 import { warn } from '../session.js';
@@ -94,6 +94,11 @@ export function serverSource(url: string, key: string | undefined): Source {
     datasets: () => call<DatasetList>(['datasets'], {}, 'datasets'),
     features: ({ dataset, version, table }, page) =>
       call<FeatureList>(['datasets', dataset, 'features'], { dataset_version: version, table, ...page }, 'features'),
+    async profiles(place, page) {
+      const query = { ...page, cohort_features: '{}', unit: 'patient' };
+      const steps = ['cohort', 'unsaved', 'features'];
+      return (await inTable<{ 'return value': FeatureProfile[] }>(place, steps, undefined, query))['return value'];
+    },
     checkCohort: (place, id) => inTable(place, ['cohort', id]),
     namedCohort: async (place, name) => idOf(await inTable(place, ['name', name])),
     associate(place, { id, features }, body, query) {

@@ -1,11 +1,12 @@
 // What `ask` needs of the cohort API. The store and a server give the same answers, so all else is one path.
 import type { Catalogue } from '../../catalogue/catalogue.js';
 import type { Page } from '../../dataset/search.js';
-import type { DatasetList, Envelope, FeatureList, Matrix } from '../../icees/answers.js';
+import type { DatasetList, Envelope, FeatureList, FeatureProfile, Matrix } from '../../icees/answers.js';
 import { associateAll } from '../../icees/association-list.js';
 import { type AssociationBody, associateTwo } from '../../icees/associations.js';
 import { lookUpName, showCohort } from '../../icees/cohorts.js';
 import { listDatasets, listFeatures } from '../../icees/dictionary.js';
+import { cohortProfile } from '../../icees/profile.js';
 import { asJson } from '../../icees/reply.js';
 import type { StoreRequest } from '../../icees/request.js';
 import { RequestBudget } from '../../runtime/budget.js';
@@ -31,6 +32,8 @@ export type OneTable = Envelope & { 'return value': Matrix };
 export interface Source {
   datasets(): Promise<DatasetList>;
   features(place: Place, page: Page): Promise<FeatureList>;
+  /** The counts of some features among all patients, as the disclosure rule shows them to the caller. */
+  profiles(place: Place, page: Page): Promise<FeatureProfile[]>;
   checkCohort(place: Place, id: string): Promise<unknown>;
   /** Gives the id of the cohort that has a name. */
   namedCohort(place: Place, name: string): Promise<string>;
@@ -49,6 +52,10 @@ export function storeSource(catalogue: Catalogue, limits: Limits): Source {
     datasets: () => listDatasets(catalogue, budget),
     features: async ({ dataset, version, table }, page) =>
       listFeatures(await catalogue.dataset(dataset, version), table, page),
+    async profiles(place, page) {
+      const request = { ...(await open(place, page)), unsaved: {} };
+      return (await cohortProfile(request, 'unsaved', 'patient')).value;
+    },
     checkCohort: async (place, id) => showCohort(await open(place), id),
     namedCohort: async (place, name) => idOf(await lookUpName(await open(place), name)),
     async associate(place, { id, features }, body, { year, ...page }) {
