@@ -35,3 +35,20 @@ export function findYesNo(levels: readonly Level[]): { pair: YesNoPair; no: numb
   const pair = PAIRS.find(([no, yes]) => words.includes(no) && words.includes(yes));
   return pair && { pair, no: words.indexOf(pair[0]), yes: words.indexOf(pair[1]) };
 }
+
+const ABSENCE =
+  /^(no|none|nil|absent|negative|never( \p{L}+)?|non-?(smoker|drinker|user)|not (present|taken|taking|used|given|prescribed))$/u;
+
+/** Whether a level plainly says that a patient does not have something. */
+export const isAbsenceWord = (level: Level): boolean => ABSENCE.test(answerWord(level));
+
+/** Whether a level denies something, as `No change` and `Non-user` do. Such a level is never proposed as present. */
+export const isDenial = (level: Level): boolean =>
+  isAbsenceWord(level) || /^(no|not|non|none|never|without|un)\b/.test(answerWord(level));
+
+/** Whether a level may well not mean "has it". Beside `Normal`, `None` says that there was no test. */
+export const isDoubtful = (level: Level): boolean =>
+  isDenial(level) ||
+  /^(0|neg|norm|normal|healthy|maybe|possible|suspected|borderline|equivocal|indeterminate|inconclusive|pending)$/.test(
+    answerWord(level),
+  );

@@ -4,10 +4,11 @@ import { lineage } from '../../biolink/model.js';
 import type { FeatureSpec } from '../../dataset/dictionary.js';
 import type { Level } from '../../dataset/feature.js';
 import { isYesNo, levelFinder, naturalOrder, parseNumber } from '../../dataset/levels/levels.js';
+import { absenceAmong } from '../../dataset/levels/presence.js';
 import { holdsCodes } from '../../dataset/levels/spellings.js';
-import { findYesNo } from '../../dataset/levels/yes-no.js';
+import { findYesNo, isAbsenceWord, isDenial, isDoubtful } from '../../dataset/levels/yes-no.js';
 import { Fault, listSome, quote } from '../../fault.js';
-import { type Outcome, relevelled } from './coding.js';
+import { formerly, type Outcome, relevelled } from './coding.js';
 import { findSentinels, isNoAnswer } from './no-answer.js';
 import type { CellContext } from './values.js';
 
@@ -36,12 +37,29 @@ export function noAnswerLevels(levels: readonly Level[]): Level[] {
   return levels.filter((level) => isNoAnswer(String(level)) || sure.includes(parseNumber(level) ?? Number.NaN));
 }
 
+/** The level that means absent where every other means present, as in No, Steady, Up. A yes and a no are known already. */
+export function absentLevel(levels: readonly Level[]): Level | undefined {
+  const absent = levels[absenceAmong(levels)];
+  return absent === undefined || findYesNo(levels) || noAnswerLevels(levels).length > 0 ? undefined : absent;
+}
+
+/** The levels to propose for `present`: a word for yes, all beside a word for absence, or else the first that denies nothing. */
+export function likelyPresent(levels: readonly Level[]): Level[] {
+  const answers = findYesNo(levels);
+  if (answers) return [levels[answers.yes]];
+  const blanks = noAnswerLevels(levels);
+  const affirming = levels.filter((level) => !isDenial(level) && !blanks.includes(level));
+  return levels.some(isAbsenceWord) ? affirming.filter((level) => !isDoubtful(level)) : affirming.slice(0, 1);
+}
+
 /** Whether levels leave it open which means more: 1 and 2 may be yes and no, or one dose and two. */
 export function hasUnknownMeaning(levels: readonly Level[]): boolean {
   if (levels.length < 2 || isYesNo(levels) || isSexPair(levels)) return false;
   const numbers = levels.flatMap((level) => parseNumber(level) ?? []).sort((a, b) => a - b);
   if (numbers.length < levels.length) {
-    return !naturalOrder(levels) && (levels.length === 2 || findYesNo(levels) !== undefined);
+    return (
+      !naturalOrder(levels) && (levels.length === 2 || findYesNo(levels) !== undefined || levels.some(isAbsenceWord))
+    );
   }
   if (holdsCodes(levels.map(String))) return true;
   if (!numbers.every(Number.isInteger) || numbers.length > MOST_CODED_ANSWERS) return false;
@@ -55,6 +73,8 @@ function isExplained(spec: FeatureSpec, levels: readonly Level[]): boolean {
   const isOrdered = naturalOrder(levels) !== undefined && spec.ordered !== false;
   // No order makes 9 more than 2 where it means no answer, but a unit says that it does not.
   const hasBlanks = noAnswerLevels(levels).length > 0;
+  // Least to most cannot have "None" after "Severe".
+  if (spec.ordered && !findYesNo(levels) && absenceAmong(levels) > 0) return false;
   if (spec.ordered)
     return (isOrdered || spec.enum?.length === levels.length) && (!hasBlanks || spec.unit !== undefined);
   // ICEES names a binned column so.
@@ -85,12 +105,18 @@ function mappedYes({ valueMappings }: FeatureSpec): Level | undefined {
 /** What `qc` and `load` say of a feature that lacks a direction. */
 export function describeUnsigned(levels: readonly Level[]): string {
   const blanks = noAnswerLevels(levels);
-  const yes = levels[findYesNo(levels)?.yes ?? 0];
+  const yes = likelyPresent(levels).map(quote);
+  const example =
+    yes.length === 0 ? 'with present' : `(present: ${yes.length > 1 ? `[${yes.join(', ')}]` : yes[0]}, say)`;
   const remedies = [
     ...(blanks.length > 0 ? [`map ${listSome(blanks.map(quote))} to null in value_mappings`] : []),
-    `name the level that does (present: ${quote(yes)}, say), or list enum from least to most with ordered: true`,
+    `name the level that does ${example}, or list enum from least to most with ordered: true`,
   ];
-  const doubt = `it is not known which of ${listSome(levels.map(quote), 6)} means that the concept is present`;
+  const absent = absentLevel(levels);
+  const doubt =
+    absent === undefined
+      ? `it is not known which of ${listSome(levels.map(quote), 6)} means that the concept is present`
+      : `${quote(absent)} counts as absent in coverage and where mappings unite columns, but no level is declared present`;
   return `${doubt}, so its edges have no sign and no odds ratio; ${remedies.join(', and ')}`;
 }
 
@@ -114,6 +140,13 @@ function splitByPresence(
   if (no.length === 0) {
     const remedy = 'list the level for absent in enum, or map empty cells to it with value_mappings: {"": 0}';
     throw new Fault('bad_data', `${name}: present leaves no level for absent; ${remedy}`);
+  }
+  const absent = absentLevel(levels);
+  if (absent !== undefined && yes.includes(absent)) {
+    warn(
+      'present',
+      `present names ${quote(absent)}, a word for absence, which turns every sign; if that is not meant, name the others`,
+    );
   }
   if (blanks.length > 0) warn('blanks', `read ${listSome(blanks.map(quote))} as no answer, and so as missing`);
   if (no.length > 1) warn('absent', `read ${listSome(no.map(quote))} as absent, since present does not name them`);
@@ -142,5 +175,9 @@ export function settlePresence(spec: FeatureSpec, outcome: Outcome, warn: CellCo
   }
   // Bins keep the order of their numbers, so labels such as `detected, not detected` run against it.
   const isReversed = spec.bins !== undefined && isYesNo(levels) && findYesNo(levels)?.yes === 0;
-  return isReversed || lacksDirection(spec, levels) ? { ...outcome, unsigned: true } : outcome;
+  if (isReversed || lacksDirection(spec, levels)) return { ...outcome, unsigned: true };
+  if (levels.length > 2 && outcome.ordered && !spec.bins && absenceAmong(levels) === 0) {
+    warn('absent', `${quote(levels[0])} is read as absent, so its patients are no cases ${formerly('counted them')}`);
+  }
+  return outcome;
 }

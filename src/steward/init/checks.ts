@@ -10,6 +10,7 @@ const MOST_NAMED = 6;
 /** What `init` says of each kind, gravest first. */
 const KINDS = {
   presence: 'It is not known which level means present, so a disease or drug gets no sign. Say so with present',
+  absence: 'One level seems to mean absent, and all the others present. For a disease or drug, present must say so',
   doubtful: 'A value that may mean no answer is counted as an answer. If it is none, map it to null',
   missing: 'Some values are taken to mean no answer. If one is an answer, keep it',
   spelling: 'Some values are spelt nearly alike. See that they are merged, or kept apart, as they should be',

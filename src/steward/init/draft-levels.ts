@@ -1,11 +1,11 @@
 // Drafts a column whose values are its levels, or are codes that a dictionary labels.
 import type { Level } from '../../dataset/feature.js';
 import { levelSpan, naturalOrder, spanOrder, valueKey } from '../../dataset/levels/levels.js';
-import { findYesNo } from '../../dataset/levels/yes-no.js';
+import { findYesNo, isAbsenceWord } from '../../dataset/levels/yes-no.js';
 import { listSome } from '../../fault.js';
 import { commonOrder } from '../../ingest/coding/arrange.js';
 import { isNoAnswer } from '../../ingest/coding/no-answer.js';
-import { hasUnknownMeaning } from '../../ingest/coding/presence.js';
+import { absentLevel, hasUnknownMeaning, likelyPresent } from '../../ingest/coding/presence.js';
 import { foldedKey } from '../../ingest/coding/values.js';
 import { plural } from '../../ingest/problems.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
@@ -41,10 +41,18 @@ function alphabetical(levels: readonly Level[]): Level[] {
   return [...(spanOrder(levels.filter(levelSpan)) ?? []), ...words];
 }
 
-/** The likeliest level for present: a word for yes, the one that the other denies, or else the first. */
-function likelyPresent(levels: readonly Level[]): Level {
-  const affirming = levels.filter((level) => !/^(no|not|non|never|without|un)\b/i.test(String(level)));
-  return levels[findYesNo(levels)?.yes ?? -1] ?? affirming[0] ?? levels[0];
+const ABSENCE_REMARK = 'seems to mean absent, and any other level present.';
+const UNCOMMENT = ' For a disease or drug, uncomment:';
+
+function presentLine(levels: readonly Level[]): string {
+  const present = likelyPresent(levels);
+  return `# present: ${present.length === 1 ? yamlScalar(present[0]) : yamlList(present)}`;
+}
+
+/** Puts a drafted `present` into effect, once its column is known for a disease or a drug. Its check stays. */
+export function confirmAbsence(lines: string[]): void {
+  const at = lines.findIndex((line) => line.endsWith(ABSENCE_REMARK + UNCOMMENT));
+  if (at >= 0) lines.splice(at, 2, lines[at].replace(UNCOMMENT, ''), lines[at + 1].replace('# ', ''));
 }
 
 /** Lists the levels, in the order that their meaning gives. Where it gives none, none is asserted. */
@@ -62,18 +70,21 @@ function addLevels(
     `enum: ${yamlList(levels)}`,
   );
   const isUnknown = hasUnknownMeaning(levels) && !(levels.length === 2 && DEMOGRAPHIC.test(nameWords(notes.name)));
-  const isPair = levels.length === 2 || findYesNo(levels) !== undefined;
+  const mayBeAnswers = levels.length === 2 || findYesNo(levels) !== undefined || levels.some(isAbsenceWord);
+  const absent = absentLevel(levels);
   if (scaled) {
     draft.flag('order', 'the order is that of the words on a common scale');
     draft.add('ordered: true');
   } else if (isUnknown && notes.isQuantity && natural) draft.add('ordered: true');
-  else if (isUnknown && isPair && (!areCodes || levels.every((level) => `${level}`.length <= 2))) {
-    const present = yamlScalar(likelyPresent(levels));
-    draft.flag(
-      'presence',
-      `a disease or drug has no sign until its level for present is named. If that is ${present}, uncomment:`,
-    );
-    draft.add(`# present: ${present}`);
+  else if (isUnknown && absent !== undefined) {
+    // Not in effect yet: it would merge the levels of a column such as None, Medicare, Private.
+    draft.flag('absence', `${yamlScalar(absent)} ${ABSENCE_REMARK}${UNCOMMENT}`);
+    draft.add(presentLine(levels));
+  } else if (isUnknown && mayBeAnswers && (!areCodes || levels.every((level) => `${level}`.length <= 2))) {
+    const likely = listSome(likelyPresent(levels).map(yamlScalar));
+    const remedy = likely ? ` If that is ${likely}, uncomment:` : '';
+    draft.flag('presence', `a disease or drug has no sign until its level for present is named.${remedy}`);
+    if (likely) draft.add(presentLine(levels));
   } else if (areCodes || !natural) draft.add(...(levels.length > 2 || areCodes ? [UNRANKED] : []));
   else if (isUnknown) {
     draft.flag(

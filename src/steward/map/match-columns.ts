@@ -1,8 +1,12 @@
 // `init --mappings`: gives a table's drafted features the concepts that `crosstab map` would find for them.
+import { parse } from 'yaml';
+import type { Level } from '../../dataset/feature.js';
+import { absentLevel } from '../../ingest/coding/presence.js';
 import type { LoadContext } from '../../ingest/context.js';
 import { mappingFiles, openMappings } from '../../ingest/mappings/read-mappings.js';
 import { columnId } from '../../ingest/mappings/spelling.js';
 import { plural } from '../../ingest/problems.js';
+import { confirmAbsence } from '../init/draft-levels.js';
 import { yamlList, yamlScalar } from '../yaml-text.js';
 import { type Candidate, categoryOf, Matcher, wantedNames } from './matcher.js';
 
@@ -16,11 +20,12 @@ export interface ColumnDraft {
 
 const MARK = 'Suggestion';
 
-/** By the lines of its draft: bins, or levels that are neither a yes and a no nor a count from 0. */
+/** By the lines of its draft: bins, or levels that are no pair, no count from 0, and have no word for absence. */
 function isMeasure({ lines }: ColumnDraft): boolean {
-  const levels = lines.map((line) => /^enum: \[(.*?)\]/.exec(line)?.[1]).find(Boolean);
-  if (levels === undefined) return true;
-  return levels.split(',').length !== 2 && !/^"?0"?,/.test(levels);
+  const listed = lines.find((line) => line.startsWith('enum: '));
+  if (listed === undefined) return true;
+  const levels: Level[] = parse(listed).enum;
+  return levels.length !== 2 && String(levels[0]) !== '0' && absentLevel(levels) === undefined;
 }
 
 function conceptLines(candidate: Candidate, { lines }: ColumnDraft): string[] {
@@ -47,10 +52,14 @@ export async function matchColumns<Draft extends ColumnDraft>(
   for (const draft of drafts) {
     const { name, label, lines } = draft;
     // A row that names the column takes effect at the load.
-    if (mappings.names(columnId(name))) continue;
+    if (mappings.names(columnId(name))) {
+      confirmAbsence(lines);
+      continue;
+    }
     const column = { name, isMeasure: isMeasure(draft) };
     const { isSure, candidates } = matcher.match({ id: columnId(name), label, categories: [], column });
     if (isSure) {
+      confirmAbsence(lines);
       lines.push('# Matched by its name in the mappings:', ...conceptLines(candidates[0], draft));
       continue;
     }
