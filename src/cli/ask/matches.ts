@@ -72,10 +72,8 @@ export async function findMatches(source: Source, place: Place, words: string): 
     ? features.filter((feature) => hasId(feature, words))
     : await commonerFirst(source, place, words, features);
   if (matches.length > 0) return matches.slice(0, MAX_MATCHES);
-  const remedies = [
-    isId ? MAPPINGS_ADVICE : 'try another name for it',
-    ...(features.length > 0 ? [`did you mean ${features.map(titleOf).join(' or ')}?`] : []),
-  ];
+  const guess = features.length > 0 ? `did you mean ${features.map(titleOf).join(' or ')}? If not, ` : '';
+  const remedy = isId ? guess + MAPPINGS_ADVICE : 'try another name for it';
   const where = `the ${place.table} table of ${place.dataset}`;
-  throw new Fault('unknown_feature', `nothing in ${where} matches ${quote(words)}; ${remedies.join('; ')}`);
+  throw new Fault('unknown_feature', `nothing in ${where} matches ${quote(words)}; ${remedy}`);
 }
