@@ -62,15 +62,9 @@ describe('a draft', () => {
     const folder = labelled(labels);
     const { text } = await draftMappings({ path: folder }, quietContext());
     expect(rowsOf(text)).toEqual([
-      ...['SNOMEDCT:1 MONDO:1', 'SNOMEDCT:2 MONDO:2', 'SNOMEDCT:3 MONDO:2', 'SNOMEDCT:4 HP:2'],
-      ...[
-        '#SNOMEDCT:5 MONDO:3',
-        '#SNOMEDCT:5 MONDO:4',
-        '#SNOMEDCT:6 MONDO:2',
-        '#SNOMEDCT:7 CHEBI:1',
-        '#SNOMEDCT:8 MONDO:5',
-      ],
-      ...['#SNOMEDCT:9', '#SNOMEDCT:10 HP:1', '#SNOMEDCT:10 MONDO:1', '#SNOMEDCT:11'],
+      ...['SNOMEDCT:1 MONDO:1', 'SNOMEDCT:2 MONDO:2', 'SNOMEDCT:3 MONDO:2', 'SNOMEDCT:4 HP:2', 'SNOMEDCT:10 MONDO:1'],
+      ...['#SNOMEDCT:5 MONDO:3', '#SNOMEDCT:5 MONDO:4', '#SNOMEDCT:6 MONDO:2', '#SNOMEDCT:7 CHEBI:1'],
+      ...['#SNOMEDCT:8 MONDO:5', '#SNOMEDCT:9', '#SNOMEDCT:11'],
     ]);
     expect(text).toContain("\t'=1+1\t");
     expect(text).toContain('Asthma, unspecified\tskos:broadMatch\tMONDO:1');
@@ -93,10 +87,15 @@ describe('a draft', () => {
       'not.tsv': sssom(['SCTID:1', 'exactMatch', 'HP:2', { predicate_modifier: 'Not' }]),
       'babel.txt': ndjson([{ type: 'biolink:Disease', identifiers: [{ i: 'MONDO:20', l: 'psoriasis' }] }]),
     };
-    const folder = labelled(['Cough', 'Psoriasis'], { mappings: ['terms.obo', ...Object.keys(more)] }, more);
+    const folder = labelled(
+      ['Cough', 'Psoriasis', 'Psoriasis, unspecified'],
+      { mappings: ['terms.obo', ...Object.keys(more)] },
+      more,
+    );
     expect(rowsOf((await draftMappings({ path: folder }, quietContext())).text)).toEqual([
-      '#SNOMEDCT:1',
       'SNOMEDCT:2 MONDO:20',
+      'SNOMEDCT:3 MONDO:20',
+      '#SNOMEDCT:1',
     ]);
   });
 
@@ -115,9 +114,9 @@ describe('a draft', () => {
     const output = join(folder, 'draft.tsv');
     expect((await crosstab(['map', folder, '-o', output])).stdout).toMatch(/: 2 live rows, suggestions for 2 more/);
     expect(rowsOf(readFileSync(output, 'utf8'))).toEqual([
-      '#column:Age MONDO:7',
       'column:AsthmaDx MONDO:1',
       'column:metformin CHEBI:1',
+      '#column:Age MONDO:7',
       '#column:CoughRx HP:2',
     ]);
     expect((await drafted(folder, { mappings: [output] })).feature.AsthmaDx).toMatchObject({
@@ -134,6 +133,13 @@ describe('a draft', () => {
     expect(await matchColumns(drafts, [join(folder, 'terms.obo')], quietContext())).toEqual([drafts[1]]);
     expect(drafts[0].lines).toContain('id: "MONDO:1"');
     expect(drafts[1].lines).toContain('# id: "MONDO:7"');
+
+    const doubtful = [
+      { name: 'asthma', label: 'Family history of asthma', lines: ['enum: [0, 1]'] },
+      { name: 'Metformin 500 mg', lines: ['enum: [0, 1]'] },
+    ];
+    expect(await matchColumns(doubtful, [join(folder, 'terms.obo')], quietContext())).toEqual(doubtful);
+    expect(doubtful[1].lines).toContain('# id: "CHEBI:1"');
   });
 });
 

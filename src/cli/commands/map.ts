@@ -8,7 +8,7 @@ import { note, writeResult } from '../session.js';
 async function map(path: string, options: Omit<MapRequest, 'path'>): Promise<void> {
   const output = options.output === '-' ? undefined : options.output;
   const draft = await draftMappings({ ...options, path, output }, { settings: readSettings(), report: note });
-  const counts = `${plural(draft.matched, 'live row')}, suggestions for ${draft.suggested} more, and no candidate for ${draft.unmatched}`;
+  const counts = `${plural(draft.liveRows, 'live row')}, suggestions for ${draft.suggested} more, and no candidate for ${draft.unmatched}`;
   if (output === undefined) {
     note(counts);
     return writeResult(draft.text);

@@ -24,11 +24,16 @@ export interface MapDraft {
   matched: number;
   suggested: number;
   unmatched: number;
+  /** A combination has one for each ingredient. */
+  liveRows: number;
 }
 
+const liveRowsOf = ({ candidates }: DraftEntry): number => candidates.filter(({ isSure }) => isSure).length;
+
 /** A rare code matters only where it could join a commoner concept, and one under a broader concept is served already. */
-function isWorthListing({ use, floor, candidates }: DraftEntry): boolean {
-  return candidates.length > 0 || (use.patients > floor && use.reach === 'none');
+function lacksTerm({ use, floor, candidates }: DraftEntry): boolean {
+  const isPlainMeasure = use.column?.isMeasure && use.categories.length === 0;
+  return candidates.length === 0 && use.patients > floor && use.reach === 'none' && !isPlainMeasure;
 }
 
 export async function draftMappings(request: MapRequest, context: LoadContext): Promise<MapDraft> {
@@ -51,13 +56,15 @@ export async function draftMappings(request: MapRequest, context: LoadContext): 
     if (use.reach !== 'own' && !unmapped.has(use.id)) unmapped.set(use.id, use);
   }
   const floor = floorOf(manifest.profile);
-  const entries = [...unmapped.values()].map((use) => ({ use, floor, ...matcher.match(use) })).filter(isWorthListing);
-  const matched = entries.filter(({ isSure }) => isSure).length;
-  const unmatched = entries.filter(({ candidates }) => candidates.length === 0).length;
+  const entries = [...unmapped.values()].map((use) => ({ use, floor, ...matcher.match(use) }));
+  const matched = entries.filter((entry) => liveRowsOf(entry) > 0);
+  const suggested = entries.filter((entry) => liveRowsOf(entry) === 0 && entry.candidates.length > 0);
+  const unmatched = entries.filter(lacksTerm);
   return {
-    text: sssomText(manifest.name, entries),
-    matched,
-    suggested: entries.length - matched - unmatched,
-    unmatched,
+    text: sssomText(manifest.name, { matched, suggested, unmatched }),
+    matched: matched.length,
+    suggested: suggested.length,
+    unmatched: unmatched.length,
+    liveRows: matched.reduce((sum, entry) => sum + liveRowsOf(entry), 0),
   };
 }

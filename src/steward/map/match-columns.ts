@@ -57,8 +57,9 @@ export async function matchColumns<Draft extends ColumnDraft>(
       continue;
     }
     const column = { name, isMeasure: isMeasure(draft) };
-    const { isSure, candidates } = matcher.match({ id: columnId(name), label, categories: [], column });
-    if (isSure) {
+    const { candidates } = matcher.match({ id: columnId(name), label, categories: [], column });
+    // A broader term is not the column's id: two strengths of a drug would each be served as the whole of it.
+    if (candidates[0]?.isSure && !candidates[0].isBroader) {
       confirmAbsence(lines);
       lines.push('# Matched by its name in the mappings:', ...conceptLines(candidates[0], draft));
       continue;

@@ -1,11 +1,11 @@
 // Names in the form in which they are compared.
-import { distance } from 'fastest-levenshtein';
 
 /** SNOMED ends a full name with its kind. */
 const SEMANTIC_TAG = / \((disorder|finding|procedure|substance|product|situation|morphologic abnormality)\)$/;
 /** Words that say how a thing was recorded, and not what it is. */
 const RECORDING = /^(has|had|ever|any|dx|rx) | (dx|rx|hx|flag|status|yn|ever)$/g;
-const FILLERS = new Set('a an and by due in nos of or other the to uncomplicated unspecified with'.split(' '));
+const FILLERS = new Set('an and by due in nos of or other the to uncomplicated unspecified with'.split(' '));
+const ROMAN = ['i', 'ii', 'iii', 'iv', 'v'];
 
 /** Letter case, accents and punctuation do not count. A sign does: it may be all that tells two things apart. */
 export function nameKey(name: string): string {
@@ -16,7 +16,13 @@ export function nameKey(name: string): string {
     .replace(/\p{M}|['’]s\b|['’]/gu, '')
     .replace(/\(-\)|-$/g, ' minus ')
     .replace(/[^\p{L}\p{N}+<>]+/gu, ' ')
+    .replace(/(?<=\b(?:type|stage|grade|class) )(i{1,3}|iv|v)\b/g, (numeral) => String(ROMAN.indexOf(numeral) + 1))
     .trim();
+}
+
+/** A key with its type first and no spaces, so that "gastro-esophageal" is "gastroesophageal". Lone letters stay apart. */
+export function compactKey(key: string): string {
+  return key.replace(/^(.+) (type \d+)$/, '$2 $1').replace(/(?<=\p{L}{2}) (?=\p{L}{2}|\d)|(?<=\b\p{L}) (?=\d)/gu, '');
 }
 
 function columnWords(name: string): string {
@@ -37,16 +43,4 @@ export function columnCategory(name: string): string | undefined {
 
 export function tellingWords(key: string): string[] {
   return [...new Set(key.split(' '))].filter((word) => word !== '' && !FILLERS.has(word));
-}
-
-function areAlike(one: string, other: string): boolean {
-  if (one === other) return true;
-  const shorter = Math.min(one.length, other.length);
-  return shorter > 4 && one[0] === other[0] && distance(one, other) <= (shorter > 7 ? 2 : 1);
-}
-
-/** Dice's coefficient of two names' words, from 0 to 1. A word may be misspelt. */
-export function likeness(words: readonly string[], others: readonly string[]): number {
-  const shared = words.filter((word) => others.some((other) => areAlike(word, other))).length;
-  return (2 * shared) / (words.length + others.length);
 }

@@ -12,9 +12,17 @@ export interface DraftEntry extends Match {
 }
 
 const COLUMNS = 'subject_id subject_label predicate_id object_id object_label mapping_justification comment'.split(' ');
-const ADVICE =
-  'A draft by crosstab map, commonest first. Read every row. One that starts with # is only a suggestion: remove the # ' +
-  'to use it, with skos:broadMatch if the object is broader than the subject. Then list this file last under mappings.';
+const ADVICE = 'A draft by crosstab map. Read every row, then list this file last under mappings.';
+const SUGGESTIONS_HEADING =
+  'Suggestions. Remove the # to use one, with skos:broadMatch if the object is broader than the subject.';
+const MAX_UNMATCHED_LISTED = 10;
+
+/** The entries of a draft, each part commonest first. */
+export interface DraftParts {
+  matched: DraftEntry[];
+  suggested: DraftEntry[];
+  unmatched: DraftEntry[];
+}
 
 const OBO = 'http://purl.obolibrary.org/obo';
 const EXPANSIONS = new Map([
@@ -28,12 +36,14 @@ function cell(text = ''): string {
   return plain.includes('"') ? `"${plain.replaceAll('"', '""')}"` : plain;
 }
 
-function rowText({ use, floor, isSure, candidates }: DraftEntry, candidate?: Candidate): string {
+function rowText({ use, floor, candidates, unmatchedParts }: DraftEntry, candidate?: Candidate): string {
   const patients = use.patients > floor ? plural(use.patients, 'patient') : `${floor} or fewer patients`;
+  const rivals = candidate?.isSure ? 0 : candidates.filter(({ isSure }) => !isSure).length;
   const notes = [
     patients,
     candidate?.basis ?? 'no candidate',
-    ...(candidates.length > 1 ? [`one of ${candidates.length} candidates`] : []),
+    ...(rivals > 1 ? [`one of ${rivals} candidates`] : []),
+    ...(unmatchedParts.length > 0 ? [`no sure term for ${unmatchedParts.join(', ')}`] : []),
     ...(use.reach === 'broader' ? ['counts under a broader concept already'] : []),
   ];
   const isLexical = candidate !== undefined && candidate.basis !== 'cross-reference';
@@ -47,11 +57,26 @@ function rowText({ use, floor, isSure, candidates }: DraftEntry, candidate?: Can
     justification,
     notes.join('; '),
   ];
-  return `${isSure ? '' : '#'}${cells.map(cell).join('\t')}`;
+  return `${candidate?.isSure ? '' : '#'}${cells.map(cell).join('\t')}`;
 }
 
-export function sssomText(dataset: string, entries: readonly DraftEntry[]): string {
-  const ids = entries.flatMap(({ use, candidates }) => [use, ...candidates]).map(({ id }) => id);
+function unmatchedLines(listed: readonly DraftEntry[], count: number): string[] {
+  if (count === 0) return [];
+  const advice = listed.length > 0 ? ' The commonest follow: to map one, give its object and remove the #.' : '';
+  return [
+    `# Codes and columns with no candidate: ${count.toLocaleString('en-US')}.${advice}`,
+    ...listed.map((entry) => rowText(entry)),
+  ];
+}
+
+export function sssomText(dataset: string, { matched, suggested, unmatched }: DraftParts): string {
+  // None of the ontologies has procedures, so there is no object to give one.
+  const listed = unmatched
+    .filter(({ use }) => !use.categories.includes('biolink:Procedure'))
+    .slice(0, MAX_UNMATCHED_LISTED);
+  const ids = [...matched, ...suggested, ...listed]
+    .flatMap(({ use, candidates }) => [use, ...candidates])
+    .map(({ id }) => id);
   const prefixes = [...new Set(ids.map(prefixOf))].sort();
   const metadata = [
     ...(prefixes.length > 0 ? ['curie_map:'] : []),
@@ -61,8 +86,12 @@ export function sssomText(dataset: string, entries: readonly DraftEntry[]): stri
     'mapping_tool: crosstab map',
     `comment: "${ADVICE}"`,
   ];
-  const rows = entries.flatMap((entry) =>
-    entry.candidates.length > 0 ? entry.candidates.map((candidate) => rowText(entry, candidate)) : rowText(entry),
-  );
+  const rowsOf = (entry: DraftEntry): string[] => entry.candidates.map((candidate) => rowText(entry, candidate));
+  const rows = [
+    ...matched.flatMap(rowsOf),
+    ...(suggested.length > 0 ? [`# ${SUGGESTIONS_HEADING}`] : []),
+    ...suggested.flatMap(rowsOf),
+    ...unmatchedLines(listed, unmatched.length),
+  ];
   return `${[...metadata.map((line) => `# ${line}`), COLUMNS.join('\t'), ...rows].join('\n')}\n`;
 }
