@@ -11,7 +11,7 @@ import { longTableFiles } from './config/long-tables.js';
 import type { Manifest } from './config/manifest.js';
 import type { TableSource } from './config/table-source.js';
 import type { LoadRequest } from './request.js';
-import { findNdjson } from './sources/fhir/export-files.js';
+import { findFhirFiles } from './sources/fhir/export-files.js';
 import { findOmopFiles } from './sources/omop/folder.js';
 import { isPostgresUrl } from './sources/postgres.js';
 
@@ -21,7 +21,7 @@ const PIECE_BYTES = 8 << 20;
 function eventFiles(config: EventsConfig): string[] | undefined {
   const { origin, excludeFiles } = config;
   const files = [...excludeFiles];
-  if (origin.kind === 'fhir') files.push(...findNdjson(origin.folder));
+  if (origin.kind === 'fhir') files.push(...findFhirFiles(origin.folder));
   if (origin.kind === 'files') files.push(...longTableFiles(origin));
   for (const place of omopPlaces(config)) {
     if ('url' in place) return undefined;

@@ -1,17 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { scratchFolder } from '../support/stores.js';
+import { asthma, coded, each, patients, RXNORM, SNOMED } from './fhir-support.js';
 import { drafted, folderWith, ndjson, range, refusal } from './support.js';
 
-const SNOMED = 'http://snomed.info/sct';
-const RXNORM = 'http://www.nlm.nih.gov/research/umls/rxnorm';
 const ICD10 = 'http://hl7.org/fhir/sid/icd-10-cm';
-
-const coded = (...codings) => ({ coding: codings.map(([system, code, display]) => ({ system, code, display })) });
-const patients = (more = () => ({})) =>
-  range(1, 40).map((id) => ({ resourceType: 'Patient', id: `p${id}`, ...more(id) }));
-const each = (ids, resourceType, fields) =>
-  ids.map((id) => ({ resourceType, subject: { reference: `Patient/p${id}` }, ...fields }));
-const asthma = { code: coded([SNOMED, '195967001', 'Asthma']), recordedDate: '2020-05-05' };
 
 function exported(resources, events = {}) {
   const files = { 'Patient.ndjson': ndjson(patients()) };
@@ -57,7 +49,7 @@ describe('a bulk export', () => {
     const { sizes, records, warnings } = await drafted(
       exported([
         medication,
-        ...each([1], 'MedicationStatement', {}),
+        ...each([1], 'AllergyIntolerance', {}),
         ...each(range(1, 6), 'MedicationRequest', { medicationReference: { reference: 'Medication/m' } }),
         ...each(range(7, 11), 'MedicationAdministration', {
           medicationReference: { reference: '#m' },
@@ -67,7 +59,7 @@ describe('a bulk export', () => {
       ]),
     );
     expect(sizes).toEqual({ 'RXCUI:435': 11 });
-    expect(warnings[0]).toContain('resources of type "MedicationStatement" are not read');
+    expect(warnings[0]).toContain('resources of type "AllergyIntolerance" are not read');
     expect(records.MedicationRequest).toEqual({ counted: 6, 'whose Medication is not in the export': 1 });
   });
 

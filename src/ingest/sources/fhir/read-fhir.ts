@@ -1,166 +1,67 @@
-// A FHIR R4 bulk export as a source of events.
+// A FHIR R4 export as a source of events.
 
 import { Fault, listSome, quote } from '../../../fault.js';
-import type { JsonRecord } from '../../../json.js';
 import type { FhirExport } from '../../config/events.js';
-import { tidy } from '../../formats/scanner.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period, yearsBetween } from '../events/dates.js';
-import { EventLog } from '../events/event-log.js';
-import { UNKNOWN } from '../events/key-index.js';
-import type { LabResult } from '../events/laboratory.js';
-import {
-  addConcept,
-  CATEGORY,
-  type EventSource,
-  periodReason,
-  REASON,
-  RecordTally,
-  type SourceCode,
-  type SourceConcept,
-} from '../events/source.js';
-import { type Coding, Codings } from './codings.js';
-import { type Complain, listExport, readResources } from './export-files.js';
-import { dayAt, FhirPatients } from './patients.js';
-import { isVoid, listAt, RECORD_TYPES, type RecordType, referencedId, resultOf, textAt, valueAt } from './resources.js';
+import type { EventSource } from '../events/source.js';
+import { ExportAccount } from './account.js';
+import { CountedRecords } from './count-records.js';
+import type { Deletion } from './deletions.js';
+import { listExport } from './export-files.js';
+import { GatheredExport } from './gather.js';
+import { MergedPatients } from './merges.js';
+import { readEntries } from './read-entries.js';
+import { FHIR_REASON, RECORD_TYPES } from './resources.js';
+import { findSuperseded } from './superseded.js';
 
-const ENCOUNTER = 'Encounter';
-const COUNTED = [...RECORD_TYPES.keys(), ENCOUNTER];
-/** These are read first, since the others refer to them. */
-const REFERENCED = ['Patient', 'Medication'];
-const NO_MEDICATION = 'whose Medication is not in the export';
-
-class FhirRecords {
-  readonly log = new EventLog();
-  readonly codes: SourceCode[] = [];
-  readonly concepts = new Map<string, SourceConcept>();
-  readonly tallies = new Map<string, RecordTally>();
-  readonly patients = new FhirPatients();
-  /** By patient: the day of their last counted encounter, or `NO_DATE` if it has none. */
-  readonly lastEncounters = new Map<number, number>();
-  private readonly codings = new Codings();
-  private readonly medications = new Map<string, Coding[]>();
-  private readonly codeNumbers = new Map<string, number>();
-
-  constructor(private readonly period?: Period) {}
-
-  addMedication(medication: JsonRecord): void {
-    this.medications.set(textAt(medication, 'id') ?? '', this.codings.read(medication.code, false));
-  }
-
-  addEncounter(encounter: JsonRecord, complain: Complain): void {
-    const tally = this.tallyOf(ENCOUNTER);
-    const patient = this.patientOf(encounter, 'subject.reference');
-    const day = dayAt(encounter, ['period.start', 'period.end'], complain);
-    const reason = this.reasonToLeaveOut(encounter, patient, day);
-    tally.records++;
-    if (reason) tally.leaveOut(reason);
-    else this.lastEncounters.set(patient, Math.max(day, this.lastEncounters.get(patient) ?? NO_DATE));
-  }
-
-  addRecord(name: string, type: RecordType, resource: JsonRecord, complain: Complain): void {
-    const tally = this.tallyOf(name);
-    const patient = this.patientOf(resource, type.patient);
-    const day = dayAt(resource, type.dates, complain);
-    const reason = this.reasonToLeaveOut(resource, patient, day);
-    const isTest = type.category === CATEGORY.laboratory;
-    // A panel, such as blood pressure, has a result in each of its components.
-    const components = isTest ? listAt(resource, 'component') : [];
-    const parts = components.length > 0 && !resource.valueQuantity ? components : [resource, ...components];
-    for (const part of parts) {
-      const codings = this.codingsOf(part, type);
-      const result = isTest ? resultOf(part) : undefined;
-      tally.records++;
-      if (reason) tally.leaveOut(reason);
-      else if (!codings?.length) tally.leaveOut(codings ? REASON.noCode : NO_MEDICATION);
-      else if (isTest && !result) tally.leaveOut(REASON.noResult);
-      else this.log.add(patient, this.count(codings, type, tally, result), day);
-    }
-  }
-
-  private tallyOf(type: string): RecordTally {
-    const tally = this.tallies.get(type) ?? new RecordTally(type);
-    this.tallies.set(type, tally);
-    return tally;
-  }
-
-  private patientOf(resource: JsonRecord, field: string): number {
-    const id = referencedId(textAt(resource, field), 'Patient');
-    return id === undefined ? UNKNOWN : this.patients.index.find(id);
-  }
-
-  private reasonToLeaveOut(resource: JsonRecord, patient: number, day: number): string | undefined {
-    if (isVoid(resource)) return REASON.voided;
-    return patient === UNKNOWN ? REASON.unknownPatient : periodReason(day, this.period);
-  }
-
-  /** Nothing if the drug is named by a reference that leads nowhere. */
-  private codingsOf(resource: unknown, type: RecordType): Coding[] | undefined {
-    const reference = textAt(resource, 'medicationReference.reference');
-    if (!reference) return this.codings.read(valueAt(resource, type.code), type.category === CATEGORY.procedure);
-    const contained = listAt(resource, 'contained').find((inner) => `#${textAt(inner, 'id')}` === reference);
-    if (contained) return this.codings.read(valueAt(contained, 'code'), false);
-    return this.medications.get(referencedId(reference, 'Medication') ?? reference);
-  }
-
-  /** Counts a record under its code of the log, and returns that. */
-  private count(codings: Coding[], { category }: RecordType, tally: RecordTally, result?: LabResult): number {
-    const concepts = codings.map(({ id }) => id);
-    const key = `${tally.table} ${result} ${concepts.join(' ')}`;
-    let code = this.codeNumbers.get(key);
-    if (code === undefined) {
-      code = this.codes.push({ concepts, result, records: 0, tally }) - 1;
-      this.codeNumbers.set(key, code);
-    }
-    for (const { id, label } of codings) addConcept(this.concepts, id, category).label ??= label && tidy(label);
-    this.codes[code].records++;
-    return code;
-  }
-}
-
-function warnOfAbsentTypes(folder: string, { tallies }: FhirRecords, warn: ReadContext['warn']): void {
-  const absent = [...RECORD_TYPES].filter(([name]) => !tallies.has(name));
-  if (absent.length > 0) {
-    const names = absent.map(([name]) => name).join(' or ');
-    warn(`${folder} has no ${names}, so the dataset has no ${absent.map(([, { holds }]) => holds).join(' or ')}`);
-  }
-  if (!tallies.has(ENCOUNTER)) {
-    warn(`${folder} has no Encounter, so patients who were seen but have no record are missing from every count`);
-  }
-}
-
-export async function readFhir(
-  { folder }: FhirExport,
+function countRecords(
+  { rows, contents, deletions, medications }: GatheredExport,
+  patients: MergedPatients,
+  account: ExportAccount,
   period: Period | undefined,
-  context: ReadContext,
-): Promise<EventSource> {
-  const files = await listExport(folder, context);
-  const records = new FhirRecords(period);
-  const { patients, lastEncounters } = records;
-  await readResources(files, [...REFERENCED, 'Bundle'], context, (type, resource, complain) => {
-    if (type === 'Patient') patients.add(resource, complain);
-    if (type === 'Medication') records.addMedication(resource);
-    if (type === 'Bundle')
-      complain('resourceType', 'this is a Bundle; give a bulk export, with a resource on each line');
-  });
-  context.problems.refuse();
-  if (patients.index.size === 0) {
-    throw new Fault('bad_data', `${folder} has no Patient in any .ndjson file; export that resource type too`);
+): CountedRecords {
+  const ownerOf = (row: number): number => {
+    const subject = rows.subject.get(row);
+    const patient = patients.find(subject);
+    // Subjects that are no patient stay apart, from the patients and from each other.
+    return typeof patient === 'number' ? patient : -2 - subject;
+  };
+  const isSuperseded = findSuperseded(rows, contents.list, ownerOf, account);
+  const records = new CountedRecords(medications, account, period);
+  const hits = new Map<Deletion, number>();
+  for (let row = 0; row < rows.size; row++) {
+    const content = contents.list[rows.content.get(row)];
+    const deletion = deletions.find([rows.hashLow.get(row), rows.hashHigh.get(row)], () => rows.placedVersion(row));
+    if (isSuperseded[row]) records.leaveOut(content, FHIR_REASON.superseded);
+    else if (deletion) {
+      hits.set(deletion, (hits.get(deletion) ?? 0) + 1);
+      records.leaveOut(content, FHIR_REASON.deleted);
+    } else records.add(content, patients.find(rows.subject.get(row)), rows.day.get(row));
   }
-  const types = new Set(files.flatMap(({ type }) => type ?? []));
-  await readResources(files, COUNTED, context, (name, resource, complain) => {
-    const type = RECORD_TYPES.get(name);
-    if (type) records.addRecord(name, type, resource, complain);
-    if (name === ENCOUNTER) records.addEncounter(resource, complain);
-    types.add(name);
-  });
-  const unread = [...types].filter((name) => ![...REFERENCED, ...COUNTED].includes(name));
-  if (unread.length > 0)
-    context.warn(`${folder}: resources of type ${listSome(unread.sort().map(quote))} are not read`);
-  warnOfAbsentTypes(folder, records, context.warn);
+  account.count('widelyDeleted', [...hits.values()].filter((count) => count > 1).length);
+  return records;
+}
+
+function warnOfCodes({ codings }: GatheredExport, records: CountedRecords, warn: ReadContext['warn']): void {
+  for (const url of codings.unusedSystems()) {
+    warn(`events.systems names ${quote(url)}, which no coding that is read has; check its spelling, or remove it`);
+  }
+  const tests = records.testsWithOnlyAbnormalFlags();
+  if (tests.length > 0) {
+    const effect =
+      'so only patients with an abnormal result count as tested; export the ranges, or flag normal results N';
+    warn(`results of ${listSome(tests)} are flagged only when high or low, and have no range, ${effect}`);
+  }
+}
+
+/** Its functions keep alive only what they are given here, and so not the rows of the export. */
+function sourceOf(patients: MergedPatients, records: CountedRecords): EventSource {
+  const { deaths } = patients;
+  const { lastEncounters } = records;
   const observationEnd = (patient: number, lastRecord: number): number => {
     const lastSeen = Math.max(lastRecord, lastEncounters.get(patient) ?? NO_DATE);
-    return patients.deaths[patient] === NO_DATE ? lastSeen : Math.min(lastSeen, patients.deaths[patient]);
+    return deaths[patient] === NO_DATE ? lastSeen : Math.min(lastSeen, deaths[patient]);
   };
   return {
     patients: patients.index,
@@ -170,7 +71,35 @@ export async function readFhir(
     log: records.log,
     codes: records.codes,
     concepts: records.concepts,
-    tallies: COUNTED.flatMap((name) => records.tallies.get(name) ?? []),
+    tallies: [...RECORD_TYPES.keys()].flatMap((name) => records.tallies.get(name) ?? []),
     isSynthetic: patients.areSynthetic,
   };
+}
+
+export async function readFhir(
+  { folder, systems }: FhirExport,
+  period: Period | undefined,
+  context: ReadContext,
+): Promise<EventSource> {
+  const { files, otherFiles, errorFiles } = listExport(folder);
+  const account = new ExportAccount(folder, context);
+  const gathered = new GatheredExport(account, systems);
+  await readEntries(files, gathered, account, context);
+  account.settleFaults();
+  account.warnOfUnread(otherFiles, errorFiles);
+  if (gathered.patients.people.length === 0) {
+    throw new Fault('bad_data', `${folder} has no Patient in any .ndjson or .json file; export that resource type too`);
+  }
+  const { deletions, patientTally } = gathered;
+  const patients = new MergedPatients(gathered.patients, deletions, account, patientTally);
+  if (patients.index.size === 0) {
+    throw new Fault('bad_data', `${folder}: every Patient is deleted or has a modifier extension; check the export`);
+  }
+  const records = countRecords(gathered, patients, account, period);
+  account.warnOfAbsentTypes((type) => records.tallies.has(type));
+  warnOfCodes(gathered, records, context.warn);
+  account.reportCounts();
+  const source = sourceOf(patients, records);
+  if (patientTally.leftOut.size > 0) source.tallies.unshift(patientTally);
+  return source;
 }

@@ -1,94 +1,103 @@
-// What FHIR R4's resources say: whose they are, of what, when, and whether they count.
-import { isRecord, type JsonRecord } from '../../../json.js';
-import { type Comparator, type LabResult, labResult } from '../events/laboratory.js';
-import { CATEGORY } from '../events/source.js';
+// The types of FHIR R4 that are records: whose each is, of what, when, and whether it counts.
+import type { JsonRecord } from '../../../json.js';
+import { CATEGORY, REASON } from '../events/source.js';
+import { hasModifier, listAt, targetOf, textAt } from './fields.js';
 
-/** The value at a dotted path. A file may hold anything, so nothing is assumed of the shape. */
-export function valueAt(value: unknown, path: string): unknown {
-  let reached = value;
-  for (const key of path.split('.')) reached = isRecord(reached) ? reached[key] : undefined;
-  return reached;
-}
-
-export function textAt(value: unknown, path: string): string | undefined {
-  const found = valueAt(value, path);
-  return typeof found === 'string' && found !== '' ? found : undefined;
-}
-
-export function listAt(value: unknown, path: string): unknown[] {
-  const found = valueAt(value, path);
-  return Array.isArray(found) ? found : [];
-}
+/** Why a resource is left out, beside the reasons that all sources share. */
+export const FHIR_REASON = {
+  deleted: 'deleted',
+  superseded: 'repeated, or replaced by a later version',
+  proposed: 'only proposed or planned',
+  differential: 'with a differential diagnosis',
+  modifier: 'with a modifier extension',
+  badDate: 'with a date that cannot be read',
+  merged: 'merged into another patient',
+  deletedPatient: 'of a deleted patient',
+  modifiedPatient: 'of a patient with a modifier extension',
+  sharedPatientId: 'with a patient id that several people have',
+  noMedication: 'whose Medication is not in the export',
+  deletedMedication: 'whose Medication is deleted or entered in error',
+  modifiedMedication: 'whose Medication has a modifier extension',
+};
 
 export interface RecordType {
-  category: string;
+  name: string;
   patient: string;
-  code: string;
   /** The first of these that the resource has is its date. */
   dates: string[];
-  /** What a dataset lacks without it. */
-  holds: string;
+  /** An Encounter has neither: it only shows that the patient was seen. */
+  coded?: { field: string; category: string };
+  /** What a dataset lacks without it. Nothing for a type that few exports have, and that others stand in for. */
+  holds?: string;
 }
 
-function recordType(category: string, holds: string, code: string, dates: string[], patient = 'subject'): RecordType {
-  return { category, holds, code, dates, patient: `${patient}.reference` };
+function recordType(name: string, category: string, field: string, dates: string[], holds?: string): RecordType {
+  return { name, patient: 'subject.reference', dates, coded: { field, category }, holds };
 }
 
+const { condition, drug, procedure, laboratory } = CATEGORY;
 const MEDICATION = 'medicationCodeableConcept';
 const EFFECTIVE = ['effectiveDateTime', 'effectivePeriod.start'];
+export const ENCOUNTER = 'Encounter';
 
-export const RECORD_TYPES = new Map([
-  [
-    'Condition',
-    recordType(CATEGORY.condition, 'conditions', 'code', ['onsetDateTime', 'onsetPeriod.start', 'recordedDate']),
-  ],
-  ['MedicationRequest', recordType(CATEGORY.drug, 'prescriptions', MEDICATION, ['authoredOn'])],
-  ['MedicationAdministration', recordType(CATEGORY.drug, 'administered drugs', MEDICATION, EFFECTIVE)],
-  ['Procedure', recordType(CATEGORY.procedure, 'procedures', 'code', ['performedDateTime', 'performedPeriod.start'])],
-  ['Immunization', recordType(CATEGORY.drug, 'vaccines', 'vaccineCode', ['occurrenceDateTime', 'recorded'], 'patient')],
-  [
-    'Observation',
-    recordType(CATEGORY.laboratory, 'laboratory results', 'code', [...EFFECTIVE, 'effectiveInstant', 'issued']),
-  ],
-]);
+const TYPES: RecordType[] = [
+  recordType('Condition', condition, 'code', ['onsetDateTime', 'onsetPeriod.start', 'recordedDate'], 'conditions'),
+  recordType('MedicationRequest', drug, MEDICATION, ['authoredOn'], 'prescriptions'),
+  recordType('MedicationAdministration', drug, MEDICATION, EFFECTIVE, 'administered drugs'),
+  recordType('MedicationDispense', drug, MEDICATION, ['whenHandedOver', 'whenPrepared']),
+  recordType('MedicationStatement', drug, MEDICATION, [...EFFECTIVE, 'dateAsserted']),
+  recordType('Procedure', procedure, 'code', ['performedDateTime', 'performedPeriod.start'], 'procedures'),
+  {
+    ...recordType('Immunization', drug, 'vaccineCode', ['occurrenceDateTime', 'recorded'], 'vaccines'),
+    patient: 'patient.reference',
+  },
+  recordType('Observation', laboratory, 'code', [...EFFECTIVE, 'effectiveInstant', 'issued'], 'laboratory results'),
+  { name: ENCOUNTER, patient: 'subject.reference', dates: ['period.start', 'period.end'] },
+];
+
+export const RECORD_TYPES = new Map(TYPES.map((type) => [type.name, type]));
+/** What a drug, or an ingredient of one, may be. */
+export const DRUG_TYPES = ['Medication', 'Substance'];
+/** The types to which records refer. */
+export const REFERENCED_TYPES = ['Patient', ...DRUG_TYPES];
 
 /** A cancelled or drafted order, and a planned visit, are things that were not done. */
-const VOID_STATUSES = new Set(['refuted', 'entered-in-error', 'not-done', 'cancelled', 'draft', 'planned']);
+const VOID_STATUSES = new Set<unknown>([
+  'refuted',
+  'entered-in-error',
+  'not-done',
+  'cancelled',
+  'draft',
+  'planned',
+  'not-taken',
+  'declined',
+]);
+const UNFINISHED_DISPENSE = new Set<unknown>(['preparation', 'in-progress', 'on-hold', 'stopped']);
 
-export function isVoid(resource: JsonRecord): boolean {
+function isVoid(resource: JsonRecord, statuses: unknown[]): boolean {
+  if (resource.doNotPerform === true || statuses.some((status) => VOID_STATUSES.has(status))) return true;
+  if (resource.resourceType === 'MedicationDispense') {
+    return UNFINISHED_DISPENSE.has(resource.status) && !resource.whenHandedOver;
+  }
+  // Before R4, a statement said this in a field of its own.
+  return resource.taken === 'n';
+}
+
+function isOnlyProposed(resource: JsonRecord): boolean {
+  const { intent, status, reportedBoolean, reportedReference } = resource;
+  if (intent !== 'plan') return intent === 'proposal' || intent === 'option' || status === 'intended';
+  // US Core writes a drug that the patient says they take as a plan.
+  const requester = targetOf(textAt(resource, 'requester.reference'))?.type;
+  const isReported = reportedBoolean === true || Boolean(reportedReference);
+  return !isReported && requester !== 'Patient' && requester !== 'RelatedPerson';
+}
+
+/** Why a resource does not count, by what it says of itself. */
+export function ownReason(resource: JsonRecord): string | undefined {
   const verifications = listAt(resource, 'verificationStatus.coding').map((coding) => textAt(coding, 'code'));
   const statuses = [resource.status, resource.verificationStatus, ...verifications];
-  return resource.doNotPerform === true || statuses.some((status) => VOID_STATUSES.has(status as string));
-}
-
-/** The id in `Patient/17`, in a full URL, with or without a version, or in `urn:uuid:17`. */
-export function referencedId(reference: string | undefined, type: string): string | undefined {
-  const [, uuid, named, id] =
-    /^urn:uuid:(.+)$|(?:^|\/)([A-Za-z]+)\/([^/]+)(?:\/_history\/[^/]+)?$/.exec(reference ?? '') ?? [];
-  return uuid ?? (named === type ? id : undefined);
-}
-
-function isNormalRange(range: unknown): boolean {
-  const types = listAt(range, 'type.coding');
-  return types.length === 0 || types.some((coding) => textAt(coding, 'code') === 'normal');
-}
-
-/** Of an Observation or one of its components. Several ranges must agree, since which one applies is not worked out. */
-export function resultOf(observation: unknown): LabResult | undefined {
-  const quantity = valueAt(observation, 'valueQuantity');
-  const numberOf = (value: unknown): number => (typeof value === 'number' ? value : Number.NaN);
-  const value = numberOf(valueAt(quantity, 'value') ?? valueAt(observation, 'valueInteger'));
-  const hasOtherUnit = (bound: unknown): boolean => {
-    const key = ['code', 'unit'].find((name) => textAt(bound, name) && textAt(quantity, name));
-    return key !== undefined && textAt(bound, key)?.toLowerCase() !== textAt(quantity, key)?.toLowerCase();
-  };
-  const results = listAt(observation, 'referenceRange')
-    .filter(isNormalRange)
-    .map((range) => {
-      const bounds = [valueAt(range, 'low'), valueAt(range, 'high')];
-      if (bounds.some(hasOtherUnit)) return undefined;
-      const [low, high] = bounds.map((bound) => numberOf(valueAt(bound, 'value')));
-      return labResult(value, low, high, textAt(quantity, 'comparator') as Comparator | undefined);
-    });
-  return new Set(results).size === 1 ? results[0] : undefined;
+  if (isVoid(resource, statuses)) return REASON.voided;
+  if (isOnlyProposed(resource)) return FHIR_REASON.proposed;
+  if (statuses.includes('differential')) return FHIR_REASON.differential;
+  return hasModifier(resource) ? FHIR_REASON.modifier : undefined;
 }

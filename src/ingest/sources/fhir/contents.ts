@@ -1,0 +1,72 @@
+// What a record says, apart from whose it is and when. Millions of records say the same, so each content is kept once.
+
+import type { LabResult } from '../events/laboratory.js';
+import { CATEGORY } from '../events/source.js';
+import type { Codings } from './codings.js';
+import type { Entry, IdReach } from './entries.js';
+import { hasModifier, textAt, valueAt } from './fields.js';
+import { type DrugLink, drugKey, type Medications } from './medications.js';
+import { FHIR_REASON, ownReason, type RecordType } from './resources.js';
+import { resultByFlag, resultByRange, resultParts } from './results.js';
+
+/** What is counted as one record: a resource, or a component of an Observation. */
+export interface Part {
+  code: DrugLink;
+  result?: LabResult;
+  isByFlag?: boolean;
+  hasModifier?: boolean;
+}
+
+export interface Content {
+  type: RecordType;
+  /** None for an Encounter. */
+  parts: Part[];
+  /** The same for contents that differ only in their status or their results. */
+  codesKey: string;
+  /** Why it does not count, whoever has it. */
+  reason?: string;
+  idReach: IdReach;
+}
+
+export class Contents {
+  readonly list: Content[] = [];
+  private readonly positions = new Map<string, number>();
+
+  constructor(
+    private readonly codings: Codings,
+    private readonly medications: Medications,
+  ) {}
+
+  /** Returns the position in `list` of what an entry says. */
+  add(type: RecordType, entry: Entry, hasBadDate: boolean): number {
+    const { resource, idReach } = entry;
+    const reason = ownReason(resource) ?? (hasBadDate ? FHIR_REASON.badDate : undefined);
+    const parts = this.partsOf(type, entry);
+    const codesKey = parts.map(({ code }) => drugKey(code)).join('|');
+    let key = `${type.name} ${reason} ${idReach} ${codesKey}`;
+    for (const { result, isByFlag, hasModifier } of parts) key += ` ${result} ${isByFlag} ${hasModifier}`;
+    let position = this.positions.get(key);
+    if (position === undefined) {
+      position = this.list.push({ type, parts, codesKey, reason, idReach }) - 1;
+      this.positions.set(key, position);
+    }
+    return position;
+  }
+
+  private partsOf({ coded }: RecordType, entry: Entry): Part[] {
+    if (!coded) return [];
+    const { field, category } = coded;
+    const { resource } = entry;
+    if (category === CATEGORY.laboratory) {
+      return resultParts(resource).map((part) => {
+        const byRange = resultByRange(part);
+        const byFlag = byRange ? undefined : resultByFlag(part);
+        const code = this.codings.read(valueAt(part, field), false);
+        return { code, result: byRange ?? byFlag, isByFlag: byFlag !== undefined, hasModifier: hasModifier(part) };
+      });
+    }
+    const reference = textAt(resource, 'medicationReference.reference');
+    if (reference) return [{ code: this.medications.link(reference, entry) }];
+    return [{ code: this.codings.read(resource[field], category === CATEGORY.procedure) }];
+  }
+}
