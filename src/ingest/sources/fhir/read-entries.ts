@@ -66,8 +66,8 @@ class FileReader {
   }
 
   private complainer(wasRead: boolean, place = ''): Complain {
-    return (field, reason) => {
-      const column = [place, field].filter(Boolean).join('.') || undefined;
+    return (column, fault) => {
+      const reason = place ? `in ${place}, ${fault}` : fault;
       this.account.addFault({ file: this.file.path, line: this.line, column, reason }, wasRead);
     };
   }
