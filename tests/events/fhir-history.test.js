@@ -136,6 +136,16 @@ describe('versions of a resource', () => {
     expect(values.Sex.p1).toBe('Female');
   });
 
+  it('warn of two drugs with one id, where neither is the later', async () => {
+    const drugs = ['435', '11124'].map((code) => ({
+      resourceType: 'Medication',
+      id: '1',
+      code: coded([RXNORM, code]),
+    }));
+    const { warnings } = await drafted(exportOf({ 'all.ndjson': [...drugs, ...all] }));
+    expect(warnings.join()).toContain('1 Medication id repeated with other codes');
+  });
+
   it('may move a record to another patient', async () => {
     const moved = each([40], 'Condition', { id: 'c1', ...asthma, ...at(2022) });
     const { first, warnings } = await drafted(

@@ -69,6 +69,38 @@ describe('a record', () => {
   });
 });
 
+describe('a load', () => {
+  it('says once of each kind what version 0.1.0 read differently, and nothing of the rest', async () => {
+    const mixture = {
+      resourceType: 'Medication',
+      id: 'm',
+      ingredient: [{ itemCodeableConcept: coded([RXNORM, '1']) }],
+    };
+    const link = [{ type: 'replaced-by', other: { reference: 'Patient/p2' } }];
+    const folder = exportOf({
+      'Patient.ndjson': patients((id) => id === 1 && { link }),
+      'all.ndjson': [
+        mixture,
+        ...each([1, 2], 'MedicationRequest', { medicationReference: { reference: 'Medication/m' } }),
+        ...each([1, 2, 3], 'MedicationRequest', { ...albuterol, intent: 'proposal' }),
+        ...each([1], 'MedicationRequest', { medicationCodeableConcept: coded(['http://hl7.org/fhir/sid/ndc', '0']) }),
+        ...each([1], 'Condition', { ...asthma, verificationStatus: coded(['any', 'differential']) }),
+        ...each([1], 'Observation', { ...asthma, interpretation: [{ coding: [{ code: 'N' }] }] }),
+      ],
+      'more.json': each([1], 'Condition', asthma)[0],
+    });
+    expect((await corrections(folder)).map((line) => line.split(' ').slice(0, 5).join(' '))).toEqual([
+      '1 Patient that another replaces:',
+      '1 resource in a Bundle',
+      '2 records of a Medication',
+      '1 result with a flag,',
+      '3 requests only proposed or',
+      '1 Condition with a differential',
+      '1 record with a code',
+    ]);
+  });
+});
+
 describe('a mixture', () => {
   const item = (code, more) => ({ itemCodeableConcept: coded([RXNORM, code]), ...more });
   const ref = (reference) => ({ itemReference: { reference } });

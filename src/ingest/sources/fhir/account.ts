@@ -59,7 +59,10 @@ const DOUBTS = {
   reusedId: ['resource', 'with the id of another, of another patient or Bundle: both count'],
   moved: ['resource', 'whose later version is of another patient: only that one counts'],
   widelyDeleted: ['deletion', 'of an id that several resources have: all of them are left out'],
-  otherDrug: ['Medication id', 'repeated with other codes, and no meta to say which is later: the last stands'],
+  otherDrug: [
+    'Medication id',
+    'repeated with other codes, and no sign that one replaces the other: only one of them stands',
+  ],
   lostIngredient: ['record', 'of a mixture with an ingredient that is not in the export: counted as the others'],
 };
 export type Doubt = keyof typeof DOUBTS;

@@ -4,8 +4,8 @@ import type { LabResult } from '../events/laboratory.js';
 import { CATEGORY } from '../events/source.js';
 import type { Codings } from './codings.js';
 import type { Entry, IdReach } from './entries.js';
-import { hasModifier, textAt, valueAt } from './fields.js';
-import { type DrugLink, drugKey, type Medications } from './medications.js';
+import { hasModifier, valueAt } from './fields.js';
+import { type DrugLink, drugKey } from './medications.js';
 import { FHIR_REASON, ownReason, type RecordType } from './resources.js';
 import { resultByFlag, resultByRange, resultParts } from './results.js';
 
@@ -32,16 +32,22 @@ export class Contents {
   readonly list: Content[] = [];
   private readonly positions = new Map<string, number>();
 
-  constructor(
-    private readonly codings: Codings,
-    private readonly medications: Medications,
-  ) {}
+  constructor(private readonly codings: Codings) {}
 
-  /** Returns the position in `list` of what an entry says. */
-  add(type: RecordType, entry: Entry, hasBadDate: boolean): number {
-    const { resource, idReach } = entry;
-    const reason = ownReason(resource) ?? (hasBadDate ? FHIR_REASON.badDate : undefined);
-    const parts = this.partsOf(type, entry);
+  /** Returns the position in `list` of what an entry says. `drug` is given in place of a code of its own. */
+  add(type: RecordType, entry: Entry, drug: DrugLink | undefined, hasBadDate: boolean): number {
+    const reason = ownReason(entry.resource) ?? (hasBadDate ? FHIR_REASON.badDate : undefined);
+    const parts = drug === undefined ? this.partsOf(type, entry) : [{ code: drug }];
+    return this.positionOf(type, parts, reason, entry.idReach);
+  }
+
+  /** The position of a content that is like another, but for its drug. */
+  withDrug(position: number, drug: DrugLink): number {
+    const { type, reason, idReach } = this.list[position];
+    return this.positionOf(type, [{ code: drug }], reason, idReach);
+  }
+
+  private positionOf(type: RecordType, parts: Part[], reason: string | undefined, idReach: IdReach): number {
     const codesKey = parts.map(({ code }) => drugKey(code)).join('|');
     let key = `${type.name} ${reason} ${idReach} ${codesKey}`;
     for (const { result, isByFlag, hasModifier } of parts) key += ` ${result} ${isByFlag} ${hasModifier}`;
@@ -53,10 +59,9 @@ export class Contents {
     return position;
   }
 
-  private partsOf({ coded }: RecordType, entry: Entry): Part[] {
+  private partsOf({ coded }: RecordType, { resource }: Entry): Part[] {
     if (!coded) return [];
     const { field, category } = coded;
-    const { resource } = entry;
     if (category === CATEGORY.laboratory) {
       return resultParts(resource).map((part) => {
         const byRange = resultByRange(part);
@@ -65,8 +70,6 @@ export class Contents {
         return { code, result: byRange ?? byFlag, isByFlag: byFlag !== undefined, hasModifier: hasModifier(part) };
       });
     }
-    const reference = textAt(resource, 'medicationReference.reference');
-    if (reference) return [{ code: this.medications.link(reference, entry) }];
     return [{ code: this.codings.read(resource[field], category === CATEGORY.procedure) }];
   }
 }

@@ -6,7 +6,7 @@ import { Contents } from './contents.js';
 import { type Deletion, Deletions } from './deletions.js';
 import type { Entry } from './entries.js';
 import { dayAt, textAt } from './fields.js';
-import { Medications } from './medications.js';
+import { Medications, NO_DRUG } from './medications.js';
 import { FhirPatients } from './patients.js';
 import type { EntryReader } from './read-entries.js';
 import { RecordRows } from './record-rows.js';
@@ -26,7 +26,7 @@ export class GatheredExport implements EntryReader {
     this.codings = new Codings(systems);
     this.patients = new FhirPatients(account, this.patientTally);
     this.medications = new Medications(this.codings, this.deletions, account);
-    this.contents = new Contents(this.codings, this.medications);
+    this.contents = new Contents(this.codings);
   }
 
   add(entry: Entry): void {
@@ -40,6 +40,15 @@ export class GatheredExport implements EntryReader {
     this.deletions.add(deletion);
   }
 
+  /** Gives each record the drug that it refers to. */
+  finish(): void {
+    const { rows, contents, medications } = this;
+    for (let row = 0; row < rows.size; row++) {
+      const link = rows.medication.get(row) - 1;
+      if (link >= 0) rows.content.set(row, contents.withDrug(rows.content.get(row), medications.follow(link)));
+    }
+  }
+
   private addRecord(type: RecordType, entry: Entry): void {
     const { resource, id, version, bundle } = entry;
     let hasBadDate = false;
@@ -48,7 +57,11 @@ export class GatheredExport implements EntryReader {
       entry.complain(field, reason);
     });
     const subject = this.patients.subjectOf(textAt(resource, type.patient), bundle);
-    const content = this.contents.add(type, entry, hasBadDate);
+    const reference = type.coded && textAt(resource, 'medicationReference.reference');
+    const link = reference ? this.medications.link(reference, entry) : undefined;
+    // Each order may have a Medication of its own, so the reference is kept with the row and not in its content.
+    if (typeof link === 'number') this.rows.medication.set(this.rows.size, link + 1);
+    const content = this.contents.add(type, entry, typeof link === 'number' ? NO_DRUG : link, hasBadDate);
     this.rows.add(id === undefined ? undefined : hashId(type.name, id), version, subject, content, day);
   }
 }

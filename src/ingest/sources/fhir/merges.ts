@@ -32,6 +32,8 @@ export class MergedPatients {
   private readonly successors = new Map<Node, Node>();
   /** For the last of each chain of merges, its position in `index`. */
   private readonly positions = new Map<Node, number>();
+  /** By subject, since each is asked for by many records. */
+  private readonly found: (number | string)[];
   private readonly sharedIdCounts = new Map<string, number>();
 
   constructor(
@@ -40,6 +42,7 @@ export class MergedPatients {
     private readonly account: ExportAccount,
     private readonly tally: RecordTally,
   ) {
+    this.found = new Array(patients.subjectCount);
     for (const person of patients.people) {
       if (deletions.find(hashId('Patient', person.id), () => person.version)) this.deleted.add(person);
     }
@@ -60,6 +63,12 @@ export class MergedPatients {
 
   /** The position of the patient that a subject is, or why records of it are left out. */
   find(subject: number): number | string {
+    if (subject === NO_SUBJECT) return REASON.unknownPatient;
+    this.found[subject] ??= this.follow(subject);
+    return this.found[subject];
+  }
+
+  private follow(subject: number): number | string {
     const people = this.patients.peopleOf(subject);
     if (people.length > 1) return FHIR_REASON.sharedPatientId;
     if (people[0]?.hasModifier) return FHIR_REASON.modifiedPatient;

@@ -141,6 +141,11 @@ export class FhirPatients {
     return positions?.map((position) => this.people[position]) ?? [];
   }
 
+  /** Every subject is below this. */
+  get subjectCount(): number {
+    return 2 * Math.max(this.ids.size, this.people.length);
+  }
+
   isIdShared({ id }: Person): boolean {
     return this.peopleOf(this.subjectOfId(id)).length > 1;
   }

@@ -18,6 +18,8 @@ export interface EntryReader {
   /** A Bundle's Patients and drugs come before its records. */
   add(entry: Entry): void;
   delete(deletion: Deletion): void;
+  /** After the last file. */
+  finish(): void;
 }
 
 const READ_TYPES = new Set([...REFERENCED_TYPES, ...RECORD_TYPES.keys(), 'Bundle']);
@@ -251,4 +253,5 @@ export async function readEntries(
     context.progress(() => `read ${done.toLocaleString('en-US')} of ${plural(files.length, 'file')}`);
     await new FileReader(file, reader, account, context).read();
   }
+  reader.finish();
 }

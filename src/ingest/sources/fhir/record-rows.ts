@@ -1,4 +1,4 @@
-// Every record of an export in at most 36 bytes, held until all files have said which of them stand.
+// Every record of an export in at most 40 bytes, held until all files have said which of them stand.
 import type { ExportFile } from './export-files.js';
 import type { IdHash, PlacedVersion, Version } from './versions.js';
 
@@ -15,9 +15,8 @@ class Column {
     return this.blocks[row >>> BLOCK_BITS]?.[row & (BLOCK_ROWS - 1)] ?? 0;
   }
 
-  /** Each row is set once. */
   set(row: number, value: number): void {
-    if (value === 0) return;
+    if (value === 0 && !this.blocks[row >>> BLOCK_BITS]) return;
     const block = this.blocks[row >>> BLOCK_BITS] ?? new this.Block(BLOCK_ROWS);
     this.blocks[row >>> BLOCK_BITS] = block;
     block[row & (BLOCK_ROWS - 1)] = value;
@@ -31,6 +30,8 @@ export class RecordRows {
   readonly hashHigh = new Column(Int32Array);
   readonly subject = new Column(Int32Array);
   readonly content = new Column(Int32Array);
+  /** The number of the reference to its Medication, plus one. */
+  readonly medication = new Column(Int32Array);
   readonly day = new Column(Int32Array);
   private readonly updated = new Column(Float64Array);
   private readonly versionId = new Column(Float64Array);
