@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { coverageReport } from '../../src/steward/map/coverage-report.js';
-import { drafted, folderWith, quietContext } from '../events/support.js';
+import { drafted, folderWith, quietContext, sssom } from '../events/support.js';
 import { describeWith, shared } from '../support/needs.js';
 import { scratchFolder } from '../support/stores.js';
 import { ASTHMA, SALBUTAMOL } from '../support/trapi.js';
@@ -65,10 +65,23 @@ describe('one word for absence among others', () => {
     expect(await coverage(folder)).toContain(`conditions: 100% of ${30 * (levels.length - 1)}`);
   });
 
-  it('is warned of where it starts a scale, or is declared present', async () => {
+  it('is absent in a union of columns, and the load says so', async () => {
+    const features = JSON.stringify({ patient: { asthma: { enum: ['None', 'Mild', 'Severe'], ordered: true } } });
+    const manifest = { tables: { patient: { files: ['t.csv'] } }, features: 'f.yaml', mappings: ['m.tsv'] };
+    const files = {
+      't.csv': rows(['None', 'Mild', 'Severe']),
+      'f.yaml': features,
+      'm.tsv': sssom(['column:asthma', 'broadMatch', ASTHMA]),
+    };
+    const { values, warnings } = await drafted(folderWith(manifest, files));
+    expect(Object.values(values[ASTHMA]).filter((level) => level === 1)).toHaveLength(60);
+    expect(warnings.join()).toContain(`asthma: every level but "None" counts for ${ASTHMA}`);
+  });
+
+  it('is warned of where it is declared present', async () => {
     const levels = ['None', 'Mild', 'Severe'];
     const warningsOf = async (keys) => (await drafted(declared(levels, keys))).warnings.join();
-    expect(await warningsOf({ enum: levels, ordered: true })).toContain('"None" is read as absent');
+    expect(await warningsOf({ enum: levels, ordered: true })).not.toContain('None');
     expect(await warningsOf({ present: 'None' })).toContain('present names "None", a word for absence');
   });
 });

@@ -14,9 +14,8 @@ export function absenceAmong(levels: readonly Level[]): number {
   return levels.some((level, at) => at !== position && isDoubtful(level)) ? -1 : position;
 }
 
-/** Whether a feature's first level means that a patient does not have it: no, none, or a count of 0. */
+/** Whether a feature's first level means that a patient does not have it: no, or a count of 0. */
 export function startsWithAbsence(feature: Feature): boolean {
   const { levels, ordered, binning, unsigned } = feature;
-  if (!ordered || binning || unsigned) return false;
-  return levels.length === 2 || parseNumber(levels[0]) === 0 || absenceAmong(levels) === 0;
+  return isYesNoFeature(feature) || (ordered && !binning && !unsigned && parseNumber(levels[0]) === 0);
 }

@@ -8,7 +8,7 @@ import { absenceAmong } from '../../dataset/levels/presence.js';
 import { holdsCodes } from '../../dataset/levels/spellings.js';
 import { findYesNo, isAbsenceWord, isDenial, isDoubtful } from '../../dataset/levels/yes-no.js';
 import { Fault, listSome, quote } from '../../fault.js';
-import { formerly, type Outcome, relevelled } from './coding.js';
+import { type Outcome, relevelled } from './coding.js';
 import { findSentinels, isNoAnswer } from './no-answer.js';
 import type { CellContext } from './values.js';
 
@@ -175,9 +175,5 @@ export function settlePresence(spec: FeatureSpec, outcome: Outcome, warn: CellCo
   }
   // Bins keep the order of their numbers, so labels such as `detected, not detected` run against it.
   const isReversed = spec.bins !== undefined && isYesNo(levels) && findYesNo(levels)?.yes === 0;
-  if (isReversed || lacksDirection(spec, levels)) return { ...outcome, unsigned: true };
-  if (levels.length > 2 && outcome.ordered && !spec.bins && absenceAmong(levels) === 0) {
-    warn('absent', `${quote(levels[0])} is read as absent, so its patients are no cases ${formerly('counted them')}`);
-  }
-  return outcome;
+  return isReversed || lacksDirection(spec, levels) ? { ...outcome, unsigned: true } : outcome;
 }

@@ -4,9 +4,10 @@ import { prefixOf } from '../../biolink/curie.js';
 import { isAskedIn } from '../../biolink/reasoner-ids.js';
 import type { Feature } from '../../dataset/feature.js';
 import type { SubclassEdge } from '../../dataset/version.js';
+import { quote } from '../../fault.js';
 import type { NewTable } from '../../store/save-version.js';
 import { prefixAncestors } from '../codes/prefixes.js';
-import { describeUnsigned } from '../coding/presence.js';
+import { absentLevel, describeUnsigned } from '../coding/presence.js';
 import type { ColumnMeaning } from './column-meanings.js';
 import type { ConceptUse } from './coverage.js';
 import type { Identity, Mappings } from './mappings.js';
@@ -152,6 +153,10 @@ export function mapTable(read: ReadTable, mappings: Mappings, warn: (message: st
     // Columns that were declared with one id are separate measures of it, and stay so.
     const codes = new Set(members.map((at) => codeKey(featureIds(table.features[at])[0])));
     if (codes.size < 2 && members.every((at) => own.includes(at))) continue;
+    for (const { name, levels } of members.map((at) => features[at])) {
+      const absent = absentLevel(levels);
+      if (absent !== undefined) warn(`${name}: every level but ${quote(absent)} counts for ${identity.id}`);
+    }
     const replaced = members.filter((at) => own.includes(at));
     const featuresAt = (positions: number[]): Feature[] => positions.map((at) => features[at]);
     const union = unionFeature(identity, featuresAt(members), featuresAt(replaced));
