@@ -84,18 +84,22 @@ describe('a draft', () => {
 
   it('proposes no pair that was cancelled, and finds names in a compendium', async () => {
     const more = {
-      'not.tsv': sssom(['SCTID:1', 'exactMatch', 'HP:2', { predicate_modifier: 'Not' }]),
+      'not.tsv': sssom(
+        ['SCTID:1', 'exactMatch', 'HP:2', { predicate_modifier: 'Not' }],
+        ['SCTID:3', 'broadMatch', 'MONDO:20', { predicate_modifier: 'Not' }],
+      ),
       'babel.txt': ndjson([{ type: 'biolink:Disease', identifiers: [{ i: 'MONDO:20', l: 'psoriasis' }] }]),
     };
     const folder = labelled(
-      ['Cough', 'Psoriasis', 'Psoriasis, unspecified'],
+      ['Cough', 'Psoriasis', 'Psoriasis, unspecified', 'Psoriasis NOS'],
       { mappings: ['terms.obo', ...Object.keys(more)] },
       more,
     );
     expect(rowsOf((await draftMappings({ path: folder }, quietContext())).text)).toEqual([
       'SNOMEDCT:2 MONDO:20',
-      'SNOMEDCT:3 MONDO:20',
+      'SNOMEDCT:4 MONDO:20',
       '#SNOMEDCT:1',
+      '#SNOMEDCT:3',
     ]);
   });
 

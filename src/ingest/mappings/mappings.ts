@@ -26,6 +26,7 @@ export class Mappings {
   private readonly doubtfulParents = new Map<string, string[]>();
   private readonly suggestions = new Map<string, string[]>();
   private readonly apart = new Map<string, string[]>();
+  private readonly denied = new Map<string, string[]>();
   private readonly termsByKey = new Map<string, Term>();
   private readonly named = new Set<string>();
   private readonly retired = new Set<string>();
@@ -35,10 +36,13 @@ export class Mappings {
   private readonly standing = new Set<MappingRow>();
 
   constructor(readonly files: readonly MappingFile[] = []) {
-    const { files: settled, apart } = settle(files.map((file) => file.rows));
-    for (const [one, other] of apart) {
-      append(this.apart, codeKey(one), other);
-      append(this.apart, codeKey(other), one);
+    const { files: settled, negated } = settle(files.map((file) => file.rows));
+    for (const { subject, relation, object } of negated) {
+      // Two ids that are not an exact match must not end as one concept, by whatever chain of rows.
+      for (const links of relation === 'exact' ? [this.denied, this.apart] : [this.denied]) {
+        append(links, codeKey(subject), object);
+        append(links, codeKey(object), subject);
+      }
     }
     for (const rows of settled) {
       const overruling = new Set(this.cliques.keys());
@@ -91,13 +95,9 @@ export class Mappings {
     return this.equivalents(id).flatMap((member) => this.suggestions.get(codeKey(member)) ?? []);
   }
 
-  /** Whether a `Not` row stands between two concepts. */
-  areApart(one: string, other: string): boolean {
-    if (this.apart.size === 0) return false;
-    // The rows stand both ways round, so the smaller set is the one to search.
-    const [smaller, larger] = [one, other].map((id) => this.equivalents(id)).sort((a, b) => a.length - b.length);
-    const refused = smaller.flatMap((member) => this.apart.get(codeKey(member)) ?? []);
-    return refused.some((id) => this.conceptKey(id) === codeKey(larger[0]));
+  /** Whether a `Not` row of any predicate stands between two concepts. */
+  areDenied(one: string, other: string): boolean {
+    return this.areLinked(this.denied, one, other);
   }
 
   isCurrent(id: string): boolean {
@@ -146,6 +146,14 @@ export class Mappings {
     return isAskedIn(id) ? this.equivalents(id).filter(isRival) : [];
   }
 
+  /** `links` has each pair both ways round, so the smaller set of ids is the one to search. */
+  private areLinked(links: ReadonlyMap<string, string[]>, one: string, other: string): boolean {
+    if (links.size === 0) return false;
+    const [smaller, larger] = [one, other].map((id) => this.equivalents(id)).sort((a, b) => a.length - b.length);
+    const linked = smaller.flatMap((member) => links.get(codeKey(member)) ?? []);
+    return linked.some((id) => this.conceptKey(id) === codeKey(larger[0]));
+  }
+
   /** Whether a row would, by a chain, make one concept of a term and the other term that a later file chose instead. */
   private isOverruled({ subject, relation, object }: MappingRow, chosen: ReadonlySet<string>): boolean {
     if (relation !== 'exact' || chosen.size === 0 || prefixOf(subject) === prefixOf(object)) return false;
@@ -176,7 +184,7 @@ export class Mappings {
   }
 
   private join(one: string, other: string): void {
-    if (this.conceptKey(one) === this.conceptKey(other) || this.areApart(one, other)) return;
+    if (this.conceptKey(one) === this.conceptKey(other) || this.areLinked(this.apart, one, other)) return;
     const cliques = [one, other].map((id) => this.cliques.get(codeKey(id)) ?? [id]);
     const [smaller, larger] = cliques.sort((a, b) => a.length - b.length);
     this.cliques.set(codeKey(larger[0]), larger);

@@ -8,8 +8,8 @@ import { codeKey } from './spelling.js';
 export interface SettledRows {
   /** For each file, the rows that stand. Later files come first. */
   files: MappingRow[][];
-  /** Pairs of ids that must not end as one concept, by whatever chain of rows. */
-  apart: [string, string][];
+  /** The `Not` rows that stand. */
+  negated: MappingRow[];
 }
 
 const pairOf = ({ subject, object }: MappingRow): string => [codeKey(subject), codeKey(object)].sort().join(' ');
@@ -21,7 +21,7 @@ function claimOf({ subject, object }: MappingRow): string {
 }
 
 export function settle(files: readonly (readonly MappingRow[])[]): SettledRows {
-  const settled: SettledRows = { files: [], apart: [] };
+  const settled: SettledRows = { files: [], negated: [] };
   const decidedPairs = new Set<string>();
   const decidedClaims = new Set<string>();
   for (const file of files.toReversed()) {
@@ -41,7 +41,7 @@ export function settle(files: readonly (readonly MappingRow[])[]): SettledRows {
     }
     for (const row of negated) {
       decidedPairs.add(pairOf(row));
-      if (row.relation === 'exact') settled.apart.push([row.subject, row.object]);
+      settled.negated.push(row);
     }
   }
   return settled;

@@ -2,9 +2,9 @@
 import { prefixOf } from '../../biolink/curie.js';
 import { lineage, NAMED_THING } from '../../biolink/model.js';
 import { ASKED_IN, isAskedIn } from '../../biolink/reasoner-ids.js';
+import { prefixAncestors } from '../../ingest/codes/prefixes.js';
 import type { ConceptUse } from '../../ingest/mappings/coverage.js';
 import type { Mappings } from '../../ingest/mappings/mappings.js';
-import { icdAncestors } from '../../ingest/mappings/spelling.js';
 import { plainConditionNames } from './conditions.js';
 import { columnCategory, columnKeys, compactKey, nameKey } from './names.js';
 import { type NearName, NearNames } from './near-names.js';
@@ -82,6 +82,7 @@ export class Matcher {
   private readonly targetsByName = new Map<string, Set<string>>();
   private readonly targetsByCompactName = new Map<string, Set<string>>();
   private readonly drugsBySpelling = new Map<string, Set<string>>();
+  private readonly preferredIds = new Map<string, string>();
   private readonly nearNames = new NearNames();
 
   constructor(private readonly mappings: Mappings) {
@@ -141,7 +142,7 @@ export class Matcher {
       this.targetsByName.get(key) ??
       this.targetsByCompactName.get(compactKey(key)) ??
       this.drugsBySpelling.get(drugIndexKey(key));
-    return [...(targets ?? [])].filter((target) => !this.mappings.areApart(subject.id, target)).sort();
+    return [...(targets ?? [])].filter((target) => !this.mappings.areDenied(subject.id, target)).sort();
   }
 
   private bestNamed(subject: Subject, keys: readonly string[], groups: readonly string[][]): string[] {
@@ -216,7 +217,7 @@ export class Matcher {
 
   /** A term may be found by a synonym or a cross-reference, and yet be called the opposite. */
   private mayStandFor(subject: Subject, target: string): boolean {
-    if (this.mappings.areApart(subject.id, target)) return false;
+    if (this.mappings.areDenied(subject.id, target)) return false;
     const label = this.mappings.term(target)?.label;
     const own = subject.column ? keysOf(subject).at(-1) : keysOf(subject)[0];
     return !label || !own || !contradicts(own, nameKey(label));
@@ -236,16 +237,19 @@ export class Matcher {
       .map(({ target, isBroader }) => this.candidate(target, 'near name', { isBroader }));
   }
 
-  /** The terms under which a code counts already, by a broader match or by an ICD prefix. */
+  /** The terms under which a code counts already, by a broader match, a prefix or a block. */
   private ancestorsOf(id: string): Set<string> {
-    const above = new Set([...icdAncestors(id), ...this.mappings.parentsOf(id)]);
+    const above = new Set([...prefixAncestors(id), ...this.mappings.blocks.over(id), ...this.mappings.parentsOf(id)]);
     for (const one of above) for (const parent of this.mappings.parentsOf(one)) above.add(parent);
     return new Set([...above].flatMap((one) => this.targetOf(one) ?? []));
   }
 
   /** The id by which reasoners ask for a term, if there is one. */
   private targetOf(id: string): string | undefined {
-    const preferred = this.mappings.identify(id).id;
+    // A concept may have a great many ids, and `identify` sorts them all.
+    const key = this.mappings.conceptKey(id);
+    const preferred = this.preferredIds.get(key) ?? this.mappings.identify(id).id;
+    this.preferredIds.set(key, preferred);
     return isAskedIn(preferred) && this.mappings.isCurrent(preferred) ? preferred : undefined;
   }
 
