@@ -4,7 +4,7 @@
 import { createHash, subtle } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { basename, relative } from 'node:path';
 import { type EventsConfig, omopPlaces } from './config/events.js';
 import { dictionaryFiles } from './config/features.js';
 import { longTableFiles } from './config/long-tables.js';
@@ -88,12 +88,19 @@ async function digestOf(request: LoadRequest, manifest: Manifest, signal?: Abort
   const paths = Object.values(inputs).flat();
   if (!paths.every((path) => statSync(path).isFile())) return undefined;
   const { table, id, patientId, year, fromTable } = request;
+  const origin = manifest.events?.origin;
+  const nameOf = (path: string): string => {
+    // Where a FHIR file lies in its export says whether it deletes, and what it is later than.
+    const inExport =
+      origin?.kind === 'fhir' && /\.(nd)?jsonl?(\.gz)?$/i.test(path) ? relative(origin.folder, path) : undefined;
+    return inExport ?? basename(path);
+  };
   const hash = createHash('sha256');
   hash.update(JSON.stringify({ table, id, patientId, year, fromTable, sources: manifest.profile.sources }));
   for (const [part, paths] of Object.entries(inputs)) {
     for (const path of paths) {
       // A data file's name may give its year or its table.
-      const name = part === 'events' || part === 'tables' ? basename(path) : '';
+      const name = part === 'events' || part === 'tables' ? nameOf(path) : '';
       hash.update(JSON.stringify([part, name, await fileDigest(path, signal)]));
     }
   }

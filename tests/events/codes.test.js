@@ -48,6 +48,14 @@ describe('spellings', () => {
     expect(corrections).toMatch(/is no code/);
   });
 
+  it("warns of NHANES's codes for prevention, which exclude takes out of the disease", async () => {
+    const entries = entriesOf(['E11', 'E11.P', 'S72.001P']);
+    expect((await drafted(longDataset('ICD10CM', entries))).warnings.join()).toMatch(/: ICD10CM:E11.P end in a P/);
+    expect(
+      (await drafted(longDataset('ICD10CM', entries, { events: { exclude: ['ICD10CM:E11.P'] } }))).sizes['ICD10CM:E11'],
+    ).toBe(11);
+  });
+
   it("leaves a site's own system its 0 and its OTHER", async () => {
     expect(await sizesOf('WARD', ['0', 'OTHER'])).toEqual({ 'WARD:0': 11, 'WARD:OTHER': 11 });
   });

@@ -1,8 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readSettings } from '../../src/settings.js';
 import { guessFhirSystems } from '../../src/steward/events/fhir-systems.js';
+import { initEvents } from '../../src/steward/events/init-events.js';
+import { scratchFolder } from '../support/stores.js';
 import { asthma, coded, corrections, each, exportOf, patients, RXNORM, SNOMED } from './fhir-support.js';
-import { drafted, range } from './support.js';
+import { drafted, ndjson, quietContext, range } from './support.js';
 
 const VOIDED = 'refuted, not done or entered in error';
 const PROPOSED = 'only proposed or planned';
@@ -223,6 +227,14 @@ describe("a site's own system", () => {
       [site('procedure-icd10'), 'ICD10PCS'],
       [site('procedure-icd9'), 'ICD9Proc'],
     ]);
-    expect(guesses[0].doubt).toBe('ICD10CM is a guess, from the URL and from codes such as "J45909".');
+    expect(guesses[0].doubt).toBe('ICD10CM is a guess, from the URL and from codes such as "J45909"');
+  });
+
+  it('is drafted by init, each under a Check, and the draft loads', async () => {
+    const folder = scratchFolder({ 'all.ndjson': ndjson([...patients(), ...resources]) });
+    await initEvents({ files: [folder] }, quietContext());
+    const text = readFileSync(join(folder, 'dataset.yaml'), 'utf8');
+    expect(text.match(/# Check: /g)).toHaveLength(7);
+    expect((await drafted(folder)).sizes).toMatchObject({ 'ICD9CM:584.9': 11, 'ICD9Proc:58.49': 11 });
   });
 });

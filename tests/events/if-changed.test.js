@@ -7,7 +7,7 @@ import { openStore } from '../../src/store/store.js';
 import { crosstab } from '../support/cli.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';
 import { omopFiles } from './omop-tables.js';
-import { folderWith, quietContext, range, sssom, table } from './support.js';
+import { folderWith, ndjson, quietContext, range, sssom, table } from './support.js';
 
 const ROWS = table(range(1, 20).map((id) => ({ PatientId: id, Other: 100 + id, Smoker: id % 2 })));
 
@@ -52,6 +52,24 @@ describe('load --if-changed', () => {
     writeFileSync(join(folder, 'drug_exposure.csv'), 'person_id,drug_concept_id,drug_exposure_start_date\n');
     expect(await load(folder)).toMatch(/^new/);
     expect(await load(folder)).toMatch(/^still/);
+  });
+
+  it('sees a FHIR file move into deleted/', async () => {
+    const patient = (id) => [
+      { resourceType: 'Patient', id },
+      {
+        resourceType: 'Condition',
+        subject: { reference: `Patient/${id}` },
+        code: { coding: [{ system: 'a', code: 'b' }] },
+      },
+    ];
+    const files = (second) => ({
+      'dataset.yaml': 'name: moved\nevents: {fhir: .}',
+      'a.ndjson': ndjson(patient('1')),
+      [`${second}/b.ndjson`]: ndjson(patient('2')),
+    });
+    const [before, after] = ['later', 'deleted'].map((name) => scratchFolder(files(name)));
+    expect([await load(before), await load(before), await load(after)]).toEqual(['new 1', 'still 1', 'new 2']);
   });
 
   it('counts the flags among the inputs', async () => {

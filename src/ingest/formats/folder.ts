@@ -1,5 +1,5 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { Fault } from '../../fault.js';
 import { readingFault } from './text.js';
 
@@ -17,4 +17,14 @@ export function listFolder(folder: string): { name: string; path: string; isFold
     }
     throw readingFault(error, folder);
   }
+}
+
+/** Those of a folder's paths that are none of a load's inputs, hold none, and lie in none but that folder. */
+export function withoutInputs(paths: readonly string[], inputs: readonly string[], folder: string): string[] {
+  const top = resolve(folder) + sep;
+  const starts = inputs.map((input) => resolve(input) + sep).filter((input) => !top.startsWith(input));
+  return paths.filter((path) => {
+    const own = resolve(path) + sep;
+    return !starts.some((input) => input.startsWith(own) || own.startsWith(input));
+  });
 }

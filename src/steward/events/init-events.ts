@@ -1,4 +1,5 @@
 // `init` for events: drafts the manifest of an OMOP folder, a FHIR export, or long tables.
+
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { Fault } from '../../fault.js';
@@ -7,10 +8,13 @@ import { loadDataset } from '../../ingest/load.js';
 import { describeCoverage } from '../../ingest/mappings/coverage.js';
 import { plural } from '../../ingest/problems.js';
 import { checkedName, eventsIn, isFolder, nameFrom } from '../../ingest/request.js';
+import { readContextOf } from '../../ingest/sources/events/open-events.js';
 import { isPostgresUrl } from '../../ingest/sources/postgres.js';
 import { MANIFEST_FILE } from '../init/draft-text.js';
 import { pathFrom } from '../path-from.js';
 import { saveFiles } from '../save.js';
+import { printable } from '../yaml-text.js';
+import { guessFhirSystems } from './fhir-systems.js';
 import { findLongTables, type LongTablesRequest } from './find-long-tables.js';
 import { type EventsDraft, eventsManifestText } from './manifest-text.js';
 
@@ -40,7 +44,12 @@ async function findSource(
   const [first] = request.files;
   if (isPostgresUrl(first)) return { omop: withoutPassword(first, context) };
   const origin = eventsIn(first);
-  if (origin) return origin.kind === 'omop' ? { omop: pathFrom(output, first) } : { fhir: pathFrom(output, first) };
+  if (origin?.kind === 'omop') return { omop: pathFrom(output, first) };
+  if (origin) {
+    const systems = await guessFhirSystems(first, readContextOf(context));
+    for (const { url, doubt } of systems) context.report(`Check: ${printable(url)}: ${printable(doubt)}`);
+    return { fhir: pathFrom(output, first), systems };
+  }
   const found = await findLongTables(request, context);
   if (!found) return undefined;
   const { files, patients } = found;

@@ -2,6 +2,7 @@
 
 import { EVENT_DEFAULTS } from '../../ingest/config/events.js';
 import { printable, yamlList, yamlScalar } from '../yaml-text.js';
+import type { SystemGuess } from './fhir-systems.js';
 import type { LongTablesGuess } from './find-long-tables.js';
 import type { LongTableGuess } from './long-table.js';
 import type { PatientTableGuess } from './patient-table.js';
@@ -9,7 +10,7 @@ import type { PatientTableGuess } from './patient-table.js';
 /** Paths are relative to the manifest. */
 export interface EventsDraft {
   name: string;
-  source: { omop: string } | { fhir: string } | LongTablesGuess;
+  source: { omop: string } | { fhir: string; systems: SystemGuess[] } | LongTablesGuess;
   mappings: string[];
 }
 
@@ -62,10 +63,18 @@ function patientLines(table: PatientTableGuess): string[] {
   return ['patients:', ...indented([...checkLines(table.doubts), ...lines])];
 }
 
+function systemLines(guesses: readonly SystemGuess[]): string[] {
+  const lines = guesses.flatMap(({ url, system, doubt }) => [
+    ...checkLines([doubt]),
+    system ? `${yamlScalar(url)}: ${system}` : `# ${yamlScalar(url)}: ICD10CM`,
+  ]);
+  return lines.length > 0 ? ['systems:', ...indented(lines)] : [];
+}
+
 function sourceLines(source: EventsDraft['source']): string[] {
   const vocabulary =
     "# vocabulary: athena # OMOP's vocabulary, for the hierarchy of SNOMED and the ingredients of drugs";
-  if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`, vocabulary];
+  if ('fhir' in source) return [`fhir: ${yamlScalar(source.fhir)}`, ...systemLines(source.systems), vocabulary];
   if ('files' in source) {
     const { files, patients } = source;
     const order = [...files, patients].find((table) => table?.dateOrder)?.dateOrder;

@@ -77,7 +77,7 @@ export async function openEvents(plan: EventsPlan, load: LoadContext): Promise<E
     const patientIds = plan.joined?.patientIds;
     const source =
       origin.kind === 'fhir'
-        ? await readFhir(origin, period, context)
+        ? await readFhir({ ...origin, period, otherInputs }, context)
         : await readLongTables({ ...origin, period, patientIds, missing: plan.missing }, context);
     if (vocabulary) await placeInVocabulary(vocabulary, source, exclude, context);
     else completeNdcs(source, exclude, context);

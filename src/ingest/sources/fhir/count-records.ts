@@ -1,5 +1,7 @@
 // Writes each record that counts to the log, and tallies the others by why they do not.
+
 import { tidy } from '../../formats/scanner.js';
+import { isRespelled } from '../../mappings/spelling.js';
 import { NO_DATE, type Period } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
 import {
@@ -130,12 +132,17 @@ export class CountedRecords {
     const concepts = codings.map(({ id }) => id);
     const key = `${type.name} ${result} ${concepts.join(' ')}`;
     let code = this.codeNumbers.get(key);
+    const isNew = code === undefined;
     if (code === undefined) {
       code = this.codes.push({ concepts, result, records: 0, tally: this.tallyOf(type) }) - 1;
       this.codeNumbers.set(key, code);
     }
     const category = type.coded?.category as string;
-    for (const { id, label } of codings) addConcept(this.concepts, id, category).label ??= label && tidy(label);
+    for (const { id, label, code: written } of codings) {
+      const concept = addConcept(this.concepts, id, category);
+      concept.label ??= label && tidy(label);
+      if (isNew && isRespelled(written, id)) concept.writtenAs = written;
+    }
     return code;
   }
 }

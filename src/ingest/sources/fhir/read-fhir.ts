@@ -2,6 +2,7 @@
 
 import { Fault, listSome, quote } from '../../../fault.js';
 import type { FhirExport } from '../../config/events.js';
+import { withoutInputs } from '../../formats/folder.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { NO_DATE, type Period, yearsBetween } from '../events/dates.js';
 import type { EventSource } from '../events/source.js';
@@ -14,6 +15,12 @@ import { MergedPatients } from './merges.js';
 import { readEntries } from './read-entries.js';
 import { FHIR_REASON, RECORD_TYPES } from './resources.js';
 import { findSuperseded } from './superseded.js';
+
+export interface FhirPlan extends FhirExport {
+  period?: Period;
+  /** The load's other files, which may lie in the same folder. */
+  otherInputs: string[];
+}
 
 function countRecords(
   { rows, contents, deletions, medications }: GatheredExport,
@@ -77,8 +84,7 @@ function sourceOf(patients: MergedPatients, records: CountedRecords): EventSourc
 }
 
 export async function readFhir(
-  { folder, systems }: FhirExport,
-  period: Period | undefined,
+  { folder, systems, period, otherInputs }: FhirPlan,
   context: ReadContext,
 ): Promise<EventSource> {
   const { files, otherFiles, errorFiles } = listExport(folder);
@@ -86,7 +92,7 @@ export async function readFhir(
   const gathered = new GatheredExport(account, systems);
   await readEntries(files, gathered, account, context);
   account.settleFaults();
-  account.warnOfUnread(otherFiles, errorFiles);
+  account.warnOfUnread(withoutInputs(otherFiles, otherInputs, folder), errorFiles);
   if (gathered.patients.people.length === 0) {
     throw new Fault('bad_data', `${folder} has no Patient in any .ndjson or .json file; export that resource type too`);
   }

@@ -142,6 +142,12 @@ class TableReader {
 }
 
 function warnOfMalformed({ concepts }: EventSource, warn: ReadContext['warn']): void {
+  // NHANES writes I21.P for a drug that is to prevent a heart attack.
+  const extended = [...concepts.keys()].filter((id) => /^ICD10CM:\w{3}\.\d{0,2}P$/.test(id));
+  if (extended.length > 0) {
+    const found = `${listSome(extended.sort(), 5)} end in a P that ICD-10-CM does not have, and count under their prefixes`;
+    warn(`${found}; if the P stands for prevention, list them under exclude`);
+  }
   const malformed = [...concepts.keys()].filter(isMalformedIcd);
   if (malformed.length === 0) return;
   const remedy =

@@ -1,6 +1,8 @@
 // Says what an OMOP source lacks, and what it has that is not read.
-import { relative, resolve } from 'node:path';
+
+import { relative } from 'node:path';
 import { Fault } from '../../../fault.js';
+import { withoutInputs } from '../../formats/folder.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { MAIN_RECORD_TABLES, type OmopTables, type RecordTable } from './tables.js';
 
@@ -49,8 +51,6 @@ export function nameUnread(
   const { place, present, otherFiles = [] } = source;
   const tables = present.filter((table) => !(read.includes(table) && source.has(table))).sort();
   if (tables.length > 0) warn(`${place}: these tables are not read: ${tables.join(', ')}`);
-  const isInput = (path: string): boolean =>
-    otherInputs.some((input) => !relative(resolve(path), resolve(input)).startsWith('..'));
-  const files = otherFiles.filter((path) => !isInput(path)).map((path) => relative(place, path));
+  const files = withoutInputs(otherFiles, otherInputs, place).map((path) => relative(place, path));
   if (files.length > 0) warn(`${place}: these files are not read: ${files.join(', ')}`);
 }
