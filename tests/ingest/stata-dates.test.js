@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { openTable } from '../../src/ingest/formats/table.js';
 import { readSettings } from '../../src/settings.js';
+import { drafted, folderWith } from '../events/support.js';
 import { scratchFolder } from '../support/stores.js';
 
 const padded = (text, length) => Buffer.from(text.padEnd(length, '\0'), 'latin1');
@@ -42,4 +43,18 @@ it.each([
   const read = [];
   for await (const { cells } of table.rows()) read.push(...cells);
   expect(read).toEqual([expected]);
+});
+
+it("keeps Stata's number for a feature that is declared in numbers, and tells of a date in any other", async () => {
+  const load = (when) => {
+    const manifest = { tables: { patient: { files: ['t.dta'], id: false } }, features: 'f.json' };
+    return drafted(
+      folderWith(manifest, { 't.dta': stataFile('%tm', 606), 'f.json': JSON.stringify({ patient: { when } }) }),
+    );
+  };
+  expect((await load({ enum: [605, 606] })).values.when).toEqual({ 1: 606 });
+  expect((await load({ bins: { edges: [0, 600, 700] } })).values.when).toEqual({ 1: 2 });
+  const { values, warnings } = await load({ open: true });
+  expect(values.when).toEqual({ 1: '2010-07-01' });
+  expect(warnings.join()).toContain('version 0.1.0 read them as numbers');
 });

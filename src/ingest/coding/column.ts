@@ -1,12 +1,14 @@
 import { type FeatureSpec, sourceColumns } from '../../dataset/dictionary.js';
 import type { Feature } from '../../dataset/feature.js';
-import { levelFinder } from '../../dataset/levels/levels.js';
+import { levelFinder, parseNumber } from '../../dataset/levels/levels.js';
 import type { Codes } from '../../dataset/storage/planes.js';
 import { Fault, listSome, quote } from '../../fault.js';
+import type { Variable } from '../formats/records.js';
 import type { Block, Table } from '../formats/table.js';
 import { type Problem, type Problems, plural } from '../problems.js';
 import { BAD, CellCache } from './cell-cache.js';
 import type { Coding, Outcome } from './coding.js';
+import { formerly } from './coding.js';
 import { featureCoding } from './feature-coding.js';
 import { GrowableColumn } from './growable-column.js';
 import type { Notation } from './numbers.js';
@@ -87,6 +89,18 @@ export class Column {
     this.warned.add(topic);
   };
 
+  /** A Stata period is its first day, but stays Stata's number for a feature that is declared in numbers. */
+  private periodAsDeclared(text: string, variable: Variable | undefined): string {
+    const number = variable?.periodNumbers?.get(text);
+    if (number === undefined) return text;
+    const { type = 'string', enum: listed = [], valueMappings, bins, minimum, maximum, present = [] } = this.spec;
+    const spelled = [...listed, ...present, ...(valueMappings?.keys() ?? [])];
+    const hasNumbers = spelled.some((level) => parseNumber(level) !== undefined) || variable?.valueLabels?.has(number);
+    if (hasNumbers || type !== 'string' || (bins ?? minimum ?? maximum) !== undefined) return number;
+    this.warn('period', `Stata's periods are read as dates ${formerly('read them as numbers')}`);
+    return text;
+  }
+
   /** Reads the table's column at `position`, which is the feature's `source`. */
   reader(
     { file, origin, problems, notation }: FileContext,
@@ -98,7 +112,8 @@ export class Column {
     const drafts = origins.get(origin) ?? new GrowableColumn();
     this.drafts.set(source, origins.set(origin, drafts));
     const column = table.header[position];
-    const labels = listedLabels(this.spec, table.variables?.[position].valueLabels);
+    const variable = table.variables?.[position];
+    const labels = listedLabels(this.spec, variable?.valueLabels);
     let line = 0;
     const place = (): Omit<Problem, 'reason'> => ({ file, line, column });
     const cell: CellContext = { number: (text) => notation.read(text, place), warn: this.warn };
@@ -106,7 +121,8 @@ export class Column {
       line = at;
       let code: number | string;
       try {
-        code = this.coding.code(labels.get(text) ?? text, cell);
+        const value = this.periodAsDeclared(text, variable);
+        code = this.coding.code(labels.get(value) ?? value, cell);
       } catch (error) {
         throw error instanceof Fault ? new Fault(error.code, `${file}:${line}: ${error.message}`) : error;
       }

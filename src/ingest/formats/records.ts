@@ -9,6 +9,8 @@ export interface Variable {
   label?: string;
   /** By the value as a cell spells it. */
   valueLabels?: Map<string, string>;
+  /** Of Stata's weeks, months and the like: the number in the file, for each date that has been read so far. */
+  periodNumbers?: Map<string, string>;
 }
 
 /** A missing value, declared or the package's own, is null. */

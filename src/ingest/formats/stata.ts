@@ -42,6 +42,7 @@ function textOf(bytes: Buffer): string {
 const lengthOf = ({ type }: Field): number =>
   typeof type === 'string' ? NUMBERS[type].length : type === LONG_TEXT ? 8 : type;
 
+const PERIOD_FORMAT = /^%-?t?([wmqh])/;
 /** By the letter of a format, as in `%tq` and the older `%q`. A year (`%ty`) is stored as itself. */
 const PERIODS_IN_YEAR: Record<string, number> = { w: 52, m: 12, q: 4, h: 2 };
 
@@ -59,7 +60,7 @@ function periodStart(number: number, periodsInYear: number): Cell {
 }
 
 function formatted(number: number, format: string): Cell {
-  const period = /^%-?t?([wmqh])/.exec(format);
+  const period = PERIOD_FORMAT.exec(format);
   if (period) return periodStart(number, PERIODS_IN_YEAR[period[1]]);
   if (/^%-?(td|d)/.test(format)) return timeText('date', number * 86_400, EPOCH);
   if (!/^%-?t[cC]/.test(format)) return number;
@@ -217,14 +218,20 @@ class StataFile {
     throw new RangeError('no such text');
   }
 
-  private readCell({ type, format }: Field): Cell {
+  private readCell(field: Field): Cell {
+    const { type, format } = field;
     const { cursor } = this;
     if (type === LONG_TEXT) return this.longText(cursor.take(8));
     if (typeof type === 'number') return textOf(cursor.take(type));
     const { length, greatest } = NUMBERS[type];
     const number = type === 'double' ? cursor.double() : type === 'float' ? cursor.float() : cursor.signed(length);
     if (!(number <= greatest)) return null;
-    return formatted(type === 'float' ? shortestFloat(number) : rounded(number), format);
+    const stored = type === 'float' ? shortestFloat(number) : rounded(number);
+    const cell = formatted(stored, format);
+    if (typeof cell === 'string' && PERIOD_FORMAT.test(format)) {
+      field.periodNumbers = (field.periodNumbers ?? new Map()).set(cell, String(stored));
+    }
+    return cell;
   }
 }
 
