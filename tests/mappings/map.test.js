@@ -229,7 +229,7 @@ describeWith('shared', 'the public mapping files', () => {
       { mappings: published() },
     );
     const { text } = await draftMappings({ path: folder }, quietContext());
-    expect(rowsOf(text)).toEqual(['#ICD9CM:250.81 MONDO:0010580']);
+    expect(rowsOf(text)).toEqual(['#ICD9CM:250.81 MONDO:0010580', '#ICD9CM:250.81 MONDO:0005015']);
     const { feature, subclasses } = await drafted(folder, {
       mappings: [join(scratchFolder({ 'draft.tsv': text }), 'draft.tsv')],
     });

@@ -207,12 +207,19 @@ export class Matcher {
       .flatMap((id) => this.targetOf(id) ?? [])
       .filter((target) => this.mayStandFor(subject, target))
       .map((target) => this.candidate(target, 'cross-reference'));
+    // MONDO cites ICD-9's 493, and hospitals record 493.90.
+    const citedAbove = prefixAncestors(subject.id)
+      .flatMap((above) => this.mappings.suggestionsFor(above))
+      .flatMap((id) => this.targetOf(id) ?? [])
+      .filter((target) => this.mayStandFor(subject, target))
+      .slice(0, MAX_NEAR)
+      .map((target) => this.candidate(target, 'cross-reference', { isBroader: true }));
     const isQualified = /\b(unspecified|uncomplicated|other|nos)\b/.test(keys[0] ?? '');
     const near = this.nearest(subject, keys, prefixes).map((one) => ({
       ...one,
       isBroader: one.isBroader || isQualified,
     }));
-    return [...named, ...cited, ...near];
+    return [...named, ...cited, ...citedAbove, ...near];
   }
 
   /** A term may be found by a synonym or a cross-reference, and yet be called the opposite. */

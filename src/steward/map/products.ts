@@ -13,6 +13,8 @@ const STRENGTH = new RegExp(
 const APPLICATION_NUMBER = /^(NDA|ANDA|BLA)\d+ /i;
 /** A brand or a remark. Brackets that touch a word, as in `(R)-warfarin`, are part of the name. */
 const REMARK = /\s(\([^()]*\)|\[[^[\]]*\])(?=[\s,;]|$)/g;
+/** An order to hold, stop or measure a drug does not say that it was given. */
+const NOT_GIVEN = /\b(hold|held|not|no|trough|peak|level|remove|removal|stop|discontinued?|placebo|allergy)\b/i;
 const PACK_ITEM = /\d+ \(((?:[^()]|\([^()]*\))*)\)/g;
 const DILUENT =
   / in (sterile water|water|dextrose|d5w|ns|nacl|normal saline|saline|sodium chloride|lactated ringer)\b.*/i;
@@ -109,7 +111,7 @@ export function readProduct(label: string): Product {
   const packed = label.startsWith('{') ? [...label.matchAll(PACK_ITEM)].map(([, item]) => item) : [];
   const text = (packed.length > 0 ? packed.join(';') : withoutAdditives(label))
     .replace(APPLICATION_NUMBER, '')
-    .replace(REMARK, '')
+    .replace(REMARK, (remark) => (NOT_GIVEN.test(remark) ? remark : ''))
     .replace(STRENGTH, ' ')
     .replace(/\s+/g, ' ')
     .replace(DILUENT, '');
