@@ -116,14 +116,15 @@ export class DataTable {
   }
 
   /**
-   * The features that one is never tested against. Whoever has a concept has its roll-ups by definition, and the high
-   * and low results of one test are two sides of one measurement.
+   * The features that one is never tested against. Whoever has a concept has its roll-ups by definition, the high and
+   * low results of one test are two sides of one measurement, and so are two codes of one record.
    */
   relatives(feature: Feature): Feature[] {
     const kin = this.hasRollUps && feature.id ? this.kin(feature.id) : [];
     const rolledUp = this.hasEvents ? kin : kin.filter((other) => other.isRollUp || feature.isRollUp);
     const ofItsTest = feature.events?.among === undefined ? [] : (this.ofOneTest.get(feature.events.among) ?? []);
-    return [...rolledUp, ...ofItsTest].filter((other) => other !== feature);
+    const ofItsRecords = feature.sharesRecordsWith?.map((name) => this.feature(name)) ?? [];
+    return [...rolledUp, ...ofItsTest, ...ofItsRecords].filter((other) => other !== feature);
   }
 
   feature(name: string): Feature {

@@ -42,6 +42,8 @@ export interface Feature {
   isRollUp?: boolean;
   /** Those of its ids' prefixes, in capitals, under which the source had codes that differ only in letter case. */
   caseSensitivePrefixes?: string[];
+  /** The events that it is never tested against, since many a record counts for both. */
+  sharesRecordsWith?: string[];
   /** Other names by which a search finds it. */
   synonyms?: string[];
 }

@@ -12,6 +12,7 @@ import { columnMeanings } from './mappings/column-meanings.js';
 import type { ConceptUse } from './mappings/coverage.js';
 import { columnUses, type MappedTable, mapTable, type ReadTable, tableIds } from './mappings/map-tables.js';
 import type { Mappings } from './mappings/mappings.js';
+import { readExcluded } from './mappings/read-excluded.js';
 import { openMappings, type PendingMappings } from './mappings/read-mappings.js';
 import { accountForRows, type RowAccount } from './mappings/row-account.js';
 import { type Hierarchy, honourRetiredIds, readHierarchy } from './ontology/subclasses.js';
@@ -143,6 +144,7 @@ async function readEvents(config: EventsConfig, inputs: Inputs, context: LoadCon
     config,
     joined: given.at(0),
     missing: manifest.missing,
+    excluded: await readExcluded(config.exclude, inputs.pendingMappings, hierarchy.edges),
     subclasses: hierarchy.edges,
     otherInputs: otherInputs(request, manifest, config),
   };

@@ -149,7 +149,7 @@ describe('several systems in one table', () => {
       ['I10', ''],
       ['7', 'Epic'],
     ];
-    const source = { system_column: 'v', systems: { 9: 'ICD9CM' }, system: 'ICD10' };
+    const source = { system_column: 'v', systems: { 9: 'ICD9CM', Epic: 'Epic' }, system: 'ICD10' };
     const { sizes } = await drafted(
       dataset(
         source,
@@ -169,6 +169,25 @@ describe('several systems in one table', () => {
     expect(message).toMatch(
       /e.csv:2, code: "9" names no system; say which[\s\S]*e.csv:13, code: the code has no system/,
     );
+  });
+
+  it('reads a name as init does, and refuses one that it does not know beside those that are listed', async () => {
+    const source = { system_column: 'v', systems: { ICD10CM: 'ICD10CM' }, category: 'Procedure' };
+    const cells = [
+      { code: '5849', v: 'ICD9' },
+      { code: '0BH17EZ', v: 'ICD-10' },
+    ];
+    expect(Object.keys((await drafted(dataset(source, cells))).sizes)).toEqual(['ICD10PCS:0BH17EZ', 'ICD9Proc:58.49']);
+    expect(await refusal(dataset(source, [{ code: 'B20', v: 'IDC10' }]))).toMatch(/"IDC10" names no system/);
+  });
+
+  it('gives ICD-9 only its own E codes, warns of those that both versions have, and excludes a mixed cell whole', async () => {
+    const cells = ['E119', 'E876', '042, 136.3, B20, B59', 'I10 B20'].map((code) => ({ code }));
+    const { sizes, warnings } = await drafted(
+      dataset({ system: ['ICD9CM', 'ICD10CM'] }, cells, { exclude: ['ICD10CM:B20'] }),
+    );
+    expect(Object.keys(sizes)).toEqual(['ICD10CM:E11.9', 'ICD10CM:I10', 'ICD9CM:E876']);
+    expect(warnings.join()).toContain('the first system is taken for 1 code (ICD9CM:E876)');
   });
 
   it('splits a cell, and takes one code of each system for one record', async () => {

@@ -37,10 +37,17 @@ describe("shifting each patient's dates by a number of years", () => {
     [2, 200],
     [3, 1500],
   ])('leaves OMOP the same dataset (seed %i, up to %i years)', async (seed, most) => {
-    const plain = await stored(omop(drawHospital(seed)));
+    // A period with no end lasts to the data's last day, and shifted data has none.
+    const closed = ({ observation_period: periods, ...tables }) => {
+      const hasEnd = ({ observation_period_end_date: end }) => end !== '' && end !== '9999-12-31';
+      return omop({ ...tables, observation_period: periods.filter(hasEnd) });
+    };
+    const plain = await stored(closed(drawHospital(seed)));
     expect(plain.features.map(({ name }) => name)).toEqual(expect.arrayContaining(['Age', 'CareIntensity']));
     expect(plain.facts[0].inWashout.some(Boolean) && plain.facts[0].sameDay.some(Boolean)).toBe(true);
-    expect(await stored(omop(drawHospital(seed, shifts(seed, most))))).toEqual(plain);
+    expect(await stored(closed(drawHospital(seed, shifts(seed, most))))).toEqual(plain);
+    const [one, other] = [0, 10].map((more) => stored(omop(drawHospital(seed, shifts(seed + more, most)))));
+    expect(await one).toEqual(await other);
   });
 
   it.each([1, 2])('leaves long tables the same dataset (seed %i)', async (seed) => {
@@ -104,7 +111,7 @@ describe('dates', () => {
     expect(corrections).toMatch(/a datetime dates 11 records of condition_occurrence/);
   });
 
-  it('ends age at death, and at the last own date of a period that is open', async () => {
+  it("ends age at death, and a period that is open on the data's last day", async () => {
     const ends = ['2020-12-31', '2020-12-31', '2099-12-31', '2040-01-01', '2020-12-31'];
     const tables = omopRows({
       people: range(1, 5).map((id) => person(id, { year_of_birth: 1950 })),
@@ -118,6 +125,20 @@ describe('dates', () => {
     const { values, corrections } = await drafted(omop(tables));
     expect(values.Age).toEqual({ 1: '50-64', 2: '65-79', 3: '35-49', 4: '35-49', 5: '65-79' });
     expect(corrections).toMatch(/Age ends at death, for 1 patient/);
+  });
+
+  it('does not take one record in the future for shifted data, nor age people by whether they have a record', async () => {
+    const tables = omopRows({
+      people: range(1, 100).map((id) => person(id, { year_of_birth: 1955 })),
+      periods: range(1, 100).map((id) => observed(id, '2010-01-01', '2099-12-31')),
+      records: [
+        ['condition', 1, range(1, 50), '2025-06-01'],
+        ['condition', 1, [1], '2095-01-01'],
+      ],
+    });
+    tables.death = [{ person_id: 100, death_date: '2012-01-01' }];
+    const ages = Object.values((await drafted(omop(tables))).values.Age);
+    expect(ages).toEqual(['80+', ...Array(98).fill('65-79'), '50-64']);
   });
 
   it('warns of a default adjustment that cannot be made, unless the manifest has its own', async () => {

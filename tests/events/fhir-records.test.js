@@ -21,6 +21,9 @@ describe('a record', () => {
   it.each([
     ['MedicationRequest', { intent: 'order', status: 'stopped' }, 'counted'],
     ['MedicationRequest', { intent: 'proposal' }, PROPOSED],
+    ['MedicationAdministration', { notGiven: true }, VOIDED],
+    ['Condition', { verificationStatus: { text: 'Refuted' } }, VOIDED],
+    ['Condition', { verificationStatus: coded([SNOMED, '410594000']) }, VOIDED],
     ['MedicationRequest', { intent: 'option' }, PROPOSED],
     ['MedicationRequest', { intent: 'plan', reportedBoolean: false }, PROPOSED],
     ['MedicationRequest', { intent: 'plan', reportedBoolean: true }, 'counted'],
@@ -185,6 +188,23 @@ describe('a flag', () => {
     const withNormal = [...results, ...each([13], 'Observation', flagged(['N']))];
     expect((await loaded(withNormal)).warnings.join()).not.toContain('flagged only');
   });
+});
+
+it('warns where only the order of the files decides, and of a link that it cannot follow', async () => {
+  const versions = ['confirmed', 'refuted'].map((verificationStatus) => ({
+    ...each([1], 'Condition', asthma)[0],
+    id: 'c',
+    verificationStatus,
+  }));
+  const replaced = {
+    resourceType: 'Patient',
+    id: 'old',
+    link: [{ type: 'replaced-by', other: { identifier: { value: '1' } } }],
+  };
+  const { warnings } = await loaded([...versions, replaced, ...each([2], 'Condition', { ...asthma, id: 'd' })]);
+  expect(warnings.join()).toMatch(
+    /1 link of replaced Patients with no reference.*1 resource repeated with other content/,
+  );
 });
 
 describe("a site's own system", () => {

@@ -40,7 +40,7 @@ describeWith('shared', 'the misread event inputs', () => {
     ['ndc-with-vocabulary', { 'RXCUI:435': 48 }, /Maps to/],
     ['ndc-spellings', { 'NDC:01234567890': 60 }, /one spelling/],
     ['cpt4-apart', { 'CPT:93005': 25 }, /concept_cpt4/],
-    ['atc-prefix', { 'ATC:C09AA': 62, 'ATC:J05AR03': undefined, 'ATC:J': undefined }, /drops ATC:J05AR03/],
+    ['atc-prefix', { 'ATC:C09AA': 62, 'ATC:J05AR03': undefined, 'ATC:J': undefined }, /drops records of ATC:J05AR03/],
     ['icd-range-mapping', { 'MONDO:0005044': 60 }, /I10-I16/],
     ['ask-for-class', { 'ATC:C09AA': 60 }, /ATC class/],
   ])('%s', async (name, expected, note) => {

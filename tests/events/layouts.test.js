@@ -89,7 +89,7 @@ describe('the layouts of public data sets', () => {
   it('names each file that it leaves out, and takes the start of an order and the name of a drug', async () => {
     const { told, events, feature } = await initialized([scratchFolder(mimic())]);
     expect(told).toContain(
-      'left out LICENSE.txt, hosp/admissions.csv, hosp/d_icd_diagnoses.csv, hosp/drgcodes.csv, hosp/emar.csv:',
+      'left out LICENSE.txt, hosp/admissions.csv, hosp/d_icd_diagnoses.csv, hosp/drgcodes.csv: they lack',
     );
     expect(events.files.find(({ code }) => code === 'ndc').date).toBe('starttime');
     expect(feature['NDC:00087606005'].label).toBe('MetFORMIN (Glucophage)');
@@ -141,6 +141,80 @@ describe('columns of codes', () => {
         category: 'biolink:Procedure',
       },
     ]);
+  });
+});
+
+describe('a folder', () => {
+  const rowsOf = (rowOf, count = 60) => table(range(1, count).map(rowOf));
+  const dx = rowsOf((id) => ({ patient_id: id, dx: 'J45', date: '2158-01-01' }));
+  const draftOf = (files) => initialized([scratchFolder({ 'dx.csv': dx, ...files })]);
+
+  it('is joined by the column and the table that have its ids, whatever their names', async () => {
+    const { events, values } = await draftOf({
+      'patient_surveys.csv': rowsOf((id) => ({ patient_id: id, sex: 'F' }), 20),
+      'cohort.csv': rowsOf((id) => ({
+        mrn: id + 30,
+        id,
+        sex: id > 40 ? 'F' : 'M',
+        birth_year: 2100,
+        asthma_dx: id % 2,
+      })),
+    });
+    expect(events).toMatchObject({ files: [{ file: expect.stringMatching(/dx.csv$/) }], patients: { id: 'id' } });
+    expect([tally(values.Sex), tally(values.Age)]).toEqual([{ Male: 40, Female: 20 }, { '50-64': 60 }]);
+  });
+
+  it('ages a patient from the year of their age, and takes 999 for none', async () => {
+    const people = rowsOf((id) => ({ patient_id: id, anchor_age: id > 1 ? 30 : 999, anchor_year: 2150 }));
+    expect(tally((await draftOf({ 'patients.csv': people })).values.Age)).toEqual({ null: 1, '35-49': 59 });
+  });
+
+  it('gives the reason for each file that it leaves out', async () => {
+    const coded = (column, code) => rowsOf((id) => ({ patient_id: id, [column]: code }));
+    const { sizes, told } = await draftOf({
+      'fam_hx.csv': coded('dx', 'C50'),
+      'drugallergies.csv': coded('rxnorm', 7980),
+      'family_practice_diagnoses.csv': coded('code', 'I10'),
+      'immunizations.csv': coded('code', 140),
+      'rx.csv': rowsOf((id) => ({
+        patient_id: id,
+        rxnorm: 435,
+        raw_ndc: '00087606005',
+        status: id > 40 ? 'entered-in-error' : 'active',
+      })),
+      'emar_detail.csv': coded('product_code', 'ALB10'),
+    });
+    expect(sizes).toEqual({ 'ICD10CM:J45': 60, 'ICD10CM:I10': 60, 'CVX:140': 60, 'RXCUI:435': 40 });
+    expect(told).toMatch(
+      /left out drugallergies.csv, fam_hx.csv: by their names[\s\S]*left out emar_detail.csv: they have a site's own/,
+    );
+  });
+
+  it.each([[(id) => ({ AsthmaDx: id % 2, dx_total: id % 30 })], [(id) => ({ visit: `V0${id % 3}`, score: id })]])(
+    'of visits is not taken for events (%#)',
+    async (more) => {
+      const file = join(scratchFolder({ 't.csv': rowsOf((id) => ({ PatientId: id % 20, ...more(id) })) }), 't.csv');
+      expect(await initEvents({ files: [file], output: scratchFolder() }, quietContext())).toBeUndefined();
+    },
+  );
+
+  it("tells one column's diagnoses from its procedures by the column beside it", async () => {
+    const rows = rowsOf((id) => ({ patient_id: id, icd9_code: '5849', kind: id > 20 ? 'PX' : 'DX' }));
+    const { sizes } = await initialized([scratchFolder({ 'diagnoses_and_procedures.csv': rows })]);
+    expect(sizes).toEqual({ 'ICD9CM:584.9': 20, 'ICD9Proc:58.49': 40 });
+  });
+
+  it("takes none of MEDS's verbs for a drug", async () => {
+    const codes = [
+      'STARTED//Aspirin',
+      'STOPPED//Heparin',
+      'END//Heparin',
+      'Not so Heparin//Administered',
+      'Insulin//Held',
+    ];
+    const rows = range(1, 11).flatMap((id) => codes.map((code) => ({ subject_id: id, code: `MEDICATION//${code}` })));
+    const { sizes } = await initialized([scratchFolder({ 'data.csv': table(rows) })]);
+    expect(Object.keys(sizes)).toEqual(['MEDICATION:ASPIRIN', 'MEDICATION:NOT%20SO%20HEPARIN']);
   });
 });
 

@@ -146,12 +146,12 @@ describe('patients', () => {
     });
   });
 
-  it("ends a period that is still open with the patient's own last date", async () => {
+  it('does not age a patient to the end of a period that is still open', async () => {
     const periods = [observed(1, '2010-01-01', '2099-12-31'), observed(2, '2010-01-01', '')];
     const { values } = await drafted(
       omop({ people: [person(1), person(2)], periods, records: [['condition', 1, [1]]] }),
     );
-    expect(values.Age).toEqual({ 1: '35-49', 2: '18-34' });
+    expect(values.Age).toEqual({ 1: '35-49', 2: '35-49' });
   });
 
   it('keeps apart ids of 64 bits', async () => {

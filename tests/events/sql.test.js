@@ -15,6 +15,8 @@ import { columnType, contents, copyToPostgres, drafted, folderWith, sssom } from
 const MAPPINGS = sssom(
   ['MONDO:1', 'exactMatch', 'ICD10CM:J40-J47'],
   ['RXCUI:12', 'broadMatch', 'CHEBI:1', { confidence: 0.2 }],
+  ['SNOMEDCT:100002', 'exactMatch', 'MONDO:2'],
+  ['SNOMEDCT:100004', 'broadMatch', 'MONDO:2'],
   ['HP:1', 'exactMatch', 'LOINC:2345-7_high'],
 );
 const dataset = (omop, events) =>
@@ -69,15 +71,24 @@ async function exported(folder) {
   return ['nodes', 'edges'].map((name) => readFileSync(join(output, `${name}.jsonl`), 'utf8'));
 }
 
+/** Each has a seed, the manifest's keys, and some ids that must then be gone. */
 const CASES = [
-  [1, {}],
-  [2, { period: ['2011-06-12', '2017-10-18'], exclude: ['SNOMEDCT:100001', 'ATC:J05A'] }],
-  [3, { exclude: ['ICD10CM:B20', 'MONDO:1', 'CHEBI:1', 'HP:1', 'OMOP:3'] }],
-  [4, { exclude: ['ICD10CM:O98.6-O99', 'RxNorm_Extension:OMOP13', 'LOINC:1234-5'] }],
+  [1, {}, []],
+  [
+    2,
+    { period: ['2011-06-12', '2017-10-18'], exclude: ['SNOMEDCT:100001', 'ATC:J05A'] },
+    ['MONDO:2', 'SNOMEDCT:100004', 'RXCUI:11'],
+  ],
+  [
+    3,
+    { exclude: ['ICD10CM:B20', 'MONDO:1', 'CHEBI:1', 'HP:1', 'OMOP:3'] },
+    ['MONDO:2', 'RXCUI:12', 'HP:1', 'SNOMEDCT:100003'],
+  ],
+  [4, { exclude: ['ICD10CM:O98.6-O99', 'RxNorm_Extension:OMOP13', 'LOINC:1234-5'] }, ['HP:1', 'LOINC:2345-7_low']],
 ];
 
 function sameAsFullTables(engine) {
-  it.each(CASES)('gives the dataset that the full tables give (seed %i)', async (seed, events) => {
+  it.each(CASES)('gives the dataset that the full tables give (seed %i)', async (seed, events, gone) => {
     const full = scratchFolder(csvFiles(drawHospital(seed)));
     const reduced = await ENGINES[engine](full, await statementsFor(dataset(full, events), '--schema', 'cdm'));
     const [fromFull, fromReduced] = await Promise.all(
@@ -85,6 +96,9 @@ function sameAsFullTables(engine) {
     );
     expect(Object.keys(fromFull.sizes).length).toBeGreaterThan(2);
     expect(contents({ ...fromReduced, records: {} })).toEqual(contents({ ...fromFull, records: {} }));
+
+    const unfiltered = await drafted(dataset(full));
+    expect(gone.map((id) => [id in unfiltered.sizes, id in fromReduced.sizes])).toEqual(gone.map(() => [true, false]));
 
     // Nothing that is left out has left the warehouse.
     const { observation_period: _, ...accounts } = fromReduced.records;

@@ -43,7 +43,7 @@ describe('"Maps to"', () => {
     const { concept_relationship: _, ...tables } = tablesOf(CODED);
     const { sizes, warnings } = await drafted(omop(tables));
     expect(sizes).toMatchObject({ [CHILD]: 12, 'SNOMEDCT:100005': 15 });
-    expect(warnings.join()).toMatch(/5 non-standard concepts \(SNOMEDCT:100005, .*add concept_relationship/);
+    expect(warnings.join()).toMatch(/5 non-standard concepts \(SNOMEDCT:100005, .*add a sound concept_relationship/);
   });
 
   const vocabulary = Object.fromEntries(
@@ -83,14 +83,14 @@ describe('"Maps to"', () => {
       const { sizes, warnings, corrections } = await drafted(omop(tablesOf(CODED.slice(0, 2)), { exclude: [id] }));
       expect(sizes).toEqual({ [ROOT]: 11 });
       expect(warnings.join()).not.toMatch(/exclude:/);
-      expect(corrections).toMatch(/so drops SNOMEDCT:100002/);
+      expect(corrections).toMatch(/so drops records of SNOMEDCT:100002/);
     },
   );
 
   it('does not guess which of several concepts an excluded code means', async () => {
     const { sizes, warnings } = await drafted(omop(tablesOf(CODED), { exclude: ['ICD10CM:O98.7'] }));
     expect([sizes[CHILD], sizes[THIRD]]).toEqual([38, undefined]);
-    expect(warnings.join()).toMatch(/map to several concepts: ICD10CM:O98.7 \(SNOMEDCT:100002, SNOMEDCT:100003\)/);
+    expect(warnings.join()).toMatch(/still served \(ICD10CM:O98.7 to SNOMEDCT:100002\)/);
   });
 
   it("excludes a code that a mapping makes one with an excluded code's descendant", async () => {
@@ -122,8 +122,32 @@ describe('the other tables', () => {
     ];
     const { sizes, records, values } = await drafted(omop(tablesOf([['drug', 12, [1]]], { observation })));
     expect(sizes).toEqual({ [CHILD]: 20 });
-    expect(records.observation).toEqual({ counted: 20, 'whose value denies the concept': 20, 'of no condition': 140 });
+    expect(records.observation).toEqual({ counted: 20, 'with a value that is not a yes': 40, 'of no condition': 120 });
     expect(values.RecordSize[50]).toBe('0');
+  });
+
+  it('counts an observation only if no value, or a yes, stands beside it', async () => {
+    const values = [{}, { value_as_string: 'yes' }, { value_as_concept_id: 4188539 }, { value_as_number: 1 }];
+    const others = [
+      { value_as_string: 'No' },
+      { value_as_string: 'mother' },
+      { value_as_concept_id: 45877986 },
+      { value_as_number: 0 },
+    ];
+    const observation = [...values, ...others].flatMap((more, at) =>
+      observations(2, '', range(10 * at + 1, 10 * at + 10)).map((row) => ({ ...row, ...more })),
+    );
+    expect((await drafted(omop(tablesOf([['drug', 12, [1]]], { observation })))).sizes).toEqual({ [CHILD]: 40 });
+  });
+
+  it("counts a product for the ATC classes of its own route, and not for all its ingredient's", async () => {
+    const tables = tablesOf([
+      ['drug', 13, range(1, 20)],
+      ['drug', 11, range(21, 32)],
+    ]);
+    tables.concept.push({ concept_id: 18, vocabulary_id: 'ATC', concept_code: 'S01AD', domain_id: 'Drug' });
+    tables.concept_ancestor.push({ ancestor_concept_id: 18, descendant_concept_id: 11 });
+    expect((await drafted(omop(tables))).sizes).toMatchObject({ 'RXCUI:11': 32, 'ATC:J05AF': 32, 'ATC:S01AD': 12 });
   });
 
   it('reads drug_era only where there is no drug_exposure', async () => {

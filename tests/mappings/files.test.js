@@ -1,6 +1,6 @@
 // What an SSSOM file says beside its rows, what becomes of each row, and files that are large or broken.
 import { describe, expect, it } from 'vitest';
-import { drafted, longDataset, ndjson, range, refusal, sssom } from '../events/support.js';
+import { drafted, folderWith, longDataset, ndjson, range, refusal, sssom, table } from '../events/support.js';
 import { crosstab } from '../support/cli.js';
 
 const ENTRIES = [
@@ -35,8 +35,24 @@ describe('SSSOM', () => {
     },
   );
 
+  it("keeps an id whose IRI repeats its prefix, and ICD-9's procedures apart from its diagnoses", async () => {
+    const map =
+      '# curie_map:\n#   CHEBI: "http://identifiers.org/chebi/CHEBI:"\n#   ICD9Proc: http://purl.bioontology.org/ontology/ICD9CM/\n';
+    const rows = sssom(
+      ['RXCUI:1', 'exactMatch', 'CHEBI:1'],
+      ['ICD9Proc:96.04', 'broadMatch', 'NCIT:C1'],
+      ['ICD10CM:J45.-', 'exactMatch', 'MONDO:1'],
+    );
+    const entries = ['RXCUI:1', 'ICD9Proc:9604', 'ICD10CM:J45'].map((code) => [code, range(1, 11)]);
+    const { sizes, corrections } = await drafted(
+      longDataset(undefined, entries, { mappings: ['m.tsv'] }, { 'm.tsv': map + rows }),
+    );
+    expect(Object.keys(sizes)).toEqual(['CHEBI:1', 'ICD9Proc:96.04', 'MONDO:1', 'NCIT:C1']);
+    expect(corrections).toContain('"ICD10CM:J45.-" is ICD10CM:J45');
+  });
+
   it('merges on no row of low confidence, but excludes by it', async () => {
-    const confidences = [0.95, '0,3', '50%'];
+    const confidences = [95, 'low', '50%'];
     const files = {
       'm.tsv': sssom(
         ...ENTRIES.map(([id], at) => [id, 'exactMatch', `MONDO:${Math.min(at, 1)}`, { confidence: confidences[at] }]),
@@ -72,6 +88,28 @@ describe('SSSOM', () => {
   ])('names the line of a quote that is never closed, %s', async (_, textOf) => {
     const start = 'subject_id\tpredicate_id\tobject_id\tcomment\nSNOMEDCT:100001\tskos:exactMatch\tMONDO:1\t"';
     expect(await refusal(mapped({ 'm.tsv': textOf(start) }))).toMatch(/m.tsv:2: a quote is never closed/);
+  });
+});
+
+describe('map', () => {
+  it("suggests a prefix's cross-reference as broader, and puts no order to hold a drug in effect", async () => {
+    const rows = [
+      ['ICD9CM:493.90', ''],
+      ['RXCUI:1', 'Warfarin (HOLD)'],
+      ['RXCUI:2', 'Warfarin (Coumadin)'],
+    ];
+    const events = table(rows.flatMap(([code, name]) => range(1, 11).map((id) => ({ id, code, name }))));
+    const terms = sssom(
+      ['MONDO:1', 'oboInOwl:hasDbXref', 'ICD9:493'],
+      ['CHEBI:1', 'exactMatch', 'RXCUI:9', { subject_label: 'warfarin' }],
+    );
+    const files = [{ file: 'e.csv', patient_id: 'id', code: 'code', label: 'name' }];
+    const { stdout } = await crosstab([
+      'map',
+      folderWith({ events: { files }, mappings: ['m.tsv'] }, { 'e.csv': events, 'm.tsv': terms }),
+    ]);
+    expect(stdout).toMatch(/^#ICD9CM:493.90\t\tskos:broadMatch\tMONDO:1\t/m);
+    expect(stdout.match(/^RXCUI:\d/gm)).toEqual(['RXCUI:2']);
   });
 });
 

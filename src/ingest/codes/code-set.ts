@@ -13,6 +13,10 @@ export class CodeSet {
     for (const id of ids) this.add(spell(id));
   }
 
+  get size(): number {
+    return this.byKey.size;
+  }
+
   get ids(): string[] {
     return [...this.byKey.values()];
   }

@@ -49,7 +49,7 @@ function isIcdCode(prefix: string, code: string): boolean {
 
 /** Whether an id claims to be of ICD, but cannot be. */
 export function isMalformedIcd(id: string): boolean {
-  return STEMS.has(prefixOf(id)) && !isIcdCode(prefixOf(id), codeOf(id)) && !isIcdBlock(id);
+  return STEMS.has(prefixOf(id)) && !hasShapeOf(id) && !isIcdBlock(id);
 }
 
 /** The codes that a code starts with, nearest first: J45.90, J45.9 and J45 for J45.909. */

@@ -2,7 +2,8 @@
 import { codeOf, prefixOf } from '../../biolink/curie.js';
 
 const ICD10 = /^[A-Z]\d[\dAB](\.[\dA-Z]{1,4})?$/;
-const ICD9 = /^((\d{3}|V\d\d)(\.\d{1,2})?|E\d{3}(\.\d)?)$/;
+/** Its external causes are E000 to E030 and E800 to E999, so E119 can only be ICD-10's diabetes. */
+const ICD9 = /^((\d{3}|V\d\d)(\.\d{1,2})?|E(0[0-2]\d|030|[89]\d\d)(\.\d)?)$/;
 
 /** Of codes as `curieOf` spells them. */
 const SHAPES = new Map([

@@ -37,7 +37,10 @@ export interface PatientTable {
   /** `male` or `female`, for values that are not those words. */
   sexCodes: ReadonlyMap<string, string>;
   age?: string;
+  /** The year in which the patient had that age. */
+  ageYear?: string;
   birthDate?: string;
+  birthYear?: string;
   deathDate?: string;
 }
 
@@ -47,7 +50,7 @@ export interface LongTables {
 }
 
 const TABLE_KEYS = 'file patient_id code system system_column systems separator unless label date category'.split(' ');
-const PATIENT_KEYS = 'file id person_id sex sex_codes age birth_date death_date'.split(' ');
+const PATIENT_KEYS = 'file id person_id sex sex_codes age age_year birth_date birth_year death_date'.split(' ');
 
 const column = (entry: Entry): string => entry.text("a column's name") || entry.refuse("a column's name");
 const optionalColumn = (entry: Entry): string | undefined => (entry.isAbsent ? undefined : column(entry));
@@ -62,12 +65,12 @@ function readCategory(entry: Entry): string | undefined {
 }
 
 /** Each name that a source has for a system, with the prefix of the vocabulary that it stands for. */
-export function readSystems(entry: Entry): Map<string, string> {
+export function readSystems(entry: Entry, { allowsOwn = false } = {}): Map<string, string> {
   const systems = new Map<string, string>();
   for (const [name, target] of entry.entries("a map from the source's name for each system to a vocabulary")) {
     const wanted = 'a standard vocabulary, such as ICD10CM, ICD9Proc, SNOMEDCT, RXCUI or NDC';
     const vocabulary = target.text(wanted) ?? '';
-    if (!isKnownVocabulary(vocabulary)) target.refuse(wanted);
+    if (!isKnownVocabulary(vocabulary) && !(allowsOwn && vocabulary)) target.refuse(wanted);
     systems.set(name, vocabularyPrefix(vocabulary));
   }
   return systems;
@@ -108,7 +111,7 @@ function readLongTable(entry: Entry, manifestPath: string): LongTable {
     labels,
     systems: systems.flatMap((item) => item.text('a vocabulary, such as ICD10CM') || []),
     systemColumns,
-    namedSystems: readSystems(entry.get('systems')),
+    namedSystems: readSystems(entry.get('systems'), { allowsOwn: true }),
     separator: readSeparator(entry.get('separator')),
     unless: readUnless(entry.get('unless')),
     date: optionalColumn(entry.get('date')),
@@ -132,6 +135,8 @@ function readPatients(entry: Entry, manifestPath: string): PatientTable | undefi
       codes.map(([code, sex]) => [code, sex.oneOf(['male', 'female']) ?? sex.refuse('male or female')]),
     ),
     age: optionalColumn(entry.get('age')),
+    ageYear: optionalColumn(entry.get('age_year')),
+    birthYear: optionalColumn(entry.get('birth_year')),
     birthDate: optionalColumn(entry.get('birth_date')),
     deathDate: optionalColumn(entry.get('death_date')),
   };

@@ -1,9 +1,9 @@
 // An SSSOM file may give a vocabulary any prefix, and says in its `curie_map` which IRI that stands for.
 import { parse } from 'yaml';
-import { codeOf, prefixOf } from '../../biolink/curie.js';
+import { codeOf, isCurie, prefixOf } from '../../biolink/curie.js';
 import { isRecord } from '../../json.js';
 import { standardSystem } from '../codes/system-urls.js';
-import { isKnownVocabulary } from './spelling.js';
+import { isKnownVocabulary, vocabularyPrefix } from './spelling.js';
 
 /** IRIs, less their scheme, that spell out a vocabulary's name and then the code. */
 const NAMING_IRIS = [
@@ -26,6 +26,8 @@ const IRI_STARTS = Object.entries({
 function curieOfIri(iri: string): string | undefined {
   const plain = iri.replace(/^https?:\/\//, '');
   const [, name, code] = NAMING_IRIS.map((pattern) => pattern.exec(plain)).find(Boolean) ?? [];
+  // identifiers.org repeats some prefixes, as in chebi/CHEBI:6801.
+  if (name && isCurie(code) && isKnownVocabulary(prefixOf(code))) return code;
   if (name) return isKnownVocabulary(name) ? `${name}:${code}` : undefined;
   const [start, prefix] = IRI_STARTS.find(([known]) => plain.startsWith(known)) ?? [];
   if (start) return `${prefix}:${plain.slice(start.length)}`;
@@ -61,6 +63,8 @@ function expansionsIn(comments: readonly string[]): Map<string, string> {
 export function idReader(comments: readonly string[]): (id: string) => string {
   const expansions = expansionsIn(comments);
   return (id) => {
+    // ICD-9's procedures share their IRIs with its diagnoses.
+    if (vocabularyPrefix(prefixOf(id)) === 'ICD9Proc') return id;
     const start = expansions.get(prefixOf(id));
     const iri = start === undefined ? id : start + codeOf(id);
     return (/^https?:\/\//.test(iri) && curieOfIri(iri)) || id;

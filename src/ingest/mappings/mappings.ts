@@ -23,7 +23,6 @@ export class Mappings {
   /** All of these are by `codeKey`. The members of a set of equivalent ids share one array. */
   private readonly cliques = new Map<string, string[]>();
   private readonly parents = new Map<string, string[]>();
-  private readonly doubtfulParents = new Map<string, string[]>();
   private readonly suggestions = new Map<string, string[]>();
   private readonly apart = new Map<string, string[]>();
   private readonly denied = new Map<string, string[]>();
@@ -68,11 +67,6 @@ export class Mappings {
 
   parentsOf(id: string): string[] {
     return this.equivalents(id).flatMap((member) => this.parents.get(codeKey(member)) ?? []);
-  }
-
-  /** Those that only a row of low confidence puts at or above a concept. */
-  doubtfulParentsOf(id: string): string[] {
-    return this.equivalents(id).flatMap((member) => this.doubtfulParents.get(codeKey(member)) ?? []);
   }
 
   /** Each id that a row puts at or under another, or may, with that other. */
@@ -168,11 +162,9 @@ export class Mappings {
   }
 
   private take(row: MappingRow): void {
-    const { subject, relation, object, doubted } = row;
+    const { subject, relation, object } = row;
     this.standing.add(row);
     if (relation !== 'weak') for (const block of [subject, object].filter(isIcdBlock)) this.blocks.add(block);
-    if (doubted) append(this.doubtfulParents, codeKey(subject), object);
-    if (doubted === 'exact') append(this.doubtfulParents, codeKey(object), subject);
     if (relation === 'exact' || relation === 'retired') this.join(subject, object);
     if (relation === 'exact' || relation === 'broader') this.named.add(codeKey(subject)).add(codeKey(object));
     if (relation === 'retired') this.retired.add(codeKey(subject));

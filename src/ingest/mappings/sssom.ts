@@ -8,7 +8,7 @@ import { placingOf } from '../ontology/predicates.js';
 import { plural } from '../problems.js';
 import { idReader } from './curie-map.js';
 import type { MappingFile, MappingRow } from './rows.js';
-import { codeKey, spell } from './spelling.js';
+import { codeKey, isRespelled, spell } from './spelling.js';
 
 const REQUIRED = ['subject_id', 'predicate_id', 'object_id'];
 const NO_TERM = 'sssom:NoTermFound';
@@ -53,11 +53,11 @@ function rowOf(subject: string, predicate: string, object: string): MappingRow {
   return { subject, relation: placing === 'same' ? 'exact' : 'weak', object };
 }
 
-/** A confidence runs from 0 to 1. One that is no number says nothing. */
+/** A confidence runs from 0 to 1, but people also write a percentage or a word. */
 function isLowConfidence(text: string): boolean {
-  const isPercent = text.endsWith('%');
   const number = readNumber(text.replace(/\s*%$/, '').replace(',', '.'))?.value;
-  return number !== undefined && (isPercent ? number / 100 : number) <= MAX_LOW_CONFIDENCE;
+  if (number === undefined) return /\blow\b/i.test(text);
+  return (text.endsWith('%') || number > 1 ? number / 100 : number) <= MAX_LOW_CONFIDENCE;
 }
 
 type FaultAt = (reason: string) => Fault;
@@ -68,6 +68,7 @@ class SssomRows {
   rowsWithNoId = 0;
   /** The prefixes that the `curie_map` gave another meaning. */
   readonly renamed = new Set<string>();
+  readonly respelled = new Set<string>();
 
   constructor(private readonly readId: (id: string) => string) {}
 
@@ -97,6 +98,7 @@ class SssomRows {
     const read = this.readId(written);
     const id = spell(read);
     if (read !== written && codeKey(id) !== codeKey(spell(written))) this.renamed.add(written.split(':')[0]);
+    if (isRespelled(read, id)) this.respelled.add(`${quote(written)} is ${id}`);
     return id;
   }
 }
@@ -137,7 +139,8 @@ export async function readSssom(
   });
   if (unfinished) throw new Fault('bad_data', `${path}:${unfinished.line}: ${UNCLOSED}`);
   if (!table) throw new Fault('bad_data', `${path} holds no table; ${WANTED}`);
-  const { rows, terms, rowsWithNoId, renamed } = table;
+  const { rows, terms, rowsWithNoId, renamed, respelled } = table;
+  if (respelled.size > 0) noteCorrection(`${path}: a code has one spelling: ${listSome([...respelled], 3)}`);
   if (renamed.size > 0)
     noteCorrection(`${path}: its curie_map says which vocabulary is meant by ${listSome([...renamed])}`);
   const doubted = rows.filter((row) => row.doubted).length;

@@ -1,5 +1,6 @@
 // Guesses which of a FHIR export's own systems are standard vocabularies under another URL.
 import { listSome, quote } from '../../fault.js';
+import { spacedWords, systemNamedBy } from '../../ingest/codes/system-names.js';
 import { Problems } from '../../ingest/problems.js';
 import type { ReadContext } from '../../ingest/sources/events/batches/batch.js';
 import { ExportAccount } from '../../ingest/sources/fhir/account.js';
@@ -7,8 +8,7 @@ import { systemKey } from '../../ingest/sources/fhir/codings.js';
 import { listExport } from '../../ingest/sources/fhir/export-files.js';
 import { GatheredExport } from '../../ingest/sources/fhir/gather.js';
 import { readEntries } from '../../ingest/sources/fhir/read-entries.js';
-import { wordsOf } from './sample.js';
-import { categoryOfSystem, fitSystems, systemNamedBy } from './systems.js';
+import { categoryOfSystem, fitSystems } from './systems.js';
 
 export interface SystemGuess {
   url: string;
@@ -28,7 +28,7 @@ const OTHER_EDITION = /\bicd 10 (gm|am|ca|se|nl|who)\b/;
 const MAX_EXAMPLES = 3;
 
 function guess({ url, codes, categories }: LocalSystem): SystemGuess {
-  const words = wordsOf(systemKey(url));
+  const words = spacedWords(systemKey(url));
   const kind = categories.size === 1 ? [...categories][0] : undefined;
   const named = OTHER_EDITION.test(words) ? undefined : systemNamedBy(words, kind);
   // ICD's diagnoses and its procedures go by the same words, so only the records can tell which is meant.

@@ -1,11 +1,14 @@
 // Guesses, from a table's header and first rows, whether it is a long table of events and which column is which.
+
 import { groupBy } from '../../group-by.js';
+import { kindOf } from '../../ingest/codes/system-names.js';
 import type { LongTable } from '../../ingest/config/long-tables.js';
 import type { DateOrder } from '../../ingest/sources/events/dates.js';
 import { CATEGORY } from '../../ingest/sources/events/source.js';
+import { MEDS } from '../../ingest/sources/long/meds.js';
+import { spellId } from '../../ingest/table/id-spelling.js';
 import { type CodeColumn, findCodeColumns, LABEL } from './code-columns.js';
-import { isDate, mostly, orderOf, type SampledColumn, type SampledTable } from './sample.js';
-import { kindOf } from './systems.js';
+import { isDate, mostly, numberIn, orderOf, type SampledColumn, type SampledTable } from './sample.js';
 
 export interface LongTableGuess extends LongTable {
   /** What the steward must settle. */
@@ -13,6 +16,8 @@ export interface LongTableGuess extends LongTable {
   dateOrder?: DateOrder;
   /** Whether it can hardly be anything else: patients repeat, not by year, and it has few other columns. */
   isPlainlyEvents: boolean;
+  /** The patients of its first rows. */
+  sampledIds: ReadonlySet<string>;
   /** Whether its codes are only the names of drugs. */
   isByName: boolean;
 }
@@ -25,6 +30,7 @@ export const PERSON =
 export const STAY = /^patient ?unit ?stay ?id$/;
 const NOT_LABEL = /\b(reason\w*|patient|first|last|family|given|provider|doctor|physician)\b/;
 const DRUG_NAME = /^(drug|medication|med|generic) ?(name)?$/;
+const VOID_STATUS = /^(cancell?ed|entered.in.error|refuted|ruled.out|not.done|not.given|deleted)$/i;
 const START = /\b(start\w*|onset|from|admit\w*|admission|srvc|service)\b/;
 const NOT_START = /\b(birth\w*|dob|death\w*|dod|stop\w*|end|endtime|enddate|thru|discharge\w*|resolved|id|num|npi)\b/;
 
@@ -46,7 +52,6 @@ function namesEachCode(codes: SampledColumn, texts: SampledColumn): boolean {
 
 /** NHANES names the label of RXDRSC1 RXDRSD1, and that of RXDDRGID RXDDRUG. */
 function findLabel({ column }: CodeColumn, table: SampledTable, all: readonly CodeColumn[]): SampledColumn | undefined {
-  const numberOf = ({ words }: SampledColumn): string | undefined => / \d+$/.exec(words)?.[0];
   const candidates = table.columns.filter(
     (other) => !NOT_LABEL.test(other.words) && !all.some((one) => one.column === other),
   );
@@ -56,7 +61,7 @@ function findLabel({ column }: CodeColumn, table: SampledTable, all: readonly Co
   }
   const alike = candidates.filter(({ words }) => words.slice(0, 5) === column.words.slice(0, 5));
   return [...alike, ...named].find(
-    (other) => numberOf(other) === numberOf(column) && (column.values.length === 0 || namesEachCode(column, other)),
+    (other) => numberIn(other) === numberIn(column) && (column.values.length === 0 || namesEachCode(column, other)),
   );
 }
 
@@ -67,7 +72,7 @@ function drugNames(table: SampledTable): CodeColumn[] {
   const doubts = [
     `${column.name} has names and no codes, so each spelling is a drug until \`crosstab map\` unites them`,
   ];
-  return [{ column, systems: ['DRUG'], namedSystems: new Map(), category: CATEGORY.drug, doubts }];
+  return [{ column, systems: ['DRUG'], category: CATEGORY.drug, doubts }];
 }
 
 function findDate({ columns }: SampledTable, others: readonly SampledColumn[]): SampledColumn | undefined {
@@ -77,12 +82,16 @@ function findDate({ columns }: SampledTable, others: readonly SampledColumn[]): 
   return dates.find(({ words }) => START.test(words)) ?? dates.at(0);
 }
 
-/** A column that says whether an order was cancelled, with its word for yes. */
+/** The columns that say whether a row is void, each with the values that say so. */
 function findVoiding({ columns }: SampledTable): Map<string, string[]> {
-  const voiding = columns.filter(({ words }) => /cancell?ed$/.test(words));
-  const yesIn = ({ values }: SampledColumn): string =>
-    values.find((value) => /^(yes|y|true|t|1)$/i.test(value)) ?? 'Yes';
-  return new Map(voiding.map((column) => [column.name, [yesIn(column)]]));
+  const voiding = new Map<string, string[]>();
+  for (const { name, words, values } of columns) {
+    const seen = (pattern: RegExp): string[] => [...new Set(values)].filter((value) => pattern.test(value));
+    const isFlag = /cancell?ed$/.test(words);
+    const own = isFlag ? seen(/^(yes|y|true|t|1)$/i) : seen(/\bstatus\b/.test(words) ? VOID_STATUS : /^$/);
+    if (isFlag || own.length > 0) voiding.set(name, own.length > 0 ? own : ['Yes']);
+  }
+  return voiding;
 }
 
 /** One guess for each system that the table's columns of codes are in. None if it has no patient or no codes. */
@@ -93,6 +102,7 @@ export function guessLongTable(table: SampledTable, patientName?: string): LongT
   const isByName = coded.length === 0;
   const codes = isByName ? drugNames(table) : coded;
   const date = findDate(table, [patient, ...codes.map(({ column }) => column)]);
+  const unless = findVoiding(table);
   const repeats = new Set(patient.values).size < patient.values.length;
   const hasYears = table.columns.some(({ words }) => words === 'year');
   const isNarrow = table.columns.length - codes.length <= MAX_OTHER_COLUMNS;
@@ -101,8 +111,8 @@ export function guessLongTable(table: SampledTable, patientName?: string): LongT
   return [...groups.values()].map((group) => {
     const [{ systems, separator, category, doubts }] = group;
     const labels = group.flatMap((one) => (isByName ? one.column : findLabel(one, table, codes))?.name ?? []);
-    const systemColumns = group.flatMap(({ systemColumn }) => systemColumn?.name ?? []);
-    const needsCategory = category === undefined && systems.length > 0 && systems[0] !== 'MEDS';
+    const systemColumns = group.flatMap(({ systemColumn }) => systemColumn?.column.name ?? []);
+    const needsCategory = category === undefined && systems.length > 0 && systems[0] !== MEDS;
     return {
       file: table.file,
       patientId: patient.name,
@@ -110,20 +120,22 @@ export function guessLongTable(table: SampledTable, patientName?: string): LongT
       labels: labels.length === group.length ? labels : [],
       systems,
       systemColumns: new Set(systemColumns).size === 1 ? [systemColumns[0]] : systemColumns,
-      namedSystems: new Map(group.flatMap(({ namedSystems }) => [...namedSystems])),
+      namedSystems: new Map(group.flatMap(({ systemColumn }) => [...(systemColumn?.namedSystems ?? [])])),
       separator,
-      unless: findVoiding(table),
+      unless,
       date: date?.name,
       category,
       doubts: [
         ...doubts,
+        ...(unless.size > 0 ? ['unless lists the values that void a row, of those in the first rows'] : []),
         ...(needsCategory ? ['add the category of the codes, such as biolink:Disease'] : []),
         ...(date ? [] : ['no column of dates such as 2019-12-31 was found, so no study says which came first']),
       ],
       dateOrder: orderOf(date?.values ?? []),
       // A name, or a form with no name to back it, is too little to take a table for events unasked.
-      isPlainlyEvents: repeats && !hasYears && isNarrow && !isByName,
+      isPlainlyEvents: repeats && !hasYears && isNarrow && !isByName && !codes.every(({ isByForm }) => isByForm),
       isByName,
+      sampledIds: new Set(patient.values.map(spellId)),
     };
   });
 }

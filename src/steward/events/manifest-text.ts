@@ -57,7 +57,9 @@ function patientLines(table: PatientTableGuess): string[] {
     sex: table.sex,
     sex_codes: table.sexCodes,
     age: table.age,
+    age_year: table.ageYear,
     birth_date: table.birthDate,
+    birth_year: table.birthYear,
     death_date: table.deathDate,
   });
   return ['patients:', ...indented([...checkLines(table.doubts), ...lines])];

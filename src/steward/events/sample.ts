@@ -1,5 +1,7 @@
 // The first rows of a table, by column, from which `init` guesses what each column is.
+
 import { basename } from 'node:path';
+import { spacedWords } from '../../ingest/codes/system-names.js';
 import { openTable } from '../../ingest/formats/table.js';
 import { isNull } from '../../ingest/sources/events/batches/batch.js';
 import { DATE_ORDERS, type DateOrder, NO_DATE, needsOrder, readDate } from '../../ingest/sources/events/dates.js';
@@ -22,15 +24,10 @@ export interface SampledTable {
   columns: SampledColumn[];
 }
 
-const SAMPLE_ROWS = 5000;
+export const SAMPLE_ROWS = 5000;
 
-export function wordsOf(name: string): string {
-  return name
-    .replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)|(?<=\d)(?=\p{L})/gu, ' ')
-    .toLowerCase()
-    .replace(/[^\p{L}\d]+/gu, ' ')
-    .trim();
-}
+/** The number that ends a column's name, as in DX3. */
+export const numberIn = ({ words }: SampledColumn): string | undefined => /\d+$/.exec(words)?.[0];
 
 export function mostly(values: readonly string[], holds: (value: string) => boolean): boolean {
   return values.length > 0 && values.filter(holds).length >= 0.9 * values.length;
@@ -59,7 +56,7 @@ export async function sampleTable(file: string, limits: Limits): Promise<Sampled
     await table.close();
   }
   const columns = table.header.map((name, at) => {
-    return { name, words: wordsOf(name), cells: cells[at], values: cells[at].filter(Boolean) };
+    return { name, words: spacedWords(name), cells: cells[at], values: cells[at].filter(Boolean) };
   });
-  return { file, words: wordsOf(basename(file)), columns };
+  return { file, words: spacedWords(basename(file)), columns };
 }

@@ -1,31 +1,14 @@
-// The codes that `exclude` reaches by way of the mappings and the subclass file, as a condition on OMOP's `concept`.
+// Some codes, with those under them, as a condition on OMOP's `concept`.
 import { codeOf, prefixOf } from '../../biolink/curie.js';
-import type { SubclassEdge } from '../../dataset/version.js';
 import { Fault, quote } from '../../fault.js';
 import { groupBy } from '../../group-by.js';
-import { CodeSet } from '../../ingest/codes/code-set.js';
+import type { CodeSet } from '../../ingest/codes/code-set.js';
 import { codesInIcdBlock, isIcdBlock } from '../../ingest/codes/icd.js';
 import { mayHaveCodesUnder } from '../../ingest/codes/prefixes.js';
-import type { Mappings } from '../../ingest/mappings/mappings.js';
-import { spell, vocabularyNames } from '../../ingest/mappings/spelling.js';
+import { vocabularyNames } from '../../ingest/mappings/spelling.js';
 import { indent, isIn } from '../../ingest/sources/omop/record-sql.js';
 
 const IDS_ON_A_LINE = 10;
-
-/** Some ids, and all that lie under them. The warehouse's own vocabulary has the rest of the links. */
-export function codesUnder(ids: readonly string[], mappings: Mappings, subclasses: readonly SubclassEdge[]): CodeSet {
-  const codes = new CodeSet(ids);
-  let links = [...mappings.links(), ...subclasses.map(({ child, parent }) => [spell(child), spell(parent)])];
-  for (let before = -1; links.length !== before; ) {
-    before = links.length;
-    links = links.filter(([child, parent]) => {
-      const isReached = codes.covers(parent);
-      if (isReached) codes.add(child);
-      return !isReached;
-    });
-  }
-  return codes;
-}
 
 /** Engines escape a quote or a backslash in different ways. */
 function literal(text: string): string {

@@ -1,10 +1,12 @@
-// Sets of concepts that the warehouse's vocabulary defines: the rules of vocabulary.ts and exclusion.ts, in SQL. Each
+// Sets of concepts that the warehouse's vocabulary defines: the rules of vocabulary.ts and exclude-by-vocabulary.ts, in SQL. Each
 // is a query with the one column `concept_id`.
+
 import type { CodeSet } from '../../ingest/codes/code-set.js';
 import { INVALID_REASONS, LINK_COLUMNS, MAPS_TO, MAPS_TO_VALUE } from '../../ingest/sources/omop/concept-rows.js';
 import { isIn, type SqlTables, subquery } from '../../ingest/sources/omop/record-sql.js';
+import { optional } from '../../ingest/sources/omop/tables.js';
 import { HISTORY_OF } from '../../ingest/sources/omop/value-concepts.js';
-import { conceptCondition } from './excluded-codes.js';
+import { conceptCondition } from './concept-condition.js';
 
 /** As `readMapsTo`: each `low_id` with a `high_id` that it maps to. */
 function mapsToSql(tables: SqlTables): string {
@@ -23,9 +25,18 @@ LEFT JOIN ${table} v ON v.concept_id_1 = m.concept_id_1 AND ${isHistory}
 WHERE ${isOf('m', MAPS_TO)}`;
 }
 
+function conceptTable(tables: SqlTables): string {
+  if (!tables.has('concept_cpt4')) return tables.from('concept');
+  const select = (table: string): string => {
+    const [domain = 'NULL'] = tables.columns(table, optional('domain_id'));
+    return `SELECT concept_id, vocabulary_id, CONCAT(concept_code, '') AS concept_code, ${domain} AS domain_id FROM ${tables.from(table)}`;
+  };
+  return subquery(`${select('concept')}\nUNION ALL\n${select('concept_cpt4')}`, 'concepts');
+}
+
 /** A set, and all that some links lead down to from it. */
 function withLower(tables: SqlTables, set: string, links: string): string {
-  const withSelves = `${links}\nUNION ALL\nSELECT concept_id, concept_id FROM ${tables.from('concept')}`;
+  const withSelves = `${links}\nUNION ALL\nSELECT concept_id, concept_id FROM ${conceptTable(tables)}`;
   return `SELECT DISTINCT l.low_id AS concept_id
 FROM ${subquery(set, 's')}
 JOIN ${subquery(withSelves, 'l')} ON l.high_id = s.concept_id`;
@@ -42,7 +53,7 @@ function withMapped(tables: SqlTables, set: string): string {
 }
 
 function conceptsWhere(tables: SqlTables, condition: string): string {
-  return `SELECT concept_id FROM ${tables.from('concept')}\nWHERE ${condition}`;
+  return `SELECT concept_id FROM ${conceptTable(tables)}\nWHERE ${condition}`;
 }
 
 /** The conditions, and what maps to one. */
@@ -55,7 +66,7 @@ export function testsSql(tables: SqlTables, tests: CodeSet): string {
   return withMapped(tables, conceptsWhere(tables, conceptCondition(tests)));
 }
 
-/** `listed` are the manifest's own ids, and `all` those with every code that the mappings put under them. */
+/** As in `ExcludedCodes`, `listed` are its `named` and `all` its `fromFiles`. */
 export function excludedSql(tables: SqlTables, listed: CodeSet, all: CodeSet): string {
   let roots = conceptsWhere(tables, conceptCondition(all));
   if (tables.has('concept_relationship')) {

@@ -1,10 +1,13 @@
 // `crosstab sql`: the queries by which a warehouse cuts its OMOP tables down to the records that a load needs.
+import { existsSync } from 'node:fs';
 import { resultId } from '../../dataset/events.js';
 import { Fault } from '../../fault.js';
 import { CodeSet } from '../../ingest/codes/code-set.js';
-import type { EventsConfig } from '../../ingest/config/events.js';
+import type { ExcludedCodes } from '../../ingest/codes/excluded-codes.js';
+import type { EventsConfig, OmopPlace } from '../../ingest/config/events.js';
 import type { Manifest } from '../../ingest/config/manifest.js';
 import type { LoadContext } from '../../ingest/context.js';
+import { readExcluded } from '../../ingest/mappings/read-excluded.js';
 import { openMappings } from '../../ingest/mappings/read-mappings.js';
 import { readHierarchy } from '../../ingest/ontology/subclasses.js';
 import { manifestOf } from '../../ingest/request.js';
@@ -19,9 +22,10 @@ import {
   MAPS_TO,
   MAPS_TO_VALUE,
 } from '../../ingest/sources/omop/concept-rows.js';
+import { excludeByVocabulary } from '../../ingest/sources/omop/exclude-by-vocabulary.js';
 import { PERIOD_COLUMNS } from '../../ingest/sources/omop/observation-periods.js';
 import { PERSON_COLUMNS } from '../../ingest/sources/omop/people.js';
-import { SOURCE_COLUMNS } from '../../ingest/sources/omop/read-omop.js';
+import { openOmop, SOURCE_COLUMNS } from '../../ingest/sources/omop/read-omop.js';
 import { isIn, judgedSql, type SqlTables, subquery } from '../../ingest/sources/omop/record-sql.js';
 import { recordColumns } from '../../ingest/sources/omop/records.js';
 import {
@@ -32,7 +36,6 @@ import {
   recordTablesOf,
 } from '../../ingest/sources/omop/tables.js';
 import { conditionsSql, excludedSql, testsSql } from './concept-sets.js';
-import { codesUnder } from './excluded-codes.js';
 import { type Schemas, WarehouseTables } from './source-tables.js';
 
 export interface SqlRequest extends Schemas {
@@ -66,7 +69,11 @@ function wholeTableSql(tables: SqlTables, table: string, wanted: readonly Wanted
 }
 
 /** What keeps a table's records out, beyond their verdict: joins to sets of concepts, and conditions. */
-function filtersOf(tables: SqlTables, table: RecordTable, listed: CodeSet, all: CodeSet): [string[], string[]] {
+function filtersOf(
+  tables: SqlTables,
+  table: RecordTable,
+  { named: listed, fromFiles: all }: ExcludedCodes,
+): [string[], string[]] {
   const joins: string[] = [];
   const conditions: string[] = [];
   const leaveOut = (set: string, name: string, only = ''): void => {
@@ -87,8 +94,8 @@ function filtersOf(tables: SqlTables, table: RecordTable, listed: CodeSet, all: 
 }
 
 /** The first record of each concept gives a patient's facts and their order, and one of each day their days of care. */
-function reducedSql(tables: SqlTables, table: RecordTable, config: EventsConfig, excluded: CodeSet): string {
-  const [joins, conditions] = filtersOf(tables, table, new CodeSet(config.exclude), excluded);
+function reducedSql(tables: SqlTables, table: RecordTable, config: EventsConfig, excluded: ExcludedCodes): string {
+  const [joins, conditions] = filtersOf(tables, table, excluded);
   const ranked = [
     'SELECT j.*,',
     '  ROW_NUMBER() OVER (PARTITION BY j.patient, j.concept_id, j.outcome ORDER BY j.record_date) AS of_concept,',
@@ -102,13 +109,25 @@ FROM ${subquery(ranked.join('\n'), 'ranked')}
 WHERE of_concept = 1 OR of_day = 1`;
 }
 
-async function excludedCodes(manifest: Manifest, ids: readonly string[], context: LoadContext): Promise<CodeSet> {
-  if (ids.length === 0) return new CodeSet();
-  const warn = (message: string): void => context.report(`warning: ${message}`);
-  const hierarchy = await readHierarchy(manifest.subclasses, context.settings.limits, warn);
-  const pending = await openMappings(manifest.mappings, context, hierarchy.retired);
-  const mappings = await pending({ ids: new CodeSet(ids).ids });
-  return codesUnder(ids, mappings, hierarchy.edges);
+/** A mapping may hang on a concept that only the vocabulary puts under an excluded one, so that is read if it is at hand. */
+async function excludedCodes(
+  manifest: Manifest,
+  ids: readonly string[],
+  place: OmopPlace,
+  context: LoadContext,
+): Promise<ExcludedCodes> {
+  const reading = readContextOf(context);
+  const hierarchy = await readHierarchy(manifest.subclasses, context.settings.limits, reading.warn);
+  const pending = await openMappings(ids.length > 0 ? manifest.mappings : [], context, hierarchy.retired);
+  const excluded = await readExcluded(ids, pending, hierarchy.edges);
+  if (ids.length === 0 || ('folder' in place && !existsSync(place.folder))) return excluded;
+  const vocabulary = await openOmop(place, reading);
+  try {
+    await excludeByVocabulary(vocabulary, excluded, true, reading);
+  } finally {
+    await vocabulary.close();
+  }
+  return excluded;
 }
 
 /** One statement for each table, under a comment with the table's name. */
@@ -124,7 +143,7 @@ export async function extractSql({ path, mappings, ...schemas }: SqlRequest, con
   const tables = await WarehouseTables.find(config.origin.cdm, config.vocabulary, schemas, readContextOf(context));
   if (!tables.areFound)
     context.report('events.omop has no tables yet, so the SQL is for all those of OMOP 5.3 and 5.4');
-  const excluded = await excludedCodes(manifest, config.exclude, context);
+  const excluded = await excludedCodes(manifest, config.exclude, config.vocabulary ?? config.origin.cdm, context);
 
   const statements = new Map<string, string>();
   const addWhole = (columns: ReadonlyMap<string, WantedColumn[]>): void => {

@@ -6,7 +6,6 @@ import type { SubclassEdge } from '../../../dataset/version.js';
 import { append } from '../../../group-by.js';
 import { CodeSet } from '../../codes/code-set.js';
 import { isIcdBlock } from '../../codes/icd.js';
-import { prefixAncestors } from '../../codes/prefixes.js';
 import type { Mappings } from '../../mappings/mappings.js';
 import { codeKey, otherSpellings, spell } from '../../mappings/spelling.js';
 import type { LabResult } from './laboratory.js';
@@ -23,7 +22,9 @@ export interface ConceptNode {
   ingredients: Set<ConceptNode>;
   /** The standard concepts that a record of it is also a record of. */
   mapsTo: Set<ConceptNode>;
-  /** Whether it is served as those, and not as itself. */
+  /** The ATC classes that a record of it counts for. Those of its ingredients may be more. */
+  classes: Set<ConceptNode>;
+  /** Whether it is served as what it maps to, and not as itself. */
   isReplaced: boolean;
   isNamedByMapping: boolean;
   isInSubclassFile: boolean;
@@ -59,12 +60,13 @@ export class ConceptGraph {
     // In the order of their ids, so that labels do not depend on the order of the records.
     const ordered = [...concepts.values()].sort((a, b) => (a.id < b.id ? -1 : 1));
     for (const concept of ordered) this.describe(this.nodeOf(concept.id, [concept.category]), concept);
-    for (const { id, category, ancestors, ingredients = [], mapsTo = [], isReplaced } of ordered) {
+    for (const { id, category, ancestors, ingredients = [], mapsTo = [], classes = [], isReplaced } of ordered) {
       const node = this.nodeOf(id, [category]);
       for (const ancestor of ancestors) node.parents.add(this.nodeOf(ancestor, [category]));
       for (const ingredient of ingredients) node.ingredients.add(this.nodeOf(ingredient, [category]));
       for (const target of mapsTo) node.mapsTo.add(this.nodeOf(target, [category]));
       node.mapsTo.delete(node);
+      for (const one of classes) node.classes.add(this.nodeOf(one, [category]));
       node.isReplaced ||= isReplaced === true;
       this.placeInBlocks(node, id);
     }
@@ -90,30 +92,6 @@ export class ConceptGraph {
   addParent(node: ConceptNode, parent: ConceptNode): void {
     node.parents.add(parent);
     this.ancestries.clear();
-  }
-
-  /**
-   * Whether a node may lie under an id that `isMarked`. This follows more links than counting does: the rows of low
-   * confidence, and the prefixes of every id that a concept has.
-   */
-  mayLieUnder(isMarked: (id: string) => boolean): (node: ConceptNode) => boolean {
-    const marked = new Map<ConceptNode, boolean>();
-    const links = new Map<ConceptNode, ConceptNode[]>();
-    const linksOf = (node: ConceptNode): ConceptNode[] => {
-      if (!links.has(node)) {
-        const ids = [node.id, ...node.equivalents].map(spell);
-        const written = ids.flatMap((id) => [...prefixAncestors(id), ...this.blocks.over(id)]);
-        const others = [...written, ...this.mappings.doubtfulParentsOf(node.id)];
-        links.set(node, [...node.parents, ...others.map((id) => this.nodeOf(id, node.categories))]);
-        marked.set(node, ids.filter(isMarked).length > 0);
-      }
-      return links.get(node) as ConceptNode[];
-    };
-    return (node) => {
-      const reached = new Set([node]);
-      for (const from of reached) for (const above of linksOf(from)) reached.add(above);
-      return [...reached].some((above) => marked.get(above));
-    };
   }
 
   /** A node, and then all that lie above it. A cycle does no harm. */
@@ -164,6 +142,7 @@ export class ConceptGraph {
       parents: new Set(),
       ingredients: new Set(),
       mapsTo: new Set(),
+      classes: new Set(),
       isReplaced: false,
       isNamedByMapping: this.mappings.names(given),
       isInSubclassFile: this.fileLabels.has(key),

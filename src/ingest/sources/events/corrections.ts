@@ -22,6 +22,11 @@ export function noteCorrections(
   if (classes.length > 0) note(`an ATC class counts the drugs under it: ${listSome(classes, 3)}`);
   const blocks = withId(isIcdBlock);
   if (blocks.length > 0) note(`a block of ICD counts the codes in it: ${listSome(blocks, 3)}`);
+  const products = withId((id) => /^NDC:\d{9}$/.test(id)).filter((id) => concepts.has(id));
+  if (products.length > 0) note(`an NDC's product counts its packages: ${listSome(products, 3)}`);
+  const [sharing] = features.filter(({ sharesRecordsWith }) => sharesRecordsWith);
+  if (sharing)
+    note(`two concepts of the same records are no pair, such as ${sharing.name} and ${sharing.sharesRecordsWith?.[0]}`);
   const prefixes = new Set(features.flatMap(({ caseSensitivePrefixes = [] }) => caseSensitivePrefixes));
   if (prefixes.size > 0) note(`letter case tells apart the codes of ${listSome([...prefixes])}, in queries too`);
 }

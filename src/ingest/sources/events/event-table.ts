@@ -10,7 +10,7 @@ import type { ReadContext } from './batches/batch.js';
 import { countCare } from './care.js';
 import { ConceptGraph } from './concept-graph.js';
 import { noteCorrections } from './corrections.js';
-import { findExcluded } from './exclusion.js';
+import { findExcluded, warnOfServedTargets } from './exclusion.js';
 import { UNKNOWN } from './key-index.js';
 import type { EventsPlan } from './open-events.js';
 import { joinedColumns, type PatientColumn, sourceColumns } from './patient-features.js';
@@ -65,7 +65,7 @@ export async function buildEventTable(
   const { warn, noteCorrection } = context;
   const graph = new ConceptGraph(source.concepts, mappings, plan.subclasses);
   const placed = placeCodes(source.codes, graph);
-  const excluded = findExcluded(plan.config.exclude, source, placed, graph, context);
+  const excluded = findExcluded(plan.excluded, placed, graph, context);
   for (const { code } of excluded) source.codes[code].tally.leaveOut(REASON.excluded, source.codes[code].records);
   const counted = placed.filter((code) => !excluded.has(code));
   if (counted.length === 0) throw nothingCounted(source);
@@ -93,6 +93,8 @@ export async function buildEventTable(
   );
   const names = features.map(({ name }) => name);
   checkNames(columns, names);
+  const served = new Set(names);
+  warnOfServedTargets(plan.excluded, (id) => served.has(graph.find(id)?.id ?? id), context);
   markCaseSensitive(features, source);
   noteCorrections(source, features, noteCorrection);
   const table: NewTable = {

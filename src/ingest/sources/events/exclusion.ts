@@ -1,49 +1,87 @@
 // Which codes of the log `exclude` drops. An excluded record counts for nothing: not for an ancestor, from which it
 // could be worked out again.
 import { listSome } from '../../../fault.js';
-import { CodeSet } from '../../codes/code-set.js';
-import { codeKey, spell } from '../../mappings/spelling.js';
+import type { ExcludedCodes } from '../../codes/excluded-codes.js';
+import { isRespelled, spell } from '../../mappings/spelling.js';
 import type { ReadContext } from './batches/batch.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
 import type { PlacedCode } from './roll-up.js';
-import type { EventSource } from './source.js';
+import { ndcReadingsOf } from './short-ndcs.js';
+
+type Reporter = Pick<ReadContext, 'warn' | 'noteCorrection'>;
+
+const nodesOf = ({ nodes, tests, classes }: PlacedCode): ConceptNode[] => [...nodes, ...tests, ...classes];
+
+/** Version 0.1.0 followed only an id as it was written, down the hierarchy of the vocabulary, of ICD and of the files. */
+function noteNewlyDropped(ids: readonly string[], codes: PlacedCode[], graph: ConceptGraph, report: Reporter): void {
+  const named = new Set(ids.filter((id) => !isRespelled(id, spell(id))).map((id) => graph.find(spell(id))));
+  const isUnderNamed = (node: ConceptNode): boolean =>
+    (/^(ATC|NDC):/.test(node.id) ? [node] : [node, ...node.classes].flatMap((one) => graph.ancestry(one))).some(
+      (above) => named.has(above),
+    );
+  const added = new Set(codes.map((code) => nodesOf(code)[0]).filter((node) => !isUnderNamed(node)));
+  if (added.size === 0) return;
+  const examples = listSome(
+    [...added].map(({ id }) => id),
+    5,
+  );
+  report.noteCorrection(`exclude follows every link and spelling, and so drops records of ${examples}`);
+}
 
 export function findExcluded(
-  ids: readonly string[],
-  { excludedTargets = new Map<string, string>() }: EventSource,
+  excluded: ExcludedCodes,
   codes: readonly PlacedCode[],
   graph: ConceptGraph,
-  { warn, noteCorrection }: Pick<ReadContext, 'warn' | 'noteCorrection'>,
+  report: Reporter,
 ): Set<PlacedCode> {
-  if (ids.length === 0) return new Set();
-  const listed = new CodeSet(ids);
-  const all = new CodeSet([...ids, ...excludedTargets.values()]);
-  /** The keys of the members of `all` that some record leads to. */
-  const reached = new Set<string>();
-  const isExcluded = graph.mayLieUnder((id) => {
-    const members = all.over(id);
-    for (const member of members) reached.add(codeKey(member));
-    return members.length > 0;
-  });
-  const nodesOf = ({ nodes, tests }: PlacedCode): ConceptNode[] => [...nodes, ...tests];
-  // Every node is asked about, so that `reached` is whole.
-  const excluded = codes.filter((code) => nodesOf(code).filter(isExcluded).length > 0);
+  if (excluded.listed.length === 0) return new Set();
+  /** For each node that a record leads to, those of its ids that are excluded. */
+  const hits = new Map<ConceptNode, string[]>();
+  const hitsOf = (node: ConceptNode): string[] => {
+    if (!hits.has(node)) {
+      // An NDC that has lost its zeros is excluded if it may be an excluded one.
+      const ids = [node.id, ...node.equivalents].map(spell).flatMap((id) => [id, ...ndcReadingsOf(id)]);
+      hits.set(
+        node,
+        ids.filter((id) => excluded.all.covers(id)),
+      );
+    }
+    return hits.get(node) as string[];
+  };
+  const excludedIdsOf = (code: PlacedCode): string[] => [
+    ...nodesOf(code)
+      .flatMap((node) => graph.ancestry(node))
+      .flatMap(hitsOf),
+    ...code.setAside.filter((id) => excluded.all.covers(id)),
+  ];
+  const dropped = codes.filter((code) => excludedIdsOf(code).length > 0);
 
-  const followed = [...excludedTargets].filter(([, target]) => reached.has(codeKey(target)));
-  for (const [code] of followed) for (const member of listed.over(code)) reached.add(codeKey(member));
-  const unknown = ids.filter((id) => !reached.has(codeKey(spell(id))));
+  const causes = excluded.causesOf(new Set(dropped.flatMap(excludedIdsOf)));
+  const unknown = excluded.listed.filter((id) => !causes.has(spell(id)));
   if (unknown.length > 0) {
     const remedy = 'check the id, and that a hierarchy or a mapping leads to it from the recorded codes';
-    warn(`exclude: no record is of ${listSome(unknown)}, or known to be of a descendant; ${remedy}`);
+    report.warn(`exclude: no record is of ${listSome(unknown)}, or known to be of a descendant; ${remedy}`);
   }
+  // A code may map to a concept that is far broader, so the steward is shown each.
+  const followed = excluded.mapped.filter(({ targets, isFollowed }) => isFollowed && causes.has(targets[0]));
+  if (followed.length > 0) {
+    const links = followed.map(({ code, targets: [id] }) => `${code} to ${id} (${graph.find(id)?.label ?? 'no name'})`);
+    report.warn(`exclude also drops the concepts that its codes map to, with all under them: ${links.join(', ')}`);
+  }
+  noteNewlyDropped(excluded.listed, dropped, graph, report);
+  return new Set(dropped);
+}
 
-  const named = new Set(ids.map((id) => graph.find(spell(id))));
-  const isUnderNamed = (node: ConceptNode): boolean =>
-    (/^(ATC|NDC):/.test(node.id) ? [node] : graph.ancestry(node)).some((above) => named.has(above));
-  const indirect = excluded.map((code) => nodesOf(code)[0]).filter((node) => !isUnderNamed(node));
-  if (indirect.length > 0) {
-    const examples = listSome([...new Set(indirect.map(({ id }) => id))], 5);
-    noteCorrection(`exclude follows "Maps to", blocks and every kind of prefix, and so drops ${examples}`);
-  }
-  return new Set(excluded);
+/** `isServed` says whether an id is a feature's. */
+export function warnOfServedTargets(
+  excluded: ExcludedCodes,
+  isServed: (id: string) => boolean,
+  report: Reporter,
+): void {
+  const links = excluded.mapped.flatMap(({ code, targets }) =>
+    targets.filter(isServed).map((id) => `${code} to ${id}`),
+  );
+  if (links.length === 0) return;
+  const remedy = 'other codes lead there too, so list the concept if you mean all of it';
+  report.warn(`exclude: a code maps to a concept that is still served (${listSome(links)}); ${remedy}`);
 }

@@ -7,6 +7,7 @@ import { resultId } from '../../../dataset/events.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
 import { listSome } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
+import type { ExcludedCodes } from '../../codes/excluded-codes.js';
 import type { EventsConfig } from '../../config/events.js';
 import { correctionNote, type LoadContext, throttled } from '../../context.js';
 import { Problems } from '../../problems.js';
@@ -28,6 +29,7 @@ export interface EventsPlan {
   /** The table of ordinary features. */
   joined?: NewTable;
   missing: string[];
+  excluded: ExcludedCodes;
   /** The load's other files, which may lie in a source's folder. */
   otherInputs: string[];
   subclasses: SubclassEdge[];
@@ -62,7 +64,7 @@ export function readContextOf({ settings, report }: LoadContext, dateOrder?: Dat
 /** Reads the records. The caller closes the source. */
 export async function openEvents(plan: EventsPlan, load: LoadContext): Promise<EventSource> {
   const { origin, period, exclude } = plan.config;
-  const { otherInputs } = plan;
+  const { excluded, otherInputs } = plan;
   if (plan.joined) checkJoinable(plan.joined);
   const context = readContextOf(load, plan.config.dateOrder);
   const vocabulary = plan.config.vocabulary && (await openOmop(plan.config.vocabulary, context));
@@ -71,7 +73,7 @@ export async function openEvents(plan: EventsPlan, load: LoadContext): Promise<E
     if (vocabulary && isApart) nameUnread(vocabulary, VOCABULARY_TABLES, otherInputs, context.warn);
     if (origin.kind === 'omop') {
       const lent = isApart ? vocabulary : undefined;
-      return await readOmop({ cdm: origin.cdm, vocabulary: lent, period, exclude, otherInputs }, context);
+      return await readOmop({ cdm: origin.cdm, vocabulary: lent, period, excluded, otherInputs }, context);
     }
     if (vocabulary) checkVocabulary(vocabulary);
     const patientIds = plan.joined?.patientIds;
@@ -79,7 +81,7 @@ export async function openEvents(plan: EventsPlan, load: LoadContext): Promise<E
       origin.kind === 'fhir'
         ? await readFhir({ ...origin, period, otherInputs }, context)
         : await readLongTables({ ...origin, period, patientIds, missing: plan.missing }, context);
-    if (vocabulary) await placeInVocabulary(vocabulary, source, exclude, context);
+    if (vocabulary) await placeInVocabulary(vocabulary, source, excluded, context);
     else completeNdcs(source, exclude, context);
     if (!vocabulary && plan.subclasses.length === 0) warnOfNoHierarchy(plan.config, source, context.warn);
     context.problems.refuse();

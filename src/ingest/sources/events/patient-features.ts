@@ -5,7 +5,6 @@ import { Fault, quote } from '../../../fault.js';
 import type { NewTable } from '../../../store/save-version.js';
 import { plural } from '../../problems.js';
 import type { Care } from './care.js';
-import { NO_DATE } from './dates.js';
 import { type KeyIndex, UNKNOWN } from './key-index.js';
 import { recordSizeLevels } from './record-size.js';
 import type { EventSource, Trait } from './source.js';
@@ -36,11 +35,11 @@ function traitColumn({ name, levels, codes }: Trait, patients: Int32Array): Pati
   return column(name, present, present.length < 256 ? new Uint8Array(final) : final);
 }
 
-function ageColumn({ ageOf }: EventSource, patients: Int32Array, care: Care): PatientColumn[] {
-  if (!ageOf) return [];
-  const latestDay = care.lastDays.reduce((latest, day) => Math.max(latest, day), NO_DATE);
+function ageColumn({ ages }: EventSource, patients: Int32Array, care: Care): PatientColumn[] {
+  if (!ages) return [];
+  const ageOf = ages(care.lastDays);
   const codes = new Uint8Array(patients.length).map((_, row) => {
-    const age = ageOf(patients[row], care.lastDays[patients[row]], latestDay);
+    const age = ageOf(patients[row]);
     return BAND_STARTS.findLastIndex((start) => start <= age) + 1;
   });
   return column('Age', AGE_BANDS, codes, { ordered: true, description: 'Age in years at the end of observation' });

@@ -10,6 +10,7 @@ import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
 import type { EventLog } from './event-log.js';
 import type { PatientUnions } from './patient-unions.js';
+import { findSharedRecords } from './shared-records.js';
 import type { SourceCode } from './source.js';
 
 /** A code of the log, placed in the graph. */
@@ -19,6 +20,10 @@ export interface PlacedCode {
   nodes: ConceptNode[];
   /** The tests that it is a result of, if any. */
   tests: ConceptNode[];
+  /** The ATC classes that it counts for. */
+  classes: ConceptNode[];
+  records: number;
+  setAside: string[];
 }
 
 export interface RollUp {
@@ -39,16 +44,17 @@ const numbersOf = (codes: readonly PlacedCode[]): number[] => codes.map(({ code 
 const byText = (a: string, b: string): number => (a < b ? -1 : +(a > b));
 
 export function placeCodes(codes: readonly SourceCode[], graph: ConceptGraph): PlacedCode[] {
-  return codes.flatMap(({ concepts, result, records }, code) => {
+  return codes.flatMap(({ concepts, result, records, setAside = [] }, code) => {
     if (records === 0) return [];
     const coded = concepts.map((id) => graph.find(id) as ConceptNode);
     const nodes = [...new Set(coded.flatMap((node) => [node, ...node.mapsTo]))];
-    if (result === undefined) return { code, nodes, tests: [] };
-    if (result === 'normal') return { code, nodes: [], tests: nodes };
+    const placed = { code, records, setAside, classes: coded.flatMap((node) => [...node.classes]) };
+    if (result === undefined) return { ...placed, nodes, tests: [] };
+    if (result === 'normal') return { ...placed, nodes: [], tests: nodes };
     for (const test of coded) {
       for (const target of test.mapsTo) graph.resultNode(test, result).mapsTo.add(graph.resultNode(target, result));
     }
-    return { code, nodes: nodes.map((test) => graph.resultNode(test, result)), tests: nodes };
+    return { ...placed, nodes: nodes.map((test) => graph.resultNode(test, result)), tests: nodes };
   });
 }
 
@@ -112,13 +118,14 @@ function subclassesOf(kept: readonly Candidate[], graph: ConceptGraph): Subclass
   return edges.sort((a, b) => byText(a.child, b.child) || byText(a.parent, b.parent));
 }
 
-/** A code and what it maps to go together by their making, so they must not be paired. */
+/** A code lies under what it maps to, and a drug under its classes. Counting does not go by these links, so they come after it. */
 function placeUnderTargets(candidates: readonly Candidate[], graph: ConceptGraph): void {
   const links = candidates.flatMap(({ node, codes }) => {
     // The codes under "vasomotor and allergic rhinitis" do not all have both.
     const holds = (target: ConceptNode): boolean =>
       codes.every(({ nodes }) => nodes.some((own) => graph.ancestry(own).includes(target)));
-    return [...node.mapsTo].filter(holds).map((target) => [node, target]);
+    const targets = prefixOf(node.id) === 'ATC' ? [] : [...node.mapsTo].filter(holds);
+    return [...targets, ...node.classes].map((target) => [node, target]);
   });
   for (const [node, target] of links) graph.addParent(node, target);
 }
@@ -141,7 +148,15 @@ export function rollUp(
   const isMapped = ({ id, isNamedByMapping, ingredients, isReplaced }: ConceptNode): boolean =>
     isNamedByMapping && ingredients.size === 0 && (!isReplaced || isAskedIn(id));
   const isFeature = (node: ConceptNode): boolean => recorded.has(node) || isMapped(node) || isAtcClass(node.id);
-  const codesUnder = groupCodes(codes, ({ nodes }) => nodes.flatMap((node) => graph.ancestry(node).filter(isFeature)));
+  const featuresOver = (nodes: ConceptNode[]): ConceptNode[] =>
+    nodes.flatMap((node) => graph.ancestry(node).filter(isFeature));
+  const codesUnder = groupCodes(codes, ({ nodes, classes }) => featuresOver([...nodes, ...classes]));
+  const sharing = findSharedRecords(
+    codes.map(({ nodes, classes, records }) => {
+      const sides = [...nodes.map((node) => [node]), ...(classes.length > 0 ? [classes] : [])];
+      return { records, sides: sides.map(featuresOver) };
+    }),
+  );
   const candidates = [...codesUnder]
     .map(([node, own]) => ({ node, codes: own, size: unions.size(numbersOf(own)) }))
     .sort((a, b) => byText(a.node.id, b.node.id));
@@ -162,9 +177,16 @@ export function rollUp(
     }
     return testedLists.get(key) as number;
   };
+  const keptNodes = new Set(kept.map(({ node }) => node));
+  const areKin = (a: ConceptNode, b: ConceptNode): boolean =>
+    graph.ancestry(a).includes(b) || graph.ancestry(b).includes(a);
   const features = kept.map((candidate, list) => {
     const tests = testsOf(candidate);
-    return featureOf(candidate.node, tests.length > 0 ? { list, among: testedList(tests) } : { list });
+    const feature = featureOf(candidate.node, tests.length > 0 ? { list, among: testedList(tests) } : { list });
+    const others = (sharing.get(candidate.node) ?? []).filter(
+      (other) => keptNodes.has(other) && !areKin(candidate.node, other),
+    );
+    return others.length > 0 ? { ...feature, sharesRecordsWith: others.map(({ id }) => id).sort() } : feature;
   });
   return {
     features,

@@ -8,12 +8,12 @@ import { plural } from '../../problems.js';
 import type { ReadContext } from './batches/batch.js';
 import { addConcept, type EventSource } from './source.js';
 
-const readingsOf = (id: string): string[] =>
+export const ndcReadingsOf = (id: string): string[] =>
   prefixOf(id) === 'NDC' ? ndcReadings(codeOf(id)).map((code) => `NDC:${code}`) : [];
 
 const recordedIds = ({ codes }: EventSource): Set<string> => new Set(codes.flatMap((code) => code.concepts));
 
-export const possibleNdcs = (source: EventSource): string[] => [...recordedIds(source)].flatMap(readingsOf);
+export const possibleNdcs = (source: EventSource): string[] => [...recordedIds(source)].flatMap(ndcReadingsOf);
 
 /** `knownIds` are those of the vocabulary and of `exclude`. The source's own full codes are known too. */
 export function completeNdcs(source: EventSource, knownIds: readonly string[], context: ReadContext): void {
@@ -22,7 +22,7 @@ export function completeNdcs(source: EventSource, knownIds: readonly string[], c
   const completed = new Map<string, string>();
   const unsettled: string[] = [];
   for (const id of recorded) {
-    const readings = readingsOf(id);
+    const readings = ndcReadingsOf(id);
     // Nine digits may be a whole code of a product.
     if (readings.length === 0 || listed.has(id)) continue;
     const known = readings.filter((reading) => listed.has(reading) || recorded.has(reading));

@@ -34,7 +34,7 @@ export const REASON = {
   outsidePeriod: 'outside the period',
   noResult: 'with no value, or no range to judge it by',
   voided: 'refuted, not done or entered in error',
-  denied: 'whose value denies the concept',
+  denied: 'with a value that is not a yes',
   noCondition: 'of no condition',
   excluded: 'of an excluded concept',
   noSpan: 'with no start, or an end before it',
@@ -67,6 +67,8 @@ export class RecordTally {
 export interface SourceCode {
   /** Keys of `EventSource.concepts`. A record that is coded in several systems has several. */
   concepts: string[];
+  /** Other ids that the records have. They count for nothing, but `exclude` may name them. */
+  setAside?: string[];
   /** Set on the records of a laboratory test. Each has one result. */
   result?: LabResult;
   /** How many records have it, and where they came from. */
@@ -86,7 +88,9 @@ export interface SourceConcept {
   ingredients?: string[];
   /** The standard concepts that a record of it is also a record of. The codes below it have their own. */
   mapsTo?: string[];
-  /** Whether it is served as those, and not as itself. */
+  /** The ATC classes that a record of it counts for. */
+  classes?: string[];
+  /** Whether it is served as what it maps to, and not as itself. */
   isReplaced?: boolean;
   /** One way in which the source writes it, if that is `isRespelled`. */
   writtenAs?: string;
@@ -119,14 +123,12 @@ export interface EventSource {
   traits: Trait[];
   /** When observation started, where the source records it. Otherwise the patient's first counted record stands in. */
   observationStart?(patient: number): number;
-  /** Years at the end of observation, or NaN, given the day of the patient's last counted record and of anyone's. */
-  ageOf?(patient: number, lastDay: number, latestDay: number): number;
+  /** Takes the day of each patient's last counted record. Gives their years at the end of observation, or NaN. */
+  ages?(lastDays: Int32Array): (patient: number) => number;
   log: EventLog;
   codes: SourceCode[];
   /** By id: those that are recorded, and their ancestors. */
   concepts: Map<string, SourceConcept>;
-  /** For each excluded code that this source would hold as another concept, that concept. */
-  excludedTargets?: Map<string, string>;
   tallies: RecordTally[];
   /** Whether the source says of itself that no real person is in it. */
   isSynthetic?: boolean;

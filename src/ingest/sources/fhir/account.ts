@@ -56,6 +56,11 @@ const DOUBTS = {
   absentSurvivor: ['Patient', 'replaced by one that is not in the export: kept in its place'],
   cycle: ['cycle', 'of Patients that replace each other: each is one patient'],
   unmergedLink: ['Patient', 'with a seealso or refer link: not merged, so one person may count twice'],
+  unfollowedLink: ['link', 'of replaced Patients with no reference: not merged, so one person may count twice'],
+  byFileOrder: [
+    'resource',
+    'repeated with other content, and no meta to say which is later: the one in the later file by name stands',
+  ],
   reusedId: ['resource', 'with the id of another, of another patient or Bundle: both count'],
   moved: ['resource', 'whose later version is of another patient: only that one counts'],
   widelyDeleted: ['deletion', 'of an id that several resources have: all of them are left out'],

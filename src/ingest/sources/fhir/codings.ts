@@ -20,6 +20,8 @@ export interface Coded {
   codings: Coding[];
   /** Whether a code that means "no code" was dropped. */
   hadFiller: boolean;
+  /** The site's own ids that gave way to standard ones. `exclude` may name them. */
+  setAside?: string[];
 }
 
 /** Their codes say why there is no code. */
@@ -51,7 +53,8 @@ export class Codings {
         else if (found) (found.isStandard ? standard : local).push(found);
       }
     }
-    return { codings: standard.length > 0 ? standard : local, hadFiller };
+    if (standard.length === 0) return { codings: local, hadFiller };
+    return { codings: standard, hadFiller, setAside: local.map(({ id }) => id) };
   }
 
   /** The manifest's URLs that no coding has had. */

@@ -5,7 +5,7 @@ import { CATEGORY } from '../events/source.js';
 import type { Codings } from './codings.js';
 import type { Entry, IdReach } from './entries.js';
 import { hasModifier, valueAt } from './fields.js';
-import { type DrugLink, drugKey } from './medications.js';
+import { type DrugLink, linkKey } from './medications.js';
 import { FHIR_REASON, ownReason, type RecordType } from './resources.js';
 import { resultByFlag, resultByRange, resultParts } from './results.js';
 
@@ -48,7 +48,7 @@ export class Contents {
   }
 
   private positionOf(type: RecordType, parts: Part[], reason: string | undefined, idReach: IdReach): number {
-    const codesKey = parts.map(({ code }) => drugKey(code)).join('|');
+    const codesKey = parts.map(({ code }) => linkKey(code)).join('|');
     let key = `${type.name} ${reason} ${idReach} ${codesKey}`;
     for (const { result, isByFlag, hasModifier } of parts) key += ` ${result} ${isByFlag} ${hasModifier}`;
     let position = this.positions.get(key);

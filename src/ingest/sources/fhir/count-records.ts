@@ -105,7 +105,14 @@ export class CountedRecords {
   }
 
   private outcomeOf(part: Part, type: RecordType): Outcome {
-    const { codings, reason, hadFiller, isMixture, lacksIngredient } = this.medications.resolve(part.code);
+    const {
+      codings,
+      setAside = [],
+      reason,
+      hadFiller,
+      isMixture,
+      lacksIngredient,
+    } = this.medications.resolve(part.code);
     const isNewType = NEW_TYPES.includes(type.name);
     const notes: Outcome['notes'] = hadFiller && !isNewType ? ['filler'] : [];
     const partReason = part.hasModifier ? FHIR_REASON.modifier : reason;
@@ -125,16 +132,16 @@ export class CountedRecords {
     if (isNewType) notes.push('newType');
     else if (isMixture) notes.push('mixture');
     if (lacksIngredient) notes.push('lostIngredient');
-    return { code: this.codeOf(codings, type, part), notes };
+    return { code: this.codeOf(codings, setAside, type, part), notes };
   }
 
-  private codeOf(codings: Coding[], type: RecordType, { result }: Part): number {
+  private codeOf(codings: Coding[], setAside: string[], type: RecordType, { result }: Part): number {
     const concepts = codings.map(({ id }) => id);
-    const key = `${type.name} ${result} ${concepts.join(' ')}`;
+    const key = `${type.name} ${result} ${concepts.join(' ')} ~ ${setAside.join(' ')}`;
     let code = this.codeNumbers.get(key);
     const isNew = code === undefined;
     if (code === undefined) {
-      code = this.codes.push({ concepts, result, records: 0, tally: this.tallyOf(type) }) - 1;
+      code = this.codes.push({ concepts, setAside, result, records: 0, tally: this.tallyOf(type) }) - 1;
       this.codeNumbers.set(key, code);
     }
     const category = type.coded?.category as string;

@@ -31,13 +31,14 @@ export interface ResolvedDrug extends Coded {
 }
 
 /** What two links share if they lead to the same codes in the same way. */
-export function drugKey(link: DrugLink): string {
+export function linkKey(link: DrugLink): string {
   if (typeof link === 'number') return `>${link}`;
-  if ('drug' in link) return `${link.hashLow}:${link.hashHigh}:${drugKey(link.drug)}`;
-  const { codings, hadFiller, ingredients = [], reason = '' } = link;
+  if ('drug' in link) return `${link.hashLow}:${link.hashHigh}:${linkKey(link.drug)}`;
+  const { codings, hadFiller, setAside = [], ingredients = [], reason = '' } = link;
   let key = hadFiller ? `!${reason}` : reason;
   for (const { id } of codings) key += `${id} `;
-  return ingredients.length > 0 ? `${key}(${ingredients.map(drugKey).join()})` : key;
+  for (const id of setAside) key += `~${id} `;
+  return ingredients.length > 0 ? `${key}(${ingredients.map(linkKey).join()})` : key;
 }
 
 export const NO_DRUG: Drug = { codings: [], hadFiller: false };
@@ -119,6 +120,7 @@ export class Medications {
     return {
       codings: [...mixed.values()],
       hadFiller: drug.hadFiller,
+      setAside: [...codings.map(({ id }) => id), ...parts.flatMap(({ setAside = [] }) => setAside)],
       isMixture: true,
       lacksIngredient: reasons.length > 0 || parts.some(({ lacksIngredient }) => lacksIngredient),
     };
@@ -135,7 +137,7 @@ export class Medications {
 
   private readNamed(entry: Entry, id: string, open: Set<unknown>): NamedDrug {
     const read = this.read(entry.resource, entry, open);
-    const key = drugKey(read);
+    const key = linkKey(read);
     const drug = this.drugs.get(key) ?? read;
     this.drugs.set(key, drug);
     const [hashLow, hashHigh] = hashId(entry.type, id);

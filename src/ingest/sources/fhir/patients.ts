@@ -106,6 +106,7 @@ export class FhirPatients {
       const other = bundle?.find(reference ?? '');
       // The other Patient may come later in the Bundle, so it is named by its id.
       const otherId = other?.type === 'Patient' ? other.id : referencedId(reference, 'Patient');
+      if (otherId === undefined && /^replace/.test(textAt(link, 'type') ?? '')) this.account.count('unfollowedLink');
       return { type: textAt(link, 'type'), other: this.subjectOfId(hasModifier(link) ? undefined : otherId) };
     });
     const position = this.place({

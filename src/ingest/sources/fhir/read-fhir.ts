@@ -74,7 +74,7 @@ function sourceOf(patients: MergedPatients, records: CountedRecords): EventSourc
     patients: patients.index,
     isObserved: (patient) => lastEncounters.has(patient),
     traits: patients.traits,
-    ageOf: (patient, lastRecord) => yearsBetween(patients.births[patient], observationEnd(patient, lastRecord)),
+    ages: (lastDays) => (patient) => yearsBetween(patients.births[patient], observationEnd(patient, lastDays[patient])),
     log: records.log,
     codes: records.codes,
     concepts: records.concepts,

@@ -71,6 +71,8 @@ const VOID_STATUSES = new Set<unknown>([
   'planned',
   'not-taken',
   'declined',
+  // SNOMED's "definitely not present".
+  '410594000',
 ]);
 const UNFINISHED_DISPENSE = new Set<unknown>(['preparation', 'in-progress', 'on-hold', 'stopped']);
 
@@ -79,8 +81,8 @@ function isVoid(resource: JsonRecord, statuses: unknown[]): boolean {
   if (resource.resourceType === 'MedicationDispense') {
     return UNFINISHED_DISPENSE.has(resource.status) && !resource.whenHandedOver;
   }
-  // Before R4, a statement said this in a field of its own.
-  return resource.taken === 'n';
+  // Before R4, a resource said this in a field of its own.
+  return resource.taken === 'n' || resource.notGiven === true || resource.notDone === true;
 }
 
 function isOnlyProposed(resource: JsonRecord): boolean {
@@ -95,7 +97,8 @@ function isOnlyProposed(resource: JsonRecord): boolean {
 /** Why a resource does not count, by what it says of itself. */
 export function ownReason(resource: JsonRecord): string | undefined {
   const verifications = listAt(resource, 'verificationStatus.coding').map((coding) => textAt(coding, 'code'));
-  const statuses = [resource.status, resource.verificationStatus, ...verifications];
+  const inWords = textAt(resource, 'verificationStatus.text')?.toLowerCase().replaceAll(' ', '-');
+  const statuses = [resource.status, resource.verificationStatus, ...verifications, inWords];
   if (isVoid(resource, statuses)) return REASON.voided;
   if (isOnlyProposed(resource)) return FHIR_REASON.proposed;
   if (statuses.includes('differential')) return FHIR_REASON.differential;

@@ -57,7 +57,9 @@ class VersionSearch {
       const hash = rows.hashLow.get(row) ^ (isReused ? mix(this.ownerOf(row)) : 0);
       const slot = this.slotOf(hash, (other) => this.areOneResource(row, other, isReused));
       const other = slots[slot];
-      const stands = other === EMPTY || compareVersions(rows.version(row), rows.version(other)) >= 0;
+      const order = other === EMPTY ? 1 : compareVersions(rows.version(row), rows.version(other));
+      const stands = order >= 0;
+      if (order === 0 && this.contentOf(row) !== this.contentOf(other)) this.account.count('byFileOrder');
       if (stands) slots[slot] = row;
       if (other === EMPTY) continue;
       isSuperseded[stands ? other : row] = 1;

@@ -1,11 +1,13 @@
 // What one cell of a long table's codes stands for: in which system, and how many records.
+
 import { codeOf, isCurie, prefixOf } from '../../../biolink/curie.js';
 import { ASKED_IN } from '../../../biolink/reasoner-ids.js';
 import { quote } from '../../../fault.js';
 import { hasDottedCodes } from '../../codes/icd.js';
 import { meansNoCode } from '../../codes/no-code.js';
 import { hasShapeOf } from '../../codes/shapes.js';
-import { standardSystem, systemName } from '../../codes/system-urls.js';
+import { systemOfValue } from '../../codes/system-names.js';
+import { systemName } from '../../codes/system-urls.js';
 import type { LongTable } from '../../config/long-tables.js';
 import { curieOf, spell, vocabularyPrefix } from '../../mappings/spelling.js';
 import { isNull } from '../events/batches/batch.js';
@@ -39,19 +41,19 @@ export const systemValueKey = (text: string): string =>
   /^\d+(\.0)?$/.test(text) ? String(Number(text)) : text.toUpperCase();
 
 /** The systems that a row's codes may be of, given its cell of the `system_column`. */
-export function systemsOfRow({ systems, namedSystems }: LongTable, text: string): string[] | CellFault {
+export function systemsOfRow({ systems, namedSystems, category }: LongTable, text: string): string[] | CellFault {
   if (text === '') {
     return systems.length > 0 ? systems : { fault: 'the code has no system; fill it in, or give system for such rows' };
   }
   const named = [...namedSystems].find(([value]) => systemValueKey(value) === systemValueKey(text));
   if (named) return [named[1]];
-  // A version says too little: ICD-9 has diagnoses and procedures, and ICD-10 has national editions.
-  if (/^[\d.]+$/.test(text)) {
-    return {
-      fault: `${quote(text)} names no system; say which it stands for, as in systems: {9: ICD9CM, 10: ICD10CM}`,
-    };
-  }
-  return [standardSystem(text) ?? systemName(text)];
+  const isVersion = /^I?[\d.]+$/i.test(text);
+  // A version says too little by itself, since ICD-9 has diagnoses and procedures.
+  const standard = isVersion && !category ? undefined : systemOfValue(text, category);
+  if (standard) return [standard];
+  // A slip in a system's name would put its codes beyond the reach of exclude.
+  if (!isVersion && namedSystems.size === 0) return [systemName(text)];
+  return { fault: `${quote(text)} names no system; say which it stands for, as in systems: {9: ICD9CM, 10: ICD10CM}` };
 }
 
 /** A cell may repeat its column's system, as in `ICD10CM:J45`. */
@@ -68,10 +70,26 @@ export function fits(system: string, text: string): boolean {
   return keepsDot && hasShapeOf(id);
 }
 
+/** No code of ICD is made of two others, so such a cell is split even where no separator is given. */
+function splitCell(text: string, systems: readonly string[], separator?: string): string[] {
+  const parts =
+    separator === undefined
+      ? [text]
+      : text
+          .split(separator)
+          .map((part) => part.trim())
+          .filter((part) => !isNull(part));
+  const icd = systems.map(vocabularyPrefix).filter(hasDottedCodes);
+  return parts.flatMap((part) => {
+    const pieces = part.split(/[\s,;|]+/);
+    const isCode = (piece: string): boolean => piece.length > 2 && icd.some((system) => fits(system, piece));
+    return pieces.length > 1 && pieces.every(isCode) ? pieces : part;
+  });
+}
+
 /** With several systems, a code is of the first whose form it has. */
 export function recordsOfCell(text: string, systems: readonly string[], separator?: string): CellRecords | CellFault {
-  const parts = separator === undefined ? [text] : text.split(separator).map((part) => part.trim());
-  const written = parts.filter((part) => separator === undefined || !isNull(part));
+  const written = splitCell(text, systems, separator);
   const bare = written.find((part) => systems.length === 0 && !isCurie(part));
   if (bare) return { fault: `${quote(bare)} is not a CURIE; give the table's system, such as ICD10CM` };
 
@@ -82,6 +100,6 @@ export function recordsOfCell(text: string, systems: readonly string[], separato
     return { id: system === undefined ? spell(part) : idIn(system, part), written: part };
   });
   const real = codes.filter(({ id }) => !meansNoCode(id));
-  const isOneRecord = isOneOfEach && new Set(real.map(({ id }) => prefixOf(id))).size === systems.length;
+  const isOneRecord = systems.length > 1 && new Set(real.map(({ id }) => prefixOf(id))).size > 1;
   return isOneRecord ? [real] : real.map((code) => [code]);
 }

@@ -16,8 +16,9 @@ const ICD_SYSTEMS = new Map([
   ['PROCEDURE 9', 'ICD9Proc'],
   ['PROCEDURE 10', 'ICD10PCS'],
 ]);
-/** What follows a drug's name where an order ends, or a dose is not given. */
-const NOT_GIVEN = /\b(not|hold|held|stop|stopped|delayed|removed|refused)\b/i;
+/** Some data sets put one of these before a drug's name, and others after it. */
+const GIVEN = /^(start|started|order|ordered|administered|given)$/i;
+const NOT_GIVEN = /\b(not|hold|held|stop|stopped|end|ended|cancell?ed|discontinued|delayed|removed|refused)\b/i;
 
 function record(system: string, written: string): MedsCode {
   return { kind: 'record', code: { id: curieOf(system, written), written } };
@@ -32,8 +33,11 @@ export function readMedsCode(text: string): MedsCode {
   if (kind === 'GENDER' || kind === 'SEX') return { kind: 'sex', value: rest[0] };
   const icd = rest[0] === 'ICD' && rest[2] && ICD_SYSTEMS.get(`${kind} ${rest[1]}`);
   if (icd) return record(icd, rest[2]);
-  if (kind === 'MEDICATION' && !NOT_GIVEN.test(rest[0] === 'STOP' ? rest[0] : rest.slice(1).join(' '))) {
-    const name = rest[0] === 'START' ? rest[1] : rest[0];
+  if (kind === 'MEDICATION') {
+    const at = GIVEN.test(rest[0]) ? 1 : 0;
+    // A name may hold such a word, but a verb before it is no more than that word.
+    const verbs = rest.filter((part, position) => position > at || (position === 0 && /^\w+$/.test(part)));
+    const name = verbs.some((verb) => NOT_GIVEN.test(verb)) ? undefined : rest[at];
     if (!name || name === 'UNK') return { kind: 'other' };
     const code = { id: curieOf(kind, name.toUpperCase()), written: name };
     return { kind: 'record', code, category: CATEGORY.drug, label: name };

@@ -4,11 +4,13 @@ import type { PatientTable } from '../../config/long-tables.js';
 import { plural } from '../../problems.js';
 import { type Batch, EMPTY, isNull, NO_COLUMN, newIds, type ReadContext } from '../events/batches/batch.js';
 import { fileBatches } from '../events/batches/files.js';
-import { NO_DATE, untilDeath, yearsBetween } from '../events/dates.js';
+import { dayOf, NO_DATE, untilDeath, yearsBetween } from '../events/dates.js';
 import { KeyIndex } from '../events/key-index.js';
-import { type EventSource, SEXES, type Trait } from '../events/source.js';
+import { SEXES, type Trait } from '../events/source.js';
 
-const [ID, PERSON, SEX, AGE, BIRTH, DEATH] = [0, 1, 2, 3, 4, 5];
+const [ID, PERSON, SEX, AGE, BIRTH, DEATH, AGE_YEAR, BIRTH_YEAR] = [0, 1, 2, 3, 4, 5, 6, 7];
+/** A greater number, such as 999, stands for an age that is not known. */
+const MAX_AGE = 150;
 const [UNKNOWN_SEX, FEMALE, MALE] = [0, 1, 2];
 
 export function sexOfWord(text: string): number {
@@ -31,7 +33,7 @@ export class PatientFacts {
 
   add(patient: number, { sex = UNKNOWN_SEX, age = Number.NaN, birth = NO_DATE, death = NO_DATE }): void {
     if (sex !== UNKNOWN_SEX) this.sexes[patient] = sex;
-    if (age > (this.ages[patient] ?? -1)) this.ages[patient] = age;
+    if (age <= MAX_AGE && age > (this.ages[patient] ?? -1)) this.ages[patient] = age;
     if (birth !== NO_DATE) this.births[patient] = birth;
     if (death !== NO_DATE) this.deaths[patient] = untilDeath(this.deaths[patient] ?? NO_DATE, death);
   }
@@ -41,11 +43,13 @@ export class PatientFacts {
     return [{ name: 'Sex', levels: [SEXES.female, SEXES.male], codes }];
   }
 
-  readonly ageOf: EventSource['ageOf'] = (patient, lastDay) => {
+  ageOf(patient: number, lastDay: number): number {
     const end = untilDeath(lastDay, this.deaths[patient] ?? NO_DATE);
     const byDates = yearsBetween(this.births[patient] ?? NO_DATE, end);
-    return Number.isNaN(byDates) ? (this.ages[patient] ?? Number.NaN) : byDates;
-  };
+    // An age that is given was reached, whatever the dates of the records.
+    const ages = [byDates, this.ages[patient]].filter((age) => age >= 0);
+    return ages.length > 0 ? Math.max(...ages) : Number.NaN;
+  }
 }
 
 /** The ids by which the long tables name patients. Several may be one patient's, as the stays of a person are. */
@@ -71,7 +75,16 @@ export async function readPatientTable(
   facts: PatientFacts,
   context: ReadContext,
 ): Promise<PatientIds> {
-  const names = [table.id, table.personId, table.sex, table.age, table.birthDate, table.deathDate];
+  const names = [
+    table.id,
+    table.personId,
+    table.sex,
+    table.age,
+    table.birthDate,
+    table.deathDate,
+    table.ageYear,
+    table.birthYear,
+  ];
   const wanted = names.map((name) => (name === undefined ? NO_COLUMN : { name }));
   const ids = table.personId === undefined ? patients : new KeyIndex();
   const patientOf: number[] = [];
@@ -81,14 +94,20 @@ export async function readPatientTable(
     const persons = table.personId === undefined ? own : batch.keys(PERSON, patientKeys);
     const births = batch.days(BIRTH);
     const deaths = batch.days(DEATH);
+    const [ageYears, birthYears] = [AGE_YEAR, BIRTH_YEAR].map((column) => batch.numbers(column, true));
     for (let row = 0; row < batch.rows; row++) {
       if (own[row] === EMPTY || persons[row] === EMPTY) {
         batch.problem(row, own[row] === EMPTY ? ID : PERSON, 'the row has no id; give it one, or remove the row');
+      } else if (/^(grand )?total$/i.test(batch.text(row, ID))) {
+        batch.problem(row, ID, 'this is a row of totals; remove it');
       } else if ((patientOf[own[row]] ?? persons[row]) !== persons[row]) {
         batch.problem(row, PERSON, `${quote(batch.text(row, ID))} is another person's in an earlier row; keep one`);
       } else {
         patientOf[own[row]] = persons[row];
-        facts.add(persons[row], { ...readRow(batch, row, table), birth: births[row], death: deaths[row] });
+        const { sex, age } = readRow(batch, row, table);
+        const birthYear = birthYears[row] || (age <= MAX_AGE ? ageYears[row] - Math.floor(age) : Number.NaN);
+        const birth = births[row] === NO_DATE ? dayOf(birthYear, 1, 1) : births[row];
+        facts.add(persons[row], { sex, age, birth, death: deaths[row] });
       }
     }
   }

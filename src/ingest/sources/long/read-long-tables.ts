@@ -15,6 +15,8 @@ import { PatientFacts, type PatientIds, readPatientTable, sexOfWord } from './pa
 import { ROUNDED, ROUNDED_REASON, TableCodes } from './table-codes.js';
 
 const [PATIENT, DATE, FIRST_CODE] = [0, 1, 2];
+/** More records of unknown patients than this suggest the wrong table, or the wrong column. */
+const MAX_UNKNOWN_SHARE = 0.05;
 
 export interface LongTablesPlan extends LongTables {
   period?: Period;
@@ -77,6 +79,22 @@ class TableReader {
         if (patients[row] >= 0) patients[row] = listed.patientOf[patients[row]];
       }
       this.readBatch(batch, patients);
+    }
+    this.report(context);
+  }
+
+  private report({ warn, noteCorrection }: ReadContext): void {
+    const { tally, codes, plan } = this;
+    if (codes.splitCell) noteCorrection(`${tally.table}: a cell such as ${quote(codes.splitCell)} is several codes`);
+    if (codes.ambiguous.size > 0) {
+      const found = `${plural(codes.ambiguous.size, 'code')} (${listSome([...codes.ambiguous].sort(), 5)})`;
+      warn(`${tally.table}: the first system is taken for ${found} that could be of another; give a system_column`);
+    }
+    const unknown = tally.leftOut.get(REASON.unknownPatient) ?? 0;
+    if (plan.patients && unknown > MAX_UNKNOWN_SHARE * tally.records) {
+      warn(
+        `${tally.table}: events.patients lacks the patient of ${plural(unknown, 'record')}; check its file and its id`,
+      );
     }
   }
 
@@ -141,18 +159,20 @@ class TableReader {
   }
 }
 
-function warnOfMalformed({ concepts }: EventSource, warn: ReadContext['warn']): void {
+function warnOfMalformed({ concepts, codes }: EventSource, warn: ReadContext['warn']): void {
   // NHANES writes I21.P for a drug that is to prevent a heart attack.
   const extended = [...concepts.keys()].filter((id) => /^ICD10CM:\w{3}\.\d{0,2}P$/.test(id));
   if (extended.length > 0) {
     const found = `${listSome(extended.sort(), 5)} end in a P that ICD-10-CM does not have, and count under their prefixes`;
     warn(`${found}; if the P stands for prevention, list them under exclude`);
   }
-  const malformed = [...concepts.keys()].filter(isMalformedIcd);
+  const malformed = [...new Set(codes.flatMap((code) => code.concepts))].filter(isMalformedIcd);
   if (malformed.length === 0) return;
   const remedy =
     'check for lost zeros, give system_column if versions of ICD are mixed, and separator if a cell has several codes';
-  warn(`these are not codes of their system, so they count for no ancestor: ${listSome(malformed, 5)}; ${remedy}`);
+  warn(
+    `these are not codes of their system, so no mapping or exclude may find them: ${listSome(malformed, 5)}; ${remedy}`,
+  );
 }
 
 function listedIds(ids: readonly string[], patients: KeyIndex): PatientIds {
@@ -171,7 +191,7 @@ export async function readLongTables(plan: LongTablesPlan, context: ReadContext)
     patients,
     isObserved: () => true,
     traits: [],
-    ageOf: facts.ageOf,
+    ages: (lastDays) => (patient) => facts.ageOf(patient, lastDays[patient]),
     log: new EventLog(),
     codes: [],
     concepts: new Map(),

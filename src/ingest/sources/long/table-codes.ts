@@ -8,7 +8,7 @@ import { isKnownVocabulary, isRespelled } from '../../mappings/spelling.js';
 import { isNull, type Keys } from '../events/batches/batch.js';
 import { KeyIndex } from '../events/key-index.js';
 import { addConcept, type EventSource, type RecordTally } from '../events/source.js';
-import { type CellFault, recordsOfCell, systemsOfRow, usualCategory, type WrittenCode } from './cell-codes.js';
+import { type CellFault, fits, recordsOfCell, systemsOfRow, usualCategory, type WrittenCode } from './cell-codes.js';
 import { MEDS, type MedsCode, readMedsCode } from './meds.js';
 
 export const ROUNDED = /^\d[.,]\d{1,8}E\+\d\d$/;
@@ -29,6 +29,10 @@ export class TableCodes {
   /** For the cells of codes, and for those of the system's column. */
   readonly keys: Keys;
   readonly systemKeys: Keys = { index: new KeyIndex(), adds: true, read: (text) => (isNull(text) ? undefined : text) };
+  /** One of the cells that held several codes, though no separator is given. */
+  splitCell?: string;
+  /** The ids whose codes stand alone in a cell, and have the form of several of the table's systems. */
+  readonly ambiguous = new Set<string>();
   /** By the key of the row's system, and then by the cell's. */
   private readonly cells = new Map<number, Cell[]>();
 
@@ -65,8 +69,13 @@ export class TableCodes {
     if (ROUNDED.test(text)) return { fault: `${quote(text)} ${ROUNDED_REASON}` };
     if (table.systems[0] === MEDS) return this.readMeds(text);
     const systems = table.systemColumns.length > 0 ? systemsOfRow(table, systemText) : table.systems;
-    const records = 'fault' in systems ? systems : recordsOfCell(text, systems, table.separator);
+    if ('fault' in systems) return systems;
+    const records = recordsOfCell(text, systems, table.separator);
     if ('fault' in records) return records;
+    if (records.length > 1 && table.separator === undefined) this.splitCell ??= text;
+    for (const { id, written } of records.length === 1 && records[0].length === 1 ? records[0] : []) {
+      if (systems.filter((system) => fits(system, written)).length > 1) this.ambiguous.add(id);
+    }
     const listed = records.filter((codes) => !codes.every(({ written }) => this.missing.includes(written)));
     return { codes: listed.map((codes) => this.addCode(codes)), isFiller: records.length === 0 };
   }

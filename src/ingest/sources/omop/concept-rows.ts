@@ -1,7 +1,7 @@
 // Scans OMOP's vocabulary tables for the rows about some concepts. They have millions of others.
 import { append } from '../../../group-by.js';
 import { curieOf, vocabularyPrefix } from '../../mappings/spelling.js';
-import type { ReadContext } from '../events/batches/batch.js';
+import type { ReadContext, WantedColumn } from '../events/batches/batch.js';
 import { KeyIndex, UNKNOWN } from '../events/key-index.js';
 import { lenient, type OmopTables, optional, readIfSound, required } from './tables.js';
 import { HISTORY_OF } from './value-concepts.js';
@@ -42,7 +42,7 @@ async function forConceptTables(
   read: (table: string) => Promise<void>,
 ): Promise<void> {
   if (tables.has('concept')) await read('concept');
-  if (tables.has('concept_cpt4')) await readIfSound('concept_cpt4', context, () => read('concept_cpt4'));
+  if (tables.has('concept_cpt4')) await readIfSound(tables, 'concept_cpt4', context, () => read('concept_cpt4'));
 }
 
 export async function readConcepts(
@@ -98,23 +98,24 @@ export async function findConcepts(
   return found;
 }
 
-/** The others above each concept that `concept_ancestor` has a row for. */
-export async function readAncestors(tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> {
+/** The others that `concept_ancestor` links each concept to, of those that it has a row for. */
+async function readHierarchy(
+  tables: OmopTables,
+  ids: readonly number[],
+  columns: WantedColumn[],
+): Promise<Map<number, number[]>> {
   const found = new Map<number, number[]>();
   if (ids.length === 0 || !tables.has('concept_ancestor')) return found;
   const index = indexOf(ids);
-  for await (const batch of tables.batches('concept_ancestor', ANCESTOR_COLUMNS, {
-    column: 'descendant_concept_id',
-    ids,
-  })) {
-    const descendants = batch.numbers(0, true);
-    const ancestors = batch.numbers(1, true);
+  for await (const batch of tables.batches('concept_ancestor', columns, { column: columns[0].name, ids })) {
+    const from = batch.numbers(0, true);
+    const to = batch.numbers(1, true);
     for (let row = 0; row < batch.rows; row++) {
-      if (index.findNumber(descendants[row]) !== UNKNOWN) append(found, descendants[row], ancestors[row]);
+      if (index.findNumber(from[row]) !== UNKNOWN) append(found, from[row], to[row]);
     }
   }
   for (const [id, all] of found) {
-    const others = all.filter((ancestor) => ancestor && ancestor !== id);
+    const others = all.filter((other) => other && other !== id);
     found.set(
       id,
       others.sort((a, b) => a - b),
@@ -123,12 +124,22 @@ export async function readAncestors(tables: OmopTables, ids: readonly number[]):
   return found;
 }
 
-/** The other concepts that each one maps to. A code for the patient's history of something maps to that thing. */
-export async function readMapsTo(tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> {
+export const readAncestors = (tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> =>
+  readHierarchy(tables, ids, ANCESTOR_COLUMNS);
+
+export const readDescendants = (tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> =>
+  readHierarchy(tables, ids, ANCESTOR_COLUMNS.toReversed());
+
+/** The other concepts that valid rows link each one to: by "Maps to", and by "Maps to value". */
+async function readLinks(
+  tables: OmopTables,
+  ids: readonly number[],
+  columns: WantedColumn[],
+): Promise<Map<number, number[]>[]> {
   const index = indexOf(ids);
   const targets = new Map<number, number[]>();
   const values = new Map<number, number[]>();
-  for await (const batch of tables.batches('concept_relationship', LINK_COLUMNS, { column: 'concept_id_1', ids })) {
+  for await (const batch of tables.batches('concept_relationship', columns, { column: columns[0].name, ids })) {
     const from = batch.numbers(0, true);
     const to = batch.numbers(1, true);
     for (let row = 0; row < batch.rows; row++) {
@@ -139,6 +150,19 @@ export async function readMapsTo(tables: OmopTables, ids: readonly number[]): Pr
       if (relationship === MAPS_TO_VALUE) append(values, from[row], to[row]);
     }
   }
+  return [targets, values];
+}
+
+/** The other concepts that map to each one. */
+export async function readMappedFrom(tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> {
+  const [first, second, ...rest] = LINK_COLUMNS;
+  const [sources] = await readLinks(tables, ids, [second, first, ...rest]);
+  return sources;
+}
+
+/** The other concepts that each one maps to. A code for the patient's history of something maps to that thing. */
+export async function readMapsTo(tables: OmopTables, ids: readonly number[]): Promise<Map<number, number[]>> {
+  const [targets, values] = await readLinks(tables, ids, LINK_COLUMNS);
   const links = new Map<number, number[]>();
   for (const [id, all] of targets) {
     const own = new Set(all.flatMap((target) => (HISTORY_OF.includes(target) ? (values.get(id) ?? []) : target)));

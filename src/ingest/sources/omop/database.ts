@@ -47,6 +47,10 @@ export class OmopDatabase implements OmopTables, SqlTables {
     return this.tables.has(table);
   }
 
+  drop(table: string): void {
+    this.tables.delete(table);
+  }
+
   async header(table: string): Promise<string[]> {
     return (this.tables.get(table) as FoundTable).columns;
   }

@@ -81,6 +81,7 @@ export function openOmopFolder(folder: string, context: ReadContext): OmopTables
     files: tables,
     otherFiles,
     has: (table) => tables.has(table),
+    drop: (table) => void tables.delete(table),
     async header(table) {
       const first = await openTable((tables.get(table) as string[])[0], context.limits);
       await first.close();

@@ -1,5 +1,7 @@
 // The OMOP Common Data Model, 5.3 or 5.4, as a source of events.
+
 import { listSome } from '../../../fault.js';
+import type { ExcludedCodes } from '../../codes/excluded-codes.js';
 import type { EventsConfig, OmopPlace } from '../../config/events.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
@@ -9,6 +11,7 @@ import { type EventSource, REASON, RecordTally } from '../events/source.js';
 import { checkTables, NO_HIERARCHY, nameUnread, VOCABULARY_REMEDY } from './account.js';
 import { readAges } from './ages.js';
 import { OmopDatabase } from './database.js';
+import { excludeByVocabulary } from './exclude-by-vocabulary.js';
 import { openOmopFolder } from './folder.js';
 import { firstObserved, lastObserved, readPeriods } from './observation-periods.js';
 import { People } from './people.js';
@@ -27,7 +30,8 @@ import {
 } from './tables.js';
 import { Vocabulary } from './vocabulary.js';
 
-export interface OmopPlan extends Pick<EventsConfig, 'period' | 'exclude'> {
+export interface OmopPlan extends Pick<EventsConfig, 'period'> {
+  excluded: ExcludedCodes;
   cdm: OmopPlace;
   /** Where they do not lie with the records. */
   vocabulary?: OmopTables;
@@ -72,7 +76,7 @@ async function readRecordTables(
       }
       return true;
     };
-    const isSound = await (MAIN_RECORD_TABLES.includes(table) ? read() : readIfSound(table.name, context, read));
+    const isSound = await (MAIN_RECORD_TABLES.includes(table) ? read() : readIfSound(cdm, table.name, context, read));
     if (isSound) sound.push(own);
     // What was logged of a faulty table keeps its codes, which then count for nothing.
     codes = codes.concat(own.codes().map((code) => (isSound ? code : { ...code, records: 0 })));
@@ -119,7 +123,7 @@ function noteCorrections(read: readonly TableCodes[], vocabulary: OmopTables, { 
 }
 
 async function readSource(cdm: OmopTables, plan: OmopPlan, context: ReadContext): Promise<EventSource> {
-  const { period, exclude, vocabulary: vocabularyTables = cdm } = plan;
+  const { period, excluded, vocabulary: vocabularyTables = cdm } = plan;
   const tables = recordTablesOf((name) => cdm.has(name), vocabularyTables.has('concept'));
   checkTables(cdm, tables, vocabularyTables, context.warn);
   const readHere = ['person', 'observation_period', 'death', 'cdm_source', ...tables.map(({ name }) => name)];
@@ -135,8 +139,9 @@ async function readSource(cdm: OmopTables, plan: OmopPlan, context: ReadContext)
   const scope: Scope = { people: people.index, periods, period };
   const log = new EventLog();
   const { codes, sound } = await readRecordTables(cdm, tables, scope, log, context);
-  const request = { recorded: conceptIdsOf(codes), others: people.traitConcepts(), excluded: exclude };
-  const vocabulary = await Vocabulary.read(vocabularyTables, { ...request, isStandardized: true }, context);
+  const request = { recorded: conceptIdsOf(codes), others: people.traitConcepts(), isStandardized: true };
+  const vocabulary = await Vocabulary.read(vocabularyTables, request, context);
+  await excludeByVocabulary(vocabularyTables, excluded, true, context);
   context.problems.refuse();
   leaveOutOtherObservations(codes, vocabulary);
   const recorded = conceptIdsOf(codes);
@@ -152,7 +157,7 @@ async function readSource(cdm: OmopTables, plan: OmopPlan, context: ReadContext)
     isObserved: (person) => (periods ? lastObserved(periods, person, period) !== NO_DATE : period === undefined),
     traits: people.traits(vocabulary, context),
     observationStart: periods && ((person) => firstObserved(periods, person, period)),
-    ageOf: await readAges(cdm, people.births, scope, context),
+    ages: await readAges(cdm, people.births, scope, context),
     log,
     codes: codes.map(({ conceptId, result, records, tally }) => ({
       concepts: [vocabulary.curie(conceptId)],
@@ -161,7 +166,6 @@ async function readSource(cdm: OmopTables, plan: OmopPlan, context: ReadContext)
       tally,
     })),
     concepts: vocabulary.addConcepts(new Map(), categories),
-    excludedTargets: vocabulary.excludedTargets(),
     tallies: [...(periods ? [periodTally] : []), ...sound.map(({ tally }) => tally)],
     isSynthetic,
   };

@@ -8,7 +8,14 @@ import { REASON } from '../events/source.js';
 import { PERIOD_COLUMNS } from './observation-periods.js';
 import { recordColumns } from './records.js';
 import { MEASUREMENT, OBSERVATION, type RecordTable, required } from './tables.js';
-import { COMPARATORS, DENIALS, FLAGS, HISTORY_OF } from './value-concepts.js';
+import {
+  AFFIRMING_CONCEPTS,
+  AFFIRMING_TEXTS,
+  COMPARATORS,
+  DENYING_TEXTS,
+  FLAGS,
+  HISTORY_OF,
+} from './value-concepts.js';
 
 /** How SQL names the tables of a source. */
 export interface SqlTables {
@@ -76,6 +83,27 @@ function rangeResultSql([value, low, high, operator]: (string | undefined)[]): s
   );
 }
 
+/** As `readObservations`. Each argument is missing where the table lacks its column. */
+function observationOutcomeSql(isHistory?: string, valueId?: string, number?: string, text?: string): string {
+  const textIsIn = (texts: readonly string[]): string | undefined =>
+    text &&
+    isIn(
+      `UPPER(TRIM(COALESCE(${text}, '')))`,
+      texts.map((one) => `'${one}'`),
+    );
+  return caseOf(
+    [
+      [number && `${number} = 0`, NO_OUTCOME],
+      [textIsIn(DENYING_TEXTS), NO_OUTCOME],
+      [isHistory, 0],
+      [valueId && `NOT ${isIn(valueId, AFFIRMING_CONCEPTS)}`, NO_OUTCOME],
+      [number && `${number} <> 1`, NO_OUTCOME],
+      [text && `NOT ${textIsIn(AFFIRMING_TEXTS)}`, NO_OUTCOME],
+    ],
+    0,
+  );
+}
+
 /** Each record's own columns, and then its `patient`, `concept_id`, `record_date` and `outcome`. */
 function recordsSql(tables: SqlTables, table: RecordTable, withCounters: boolean): string {
   const columns = tables.columns(table.name, recordColumns(table));
@@ -86,8 +114,9 @@ function recordsSql(tables: SqlTables, table: RecordTable, withCounters: boolean
   let outcome = '0';
   let isFlagged: string | undefined;
   if (table === OBSERVATION) {
-    subject = caseOf([[valueId && isIn(subject, HISTORY_OF), valueConcept ?? '']], subject);
-    outcome = caseOf([[valueIsIn(DENIALS), NO_OUTCOME]], 0);
+    const isHistory = valueId && isIn(subject, HISTORY_OF);
+    subject = caseOf([[isHistory, valueConcept ?? '']], subject);
+    outcome = observationOutcomeSql(isHistory, valueId, numbers[0], results[1]);
   }
   if (table === MEASUREMENT) {
     const byRange = rangeResultSql(numbers);

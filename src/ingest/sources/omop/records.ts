@@ -7,7 +7,14 @@ import { LAB_RESULTS, type LabResult, labResult } from '../events/laboratory.js'
 import { periodReason, REASON, RecordTally } from '../events/source.js';
 import { isObservedOn, type ObservationPeriods } from './observation-periods.js';
 import { dateColumns, lenient, MEASUREMENT, OBSERVATION, optional, type RecordTable, required } from './tables.js';
-import { COMPARATORS, DENIALS, FLAGS, HISTORY_OF } from './value-concepts.js';
+import {
+  AFFIRMING_CONCEPTS,
+  AFFIRMING_TEXTS,
+  COMPARATORS,
+  DENYING_TEXTS,
+  FLAGS,
+  HISTORY_OF,
+} from './value-concepts.js';
 
 const [PERSON, CONCEPT, DATE, DATETIME, VALUE_CONCEPT, FIRST_RESULT_COLUMN] = [0, 1, 2, 3, 4, 5];
 const RESULT_COLUMNS = ['value_as_number', 'range_low', 'range_high', 'operator_concept_id'];
@@ -94,13 +101,21 @@ function resultsOf(batch: Batch, codes: TableCodes): Int8Array {
   });
 }
 
-/** Puts in `concepts` what each history is of. Returns 0 for each row, or `NO_RESULT` where its value denies it. */
+/** Puts in `concepts` what each history is of. Returns 0 for each row, or `NO_RESULT` where its value is not a yes. */
 function readObservations(batch: Batch, concepts: Float64Array): Int8Array {
   const values = batch.numbers(VALUE_CONCEPT, true);
+  const numbers = batch.numbers(FIRST_RESULT_COLUMN);
   const results = new Int8Array(batch.rows);
   for (let row = 0; row < batch.rows; row++) {
-    if (batch.has(VALUE_CONCEPT) && HISTORY_OF.includes(concepts[row])) concepts[row] = values[row];
-    if (DENIALS.includes(values[row])) results[row] = NO_RESULT;
+    const text = batch.text(row, FIRST_RESULT_COLUMN + 1).toUpperCase();
+    const isHistory = batch.has(VALUE_CONCEPT) && HISTORY_OF.includes(concepts[row]);
+    if (isHistory) concepts[row] = values[row];
+    const isYes = isHistory
+      ? !DENYING_TEXTS.includes(text) && numbers[row] !== 0
+      : AFFIRMING_CONCEPTS.includes(values[row] || 0) &&
+        AFFIRMING_TEXTS.includes(text) &&
+        (numbers[row] === 1 || Number.isNaN(numbers[row]));
+    if (!isYes) results[row] = NO_RESULT;
   }
   return results;
 }
@@ -126,6 +141,7 @@ export function recordColumns(table: RecordTable): WantedColumn[] {
   const columns = [...required('person_id', table.concept), ...dateColumns(table.date)];
   if (table === MEASUREMENT || table === OBSERVATION) columns.push(lenient('value_as_concept_id'));
   if (table === MEASUREMENT) columns.push(...optional(...RESULT_COLUMNS));
+  if (table === OBSERVATION) columns.push(lenient('value_as_number'), lenient('value_as_string'));
   return columns;
 }
 

@@ -84,6 +84,8 @@ export interface OmopTables {
   files?: ReadonlyMap<string, string[]>;
   /** The paths in a folder that are of no table. */
   otherFiles?: string[];
+  /** From then on, it does not have the table. */
+  drop(table: string): void;
   /** The names of a table's columns. */
   header(table: string): Promise<string[]>;
   batches(table: string, wanted: readonly WantedColumn[], filter?: RowFilter): AsyncGenerator<Batch>;
@@ -111,6 +113,7 @@ export function recordTablesOf(has: (table: string) => boolean, hasConcepts: boo
  * so a faulty one is left out whole, with a warning. Returns nothing then.
  */
 export async function readIfSound<Result>(
+  tables: OmopTables,
   table: string,
   { problems, warn }: ReadContext,
   read: () => Promise<Result>,
@@ -119,6 +122,7 @@ export async function readIfSound<Result>(
     return await problems.apart(read);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
+    tables.drop(table);
     warn(`the ${table} table is not read until this is mended: ${error.message}`);
     return undefined;
   }

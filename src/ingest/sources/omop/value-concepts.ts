@@ -18,5 +18,11 @@ export const FLAGS: Record<LabResult, number[]> = {
 /** "History of event" and "History of clinical finding in subject": the patient's own, of what the value names. */
 export const HISTORY_OF = [1340204, 4214956];
 
-/** No, absent, negative and not detected. An observation with such a value says that the patient lacks its concept. */
-export const DENIALS = [4188540, 45878245, 4132135, 9189, 45878583, 9190];
+/**
+ * Empty, 0, yes, present, positive and detected. An observation with any other value, be it no, never or unknown, does
+ * not say that the patient has its concept.
+ */
+export const AFFIRMING_CONCEPTS = [0, 4188539, 45877994, 4181412, 9191, 45884084, 4126681];
+export const AFFIRMING_TEXTS = ['', 'NA', 'NULL', '1', 'Y', 'YES', 'TRUE', 'PRESENT', 'POSITIVE'];
+/** The text of a history may be anything, such as the source's code, so only these void it. */
+export const DENYING_TEXTS = ['0', 'N', 'NO', 'FALSE', 'NEVER', 'ABSENT', 'NEGATIVE', 'UNKNOWN'];

@@ -2,19 +2,16 @@
 import { prefixOf } from '../../../biolink/curie.js';
 import { NAMED_THING } from '../../../biolink/model.js';
 import { listSome } from '../../../fault.js';
-import { CodeSet } from '../../codes/code-set.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { addConcept, CATEGORY, type SourceConcept } from '../events/source.js';
-import { type ConceptRow, findConcepts, readAncestors, readConcepts, readMapsTo } from './concept-rows.js';
+import { type ConceptRow, readAncestors, readConcepts, readMapsTo } from './concept-rows.js';
 import { type OmopTables, readIfSound } from './tables.js';
 
 export interface VocabularyRequest {
   recorded: readonly number[];
   /** Concepts of which only the name and the ancestors are needed. */
   others?: readonly number[];
-  /** The manifest's `exclude`. */
-  excluded: readonly string[];
   /** Whether the source is meant to hold only standard concepts, as OMOP's tables are. */
   isStandardized: boolean;
 }
@@ -32,8 +29,6 @@ export class Vocabulary {
   private rows = new Map<number, ConceptRow>();
   private ancestors = new Map<number, number[]>();
   private mapsTo = new Map<number, number[]>();
-  /** The concepts that `exclude` names by their codes. */
-  private excluded = new Map<number, string>();
 
   private constructor(
     private readonly tables: OmopTables,
@@ -43,14 +38,16 @@ export class Vocabulary {
 
   static async read(tables: OmopTables, request: VocabularyRequest, context: ReadContext): Promise<Vocabulary> {
     const vocabulary = new Vocabulary(tables, request, context);
-    if (tables.has('concept_relationship')) await vocabulary.readLinks();
+    if (tables.has('concept_relationship')) {
+      const read = (): Promise<Map<number, number[]>> => readMapsTo(tables, request.recorded);
+      vocabulary.mapsTo = (await readIfSound(tables, 'concept_relationship', context, read)) ?? new Map();
+    }
     const own = distinct([...request.recorded, ...(request.others ?? []), ...vocabulary.targetsOf(request.recorded)]);
     const ancestors = await readAncestors(tables, own);
-    // The table is transitive, so this finds nothing new above; it finds how the ancestors stand to each other.
+    // This finds how the ancestors stand to each other.
     const above = distinct([...ancestors.values()].flat()).filter((id) => !ancestors.has(id));
     vocabulary.ancestors = new Map([...ancestors, ...(await readAncestors(tables, above))]);
-    const excludedTargets = vocabulary.targetsOf([...vocabulary.excluded.keys()]);
-    const ids = distinct([...own, ...[...vocabulary.ancestors.values()].flat(), ...excludedTargets]);
+    const ids = distinct([...own, ...[...vocabulary.ancestors.values()].flat()]);
     vocabulary.rows = await readConcepts(tables, ids, context);
     return vocabulary;
   }
@@ -96,7 +93,10 @@ export class Vocabulary {
       if (concept.category === NAMED_THING) concept.category = ownCategory;
       concept.label ??= row?.name;
       concept.aliases.push(`OMOP:${id}`);
-      concept.ancestors.push(...ancestors.map((above) => this.curie(above)));
+      const parents = this.isAtc(id) ? ancestors : ancestors.filter((above) => !this.isAtc(above));
+      concept.ancestors.push(...parents.map((above) => this.curie(above)));
+      const classes = this.isAtc(id) ? [] : [id, ...this.targetsOf([id])].flatMap((one) => this.classesOf(one));
+      concept.classes = distinct(classes).map((one) => this.curie(one));
       concept.ingredients = ingredients.map((ingredient) => this.curie(ingredient));
       if (!recorded.has(id) || !this.mapsTo.has(id)) continue;
       concept.mapsTo = this.targetsOf([id]).map((target) => this.curie(target));
@@ -105,27 +105,6 @@ export class Vocabulary {
       concept.isReplaced = isProduct || concept.mapsTo.some((target) => this.standsFor(concept.id, target));
     }
     return concepts;
-  }
-
-  /**
-   * For each excluded code that the source would hold as another concept, that concept. An OMOP export has no ICD code
-   * for HIV, only what that maps to.
-   */
-  excludedTargets(): Map<string, string> {
-    const targets = new Map<string, string>();
-    const ambiguous: string[] = [];
-    for (const [id, curie] of this.excluded) {
-      const all = this.targetsOf([id]).map((target) => this.curie(target));
-      if (!all.some((target) => this.standsFor(curie, target))) continue;
-      // "HIV in pregnancy" maps to HIV and to a complication of pregnancy, and only one of them is meant.
-      if (all.length > 1) ambiguous.push(`${curie} (${all.join(', ')})`);
-      else targets.set(curie, all[0]);
-    }
-    if (ambiguous.length > 0) {
-      const remedy = 'list those that you mean, since none is excluded on its account';
-      this.context.warn(`exclude: these codes map to several concepts: ${listSome(ambiguous, 5)}; ${remedy}`);
-    }
-    return targets;
   }
 
   /** Tells what became of the recorded concepts that are not standard. */
@@ -145,7 +124,7 @@ export class Vocabulary {
     const found = `${plural(stranded.length, 'non-standard concept')} (${examples(stranded)})`;
     const remedy = this.tables.has('concept_relationship')
       ? 'concept_relationship has no "Maps to" for them, so add a mapping'
-      : "add concept_relationship from Athena's download";
+      : "add a sound concept_relationship from Athena's download";
     const harm = 'they count for no standard concept, and excluding one misses them';
     this.context.warn(`${this.tables.place}: the records have ${found}; ${harm}; ${remedy}`);
   }
@@ -159,19 +138,17 @@ export class Vocabulary {
     return ids.flatMap((id) => this.mapsTo.get(id) ?? []);
   }
 
-  private async readLinks(): Promise<void> {
-    const { tables, request, context } = this;
-    const codes = new CodeSet(request.excluded);
-    if (request.excluded.length > 0) {
-      this.excluded = await findConcepts(
-        tables,
-        (prefix) => codes.hasAnyOf(prefix),
-        (id) => codes.covers(id),
-        context,
-      );
-      for (const id of codes.conceptIds()) this.excluded.set(id, `OMOP:${id}`);
-    }
-    const ids = distinct([...request.recorded, ...this.excluded.keys()]);
-    this.mapsTo = (await readIfSound('concept_relationship', context, () => readMapsTo(tables, ids))) ?? new Map();
+  /**
+   * A product has only the classes of its route: timolol's eye drops are no beta blocker for the heart, though timolol
+   * is. One with no class of its own has those of its ingredients.
+   */
+  private classesOf(id: number): number[] {
+    const classesOver = (one: number): number[] => this.ancestorsOf(one).filter((above) => this.isAtc(above));
+    const own = classesOver(id);
+    return own.length > 0 ? own : this.ancestorsOf(id).flatMap(classesOver);
+  }
+
+  private isAtc(id: number): boolean {
+    return prefixOf(this.curie(id)) === 'ATC';
   }
 }
