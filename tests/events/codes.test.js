@@ -190,6 +190,18 @@ describe('several systems in one table', () => {
     expect(warnings.join()).toContain('the first system is taken for 1 code (ICD9CM:E876)');
   });
 
+  it("reads a code of either version as its cell's others, excludes it as both, and splits no single code", async () => {
+    const source = { system: ['ICD9CM', 'ICD10CM'], separator: ',' };
+    const cells = ['E840,I10', 'J45 909', 'E8411'].map((code) => ({ code }));
+    const { sizes, feature } = await drafted(dataset(source, cells));
+    expect(Object.keys(sizes)).toEqual(['ICD10CM:E84.0', 'ICD10CM:I10', 'ICD10CM:J45.909', 'ICD9CM:E841.1']);
+    expect(feature['ICD10CM:I10'].sharesRecordsWith).toBeUndefined();
+    expect(Object.keys((await drafted(dataset(source, cells, { exclude: ['ICD10CM:E84'] }))).sizes)).toEqual([
+      'ICD10CM:I10',
+      'ICD10CM:J45.909',
+    ]);
+  });
+
   it('splits a cell, and takes one code of each system for one record', async () => {
     const cells = ['042, B20', 'E812.0, V43.5', 'E84.9', '250.00,401.9, NA', 'V08'].map((code) => ({ code }));
     const source = { system: ['ICD9CM', 'ICD10CM'], separator: ',' };

@@ -141,6 +141,22 @@ describe('dates', () => {
     expect(ages).toEqual(['80+', ...Array(98).fill('65-79'), '50-64']);
   });
 
+  it('does not age to the present a patient whose open period was shifted into the past', async () => {
+    const tables = omopRows({
+      people: [
+        person(1, { year_of_birth: 1995 }),
+        person(2, { year_of_birth: 1895 }),
+        person(3, { year_of_birth: 1950 }),
+      ],
+      periods: [observed(1, '2019-01-01', ''), observed(2, '1919-01-01', ''), observed(3, '1950-01-01', '')],
+      records: [
+        ['condition', 1, [1], '2020-06-01'],
+        ['condition', 1, [2], '1920-06-01'],
+      ],
+    });
+    expect((await drafted(omop(tables))).values.Age).toEqual({ 1: '18-34', 2: '18-34', 3: '65-79' });
+  });
+
   it('warns of a default adjustment that cannot be made, unless the manifest has its own', async () => {
     const entries = [['J45', range(1, 11)]];
     expect((await drafted(longDataset('ICD10CM', entries))).warnings.join()).toMatch(

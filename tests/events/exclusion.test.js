@@ -36,6 +36,13 @@ describe('in OMOP', () => {
     expect(warnings.join()).toContain(`ICD10CM:B20.1 to ${CHILD} (Name 2)`);
   });
 
+  it('warns of what a code further down maps to', async () => {
+    const files = { 'm.tsv': sssom(['ICD10CM:B20', 'broadMatch', 'MONDO:2'], [FOURTH, 'broadMatch', 'MONDO:2']) };
+    expect((await drafted(omop([2, 4], ['MONDO:2'], files))).warnings.join()).toContain(
+      `still served (ICD10CM:B20.1 to ${CHILD})`,
+    );
+  });
+
   it('finds in a compendium what a subclass file puts under the id', async () => {
     const files = {
       'b.txt': ndjson([{ identifiers: [{ i: 'MONDO:2' }, { i: ROOT }] }]),
@@ -65,6 +72,10 @@ describe('in long tables with a vocabulary', () => {
     expect(sizes['RXCUI:11']).toBe(20);
     expect(warnings.join()).toMatch(/v lacks 3 recorded codes/);
     expect(await ids(lent(newer, ['RXCUI:11', ROOT]))).toEqual(['ICD10CM:I10']);
+  });
+
+  it('keeps the codes under a heading that maps to the excluded concept and to another', async () => {
+    expect(await ids(lent(['ICD10CM:O98.7', 'ICD10CM:O98.71'], [THIRD]))).toEqual(['ICD10CM:I10', 'ICD10CM:O98.71']);
   });
 
   it('warns where other codes still lead to what an excluded one maps to', async () => {

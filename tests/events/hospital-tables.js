@@ -117,7 +117,7 @@ export function drawHospital(seed, shiftOf = () => 0) {
     drug_exposure: records(2500, 'drug_concept_id', 'drug_exposure_start', of([11, 12, 12, 12, 13, 14])),
     observation: records(600, 'observation_concept_id', 'observation', (name) => ({
       [name]: pick([3, 5, 8, 9, 9, HISTORY, FAMILY_HISTORY]),
-      value_as_concept_id: pick(['', '', 0, 0, 2, 4, 9, NO]),
+      value_as_concept_id: pick(['', '', 0, 0, 2, 4, 9, NO, 4188539]),
       value_as_string: pick(['', '', '', 'Yes', 'no', 'J45']),
       value_as_number: pick(['', '', '', 0, 1, 7]),
     })),

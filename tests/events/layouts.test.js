@@ -239,6 +239,12 @@ describe('events.patients', () => {
     expect(records['e.csv']).toEqual({ counted: 11, 'of an unknown patient': 1 });
   });
 
+  it('goes by the dates, where a column of ages disagrees', async () => {
+    const rows = range(1, 12).map((id) => ({ id, age: 84, born: '1940-01-01', died: id > 1 ? '2000-06-01' : '' }));
+    const { values } = await drafted(dataset({ age: 'age', birth_date: 'born', death_date: 'died' }, rows));
+    expect([values.Age[1], values.Age[2]]).toEqual(['80+', '50-64']);
+  });
+
   it('does not guess what numbered sexes mean', async () => {
     const { values, warnings } = await drafted(
       dataset(

@@ -8,14 +8,14 @@ import { vocabularyRows } from './hospital-tables.js';
 import { csvFiles } from './omop-tables.js';
 import { longDataset, range, sssom } from './support.js';
 
-it('are no edge, unless such records are few', async () => {
+it('are no edge, unless few patients have such records', async () => {
   const vocabulary = Object.entries(csvFiles(vocabularyRows())).map(([name, text]) => [`v/${name}`, text]);
   const files = { ...Object.fromEntries(vocabulary), 'm.tsv': sssom(['ICD10CM:B20', 'exactMatch', 'MONDO:1']) };
   // B20.1 maps to 100002 and B20.2 to nothing. O98.7 maps to both 100002 and 100003.
   const entries = [
     ['ICD10CM:B20.1', range(1, 100)],
     ['ICD10CM:B20.2', range(101, 105)],
-    ['ICD10CM:O98.7', range(1, 3)],
+    ...range(1, 20).map(() => ['ICD10CM:O98.7', range(1, 3)]),
     ['SNOMEDCT:100003', range(4, 80)],
     ['ICD10CM:Z00', range(1, 400)],
   ];

@@ -127,7 +127,12 @@ describe('the other tables', () => {
   });
 
   it('counts an observation only if no value, or a yes, stands beside it', async () => {
-    const values = [{}, { value_as_string: 'yes' }, { value_as_concept_id: 4188539 }, { value_as_number: 1 }];
+    const values = [
+      { value_as_string: '\\N' },
+      { value_as_string: 'yes' },
+      { value_as_concept_id: 4188539, value_as_string: 'Oui' },
+      { value_as_number: 1 },
+    ];
     const others = [
       { value_as_string: 'No' },
       { value_as_string: 'mother' },
@@ -147,7 +152,9 @@ describe('the other tables', () => {
     ]);
     tables.concept.push({ concept_id: 18, vocabulary_id: 'ATC', concept_code: 'S01AD', domain_id: 'Drug' });
     tables.concept_ancestor.push({ ancestor_concept_id: 18, descendant_concept_id: 11 });
-    expect((await drafted(omop(tables))).sizes).toMatchObject({ 'RXCUI:11': 32, 'ATC:J05AF': 32, 'ATC:S01AD': 12 });
+    const { sizes, feature } = await drafted(omop(tables));
+    expect(sizes).toMatchObject({ 'RXCUI:11': 32, 'ATC:J05AF': 32, 'ATC:S01AD': 12 });
+    expect(feature['ATC:S01AD'].sharesRecordsWith).toContain('ATC:J05AF');
   });
 
   it('reads drug_era only where there is no drug_exposure', async () => {

@@ -46,14 +46,15 @@ it.each([
 });
 
 it("keeps Stata's number for a feature that is declared in numbers, and tells of a date in any other", async () => {
-  const load = (when) => {
-    const manifest = { tables: { patient: { files: ['t.dta'], id: false } }, features: 'f.json' };
+  const load = (when, missing) => {
+    const manifest = { tables: { patient: { files: ['t.dta'], id: false } }, features: 'f.json', missing };
     return drafted(
       folderWith(manifest, { 't.dta': stataFile('%tm', 606), 'f.json': JSON.stringify({ patient: { when } }) }),
     );
   };
   expect((await load({ enum: [605, 606] })).values.when).toEqual({ 1: 606 });
   expect((await load({ bins: { edges: [0, 600, 700] } })).values.when).toEqual({ 1: 2 });
+  expect((await load({ enum: ['2010-07-01'] }, ['606'])).values.when).toEqual({ 1: null });
   const { values, warnings } = await load({ open: true });
   expect(values.when).toEqual({ 1: '2010-07-01' });
   expect(warnings.join()).toContain('version 0.1.0 read them as numbers');

@@ -1,13 +1,13 @@
 // Some ids, with all the codes that lie under them by their prefixes or in their blocks.
 import { codeOf, prefixOf } from '../../biolink/curie.js';
 import { codeKey, spell } from '../mappings/spelling.js';
-import { isIcdBlock, isInIcdBlock } from './icd.js';
+import { type IcdRange, icdRange, isIcdBlock, isWithin } from './icd.js';
 import { prefixAncestors } from './prefixes.js';
 
 export class CodeSet {
   /** The spelled ids, by `codeKey`. */
   private readonly byKey = new Map<string, string>();
-  private readonly blocks: string[] = [];
+  private readonly blocks: { block: string; range?: IcdRange }[] = [];
 
   constructor(ids: Iterable<string> = []) {
     for (const id of ids) this.add(spell(id));
@@ -25,7 +25,7 @@ export class CodeSet {
   add(id: string): void {
     if (this.has(id)) return;
     this.byKey.set(codeKey(id), id);
-    if (isIcdBlock(id)) this.blocks.push(id);
+    if (isIcdBlock(id)) this.blocks.push({ block: id, range: icdRange(id) });
   }
 
   has(id: string): boolean {
@@ -40,7 +40,9 @@ export class CodeSet {
   /** The members that an id is, or lies under. */
   over(id: string): string[] {
     const own = [id, ...prefixAncestors(id)].flatMap((one) => this.byKey.get(codeKey(one)) ?? []);
-    return [...own, ...this.blocks.filter((block) => block !== id && isInIcdBlock(id, block))];
+    const inner = this.blocks.length > 0 ? icdRange(id) : undefined;
+    const around = this.blocks.filter(({ block, range }) => block !== id && isWithin(inner, range));
+    return [...own, ...around.map(({ block }) => block)];
   }
 
   covers(id: string): boolean {

@@ -85,13 +85,21 @@ function sortKey(code: string): string {
 /** After every code that starts with this one, and before the next. */
 const endKey = (code: string): string => `${sortKey(code)}z`;
 
-/** Whether all of a code, or of another block, lies in a block. */
-export function isInIcdBlock(id: string, block: string): boolean {
-  const system = (curie: string): string => prefixOf(curie).replace(/^ICD9CM$/, 'ICD9');
-  if (system(id) !== system(block)) return false;
-  const [inner, outer] = [icdSpan(id), icdSpan(block)];
+/** Where a code or a block lies in its system, in keys that compare as text. */
+export interface IcdRange {
+  system: string;
+  start: string;
+  end: string;
+}
+
+export function icdRange(id: string): IcdRange | undefined {
+  const span = icdSpan(id);
+  return span && { system: prefixOf(id).replace(/^ICD9CM$/, 'ICD9'), start: sortKey(span[0]), end: endKey(span[1]) };
+}
+
+export function isWithin(inner: IcdRange | undefined, outer: IcdRange | undefined): boolean {
   if (!inner || !outer) return false;
-  return sortKey(inner[0]) >= sortKey(outer[0]) && endKey(inner[1]) <= endKey(outer[1]);
+  return inner.system === outer.system && inner.start >= outer.start && inner.end <= outer.end;
 }
 
 const DIGITS = [...'0123456789'];
@@ -108,8 +116,9 @@ function possibleStems(prefix: string): string[] {
 export function codesInIcdBlock(block: string): string[] {
   const prefix = prefixOf(block);
   const ends = icdSpan(block) ?? [];
+  const range = icdRange(block);
   const within = (code: string): string[] => {
-    if (isInIcdBlock(`${prefix}:${code}`, block)) return [`${prefix}:${code}`];
+    if (isWithin(icdRange(`${prefix}:${code}`), range)) return [`${prefix}:${code}`];
     const holdsAnEnd = ends.some((end) => end !== code && end.startsWith(code));
     const start = code.includes('.') ? code : `${code}.`;
     return holdsAnEnd ? CHARACTERS.flatMap((character) => within(start + character)) : [];

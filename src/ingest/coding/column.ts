@@ -77,7 +77,7 @@ export class Column {
 
   constructor(
     readonly spec: FeatureSpec,
-    missing: readonly string[],
+    private readonly missing: readonly string[],
     mostLevels: number,
     private readonly report: (warning: string) => void,
   ) {
@@ -93,6 +93,7 @@ export class Column {
   private periodAsDeclared(text: string, variable: Variable | undefined): string {
     const number = variable?.periodNumbers?.get(text);
     if (number === undefined) return text;
+    if (this.missing.includes(number)) return number;
     const { type = 'string', enum: listed = [], valueMappings, bins, minimum, maximum, present = [] } = this.spec;
     const spelled = [...listed, ...present, ...(valueMappings?.keys() ?? [])];
     const hasNumbers = spelled.some((level) => parseNumber(level) !== undefined) || variable?.valueLabels?.has(number);

@@ -10,6 +10,8 @@ import { ndcReadingsOf } from './short-ndcs.js';
 
 type Reporter = Pick<ReadContext, 'warn' | 'noteCorrection'>;
 
+const MAX_LINKS_SHOWN = 30;
+
 const nodesOf = ({ nodes, tests, classes }: PlacedCode): ConceptNode[] => [...nodes, ...tests, ...classes];
 
 /** Version 0.1.0 followed only an id as it was written, down the hierarchy of the vocabulary, of ICD and of the files. */
@@ -62,11 +64,17 @@ export function findExcluded(
     const remedy = 'check the id, and that a hierarchy or a mapping leads to it from the recorded codes';
     report.warn(`exclude: no record is of ${listSome(unknown)}, or known to be of a descendant; ${remedy}`);
   }
-  // A code may map to a concept that is far broader, so the steward is shown each.
+  // A code may map to a concept that is far broader, so the steward is shown first those with most codes under them.
   const followed = excluded.mapped.filter(({ targets, isFollowed }) => isFollowed && causes.has(targets[0]));
   if (followed.length > 0) {
+    const codesUnder = new Map(followed.map(({ targets: [id] }) => [id, 0]));
+    for (const id of dropped.flatMap(excludedIdsOf))
+      if (codesUnder.has(id)) codesUnder.set(id, (codesUnder.get(id) as number) + 1);
+    followed.sort((a, b) => (codesUnder.get(b.targets[0]) as number) - (codesUnder.get(a.targets[0]) as number));
     const links = followed.map(({ code, targets: [id] }) => `${code} to ${id} (${graph.find(id)?.label ?? 'no name'})`);
-    report.warn(`exclude also drops the concepts that its codes map to, with all under them: ${links.join(', ')}`);
+    report.warn(
+      `exclude also drops the concepts that its codes map to, with all under them: ${listSome(links, MAX_LINKS_SHOWN)}`,
+    );
   }
   noteNewlyDropped(excluded.listed, dropped, graph, report);
   return new Set(dropped);

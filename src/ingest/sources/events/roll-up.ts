@@ -10,7 +10,7 @@ import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
 import type { EventLog } from './event-log.js';
 import type { PatientUnions } from './patient-unions.js';
-import { findSharedRecords } from './shared-records.js';
+import { type CountedCode, findSharedRecords } from './shared-records.js';
 import type { SourceCode } from './source.js';
 
 /** A code of the log, placed in the graph. */
@@ -22,7 +22,6 @@ export interface PlacedCode {
   tests: ConceptNode[];
   /** The ATC classes that it counts for. */
   classes: ConceptNode[];
-  records: number;
   setAside: string[];
 }
 
@@ -48,7 +47,7 @@ export function placeCodes(codes: readonly SourceCode[], graph: ConceptGraph): P
     if (records === 0) return [];
     const coded = concepts.map((id) => graph.find(id) as ConceptNode);
     const nodes = [...new Set(coded.flatMap((node) => [node, ...node.mapsTo]))];
-    const placed = { code, records, setAside, classes: coded.flatMap((node) => [...node.classes]) };
+    const placed = { code, setAside, classes: coded.flatMap((node) => [...node.classes]) };
     if (result === undefined) return { ...placed, nodes, tests: [] };
     if (result === 'normal') return { ...placed, nodes: [], tests: nodes };
     for (const test of coded) {
@@ -151,12 +150,12 @@ export function rollUp(
   const featuresOver = (nodes: ConceptNode[]): ConceptNode[] =>
     nodes.flatMap((node) => graph.ancestry(node).filter(isFeature));
   const codesUnder = groupCodes(codes, ({ nodes, classes }) => featuresOver([...nodes, ...classes]));
-  const sharing = findSharedRecords(
-    codes.map(({ nodes, classes, records }) => {
-      const sides = [...nodes.map((node) => [node]), ...(classes.length > 0 ? [classes] : [])];
-      return { records, sides: sides.map(featuresOver) };
-    }),
-  );
+  const sidesOf = ({ nodes, classes }: PlacedCode): ConceptNode[] => [...nodes, ...classes];
+  const counted = (code: PlacedCode): CountedCode => ({
+    patients: unions.size([code.code]),
+    sides: sidesOf(code).map((node) => featuresOver([node])),
+  });
+  const sharing = findSharedRecords(codes.some((code) => sidesOf(code).length > 1) ? codes.map(counted) : []);
   const candidates = [...codesUnder]
     .map(([node, own]) => ({ node, codes: own, size: unions.size(numbersOf(own)) }))
     .sort((a, b) => byText(a.node.id, b.node.id));

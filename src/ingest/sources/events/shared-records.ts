@@ -2,9 +2,9 @@
 // to another. An edge between them would only say that a disease goes with itself.
 import type { ConceptNode } from './concept-graph.js';
 
-/** One code of the log: how many records it has, and the features that each of its concepts counts for. */
+/** One code of the log: how many patients have it, and the features that each of its concepts counts for. */
 export interface CountedCode {
-  records: number;
+  patients: number;
   sides: ConceptNode[][];
 }
 
@@ -15,21 +15,21 @@ const MIN_SHARED_SHARE = 0.1;
 export function findSharedRecords(codes: readonly CountedCode[]): Map<ConceptNode, ConceptNode[]> {
   const totals = new Map<ConceptNode, number>();
   const shared = new Map<ConceptNode, Map<ConceptNode, number>>();
-  for (const { records, sides } of codes) {
+  for (const { patients, sides } of codes) {
     const features = [...new Set(sides.flat())];
-    for (const feature of features) totals.set(feature, (totals.get(feature) ?? 0) + records);
+    for (const feature of features) totals.set(feature, (totals.get(feature) ?? 0) + patients);
     if (sides.length < 2) continue;
     for (const one of features) {
       const beside = new Set(sides.filter((side) => side.includes(one)).flat());
       const counts = shared.get(one) ?? new Map<ConceptNode, number>();
-      for (const other of features) if (!beside.has(other)) counts.set(other, (counts.get(other) ?? 0) + records);
+      for (const other of features) if (!beside.has(other)) counts.set(other, (counts.get(other) ?? 0) + patients);
       shared.set(one, counts);
     }
   }
   const found = new Map<ConceptNode, ConceptNode[]>();
   for (const [one, counts] of shared) {
-    const isMuch = ([other, records]: [ConceptNode, number]): boolean =>
-      records >= MIN_SHARED_SHARE * Math.min(totals.get(one) as number, totals.get(other) as number);
+    const isMuch = ([other, patients]: [ConceptNode, number]): boolean =>
+      patients >= MIN_SHARED_SHARE * Math.min(totals.get(one) as number, totals.get(other) as number);
     found.set(
       one,
       [...counts].filter(isMuch).map(([other]) => other),

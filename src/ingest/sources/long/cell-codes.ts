@@ -3,6 +3,7 @@
 import { codeOf, isCurie, prefixOf } from '../../../biolink/curie.js';
 import { ASKED_IN } from '../../../biolink/reasoner-ids.js';
 import { quote } from '../../../fault.js';
+import { groupBy } from '../../../group-by.js';
 import { hasDottedCodes } from '../../codes/icd.js';
 import { meansNoCode } from '../../codes/no-code.js';
 import { hasShapeOf } from '../../codes/shapes.js';
@@ -16,6 +17,8 @@ import { CATEGORY } from '../events/source.js';
 export interface WrittenCode {
   id: string;
   written: string;
+  /** What it would be in another of the table's systems, if nothing but their order chose between them. */
+  otherwise?: string;
 }
 
 /** Each record of a cell, as its codes. A record has several if the cell says one thing in several systems. */
@@ -82,24 +85,38 @@ function splitCell(text: string, systems: readonly string[], separator?: string)
   const icd = systems.map(vocabularyPrefix).filter(hasDottedCodes);
   return parts.flatMap((part) => {
     const pieces = part.split(/[\s,;|]+/);
-    const isCode = (piece: string): boolean => piece.length > 2 && icd.some((system) => fits(system, piece));
-    return pieces.length > 1 && pieces.every(isCode) ? pieces : part;
+    if (pieces.length === 1 || pieces.some((piece) => piece.length < 3)) return part;
+    const areOfOneSystem = icd.some((system) => pieces.every((piece) => fits(system, piece)));
+    const isCode = (piece: string): boolean => icd.some((system) => fits(system, piece));
+    // "J45 909" is one code, though 909 is one of ICD-9.
+    return areOfOneSystem || (pieces.every(isCode) && !isCode(pieces.join('.'))) ? pieces : part;
   });
 }
 
-/** With several systems, a code is of the first whose form it has. */
+/** A code is of the system whose form it has. One that has several forms goes by the others in its cell, or else by the order. */
+function codesOf(written: readonly string[], systems: readonly string[]): WrittenCode[] {
+  if (systems.length === 0) return written.map((part) => ({ id: spell(part), written: part }));
+  const fitting = written.map((part) => systems.filter((system) => fits(system, part)));
+  const sure = new Set(fitting.filter((own) => own.length === 1).flat());
+  // As in "V42.7, Z94.4". A list of ICD-10 codes with no dots may start with E840, though.
+  const isOneOfEach = written.length === systems.length && fitting.every((own, at) => own.includes(systems[at]));
+  const isInOrder = isOneOfEach && !written.some((part) => /^E\d+$/i.test(part));
+  return written.map((part, at) => {
+    const own = fitting[at];
+    const likeOthers = sure.size === 1 ? own.find((system) => sure.has(system)) : undefined;
+    const settled = isInOrder ? systems[at] : likeOthers;
+    const otherwise = !settled && own.length > 1 ? idIn(own[1], part) : undefined;
+    return { id: idIn(settled ?? own.at(0) ?? systems[0], part), written: part, otherwise };
+  });
+}
+
+/** Where each system has as many codes, the first of each are one record, and so on. */
 export function recordsOfCell(text: string, systems: readonly string[], separator?: string): CellRecords | CellFault {
   const written = splitCell(text, systems, separator);
   const bare = written.find((part) => systems.length === 0 && !isCurie(part));
   if (bare) return { fault: `${quote(bare)} is not a CURIE; give the table's system, such as ICD10CM` };
-
-  const isOneOfEach = systems.length > 1 && written.length === systems.length;
-  const isInOrder = isOneOfEach && written.every((part, at) => fits(systems[at], part));
-  const codes = written.map((part, at) => {
-    const system = isInOrder ? systems[at] : (systems.find((one) => fits(one, part)) ?? systems.at(0));
-    return { id: system === undefined ? spell(part) : idIn(system, part), written: part };
-  });
-  const real = codes.filter(({ id }) => !meansNoCode(id));
-  const isOneRecord = systems.length > 1 && new Set(real.map(({ id }) => prefixOf(id))).size > 1;
-  return isOneRecord ? [real] : real.map((code) => [code]);
+  const codes = codesOf(written, systems).filter(({ id }) => !meansNoCode(id));
+  const [first = [], ...others] = groupBy(codes, ({ id }) => prefixOf(id)).values();
+  const areParallel = systems.length > 1 && others.every(({ length }) => length === first.length);
+  return areParallel ? first.map((code, at) => [code, ...others.map((own) => own[at])]) : codes.map((code) => [code]);
 }

@@ -28,12 +28,20 @@ export function readAge(text: string): number {
 export class PatientFacts {
   readonly sexes: number[] = [];
   readonly ages: number[] = [];
+  /** The start of the year in which each had that age. */
+  readonly ageDays: number[] = [];
   readonly births: number[] = [];
   readonly deaths: number[] = [];
 
-  add(patient: number, { sex = UNKNOWN_SEX, age = Number.NaN, birth = NO_DATE, death = NO_DATE }): void {
+  add(
+    patient: number,
+    { sex = UNKNOWN_SEX, age = Number.NaN, ageDay = NO_DATE, birth = NO_DATE, death = NO_DATE },
+  ): void {
     if (sex !== UNKNOWN_SEX) this.sexes[patient] = sex;
-    if (age <= MAX_AGE && age > (this.ages[patient] ?? -1)) this.ages[patient] = age;
+    if (age <= MAX_AGE && age > (this.ages[patient] ?? -1)) {
+      this.ages[patient] = age;
+      this.ageDays[patient] = ageDay;
+    }
     if (birth !== NO_DATE) this.births[patient] = birth;
     if (death !== NO_DATE) this.deaths[patient] = untilDeath(this.deaths[patient] ?? NO_DATE, death);
   }
@@ -46,9 +54,9 @@ export class PatientFacts {
   ageOf(patient: number, lastDay: number): number {
     const end = untilDeath(lastDay, this.deaths[patient] ?? NO_DATE);
     const byDates = yearsBetween(this.births[patient] ?? NO_DATE, end);
-    // An age that is given was reached, whatever the dates of the records.
-    const ages = [byDates, this.ages[patient]].filter((age) => age >= 0);
-    return ages.length > 0 ? Math.max(...ages) : Number.NaN;
+    if (!Number.isNaN(byDates)) return byDates;
+    const yearsSince = yearsBetween(this.ageDays[patient] ?? NO_DATE, end);
+    return (this.ages[patient] ?? Number.NaN) + Math.max(yearsSince || 0, 0);
   }
 }
 
@@ -105,9 +113,8 @@ export async function readPatientTable(
       } else {
         patientOf[own[row]] = persons[row];
         const { sex, age } = readRow(batch, row, table);
-        const birthYear = birthYears[row] || (age <= MAX_AGE ? ageYears[row] - Math.floor(age) : Number.NaN);
-        const birth = births[row] === NO_DATE ? dayOf(birthYear, 1, 1) : births[row];
-        facts.add(persons[row], { sex, age, birth, death: deaths[row] });
+        const birth = births[row] === NO_DATE ? dayOf(birthYears[row], 1, 1) : births[row];
+        facts.add(persons[row], { sex, age, ageDay: dayOf(ageYears[row], 1, 1), birth, death: deaths[row] });
       }
     }
   }

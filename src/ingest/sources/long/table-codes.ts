@@ -8,7 +8,7 @@ import { isKnownVocabulary, isRespelled } from '../../mappings/spelling.js';
 import { isNull, type Keys } from '../events/batches/batch.js';
 import { KeyIndex } from '../events/key-index.js';
 import { addConcept, type EventSource, type RecordTally } from '../events/source.js';
-import { type CellFault, fits, recordsOfCell, systemsOfRow, usualCategory, type WrittenCode } from './cell-codes.js';
+import { type CellFault, recordsOfCell, systemsOfRow, usualCategory, type WrittenCode } from './cell-codes.js';
 import { MEDS, type MedsCode, readMedsCode } from './meds.js';
 
 export const ROUNDED = /^\d[.,]\d{1,8}E\+\d\d$/;
@@ -31,7 +31,7 @@ export class TableCodes {
   readonly systemKeys: Keys = { index: new KeyIndex(), adds: true, read: (text) => (isNull(text) ? undefined : text) };
   /** One of the cells that held several codes, though no separator is given. */
   splitCell?: string;
-  /** The ids whose codes stand alone in a cell, and have the form of several of the table's systems. */
+  /** The ids whose codes have the form of several of the table's systems. */
   readonly ambiguous = new Set<string>();
   /** By the key of the row's system, and then by the cell's. */
   private readonly cells = new Map<number, Cell[]>();
@@ -73,20 +73,25 @@ export class TableCodes {
     const records = recordsOfCell(text, systems, table.separator);
     if ('fault' in records) return records;
     if (records.length > 1 && table.separator === undefined) this.splitCell ??= text;
-    for (const { id, written } of records.length === 1 && records[0].length === 1 ? records[0] : []) {
-      if (systems.filter((system) => fits(system, written)).length > 1) this.ambiguous.add(id);
-    }
+    const all = records.flat();
+    for (const { id, otherwise } of all) if (otherwise) this.ambiguous.add(id);
+    // Which codes of two systems say the same is not sure, so excluding any of them drops the cell.
+    const isMixed = systems.length > 1 && new Set(all.map(({ id }) => prefixOf(id))).size > 1;
+    const alongside = isMixed ? all.map(({ id }) => id) : [];
     const listed = records.filter((codes) => !codes.every(({ written }) => this.missing.includes(written)));
-    return { codes: listed.map((codes) => this.addCode(codes)), isFiller: records.length === 0 };
+    return { codes: listed.map((codes) => this.addCode(codes, { alongside })), isFiller: records.length === 0 };
   }
 
   private readMeds(text: string): Cell {
     const meds = readMedsCode(text);
     if (meds.kind !== 'record') return { codes: [], meds };
-    return meansNoCode(meds.code.id) ? NO_CODES : { codes: [this.addCode([meds.code], meds.category, meds.label)] };
+    return meansNoCode(meds.code.id) ? NO_CODES : { codes: [this.addCode([meds.code], meds)] };
   }
 
-  private addCode(codes: readonly WrittenCode[], ownCategory?: string, label?: string): number {
+  private addCode(
+    codes: readonly WrittenCode[],
+    { category: ownCategory, label, alongside = [] }: { category?: string; label?: string; alongside?: string[] },
+  ): number {
     const { source, table, tally } = this;
     for (const { id, written } of codes) {
       const category = ownCategory ?? table.category ?? usualCategory(prefixOf(id)) ?? NAMED_THING;
@@ -94,6 +99,7 @@ export class TableCodes {
       concept.label ??= label;
       if (isRespelled(written, id)) concept.writtenAs = written;
     }
-    return source.codes.push({ concepts: codes.map(({ id }) => id), records: 0, tally }) - 1;
+    const setAside = [...alongside, ...codes.flatMap(({ otherwise }) => otherwise ?? [])];
+    return source.codes.push({ concepts: codes.map(({ id }) => id), setAside, records: 0, tally }) - 1;
   }
 }

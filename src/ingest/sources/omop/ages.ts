@@ -50,6 +50,7 @@ function periodEnds(
   const isShifted = inFuture > MIN_SHIFTED_SHARE * lastDays.length;
   const latestDay = lastDays.reduce((latest, day) => (day > latest && day <= today ? day : latest), NO_DATE);
   let endsLater = 0;
+  let longAgo = 0;
   const ends = lastOwnDays.map((lastOwnDay, person) => {
     const end = lastObserved(periods, person, period);
     if (end <= today) return end;
@@ -57,9 +58,12 @@ function periodEnds(
     const hasOwnCalendar = isShifted || lastOwnDay > today;
     if (hasOwnCalendar && end < NO_END && end - lastOwnDay <= MAX_SILENT_DAYS) return end;
     if (deaths[person] !== NO_DATE) return end;
-    return hasOwnCalendar ? lastOwnDay : Math.max(lastOwnDay, latestDay);
+    // Dates may have been shifted into the past, too.
+    const isLongAgo = lastDays[person] !== NO_DATE && latestDay - lastOwnDay > MAX_SILENT_DAYS;
+    if (isLongAgo) longAgo++;
+    return hasOwnCalendar || isLongAgo ? lastOwnDay : Math.max(lastOwnDay, latestDay);
   });
-  if (inFuture > 0 && endsLater > 0) {
+  if ((inFuture > 0 && endsLater > 0) || longAgo > 0) {
     note(`Age follows each patient's own dates, and not anyone's last record, where observation ends after today`);
   }
   return ends;

@@ -42,17 +42,23 @@ class VocabularyWalk {
     return fresh.map(([id]) => id);
   }
 
-  /** Excludes what the named codes map to, where the source holds a code as that. Returns those concepts. */
+  /**
+   * Excludes what the named codes map to, where the source holds a code as that, and returns those concepts. What the
+   * codes further down map to is only noted: among hundreds, some map to a concept that is far broader.
+   */
   async addTargets(ids: readonly number[], isStandardized: boolean): Promise<number[]> {
     const { tables, excluded, context } = this;
-    const named = ids.filter((id) => excluded.named.covers(this.curieOf(id)));
+    const named = ids.filter((id) => excluded.fromFiles.covers(this.curieOf(id)));
     const links = await readLinks(tables, readMapsTo, named, context);
     const names = await this.namesOf([...named, ...[...links.values()].flat()]);
     const followed = new Map<number, number[]>();
     for (const [id, all] of links) {
       const targets = all.map(names);
       // "HIV in pregnancy" maps to HIV and to a complication of pregnancy, and only one of them is meant.
-      const isFollowed = all.length === 1 && (isStandardized || prefixOf(names(id)) === prefixOf(targets[0]));
+      const isFollowed =
+        all.length === 1 &&
+        excluded.named.covers(this.curieOf(id)) &&
+        (isStandardized || prefixOf(names(id)) === prefixOf(targets[0]));
       excluded.mapped.push({ code: this.curieOf(id), targets, isFollowed });
       if (isFollowed) followed.set(id, all);
     }
@@ -63,6 +69,13 @@ class VocabularyWalk {
     const descendants = await readDescendants(this.tables, ids);
     const under = [...new Set([...ids, ...[...descendants.values()].flat()])];
     const sources = await readLinks(this.tables, readMappedFrom, under, this.context);
+    // "Vasomotor and allergic rhinitis" maps to both, and not all the codes under it are of the excluded one.
+    const targets = await readLinks(this.tables, readMapsTo, [...sources.values()].flat(), this.context);
+    for (const [id, own] of sources)
+      sources.set(
+        id,
+        own.filter((source) => targets.get(source)?.length === 1),
+      );
     const names = await this.namesOf([...under, ...[...sources.values()].flat()]);
     // A concept that is named by its number has a code too.
     this.add(new Map(ids.map((id) => [id, [id]])), names);
@@ -101,9 +114,8 @@ export async function excludeByVocabulary(
   if (excluded.listed.length === 0) return;
   const walk = new VocabularyWalk(tables, excluded, context);
   let ids = await walk.findNew();
-  ids = [...ids, ...(await walk.addTargets(ids, isStandardized))];
   while (ids.length > 0) {
-    await walk.addLower(ids);
+    await walk.addLower([...ids, ...(await walk.addTargets(ids, isStandardized))]);
     const known = excluded.all.size;
     excluded.followFiles();
     ids = excluded.all.size > known ? await walk.findNew() : [];

@@ -107,15 +107,18 @@ function readObservations(batch: Batch, concepts: Float64Array): Int8Array {
   const numbers = batch.numbers(FIRST_RESULT_COLUMN);
   const results = new Int8Array(batch.rows);
   for (let row = 0; row < batch.rows; row++) {
-    const text = batch.text(row, FIRST_RESULT_COLUMN + 1).toUpperCase();
+    // Some exports write a database's null so.
+    const text = batch
+      .text(row, FIRST_RESULT_COLUMN + 1)
+      .replace(/^\\N$/, '')
+      .toUpperCase();
     const isHistory = batch.has(VALUE_CONCEPT) && HISTORY_OF.includes(concepts[row]);
     if (isHistory) concepts[row] = values[row];
-    const isYes = isHistory
-      ? !DENYING_TEXTS.includes(text) && numbers[row] !== 0
-      : AFFIRMING_CONCEPTS.includes(values[row] || 0) &&
-        AFFIRMING_TEXTS.includes(text) &&
-        (numbers[row] === 1 || Number.isNaN(numbers[row]));
-    if (!isYes) results[row] = NO_RESULT;
+    const isDenied = numbers[row] === 0 || DENYING_TEXTS.includes(text);
+    const isAffirmed = isHistory || AFFIRMING_CONCEPTS.includes(values[row]);
+    const isPlain =
+      !values[row] && (numbers[row] === 1 || Number.isNaN(numbers[row])) && AFFIRMING_TEXTS.includes(text);
+    if (isDenied || !(isAffirmed || isPlain)) results[row] = NO_RESULT;
   }
   return results;
 }

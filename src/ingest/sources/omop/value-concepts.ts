@@ -19,10 +19,10 @@ export const FLAGS: Record<LabResult, number[]> = {
 export const HISTORY_OF = [1340204, 4214956];
 
 /**
- * Empty, 0, yes, present, positive and detected. An observation with any other value, be it no, never or unknown, does
+ * Yes, present, positive and detected. An observation with any other value, be it no, never or unknown, does
  * not say that the patient has its concept.
  */
-export const AFFIRMING_CONCEPTS = [0, 4188539, 45877994, 4181412, 9191, 45884084, 4126681];
-export const AFFIRMING_TEXTS = ['', 'NA', 'NULL', '1', 'Y', 'YES', 'TRUE', 'PRESENT', 'POSITIVE'];
+export const AFFIRMING_CONCEPTS = [4188539, 45877994, 4181412, 9191, 45884084, 4126681];
+export const AFFIRMING_TEXTS = ['', 'NA', 'NULL', '1', '1.0', 'Y', 'YES', 'TRUE', 'PRESENT', 'POSITIVE'];
 /** The text of a history may be anything, such as the source's code, so only these void it. */
 export const DENYING_TEXTS = ['0', 'N', 'NO', 'FALSE', 'NEVER', 'ABSENT', 'NEGATIVE', 'UNKNOWN'];
