@@ -1,8 +1,7 @@
 // The table of two features with its tests, and what is asked to get one.
 import type { Feature } from '../dataset/feature.js';
-import type { StratifiedTest } from '../stats/stratified-test.js';
 import { type Margins, transpose } from '../stats/table.js';
-import { SIGNIFICANT, type TableTest, type Test } from '../stats/table-test.js';
+import { SIGNIFICANT, type StratifiedTest, type TableTest, type Test } from '../stats/table-test.js';
 import { type Axis, orderSign } from './axis.js';
 import type { GroupSize, Released } from './disclosure/released.js';
 import type { LevelOdds } from './level-odds.js';

@@ -14,6 +14,11 @@ interface CellMargins {
   total: number;
 }
 
+/** A stratum's first cell, with its margins. */
+export interface FirstCell extends CellMargins {
+  count: number;
+}
+
 /** The chance of `first + at` is `weights[at] * exp(logScale) / odds^(first + at)`. */
 interface Run {
   first: number;
@@ -90,6 +95,13 @@ function convolve(a: Run, b: Run): Run {
   return { first: a.first + b.first + start, weights, logScale: a.logScale + b.logScale };
 }
 
+/** In pairs, and then pairs of pairs. A sum's run grows only as the root of its terms, so most of these are short. */
+function convolveAll(runs: readonly Run[], from = 0, to = runs.length): Run {
+  if (to - from === 1) return runs[from];
+  const middle = (from + to) >>> 1;
+  return convolve(convolveAll(runs, from, middle), convolveAll(runs, middle, to));
+}
+
 function variance({ weights }: Run): number {
   const mean = weights.reduce((sum, weight, at) => sum + weight * at, 0);
   return weights.reduce((sum, weight, at) => sum + weight * (at - mean) ** 2, 0);
@@ -106,15 +118,25 @@ function relativeTail(run: Run, logOdds: number, logObserved: number, counts: (x
   return tail;
 }
 
-/** Takes informative strata. It is quick where the expected sum is close to its least or its most. */
 export function exactStratified(tables: readonly Stratum[]): Tail {
-  const strata = tables.map(({ rows, columns, total }) => ({ row: rows[0], column: columns[0], total }));
+  return exactOfFirstCells(
+    tables.map(({ counts, rows, columns, total }) => ({
+      count: counts[0][0],
+      row: rows[0],
+      column: columns[0],
+      total,
+    })),
+  );
+}
+
+/** Takes informative strata. It is quick where the expected sum is close to its least or its most. */
+export function exactOfFirstCells(strata: readonly FirstCell[]): Tail {
   let observed = 0;
   let expected = 0;
   let least = 0;
   let most = 0;
-  for (const [at, stratum] of strata.entries()) {
-    observed += tables[at].counts[0][0];
+  for (const stratum of strata) {
+    observed += stratum.count;
     expected += (stratum.row * stratum.column) / stratum.total;
     least += leastOf(stratum);
     most += mostOf(stratum);
@@ -132,15 +154,22 @@ export function exactStratified(tables: readonly Stratum[]): Tail {
     const spread = runs.reduce((sum, run) => sum + variance(run), 0);
     return tailOfLog(chernoff - 0.5 * Math.log(Math.max(1, 2 * Math.PI * spread)));
   }
-  const near = runs.reduce(convolve);
+  const near = convolveAll(runs);
   const logObserved = Math.log(near.weights[observed - near.first]) + near.logScale - observed * logOdds;
   const isAbove = observed >= expected;
   const isNear = (x: number): boolean => (isAbove ? x >= observed : x <= observed);
   let tail = relativeTail(near, logOdds, logObserved, isNear);
 
+  // The distribution has one peak. If even its far end is likelier than the observed sum, there is no other tail.
+  let logFarEnd = 0;
+  for (const stratum of strata) {
+    logFarEnd += logChance(isAbove ? leastOf(stratum) : mostOf(stratum), stratum.row, stratum.column, stratum.total);
+  }
+  if (logFarEnd - logObserved > TIE) return tailOfLog(logObserved + Math.log(tail));
+
   // The other tail starts about as far from the mean. A run centred there holds it, skewed though it may be.
   const mirrored = isAbove ? Math.max(least, 2 * expected - observed) : Math.min(most, 2 * expected - observed);
   const other = runsAround(mirrored);
-  tail += relativeTail(other.runs.reduce(convolve), other.logOdds, logObserved, (x) => !isNear(x));
+  tail += relativeTail(convolveAll(other.runs), other.logOdds, logObserved, (x) => !isNear(x));
   return tailOfLog(logObserved + Math.log(tail));
 }

@@ -23,26 +23,37 @@ export function sampleOddsRatio(counts: Counts): OddsRatio | undefined {
 }
 
 /** The Mantel-Haenszel common odds ratio, with the interval of Robins, Breslow and Greenland (1986). */
-export function commonOddsRatio(strata: readonly Counts[]): OddsRatio | undefined {
-  let sumR = 0;
-  let sumS = 0;
-  let sumPR = 0;
-  let sumMixed = 0;
-  let sumQS = 0;
-  for (const counts of strata) {
-    const { a, b, c, d } = fourCells(counts);
+export class CommonOddsRatio {
+  private sumR = 0;
+  private sumS = 0;
+  private sumPR = 0;
+  private sumMixed = 0;
+  private sumQS = 0;
+
+  /** Takes one stratum's cells. */
+  add(a: number, b: number, c: number, d: number): void {
     const total = a + b + c + d;
-    if (total === 0) continue;
+    if (total === 0) return;
     const r = (a * d) / total;
     const s = (b * c) / total;
     const p = (a + d) / total;
     const q = (b + c) / total;
-    sumR += r;
-    sumS += s;
-    sumPR += p * r;
-    sumMixed += p * s + q * r;
-    sumQS += q * s;
+    this.sumR += r;
+    this.sumS += s;
+    this.sumPR += p * r;
+    this.sumMixed += p * s + q * r;
+    this.sumQS += q * s;
   }
-  if (sumR === 0 || sumS === 0) return undefined;
-  return withInterval(sumR / sumS, (sumPR / sumR ** 2 + sumMixed / (sumR * sumS) + sumQS / sumS ** 2) / 2);
+
+  result(): OddsRatio | undefined {
+    const { sumR, sumS, sumPR, sumMixed, sumQS } = this;
+    if (sumR === 0 || sumS === 0) return undefined;
+    return withInterval(sumR / sumS, (sumPR / sumR ** 2 + sumMixed / (sumR * sumS) + sumQS / sumS ** 2) / 2);
+  }
+}
+
+export function commonOddsRatio(strata: readonly Counts[]): OddsRatio | undefined {
+  const odds = new CommonOddsRatio();
+  for (const [[a, b], [c, d]] of strata) odds.add(a, b, c, d);
+  return odds.result();
 }

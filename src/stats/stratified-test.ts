@@ -3,15 +3,19 @@ import { approximationHolds, type Expectation, expectationOf, lnRatio } from './
 import { commonOddsRatio } from './odds-ratio.js';
 import { supportedScore } from './score.js';
 import { type ChosenTest, sparseTest } from './sparse-test.js';
-import { type Counts, isInformative, isTwoByTwo, type Stratum, withMargins, withoutEmptyLines } from './table.js';
-import { type ChiSquared, chiSquaredOf, type Test } from './table-test.js';
+import { testFourfoldStrata } from './stratified-two-by-two.js';
+import {
+  type Counts,
+  cellsOf,
+  isInformative,
+  isTwoByTwo,
+  type Stratum,
+  withMargins,
+  withoutEmptyLines,
+} from './table.js';
+import { type ChiSquared, chiSquaredOf, type StratifiedTest } from './table-test.js';
 import { approximateTrendP, linearTrend, sparseTrendP } from './trend.js';
 import { mantelHaenszel } from './two-by-two.js';
-
-export interface StratifiedTest extends Test {
-  /** How many strata hold rows. */
-  strata: number;
-}
 
 /** The covariance matrix has the square of this many entries, and solving it takes the cube. */
 const MOST_CMH_DOF = 400;
@@ -91,6 +95,7 @@ export function minStratifiedP(given: readonly Counts[], maxRelevantP: number): 
 
 /** Tests for an association within strata. */
 export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
+  if (given.length > 0 && isTwoByTwo(given[0])) return testFourfoldStrata(cellsOf(given));
   const filled = given.map(withMargins).filter(({ total }) => total > 0);
   const varying = filled.filter(isInformative);
   if (varying.length === 0) return undefined;

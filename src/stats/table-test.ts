@@ -47,6 +47,11 @@ export interface TableTest extends Test {
   fisherP: number | undefined;
 }
 
+export interface StratifiedTest extends Test {
+  /** How many strata hold rows. */
+  strata: number;
+}
+
 export function chiSquaredOf(statistic: number, dof: number): ChiSquared {
   const { p, negLog10P } = chiSquaredTail(statistic, dof);
   return { statistic, dof, p, negLog10P };

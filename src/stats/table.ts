@@ -34,7 +34,7 @@ export function transpose<Cell>(table: readonly (readonly Cell[])[]): Cell[][] {
 }
 
 /** Table after table, row after row. `flat(2)` does the same many times slower. */
-export function cellsOf<Cell>(tables: readonly (readonly Cell[])[][]): Cell[] {
+export function cellsOf<Cell>(tables: readonly (readonly (readonly Cell[])[])[]): Cell[] {
   const cells: Cell[] = [];
   for (const table of tables) for (const row of table) for (const cell of row) cells.push(cell);
   return cells;

@@ -1,7 +1,9 @@
 // Reads one table out of a tally, for the disclosure rule to release and test.
+
 import type { Feature } from '../../dataset/feature.js';
 import { type RowSet, without } from '../../engine/row-set.js';
 import type { Bin, Strata, TargetTally } from '../../engine/tally.js';
+import type { FourfoldStrata } from '../../stats/stratified-two-by-two.js';
 import { arrayOf, cellsOf } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { cellName } from '../disclosure/noise.js';
@@ -53,6 +55,19 @@ export class TalliedTable implements TrueTable {
 
   counts(layers: Layers): number[][][] {
     return this.read(layers, 'count');
+  }
+
+  fourfoldStrata(isTransposed: boolean): FourfoldStrata {
+    const { strata } = this.rows.strataOf;
+    const { count } = this.tally;
+    const cells = new Int32Array(4 * strata.length);
+    for (let cell = 0; cell < 4; cell++) {
+      const [row, column] = isTransposed ? [cell & 1, cell >>> 1] : [cell >>> 1, cell & 1];
+      for (const level of this.axis.bins[column]) {
+        for (let at = 0; at < strata.length; at++) cells[4 * at + cell] += count(strata[at], row, level);
+      }
+    }
+    return cells;
   }
 
   private factsOf(tables: number[][][], layers: Layers): CellFacts {

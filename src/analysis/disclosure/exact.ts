@@ -1,7 +1,9 @@
 // `disclosure: exact` shows true counts. It only refuses a cohort or a table of a small group.
+
 import { maxLogOddsRatio, maxPValue, minPValue } from '../../stats/p-value-bounds.js';
 import { minStratifiedP, testStrata } from '../../stats/stratified-test.js';
-import { type Counts, margins } from '../../stats/table.js';
+import { testFourfoldStrata } from '../../stats/stratified-two-by-two.js';
+import { type Counts, isTwoByTwo, margins, transpose } from '../../stats/table.js';
 import { testTable } from '../../stats/table-test.js';
 import { trendSign } from '../axis.js';
 import { levelOdds } from '../level-odds.js';
@@ -41,6 +43,7 @@ export const EXACT: Policy = {
     const crude = testTable(upright(counts as Counts), isOrdered);
     if (!crude) return {};
     if (!isAdjusted || !table.exceeds('strata', SMALL_GROUP)) return { crude, levelOdds: levelOdds(counts) };
+    if (isTwoByTwo(counts)) return { crude, adjusted: testFourfoldStrata(table.fourfoldStrata(upright === transpose)) };
     const strata = table.counts('strata');
     return { crude, adjusted: testStrata(strata.map(upright), isOrdered), levelOdds: levelOdds(counts, strata) };
   },

@@ -2,9 +2,16 @@
 // never shown: they carry the shown table's noise, and the result is rounded, which makes it hard to solve for their counts.
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
 import type { OddsRatio } from '../../stats/odds-ratio.js';
-import { type StratifiedTest, testStrata } from '../../stats/stratified-test.js';
+import { testStrata } from '../../stats/stratified-test.js';
 import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
-import { chiSquaredOf, SIGNIFICANT, type TableTest, type Test, testTable } from '../../stats/table-test.js';
+import {
+  chiSquaredOf,
+  SIGNIFICANT,
+  type StratifiedTest,
+  type TableTest,
+  type Test,
+  testTable,
+} from '../../stats/table-test.js';
 import type { Tests } from '../association.js';
 import { presentBins, trendSign } from '../axis.js';
 import { levelOdds } from '../level-odds.js';

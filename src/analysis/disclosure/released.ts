@@ -1,6 +1,8 @@
 // What passes through a rule: true counts go in, and released ones come out.
+
 import { SMALL_GROUP } from '../../dataset/version.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
+import type { FourfoldStrata } from '../../stats/stratified-two-by-two.js';
 
 export { SMALL_GROUP };
 
@@ -34,6 +36,8 @@ export type Release = (tables: number[][][], facts: () => CellFacts) => Released
 /** One table of a population, as a rule is given it. Only `released` may be shown. */
 export interface TrueTable {
   counts(layers: Layers): number[][][];
+  /** The cells of `counts('strata')` of a 2 x 2 table, with no array for each row. */
+  fourfoldStrata(isTransposed: boolean): FourfoldStrata;
   released(layers: Layers): Released[][][];
   /** How many rows are in one of its row bins and have a value of its columns' feature. */
   rowCount(layers: Layers): number;
