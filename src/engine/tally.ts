@@ -56,10 +56,15 @@ export type OrderScope = 'all' | 'afterWashout';
 
 /** One bin against all the targets that are events. A target is given by its index among the request's. */
 export interface TargetSums {
-  /** The indexes of all those targets, in the order that is quickest to sum. */
-  events: Int32Array;
   /** The targets from index `from` on that at least so many of the bin's patients have. */
   heldBy(minPatients: number, from: number): Int32Array;
+  /** How many patients are in the strata. */
+  total: number;
+  /**
+   * Visits targets that fewer than so many of the bin's patients have, with whether their tables have variance. Returns
+   * the rest, which may include some as rare.
+   */
+  skipRare(minPatients: number, visit: (target: number, hasVariance: boolean) => void): Int32Array;
   /** The sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums }>;
 }

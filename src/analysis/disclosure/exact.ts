@@ -54,6 +54,7 @@ export const EXACT: Policy = {
   },
 
   bounds: (_, isAdjusted) => ({
+    minTestedCount: 0,
     mayHaveTest: isTestable,
     minP: (sums, at) => minPValue(sums, at, isAdjusted),
     maxP: (sums, at) => maxPValue(sums, at, isAdjusted),

@@ -37,9 +37,10 @@ export function withinBound<Result extends Test>(test: Result | undefined, pair:
 
 export function noisyBounds(anchor: Axis, isAdjusted: boolean): Bounds {
   // Two yes/no features have no test where the count of both is hidden.
-  const maxUntested = isYesNoFeature(anchor.feature) ? SMALL_GROUP : -1;
+  const minTestedCount = isYesNoFeature(anchor.feature) ? SMALL_GROUP + 1 : 0;
   return {
-    mayHaveTest: (sums, at) => sums.pooled[at] > maxUntested && isTestable(sums, at),
+    minTestedCount,
+    mayHaveTest: (sums, at) => sums.pooled[at] >= minTestedCount && isTestable(sums, at),
     // A hair lower than `withinBound`'s, whose sums are added in another order.
     minP: (sums, at) => 0.999 * (lowestP(sums, at, isAdjusted) as number),
     maxP: () => 1,

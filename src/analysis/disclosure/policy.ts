@@ -34,6 +34,8 @@ export interface Pair {
 
 /** What true sums tell of the tests of one axis of two bins against many events. Each takes a table's index. */
 export interface Bounds {
+  /** No table with a lower pooled count has a test. */
+  minTestedCount: number;
   mayHaveTest(sums: CellSums, at: number): boolean;
   minP(sums: CellSums, at: number): number;
   maxP(sums: CellSums, at: number): number;

@@ -1,9 +1,11 @@
 // Bounds the p-values of one axis against many events, from sums over the index. Few of tens of thousands can pass, and a
 // bound costs far less than a table. A bound only ever rules a pair out: every p-value that is served comes from a test.
+
 import { minCalibratedP } from '../../stats/p-value-bounds.js';
 import { judgedP } from '../association.js';
 import { type Axis, hasOverlaps, presentBins } from '../axis.js';
 import type { CountedComparison } from '../counting/comparison.js';
+import { SMALL_GROUP } from '../disclosure/released.js';
 
 /** What is known of one pair without testing it. */
 export interface PairBounds {
@@ -49,12 +51,21 @@ export async function boundEvents(
   const present = presentBins(anchor);
   const sums = await crosstabs.sums(present[0] ?? 0);
   if (!sums) return false;
-  const events = from === undefined ? sums.events : sums.heldBy(minBoth, from);
   const pair: PairBounds = { mayHaveTest: true, lacksSupport: false, minP: 0, maxP: 1, minJudgedP: 0 };
   if (!bounds) {
-    for (const event of events) visit(event, pair);
+    for (const event of sums.heldBy(minBoth, from as number)) visit(event, pair);
     return true;
   }
+
+  // Most events share too few patients with the anchor to have a test, or to have the support. They need no sums.
+  const minSupported = present.length === 1 && !boundsUnsupported ? minBoth : 0;
+  const visitRare = (event: number, hasVariance: boolean): void => {
+    pair.mayHaveTest = bounds.minTestedCount === 0 && hasVariance && sums.total > SMALL_GROUP;
+    pair.lacksSupport = true;
+    visit(event, pair);
+  };
+  const events =
+    from === undefined ? sums.skipRare(bounds.minTestedCount || minSupported, visitRare) : sums.heldBy(minBoth, from);
   for await (const { targets, sums: piece } of sums.pieces(events)) {
     for (let at = 0; at < targets.length; at++) {
       pair.mayHaveTest = bounds.mayHaveTest(piece, at);

@@ -1,4 +1,5 @@
 // Sums over the strata what each target's p-value bound needs. Margins are counted by layer, but bins only pooled.
+
 import type { Feature } from '../../dataset/feature.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Pause, TargetSums } from '../tally.js';
@@ -6,6 +7,7 @@ import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
 import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
 import { distinctLists, eventIndexes, listsOf, NO_LIST } from './target-lists.js';
+import { variesWith } from './varying-strata.js';
 
 const subtract = (whole: Int32Array, part?: Int32Array): Int32Array =>
   part ? whole.map((count, at) => count - part[at]) : whole;
@@ -68,7 +70,9 @@ interface PooledBin extends Pooled {
 }
 
 export class BinSums implements TargetSums {
-  readonly events: Int32Array;
+  /** In the order that is quickest to sum. */
+  private readonly events: Int32Array;
+  readonly total: number;
   private readonly targets: ReturnType<typeof listsOf>;
   private readonly stride: number;
   private readonly strata: number;
@@ -88,6 +92,7 @@ export class BinSums implements TargetSums {
     this.strata = strataOf(layers);
     const sizes = subtract(all.whole.of(list).counters.sizes, all.part?.of(list).counters.sizes);
     this.totals = sizes.subarray(0, this.strata);
+    this.total = totalOf(this.totals);
   }
 
   /** `all` holds the patients of every bin, the one that is summed included. */
@@ -118,6 +123,26 @@ export class BinSums implements TargetSums {
       count += ((floor - stratified[list] - unstratified[list]) & (from - 1 - events[at])) >>> 31;
     }
     return held.subarray(0, count);
+  }
+
+  skipRare(minPatients: number, visit: (target: number, hasVariance: boolean) => void): Int32Array {
+    const { events, all } = this;
+    const { lists, denominators } = this.targets;
+    const { stratified, unstratified, sizes } = this.bin;
+    const byList = all.part ? undefined : all.whole.all?.counts;
+    if (!byList || minPatients === 0) return events;
+    const varies = variesWith(byList, this.stride, sizes.subarray(0, this.strata), this.totals);
+    const rest = new Int32Array(events.length);
+    let count = 0;
+    for (let at = 0; at < events.length; at++) {
+      const target = events[at];
+      const list = lists[target];
+      // A laboratory result has margins of its own.
+      const isRare = stratified[list] + unstratified[list] < minPatients && denominators[target] === NO_LIST;
+      if (isRare) visit(target, varies(list));
+      else rest[count++] = target;
+    }
+    return rest.subarray(0, count);
   }
 
   /** Fills in the sums from `first` on, from the margins of those slots of `columns`. */
