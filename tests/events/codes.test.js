@@ -187,7 +187,7 @@ describe('several systems in one table', () => {
       dataset({ system: ['ICD9CM', 'ICD10CM'] }, cells, { exclude: ['ICD10CM:B20'] }),
     );
     expect(Object.keys(sizes)).toEqual(['ICD10CM:E11.9', 'ICD10CM:I10', 'ICD9CM:E876']);
-    expect(warnings.join()).toContain('the first system is taken for 1 code (ICD9CM:E876)');
+    expect(warnings.join()).toContain('a system is guessed for 1 code (ICD9CM:E876)');
   });
 
   it("reads a code of either version as its cell's others, excludes it as both, and splits no single code", async () => {
@@ -200,6 +200,24 @@ describe('several systems in one table', () => {
       'ICD10CM:I10',
       'ICD10CM:J45.909',
     ]);
+  });
+
+  it.each([
+    ['27700, E849', 'ICD10CM:E84'],
+    ['E8500, T401X1A', 'ICD9CM:E850'],
+    ['B20, 042', 'ICD9CM:042'],
+    ['B20 042', 'ICD9CM:042'],
+  ])('drops all of the cell %s, which may hold %s', async (code, excluded) => {
+    const rows = [{ code }, { code: 'I10' }];
+    const { sizes } = await drafted(dataset({ system: ['ICD9CM', 'ICD10CM'] }, rows, { exclude: [excluded] }));
+    expect(Object.keys(sizes)).toEqual(['ICD10CM:I10']);
+  });
+
+  it("warns where a cell's order and its other code disagree, and splits at any comma", async () => {
+    const rows = [{ code: '2767, E875' }, { code: 'I10, 4019' }];
+    const { sizes, warnings } = await drafted(dataset({ system: ['ICD9CM', 'ICD10CM'] }, rows));
+    expect(Object.keys(sizes)).toEqual(['ICD10CM:I10', 'ICD9CM:276.7', 'ICD9CM:401.9', 'ICD9CM:E875']);
+    expect(warnings.join()).toContain('1 code (ICD9CM:E875)');
   });
 
   it('splits a cell, and takes one code of each system for one record', async () => {

@@ -78,6 +78,18 @@ describe('in long tables with a vocabulary', () => {
     expect(await ids(lent(['ICD10CM:O98.7', 'ICD10CM:O98.71'], [THIRD]))).toEqual(['ICD10CM:I10', 'ICD10CM:O98.71']);
   });
 
+  it('drops the codes under a heading, all of whose concepts are excluded', async () => {
+    expect(await ids(lent(['ICD10CM:O98.7', 'ICD10CM:O98.71'], [CHILD, THIRD]))).toEqual(['ICD10CM:I10']);
+  });
+
+  it('drops a cell of two systems if one of its codes maps to the excluded concept and to another', async () => {
+    const files = Object.entries(csvFiles(vocabularyRows())).map(([name, text]) => [`v/${name}`, text]);
+    const entries = ['"647.6, 042, O98.7, J45.9"', 'I10'].map((cell) => [cell, range(1, 20)]);
+    const manifest = { events: { vocabulary: 'v', exclude: [CHILD] } };
+    const folder = longDataset(['ICD9CM', 'ICD10CM'], entries, manifest, Object.fromEntries(files));
+    expect(await ids(folder)).toEqual(['ICD10CM:I10']);
+  });
+
   it('warns where other codes still lead to what an excluded one maps to', async () => {
     const { sizes, warnings } = await drafted(lent(['ICD10CM:B20.1', 'ICD10CM:Z86.1'], ['ICD10CM:B20']));
     expect([sizes['ICD10CM:B20.1'], sizes[CHILD]]).toEqual([undefined, 20]);

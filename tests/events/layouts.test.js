@@ -245,6 +245,12 @@ describe('events.patients', () => {
     expect([values.Age[1], values.Age[2]]).toEqual(['80+', '50-64']);
   });
 
+  it('goes by the age where the year of birth is a filler', async () => {
+    const rows = range(1, 12).map((id) => ({ id, age: id === 3 ? '' : 30, born: id === 2 ? 9999 : 0 }));
+    const { values } = await drafted(dataset({ age: 'age', birth_year: 'born' }, rows));
+    expect([values.Age[1], values.Age[2], values.Age[3] ?? 'none']).toEqual(['18-34', '18-34', 'none']);
+  });
+
   it('does not guess what numbered sexes mean', async () => {
     const { values, warnings } = await drafted(
       dataset(

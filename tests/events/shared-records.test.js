@@ -6,7 +6,7 @@ import { crosstab } from '../support/cli.js';
 import { emptyStore, scratchFolder } from '../support/stores.js';
 import { vocabularyRows } from './hospital-tables.js';
 import { csvFiles } from './omop-tables.js';
-import { longDataset, range, sssom } from './support.js';
+import { drafted, longDataset, range, sssom } from './support.js';
 
 it('are no edge, unless few patients have such records', async () => {
   const vocabulary = Object.entries(csvFiles(vocabularyRows())).map(([name, text]) => [`v/${name}`, text]);
@@ -38,4 +38,28 @@ it('are no edge, unless few patients have such records', async () => {
     'MONDO:1 SNOMEDCT:100003',
     'SNOMEDCT:100002 SNOMEDCT:100003',
   ]);
+});
+
+const sharingOf = async (entries) =>
+  (await drafted(longDataset(['ICD9CM', 'ICD10CM'], entries))).feature['ICD9CM:428.0'].sharesRecordsWith;
+
+it('are found in a cell that has more codes of one system than of the other', async () => {
+  expect(await sharingOf([['"428.0, 401.9, I50.9"', range(1, 20)]])).toContain('ICD10CM:I50.9');
+});
+
+it('are weighed by distinct patients, in however many cells they are', async () => {
+  const others = [
+    ['401.9', 'I10'],
+    ['250.00', 'E11.9'],
+    ['272.4', 'E78.5'],
+    ['244.9', 'E03.9'],
+    ['311', 'F32.9'],
+  ];
+  const apart = others.flatMap(([nine, ten]) => [
+    [`"428.0, ${nine}"`, range(1, 100)],
+    [`"I50.9, ${ten}"`, range(101, 170)],
+  ]);
+  expect(await sharingOf([...apart, ['"428.0, I50.9"', range(1, 30)]])).toEqual(['ICD10CM:I50.9']);
+  const frequent = others.map(([nine, ten]) => [`"428.0, ${nine}, I50.9, ${ten}"`, [1, 2]]);
+  expect(await sharingOf([...apart, ...frequent])).toBeUndefined();
 });

@@ -50,10 +50,12 @@ export function findExcluded(
     }
     return hits.get(node) as string[];
   };
+  const nodesOfId = (id: string): ConceptNode[] => {
+    const node = graph.find(id);
+    return node ? [node, ...node.mapsTo] : [];
+  };
   const excludedIdsOf = (code: PlacedCode): string[] => [
-    ...nodesOf(code)
-      .flatMap((node) => graph.ancestry(node))
-      .flatMap(hitsOf),
+    ...[...nodesOf(code), ...code.setAside.flatMap(nodesOfId)].flatMap((node) => graph.ancestry(node)).flatMap(hitsOf),
     ...code.setAside.filter((id) => excluded.all.covers(id)),
   ];
   const dropped = codes.filter((code) => excludedIdsOf(code).length > 0);

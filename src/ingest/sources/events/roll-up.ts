@@ -10,7 +10,7 @@ import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
 import type { EventLog } from './event-log.js';
 import type { PatientUnions } from './patient-unions.js';
-import { type CountedCode, findSharedRecords } from './shared-records.js';
+import { findSharedRecords } from './shared-records.js';
 import type { SourceCode } from './source.js';
 
 /** A code of the log, placed in the graph. */
@@ -150,15 +150,13 @@ export function rollUp(
   const featuresOver = (nodes: ConceptNode[]): ConceptNode[] =>
     nodes.flatMap((node) => graph.ancestry(node).filter(isFeature));
   const codesUnder = groupCodes(codes, ({ nodes, classes }) => featuresOver([...nodes, ...classes]));
-  const sidesOf = ({ nodes, classes }: PlacedCode): ConceptNode[] => [...nodes, ...classes];
-  const counted = (code: PlacedCode): CountedCode => ({
-    patients: unions.size([code.code]),
-    sides: sidesOf(code).map((node) => featuresOver([node])),
-  });
-  const sharing = findSharedRecords(codes.some((code) => sidesOf(code).length > 1) ? codes.map(counted) : []);
   const candidates = [...codesUnder]
     .map(([node, own]) => ({ node, codes: own, size: unions.size(numbersOf(own)) }))
     .sort((a, b) => byText(a.node.id, b.node.id));
+  const sided = codes
+    .filter(({ nodes, classes }) => nodes.length + classes.length > 1)
+    .map(({ code, nodes, classes }) => ({ code, sides: [...nodes, ...classes].map((node) => featuresOver([node])) }));
+  const sharing = findSharedRecords(sided, new Map(candidates.map(({ node, size }) => [node, size])), unions);
   placeUnderTargets(candidates, graph);
   const kept = candidates.filter(({ size }) => size > FLOOR);
 

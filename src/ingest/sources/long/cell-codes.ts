@@ -89,7 +89,8 @@ function splitCell(text: string, systems: readonly string[], separator?: string)
     const areOfOneSystem = icd.some((system) => pieces.every((piece) => fits(system, piece)));
     const isCode = (piece: string): boolean => icd.some((system) => fits(system, piece));
     // "J45 909" is one code, though 909 is one of ICD-9.
-    return areOfOneSystem || (pieces.every(isCode) && !isCode(pieces.join('.'))) ? pieces : part;
+    const isOneCode = isCode(part.replace(/\s+/, '.'));
+    return areOfOneSystem || (pieces.every(isCode) && !isOneCode) ? pieces : part;
   });
 }
 
@@ -104,19 +105,24 @@ function codesOf(written: readonly string[], systems: readonly string[]): Writte
   return written.map((part, at) => {
     const own = fitting[at];
     const likeOthers = sure.size === 1 ? own.find((system) => sure.has(system)) : undefined;
-    const settled = isInOrder ? systems[at] : likeOthers;
-    const otherwise = !settled && own.length > 1 ? idIn(own[1], part) : undefined;
-    return { id: idIn(settled ?? own.at(0) ?? systems[0], part), written: part, otherwise };
+    const system = isInOrder ? systems[at] : (likeOthers ?? own.at(0) ?? systems[0]);
+    const isSettled = isOneOfEach ? isInOrder || likeOthers === systems[at] : likeOthers !== undefined;
+    const others = systems.filter((other) => other !== system);
+    // What follows a space may be a code of its own, as in "B20 042".
+    const lastWord = part.slice(part.lastIndexOf(' ') + 1);
+    const rival = isSettled && lastWord === part ? undefined : others.find((other) => fits(other, lastWord));
+    return { id: idIn(system, part), written: part, otherwise: rival && idIn(rival, lastWord) };
   });
 }
 
-/** Where each system has as many codes, the first of each are one record, and so on. */
+/** A cell of several systems is one record. Where each has as many codes, the first of each are one, and so on. */
 export function recordsOfCell(text: string, systems: readonly string[], separator?: string): CellRecords | CellFault {
   const written = splitCell(text, systems, separator);
   const bare = written.find((part) => systems.length === 0 && !isCurie(part));
   if (bare) return { fault: `${quote(bare)} is not a CURIE; give the table's system, such as ICD10CM` };
   const codes = codesOf(written, systems).filter(({ id }) => !meansNoCode(id));
   const [first = [], ...others] = groupBy(codes, ({ id }) => prefixOf(id)).values();
-  const areParallel = systems.length > 1 && others.every(({ length }) => length === first.length);
-  return areParallel ? first.map((code, at) => [code, ...others.map((own) => own[at])]) : codes.map((code) => [code]);
+  if (systems.length < 2 || others.length === 0) return codes.map((code) => [code]);
+  const areParallel = others.every(({ length }) => length === first.length);
+  return areParallel ? first.map((code, at) => [code, ...others.map((own) => own[at])]) : [codes];
 }

@@ -54,11 +54,15 @@ export class PatientFacts {
   ageOf(patient: number, lastDay: number): number {
     const end = untilDeath(lastDay, this.deaths[patient] ?? NO_DATE);
     const byDates = yearsBetween(this.births[patient] ?? NO_DATE, end);
-    if (!Number.isNaN(byDates)) return byDates;
+    const hasAge = !Number.isNaN(this.ages[patient] ?? Number.NaN);
+    if (byDates >= 0 || !hasAge) return byDates;
     const yearsSince = yearsBetween(this.ageDays[patient] ?? NO_DATE, end);
-    return (this.ages[patient] ?? Number.NaN) + Math.max(yearsSince || 0, 0);
+    return this.ages[patient] + Math.max(yearsSince || 0, 0);
   }
 }
+
+/** A year of 0 stands for none. */
+const startOfYear = (year: number): number => (year === 0 ? NO_DATE : dayOf(year, 1, 1));
 
 /** The ids by which the long tables name patients. Several may be one patient's, as the stays of a person are. */
 export interface PatientIds {
@@ -113,8 +117,8 @@ export async function readPatientTable(
       } else {
         patientOf[own[row]] = persons[row];
         const { sex, age } = readRow(batch, row, table);
-        const birth = births[row] === NO_DATE ? dayOf(birthYears[row], 1, 1) : births[row];
-        facts.add(persons[row], { sex, age, ageDay: dayOf(ageYears[row], 1, 1), birth, death: deaths[row] });
+        const birth = births[row] === NO_DATE ? startOfYear(birthYears[row]) : births[row];
+        facts.add(persons[row], { sex, age, ageDay: startOfYear(ageYears[row]), birth, death: deaths[row] });
       }
     }
   }

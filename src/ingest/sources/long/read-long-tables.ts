@@ -88,7 +88,7 @@ class TableReader {
     if (codes.splitCell) noteCorrection(`${tally.table}: a cell such as ${quote(codes.splitCell)} is several codes`);
     if (codes.ambiguous.size > 0) {
       const found = `${plural(codes.ambiguous.size, 'code')} (${listSome([...codes.ambiguous].sort(), 5)})`;
-      warn(`${tally.table}: the first system is taken for ${found} that could be of another; give a system_column`);
+      warn(`${tally.table}: a system is guessed for ${found} that could be of another; give a system_column`);
     }
     const unknown = tally.leftOut.get(REASON.unknownPatient) ?? 0;
     if (plan.patients && unknown > MAX_UNKNOWN_SHARE * tally.records) {

@@ -77,9 +77,9 @@ export class TableCodes {
     for (const { id, otherwise } of all) if (otherwise) this.ambiguous.add(id);
     // Which codes of two systems say the same is not sure, so excluding any of them drops the cell.
     const isMixed = systems.length > 1 && new Set(all.map(({ id }) => prefixOf(id))).size > 1;
-    const alongside = isMixed ? all.map(({ id }) => id) : [];
+    const setAside = [...(isMixed ? all.map(({ id }) => id) : []), ...all.flatMap(({ otherwise }) => otherwise ?? [])];
     const listed = records.filter((codes) => !codes.every(({ written }) => this.missing.includes(written)));
-    return { codes: listed.map((codes) => this.addCode(codes, { alongside })), isFiller: records.length === 0 };
+    return { codes: listed.map((codes) => this.addCode(codes, { setAside })), isFiller: records.length === 0 };
   }
 
   private readMeds(text: string): Cell {
@@ -90,7 +90,7 @@ export class TableCodes {
 
   private addCode(
     codes: readonly WrittenCode[],
-    { category: ownCategory, label, alongside = [] }: { category?: string; label?: string; alongside?: string[] },
+    { category: ownCategory, label, setAside }: { category?: string; label?: string; setAside?: string[] },
   ): number {
     const { source, table, tally } = this;
     for (const { id, written } of codes) {
@@ -99,7 +99,6 @@ export class TableCodes {
       concept.label ??= label;
       if (isRespelled(written, id)) concept.writtenAs = written;
     }
-    const setAside = [...alongside, ...codes.flatMap(({ otherwise }) => otherwise ?? [])];
     return source.codes.push({ concepts: codes.map(({ id }) => id), setAside, records: 0, tally }) - 1;
   }
 }

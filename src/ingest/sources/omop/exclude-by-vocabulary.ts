@@ -69,18 +69,15 @@ class VocabularyWalk {
     const descendants = await readDescendants(this.tables, ids);
     const under = [...new Set([...ids, ...[...descendants.values()].flat()])];
     const sources = await readLinks(this.tables, readMappedFrom, under, this.context);
-    // "Vasomotor and allergic rhinitis" maps to both, and not all the codes under it are of the excluded one.
     const targets = await readLinks(this.tables, readMapsTo, [...sources.values()].flat(), this.context);
-    for (const [id, own] of sources)
-      sources.set(
-        id,
-        own.filter((source) => targets.get(source)?.length === 1),
-      );
     const names = await this.namesOf([...under, ...[...sources.values()].flat()]);
     // A concept that is named by its number has a code too.
     this.add(new Map(ids.map((id) => [id, [id]])), names);
     this.add(descendants, names);
-    this.add(sources, names);
+    // "Vasomotor and allergic rhinitis" maps to both, and not all the codes under it are of the excluded one.
+    const meansOnlyExcluded = (source: number): boolean =>
+      (targets.get(source) ?? []).every((target) => this.curies.has(target));
+    this.add(new Map([...sources].map(([id, own]) => [id, own.filter(meansOnlyExcluded)])), names);
   }
 
   private curieOf(id: number): string {
