@@ -10,10 +10,20 @@ const PEAK_AT_EXIT = 'data:text/javascript,process.on("exit",()=>console.error("
 
 export const MAIN = packagePath('dist/src/cli/main.js');
 
-function start(databaseUrl: string, args: string[], main: string): { child: ChildProcess; peakBytes: Promise<number> } {
+function start(
+  databaseUrl: string,
+  args: string[],
+  main: string,
+  settings: NodeJS.ProcessEnv = {},
+): { child: ChildProcess; peakBytes: Promise<number> } {
   const child = spawn(process.execPath, ['--import', PEAK_AT_EXIT, main, ...args], {
     // One client stands for all here, so it is let past the limit for each.
-    env: { DATABASE_URL: databaseUrl, RATE_LIMIT_PER_MINUTE: '1000000', NODE_OPTIONS: process.env.NODE_OPTIONS },
+    env: {
+      DATABASE_URL: databaseUrl,
+      RATE_LIMIT_PER_MINUTE: '1000000',
+      NODE_OPTIONS: process.env.NODE_OPTIONS,
+      ...settings,
+    },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   let printed = '';
@@ -43,9 +53,17 @@ export interface Replica {
   stop(): Promise<number>;
 }
 
-export async function startReplica(databaseUrl: string, main = MAIN): Promise<Replica> {
+/** The one client, so that every server is timed alike. */
+export async function send(agent: Agent, url: string, body?: unknown, signal?: AbortSignal): Promise<Buffer> {
+  const sent = request(url, { agent, signal, method: body === undefined ? 'GET' : 'POST' });
+  const [response] = await once(sent.end(body instanceof Buffer ? body : JSON.stringify(body)), 'response');
+  if (response.statusCode !== 200) throw new Error(`${url}: ${response.statusCode} ${await text(response)}`);
+  return Buffer.concat(await response.toArray());
+}
+
+export async function startReplica(databaseUrl: string, main = MAIN, settings?: NodeJS.ProcessEnv): Promise<Replica> {
   const began = performance.now();
-  const { child, peakBytes } = start(databaseUrl, ['serve', '--port', '0'], main);
+  const { child, peakBytes } = start(databaseUrl, ['serve', '--port', '0'], main, settings);
   const kill = (): boolean => child.kill();
   process.once('exit', kill);
   const [url] = (await Promise.race([once(child, 'announced'), peakBytes])) as string[];
@@ -53,12 +71,7 @@ export async function startReplica(databaseUrl: string, main = MAIN): Promise<Re
   return {
     url,
     startMs: performance.now() - began,
-    async ask(path, body, signal) {
-      const sent = request(url + path, { agent, signal, method: body === undefined ? 'GET' : 'POST' });
-      const [response] = await once(sent.end(body instanceof Buffer ? body : JSON.stringify(body)), 'response');
-      if (response.statusCode !== 200) throw new Error(`${path}: ${response.statusCode} ${await text(response)}`);
-      return Buffer.concat(await response.toArray());
-    },
+    ask: (path, body, signal) => send(agent, url + path, body, signal),
     stop() {
       agent.destroy();
       process.off('exit', kill);

@@ -23,9 +23,11 @@ export class Report {
     this.add(work, ms(ours), `${rival} ${ms(theirs)}`, `${round(ratio)} times faster`, target, ratio >= (least ?? 0));
   }
 
-  within(work: string, ours: number, base: string, theirs: number, most: number, unit = ms): void {
+  within(work: string, ours: number, base: string, theirs: number, most?: number, unit = ms): void {
+    const target = most === undefined ? '' : `≤ ${most}`;
     const ratio = ours / theirs;
-    this.add(work, unit(ours), `${base} ${unit(theirs)}`, `${round(ratio)} times`, `≤ ${most}`, ratio <= most);
+    const isMet = most === undefined || ratio <= most;
+    this.add(work, unit(ours), `${base} ${unit(theirs)}`, `${round(ratio)} times`, target, isMet);
   }
 
   toString(): string {

@@ -1,4 +1,5 @@
 import { deepStrictEqual, ok } from 'node:assert';
+import { timeFloor } from '../floor.js';
 import { path, pinned, type Replica, tablesIn } from '../product.js';
 import { ms, progress, type Report } from '../report.js';
 import { quantile, timed } from '../timing.js';
@@ -50,6 +51,8 @@ export async function compareOneHop(
     times.push(time);
   }
   report.faster(work.title, work.ours, 'DuckDB', quantile(times, 0.5), work.leastRatio);
+  const answer = await replica.ask('/query', path([pinned(anchors[0]), {}], ALL_ROWS));
+  report.within('The same', work.ours, 'a bare server that only writes the answer', await timeFloor(answer));
   if (!work.withPostgres) return;
   const [time, tables] = await countInPostgres(postgresUrl, table, anchors[0], others(table, anchors[0]));
   deepStrictEqual(await ours(anchors[0]), tables);

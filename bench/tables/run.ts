@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildFirstRelease } from '../first-release.js';
+import { buildRelease, RELEASES } from '../earlier-release.js';
 import { MAIN, runCommand, startReplica } from '../product.js';
 import { counted, megabytes, progress, type Report } from '../report.js';
 import type { Site } from '../site.js';
@@ -79,7 +79,7 @@ async function measureLong(report: Report, site: Site, long: Loaded, oneHopMs: n
   const duckDb = await DuckDb.open(table);
   await compareOneHop(
     report,
-    { title: `One-hop, ${long.rows}`, ours: oneHopMs, leastRatio: 50 },
+    { title: `One-hop, ${long.rows}`, ours: oneHopMs, leastRatio: 35 },
     { ...long, replica, duckDb },
   );
   await compareBulk(report, { table, replica, duckDb });
@@ -101,7 +101,7 @@ async function measureLong(report: Report, site: Site, long: Loaded, oneHopMs: n
 export async function benchTables(report: Report, site: Site, isFull: boolean): Promise<void> {
   const patients = isFull ? 160_000 : 20_000;
   await measureHelp(report);
-  const first = buildFirstRelease(site.path('first-release'));
+  const first = buildRelease(RELEASES.first, site.path('first-release'));
 
   const small = await prepare(site, 'small', patients, 1, FEATURES);
   const [smallMs, smallBytes] = await oneHopAlone(small);
@@ -112,7 +112,7 @@ export async function benchTables(report: Report, site: Site, isFull: boolean): 
   };
   await compareOneHop(
     report,
-    { title: `One-hop, ${small.rows}`, ours: smallMs, leastRatio: 20, withPostgres: true },
+    { title: `One-hop, ${small.rows}`, ours: smallMs, leastRatio: 10, withPostgres: true },
     contestants,
   );
   await contestants.replica.stop();

@@ -1,20 +1,20 @@
-// Builds the first release from this repository's history, to be raced in the same run.
+// Builds an earlier release from this repository's history, to be raced in the same run.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../src/package.js';
 import { progress } from './report.js';
 
-const COMMIT = '7f47bec';
+export const RELEASES = { first: '7f47bec', second: 'e847118' };
 
 /** Gives the path of its command, or nothing in a checkout that lacks the history. */
-export function buildFirstRelease(folder: string): string | undefined {
+export function buildRelease(commit: string, folder: string): string | undefined {
   mkdirSync(folder);
   const archive = join(folder, 'source.tar');
   try {
-    execFileSync('git', ['archive', '-o', archive, COMMIT], { cwd: packagePath('.'), stdio: 'ignore' });
+    execFileSync('git', ['archive', '-o', archive, commit], { cwd: packagePath('.'), stdio: 'ignore' });
   } catch {
-    progress(`  the first release is not raced, since git does not have ${COMMIT} here`);
+    progress(`  the release ${commit} is not raced, since git does not have it here`);
     return undefined;
   }
   execFileSync('tar', ['xf', archive], { cwd: folder });
