@@ -5,6 +5,12 @@ import { runCommand } from '../product.js';
 import { counted, progress } from '../report.js';
 import type { Site } from '../site.js';
 
+export interface Size {
+  patients: number;
+  concepts: number;
+  companions?: number;
+}
+
 export interface Hospital {
   patients: number;
   folder: string;
@@ -17,10 +23,11 @@ export interface Hospital {
   concepts: Map<string, DemoConcept>;
 }
 
-export async function prepareHospital(site: Site, name: string, patients: number, concepts: number): Promise<Hospital> {
+export async function prepareHospital(site: Site, name: string, size: Size): Promise<Hospital> {
+  const { patients, concepts } = size;
   progress(`${counted(patients)} patients by ${counted(concepts)} concepts`);
   const folder = site.path(name);
-  await writeOmopDemo(folder, { patients, concepts });
+  await writeOmopDemo(folder, size);
   const postgresUrl = await site.database(name);
   const [loadMs, loadBytes] = await runCommand(postgresUrl, ['load', folder]);
   const tail = tailConcepts(concepts - NAMED_CONCEPTS.length);

@@ -156,23 +156,23 @@ function addLinks(network: Network, byRank: readonly (Occurrence | undefined)[],
   addClusters(network, conditions, random);
 }
 
-function addCompanions(network: Network, byRank: readonly (Occurrence | undefined)[]): void {
-  const { firstRank, each, drawn } = COMPANIONS;
+function addCompanions(network: Network, byRank: readonly (Occurrence | undefined)[], each: number): void {
+  const { firstRank, chance } = COMPANIONS;
   for (const [run, [concept]] of BENCHMARK_CONCEPTS.entries()) {
     const first = firstRank + run * each;
     if (first + each > byRank.length) return;
     for (const effect of byRank.slice(first, first + each)) {
-      if (effect) network.of(concept).effects.push({ effect, kind: 'complication', chance: drawn / each });
+      if (effect) network.of(concept).effects.push({ effect, kind: 'complication', chance });
     }
   }
 }
 
-export function occurrencesOf(tail: readonly DemoConcept[], risks: Risks): Occurrence[] {
+export function occurrencesOf(tail: readonly DemoConcept[], risks: Risks, companions = COMPANIONS.each): Occurrence[] {
   const random = new Random(tail.length);
   const network = new Network();
   addNamed(network, risks);
   const byRank = addTail(network, tail, random);
   addLinks(network, byRank, random);
-  addCompanions(network, byRank);
+  addCompanions(network, byRank, companions);
   return network.all;
 }

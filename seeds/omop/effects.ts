@@ -62,9 +62,9 @@ export const BENCHMARK_CONCEPTS: [DemoConcept, number][] = [
 
 /**
  * Each of those concepts goes with a run of the tail, so that its answer has a hundred edges to write, as a real
- * one would. A patient who has it gets a few of the run. A tail too short for a run has none.
+ * one would. A patient who has it gets each of the run by a small chance. A tail too short for a run has none.
  */
-export const COMPANIONS = { firstRank: 5000, each: 150, drawn: 6 };
+export const COMPANIONS = { firstRank: 5000, each: 150, chance: 6 / 150 };
 
 /** A test that is mostly high in those who have the cause. */
 export const LABORATORY = {

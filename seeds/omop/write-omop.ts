@@ -17,6 +17,8 @@ export interface OmopDemo {
   /** How many there are in all, the long tail included. Default: 30,000. */
   concepts?: number;
   seed?: number;
+  /** How many true partners each of the benchmark's concepts has. Default: 150. */
+  companions?: number;
   progress?(patients: number): void;
 }
 
@@ -109,10 +111,10 @@ function writePatient(writers: Writers, histories: Histories, dates: string[], i
 
 /** The same options give the same bytes. Returns how many records it wrote. */
 export async function writeOmopDemo(folder: string, options: OmopDemo): Promise<number> {
-  const { patients, concepts = DEFAULT_CONCEPTS, seed = 1, progress } = options;
+  const { patients, concepts = DEFAULT_CONCEPTS, seed = 1, companions, progress } = options;
   const tail = tailConcepts(concepts - NAMED_CONCEPTS.length);
   const risks = new Risks();
-  const occurrences = occurrencesOf(tail, risks);
+  const occurrences = occurrencesOf(tail, risks, companions);
   const histories = new Histories(seed, occurrences, risks);
   const dates = Array.from({ length: CALENDAR_DAYS }, (_, day) =>
     new Date(Date.UTC(FIRST_YEAR, 0, 1 + day)).toISOString().slice(0, 10),
