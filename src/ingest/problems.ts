@@ -16,7 +16,7 @@ export function plural(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-const describe = ({ file, line, column, reason }: Problem): string =>
+export const describeProblem = ({ file, line, column, reason }: Problem): string =>
   `${file}:${line}${column === undefined ? '' : `, ${column}`}: ${reason}`;
 
 /** The faults in a dataset's rows: the first few in full, and how many each column has. */
@@ -49,7 +49,7 @@ export class Problems {
       this.refuse();
       return result;
     } catch (error) {
-      throw error instanceof Fault && this.count > 0 ? new Fault('bad_data', describe(this.shown[0])) : error;
+      throw error instanceof Fault && this.count > 0 ? new Fault('bad_data', describeProblem(this.shown[0])) : error;
     } finally {
       Object.assign(this, { count, files, shown, byColumn });
     }
@@ -58,7 +58,7 @@ export class Problems {
   /** Throws if there is any. */
   refuse(): void {
     if (this.count === 0) return;
-    const lines = this.shown.map(describe);
+    const lines = this.shown.map(describeProblem);
     if (this.count > MOST_SHOWN) {
       const counts = [...this.byColumn].sort((a, b) => b[1] - a[1]).map(([column, count]) => `${column} ${count}`);
       lines.push(`and ${this.count - MOST_SHOWN} more. By column: ${listSome(counts, 50)}`);

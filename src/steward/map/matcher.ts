@@ -202,16 +202,15 @@ export class Matcher {
     const basisOf = (target: string): Candidate['basis'] =>
       prefixes.includes(prefixOf(target)) ? 'same name' : 'same name, of another kind';
     const named = keys.flatMap((key) => this.named(subject, key)).map((id) => this.candidate(id, basisOf(id)));
-    const cited = this.mappings
-      .suggestionsFor(subject.id)
-      .flatMap((id) => this.targetOf(id) ?? [])
-      .filter((target) => this.mayStandFor(subject, target))
-      .map((target) => this.candidate(target, 'cross-reference'));
+    const citing = (id: string): string[] =>
+      this.mappings
+        .suggestionsFor(id)
+        .flatMap((other) => this.targetOf(other) ?? [])
+        .filter((target) => this.mayStandFor(subject, target));
+    const cited = citing(subject.id).map((target) => this.candidate(target, 'cross-reference'));
     // MONDO cites ICD-9's 493, and hospitals record 493.90.
     const citedAbove = prefixAncestors(subject.id)
-      .flatMap((above) => this.mappings.suggestionsFor(above))
-      .flatMap((id) => this.targetOf(id) ?? [])
-      .filter((target) => this.mayStandFor(subject, target))
+      .flatMap(citing)
       .slice(0, MAX_NEAR)
       .map((target) => this.candidate(target, 'cross-reference', { isBroader: true }));
     const isQualified = /\b(unspecified|uncomplicated|other|nos)\b/.test(keys[0] ?? '');

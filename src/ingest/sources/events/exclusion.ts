@@ -60,7 +60,8 @@ export function findExcluded(
   ];
   const dropped = codes.filter((code) => excludedIdsOf(code).length > 0);
 
-  const causes = excluded.causesOf(new Set(dropped.flatMap(excludedIdsOf)));
+  const hitIds = dropped.flatMap(excludedIdsOf);
+  const causes = excluded.causesOf(new Set(hitIds));
   const unknown = excluded.listed.filter((id) => !causes.has(spell(id)));
   if (unknown.length > 0) {
     const remedy = 'check the id, and that a hierarchy or a mapping leads to it from the recorded codes';
@@ -70,8 +71,7 @@ export function findExcluded(
   const followed = excluded.mapped.filter(({ targets, isFollowed }) => isFollowed && causes.has(targets[0]));
   if (followed.length > 0) {
     const codesUnder = new Map(followed.map(({ targets: [id] }) => [id, 0]));
-    for (const id of dropped.flatMap(excludedIdsOf))
-      if (codesUnder.has(id)) codesUnder.set(id, (codesUnder.get(id) as number) + 1);
+    for (const id of hitIds) if (codesUnder.has(id)) codesUnder.set(id, (codesUnder.get(id) as number) + 1);
     followed.sort((a, b) => (codesUnder.get(b.targets[0]) as number) - (codesUnder.get(a.targets[0]) as number));
     const links = followed.map(({ code, targets: [id] }) => `${code} to ${id} (${graph.find(id)?.label ?? 'no name'})`);
     report.warn(

@@ -5,6 +5,7 @@ import { isAskedIn } from '../../../biolink/reasoner-ids.js';
 import type { PatientLists } from '../../../dataset/events.js';
 import type { Feature } from '../../../dataset/feature.js';
 import type { SubclassEdge } from '../../../dataset/version.js';
+import { append } from '../../../group-by.js';
 import { isAtcClass } from '../../codes/prefixes.js';
 import { type ConceptUse, FLOOR } from '../../mappings/coverage.js';
 import type { ConceptGraph, ConceptNode } from './concept-graph.js';
@@ -69,11 +70,7 @@ function groupCodes(
 ): Map<ConceptNode, PlacedCode[]> {
   const groups = new Map<ConceptNode, PlacedCode[]>();
   for (const code of codes) {
-    for (const node of new Set(nodesOf(code))) {
-      const group = groups.get(node);
-      if (group) group.push(code);
-      else groups.set(node, [code]);
-    }
+    for (const node of new Set(nodesOf(code))) append(groups, node, code);
   }
   return groups;
 }

@@ -6,12 +6,10 @@ import { ndcReadings } from '../../codes/ndc.js';
 import { spell } from '../../mappings/spelling.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from './batches/batch.js';
-import { addConcept, type EventSource } from './source.js';
+import { addConcept, type EventSource, recordedIds } from './source.js';
 
 export const ndcReadingsOf = (id: string): string[] =>
   prefixOf(id) === 'NDC' ? ndcReadings(codeOf(id)).map((code) => `NDC:${code}`) : [];
-
-const recordedIds = ({ codes }: EventSource): Set<string> => new Set(codes.flatMap((code) => code.concepts));
 
 export const possibleNdcs = (source: EventSource): string[] => [...recordedIds(source)].flatMap(ndcReadingsOf);
 

@@ -136,3 +136,6 @@ export interface EventSource {
   countCare?(countedCodes: readonly number[]): Promise<Care>;
   close?(): Promise<void>;
 }
+
+/** The concepts that the log's codes name, without their ancestors. */
+export const recordedIds = ({ codes }: EventSource): Set<string> => new Set(codes.flatMap((code) => code.concepts));

@@ -2,7 +2,7 @@
 import { relative } from 'node:path';
 import { listSome, quote } from '../../../fault.js';
 import { WARNINGS_OF_A_KIND } from '../../context.js';
-import { type Problem, plural } from '../../problems.js';
+import { describeProblem, type Problem, plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { ENCOUNTER, FHIR_REASON, RECORD_TYPES } from './resources.js';
 
@@ -77,8 +77,6 @@ export const NEW_TYPES = ['MedicationDispense', 'MedicationStatement', 'Substanc
 const MAX_NAMED_FILES = 50;
 const MAX_HELD_FAULTS = 1000;
 
-const placeOf = ({ file, line, column }: Problem): string => `${file}:${line}${column ? `, ${column}` : ''}`;
-
 export class ExportAccount {
   /** Whether version 0.1.0 found a Patient, without which it refused the export. */
   loadedBefore = false;
@@ -109,7 +107,7 @@ export class ExportAccount {
     if (!this.loadedBefore) for (const problem of this.heldFaults) problems.add(problem);
     problems.refuse();
     const shown = this.heldFaults.slice(0, WARNINGS_OF_A_KIND);
-    for (const problem of shown) warn(`${placeOf(problem)}: ${problem.reason}. The load goes on without it`);
+    for (const problem of shown) warn(`${describeProblem(problem)}. The load goes on without it`);
     if (this.heldCount > shown.length) {
       const files = listSome(
         [...new Set(this.heldFaults.slice(shown.length).map(({ file }) => file))],

@@ -1,4 +1,5 @@
 // Makes the dataset's patients of an export's Patients: leaves out the deleted, and unites those that were merged.
+import { groupBy } from '../../../group-by.js';
 import { NO_DATE } from '../events/dates.js';
 import { KeyIndex } from '../events/key-index.js';
 import { REASON, type RecordTally, type Trait } from '../events/source.js';
@@ -48,13 +49,7 @@ export class MergedPatients {
     }
     const standing = patients.people.filter((person) => !this.deleted.has(person) && !person.hasModifier);
     this.followLinks(standing);
-    const groups = new Map<Node, Person[]>();
-    for (const person of standing) {
-      const last = this.lastOf(person);
-      const group = groups.get(last);
-      if (group) group.push(person);
-      else groups.set(last, [person]);
-    }
+    const groups = groupBy(standing, (person) => this.lastOf(person));
     for (const [last, group] of groups) this.addGroup(last, group);
     this.leaveOut(FHIR_REASON.deleted, this.deleted.size);
     this.leaveOut(FHIR_REASON.modifier, patients.people.length - standing.length - this.deleted.size);

@@ -9,7 +9,7 @@ import { fileBatches } from '../events/batches/files.js';
 import type { Period } from '../events/dates.js';
 import { EventLog } from '../events/event-log.js';
 import { KeyIndex } from '../events/key-index.js';
-import { type EventSource, periodReason, REASON, RecordTally } from '../events/source.js';
+import { type EventSource, periodReason, REASON, RecordTally, recordedIds } from '../events/source.js';
 import type { MedsCode } from './meds.js';
 import { PatientFacts, type PatientIds, readPatientTable, sexOfWord } from './patient-table.js';
 import { ROUNDED, ROUNDED_REASON, TableCodes } from './table-codes.js';
@@ -159,14 +159,14 @@ class TableReader {
   }
 }
 
-function warnOfMalformed({ concepts, codes }: EventSource, warn: ReadContext['warn']): void {
+function warnOfMalformed(source: EventSource, warn: ReadContext['warn']): void {
   // NHANES writes I21.P for a drug that is to prevent a heart attack.
-  const extended = [...concepts.keys()].filter((id) => /^ICD10CM:\w{3}\.\d{0,2}P$/.test(id));
+  const extended = [...source.concepts.keys()].filter((id) => /^ICD10CM:\w{3}\.\d{0,2}P$/.test(id));
   if (extended.length > 0) {
     const found = `${listSome(extended.sort(), 5)} end in a P that ICD-10-CM does not have, and count under their prefixes`;
     warn(`${found}; if the P stands for prevention, list them under exclude`);
   }
-  const malformed = [...new Set(codes.flatMap((code) => code.concepts))].filter(isMalformedIcd);
+  const malformed = [...recordedIds(source)].filter(isMalformedIcd);
   if (malformed.length === 0) return;
   const remedy =
     'check for lost zeros, give system_column if versions of ICD are mixed, and separator if a cell has several codes';

@@ -174,3 +174,14 @@ export async function readMapsTo(tables: OmopTables, ids: readonly number[]): Pr
   }
   return links;
 }
+
+/** Reads `concept_relationship` if it is there and sound. */
+export async function linksIfSound(
+  tables: OmopTables,
+  read: typeof readMapsTo,
+  ids: readonly number[],
+  context: ReadContext,
+): Promise<Map<number, number[]>> {
+  if (!tables.has('concept_relationship')) return new Map();
+  return (await readIfSound(tables, 'concept_relationship', context, () => read(tables, ids))) ?? new Map();
+}

@@ -3,19 +3,15 @@
 import { prefixOf } from '../../../biolink/curie.js';
 import type { ExcludedCodes } from '../../codes/excluded-codes.js';
 import type { ReadContext } from '../events/batches/batch.js';
-import { findConcepts, readConcepts, readDescendants, readMappedFrom, readMapsTo } from './concept-rows.js';
-import { type OmopTables, readIfSound } from './tables.js';
-
-/** Reads `concept_relationship` if it is there and sound. */
-async function readLinks(
-  tables: OmopTables,
-  read: typeof readMapsTo,
-  ids: readonly number[],
-  context: ReadContext,
-): Promise<Map<number, number[]>> {
-  if (!tables.has('concept_relationship') || ids.length === 0) return new Map();
-  return (await readIfSound(tables, 'concept_relationship', context, () => read(tables, ids))) ?? new Map();
-}
+import {
+  findConcepts,
+  linksIfSound,
+  readConcepts,
+  readDescendants,
+  readMappedFrom,
+  readMapsTo,
+} from './concept-rows.js';
+import type { OmopTables } from './tables.js';
 
 class VocabularyWalk {
   /** The CURIE of each excluded concept that has been found, by its concept id. */
@@ -47,9 +43,9 @@ class VocabularyWalk {
    * codes further down map to is only noted: among hundreds, some map to a concept that is far broader.
    */
   async addTargets(ids: readonly number[], isStandardized: boolean): Promise<number[]> {
-    const { tables, excluded, context } = this;
+    const { excluded } = this;
     const named = ids.filter((id) => excluded.fromFiles.covers(this.curieOf(id)));
-    const links = await readLinks(tables, readMapsTo, named, context);
+    const links = await this.links(readMapsTo, named);
     const names = await this.namesOf([...named, ...[...links.values()].flat()]);
     const followed = new Map<number, number[]>();
     for (const [id, all] of links) {
@@ -68,8 +64,8 @@ class VocabularyWalk {
   async addLower(ids: readonly number[]): Promise<void> {
     const descendants = await readDescendants(this.tables, ids);
     const under = [...new Set([...ids, ...[...descendants.values()].flat()])];
-    const sources = await readLinks(this.tables, readMappedFrom, under, this.context);
-    const targets = await readLinks(this.tables, readMapsTo, [...sources.values()].flat(), this.context);
+    const sources = await this.links(readMappedFrom, under);
+    const targets = await this.links(readMapsTo, [...sources.values()].flat());
     const names = await this.namesOf([...under, ...[...sources.values()].flat()]);
     // A concept that is named by its number has a code too.
     this.add(new Map(ids.map((id) => [id, [id]])), names);
@@ -78,6 +74,10 @@ class VocabularyWalk {
     const meansOnlyExcluded = (source: number): boolean =>
       (targets.get(source) ?? []).every((target) => this.curies.has(target));
     this.add(new Map([...sources].map(([id, own]) => [id, own.filter(meansOnlyExcluded)])), names);
+  }
+
+  private async links(read: typeof readMapsTo, ids: readonly number[]): Promise<Map<number, number[]>> {
+    return ids.length > 0 ? linksIfSound(this.tables, read, ids, this.context) : new Map();
   }
 
   private curieOf(id: number): string {

@@ -7,7 +7,7 @@ import { codeKey } from '../../mappings/spelling.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { completeNdcs, possibleNdcs } from '../events/short-ndcs.js';
-import type { EventSource } from '../events/source.js';
+import { type EventSource, recordedIds } from '../events/source.js';
 import { findConcepts } from './concept-rows.js';
 import { excludeByVocabulary } from './exclude-by-vocabulary.js';
 import type { OmopTables } from './tables.js';
@@ -41,7 +41,7 @@ export async function placeInVocabulary(
   completeNdcs(source, [...found.values(), ...excluded.listed], context);
 
   const byKey = new Map([...source.concepts.values()].map((concept) => [codeKey(concept.id), concept]));
-  const recordedKeys = new Set(source.codes.flatMap((code) => code.concepts).map(codeKey));
+  const recordedKeys = new Set([...recordedIds(source)].map(codeKey));
   const categories = new Map<number, string>();
   for (const [id, curie] of found) {
     const concept = byKey.get(codeKey(curie));

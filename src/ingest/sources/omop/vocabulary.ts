@@ -5,8 +5,8 @@ import { listSome } from '../../../fault.js';
 import { plural } from '../../problems.js';
 import type { ReadContext } from '../events/batches/batch.js';
 import { addConcept, CATEGORY, type SourceConcept } from '../events/source.js';
-import { type ConceptRow, readAncestors, readConcepts, readMapsTo } from './concept-rows.js';
-import { type OmopTables, readIfSound } from './tables.js';
+import { type ConceptRow, linksIfSound, readAncestors, readConcepts, readMapsTo } from './concept-rows.js';
+import type { OmopTables } from './tables.js';
 
 export interface VocabularyRequest {
   recorded: readonly number[];
@@ -38,10 +38,7 @@ export class Vocabulary {
 
   static async read(tables: OmopTables, request: VocabularyRequest, context: ReadContext): Promise<Vocabulary> {
     const vocabulary = new Vocabulary(tables, request, context);
-    if (tables.has('concept_relationship')) {
-      const read = (): Promise<Map<number, number[]>> => readMapsTo(tables, request.recorded);
-      vocabulary.mapsTo = (await readIfSound(tables, 'concept_relationship', context, read)) ?? new Map();
-    }
+    vocabulary.mapsTo = await linksIfSound(tables, readMapsTo, request.recorded, context);
     const own = distinct([...request.recorded, ...(request.others ?? []), ...vocabulary.targetsOf(request.recorded)]);
     const ancestors = await readAncestors(tables, own);
     // This finds how the ancestors stand to each other.
