@@ -1,4 +1,5 @@
 // Dose and response: the odds of a two-level outcome at each level of an exposure, against a reference level.
+import type { FlatTables } from '../stats/flat-tables.js';
 import { commonOddsRatio, type OddsRatio, sampleOddsRatio } from '../stats/odds-ratio.js';
 import type { Counts } from '../stats/table.js';
 import type { Axis } from './axis.js';
@@ -19,7 +20,7 @@ export interface LevelOdds {
  * Takes a released table and its strata. There is a result only if one axis has two bins and the other more. An
  * adjusted ratio rests on no cell that is hidden in `usable`.
  */
-export function levelOdds(table: ReleasedTable, strata?: readonly Counts[], usable = table): LevelOdds | undefined {
+export function levelOdds(table: ReleasedTable, strata?: FlatTables, usable = table): LevelOdds | undefined {
   const height = table.length;
   const width = table[0]?.length ?? 0;
   if (Math.min(height, width) !== 2 || height === width) return undefined;
@@ -39,11 +40,12 @@ export function levelOdds(table: ReleasedTable, strata?: readonly Counts[], usab
     hasHiddenCell(against(usable, bin))
       ? undefined
       : commonOddsRatio(all.map((counts) => against(counts, bin) as Counts));
+  const tables = strata?.nested();
   return {
     exposure,
     reference,
     crude: bins.map((bin) => (isComparable(bin) ? sampleOddsRatio(against(table, bin) as Counts) : undefined)),
-    adjusted: strata && bins.map((bin) => (isComparable(bin) ? adjustedAt(bin, strata) : undefined)),
+    adjusted: tables && bins.map((bin) => (isComparable(bin) ? adjustedAt(bin, tables) : undefined)),
   };
 }
 

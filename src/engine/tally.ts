@@ -43,6 +43,8 @@ export interface TargetTally {
   count(stratum: number, bin: number, level: number): number;
   /** The XOR of the record keys of the same rows. */
   key(stratum: number, bin: number, level: number): number;
+  /** The counts of all the strata at once: by stratum, then bin, then level. They must not be changed. */
+  strata(): Int32Array;
 }
 
 /** Patients with both events, in three cells: the bins' event first, both on one day, and the target first. */

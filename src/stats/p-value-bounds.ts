@@ -2,8 +2,8 @@
 // once. Each has its proof beside it. Where nothing is proved the bound is 0, and the table must be tested.
 // A step that only raises a p-value leaves the lower bounds valid. One that can lower it must lower them too.
 import { approximationHolds } from './expectation.js';
+import type { FlatTables } from './flat-tables.js';
 import { logFactorial } from './log-factorial.js';
-import type { Counts } from './table.js';
 
 /** For each of some tables: one cell's count and margins, each summed over the strata. */
 export interface CellSums {
@@ -19,9 +19,13 @@ export interface CellSums {
 }
 
 /** The same sums for the first cell of one table's strata. */
-export function cellSumsOf(strata: readonly Counts[]): Omit<CellSums, 'pooled'> {
+export function cellSumsOf({ cells }: FlatTables): Omit<CellSums, 'pooled'> {
   const sums = { observed: [0], expected: [0], variance: [0], min: [0], max: [0], total: [0] };
-  for (const [[a, b], [c, d]] of strata) {
+  for (let at = 0; at < cells.length; at += 4) {
+    const a = cells[at];
+    const b = cells[at + 1];
+    const c = cells[at + 2];
+    const d = cells[at + 3];
     const total = a + b + c + d;
     if (total === 0) continue;
     sums.observed[0] += a;

@@ -1,5 +1,6 @@
 import { correctedCramersV } from './cramers-v.js';
 import { approximationHolds, type Expectation, expectationOf, lnRatio } from './expectation.js';
+import type { FlatTables } from './flat-tables.js';
 import { commonOddsRatio } from './odds-ratio.js';
 import { supportedScore } from './score.js';
 import { type ChosenTest, sparseTest } from './sparse-test.js';
@@ -95,7 +96,7 @@ export function minStratifiedP(given: readonly Counts[], maxRelevantP: number): 
 
 /** Tests for an association within strata. */
 export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
-  if (given.length > 0 && isTwoByTwo(given[0])) return testFourfoldStrata(cellsOf(given));
+  if (given.length > 0 && isTwoByTwo(given[0])) return testFourfoldStrata(Int32Array.from(cellsOf(given)));
   const filled = given.map(withMargins).filter(({ total }) => total > 0);
   const varying = filled.filter(isInformative);
   if (varying.length === 0) return undefined;
@@ -124,4 +125,8 @@ export function testStrata(given: readonly Counts[], isOrdered = true): Stratifi
     minExpected: cells.room,
     strata: filled.length,
   };
+}
+
+export function testFlatStrata(strata: FlatTables, isOrdered: boolean): StratifiedTest | undefined {
+  return strata.isTwoByTwo ? testFourfoldStrata(strata.cells) : testStrata(strata.nested(), isOrdered);
 }

@@ -10,7 +10,7 @@ import type { ChosenTest } from './sparse-test.js';
 import { chiSquaredOf, type StratifiedTest } from './table-test.js';
 
 /** Each stratum's four cells, row by row: a, b, c, d. */
-export type FourfoldStrata = ArrayLike<number>;
+type FourfoldStrata = Int32Array;
 
 const isInformative = (a: number, b: number, c: number, d: number): boolean =>
   a + b > 0 && c + d > 0 && a + c > 0 && b + d > 0;

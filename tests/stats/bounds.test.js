@@ -1,7 +1,9 @@
 // A pair is ruled out by its bounds without a test, so they must hold for any strata, however odd.
+
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { calibratedP } from '../../src/stats/calibration.js';
+import { FlatTables } from '../../src/stats/flat-tables.js';
 import { cellSumsOf, maxLogOddsRatio, maxPValue, minCalibratedP, minPValue } from '../../src/stats/p-value-bounds.js';
 import { minStratifiedP, testStrata } from '../../src/stats/stratified-test.js';
 import { testTable } from '../../src/stats/table-test.js';
@@ -30,7 +32,7 @@ it.each([
   const tight = { exact: 0, chiSquared: 0, calibrated: 0 };
   const property = fc.property(strataOf, (strata) => {
     const result = test(strata);
-    const sums = cellSumsOf(strata);
+    const sums = cellSumsOf(FlatTables.of(strata));
     expect(sums.variance[0] > 0).toBe(result !== undefined);
     if (!result) return;
     const [low, high] = [minPValue, maxPValue].map((bound) => bound(sums, 0, kind === 'adjusted'));
@@ -53,7 +55,7 @@ it('bounds the odds ratio after noise has moved each cell by up to 3', () => {
     maxLength: 4,
   });
   const property = fc.property(fc.array(stratum, { minLength: 1, maxLength: 8 }), moves, (strata, noise) => {
-    const bound = maxLogOddsRatio(cellSumsOf(strata), 0, 12);
+    const bound = maxLogOddsRatio(cellSumsOf(FlatTables.of(strata)), 0, 12);
     if (bound === Infinity) return;
     const moved = structuredClone(strata);
     for (const [cell, { stratum: at, by }] of noise.entries()) {

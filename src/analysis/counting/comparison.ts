@@ -4,7 +4,7 @@ import type { Bin } from '../../engine/tally.js';
 import { Fault } from '../../fault.js';
 import { oncePerObject } from '../../remember.js';
 import { calibratedP } from '../../stats/calibration.js';
-import { type Counts, type Margins, margins, transpose } from '../../stats/table.js';
+import { type Counts, type Margins, margins } from '../../stats/table.js';
 import type { Test } from '../../stats/table-test.js';
 import { type Association, type Comparison, type TestPlan, trendDirection, withheld } from '../association.js';
 import { type Axis, coverage, hasOverlaps, levelAxis, presenceAxis, presentBins, trendSign } from '../axis.js';
@@ -36,8 +36,6 @@ const featuresOf = oncePerObject((axes: readonly Axis[]) => axes.map(({ feature 
 
 /** Which level is "present" is not known, and no qualifier has said which is meant. */
 const isUnsigned = ({ feature, qualifiers }: Axis): boolean => feature.unsigned === true && !qualifiers;
-
-const unchanged = <Table>(table: Table): Table => table;
 
 export class CountedComparison {
   /** The features that are tabled against the anchor but never tested. */
@@ -108,9 +106,9 @@ export class CountedComparison {
     };
   }
 
-  private uprightFor(target: Axis): Pair['upright'] {
+  private isTurnedFor(target: Axis): boolean {
     const { table } = this.population;
-    return table.position(this.anchor.feature) > table.position(target.feature) ? transpose : unchanged;
+    return table.position(this.anchor.feature) > table.position(target.feature);
   }
 
   private pairOf(target: Axis, table: TrueTable, counts: Released[][]): Pair {
@@ -125,7 +123,7 @@ export class CountedComparison {
       possibleStrata,
       weight,
       maxRowsOfOne,
-      upright: this.uprightFor(target),
+      isTurned: this.isTurnedFor(target),
       fullMargins: () => this.fullMargins(target),
       bothHeldBy: (patients, rows) => {
         if (rows < patients || !hasRepeats) return rows >= patients;
@@ -152,7 +150,11 @@ export class CountedComparison {
   /** A lower bound on a prepared target's p-value, from its table. It is 0 where nothing is known. */
   minP(target: Axis, maxRelevantP: number): number {
     if (hasOverlaps(this.anchor)) return 0;
-    const pair = { table: this.crosstabs.table(target), isAdjusted: this.isAdjusted, upright: this.uprightFor(target) };
+    const pair = {
+      table: this.crosstabs.table(target),
+      isAdjusted: this.isAdjusted,
+      isTurned: this.isTurnedFor(target),
+    };
     return this.population.policy.minP?.(pair, maxRelevantP) ?? 0;
   }
 

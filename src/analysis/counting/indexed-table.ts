@@ -49,7 +49,7 @@ export function exceedsPatients(
 export function releaseSize(
   counts: PopulationCounts,
   rows: RowSet,
-  { weight = counts.weight, names = [] }: { weight?: number; names?: string[] } = {},
+  { weight = counts.weight, names = [] }: { weight?: number; names?: bigint[] } = {},
 ): Released {
   const { count, key } = counts.index.measure(rows);
   const [[[released]]] = counts.release([[[count]]], () => ({

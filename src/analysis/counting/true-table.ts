@@ -2,8 +2,8 @@
 
 import type { Feature } from '../../dataset/feature.js';
 import { type RowSet, without } from '../../engine/row-set.js';
-import type { Bin, Strata, TargetTally } from '../../engine/tally.js';
-import type { FourfoldStrata } from '../../stats/stratified-two-by-two.js';
+import { type Bin, POOLED, type Strata, type TargetTally } from '../../engine/tally.js';
+import { FlatTables } from '../../stats/flat-tables.js';
 import { arrayOf, cellsOf } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { cellName } from '../disclosure/noise.js';
@@ -24,6 +24,7 @@ export class TalliedTable implements TrueTable {
   private readonly height: number;
   /** A table is read several times as it is sized, shown and tested. */
   private readonly known: Partial<Record<Layers, Released[][][]>> = {};
+  private byLevel?: Int32Array;
 
   constructor(
     private readonly rows: TableRows,
@@ -57,17 +58,26 @@ export class TalliedTable implements TrueTable {
     return this.read(layers, 'count');
   }
 
-  fourfoldStrata(isTransposed: boolean): FourfoldStrata {
-    const { strata } = this.rows.strataOf;
-    const { count } = this.tally;
-    const cells = new Int32Array(4 * strata.length);
-    for (let cell = 0; cell < 4; cell++) {
-      const [row, column] = isTransposed ? [cell & 1, cell >>> 1] : [cell >>> 1, cell & 1];
-      for (const level of this.axis.bins[column]) {
-        for (let at = 0; at < strata.length; at++) cells[4 * at + cell] += count(strata[at], row, level);
+  /** The counts of the strata by level, whatever the bins of the axis. */
+  private levelStrata(): Int32Array {
+    this.byLevel ??= this.tally.strata();
+    return this.byLevel;
+  }
+
+  strata(): FlatTables {
+    const { bins, feature } = this.axis;
+    const levels = feature.levels.length;
+    const byLevel = this.levelStrata();
+    const isByLevel = bins.length === levels && bins.every((bin, at) => bin.length === 1 && bin[0] === at);
+    if (isByLevel) return new FlatTables(byLevel, this.height, levels);
+    const rows = this.rows.strataOf.strata.length * this.height;
+    const cells = new Int32Array(rows * bins.length);
+    for (const [column, bin] of bins.entries()) {
+      for (const level of bin) {
+        for (let row = 0; row < rows; row++) cells[row * bins.length + column] += byLevel[row * levels + level];
       }
     }
-    return cells;
+    return new FlatTables(cells, this.height, bins.length);
   }
 
   private factsOf(tables: number[][][], layers: Layers): CellFacts {
@@ -107,12 +117,15 @@ export class TalliedTable implements TrueTable {
 
   /** The row bins must not overlap. */
   rowCount(layers: Layers): number {
-    const levels = this.axis.feature.levels.length;
     let total = 0;
-    for (const stratum of this.rows.strataOf[layers]) {
-      for (let bin = 0; bin < this.height; bin++) {
-        for (let level = 0; level < levels; level++) total += this.tally.count(stratum, bin, level);
-      }
+    if (layers === 'strata') {
+      const cells = this.levelStrata();
+      for (let at = 0; at < cells.length; at++) total += cells[at];
+      return total;
+    }
+    const levels = this.axis.feature.levels.length;
+    for (let bin = 0; bin < this.height; bin++) {
+      for (let level = 0; level < levels; level++) total += this.tally.count(POOLED, bin, level);
     }
     return total;
   }
@@ -132,6 +145,8 @@ export class TalliedTable implements TrueTable {
 
   exceedsOutside(stratum: number, count: number, patients: number): boolean {
     const { source, strata, strataOf } = this.rows;
+    // This is asked of every stratum, and is seldom in doubt.
+    if (!source.hasRepeats) return count > patients;
     const inside = (): RowSet => source.index.inStratum(strata, strataOf.strata[stratum]);
     return exceedsPatients(source, count, () => this.tabled(without(source.rows, inside())), patients);
   }

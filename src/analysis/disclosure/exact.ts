@@ -1,14 +1,14 @@
 // `disclosure: exact` shows true counts. It only refuses a cohort or a table of a small group.
 
 import { maxLogOddsRatio, maxPValue, minPValue } from '../../stats/p-value-bounds.js';
-import { minStratifiedP, testStrata } from '../../stats/stratified-test.js';
-import { testFourfoldStrata } from '../../stats/stratified-two-by-two.js';
-import { type Counts, isTwoByTwo, margins, transpose } from '../../stats/table.js';
+import { minStratifiedP, testFlatStrata } from '../../stats/stratified-test.js';
+import { type Counts, margins } from '../../stats/table.js';
 import { testTable } from '../../stats/table-test.js';
 import { trendSign } from '../axis.js';
 import { levelOdds } from '../level-odds.js';
 import type { Policy } from './policy.js';
 import { isTestable, SMALL_GROUP } from './released.js';
+import { upright, uprightStrata } from './upright.js';
 
 export const EXACT: Policy = {
   name: 'exact',
@@ -38,19 +38,21 @@ export const EXACT: Policy = {
 
   isSupported: (pair, both, minimumSupport) => pair.bothHeldBy(minimumSupport, both),
 
-  test({ a, b, table, counts, isAdjusted, upright }) {
+  test(pair) {
+    const { a, b, table, counts, isAdjusted } = pair;
     const isOrdered = trendSign(a, b) !== 0;
-    const crude = testTable(upright(counts as Counts), isOrdered);
+    const crude = testTable(upright(pair, counts as Counts), isOrdered);
     if (!crude) return {};
     if (!isAdjusted || !table.exceeds('strata', SMALL_GROUP)) return { crude, levelOdds: levelOdds(counts) };
-    if (isTwoByTwo(counts)) return { crude, adjusted: testFourfoldStrata(table.fourfoldStrata(upright === transpose)) };
-    const strata = table.counts('strata');
-    return { crude, adjusted: testStrata(strata.map(upright), isOrdered), levelOdds: levelOdds(counts, strata) };
+    const strata = table.strata();
+    const adjusted = testFlatStrata(uprightStrata(pair, strata), isOrdered);
+    return { crude, adjusted, levelOdds: levelOdds(counts, strata) };
   },
 
-  minP({ table, isAdjusted, upright }, maxRelevantP) {
+  minP(pair, maxRelevantP) {
+    const { table, isAdjusted } = pair;
     if (!isAdjusted || !table.exceeds('strata', SMALL_GROUP)) return 0;
-    return minStratifiedP(table.counts('strata').map(upright), maxRelevantP) ?? 0;
+    return minStratifiedP(uprightStrata(pair, table.strata()).nested(), maxRelevantP) ?? 0;
   },
 
   bounds: (_, isAdjusted) => ({

@@ -2,7 +2,7 @@
 // they are: a new one would give a caller a second draw to average with.
 import { createCipheriv, createHash, createHmac } from 'node:crypto';
 import type { Feature } from '../../dataset/feature.js';
-import { Cache } from '../../runtime/cache.js';
+import { oncePerObject } from '../../remember.js';
 import { cellsOf } from '../../stats/table.js';
 import { type CellFacts, type Release, type Released, SMALL_GROUP } from './released.js';
 
@@ -57,18 +57,19 @@ export function cellKeyNoise(secret: Buffer): Release {
   return perturbation(secret, ({ weight }, _, block, at) => block.writeUInt32LE(weight - 1, at));
 }
 
+/** Hashing a name takes longer than the rest of a cell's noise, and a feature has few. */
+const knownNames = oncePerObject((_: Feature) => new Map<string, bigint>());
+
 /**
- * What the noise of a view knows a row or a column by: some levels of a feature, or another fact about it. Levels go by
- * their text, or a reload with them in another order would be a second draw of the noise.
+ * What the noise of a view knows a row or a column by: a hash of some levels of a feature, or of another fact about it.
+ * Levels go by their text, or a reload with them in another order would be a second draw of the noise.
  */
-export function cellName({ name, levels }: Feature, part: readonly number[] | string): string {
-  return `${typeof part === 'string' ? part : part.map((level) => levels[level])} of ${name}`;
-}
-
-const nameHashes = new Cache<bigint>(() => 0);
-
-function hashOf(name: string): bigint {
-  return nameHashes.getOrMake(nameHashes, name, () => createHash('sha256').update(name).digest().readBigUInt64LE());
+export function cellName(feature: Feature, part: readonly number[] | string): bigint {
+  const text = typeof part === 'string' ? part : String(part.map((level) => feature.levels[level]));
+  const known = knownNames(feature);
+  const name = known.get(text) ?? createHash('sha256').update(`${text} of ${feature.name}`).digest().readBigUInt64LE();
+  known.set(text, name);
+  return name;
 }
 
 /**
@@ -78,7 +79,7 @@ function hashOf(name: string): bigint {
 export function viewNoise(secret: Buffer, viewDigest: string): Release {
   const viewSecret = createHmac('sha256', secret).update(`published ${viewDigest}`).digest();
   return perturbation(viewSecret, ({ names }, cell, block, at) => {
-    const sum = names(cell).reduce((total, name) => total + hashOf(name), 0n);
+    const sum = names(cell).reduce((total, name) => total + name, 0n);
     block.writeBigUInt64LE(BigInt.asUintN(64, sum), at);
   });
 }

@@ -1,7 +1,9 @@
 // Bounds on the tests of counts that carry noise. In a small stratum, a few patients of noise can change a p-value by
 // any factor, so no useful bound on it can be proved. The bound is made a condition of the test instead: noise may
 // weaken a finding, but a test that is far stronger than the true counts allow is an artefact, and is not given.
+
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
+import { FlatTables } from '../../stats/flat-tables.js';
 import { type CellSums, cellSumsOf, maxLogOddsRatio, minPValue } from '../../stats/p-value-bounds.js';
 import { isTwoByTwo } from '../../stats/table.js';
 import type { Test } from '../../stats/table-test.js';
@@ -28,7 +30,7 @@ const largestLogOddsRatio = (sums: Omit<CellSums, 'pooled'>, at: number): number
 export function withinBound<Result extends Test>(test: Result | undefined, pair: Pair): Result | undefined {
   const { a, b, counts, table, isAdjusted } = pair;
   if (!test || !isTwoByTwo(counts) || !(a.feature.events || b.feature.events)) return test;
-  const sums = cellSumsOf(table.counts(isAdjusted ? 'strata' : 'pooled'));
+  const sums = cellSumsOf(isAdjusted ? table.strata() : FlatTables.of(table.counts('pooled')));
   const lowest = lowestP(sums, 0, isAdjusted);
   if (lowest === undefined || test.pValue < lowest) return undefined;
   // The proof does not cover a whole table that stands in for its strata, so this bound is a condition too.

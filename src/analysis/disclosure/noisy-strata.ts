@@ -1,9 +1,10 @@
 // The strata that an adjusted test is made on, under a rule that hides cells. They are never shown.
-import { type Counts, margins } from '../../stats/table.js';
+import { FlatTables } from '../../stats/flat-tables.js';
+import { margins } from '../../stats/table.js';
 import { type ReleasedTable, SMALL_GROUP, type TrueTable } from './released.js';
 
 export interface NoisyStrata {
-  strata: Counts[];
+  strata: FlatTables;
   /** How many of the table's rows lack an adjusting feature. */
   unstratified: number;
   /** Whether the whole table stands in for the true strata. */
@@ -11,10 +12,11 @@ export interface NoisyStrata {
 }
 
 /** Moves one cell's sum over the strata by its noise, a patient at a time, in the stratum where the cell is fullest. */
-function spreadNoise(strata: number[][][], row: number, column: number, noise: number): void {
-  for (let left = Math.abs(noise); left > 0 && strata.length > 0; left--) {
-    const fullest = strata.reduce((best, table) => (table[row][column] > best[row][column] ? table : best));
-    fullest[row][column] = Math.max(0, fullest[row][column] + Math.sign(noise));
+function spreadNoise({ cells, cellsEach }: FlatTables, cell: number, noise: number): void {
+  for (let left = Math.abs(noise); left > 0 && cells.length > 0; left--) {
+    let fullest = cell;
+    for (let at = cell; at < cells.length; at += cellsEach) if (cells[at] > cells[fullest]) fullest = at;
+    cells[fullest] = Math.max(0, cells[fullest] + Math.sign(noise));
   }
 }
 
@@ -24,16 +26,20 @@ function spreadNoise(strata: number[][][], row: number, column: number, noise: n
  */
 export function strataWithNoise(table: TrueTable, released: ReleasedTable): NoisyStrata {
   const [whole] = table.counts('pooled');
-  const own = table.counts('strata');
+  const own = table.strata();
   const { total } = margins(whole);
-  const sizes = own.map((counts) => margins(counts).total);
-  const setsFewApart = sizes.some((size, at) => size < total && !table.exceedsOutside(at, total - size, SMALL_GROUP));
-  const strata = setsFewApart ? table.counts('pooled') : own;
+  let unstratified = total;
+  let setsFewApart = false;
+  for (let stratum = 0, { length } = own; stratum < length; stratum++) {
+    const size = own.totalOf(stratum);
+    unstratified -= size;
+    setsFewApart ||= size < total && !table.exceedsOutside(stratum, total - size, SMALL_GROUP);
+  }
+  const strata = setsFewApart ? FlatTables.of([whole]) : own.copy();
   for (const [row, cells] of released.entries()) {
     for (const [column, shown] of cells.entries()) {
-      if (shown !== null) spreadNoise(strata, row, column, shown - whole[row][column]);
+      if (shown !== null) spreadNoise(strata, row * strata.width + column, shown - whole[row][column]);
     }
   }
-  if (setsFewApart) return { strata, unstratified: 0, isWhole: true };
-  return { strata, unstratified: total - sizes.reduce((sum, size) => sum + size, 0), isWhole: false };
+  return { strata, unstratified: setsFewApart ? 0 : unstratified, isWhole: setsFewApart };
 }

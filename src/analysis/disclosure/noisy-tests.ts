@@ -1,9 +1,11 @@
 // The tests of every rule that hides cells. A crude test uses only the numbers shown. An adjusted one uses strata that are
 // never shown: they carry the shown table's noise, and the result is rounded, which makes it hard to solve for their counts.
+
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
+import type { FlatTables } from '../../stats/flat-tables.js';
 import type { OddsRatio } from '../../stats/odds-ratio.js';
-import { testStrata } from '../../stats/stratified-test.js';
-import { type Counts, isTwoByTwo, margins, pooled } from '../../stats/table.js';
+import { testFlatStrata, testStrata } from '../../stats/stratified-test.js';
+import { type Counts, isTwoByTwo, margins } from '../../stats/table.js';
 import {
   chiSquaredOf,
   SIGNIFICANT,
@@ -21,6 +23,7 @@ import { withinBound } from './noisy-bounds.js';
 import { type NoisyStrata, strataWithNoise } from './noisy-strata.js';
 import type { Pair } from './policy.js';
 import { type Layers, type ReleasedTable, SMALL_GROUP } from './released.js';
+import { upright, uprightStrata } from './upright.js';
 
 /** What a test must know of a table besides its cells. */
 interface TableKind {
@@ -154,8 +157,8 @@ function coarseOddsRatio({ log, interval }: OddsRatio): OddsRatio {
 }
 
 /** Also hides the cells that have only a few patients in the strata, once missing values are left out. */
-function usableCells(table: ReleasedTable, strata: readonly Counts[], { weight }: TableKind): ReleasedTable {
-  const within = pooled(strata);
+function usableCells(table: ReleasedTable, strata: FlatTables, { weight }: TableKind): ReleasedTable {
+  const within = strata.pooled();
   return table.map((cells, row) =>
     cells.map((count, column) => (within[row][column] > SMALL_GROUP * weight ? count : null)),
   );
@@ -171,8 +174,8 @@ function testUnshownStrata(
   if (strata.length === 0) return undefined;
   const usable = usableCells(table, strata, kind);
   const test = hasHiddenCell(usable)
-    ? testAroundHiddenCells(usable, strata, kind)
-    : allowingForNoise(testStrata(strata, kind.isOrdered), kind);
+    ? testAroundHiddenCells(usable, strata.nested(), kind)
+    : allowingForNoise(testFlatStrata(strata, kind.isOrdered), kind);
   if (!test) return undefined;
   const dropsLevels = !isTwoByTwo(table) && hasHiddenCell(usable);
   const shown = margins(dropsLevels ? completePart(usable).counts : shownCounts(table)).total;
@@ -200,9 +203,12 @@ function testUnshownStrata(
 const MIN_EVIDENCE_LEFT = 2 / 3;
 
 /** Where the whole table stands in for its strata, the few outside the main one must not be what makes its finding. */
-function holdsInTrueStrata(test: StratifiedTest, { table, upright }: Pair, kind: TableKind): boolean {
+function holdsInTrueStrata(test: StratifiedTest, pair: Pair, kind: TableKind): boolean {
   const testOf = (layers: Layers): StratifiedTest | undefined =>
-    testStrata(table.counts(layers).map(upright), kind.isOrdered);
+    testStrata(
+      pair.table.counts(layers).map((counts) => upright(pair, counts)),
+      kind.isOrdered,
+    );
   const inStrata = testOf('strata');
   if (!unlessVetoed(test, () => inStrata, kind)) return false;
   if (test.pValue >= SIGNIFICANT) return true;
@@ -217,15 +223,20 @@ function hidesBoth({ a, b, counts }: Pair): boolean {
 
 /** `testWhole` takes the place of the crude test where no cell is hidden. */
 export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableTest | undefined): Tests {
-  const { table, counts, isAdjusted, possibleStrata, upright } = pair;
+  const { table, counts, isAdjusted, possibleStrata } = pair;
   if (hidesBoth(pair)) return {};
   const kind = kindOf(pair);
-  const shown = upright(counts);
+  const shown = upright(pair, counts);
   const crude = testWhole && !hasHiddenCell(shown) ? testWhole(shown as Counts) : testShownTable(shown, kind);
   if (!isAdjusted) return withinBound(crude, pair) ? { crude, levelOdds: levelOdds(counts) } : {};
 
   const { strata, unstratified, isWhole } = strataWithNoise(table, counts);
-  const stratified = testUnshownStrata(shown, { strata: strata.map(upright), unstratified }, possibleStrata, kind);
+  const stratified = testUnshownStrata(
+    shown,
+    { strata: uprightStrata(pair, strata), unstratified },
+    possibleStrata,
+    kind,
+  );
   const isSound = !isWhole || !stratified || holdsInTrueStrata(stratified, pair, kind);
   const adjusted = isSound ? withinBound(stratified, pair) : undefined;
   const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);

@@ -24,8 +24,8 @@ export interface Pair {
   /** How many rows one patient stands for, and the most that one patient can have. */
   weight: number;
   maxRowsOfOne: number;
-  /** Turns a table the way that it is always tested, so that A by B and B by A agree to the last digit. */
-  upright<Cell>(table: readonly (readonly Cell[])[]): readonly (readonly Cell[])[];
+  /** Whether the table is turned to be tested, so that A by B and B by A agree to the last digit. See `upright`. */
+  isTurned: boolean;
   /** The margins, with the rows that are in no bin counted too. */
   fullMargins(): Margins;
   /** Whether at least so many distinct patients have both features, given the number of their rows. */
@@ -107,5 +107,5 @@ export interface Policy {
   /** Bounds what `test` gives. */
   bounds(anchor: Axis, isAdjusted: boolean): Bounds;
   /** A lower bound on a pair's p-value, for much less than `test` costs. It is 0 where nothing is known. */
-  minP?(pair: Pick<Pair, 'table' | 'isAdjusted' | 'upright'>, maxRelevantP: number): number;
+  minP?(pair: Pick<Pair, 'table' | 'isAdjusted' | 'isTurned'>, maxRelevantP: number): number;
 }

@@ -1,8 +1,8 @@
 // What passes through a rule: true counts go in, and released ones come out.
 
 import { SMALL_GROUP } from '../../dataset/version.js';
+import type { FlatTables } from '../../stats/flat-tables.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
-import type { FourfoldStrata } from '../../stats/stratified-two-by-two.js';
 
 export { SMALL_GROUP };
 
@@ -27,7 +27,7 @@ export interface CellFacts {
   /** Whether a cell's rows belong to more than so many patients. */
   exceeds(cell: number, patients: number): boolean;
   /** What a cell is of, such as a level of each of two features. Their order does not matter. */
-  names(cell: number): string[];
+  names(cell: number): bigint[];
 }
 
 /** Turns true tables into those that may be shown. The facts are costly, so they are made only if it asks. */
@@ -36,8 +36,8 @@ export type Release = (tables: number[][][], facts: () => CellFacts) => Released
 /** One table of a population, as a rule is given it. Only `released` may be shown. */
 export interface TrueTable {
   counts(layers: Layers): number[][][];
-  /** The cells of `counts('strata')` of a 2 x 2 table, with no array for each row. */
-  fourfoldStrata(isTransposed: boolean): FourfoldStrata;
+  /** The same as `counts('strata')`, and much quicker to make. It must not be changed. */
+  strata(): FlatTables;
   released(layers: Layers): Released[][][];
   /** How many rows are in one of its row bins and have a value of its columns' feature. */
   rowCount(layers: Layers): number;

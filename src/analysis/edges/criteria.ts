@@ -4,8 +4,8 @@ import type { Profile } from '../../dataset/version.js';
 import { didYouMean, Fault, quote } from '../../fault.js';
 import {
   CORRECTION_KEYS,
-  CorrectedFamily,
   type Correction,
+  correctedLeast,
   correctionFault,
   largestThatMatters,
 } from '../../stats/correction.js';
@@ -89,7 +89,7 @@ export function judgesEffect({
 
 /** The corrected value of a p-value that is judged alone. */
 export function correctedAlone({ correction, familySize }: Criteria, p: number): number | undefined {
-  return correction && new CorrectedFamily([p], correction, familySize).corrected(p);
+  return correction && correctedLeast(p, correction, familySize);
 }
 
 /** The largest p-value that can bear on what is served, when at most `passing` of a ranked family of `size` pass. */

@@ -115,7 +115,9 @@ export class DenseTallies {
     const targets = questions.flatMap((question) => question.targets);
     const found = await this.count(strata, together, targets, pause);
     const shape = { layers: strata.levels.length + 1, parts: together.parts.length };
-    return plans.map((plan) => reader(found, shape, together.parts.indexOf(plan.parts[0]), plan));
+    return plans.map((plan, at) =>
+      reader(found, shape, together.parts.indexOf(plan.parts[0]), plan, questions[at].bins?.length ?? 1),
+    );
   }
 }
 
@@ -125,19 +127,31 @@ function reader(
   { layers, parts }: { layers: number; parts: number },
   offset: number,
   plan: Plan,
+  bins: number,
 ): Tally['of'] {
   const height = plan.parts.length;
   const derivedBin = plan.derived?.bin ?? Infinity;
   return (target) => {
     const first = (firstCells.get(target) as number) + offset;
     const whole = plan.derived?.margins.get(target.name) ?? NO_MARGIN;
+    const count = (stratum: number, bin: number, level: number): number => {
+      const cell = level * layers + stratum - POOLED;
+      if (bin !== derivedBin) return counts[first + cell * parts + (bin < derivedBin ? bin : bin - 1)];
+      let rest = whole.counts[cell];
+      for (let part = 0; part < height; part++) rest -= counts[first + cell * parts + part];
+      return rest;
+    };
     return {
-      count(stratum, bin, level) {
-        const cell = level * layers + stratum - POOLED;
-        if (bin !== derivedBin) return counts[first + cell * parts + (bin < derivedBin ? bin : bin - 1)];
-        let rest = whole.counts[cell];
-        for (let part = 0; part < height; part++) rest -= counts[first + cell * parts + part];
-        return rest;
+      count,
+      strata() {
+        const levels = target.levels.length;
+        const cells = new Int32Array((layers - 1) * bins * levels);
+        for (let stratum = 0, at = 0; stratum < layers - 1; stratum++) {
+          for (let bin = 0; bin < bins; bin++) {
+            for (let level = 0; level < levels; level++) cells[at++] = count(stratum, bin, level);
+          }
+        }
+        return cells;
       },
       key(stratum, bin, level) {
         const cell = level * layers + stratum - POOLED;

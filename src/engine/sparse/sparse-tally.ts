@@ -30,15 +30,46 @@ function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
   return margins;
 }
 
-/** By layer, the counts or keys of the patients who have an event (`present`) and who have a value (`known`). */
-function byLayer(patients: PatientCounts, { list, among }: EventSource, layers: number, part: 'counts' | 'keys') {
-  const read = (one: number): ArrayLike<number> => {
-    const { counters, first } = patients.of(one);
-    return counters[part]?.subarray(first, first + layers) ?? new Uint8Array(layers);
-  };
-  const { sizes, sizeKeys } = patients.of(list).counters;
-  const everyone = part === 'counts' ? sizes : sizeKeys;
-  return { present: read(list), known: among === undefined ? everyone : read(among) };
+/** Adds some patients' counts of a target to its cells in each layer: absent at `first`, and present just after. */
+function addCounts(
+  cells: Int32Array,
+  first: number,
+  step: number,
+  patients: PatientCounts,
+  { list, among }: EventSource,
+  sign: number,
+): void {
+  const { counters, first: presentAt } = patients.of(list);
+  const { counts, sizes } = counters;
+  const tested = among === undefined ? undefined : patients.of(among);
+  const known = tested?.counters.counts ?? sizes;
+  const knownAt = tested?.first ?? 0;
+  for (let layer = 0, at = first; layer < sizes.length; layer++, at += step) {
+    const present = counts[presentAt + layer];
+    cells[at] += sign * (known[knownAt + layer] - present);
+    cells[at + 1] += sign * present;
+  }
+}
+
+/** The same for their keys, for which adding and subtracting are both XOR. */
+function addKeys(
+  cells: Int32Array,
+  first: number,
+  step: number,
+  patients: PatientCounts,
+  { list, among }: EventSource,
+): void {
+  const { counters, first: presentAt } = patients.of(list);
+  const { keys, sizeKeys } = counters;
+  if (!keys) return;
+  const tested = among === undefined ? undefined : patients.of(among);
+  const known = tested?.counters.keys ?? sizeKeys;
+  const knownAt = tested?.first ?? 0;
+  for (let layer = 0, at = first; layer < sizeKeys.length; layer++, at += step) {
+    const present = keys[presentAt + layer];
+    cells[at] ^= known[knownAt + layer] ^ present;
+    cells[at + 1] ^= present;
+  }
 }
 
 export class SparseTally {
@@ -100,48 +131,37 @@ export class SparseTally {
     await this.anchor?.prepare(lists, pause);
   }
 
-  /** The counts or the keys of a target, for each bin and level: over all rows, and then in each layer. */
+  /** The counts or the keys of a target, by bin and level: over all rows, and then in each layer. */
   private cellsOf(target: EventSource, part: 'counts' | 'keys'): Int32Array {
-    const { layers } = this.layering;
-    const cells = new Int32Array(2 * this.bins.length * (layers + 1));
-    const add = (patients: PatientCounts, bin: number, sign: number): void => {
-      const { present, known } = byLayer(patients, target, layers, part);
-      const absentAt = 2 * bin * (layers + 1);
-      const presentAt = absentAt + layers + 1;
-      for (let layer = 0; layer < layers; layer++) {
-        if (part === 'keys') {
-          cells[absentAt + 1 + layer] ^= known[layer] ^ present[layer];
-          cells[presentAt + 1 + layer] ^= present[layer];
-        } else {
-          cells[absentAt + 1 + layer] += sign * (known[layer] - present[layer]);
-          cells[presentAt + 1 + layer] += sign * present[layer];
-        }
-      }
-    };
+    const step = 2 * this.bins.length;
+    const cells = new Int32Array(step * (1 + this.layering.layers));
+    const add = part === 'counts' ? addCounts : addKeys;
     for (const [bin, { whole, part: excluded }] of this.bins.entries()) {
-      add(whole, bin, 1);
-      if (excluded) add(excluded, bin, -1);
+      add(cells, step + 2 * bin, step, whole, target, 1);
+      if (excluded) add(cells, step + 2 * bin, step, excluded, target, -1);
     }
-    for (let first = 0; first < cells.length; first += layers + 1) {
-      for (let at = first + 1; at <= first + layers; at++) {
-        cells[first] = part === 'keys' ? cells[first] ^ cells[at] : cells[first] + cells[at];
-      }
+    for (let cell = 0; cell < step; cell++) {
+      let all = 0;
+      if (part === 'keys') for (let at = step + cell; at < cells.length; at += step) all ^= cells[at];
+      else for (let at = step + cell; at < cells.length; at += step) all += cells[at];
+      cells[cell] = all;
     }
     return cells;
   }
 
   of(target: EventSource): TargetTally {
-    const { layers } = this.layering;
+    const step = 2 * this.bins.length;
     const counts = this.cellsOf(target, 'counts');
     let keys: Int32Array | undefined;
-    const at = (stratum: number, bin: number, level: number): number =>
-      (2 * bin + level) * (layers + 1) + stratum - POOLED;
+    const at = (stratum: number, bin: number, level: number): number => (stratum - POOLED) * step + 2 * bin + level;
     return {
       count: (stratum, bin, level) => counts[at(stratum, bin, level)],
       key: (stratum, bin, level) => {
         keys ??= this.cellsOf(target, 'keys');
         return keys[at(stratum, bin, level)];
       },
+      // The last layer is no stratum.
+      strata: () => counts.subarray(step, counts.length - step),
     };
   }
 
