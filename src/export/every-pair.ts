@@ -1,6 +1,6 @@
-// Goes through every pair of a table's concepts. A quick pass bounds their p-values, and then only the subjects that
-// could have an edge are tested.
-import { maxRelevantP } from '../analysis/edges/criteria.js';
+// Goes through every pair of a table's concepts. Under a correction that ranks, a subject's whole family must be tested,
+// so a quick pass first bounds the p-values, to leave out the subjects that can have no edge.
+import { isRanked, maxRelevantP } from '../analysis/edges/criteria.js';
 import { emptyHistogram, largestPassing } from '../analysis/every-pair/histogram.js';
 import type { EdgeContext } from '../catalogue/open-edges.js';
 import { StepPool } from './work/crew.js';
@@ -15,7 +15,7 @@ export interface PairsRequest<Result> {
   /** The size of the family, if all the edges will be corrected as one. */
   family?: number;
   test(steps: Steps, subject: number): Promise<Result>;
-  /** Called with the number of subjects done and their total, in each of the two passes. */
+  /** Called with the number of subjects done and their total, in each pass. */
   progress?(pass: 'screened' | 'tested', done: number, all: number): void;
 }
 
@@ -25,6 +25,7 @@ async function possibleSubjects(
   { order, family, progress }: PairsRequest<unknown>,
 ): Promise<number[]> {
   const subjects = [...order.keys()];
+  if (!isRanked(criteria)) return subjects;
   const batches = Array.from({ length: Math.ceil(subjects.length / BATCH_SIZE) }, (_, at) =>
     subjects.slice(at * BATCH_SIZE, (at + 1) * BATCH_SIZE),
   );
@@ -39,7 +40,7 @@ async function possibleSubjects(
   return subjects.filter((subject) => minP[subject] <= threshold);
 }
 
-/** What `test` gives for each subject in turn, leaving out those that can have no edge. */
+/** What `test` gives for each subject in turn. It may leave out those that can have no edge. */
 export async function* testEveryPair<Result>(
   contexts: readonly EdgeContext[],
   request: PairsRequest<Result>,

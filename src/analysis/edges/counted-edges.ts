@@ -18,11 +18,12 @@ import { presentCounts } from '../distribution.js';
 import type { Population } from '../population.js';
 import { Candidates } from './candidates.js';
 import { type Criteria, isRanked, maxRelevantP } from './criteria.js';
-import { hasBounds, supportedBounds } from './event-bounds.js';
+import { hasBounds, supportedBounds, testUnbounded } from './event-bounds.js';
 import { judgeFamily } from './family.js';
 import { LeftOut } from './left-out.js';
 import { axesOf, type Endpoint, type Excluded } from './partners.js';
 import {
+  type BoundedPair,
   type EdgeSource,
   type Match,
   PREDICATES,
@@ -204,13 +205,13 @@ export class CountedEdges implements EdgeSource {
     return [...matches.values()].sort((a, b) => isLeftOut(a) - isLeftOut(b) || b.score - a.score);
   }
 
-  async lowerBounds({ asked, partners, isWanted = () => true }: Question, firstWanted: number): Promise<number[]> {
+  async lowerBounds({ asked, partners, isWanted = () => true }: Question, firstWanted: number): Promise<BoundedPair[]> {
     const { population, criteria, plan } = this;
     const { owners, events, eventIndexes, nonEventIndexes } = partners;
     const from = firstWanted - nonEventIndexes.filter((index) => index < firstWanted).length;
-    const bounds: number[] = [];
+    const bounds: BoundedPair[] = [];
     const add = (index: number, bound: number): void => {
-      for (const owner of owners[index]) if (isWanted(owner)) bounds.push(bound);
+      for (const partner of owners[index]) if (isWanted(partner)) bounds.push({ partner, bound });
     };
     for (const anchor of axesOf(asked, this.adjustFor)) {
       // Only two events have a bound. Any other pair might have any p-value.
@@ -218,6 +219,7 @@ export class CountedEdges implements EdgeSource {
       if (!anchor.feature.events) continue;
       const [counted] = await CountedComparison.open(population, [{ anchor, targets: events }], plan);
       const found = await supportedBounds(counted, events, from, maxRelevantP(criteria));
+      if (isRanked(criteria)) await testUnbounded(counted, events, found);
       for (const { event, bound } of found) add(eventIndexes[event], bound);
     }
     return bounds;

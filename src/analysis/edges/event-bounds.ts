@@ -84,8 +84,10 @@ export async function boundEvents(
   return true;
 }
 
-/** An anchor with more bounds of 0 than this is likely to have an edge, and so to be tested in full anyway. */
-const MAX_UNBOUNDED = 8;
+interface BoundedEvent {
+  event: number;
+  bound: number;
+}
 
 /** Lower bounds on the judged p-values of the events from an index on that could pass, whatever the noise. */
 export async function supportedBounds(
@@ -93,17 +95,27 @@ export async function supportedBounds(
   events: readonly Axis[],
   from: number,
   maxRelevantP: number,
-): Promise<{ event: number; bound: number }[]> {
+): Promise<BoundedEvent[]> {
   const minBoth = counted.plan.minimumSupport - counted.population.policy.maxNoise;
-  const found: { event: number; bound: number }[] = [];
+  const found: BoundedEvent[] = [];
   await boundEvents(counted, { maxRelevantP, minBoth, boundsUnsupported: false, from }, (event, pair) => {
     if (!pair.mayHaveTest || pair.minJudgedP > maxRelevantP || counted.relatives.has(events[event].feature)) return;
     found.push({ event, bound: pair.minJudgedP });
   });
-  // One such bound would have the anchor's whole family tested. Testing a few such pairs instead is quicker.
+  return found;
+}
+
+/** An anchor with more bounds of 0 than this is likely to have an edge, and so to be tested in full anyway. */
+const MAX_UNBOUNDED = 8;
+
+/** One bound of 0 would have the anchor's whole ranked family tested. Testing a few such pairs instead is quicker. */
+export async function testUnbounded(
+  counted: CountedComparison,
+  events: readonly Axis[],
+  found: BoundedEvent[],
+): Promise<void> {
   const unbounded = found.filter(({ bound }) => bound === 0);
-  if (unbounded.length > MAX_UNBOUNDED) return found;
+  if (unbounded.length > MAX_UNBOUNDED) return;
   await counted.prepare(unbounded.map(({ event }) => events[event]));
   for (const one of unbounded) one.bound = judgedP(counted.associate(events[one.event]));
-  return found;
 }

@@ -70,6 +70,12 @@ export interface Match {
   relation(): Promise<Relation | undefined>;
 }
 
+/** One pair of features of the asked endpoint and a partner. */
+export interface BoundedPair {
+  partner: Endpoint;
+  bound: number;
+}
+
 /** What a format may know of the patients behind the edges. */
 export type StudyPopulation = Pick<
   Population,
@@ -92,11 +98,11 @@ export interface EdgeSource {
   /** The tables of one axis against some others, whether or not they pass. */
   associate(anchor: Axis, targets: readonly Axis[]): Promise<Association[]>;
   /**
-   * A lower bound on the judged p-value of each wanted pair that could pass. It is far quicker than `find`, and needs no
+   * Each wanted pair that could pass, with a lower bound on its judged p-value. It is far quicker than `find`, and needs no
    * `prepare`. It may rest on true counts, so it is for choosing what to ask and must never be shown. No wanted
    * partner may have an axis before the index `firstWanted`.
    */
-  lowerBounds(question: Question, firstWanted: number): Promise<number[]>;
+  lowerBounds(question: Question, firstWanted: number): Promise<BoundedPair[]>;
   /** How many patients have each event, as that may be shown; 0 where it may not. */
   eventCounts(): Promise<Map<Feature, number>>;
   /** A new source for the same patients, which holds nothing that this one has counted. */

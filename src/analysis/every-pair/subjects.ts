@@ -1,6 +1,7 @@
 // Every pair of concepts once, a subject at a time. Of two concepts, the earlier is the subject.
+import { isRanked } from '../edges/criteria.js';
 import { type Endpoint, Partners } from '../edges/partners.js';
-import { type EdgeSource, type Question, type Relation, relationsOf } from '../edges/source.js';
+import { type BoundedPair, type EdgeSource, type Question, type Relation, relationsOf } from '../edges/source.js';
 
 /**
  * The indexes of a table's concepts, with events commonest first by their released counts. A rare one is then paired only
@@ -41,15 +42,21 @@ export class Subjects {
     return { asked: this.concepts[subject], partners: this.partners, isWanted };
   }
 
-  lowerBounds(source: EdgeSource, subject: number): Promise<number[]> {
+  lowerBounds(source: EdgeSource, subject: number): Promise<BoundedPair[]> {
     return source.lowerBounds(this.question(subject), this.firstLater[subject]);
+  }
+
+  /** The same question with only the partners that could pass, which gives the same edges if each pair is judged alone. */
+  private async narrowQuestion(source: EdgeSource, subject: number): Promise<Question> {
+    const possible = new Set((await this.lowerBounds(source, subject)).map(({ partner }) => partner));
+    return { asked: this.concepts[subject], partners: new Partners([...possible]) };
   }
 
   /** In the order of their objects. */
   async relations(shared: EdgeSource, subject: number): Promise<Relation[]> {
     // A source keeps the tables that it has counted, and those of every pair would be too many.
     const source = shared.withCriteria(shared.criteria);
-    const question = this.question(subject);
+    const question = isRanked(source.criteria) ? this.question(subject) : await this.narrowQuestion(source, subject);
     await source.prepare([question]);
     const relations = await relationsOf(source, question);
     return relations.sort((a, b) => this.indexOf(a.object) - this.indexOf(b.object));

@@ -6,7 +6,7 @@ import type { Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
 import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
-import { distinctLists, eventIndexes, listsOf, NO_LIST } from './target-lists.js';
+import { distinctLists, eventsByList, listsOf, NO_LIST } from './target-lists.js';
 import { variesWith } from './varying-strata.js';
 
 const subtract = (whole: Int32Array, part?: Int32Array): Int32Array =>
@@ -71,7 +71,7 @@ interface PooledBin extends Pooled {
 
 export class BinSums implements TargetSums {
   /** In the order that is quickest to sum. */
-  private readonly events: Int32Array;
+  private readonly events: ReturnType<typeof eventsByList>;
   readonly total: number;
   private readonly targets: ReturnType<typeof listsOf>;
   private readonly stride: number;
@@ -86,7 +86,7 @@ export class BinSums implements TargetSums {
     private readonly pause: Pause,
   ) {
     this.targets = listsOf(features);
-    this.events = eventIndexes(features);
+    this.events = eventsByList(features);
     const [list] = this.targets.distinct;
     this.stride = layers + ORDER_COUNTERS;
     this.strata = strataOf(layers);
@@ -110,23 +110,19 @@ export class BinSums implements TargetSums {
   }
 
   heldBy(minPatients: number, from: number): Int32Array {
-    const { events } = this;
-    const { lists } = this.targets;
+    const { targets, lists } = this.events;
     const { stratified, unstratified } = this.bin;
-    const floor = Math.min(minPatients, 2 ** 31 - 1) - 1;
-    const held = new Int32Array(events.length + 1);
-    let count = 0;
-    for (let at = 0; at < events.length; at++) {
-      const list = lists[events[at]];
-      held[count] = events[at];
-      // The sign bits stand in for a branch, which would often be mispredicted.
-      count += ((floor - stratified[list] - unstratified[list]) & (from - 1 - events[at])) >>> 31;
+    const held: number[] = [];
+    for (let at = 0; at < lists.length; at++) {
+      const list = lists[at];
+      if (stratified[list] + unstratified[list] >= minPatients && targets[at] >= from) held.push(targets[at]);
     }
-    return held.subarray(0, count);
+    return new Int32Array(held);
   }
 
   skipRare(minPatients: number, visit: (target: number, hasVariance: boolean) => void): Int32Array {
-    const { events, all } = this;
+    const { all } = this;
+    const events = this.events.targets;
     const { lists, denominators } = this.targets;
     const { stratified, unstratified, sizes } = this.bin;
     const byList = all.part ? undefined : all.whole.all?.counts;

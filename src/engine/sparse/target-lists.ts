@@ -21,9 +21,10 @@ export const listsOf = oncePerObject((features: readonly Feature[]) => {
   };
 });
 
-/** The indexes of the features that are events, sorted by list so that counters are read in memory order. */
-export const eventIndexes = oncePerObject((features: readonly Feature[]) => {
+/** The indexes of the features that are events, and their lists. They are sorted by list, to read counters in memory order. */
+export const eventsByList = oncePerObject((features: readonly Feature[]) => {
   const { lists } = listsOf(features);
   const indexes = [...lists.keys()].filter((index) => lists[index] !== NO_LIST);
-  return new Int32Array(indexes.sort((a, b) => lists[a] - lists[b]));
+  const targets = new Int32Array(indexes.sort((a, b) => lists[a] - lists[b]));
+  return { targets, lists: targets.map((target) => lists[target]) };
 });

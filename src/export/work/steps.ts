@@ -30,7 +30,7 @@ export function stepsOver(contexts: readonly EdgeContext[], order: readonly numb
       for (const source of sources) {
         for (const [at, subject] of batch.entries()) {
           await contexts[0].budget.pause();
-          for (const bound of await subjects.lowerBounds(source, subject)) {
+          for (const { bound } of await subjects.lowerBounds(source, subject)) {
             addToHistogram(histogram, bound);
             minP[at] = Math.min(minP[at], bound);
           }
