@@ -67,6 +67,12 @@ const cellsAt = ({ counters: { counts, keys }, first }) => [
   ...keys.subarray(first, first + STRIDE),
 ];
 
+function countGroup(index, layering, lists) {
+  const margins = new PatientCounts(index, layering, layering.rows.words);
+  const features = [...lists].map((list) => ({ events: { list } }));
+  return groupCounts(index, layering, margins, features, goOn);
+}
+
 describe.each([
   ['in several memories', { patients: 3000, listCount: 12, used: 12, limits: { blockFacts: 3001, memoryBytes: 1 } }],
   ['in several passes', { patients: 1500, listCount: 40, used: 12, limits: { counters: 380, blockFacts: 2000 } }],
@@ -100,16 +106,21 @@ describe.each([
   });
 
   it('counts every pair of a group, both ways round', async () => {
-    const group = await groupCounts(
-      index,
-      layering,
-      [...lists].map((list) => ({ events: { list } })),
-      goOn,
-    );
+    const group = await countGroup(index, layering, lists);
     for (const anchor of lists) {
-      const found = [...lists].map((target) => cellsAt(group.get(anchor).of(target)));
-      expect(found).toEqual([...lists].map((target) => naive(anchor, target)));
+      const { stratified, unstratified, sizes } = group.pooled(anchor, lists);
+      for (const target of lists) {
+        const [a, b, c, none] = naive(anchor, target);
+        expect([stratified[target], unstratified[target]]).toEqual([a + b + c, none]);
+      }
+      expect([...sizes]).toEqual(naive(anchor, anchor).slice(0, LAYERS));
     }
+  });
+
+  it('gives no counts for a list that is not in the group', async () => {
+    const group = await countGroup(index, layering, lists.subarray(1));
+    expect(group.pooled(lists[0], lists.subarray(1))).toBeUndefined();
+    expect(group.pooled(lists[1], lists)).toBeUndefined();
   });
 
   it('keeps apart counts that take turns, and one that was given up', async () => {
@@ -134,6 +145,11 @@ describe.each([
     for (const target of lists)
       expect(cellsAt({ counters: all, first: target * STRIDE })).toEqual(naive(lists[5], target));
   });
+});
+
+it('does not count a group whose pairs are too many for the scratch', async () => {
+  const { index, lists, layering } = hospital({ patients: 100, listCount: 14, used: 14, limits: { counters: 380 } });
+  expect(await countGroup(index, layering, lists)).toBeUndefined();
 });
 
 it('counts the margins once for requests that come together, and again if the first is cancelled', async () => {
@@ -163,13 +179,13 @@ it.runIf(HELPERS > 0)('counts the same with helper threads', async () => {
   });
   const [anchor, target] = [lists[2], lists[60]];
   const wanted = naive(anchor, target);
-  const group = () => [...lists].map((list) => ({ events: { list } }));
   // The helpers start meanwhile, and take a part of the later counts.
   const enlisted = vi.spyOn(CountHelpers.prototype, 'enlist');
   for (; enlisted.mock.calls.length < 10; await setImmediate()) {
     const counters = await index.count(layering, anchor, index.everyList, goOn);
     expect(cellsAt({ counters, first: target * STRIDE })).toEqual(wanted);
-    expect(cellsAt((await groupCounts(index, layering, group(), goOn)).get(anchor).of(target))).toEqual(wanted);
+    const { stratified } = (await countGroup(index, layering, lists)).pooled(anchor, lists);
+    expect(stratified[target]).toBe(wanted[0] + wanted[1] + wanted[2]);
   }
   enlisted.mockRestore();
   index.release();

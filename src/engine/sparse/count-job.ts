@@ -8,13 +8,6 @@ import { keepCounted, visitEntries, visitRows } from './visits.js';
 /** The patients to count: the number of a list, or a bitmap of rows. */
 export type Chosen = number | Int32Array;
 
-/** A range of slots. `width` is how many pairs they make with themselves and later slots, padded to a multiple of 4. */
-export interface PairRun {
-  first: number;
-  end: number;
-  width: number;
-}
-
 export interface CountJob {
   /** The kernel's function. */
   method: 'pool' | 'walk' | 'scan' | 'pairs';
@@ -24,8 +17,6 @@ export interface CountJob {
   recordKeys?: Uint8Array;
   /** The list of each slot (a slot is one list's counters). `pool` has no slots. */
   lists: Int32Array;
-  /** For `pairs`, the slots that come first in a pair. */
-  run?: PairRun;
   /** The next block that nobody has taken. */
   next: Int32Array;
 }
@@ -33,6 +24,12 @@ export interface CountJob {
 /** What one thread has counted, and in how many blocks. */
 export interface Share extends Counters {
   blocks: number;
+}
+
+function countersOf({ method, lists, layers }: CountJob, listCount: number): number {
+  if (method === 'pool') return 2 * listCount;
+  if (method === 'pairs') return 2 * lists.length ** 2;
+  return lists.length * (layers + ORDER_COUNTERS);
 }
 
 /** The count whose counters are in this thread's scratch. They stay through a pause, unless another count claims it. */
@@ -51,11 +48,10 @@ class ThreadCount {
     private readonly blocks: Blocks,
     private readonly job: CountJob,
   ) {
-    const { method, lists, layers, recordKeys, run } = job;
-    const slots = run?.width ?? lists.length;
+    const { method, layers, recordKeys } = job;
     this.hasSlots = method === 'walk' || method === 'scan';
-    this.length = method === 'pool' ? 2 * blocks.shared.plan.listCount : slots * (layers + ORDER_COUNTERS);
-    this.hasKeys = recordKeys !== undefined && method !== 'pool';
+    this.length = countersOf(job, blocks.shared.plan.listCount);
+    this.hasKeys = recordKeys !== undefined && this.hasSlots;
     this.found = {
       counts: new Int32Array(this.length),
       keys: this.hasKeys ? new Uint8Array(this.length) : undefined,
@@ -112,7 +108,7 @@ class ThreadCount {
   }
 
   count(block: Block): void {
-    const { method, layers, lists, run } = this.job;
+    const { method, layers, lists } = this.job;
     this.found.blocks++;
     const memory = this.blocks.open(block);
     const visited = this.visit(block, memory);
@@ -121,7 +117,7 @@ class ThreadCount {
     if (method === 'pool') memory.kernel.pool(visited, strataOf(layers));
     else if (method === 'walk') memory.kernel.walk(visited, layers);
     else if (method === 'scan') memory.kernel.scan(visited, layers, lists.length);
-    else if (run) memory.kernel.pairs(visited, layers, lists.length, run.first, run.end, run.width, this.hasKeys);
+    else memory.kernel.pairs(visited, strataOf(layers), lists.length);
   }
 }
 

@@ -1,7 +1,6 @@
 // One WebAssembly memory of the sparse index: scratch for each thread that counts, and then blocks of facts.
 import { MOST_FACTS_OF_ONE, SEGMENT_ROWS } from '../../dataset/storage/segments.js';
 import { instantiate, layOut, MEMORY_BYTES, PAGE_BYTES } from '../wasm.js';
-import { OUTSIDE } from './list-counts.js';
 
 /** What all the memories of one index have in common. */
 export interface ListsPlan {
@@ -39,20 +38,12 @@ interface ListsKernel {
   pool(visited: number, strata: number): void;
   walk(visited: number, layers: number): void;
   scan(visited: number, layers: number, slots: number): void;
-  pairs(
-    visited: number,
-    layers: number,
-    slots: number,
-    first: number,
-    end: number,
-    width: number,
-    hasKeys: boolean,
-  ): void;
+  pairs(visited: number, strata: number, slots: number): void;
 }
 
 /**
  * The size of each part of a thread slot's scratch, in the order of `useScratch`'s arguments. Untouched pages take no
- * memory. `pairs` reuses `byRow`, `slotOffsets` and `bytes` for other data.
+ * memory. `pairs` reuses `byRow` for other data.
  */
 function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
   return {
@@ -60,9 +51,6 @@ function scratchSizes({ listCount, counters, blockFacts }: ListsPlan) {
     visits: 8 * SEGMENT_ROWS,
     isVisited: SEGMENT_ROWS,
     byRow: 8 * SEGMENT_ROWS,
-    /** The same visits by layer. */
-    sortedVisits: 8 * SEGMENT_ROWS,
-    layerStarts: 4 * (OUTSIDE + 1),
     /** Each slot's list, and where each list's slot starts. */
     slotLists: 4 * listCount,
     slotOffsets: 4 * listCount,

@@ -40,14 +40,18 @@ export class PatientCounts {
     private readonly index: SparseIndex,
     private readonly layering: Layering,
     private readonly chosen: Chosen,
-    /** Told of each change in the memory that the counts take. */
-    private readonly onGrowth?: (bytes: number) => void,
+    private readonly options: {
+      /** Told of each change in the memory that the counts take. */
+      onGrowth?(bytes: number): void;
+      /** Gives pooled counts that were made elsewhere, if it has them. */
+      knownPooled?(lists: Int32Array): Pooled | undefined;
+    } = {},
   ) {
     this.stride = layering.layers + ORDER_COUNTERS;
   }
 
-  /** Stores counters that were made elsewhere, with one slot for each of `lists`. */
-  keep(lists: Int32Array, counters: Counters): void {
+  /** Stores counters that have one slot for each of `lists`. */
+  private keep(lists: Int32Array, counters: Counters): void {
     for (const [slot, list] of lists.entries()) this.byList.set(list, { counters, first: slot * this.stride });
   }
 
@@ -98,12 +102,14 @@ export class PatientCounts {
   }
 
   private resize(bytes: number): void {
-    this.onGrowth?.(bytes - this.bytes);
+    this.options.onGrowth?.(bytes - this.bytes);
     this.bytes = bytes;
   }
 
   /** The counts summed over the strata. Only the entries of `lists`, which must be distinct, are sure to be right. */
   async pooled(lists: Int32Array, pause: Pause): Promise<Pooled> {
+    const known = this.options.knownPooled?.(lists);
+    if (known) return known;
     const { index, layering, chosen } = this;
     const { layers } = layering;
     const { length } = index.sizes;

@@ -9,7 +9,7 @@ import type { Pause } from '../tally.js';
 import { sharedBytes } from '../wasm.js';
 import { Blocks, type SharedBlocks } from './blocks.js';
 import { CountHelpers } from './count-helpers.js';
-import { type Chosen, type CountJob, countRest, type PairRun } from './count-job.js';
+import { type Chosen, type CountJob, countRest } from './count-job.js';
 import { type Counters, joinCounters, ORDER_COUNTERS } from './list-counts.js';
 import { type ListsPlan, planLists } from './list-memory.js';
 
@@ -133,7 +133,7 @@ export class SparseIndex {
 
   private run(
     { layerOf, layers }: Layering,
-    work: Pick<CountJob, 'method' | 'chosen' | 'lists' | 'run'>,
+    work: Pick<CountJob, 'method' | 'chosen' | 'lists'>,
     cost: number,
     pause: Pause,
   ): Promise<Counters> {
@@ -162,8 +162,9 @@ export class SparseIndex {
     return joinCounters(passes);
   }
 
-  /** Counts a run of some lists against themselves and all later ones, as pairs.as.ts describes. */
-  countPairs(layering: Layering, lists: Int32Array, run: PairRun, pause: Pause): Promise<Counters> {
-    return this.run(layering, { method: 'pairs', chosen: layering.rows.words, lists, run }, Infinity, pause);
+  /** Counts every pair of some lists, as pairs.as.ts describes. Undefined if they are too many for one pass. */
+  async countPairs(layering: Layering, lists: Int32Array, pause: Pause): Promise<Counters | undefined> {
+    if (2 * lists.length ** 2 > this.shared.plan.counters) return undefined;
+    return this.run(layering, { method: 'pairs', chosen: layering.rows.words, lists }, Infinity, pause);
   }
 }

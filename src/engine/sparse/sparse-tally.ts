@@ -25,7 +25,8 @@ const cachedMargins = new WeakMap<Layering, PatientCounts>();
 /** The counts of the whole population. They are cached per layering, for later questions. */
 function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
   const margins =
-    cachedMargins.get(layering) ?? new PatientCounts(index, layering, layering.rows.words, layering.onGrowth);
+    cachedMargins.get(layering) ??
+    new PatientCounts(index, layering, layering.rows.words, { onGrowth: layering.onGrowth });
   cachedMargins.set(layering, margins);
   return margins;
 }
@@ -98,8 +99,9 @@ export class SparseTally {
     const everyLevel = { feature, levels: bins.flatMap(({ levels }) => levels) };
     if (feature.events) {
       const { list, among } = feature.events;
-      const grouped = group && (await groupCounts(index, layering, group, pause));
-      const onList = (one: number): PatientCounts => grouped?.get(one) ?? new PatientCounts(index, layering, one);
+      const grouped = group && (await groupCounts(index, layering, margins, group, pause));
+      const onList = (one: number): PatientCounts =>
+        new PatientCounts(index, layering, one, { knownPooled: (lists) => grouped?.pooled(one, lists) });
       const present = onList(list);
       const known = among === undefined ? margins : onList(among);
       const inBin = ({ levels }: Bin): BinCounts => ({

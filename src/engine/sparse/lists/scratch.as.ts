@@ -10,8 +10,6 @@ export const AFTER_WASHOUT: u32 = 3;
 export let visits: usize = 0;
 export let isVisited: usize = 0;
 export let byRow: usize = 0;
-export let sortedVisits: usize = 0;
-export let layerStarts: usize = 0;
 export let slotLists: usize = 0;
 export let slotOffsets: usize = 0;
 export let gathered: usize = 0;
@@ -24,8 +22,6 @@ export function useScratch(
   visitsAt: usize,
   isVisitedAt: usize,
   byRowAt: usize,
-  sortedVisitsAt: usize,
-  layerStartsAt: usize,
   slotListsAt: usize,
   slotOffsetsAt: usize,
   gatheredAt: usize,
@@ -37,8 +33,6 @@ export function useScratch(
   visits = visitsAt;
   isVisited = isVisitedAt;
   byRow = byRowAt;
-  sortedVisits = sortedVisitsAt;
-  layerStarts = layerStartsAt;
   slotLists = slotListsAt;
   slotOffsets = slotOffsetsAt;
   gathered = gatheredAt;
