@@ -63,10 +63,10 @@ export interface TargetSums {
   /** How many patients are in the strata. */
   total: number;
   /**
-   * Visits targets that fewer than so many of the bin's patients have, with whether their tables have variance. Returns
-   * the rest, which may include some as rare.
+   * Skips targets that fewer than so many of the bin's patients have. It gives the rest, which may include some as rare,
+   * and those of the skipped whose tables have no variance.
    */
-  skipRare(minPatients: number, visit: (target: number, hasVariance: boolean) => void): Int32Array;
+  skipRare(minPatients: number): { rest: Int32Array; invariant: number[] };
   /** The sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums }>;
 }

@@ -1,5 +1,5 @@
-// The candidates of one question: each of its anchors against each of its partners' axes. They are held in typed arrays,
-// since there may be tens of thousands. An event starts with a bound on its p-value, and is tested only on demand.
+// The candidates of one question: each of its anchors against each of its partners' axes. There may be tens of thousands,
+// so those that are ruled out get only a byte. An event starts with a bound on its p-value, and is tested only on demand.
 import { groupBy } from '../../group-by.js';
 import { type Association, askedDirection, judgedP, type TestPlan } from '../association.js';
 import type { Axis } from '../axis.js';
@@ -8,7 +8,7 @@ import type { PairTables } from '../counting/pair-tables.js';
 import type { Policy } from '../disclosure/policy.js';
 import type { Population } from '../population.js';
 import { type Criteria, isRanked, maxRelevantP } from './criteria.js';
-import { boundEvents } from './event-bounds.js';
+import { type BoundsVisitor, boundEvents, type RuledOut } from './event-bounds.js';
 import type { Partners } from './partners.js';
 
 /** How much is known of a candidate. The order matters: from `hidden` on, it is in the family. */
@@ -18,10 +18,27 @@ export const State = {
   untested: 1,
   /** It has no test, under a rule that hides cells. It counts as p = 1, since choosing on counts would bias the correction. */
   hidden: 2,
-  /** Its p-values are at least those held. */
-  bounded: 3,
-  tested: 4,
+  /** True counts show that too few patients have both. No correction needs its p-value. */
+  unsupported: 3,
+  /** Its p-value is too large to bear on what passes. */
+  insignificant: 4,
+  /** Its p-values are at least those of its figures. */
+  bounded: 5,
+  tested: 6,
 } as const;
+
+/** What is known of a candidate that is bounded or tested. */
+export interface Figures {
+  p: number;
+  /** Calibrated, where that applies. */
+  judgedP: number;
+  /** The most that the plain p-value can be. */
+  maxP: number;
+  /** These are set by the test. */
+  score: number;
+  direction: number;
+  isSupported: boolean;
+}
 
 /** A table that passed is likely to be served, and an exact test is not worth making twice. So many are kept. */
 const MAX_KEPT_TABLES = 5000;
@@ -30,17 +47,10 @@ const MAX_KEPT_TABLES = 5000;
 export class Candidates {
   readonly policy: Policy;
   readonly states: Uint8Array;
-  readonly pValues: Float64Array;
-  /** Calibrated, where that applies. */
-  readonly judgedPValues: Float64Array;
-  /** Of a bounded candidate, the most that its plain p-value can be. */
-  readonly maxPValues: Float64Array;
-  readonly scores: Float64Array;
-  readonly directions: Int8Array;
-  /** Set by the test. */
-  readonly isSupported: Uint8Array;
-  /** Set with the bound, where the rule lets true counts say so. */
-  readonly lacksSupport: Uint8Array;
+  /** How many candidates are in each state. */
+  readonly inState = new Int32Array(State.tested + 1);
+  /** Of just those that are bounded or tested. */
+  readonly figures = new Map<number, Figures>();
   private readonly width: number;
   private readonly noTest: number;
   private readonly kept = new Map<number, Association>();
@@ -56,13 +66,7 @@ export class Candidates {
     this.width = partners.axes.length;
     const size = anchors.length * this.width;
     this.states = new Uint8Array(size);
-    this.pValues = new Float64Array(size).fill(1);
-    this.judgedPValues = new Float64Array(size).fill(1);
-    this.maxPValues = new Float64Array(size);
-    this.scores = new Float64Array(size);
-    this.directions = new Int8Array(size);
-    this.isSupported = new Uint8Array(size);
-    this.lacksSupport = new Uint8Array(size);
+    this.inState[State.excluded] = size;
     this.noTest = population.policy.showsTrueCounts ? State.untested : State.hidden;
   }
 
@@ -79,14 +83,21 @@ export class Candidates {
     return this.counted[Math.floor(candidate / this.width)];
   }
 
+  private setState(candidate: number, state: number): void {
+    const before = this.states[candidate];
+    if (before >= State.bounded && state < State.bounded) this.figures.delete(candidate);
+    this.inState[before]--;
+    this.inState[state]++;
+    this.states[candidate] = state;
+  }
+
   private record(candidate: number, association: Association): void {
-    const { test } = association;
-    this.states[candidate] = test ? State.tested : this.noTest;
-    this.pValues[candidate] = test?.pValue ?? 1;
-    this.judgedPValues[candidate] = judgedP(association);
-    this.scores[candidate] = test?.score ?? 0;
-    this.directions[candidate] = askedDirection(association);
-    this.isSupported[candidate] = Number(association.isSupported);
+    const { test, isSupported } = association;
+    this.setState(candidate, test ? State.tested : this.noTest);
+    if (!test) return;
+    const { pValue: p, score } = test;
+    const direction = askedDirection(association);
+    this.figures.set(candidate, { p, judgedP: judgedP(association), maxP: p, score, direction, isSupported });
   }
 
   /** Takes the tables of the axes that are not events. A pair that has not been counted stays excluded. */
@@ -99,44 +110,51 @@ export class Candidates {
     }
   }
 
+  /** Takes what the bounds show of one anchor's events, whose candidates start at `first` and are still excluded. */
+  private visitorOf(first: number): BoundsVisitor {
+    const { states, inState } = this;
+    const { eventIndexes } = this.partners;
+    const stateOf = (reason: RuledOut): number =>
+      reason === 'noTest' ? this.noTest : reason === 'unsupported' ? State.unsupported : State.insignificant;
+    return {
+      ruleOutAll(reason) {
+        const state = stateOf(reason);
+        for (let event = 0; event < eventIndexes.length; event++) states[first + eventIndexes[event]] = state;
+        inState[State.excluded] -= eventIndexes.length;
+        inState[state] += eventIndexes.length;
+      },
+      ruleOut: (event, reason) => this.setState(first + eventIndexes[event], stateOf(reason)),
+      keep: (event, { minP, minJudgedP, maxP }) => {
+        const candidate = first + eventIndexes[event];
+        this.setState(candidate, State.bounded);
+        this.figures.set(candidate, { p: minP, judgedP: minJudgedP, maxP, score: 0, direction: 0, isSupported: false });
+      },
+    };
+  }
+
   /** Bounds the events, which must have been booked. Where there is no bound, it tests them all. */
   async addEvents(plan: TestPlan, criteria: Criteria, excluded: ReadonlySet<number>): Promise<void> {
-    const { population, states, pValues, judgedPValues, maxPValues, lacksSupport, noTest } = this;
     const { events, eventIndexes } = this.partners;
     if (events.length === 0) return;
     const comparisons = this.anchors.map((anchor) => ({ anchor, targets: events }));
-    this.counted = await CountedComparison.open(population, comparisons, plan);
-    const options = {
-      maxRelevantP: maxRelevantP(criteria),
-      minBoth: this.policy.showsTrueCounts ? plan.minimumSupport : 0,
-      boundsUnsupported: isRanked(criteria),
-    };
+    this.counted = await CountedComparison.open(this.population, comparisons, plan);
+    // A correction that ranks needs the p-values of unsupported pairs too.
+    const skipsUnsupported = this.policy.showsTrueCounts && !isRanked(criteria);
+    const options = { maxRelevantP: maxRelevantP(criteria), minBoth: skipsUnsupported ? plan.minimumSupport : 0 };
     for (const [anchor, counted] of this.counted.entries()) {
       const first = anchor * this.width;
-      const isBounded = await boundEvents(counted, options, (event, bounds) => {
-        const candidate = first + eventIndexes[event];
-        states[candidate] = bounds.mayHaveTest ? State.bounded : noTest;
-        if (!bounds.mayHaveTest) return;
-        pValues[candidate] = bounds.minP;
-        judgedPValues[candidate] = bounds.minJudgedP;
-        maxPValues[candidate] = bounds.maxP;
-        lacksSupport[candidate] = Number(bounds.lacksSupport);
-      });
-      if (!isBounded) {
+      if (!(await boundEvents(counted, options, this.visitorOf(first)))) {
         const all = eventIndexes.filter((index) => !excluded.has(index)).map((index) => first + index);
         await this.test(all, options.maxRelevantP);
       }
-      for (const index of excluded) states[first + index] = State.excluded;
+      for (const index of excluded) this.setState(first + index, State.excluded);
     }
   }
 
   private testOne(candidate: number, counted: CountedComparison, maxRelevantP: number): void {
     const target = this.targetOf(candidate);
-    const minP = maxRelevantP < 1 ? counted.minP(target, maxRelevantP) : 0;
-    if (minP > maxRelevantP) {
-      this.states[candidate] = State.bounded;
-      this.pValues[candidate] = minP;
-      this.judgedPValues[candidate] = minP;
+    if (maxRelevantP < 1 && counted.minP(target, maxRelevantP) > maxRelevantP) {
+      this.setState(candidate, State.insignificant);
       return;
     }
     const association = counted.associate(target);
@@ -146,7 +164,7 @@ export class Candidates {
 
   /**
    * Counts some events by stratum, and puts the result of each one's test in place of its bound. One that proves to be
-   * over `maxRelevantP` is left with a bound, which spares most of the time of a feature of many levels against events.
+   * over `maxRelevantP` is tested no further, which spares most of the time of a feature of many levels against events.
    */
   async test(candidates: readonly number[], maxRelevantP = 1): Promise<void> {
     for (const [counted, own] of groupBy(candidates, (candidate) => this.comparisonOf(candidate))) {

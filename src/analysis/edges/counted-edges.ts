@@ -176,20 +176,22 @@ export class CountedEdges implements EdgeSource {
     candidates.addTables(this.tables, excluded.indexes);
     await candidates.addEvents(plan, criteria, excluded.indexes);
 
-    const { scores, directions } = candidates;
-    const strongestFirst = (a: number, b: number): number => scores[b] - scores[a] || a - b;
+    const { figures } = candidates;
+    const scoreOf = (candidate: number): number => figures.get(candidate)?.score ?? 0;
+    const strongestFirst = (a: number, b: number): number => scoreOf(b) - scoreOf(a) || a - b;
+    const hasSign = (candidate: number): boolean => signs?.includes(figures.get(candidate)?.direction ?? 0) ?? true;
     const matches = new Map<Endpoint, Match>();
     let significant = 0;
     for await (const { verdict, only } of this.verdicts(question, candidates, excluded)) {
       this.leftOut.add(verdict.leftOut);
       significant += verdict.significant;
-      const passed = [...verdict.passed].filter((candidate) => signs?.includes(directions[candidate]) ?? true);
+      const passed = [...verdict.passed].filter(hasSign);
       for (const candidate of [...passed.sort(strongestFirst), ...[...verdict.listed.keys()].sort(strongestFirst)]) {
         for (const partner of only ? [only] : partners.owners[candidate % partners.axes.length]) {
           if (matches.has(partner) || excluded.endpoints.has(partner) || isWanted?.(partner) === false) continue;
           matches.set(partner, {
             partner,
-            score: scores[candidate],
+            score: scoreOf(candidate),
             leftOut: verdict.listed.get(candidate),
             relation: () => this.relate(question, partner, candidates, verdict),
           });

@@ -1,32 +1,36 @@
 // Bounds the p-values of one axis against many events, from sums over the index. Few of tens of thousands can pass, and a
 // bound costs far less than a table. A bound only ever rules a pair out: every p-value that is served comes from a test.
 
-import { minCalibratedP } from '../../stats/p-value-bounds.js';
+import { type CellSums, minCalibratedP } from '../../stats/p-value-bounds.js';
 import { judgedP } from '../association.js';
 import { type Axis, hasOverlaps, presentBins } from '../axis.js';
 import type { CountedComparison } from '../counting/comparison.js';
+import type { Bounds } from '../disclosure/policy.js';
 import { SMALL_GROUP } from '../disclosure/released.js';
 
-/** What is known of one pair without testing it. */
+/** What is known of one pair's p-values without testing it. */
 export interface PairBounds {
-  mayHaveTest: boolean;
-  /** Whether true counts show that too few patients have both. */
-  lacksSupport: boolean;
   minP: number;
   maxP: number;
   /** Of the calibrated p-value, where there is one. */
   minJudgedP: number;
 }
 
+/** Why a pair is no edge, where its sums are enough to tell. */
+export type RuledOut = 'noTest' | 'unsupported' | 'insignificant';
+
 export interface BoundOptions {
-  /** A pair whose p-value is above this is ruled out, so nothing more is worked out for it. */
+  /** A pair whose p-value is above this is ruled out. */
   maxRelevantP: number;
-  /** A pair with fewer patients who have both lacks support. */
+  /** A pair with fewer patients who have both is ruled out. */
   minBoth: number;
-  /** Whether such a pair's p-value is still needed, to rank the others. */
-  boundsUnsupported: boolean;
-  /** Visit only the events from this index on that do not lack support. */
-  from?: number;
+}
+
+/** Is told of events by their indexes among a comparison's targets. A later word on an event replaces an earlier one. */
+export interface BoundsVisitor {
+  ruleOutAll(reason: RuledOut): void;
+  ruleOut(event: number, reason: RuledOut): void;
+  keep(event: number, bounds: PairBounds): void;
 }
 
 /** Bounds are proved only for 2 x 2 tables. */
@@ -34,51 +38,49 @@ export function hasBounds(anchor: Axis): boolean {
   return anchor.bins.length === 2 && !hasOverlaps(anchor);
 }
 
-/**
- * Visits each event, by its index among the comparison's targets, and says whether it has done so. It does not where
- * sums would tell nothing. The bounds are valid only during the visit.
- */
-export async function boundEvents(
-  { population: { policy }, anchor, isAdjusted, systematicError, crosstabs }: CountedComparison,
-  { maxRelevantP, minBoth, boundsUnsupported, from }: BoundOptions,
-  visit: (event: number, bounds: PairBounds) => void,
-): Promise<boolean> {
+function boundsOf({ population, anchor, isAdjusted, crosstabs }: CountedComparison): Bounds | undefined {
   // If no row has a stratum, the sums are the crude ones, and say nothing of an adjusted test.
   const lacksStrata = isAdjusted && crosstabs.stratumLevels.length === 0;
-  const bounds = hasBounds(anchor) && !lacksStrata ? policy.bounds(anchor, isAdjusted) : undefined;
-  if (!bounds && from === undefined) return false;
+  return hasBounds(anchor) && !lacksStrata ? population.policy.bounds(anchor, isAdjusted) : undefined;
+}
 
-  const present = presentBins(anchor);
-  const sums = await crosstabs.sums(present[0] ?? 0);
-  if (!sums) return false;
-  const pair: PairBounds = { mayHaveTest: true, lacksSupport: false, minP: 0, maxP: 1, minJudgedP: 0 };
-  if (!bounds) {
-    for (const event of sums.heldBy(minBoth, from as number)) visit(event, pair);
-    return true;
-  }
+/** Gives the function that bounds one of some tables. */
+function bounder(bounds: Bounds, { systematicError }: CountedComparison, { maxRelevantP, minBoth }: BoundOptions) {
+  return (sums: CellSums, at: number): PairBounds | RuledOut => {
+    if (!bounds.mayHaveTest(sums, at)) return 'noTest';
+    if (sums.pooled[at] < minBoth) return 'unsupported';
+    const minP = bounds.minP(sums, at);
+    if (minP > maxRelevantP) return 'insignificant';
+    if (systematicError === 0) return { minP, maxP: 1, minJudgedP: minP };
+    const minJudgedP = Math.max(minP, minCalibratedP(bounds.maxLogOddsRatio(sums, at), systematicError));
+    return { minP, maxP: bounds.maxP(sums, at), minJudgedP };
+  };
+}
+
+/** Bounds every event, and says whether it has done so. It does not where sums would tell nothing. */
+export async function boundEvents(
+  counted: CountedComparison,
+  options: BoundOptions,
+  visitor: BoundsVisitor,
+): Promise<boolean> {
+  const bounds = boundsOf(counted);
+  const present = presentBins(counted.anchor);
+  const sums = bounds && (await counted.crosstabs.sums(present[0] ?? 0));
+  if (!bounds || !sums) return false;
+  const minBoth = present.length === 1 ? options.minBoth : 0;
 
   // Most events share too few patients with the anchor to have a test, or to have the support. They need no sums.
-  const minSupported = present.length === 1 && !boundsUnsupported ? minBoth : 0;
-  const visitRare = (event: number, hasVariance: boolean): void => {
-    pair.mayHaveTest = bounds.minTestedCount === 0 && hasVariance && sums.total > SMALL_GROUP;
-    pair.lacksSupport = true;
-    visit(event, pair);
-  };
-  const events =
-    from === undefined ? sums.skipRare(bounds.minTestedCount || minSupported, visitRare) : sums.heldBy(minBoth, from);
-  for await (const { targets, sums: piece } of sums.pieces(events)) {
+  const { rest, invariant } = sums.skipRare(bounds.minTestedCount || minBoth);
+  const mayTestRare = bounds.minTestedCount === 0 && sums.total > SMALL_GROUP;
+  visitor.ruleOutAll(mayTestRare ? 'unsupported' : 'noTest');
+  for (const event of mayTestRare ? invariant : []) visitor.ruleOut(event, 'noTest');
+
+  const bound = bounder(bounds, counted, { ...options, minBoth });
+  for await (const { targets, sums: piece } of sums.pieces(rest)) {
     for (let at = 0; at < targets.length; at++) {
-      pair.mayHaveTest = bounds.mayHaveTest(piece, at);
-      pair.lacksSupport = present.length === 1 && piece.pooled[at] < minBoth;
-      const isNeeded = pair.mayHaveTest && (boundsUnsupported || !pair.lacksSupport);
-      pair.minP = isNeeded ? bounds.minP(piece, at) : 0;
-      pair.maxP = 1;
-      pair.minJudgedP = pair.minP;
-      if (isNeeded && systematicError > 0 && pair.minP <= maxRelevantP) {
-        pair.maxP = bounds.maxP(piece, at);
-        pair.minJudgedP = Math.max(pair.minP, minCalibratedP(bounds.maxLogOddsRatio(piece, at), systematicError));
-      }
-      visit(targets[at], pair);
+      const found = bound(piece, at);
+      if (typeof found === 'string') visitor.ruleOut(targets[at], found);
+      else visitor.keep(targets[at], found);
     }
   }
   return true;
@@ -89,20 +91,31 @@ interface BoundedEvent {
   bound: number;
 }
 
-/** Lower bounds on the judged p-values of the events from an index on that could pass, whatever the noise. */
+/** Lower bounds on the judged p-values of the events from an index on that could pass, whatever the noise. The anchor is an event. */
 export async function supportedBounds(
   counted: CountedComparison,
   events: readonly Axis[],
   from: number,
   maxRelevantP: number,
 ): Promise<BoundedEvent[]> {
+  const sums = await counted.crosstabs.sums(presentBins(counted.anchor)[0] ?? 0);
+  if (!sums) return [];
   const minBoth = counted.plan.minimumSupport - counted.population.policy.maxNoise;
+  const supported = sums.heldBy(minBoth, from);
+  const isPaired = ({ event }: BoundedEvent): boolean => !counted.relatives.has(events[event].feature);
+  const bounds = boundsOf(counted);
+  if (!bounds) return Array.from(supported, (event) => ({ event, bound: 0 })).filter(isPaired);
+
+  const bound = bounder(bounds, counted, { maxRelevantP, minBoth });
   const found: BoundedEvent[] = [];
-  await boundEvents(counted, { maxRelevantP, minBoth, boundsUnsupported: false, from }, (event, pair) => {
-    if (!pair.mayHaveTest || pair.minJudgedP > maxRelevantP || counted.relatives.has(events[event].feature)) return;
-    found.push({ event, bound: pair.minJudgedP });
-  });
-  return found;
+  for await (const { targets, sums: piece } of sums.pieces(supported)) {
+    for (let at = 0; at < targets.length; at++) {
+      const pair = bound(piece, at);
+      if (typeof pair === 'string' || pair.minJudgedP > maxRelevantP) continue;
+      found.push({ event: targets[at], bound: pair.minJudgedP });
+    }
+  }
+  return found.filter(isPaired);
 }
 
 /** An anchor with more bounds of 0 than this is likely to have an edge, and so to be tested in full anyway. */

@@ -1,5 +1,5 @@
 // Which of a question's candidates are edges, and why the others are not. Each is judged alone here; family.ts ranks them.
-import { type Candidates, State } from './candidates.js';
+import { type Candidates, type Figures, State } from './candidates.js';
 import { type Criteria, correctedAlone, maxRelevantP } from './criteria.js';
 import { passesAlone, type Reason, reasonAgainst } from './pair-verdict.js';
 
@@ -24,28 +24,43 @@ export class Verdict {
     readonly corrected: (p: number) => number | undefined,
   ) {}
 
+  /** Whether a bound or a test ruled a pair out depends on true counts, so some rules count both alike. */
+  private told(reason: Reason): Reason {
+    const isUntold = !this.candidates.policy.tellsReasons && (reason === 'untested' || reason === 'weak');
+    return isUntold ? 'insignificant' : reason;
+  }
+
+  /** Takes all the candidates that are ruled out by their state. */
+  leaveOutRuledOut(): void {
+    const { states, inState } = this.candidates;
+    const untested = this.told('untested');
+    this.leftOut[untested] += inState[State.untested] + inState[State.hidden];
+    this.leftOut.unsupported += inState[State.unsupported];
+    this.leftOut.insignificant += inState[State.insignificant];
+    if (!this.listsLeftOut || untested !== 'untested') return;
+    for (const [candidate, state] of states.entries()) {
+      if (state === State.untested || state === State.hidden) this.listed.set(candidate, untested);
+    }
+  }
+
   leaveOut(candidate: number, given: Reason): void {
-    // Whether a bound or a test ruled a pair out depends on true counts, so both must be counted alike.
-    const isUntold = !this.candidates.policy.tellsReasons && (given === 'untested' || given === 'weak');
-    const reason = isUntold ? 'insignificant' : given;
+    const reason = this.told(given);
     this.leftOut[reason]++;
     if (this.listsLeftOut && reason !== 'insignificant' && reason !== 'unsupported') this.listed.set(candidate, reason);
   }
 
   /** Takes a candidate that has been tested, or that its bounds show not to be significant. */
-  judge(candidate: number, isPlainWithin: boolean, isStrong: boolean): void {
-    const { states, isSupported, directions, policy } = this.candidates;
-    if (states[candidate] <= State.hidden) {
+  judge(candidate: number, isWithin: (p: number) => boolean, isJudgedWithin = isWithin): void {
+    const { states, figures, policy } = this.candidates;
+    const found = figures.get(candidate);
+    if (!found) {
       this.leaveOut(candidate, 'untested');
       return;
     }
-    const isSignificant = states[candidate] === State.tested && (policy.tellsReasons ? isPlainWithin : isStrong);
-    const standing = {
-      isSignificant,
-      isStrong,
-      isSupported: isSupported[candidate] === 1,
-      direction: directions[candidate],
-    };
+    const { isSupported, direction } = found;
+    const isStrong = isJudgedWithin(found.judgedP);
+    const isSignificant = states[candidate] === State.tested && (policy.tellsReasons ? isWithin(found.p) : isStrong);
+    const standing = { isSignificant, isStrong, isSupported, direction };
     const reason = reasonAgainst(standing, this.criteria);
     if (isSignificant) this.significant++;
     if (reason) this.leaveOut(candidate, reason);
@@ -55,30 +70,21 @@ export class Verdict {
 
 /** Judges each candidate against a fixed threshold. Only those whose bounds leave the verdict open are tested. */
 export async function judgeAlone(candidates: Candidates, criteria: Criteria, listsLeftOut: boolean): Promise<Verdict> {
-  const { states, pValues, maxPValues, judgedPValues, lacksSupport, policy } = candidates;
+  const { states, figures, policy } = candidates;
   const verdict = new Verdict(candidates, criteria, listsLeftOut, (p) => correctedAlone(criteria, p));
   const threshold = maxRelevantP(criteria);
+  const passes = (p: number): boolean => passesAlone(criteria, p);
   // A weak pair that is listed needs its score.
-  const isSurelyWeak = (candidate: number): boolean =>
-    judgedPValues[candidate] > threshold &&
-    (!policy.tellsReasons || (!listsLeftOut && passesAlone(criteria, maxPValues[candidate])));
+  const isSurelyWeak = ({ judgedP, maxP }: Figures): boolean =>
+    judgedP > threshold && (!policy.tellsReasons || (!listsLeftOut && passes(maxP)));
+  verdict.leaveOutRuledOut();
   const open: number[] = [];
-  for (let candidate = 0; candidate < states.length; candidate++) {
-    const state = states[candidate];
-    if (state === State.excluded) continue;
-    if (state <= State.hidden) verdict.leaveOut(candidate, 'untested');
-    else if (lacksSupport[candidate] === 1) verdict.leftOut.unsupported++;
-    else if (pValues[candidate] > threshold) verdict.leftOut.insignificant++;
-    else if (state === State.bounded && isSurelyWeak(candidate)) verdict.leaveOut(candidate, 'weak');
+  for (const [candidate, found] of figures) {
+    if (found.p > threshold) verdict.leftOut.insignificant++;
+    else if (states[candidate] === State.bounded && isSurelyWeak(found)) verdict.leaveOut(candidate, 'weak');
     else open.push(candidate);
   }
   await candidates.test(open.filter((candidate) => states[candidate] === State.bounded));
-  for (const candidate of open) {
-    verdict.judge(
-      candidate,
-      passesAlone(criteria, pValues[candidate]),
-      passesAlone(criteria, judgedPValues[candidate]),
-    );
-  }
+  for (const candidate of open) verdict.judge(candidate, passes);
   return verdict;
 }

@@ -4,10 +4,10 @@ import type { Feature } from '../../dataset/feature.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
-import { type BinCounts, type PatientCounts, type Pooled, prepareBin } from './patient-counts.js';
+import { type BinCounts, type Pooled, prepareBin } from './patient-counts.js';
 import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
 import { distinctLists, eventsByList, listsOf, NO_LIST } from './target-lists.js';
-import { variesWith } from './varying-strata.js';
+import { listsVaryingWith } from './varying-strata.js';
 
 const subtract = (whole: Int32Array, part?: Int32Array): Int32Array =>
   part ? whole.map((count, at) => count - part[at]) : whole;
@@ -25,14 +25,12 @@ async function pooledIn({ whole, part }: BinCounts, lists: Int32Array, pause: Pa
 /** A bin's counts by layer for some prepared lists, with one slot of `stride` counters per list. */
 function inSlots({ whole, part }: BinCounts, lists: ArrayLike<number>, stride: number): Int32Array {
   const slots = new Int32Array(lists.length * stride);
-  const add = (patients: PatientCounts, sign: number): void => {
-    for (let slot = 0; slot < lists.length; slot++) {
-      const { counters, first } = patients.of(lists[slot]);
-      for (let at = 0; at < stride; at++) slots[slot * stride + at] += sign * counters.counts[first + at];
-    }
-  };
-  add(whole, 1);
-  if (part) add(part, -1);
+  for (let slot = 0; slot < lists.length; slot++) {
+    const { counters, first } = whole.of(lists[slot]);
+    slots.set(counters.counts.subarray(first, first + stride), slot * stride);
+    const less = part?.of(lists[slot]);
+    for (let at = 0; less && at < stride; at++) slots[slot * stride + at] -= less.counters.counts[less.first + at];
+  }
   return slots;
 }
 
@@ -120,25 +118,22 @@ export class BinSums implements TargetSums {
     return new Int32Array(held);
   }
 
-  skipRare(minPatients: number, visit: (target: number, hasVariance: boolean) => void): Int32Array {
+  skipRare(minPatients: number): { rest: Int32Array; invariant: number[] } {
     const { all } = this;
-    const events = this.events.targets;
-    const { lists, denominators } = this.targets;
+    const { targets, lists, denominators } = this.events;
     const { stratified, unstratified, sizes } = this.bin;
     const byList = all.part ? undefined : all.whole.all?.counts;
-    if (!byList || minPatients === 0) return events;
-    const varies = variesWith(byList, this.stride, sizes.subarray(0, this.strata), this.totals);
-    const rest = new Int32Array(events.length);
-    let count = 0;
-    for (let at = 0; at < events.length; at++) {
-      const target = events[at];
-      const list = lists[target];
+    if (!byList || minPatients === 0) return { rest: targets, invariant: [] };
+    const varying = listsVaryingWith(byList, this.stride, sizes, this.totals);
+    const rest: number[] = [];
+    const invariant: number[] = [];
+    for (let at = 0; at < lists.length; at++) {
+      const list = lists[at];
       // A laboratory result has margins of its own.
-      const isRare = stratified[list] + unstratified[list] < minPatients && denominators[target] === NO_LIST;
-      if (isRare) visit(target, varies(list));
-      else rest[count++] = target;
+      if (stratified[list] + unstratified[list] >= minPatients || denominators[at] !== NO_LIST) rest.push(targets[at]);
+      else if (((varying[list >>> 5] >>> list) & 1) === 0) invariant.push(targets[at]);
     }
-    return rest.subarray(0, count);
+    return { rest: new Int32Array(rest), invariant };
   }
 
   /** Fills in the sums from `first` on, from the margins of those slots of `columns`. */

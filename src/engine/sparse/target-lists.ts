@@ -23,8 +23,12 @@ export const listsOf = oncePerObject((features: readonly Feature[]) => {
 
 /** The indexes of the features that are events, and their lists. They are sorted by list, to read counters in memory order. */
 export const eventsByList = oncePerObject((features: readonly Feature[]) => {
-  const { lists } = listsOf(features);
+  const { lists, denominators } = listsOf(features);
   const indexes = [...lists.keys()].filter((index) => lists[index] !== NO_LIST);
   const targets = new Int32Array(indexes.sort((a, b) => lists[a] - lists[b]));
-  return { targets, lists: targets.map((target) => lists[target]) };
+  return {
+    targets,
+    lists: targets.map((target) => lists[target]),
+    denominators: targets.map((target) => denominators[target]),
+  };
 });
