@@ -28,9 +28,12 @@ export interface Axis {
   year?: number;
 }
 
+/** Shared by the tens of thousands of features that have two levels. */
+const TWO_BINS = [[0], [1]];
+
 /** A bin for each level. */
 export const levelAxis = oncePerObject((feature: Feature): Axis => {
-  const bins = feature.levels.map((_, level) => [level]);
+  const bins = feature.levels.length === 2 ? TWO_BINS : feature.levels.map((_, level) => [level]);
   return { feature, bins, labels: feature.levels, ordered: feature.ordered && !feature.unsigned };
 });
 

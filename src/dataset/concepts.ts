@@ -75,11 +75,14 @@ function leadingIdentifier(feature: Feature, identifiers: string[]): string {
   return identifiers[0];
 }
 
+/** A copy with no spare room. V8 gives an array that has grown room for 17 items, and each thread holds every concept. */
+const compact = <Item>(items: Item[]): Item[] => items.slice();
+
 function addFeature(concept: Concept, feature: Feature, categories: string[] = []): Concept {
-  if (!concept.features.includes(feature)) concept.features.push(feature);
+  if (!concept.features.includes(feature)) concept.features = compact([...concept.features, feature]);
   const known = [...concept.categories, ...categories, ...feature.categories].filter(isCategory);
   const merged = [...new Set(known)].filter((category) => category !== NAMED_THING);
-  concept.categories = merged.some(isConcreteCategory) ? merged : [...merged, NAMED_THING];
+  concept.categories = compact(merged.some(isConcreteCategory) ? merged : [...merged, NAMED_THING]);
   return concept;
 }
 
@@ -100,9 +103,12 @@ export function indexConcepts(table: TableName, features: Feature[], normalizati
       all.push(concept);
     }
     addFeature(concept, feature, mostSpecific(found.categories));
-    concept.synonyms = [...new Set([...concept.synonyms, ...found.synonyms])].filter((id) => id !== concept.id);
+    concept.synonyms = compact(
+      [...new Set([...concept.synonyms, ...found.synonyms])].filter((id) => id !== concept.id),
+    );
     for (const synonym of found.synonyms) {
-      if (!bySynonym.has(keyOf(synonym))) bySynonym.set(keyOf(synonym), concept);
+      const key = keyOf(synonym);
+      if (!byId.has(key) && !bySynonym.has(key)) bySynonym.set(key, concept);
     }
   };
 

@@ -44,19 +44,22 @@ export class Partners {
     for (const endpoint of endpoints) {
       append(this.byId, endpoint.id, endpoint);
       for (const feature of endpoint.features) append(this.byFeature, feature, endpoint);
-      for (const axis of axesOf(endpoint)) this.owners[this.indexes.get(axis) ?? this.add(axis)].push(endpoint);
+      for (const axis of axesOf(endpoint)) {
+        const index = this.indexes.get(axis);
+        if (index === undefined) this.add(axis, endpoint);
+        else this.owners[index].push(endpoint);
+      }
     }
   }
 
-  private add(axis: Axis): number {
+  private add(axis: Axis, owner: Endpoint): void {
     const index = this.axes.length;
     this.indexes.set(axis, index);
     this.axes.push(axis);
-    this.owners.push([]);
+    this.owners.push([owner]);
     const isEvent = axis.feature.events !== undefined && !axis.qualifiers;
     (isEvent ? this.eventIndexes : this.nonEventIndexes).push(index);
     if (isEvent) this.events.push(axis);
-    return index;
   }
 
   indexesOf(endpoint: Endpoint): number[] {
