@@ -1,4 +1,5 @@
 // Reads a table's index from the store, and hands it to other threads. It holds true counts, so its type is opaque.
+import { setImmediate } from 'node:timers/promises';
 import { checkIndexSize, hasRoomForStripes } from '../dataset/storage/index-size.js';
 import type { DatasetVersion, TableShape } from '../dataset/version.js';
 import { type SharedIndex, TableIndex } from '../engine/table-index.js';
@@ -12,6 +13,7 @@ import type { Database } from '../store/store.js';
 import { type IndexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
 import { Dataset, type DataTable } from './dataset.js';
 import { policyOf } from './disclosure/rules.js';
+import { adjusters } from './strata.js';
 
 declare const opaque: unique symbol;
 export type Index = { [opaque]: 'index' };
@@ -71,6 +73,7 @@ export function shareDataset({ version, tables }: Pick<Dataset, 'version' | 'tab
 
 export async function shareTable(table: DataTable): Promise<SharedTable> {
   const { index, secret } = await table[TRUE_COUNTS].open();
+  await index.shareMargins(adjusters(table), setImmediate);
   return { index: index.share(), secret } satisfies TableParts as unknown as SharedTable;
 }
 

@@ -6,17 +6,18 @@ import type { Segment } from '../dataset/storage/segments.js';
 import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
-import { oncePerObject } from '../remember.js';
-import { Cache, resizeCached } from '../runtime/cache.js';
+import { oncePerObject, remember } from '../remember.js';
+import { Cache } from '../runtime/cache.js';
 import { DenseIndex, type IndexOptions, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
+import { Layerings, type SharedLayering, strataKey } from './layerings.js';
 import { Patients } from './patients.js';
-import { isEmpty, markRows, type RowSet, rowRun } from './row-set.js';
+import { isEmpty, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
 import { ORDER_COUNTERS, OUTSIDE } from './sparse/list-counts.js';
 import { MAX_COUNTERS } from './sparse/patient-counts.js';
-import { type Layering, SparseIndex } from './sparse/sparse-index.js';
-import { SparseTally } from './sparse/sparse-tally.js';
+import { SparseIndex } from './sparse/sparse-index.js';
+import { marginsOf, SparseTally } from './sparse/sparse-tally.js';
 import { listsOf } from './sparse/target-lists.js';
 import {
   type Bin,
@@ -28,12 +29,12 @@ import {
   type TallyRequest,
   type TargetTally,
 } from './tally.js';
-import { sharedBytes } from './wasm.js';
 
 export interface SharedIndex {
   identities: RowIdentities;
   bitmaps: SharedBitmaps;
   blocks?: SharedBlocks;
+  layering?: SharedLayering;
 }
 
 /** Strata, cached by row set. An entry grows as its margins are counted, which is most of what a new cohort costs. */
@@ -41,13 +42,16 @@ const knownStrata = new Cache<Strata>(({ levels, features }) => levels.length * 
 
 const withoutEvents = oncePerObject((features: readonly Feature[]) => features.filter(({ events }) => !events));
 
+const fitsCounters = (lists: number, strata: number): boolean =>
+  strata < OUTSIDE && lists * (strata + 1 + ORDER_COUNTERS) <= MAX_COUNTERS;
+
 export class TableIndex {
   readonly patients: Patients;
   private readonly dense: DenseIndex;
   private readonly years = new Map<number | null | undefined, RowSet>();
   private readonly sparse?: SparseIndex;
-  private readonly layerings = new WeakMap<Strata, Layering>();
-
+  private readonly layerings: Layerings;
+  private readonly sharing = new Map<string, Promise<void>>();
   private readonly denseTallies: DenseTallies;
 
   /** Given a `SharedIndex`, it reads the memory that another thread has filled, and has scratch of its own. */
@@ -70,6 +74,9 @@ export class TableIndex {
         ? SparseIndex.create(shape.lists, shape.rowCount, recordKeys, memory.threadSlots)
         : new SparseIndex(shape.lists, shape.rowCount, recordKeys, memory.blocks as SharedBlocks, memory.threadSlot);
     }
+    this.layerings = isNew
+      ? new Layerings(this, shape.rowCount, 0)
+      : new Layerings(this, shape.rowCount, memory.threadSlot, memory.layering);
     this.patients = new Patients(patients, shape.patientCount);
     let end = 0;
     for (const [level, run] of shape.years.entries()) {
@@ -83,7 +90,24 @@ export class TableIndex {
 
   /** What another thread needs to count over this index. Sending it copies no rows. */
   share(): SharedIndex {
-    return { identities: this.identities, bitmaps: this.dense.shared, blocks: this.sparse?.shared };
+    return {
+      identities: this.identities,
+      bitmaps: this.dense.shared,
+      blocks: this.sparse?.shared,
+      layering: this.layerings.shared,
+    };
+  }
+
+  /** Counts every event in the strata of some features, so that the threads which are then given the index need not. */
+  async shareMargins(features: readonly Feature[], pause: Pause): Promise<void> {
+    const { sparse, layerings } = this;
+    if (!sparse || !fitsCounters(this.listCount, combinations(features))) return;
+    await remember(this.sharing, strataKey(features), async () => {
+      const strata = await this.stratify(this.rowsOfYear(), features, pause);
+      const layering = await layerings.of(strata, pause);
+      const margins = await marginsOf(sparse, layering).prepareAll(pause);
+      layerings.share(strata, layering, margins, sparse.shared.plan.threadSlots);
+    });
   }
 
   addChunk(chunk: PlaneChunk): void {
@@ -129,7 +153,7 @@ export class TableIndex {
   }
 
   async stratify(rows: RowSet, features: readonly Feature[], pause: Pause): Promise<Strata> {
-    const key = JSON.stringify(features.map(({ name }) => name));
+    const key = strataKey(features);
     const known = knownStrata.get(rows, key);
     if (known) return known;
 
@@ -155,30 +179,11 @@ export class TableIndex {
     return this.dense.measure(rows);
   }
 
-  private async layering(strata: Strata, rowCount: number, pause: Pause): Promise<Layering> {
-    const known = this.layerings.get(strata);
-    if (known) return known;
-    const count = strata.levels.length;
-    const layerOf = new Uint16Array(sharedBytes(2 * rowCount)).fill(OUTSIDE);
-    const scratch = new Int32Array(strata.rows.words.length);
-    for (let stratum = POOLED; stratum < count; stratum++) {
-      await pause();
-      markRows(this.inStratum(strata, stratum, scratch), layerOf, stratum === POOLED ? count : stratum);
-    }
-    // Another request may have made it during a pause.
-    if (!this.layerings.has(strata)) {
-      const onGrowth = (bytes: number): void => resizeCached(strata, bytes);
-      this.layerings.set(strata, { rows: strata.rows, layerOf, layers: count + 1, onGrowth });
-      onGrowth(layerOf.byteLength);
-    }
-    return this.layerings.get(strata) as Layering;
-  }
-
   private checkWidth({ features, levels }: Strata, lists: number): void {
     // Where counts are perturbed, a refusal must not tell how many strata have a patient.
     const strata = this.identities.recordKeys ? combinations(features) : levels.length;
     if (strata >= OUTSIDE) throw new Fault('too_much_work', `${strata} strata are too many; ask with fewer features`);
-    if (lists * (strata + 1 + ORDER_COUNTERS) <= MAX_COUNTERS) return;
+    if (fitsCounters(lists, strata)) return;
     const made = `${lists} concepts in ${strata} strata are too many to count at once`;
     throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
   }
@@ -188,7 +193,7 @@ export class TableIndex {
     const { strata, targets } = request;
     if (!sparse || withoutEvents(targets).length === targets.length) return undefined;
     this.checkWidth(strata, listsOf(targets).distinct.length);
-    const layering = await this.layering(strata, sparse.rowCount, pause);
+    const layering = await this.layerings.of(strata, pause);
     return SparseTally.open(sparse, layering, request, (bin) => this.inBin(strata.rows, bin), pause);
   }
 

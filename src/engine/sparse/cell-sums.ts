@@ -5,7 +5,7 @@ import type { CellSums } from '../../stats/p-value-bounds.js';
 import type { Pause, TargetSums } from '../tally.js';
 import { ORDER_COUNTERS, strataOf } from './list-counts.js';
 import { type BinCounts, type Pooled, prepareBin } from './patient-counts.js';
-import { KEPT_COUNTERS, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
+import { isWorthPassingWhole, maxAtOnce, SUM, SUMS_EACH, sumLists } from './sums-kernel.js';
 import { distinctLists, eventsByList, listsOf, NO_LIST } from './target-lists.js';
 import { listsVaryingWith } from './varying-strata.js';
 
@@ -124,14 +124,18 @@ export class BinSums implements TargetSums {
     const { stratified, unstratified, sizes } = this.bin;
     const byList = all.part ? undefined : all.whole.all?.counts;
     if (!byList || minPatients === 0) return { rest: targets, invariant: [] };
-    const varying = listsVaryingWith(byList, this.stride, sizes, this.totals);
+    let varying: Int32Array | undefined;
     const rest: number[] = [];
     const invariant: number[] = [];
     for (let at = 0; at < lists.length; at++) {
       const list = lists[at];
       // A laboratory result has margins of its own.
-      if (stratified[list] + unstratified[list] >= minPatients || denominators[at] !== NO_LIST) rest.push(targets[at]);
-      else if (((varying[list >>> 5] >>> list) & 1) === 0) invariant.push(targets[at]);
+      if (stratified[list] + unstratified[list] >= minPatients || denominators[at] !== NO_LIST) {
+        rest.push(targets[at]);
+        continue;
+      }
+      varying ??= listsVaryingWith(byList, this.stride, sizes, this.totals);
+      if (((varying[list >>> 5] >>> list) & 1) === 0) invariant.push(targets[at]);
     }
     return { rest: new Int32Array(rest), invariant };
   }
@@ -154,12 +158,12 @@ export class BinSums implements TargetSums {
     sums.total.fill(totalOf(totals), first, first + slots.length);
   }
 
-  /** The margins of some lists. If all lists are counted, that array is passed whole, since the kernel caches it. */
+  /** The margins of some lists, and the slot of each. */
   private columnsOf(lists: Int32Array): { columns: Int32Array; slots: Int32Array } {
     const { all, stride } = this;
     const byList = all.part ? undefined : all.whole.all?.counts;
-    const isWorthKeeping = byList && byList.length <= Math.min(KEPT_COUNTERS, 8 * stride * this.targets.lists.length);
-    if (isWorthKeeping) return { columns: byList, slots: lists };
+    if (byList && isWorthPassingWhole(byList, stride * this.targets.lists.length))
+      return { columns: byList, slots: lists };
     return { columns: inSlots(all, lists, stride), slots: lists.map((_, slot) => slot) };
   }
 

@@ -76,8 +76,10 @@ export class PatientCounts {
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
     this.costSoFar += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList)))
-      return this.prepareAll(pause);
+    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList))) {
+      await this.prepareAll(pause);
+      return;
+    }
     const counters = await index.count(layering, chosen, missing, pause);
     if (this.all) return;
     this.keep(missing, counters);
@@ -85,12 +87,12 @@ export class PatientCounts {
   }
 
   /** Concurrent requests wait for the first one's count. If it is cancelled, the next one counts instead. */
-  private async prepareAll(pause: Pause): Promise<void> {
+  async prepareAll(pause: Pause): Promise<Counters> {
     while (this.isCountingAll) {
       await sleep(WAIT_MS);
       await pause();
     }
-    if (this.all) return;
+    if (this.all) return this.all;
     this.isCountingAll = true;
     try {
       this.all = await this.index.count(this.layering, this.chosen, this.index.everyList, pause);
@@ -99,6 +101,7 @@ export class PatientCounts {
     }
     this.byList.clear();
     this.resize(bytesOf(this.all));
+    return this.all;
   }
 
   private resize(bytes: number): void {

@@ -23,10 +23,11 @@ import { listsOf } from './target-lists.js';
 const cachedMargins = new WeakMap<Layering, PatientCounts>();
 
 /** The counts of the whole population. They are cached per layering, for later questions. */
-function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
+export function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
   const margins =
     cachedMargins.get(layering) ??
     new PatientCounts(index, layering, layering.rows.words, { onGrowth: layering.onGrowth });
+  margins.all ??= layering.margins;
   cachedMargins.set(layering, margins);
   return margins;
 }
