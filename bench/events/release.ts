@@ -1,7 +1,8 @@
 // All pairs of all concepts, as files.
 import { ok } from 'node:assert';
-import { readFileSync } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { BENCHMARK_CONCEPTS } from '../../seeds/omop/effects.js';
 import { runCommand } from '../product.js';
 import { counted, type Report } from '../report.js';
@@ -19,10 +20,12 @@ export async function compareRelease(report: Report, hospital: Hospital, duckDb:
   const { folder, concepts } = hospital;
   const ours = await timeRelease(hospital, 'release');
   const theirs = await duckDb.allPairs(LEAST_SUPPORT);
-  const edges = readFileSync(join(folder, 'release/edges.jsonl'), 'utf8')
-    .trimEnd()
-    .split('\n')
-    .map((line) => JSON.parse(line));
+  // The file is longer than a string may be.
+  const edges: { subject: string; object: string }[] = [];
+  for await (const line of createInterface(createReadStream(join(folder, 'release/edges.jsonl')))) {
+    const { subject, object } = JSON.parse(line);
+    edges.push({ subject, object });
+  }
   // A release holds no counts, so what can be checked is that each of an anchor's edges has the support that it needs.
   const [[anchor]] = BENCHMARK_CONCEPTS;
   const supported = await duckDb.pairsWith(anchor.conceptId);
