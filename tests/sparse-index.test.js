@@ -1,7 +1,13 @@
 // The same patients as events and as a wide table must give the same answers, and those of a count made row by row.
+
 import fc from 'fast-check';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
+import { TRUE_COUNTS } from '../src/analysis/counting/indexed-table.js';
+import { attachDataset, shareDataset, shareTable } from '../src/analysis/indexes.js';
+import { adjusters } from '../src/analysis/strata.js';
+import { SparseIndex } from '../src/engine/sparse/sparse-index.js';
+import { POOLED } from '../src/engine/tally.js';
 import { ANY_EFFECT, table } from './events/support.js';
 import { crosstab } from './support/cli.js';
 import { expectClose } from './support/close.js';
@@ -200,6 +206,25 @@ describe('the sparse index', () => {
     compared = 0;
     await fc.assert(property, { seed: 23, numRuns: 30 });
     expect(compared).toBeGreaterThan(40);
+  });
+
+  it("spares another thread the count of the default strata's margins", async () => {
+    const dataset = await service.catalogue.dataset('defaults');
+    const theirs = attachDataset(shareDataset(dataset), 1, () => shareTable(dataset.table())).table();
+    const { index } = await theirs[TRUE_COUNTS].open();
+    const targets = CODES.map((code) => theirs.feature(code));
+    const goOn = () => undefined;
+    const counted = vi.spyOn(SparseIndex.prototype, 'count');
+    const totalsBy = async (features) => {
+      const strata = await index.stratify(index.rowsOfYear(), features, goOn);
+      const [tally] = await index.tally({ strata }, [{ targets }], goOn);
+      await tally.prepare(targets);
+      return targets.map((target) => tally.of(target).count(POOLED, 0, 1));
+    };
+    const totals = CODES.map((code) => people.filter(({ first }) => code in first).length);
+    expect([await totalsBy(adjusters(theirs)), counted.mock.calls.length]).toEqual([totals, 0]);
+    expect([await totalsBy([theirs.feature('Half')]), counted.mock.calls.length]).toEqual([totals, 1]);
+    counted.mockRestore();
   });
 
   it('hides and perturbs which came first as it does any count, the same from either end', async () => {

@@ -180,6 +180,21 @@ it('gives each edge its figures, and its order after the washout', async () => {
   expect(washedOut).toBeGreaterThan(100);
 });
 
+it.each(['exact', 'public'])('answers alike on a thread that is given the margins, %s', async (dataset) => {
+  // Only the first may use the shared margins.
+  const others = [{ adjust_for: ['Age'] }, { cohort_features: { Smog: is(1) } }];
+  let edges = 0;
+  for (const options of [{}, ...(dataset === 'exact' ? others : [])]) {
+    const query = oneHop({ ids: EVENTS.slice(0, 12) }, {}, { dataset, ...options });
+    // A message of a megabyte is never parsed on the main thread.
+    const onThread = await service.post('/query', JSON.stringify(query).padEnd(1 << 20));
+    const onMain = await service.query(query);
+    expect(onThread.body.message).toEqual(onMain.message);
+    edges += boundEdges(onMain).length;
+  }
+  expect(edges).toBeGreaterThan(3);
+});
+
 describe('what is left out', () => {
   const REASONS = ['weak', 'negative', 'untested'];
   const asked = REASONS.map((reason) => pairsThatAre(reason)[0].split(' ')[1]);
@@ -208,6 +223,22 @@ describe('what is left out', () => {
         .sort()
         .reverse(),
     );
+  });
+
+  it('is counted in full for every event, though the rare partners are never looked at one by one', async () => {
+    const wordings = {
+      untested: /(\d+) pairs? of features gives? no test/,
+      unsupported: /(\d+) with fewer/,
+      insignificant: /(\d+) over max/,
+    };
+    for (const id of EVENTS) {
+      const { logs } = await service.query(oneHop(id, { categories: ['biolink:Disease'] }));
+      const text = logs.map(({ message }) => message).join('\n');
+      for (const [reason, wording] of Object.entries(wordings)) {
+        const wanted = pairsThatAre(reason, pairsOf([id], EVENTS)).length;
+        expect(Number(wording.exec(text)?.[1] ?? 0), `${id} ${reason}`).toBe(wanted);
+      }
+    }
   });
 
   it.each(['edge', ...REASONS, 'unsupported', 'insignificant'])('has a table as a single pair: %s', async (verdict) => {

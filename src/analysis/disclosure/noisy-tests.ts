@@ -239,6 +239,7 @@ export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableT
   );
   const isSound = !isWhole || !stratified || holdsInTrueStrata(stratified, pair, kind);
   const adjusted = isSound ? withinBound(stratified, pair) : undefined;
+  if (isTwoByTwo(counts)) return { crude, adjusted };
   const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);
   if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
   return { crude, adjusted, levelOdds: odds };
