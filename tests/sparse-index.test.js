@@ -1,5 +1,7 @@
 // The same patients as events and as a wide table must give the same answers, and those of a count made row by row.
 
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { stringify } from 'yaml';
@@ -320,6 +322,14 @@ describe('event data', () => {
     };
     const { body: pair } = await service.post(`/patient/cohort/${everyone}/feature_association?dataset=defaults`, body);
     expect([pair['return value'].p_value, pair.notes.map(({ code }) => code)]).toEqual([null, ['RelatedByDefinition']]);
+  });
+
+  it('with no concept that enough patients have still answers about its ordinary features', async () => {
+    const folder = asEvents('no lists', {});
+    writeFileSync(join(folder, 'events.csv'), 'id,code,date\np1,A10.0,2020-01-01\n');
+    await service.load(folder);
+    const { status, body } = await service.post('/query', oneHop('CHEBI:1', {}, { dataset: 'no lists' }));
+    expect([status, logOf(body, 'UnknownIds')]).toEqual([200, undefined]);
   });
 
   it('is listed in pages', async () => {

@@ -13,7 +13,6 @@ import type { Database } from '../store/store.js';
 import { type IndexedTable, TRUE_COUNTS } from './counting/indexed-table.js';
 import { Dataset, type DataTable } from './dataset.js';
 import { policyOf } from './disclosure/rules.js';
-import { adjusters } from './strata.js';
 
 declare const opaque: unique symbol;
 export type Index = { [opaque]: 'index' };
@@ -42,11 +41,13 @@ export async function readIndex(
   try {
     await readChunks(database, id, shape, (chunk) => index.addChunk(chunk));
     await readSegments(database, id, shape, (segment) => index.addSegment(segment));
+    index.finish();
+    const adjustFor = shape.features.filter((feature) => profile.adjustFor.includes(feature.name));
+    await index.countSharedMargins(adjustFor, setImmediate);
   } catch (error) {
     index.release();
     throw error;
   }
-  index.finish();
   return { index, secret } satisfies IndexedTable as unknown as Index;
 }
 
@@ -73,7 +74,6 @@ export function shareDataset({ version, tables }: Pick<Dataset, 'version' | 'tab
 
 export async function shareTable(table: DataTable): Promise<SharedTable> {
   const { index, secret } = await table[TRUE_COUNTS].open();
-  await index.shareMargins(adjusters(table), setImmediate);
   return { index: index.share(), secret } satisfies TableParts as unknown as SharedTable;
 }
 

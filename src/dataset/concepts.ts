@@ -75,7 +75,7 @@ function leadingIdentifier(feature: Feature, identifiers: string[]): string {
   return identifiers[0];
 }
 
-/** A copy with no spare room. V8 gives an array that has grown room for 17 items, and each thread holds every concept. */
+/** A copy with no spare capacity. V8 pads a growing array to 17 items, and each thread holds every concept. */
 const compact = <Item>(items: Item[]): Item[] => items.slice();
 
 function addFeature(concept: Concept, feature: Feature, categories: string[] = []): Concept {

@@ -6,7 +6,7 @@ import { markRows, type RowSet } from './row-set.js';
 import { type Counters, OUTSIDE } from './sparse/list-counts.js';
 import type { Layering } from './sparse/sparse-index.js';
 import { type SumsMemory, sharedCounters, sumsMemory } from './sparse/sums-kernel.js';
-import { type Pause, POOLED, type Strata } from './tally.js';
+import { type Pause, POOLED, type Strata, strataKey } from './tally.js';
 import { sharedBytes } from './wasm.js';
 
 /** A layering of all the rows, in memory that threads share. */
@@ -23,8 +23,6 @@ interface Rows {
   rowsOfYear(): RowSet;
   inStratum(strata: Strata, stratum: number, scratch: Int32Array): RowSet;
 }
-
-export const strataKey = (features: Strata['features']): string => JSON.stringify(features.map(({ name }) => name));
 
 export class Layerings {
   private readonly known = new WeakMap<Strata, Layering>();
@@ -68,12 +66,13 @@ export class Layerings {
   }
 
   /** Takes a layering of all the rows, and its counts of every list. */
-  share({ features }: Strata, { layerOf }: Layering, margins: Counters, threadSlots: number): void {
+  share(strata: Strata, { layerOf }: Layering, margins: Counters, threadSlots: number): void {
     const { sizes, sizeKeys } = margins;
     const counts = sumsMemory(margins.counts.length, threadSlots);
     sharedCounters(counts, this.threadSlot).set(margins.counts);
     const keys = margins.keys && new Uint8Array(sharedBytes(margins.keys.length));
     keys?.set(margins.keys ?? []);
-    this.shared = { key: strataKey(features), layerOf, counts, margins: { keys, sizes, sizeKeys } };
+    this.known.delete(strata);
+    this.shared = { key: strataKey(strata.features), layerOf, counts, margins: { keys, sizes, sizeKeys } };
   }
 }

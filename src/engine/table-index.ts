@@ -6,18 +6,18 @@ import type { Segment } from '../dataset/storage/segments.js';
 import type { TableShape } from '../dataset/version.js';
 import { yearFeature } from '../dataset/year-feature.js';
 import { Fault } from '../fault.js';
-import { oncePerObject, remember } from '../remember.js';
+import { oncePerObject } from '../remember.js';
 import { Cache } from '../runtime/cache.js';
 import { DenseIndex, type IndexOptions, type SharedBitmaps } from './dense/dense-index.js';
 import { DenseTallies } from './dense/dense-tally.js';
-import { Layerings, type SharedLayering, strataKey } from './layerings.js';
+import { Layerings, type SharedLayering } from './layerings.js';
 import { Patients } from './patients.js';
 import { isEmpty, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
 import { ORDER_COUNTERS, OUTSIDE } from './sparse/list-counts.js';
 import { MAX_COUNTERS } from './sparse/patient-counts.js';
 import { SparseIndex } from './sparse/sparse-index.js';
-import { marginsOf, SparseTally } from './sparse/sparse-tally.js';
+import { SparseTally } from './sparse/sparse-tally.js';
 import { listsOf } from './sparse/target-lists.js';
 import {
   type Bin,
@@ -25,6 +25,7 @@ import {
   POOLED,
   type Question,
   type Strata,
+  strataKey,
   type Tally,
   type TallyRequest,
   type TargetTally,
@@ -51,7 +52,6 @@ export class TableIndex {
   private readonly years = new Map<number | null | undefined, RowSet>();
   private readonly sparse?: SparseIndex;
   private readonly layerings: Layerings;
-  private readonly sharing = new Map<string, Promise<void>>();
   private readonly denseTallies: DenseTallies;
 
   /** Given a `SharedIndex`, it reads the memory that another thread has filled, and has scratch of its own. */
@@ -98,16 +98,14 @@ export class TableIndex {
     };
   }
 
-  /** Counts every event in the strata of some features, so that the threads which are then given the index need not. */
-  async shareMargins(features: readonly Feature[], pause: Pause): Promise<void> {
-    const { sparse, layerings } = this;
-    if (!sparse || !fitsCounters(this.listCount, combinations(features))) return;
-    await remember(this.sharing, strataKey(features), async () => {
-      const strata = await this.stratify(this.rowsOfYear(), features, pause);
-      const layering = await layerings.of(strata, pause);
-      const margins = await marginsOf(sparse, layering).prepareAll(pause);
-      layerings.share(strata, layering, margins, sparse.shared.plan.threadSlots);
-    });
+  /** Counts every event in the strata of some features, once for all threads. It comes after `finish`, and before `share`. */
+  async countSharedMargins(features: readonly Feature[], pause: Pause): Promise<void> {
+    const { sparse, layerings, listCount } = this;
+    if (!sparse || listCount === 0 || !fitsCounters(listCount, combinations(features))) return;
+    const strata = await this.stratify(this.rowsOfYear(), features, pause);
+    const layering = await layerings.of(strata, pause);
+    const margins = await sparse.count(layering, strata.rows.words, sparse.everyList, pause);
+    layerings.share(strata, layering, margins, sparse.shared.plan.threadSlots);
   }
 
   addChunk(chunk: PlaneChunk): void {

@@ -21,6 +21,9 @@ export interface Strata {
   levels: number[][];
 }
 
+/** Names the strata of some features. */
+export const strataKey = (features: readonly Feature[]): string => JSON.stringify(features.map(({ name }) => name));
+
 /** The stratum number that means all rows, including those in no stratum. */
 export const POOLED = -1;
 
@@ -66,7 +69,7 @@ export interface TargetSums {
    * Skips targets that fewer than so many of the bin's patients have. It gives the rest, which may include some as rare,
    * and those of the skipped whose tables have no variance.
    */
-  skipRare(minPatients: number): { rest: Int32Array; invariant: number[] };
+  skipRare(minPatients: number): { rest: Int32Array; withoutVariance: number[] };
   /** The sums, for a batch of targets at a time. A batch is valid only until the next is requested. */
   pieces(targets: Int32Array): AsyncIterable<{ targets: Int32Array; sums: CellSums }>;
 }

@@ -125,8 +125,8 @@ export function largestThatMatters(correction: Correction, cutOff: number, passi
   return Math.min(cutOff, (-Math.log1p(-cutOff) * passing) / size);
 }
 
-/** The corrected value of the least p-value of a family of `size`, where the rest count as 1. */
-export function correctedLeast(p: number, { method, alpha }: Correction, size = 1): number {
+/** The corrected value of the smallest p-value of a family of `size`, where the rest count as 1. */
+export function correctedMin(p: number, { method, alpha }: Correction, size = 1): number {
   return Math.min(1, (METHODS[method] as Method)([p], size, alpha ?? 0.05)[0]);
 }
 

@@ -43,7 +43,7 @@ export class FlatTables {
     return new FlatTables(turned, width, height);
   }
 
-  /** The number of rows in one table. */
+  /** The sum of one table's cells. */
   totalOf(table: number): number {
     const { cells, cellsEach } = this;
     let total = 0;

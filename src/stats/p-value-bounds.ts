@@ -18,7 +18,7 @@ export interface CellSums {
   total: ArrayLike<number>;
 }
 
-/** The same sums for the first cell of one table's strata. */
+/** The same sums for the first cell of one 2 x 2 table's strata. */
 export function cellSumsOf({ cells }: FlatTables): Omit<CellSums, 'pooled'> {
   const sums = { observed: [0], expected: [0], variance: [0], min: [0], max: [0], total: [0] };
   for (let at = 0; at < cells.length; at += 4) {

@@ -1,6 +1,14 @@
 // Counts a population's rows, in some bins and strata, against some features.
 import type { Feature } from '../../dataset/feature.js';
-import { type Bin, type OrderScope, POOLED, type Question, type Tally, type TargetSums } from '../../engine/tally.js';
+import {
+  type Bin,
+  type OrderScope,
+  POOLED,
+  type Question,
+  strataKey,
+  type Tally,
+  type TargetSums,
+} from '../../engine/tally.js';
 import type { Axis } from '../axis.js';
 import { cellName } from '../disclosure/noise.js';
 import type { Released, TrueTable } from '../disclosure/released.js';
@@ -30,7 +38,7 @@ export class Crosstabs {
   ): Promise<Crosstabs[]> {
     const source = population[TRUE_COUNTS];
     const { pause } = population.budget;
-    const key = JSON.stringify(stratifiers.map(({ name }) => name));
+    const key = strataKey(stratifiers);
     const strata = source.strata.get(key) ?? (await source.index.stratify(source.rows, stratifiers, pause));
     source.strata.set(key, strata);
     const strataOf = { pooled: [POOLED], strata: [...strata.levels.keys()] };

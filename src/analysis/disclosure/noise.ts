@@ -57,7 +57,10 @@ export function cellKeyNoise(secret: Buffer): Release {
   return perturbation(secret, ({ weight }, _, block, at) => block.writeUInt32LE(weight - 1, at));
 }
 
-/** Hashing a name takes longer than the rest of a cell's noise, and a feature has few. */
+/**
+ * Hashing a name takes longer than the rest of a cell's noise, and a feature has few, since a published view allows
+ * no bins but its levels.
+ */
 const knownNames = oncePerObject((_: Feature) => new Map<string, bigint>());
 
 /**

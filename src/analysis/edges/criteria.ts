@@ -5,7 +5,7 @@ import { didYouMean, Fault, quote } from '../../fault.js';
 import {
   CORRECTION_KEYS,
   type Correction,
-  correctedLeast,
+  correctedMin,
   correctionFault,
   largestThatMatters,
 } from '../../stats/correction.js';
@@ -89,7 +89,7 @@ export function judgesEffect({
 
 /** The corrected value of a p-value that is judged alone. */
 export function correctedAlone({ correction, familySize }: Criteria, p: number): number | undefined {
-  return correction && correctedLeast(p, correction, familySize);
+  return correction && correctedMin(p, correction, familySize);
 }
 
 /** The largest p-value that can bear on what is served, when at most `passing` of a ranked family of `size` pass. */

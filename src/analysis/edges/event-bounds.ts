@@ -26,8 +26,9 @@ export interface BoundOptions {
   minBoth: number;
 }
 
-/** Is told of events by their indexes among a comparison's targets. A later word on an event replaces an earlier one. */
+/** Is told of events by their indexes among a comparison's targets. */
 export interface BoundsVisitor {
+  /** Comes once, and first. The other two then replace it for some events. */
   ruleOutAll(reason: RuledOut): void;
   ruleOut(event: number, reason: RuledOut): void;
   keep(event: number, bounds: PairBounds): void;
@@ -70,10 +71,10 @@ export async function boundEvents(
   const minBoth = present.length === 1 ? options.minBoth : 0;
 
   // Most events share too few patients with the anchor to have a test, or to have the support. They need no sums.
-  const { rest, invariant } = sums.skipRare(bounds.minTestedCount || minBoth);
+  const { rest, withoutVariance } = sums.skipRare(bounds.minTestedCount || minBoth);
   const mayTestRare = bounds.minTestedCount === 0 && sums.total > SMALL_GROUP;
   visitor.ruleOutAll(mayTestRare ? 'unsupported' : 'noTest');
-  for (const event of mayTestRare ? invariant : []) visitor.ruleOut(event, 'noTest');
+  for (const event of mayTestRare ? withoutVariance : []) visitor.ruleOut(event, 'noTest');
 
   const bound = bounder(bounds, counted, { ...options, minBoth });
   for await (const { targets, sums: piece } of sums.pieces(rest)) {
@@ -121,7 +122,7 @@ export async function supportedBounds(
 /** An anchor with more bounds of 0 than this is likely to have an edge, and so to be tested in full anyway. */
 const MAX_UNBOUNDED = 8;
 
-/** One bound of 0 would have the anchor's whole ranked family tested. Testing a few such pairs instead is quicker. */
+/** Replaces a few bounds of 0 by their p-values, since one such bound would have the anchor's whole ranked family tested. */
 export async function testUnbounded(
   counted: CountedComparison,
   events: readonly Axis[],

@@ -25,15 +25,15 @@ export class Verdict {
   ) {}
 
   /** Whether a bound or a test ruled a pair out depends on true counts, so some rules count both alike. */
-  private told(reason: Reason): Reason {
+  private reportedReason(reason: Reason): Reason {
     const isUntold = !this.candidates.policy.tellsReasons && (reason === 'untested' || reason === 'weak');
     return isUntold ? 'insignificant' : reason;
   }
 
   /** Takes all the candidates that are ruled out by their state. */
-  leaveOutRuledOut(): void {
+  leaveOutByState(): void {
     const { states, inState } = this.candidates;
-    const untested = this.told('untested');
+    const untested = this.reportedReason('untested');
     this.leftOut[untested] += inState[State.untested] + inState[State.hidden];
     this.leftOut.unsupported += inState[State.unsupported];
     this.leftOut.insignificant += inState[State.insignificant];
@@ -44,7 +44,7 @@ export class Verdict {
   }
 
   leaveOut(candidate: number, given: Reason): void {
-    const reason = this.told(given);
+    const reason = this.reportedReason(given);
     this.leftOut[reason]++;
     if (this.listsLeftOut && reason !== 'insignificant' && reason !== 'unsupported') this.listed.set(candidate, reason);
   }
@@ -77,7 +77,7 @@ export async function judgeAlone(candidates: Candidates, criteria: Criteria, lis
   // A weak pair that is listed needs its score.
   const isSurelyWeak = ({ judgedP, maxP }: Figures): boolean =>
     judgedP > threshold && (!policy.tellsReasons || (!listsLeftOut && passes(maxP)));
-  verdict.leaveOutRuledOut();
+  verdict.leaveOutByState();
   const open: number[] = [];
   for (const [candidate, found] of figures) {
     if (found.p > threshold) verdict.leftOut.insignificant++;

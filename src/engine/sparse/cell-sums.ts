@@ -118,15 +118,15 @@ export class BinSums implements TargetSums {
     return new Int32Array(held);
   }
 
-  skipRare(minPatients: number): { rest: Int32Array; invariant: number[] } {
+  skipRare(minPatients: number): { rest: Int32Array; withoutVariance: number[] } {
     const { all } = this;
     const { targets, lists, denominators } = this.events;
     const { stratified, unstratified, sizes } = this.bin;
     const byList = all.part ? undefined : all.whole.all?.counts;
-    if (!byList || minPatients === 0) return { rest: targets, invariant: [] };
+    if (!byList || minPatients === 0) return { rest: targets, withoutVariance: [] };
     let varying: Int32Array | undefined;
     const rest: number[] = [];
-    const invariant: number[] = [];
+    const withoutVariance: number[] = [];
     for (let at = 0; at < lists.length; at++) {
       const list = lists[at];
       // A laboratory result has margins of its own.
@@ -135,9 +135,9 @@ export class BinSums implements TargetSums {
         continue;
       }
       varying ??= listsVaryingWith(byList, this.stride, sizes, this.totals);
-      if (((varying[list >>> 5] >>> list) & 1) === 0) invariant.push(targets[at]);
+      if (((varying[list >>> 5] >>> list) & 1) === 0) withoutVariance.push(targets[at]);
     }
-    return { rest: new Int32Array(rest), invariant };
+    return { rest: new Int32Array(rest), withoutVariance };
   }
 
   /** Fills in the sums from `first` on, from the margins of those slots of `columns`. */

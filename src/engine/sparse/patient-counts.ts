@@ -76,10 +76,8 @@ export class PatientCounts {
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
     this.costSoFar += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList))) {
-      await this.prepareAll(pause);
-      return;
-    }
+    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList)))
+      return this.prepareAll(pause);
     const counters = await index.count(layering, chosen, missing, pause);
     if (this.all) return;
     this.keep(missing, counters);
@@ -87,12 +85,12 @@ export class PatientCounts {
   }
 
   /** Concurrent requests wait for the first one's count. If it is cancelled, the next one counts instead. */
-  async prepareAll(pause: Pause): Promise<Counters> {
+  private async prepareAll(pause: Pause): Promise<void> {
     while (this.isCountingAll) {
       await sleep(WAIT_MS);
       await pause();
     }
-    if (this.all) return this.all;
+    if (this.all) return;
     this.isCountingAll = true;
     try {
       this.all = await this.index.count(this.layering, this.chosen, this.index.everyList, pause);
@@ -101,7 +99,6 @@ export class PatientCounts {
     }
     this.byList.clear();
     this.resize(bytesOf(this.all));
-    return this.all;
   }
 
   private resize(bytes: number): void {

@@ -25,7 +25,7 @@ export interface Layering {
   rows: RowSet;
   layerOf: Uint16Array;
   layers: number;
-  /** The population's counts of every list, if another thread has made them. */
+  /** The population's counts of every list, if they were made when the index was read. */
   margins?: Counters;
   /** Called with the extra bytes that the population's margins take, as they are counted. */
   onGrowth?(bytes: number): void;

@@ -23,7 +23,7 @@ import { listsOf } from './target-lists.js';
 const cachedMargins = new WeakMap<Layering, PatientCounts>();
 
 /** The counts of the whole population. They are cached per layering, for later questions. */
-export function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
+function marginsOf(index: SparseIndex, layering: Layering): PatientCounts {
   const margins =
     cachedMargins.get(layering) ??
     new PatientCounts(index, layering, layering.rows.words, { onGrowth: layering.onGrowth });
@@ -85,7 +85,7 @@ export class SparseTally {
     private readonly anchor?: PatientCounts,
   ) {}
 
-  /** A group is counted at once. Anything else is counted only by `prepare` or `sums`. */
+  /** A group's pooled counts are made at once. Anything else is counted only by `prepare` or `sums`. */
   static async open(
     index: SparseIndex,
     layering: Layering,

@@ -25,7 +25,7 @@ export interface MainSide {
 const MIN_CONCEPTS_FOR_THREADS = 300;
 /** How many steps may be sent ahead for each thread. Their results wait in memory until the earlier ones are in. */
 const MAX_PENDING_PER_THREAD = 4;
-/** Each thread has its own dictionary and margins, which for a hospital take some hundreds of megabytes. */
+/** Each thread has its own dictionary and cohorts' margins, which for a hospital take 100 MB or more. */
 const MAX_THREADS = 8;
 const CHECK_MS = 100;
 
