@@ -68,6 +68,7 @@ async function benchLarge(report: Report, site: Site, size: Size): Promise<void>
   const whole = await alone(hospital);
   const [two, sixteen] = [await memoryAtWork(hospital, 2), await memoryAtWork(hospital, 16)];
   report.within("A replica's memory with 16 threads at work", sixteen, '2 threads', two, 1.5, megabytes);
+  report.add('Each further thread', megabytes((sixteen - two) / 14));
   const duckDb = await EventsInDuckDb.open(hospital.folder);
   report.within(`Loading ${counted(hospital.patients)} patients`, hospital.loadMs, 'DuckDB', duckDb.loadMs, 2);
   report.within("The load's peak memory", hospital.loadBytes, 'the bound of', 6e9, 1, megabytes);

@@ -12,14 +12,19 @@ const [WARM_UP, TIMED, TIMED_IN_DUCKDB] = [48, 96, 16];
 export const others = ({ columns }: Table, anchor: Column): Column[] => columns.filter((one) => one !== anchor);
 export const timedAnchors = ({ columns }: Table): Column[] => columns.slice(WARM_UP, WARM_UP + TIMED);
 
+export interface Contestant {
+  replica: Replica;
+  options?: object;
+}
+
 /**
- * The median time of one id to all other concepts, under each set of options. They take turns, so that a drift in the
- * machine's speed falls on all alike. No request is sent twice.
+ * Each contestant's median time for one id to all other concepts. They take turns, so that a drift in the machine's
+ * speed falls on all alike. No request is sent twice.
  */
-export async function timeOneHops(replica: Replica, table: Table, optionSets: object[]): Promise<number[]> {
-  const times = optionSets.map((): number[] => []);
+export async function timeOneHops(table: Table, contestants: Contestant[]): Promise<number[]> {
+  const times = contestants.map((): number[] => []);
   for (const anchor of table.columns.slice(0, WARM_UP + TIMED)) {
-    for (const [at, options] of optionSets.entries()) {
+    for (const [at, { replica, options = {} }] of contestants.entries()) {
       const [time, answer] = await timed(() =>
         replica.ask('/query', path([pinned(anchor), {}], { ...ALL_ROWS, ...options })),
       );

@@ -32,9 +32,9 @@ async function prepare(site: Site, name: string, patients: number, years: number
 }
 
 /** A replica's time for a one-hop, and its memory after a run of them. */
-async function oneHopAlone({ table, postgresUrl }: Loaded, main = MAIN): Promise<[ms: number, bytes: number]> {
-  const replica = await startReplica(postgresUrl, main);
-  const [time] = await timeOneHops(replica, table, [{}]);
+async function oneHopAlone({ table, postgresUrl }: Loaded): Promise<[ms: number, bytes: number]> {
+  const replica = await startReplica(postgresUrl);
+  const [time] = await timeOneHops(table, [{ replica }]);
   return [time, await replica.stop()];
 }
 
@@ -50,14 +50,16 @@ async function measureOptions(report: Report, { table, postgresUrl }: Loaded): P
   const replica = await startReplica(postgresUrl);
   const [two, other, three] = table.columns.slice(-8).filter(({ levels }) => levels <= 3);
   const cohort_features = { [two.name]: { operator: '=', value: 0 }, [three.name]: { operator: '>', value: 0 } };
-  const [plain, cohort, year, patient, adjusted, guarded] = await timeOneHops(replica, table, [
+  const optionSets = [
     {},
     { cohort_features },
     { year: FIRST_YEAR + 4 },
     { unit: 'patient' },
     { adjust_for: [two.name, other.name, three.name] },
     { dataset: 'protected' },
-  ]);
+  ];
+  const contestants = optionSets.map((options) => ({ replica, options }));
+  const [plain, cohort, year, patient, adjusted, guarded] = await timeOneHops(table, contestants);
   report.within('In a cohort', cohort, 'all rows', plain, 1.3);
   report.within('In one year of the ten', year, 'all rows', plain, 1);
   report.within('Each patient once', patient, 'all rows', plain, 1.3);
@@ -66,11 +68,29 @@ async function measureOptions(report: Report, { table, postgresUrl }: Loaded): P
   await replica.stop();
 }
 
-/** The same file in a database of the first release's own. */
-async function loadInFirst(site: Site, loaded: Loaded, name: string, main: string): Promise<Loaded> {
+/** The same file in a database of an earlier release's own. */
+async function loadInRelease(site: Site, loaded: Loaded, name: string, main: string): Promise<Loaded> {
   const postgresUrl = await site.database(name);
   await runCommand(postgresUrl, ['load', join(loaded.table.folder, 'exact.yaml')], main);
   return { ...loaded, postgresUrl };
+}
+
+async function compareWithRelease(
+  report: Report,
+  site: Site,
+  loaded: Loaded,
+  commit: string,
+  main?: string,
+): Promise<void> {
+  if (!main) return;
+  const earlier = await loadInRelease(site, loaded, `release_${commit}`, main);
+  const replicas = [await startReplica(loaded.postgresUrl), await startReplica(earlier.postgresUrl, main)];
+  const [ours, theirs] = await timeOneHops(
+    loaded.table,
+    replicas.map((replica) => ({ replica })),
+  );
+  for (const replica of replicas) await replica.stop();
+  report.within('The same', ours, commit, theirs, 1.1);
 }
 
 async function measureLong(report: Report, site: Site, long: Loaded, oneHopMs: number, first?: string): Promise<void> {
@@ -89,7 +109,7 @@ async function measureLong(report: Report, site: Site, long: Loaded, oneHopMs: n
   report.within("A replica's start", replica.startMs, 'the load', long.loadMs, 0.2);
 
   const earlier = first
-    ? await startReplica((await loadInFirst(site, long, 'first_long', first)).postgresUrl, first)
+    ? await startReplica((await loadInRelease(site, long, 'first_long', first)).postgresUrl, first)
     : undefined;
   await compareCrowd(report, replica, earlier, table);
   await earlier?.stop();
@@ -117,10 +137,14 @@ export async function benchTables(report: Report, site: Site, isFull: boolean): 
   );
   await contestants.replica.stop();
   contestants.duckDb.close();
-  if (first) {
-    const [firstMs] = await oneHopAlone(await loadInFirst(site, small, 'first_small', first), first);
-    report.within('The same', smallMs, 'the first release', firstMs, 1.1);
-  }
+  await compareWithRelease(report, site, small, RELEASES.first, first);
+  await compareWithRelease(
+    report,
+    site,
+    small,
+    RELEASES.second,
+    buildRelease(RELEASES.second, site.path('second-release')),
+  );
 
   const long = await prepare(site, 'long', patients, 10, FEATURES);
   const [longMs, longBytes] = await oneHopAlone(long);
