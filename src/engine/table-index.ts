@@ -14,8 +14,8 @@ import { Layerings, type SharedLayering } from './layerings.js';
 import { Patients } from './patients.js';
 import { isEmpty, type RowSet, rowRun } from './row-set.js';
 import type { SharedBlocks } from './sparse/blocks.js';
-import { ORDER_COUNTERS, OUTSIDE } from './sparse/list-counts.js';
-import { MAX_COUNTERS } from './sparse/patient-counts.js';
+import { OUTSIDE } from './sparse/list-counts.js';
+import { fitsCounters } from './sparse/patient-counts.js';
 import { SparseIndex } from './sparse/sparse-index.js';
 import { SparseTally } from './sparse/sparse-tally.js';
 import { listsOf } from './sparse/target-lists.js';
@@ -42,9 +42,6 @@ export interface SharedIndex {
 const knownStrata = new Cache<Strata>(({ levels, features }) => levels.length * (64 + 8 * features.length));
 
 const withoutEvents = oncePerObject((features: readonly Feature[]) => features.filter(({ events }) => !events));
-
-const fitsCounters = (lists: number, strata: number): boolean =>
-  strata < OUTSIDE && lists * (strata + 1 + ORDER_COUNTERS) <= MAX_COUNTERS;
 
 export class TableIndex {
   readonly patients: Patients;
@@ -101,7 +98,8 @@ export class TableIndex {
   /** Counts every event in the strata of some features, once for all threads. It comes after `finish`, and before `share`. */
   async countSharedMargins(features: readonly Feature[], pause: Pause): Promise<void> {
     const { sparse, layerings, listCount } = this;
-    if (!sparse || listCount === 0 || !fitsCounters(listCount, combinations(features))) return;
+    const maxStrata = combinations(features);
+    if (!sparse || listCount === 0 || maxStrata >= OUTSIDE || !fitsCounters(listCount, maxStrata + 1)) return;
     const strata = await this.stratify(this.rowsOfYear(), features, pause);
     const layering = await layerings.of(strata, pause);
     const margins = await sparse.count(layering, strata.rows.words, sparse.everyList, pause);
@@ -181,7 +179,7 @@ export class TableIndex {
     // Where counts are perturbed, a refusal must not tell how many strata have a patient.
     const strata = this.identities.recordKeys ? combinations(features) : levels.length;
     if (strata >= OUTSIDE) throw new Fault('too_much_work', `${strata} strata are too many; ask with fewer features`);
-    if (fitsCounters(lists, strata)) return;
+    if (fitsCounters(lists, strata + 1)) return;
     const made = `${lists} concepts in ${strata} strata are too many to count at once`;
     throw new Fault('too_much_work', `${made}; adjust for fewer features, or ask about fewer concepts`);
   }

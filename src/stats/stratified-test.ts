@@ -1,19 +1,11 @@
 import { correctedCramersV } from './cramers-v.js';
 import { approximationHolds, type Expectation, expectationOf, lnRatio } from './expectation.js';
-import type { FlatTables } from './flat-tables.js';
+import { FlatTables } from './flat-tables.js';
 import { commonOddsRatio } from './odds-ratio.js';
 import { supportedScore } from './score.js';
 import { type ChosenTest, sparseTest } from './sparse-test.js';
 import { testFourfoldStrata } from './stratified-two-by-two.js';
-import {
-  type Counts,
-  cellsOf,
-  isInformative,
-  isTwoByTwo,
-  type Stratum,
-  withMargins,
-  withoutEmptyLines,
-} from './table.js';
+import { type Counts, isInformative, isTwoByTwo, type Stratum, withMargins, withoutEmptyLines } from './table.js';
 import { type ChiSquared, chiSquaredOf, type StratifiedTest } from './table-test.js';
 import { approximateTrendP, linearTrend, sparseTrendP } from './trend.js';
 import { mantelHaenszel } from './two-by-two.js';
@@ -96,7 +88,7 @@ export function minStratifiedP(given: readonly Counts[], maxRelevantP: number): 
 
 /** Tests for an association within strata. */
 export function testStrata(given: readonly Counts[], isOrdered = true): StratifiedTest | undefined {
-  if (given.length > 0 && isTwoByTwo(given[0])) return testFourfoldStrata(Int32Array.from(cellsOf(given)));
+  if (given.length > 0 && isTwoByTwo(given[0])) return testFourfoldStrata(FlatTables.of(given).cells);
   const filled = given.map(withMargins).filter(({ total }) => total > 0);
   const varying = filled.filter(isInformative);
   if (varying.length === 0) return undefined;

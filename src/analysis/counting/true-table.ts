@@ -4,7 +4,7 @@ import type { Feature } from '../../dataset/feature.js';
 import { type RowSet, without } from '../../engine/row-set.js';
 import { type Bin, POOLED, type Strata, type TargetTally } from '../../engine/tally.js';
 import { FlatTables } from '../../stats/flat-tables.js';
-import { arrayOf, cellsOf } from '../../stats/table.js';
+import { arrayOf, type Counts, cellsOf } from '../../stats/table.js';
 import type { Axis } from '../axis.js';
 import { cellName } from '../disclosure/noise.js';
 import type { CellFacts, Layers, Released, TrueTable } from '../disclosure/released.js';
@@ -54,8 +54,8 @@ export class TalliedTable implements TrueTable {
     });
   }
 
-  counts(layers: Layers): number[][][] {
-    return this.read(layers, 'count');
+  pooled(): Counts {
+    return this.read('pooled', 'count')[0];
   }
 
   /** The counts of the strata by level, whatever the bins of the axis. */
@@ -109,7 +109,7 @@ export class TalliedTable implements TrueTable {
   released(layers: Layers): Released[][][] {
     const known = this.known[layers];
     if (known) return known;
-    const tables = this.counts(layers);
+    const tables = this.read(layers, 'count');
     const released = this.rows.source.release(tables, () => this.factsOf(tables, layers));
     this.known[layers] = released;
     return released;
@@ -145,8 +145,6 @@ export class TalliedTable implements TrueTable {
 
   exceedsOutside(stratum: number, count: number, patients: number): boolean {
     const { source, strata, strataOf } = this.rows;
-    // This is asked of every stratum, and is seldom in doubt.
-    if (!source.hasRepeats) return count > patients;
     const inside = (): RowSet => source.index.inStratum(strata, strataOf.strata[stratum]);
     return exceedsPatients(source, count, () => this.tabled(without(source.rows, inside())), patients);
   }

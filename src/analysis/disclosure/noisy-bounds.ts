@@ -30,7 +30,7 @@ const largestLogOddsRatio = (sums: Omit<CellSums, 'pooled'>, at: number): number
 export function withinBound<Result extends Test>(test: Result | undefined, pair: Pair): Result | undefined {
   const { a, b, counts, table, isAdjusted } = pair;
   if (!test || !isTwoByTwo(counts) || !(a.feature.events || b.feature.events)) return test;
-  const sums = cellSumsOf(isAdjusted ? table.strata() : FlatTables.of(table.counts('pooled')));
+  const sums = cellSumsOf(isAdjusted ? table.strata() : FlatTables.of([table.pooled()]));
   const lowest = lowestP(sums, 0, isAdjusted);
   if (lowest === undefined || test.pValue < lowest) return undefined;
   // The proof does not cover a whole table that stands in for its strata, so this bound is a condition too.

@@ -25,7 +25,7 @@ function spreadNoise({ cells, cellsEach }: FlatTables, cell: number, noise: numb
  * and the shown table would differ by just those few, and tell their cells. So the whole table is then the one stratum.
  */
 export function strataWithNoise(table: TrueTable, released: ReleasedTable): NoisyStrata {
-  const [whole] = table.counts('pooled');
+  const whole = table.pooled();
   const own = table.strata();
   const { total } = margins(whole);
   let unstratified = total;

@@ -2,7 +2,7 @@
 // never shown: they carry the shown table's noise, and the result is rounded, which makes it hard to solve for their counts.
 
 import { isYesNoFeature } from '../../dataset/levels/presence.js';
-import type { FlatTables } from '../../stats/flat-tables.js';
+import { FlatTables } from '../../stats/flat-tables.js';
 import type { OddsRatio } from '../../stats/odds-ratio.js';
 import { testFlatStrata, testStrata } from '../../stats/stratified-test.js';
 import { type Counts, isTwoByTwo, margins } from '../../stats/table.js';
@@ -22,7 +22,7 @@ import { MAX_HIDDEN, NOISE_VARIANCE } from './noise.js';
 import { withinBound } from './noisy-bounds.js';
 import { type NoisyStrata, strataWithNoise } from './noisy-strata.js';
 import type { Pair } from './policy.js';
-import { type Layers, type ReleasedTable, SMALL_GROUP } from './released.js';
+import { type ReleasedTable, SMALL_GROUP } from './released.js';
 import { upright, uprightStrata } from './upright.js';
 
 /** What a test must know of a table besides its cells. */
@@ -204,15 +204,13 @@ const MIN_EVIDENCE_LEFT = 2 / 3;
 
 /** Where the whole table stands in for its strata, the few outside the main one must not be what makes its finding. */
 function holdsInTrueStrata(test: StratifiedTest, pair: Pair, kind: TableKind): boolean {
-  const testOf = (layers: Layers): StratifiedTest | undefined =>
-    testStrata(
-      pair.table.counts(layers).map((counts) => upright(pair, counts)),
-      kind.isOrdered,
-    );
-  const inStrata = testOf('strata');
+  const testOf = (strata: FlatTables): StratifiedTest | undefined =>
+    testFlatStrata(uprightStrata(pair, strata), kind.isOrdered);
+  const inStrata = testOf(pair.table.strata());
   if (!unlessVetoed(test, () => inStrata, kind)) return false;
   if (test.pValue >= SIGNIFICANT) return true;
-  return (inStrata?.negLog10P ?? 0) >= MIN_EVIDENCE_LEFT * (testOf('pooled')?.negLog10P ?? 0);
+  const inWhole = testOf(FlatTables.of([pair.table.pooled()]));
+  return (inStrata?.negLog10P ?? 0) >= MIN_EVIDENCE_LEFT * (inWhole?.negLog10P ?? 0);
 }
 
 /** Two yes/no features have no test where the count of both is hidden: a test would tell more of those few. */
@@ -239,7 +237,6 @@ export function testWithNoise(pair: Pair, testWhole?: (counts: Counts) => TableT
   );
   const isSound = !isWhole || !stratified || holdsInTrueStrata(stratified, pair, kind);
   const adjusted = isSound ? withinBound(stratified, pair) : undefined;
-  if (isTwoByTwo(counts)) return { crude, adjusted };
   const odds = adjusted ? levelOdds(counts, strata, usableCells(counts, strata, kind)) : crude && levelOdds(counts);
   if (odds) odds.adjusted = odds.adjusted?.map((ratio) => ratio && coarseOddsRatio(ratio));
   return { crude, adjusted, levelOdds: odds };

@@ -3,6 +3,7 @@
 import { SMALL_GROUP } from '../../dataset/version.js';
 import type { FlatTables } from '../../stats/flat-tables.js';
 import type { CellSums } from '../../stats/p-value-bounds.js';
+import type { Counts } from '../../stats/table.js';
 
 export { SMALL_GROUP };
 
@@ -35,15 +36,16 @@ export type Release = (tables: number[][][], facts: () => CellFacts) => Released
 
 /** One table of a population, as a rule is given it. Only `released` may be shown. */
 export interface TrueTable {
-  counts(layers: Layers): number[][][];
-  /** The same as `counts('strata')`, and much quicker to make. It must not be changed. */
+  /** The counts over all rows. */
+  pooled(): Counts;
+  /** The counts in each stratum that has rows. They must not be changed. */
   strata(): FlatTables;
   released(layers: Layers): Released[][][];
   /** How many rows are in one of its row bins and have a value of its columns' feature. */
   rowCount(layers: Layers): number;
   /** Whether those rows belong to more than so many patients. */
   exceeds(layers: Layers, patients: number): boolean;
-  /** Whether the `count` rows that are outside one of `counts('strata')` belong to more than so many patients. */
+  /** Whether the `count` rows that are outside one of the strata belong to more than so many patients. */
   exceedsOutside(stratum: number, count: number, patients: number): boolean;
 }
 

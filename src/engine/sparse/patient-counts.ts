@@ -6,10 +6,10 @@ import { type Counters, type ListCounts, ORDER_COUNTERS, strataOf } from './list
 import type { Layering, SparseIndex } from './sparse-index.js';
 
 /** The max counters in one count. Each takes four bytes. */
-export const MAX_COUNTERS = 32_000_000;
+const MAX_COUNTERS = 32_000_000;
 
-const fitsAllLists = (index: SparseIndex, { layers }: Layering): boolean =>
-  index.sizes.length * (layers + ORDER_COUNTERS) <= MAX_COUNTERS;
+export const fitsCounters = (lists: number, layers: number): boolean =>
+  lists * (layers + ORDER_COUNTERS) <= MAX_COUNTERS;
 
 /** The approximate bytes of a list's map entry. */
 const ENTRY_BYTES = 100;
@@ -76,7 +76,7 @@ export class PatientCounts {
     const costOf = (counted: Int32Array): number => index.quickerWay(patients, counted, layering.layers).cost;
     this.costSoFar += costOf(missing);
     const isMost = 2 * missing.length > index.sizes.length;
-    if (fitsAllLists(index, layering) && (isMost || this.costSoFar > 2 * costOf(index.everyList)))
+    if (fitsCounters(index.sizes.length, layering.layers) && (isMost || this.costSoFar > 2 * costOf(index.everyList)))
       return this.prepareAll(pause);
     const counters = await index.count(layering, chosen, missing, pause);
     if (this.all) return;
